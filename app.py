@@ -1,0 +1,1 @@
+"""Launcher: `streamlit run app.py`."""

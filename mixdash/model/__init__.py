@@ -1,0 +1,1 @@
+"""Closed forms: priors, identities, bounds and exact sums."""

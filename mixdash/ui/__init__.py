@@ -1,0 +1,1 @@
+"""The dashboard: shell, state, controls, charts and background jobs."""
