@@ -1,0 +1,71 @@
+"""The one way kernels are compiled: without the GIL, and cached on disk where that is possible."""
+
+import contextlib
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _source_files(function: Callable[..., Any], found: set[str]) -> set[str]:
+    """The file of `function`, and those of the kernels that it can reach."""
+    found.add(inspect.getfile(function))
+    for value in list(function.__globals__.values()):
+        if isinstance(value, Dispatcher) and inspect.getfile(value.py_func) not in found:
+            _source_files(value.py_func, found)
+    return found
+
+
+class _Cache(FunctionCache):
+    """numba's cache, except that a change in a callee's file outdates it and damage is only a miss."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        sources = b"".join(Path(name).read_bytes() for name in sorted(_source_files(self._py_func, set())))
+        return (*super()._index_key(sig, codegen), hashlib.sha256(sources).hexdigest())
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):  # read-only or full: the next start compiles again
+            super().save_overload(sig, data)
+
+
+def _compile(function: Function, **options: Any) -> Any:
+    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    dispatcher = _compile(function)
+    if isinstance(dispatcher, Dispatcher):  # not so under NUMBA_DISABLE_JIT
+        with contextlib.suppress(RuntimeError):  # no folder is writable
+            dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """Compile a step of a kernel. It may not allocate, which spares it all reference counting."""
+    return cast(Function, _compile(function, _nrt=False, fastmath=False))
+
+
+def vectorised(function: Function) -> Function:
+    """As `inner`, and sums may be reordered, so that its loops can use SIMD."""
+    return cast(Function, _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"}))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a scalar formula into its caller, whose loop can then still use SIMD."""
+    return cast(Function, _compile(function, _nrt=False, fastmath={"contract", "nsz"}, forceinline=True))

@@ -1,0 +1,74 @@
+"""exp, log and erfcx as plain arithmetic, so that loops over them use SIMD: numba's own do not.
+
+Each is good to about 1e-13, far below any Monte Carlo error.
+"""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from scipy import special
+
+from mixdash.model.jit import inlined
+
+_LOG_2 = math.log(2)
+_ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the low bits
+_SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+def _interpolate(function: Any, degree: int, low: float, high: float) -> tuple[float, ...]:
+    """Coefficients, highest power first, of the polynomial through `function` at Chebyshev points."""
+    series = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
+    return tuple(series.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist())
+
+
+_EXP2 = _interpolate(np.exp2, 9, -0.5, 0.5)
+_ATANH = _interpolate(lambda z: 2 * np.arctanh(np.sqrt(z)) / np.sqrt(z), 5, 0, (3 - math.sqrt(8)) ** 2)
+_ERFCX = _interpolate(lambda t: special.erfcx(3 * (1 + t) / (1 - t)) * 6 / (1 - t), 19, -1, 1)
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def typed(_context: Any, _value: Any) -> Any:
+        return target(source), lambda context, builder, _, args: builder.bitcast(
+            args[0], context.get_value_type(target)
+        )
+
+    return intrinsic(typed)
+
+
+_bits = _reinterpret(numba.float64, numba.int64)
+_float = _reinterpret(numba.int64, numba.float64)
+
+
+@inlined
+def _horner(coefficients: tuple[float, ...], x: float) -> float:
+    total = 0.0
+    for coefficient in coefficients:
+        total = total * x + coefficient
+    return total
+
+
+@inlined
+def exp(x: float) -> float:
+    """For |x| ≤ 700, which the caller ensures."""
+    power = x * (1 / _LOG_2)
+    whole = power + _ROUNDER
+    return _float(_bits(_horner(_EXP2, power - (whole - _ROUNDER))) + (_bits(whole) << 52))
+
+
+@inlined
+def log(x: float) -> float:
+    """For finite x ≥ 1e-300."""
+    whole = (_bits(x) - _SQRT_HALF_BITS) >> 52
+    mantissa = _float(_bits(x) - (whole << 52))
+    s = (mantissa - 1) / (mantissa + 1)
+    return whole * _LOG_2 + s * _horner(_ATANH, s * s)
+
+
+@inlined
+def erfcx(x: float) -> float:
+    """exp(x²) erfc(x), for x ≥ 0."""
+    scale = 1 / (x + 3)
+    return scale * _horner(_ERFCX, (x - 3) * scale)

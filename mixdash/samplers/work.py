@@ -1,0 +1,72 @@
+"""Where the tasks of a long computation run, who hears of its progress, and how it is stopped."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Listener = Callable[[float, Any], None]
+
+
+class Stopped(Exception):
+    """Nobody waits for this computation any more."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _threads(_process: int) -> Executor:
+    """One pool for each process: a forked child inherits no threads."""
+    return ThreadPoolExecutor(cores(), thread_name_prefix="mixdash")
+
+
+def generator(seed: int, *key: int) -> np.random.Generator:
+    """The random stream of one task. It depends on what the task is, never on where or when it runs."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+@dataclass(frozen=True)
+class Work:
+    """Tasks are pure, picklable and short, so any executor gives the same answer and can stop soon."""
+
+    executor: Executor | None = None
+    listener: Listener | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
+        """`function` of each task, in order. Raises Stopped once `stop` is set."""
+        self._check()
+        executor = self.executor or _threads(os.getpid())
+        futures = [executor.submit(function, task) for task in tasks]
+        try:
+            outcomes = []
+            for future in futures:
+                outcomes.append(future.result())
+                self._check()
+            return outcomes
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def report(self, fraction: float, partial: Any = None) -> None:
+        """Say how much is done, and pass on the answer so far if there is one."""
+        self._check()
+        if self.listener:
+            self.listener(min(max(fraction, 0.0), 1.0), partial)
+
+    def part(self, start: float, end: float) -> "Work":
+        """For a stage that takes the progress from `start` to `end`. Its partial answers stay within it."""
+        return replace(self, listener=lambda fraction, _: self.report(start + fraction * (end - start)))
+
+    def _check(self) -> None:
+        if self.stop.is_set():
+            raise Stopped
