@@ -22,7 +22,7 @@ USUAL_K, LARGEST_K = 12, 40
 SPARE_K = 4  # how far k runs beyond the plain groups, so that a level can show
 STEEP = 0.22  # a fall in the log median, from one k to the next, that is not yet level
 CHAINS_PER_K = 4
-EFFORT = 1.2e8  # for all chains together, in evaluations of one component at one value
+EFFORT = 1.1e8  # for all chains together, in evaluations of one component at one value
 KEPT = 64  # quantiles kept of each chain
 RESAMPLES = 64
 
@@ -50,7 +50,7 @@ class Suggestion:
     tau_quantiles: Floats = field(repr=False)
     delta_quantiles: Floats = field(repr=False)
     _log_draws: Floats = field(repr=False)  # [(tau, delta), k, chain, quantile]
-    _tie_warnings: tuple[str, ...] = field(repr=False)
+    _data_warnings: tuple[str, ...] = field(repr=False)
 
     def from_k(self, tau_from: int, delta_from: int) -> "Suggestion":
         """The same draws, read with level-off points of your own."""
@@ -63,7 +63,7 @@ class Suggestion:
             self,
             **_read("tau", self._log_draws[0], tau_from),
             **_read("delta", self._log_draws[1], delta_from),
-            warnings=list(self._tie_warnings),
+            warnings=list(self._data_warnings),
         )
 
 
@@ -91,6 +91,7 @@ def suggest(
 ) -> Suggestion:
     """Sample tau and delta for each k, find where their medians level off, and read them from there."""
     alpha, gamma, seed = checked("alpha", alpha), checked("gamma", gamma), checked("seed", seed)
+    rounding = checked("rounding", rounding)
     mu = round_mean(sample) if mu is None else checked("mu", mu)
     if abs(mu - sample.mean) > 1e9 * sample.sd:
         raise ValueError(
@@ -109,7 +110,7 @@ def suggest(
     kept = log_draws[..., ((np.arange(KEPT) + 0.5) * log_draws.shape[-1] / KEPT).astype(int)]
     reading = _read("tau", kept[0]) | _read("delta", kept[1])
 
-    ties = _tie_warnings(math.sqrt(reading["delta"] / gamma), step * sample.sd)
+    warnings = _data_warnings(sample, reading["tau"], gamma, reading["delta"], step * sample.sd)
     largest = kept.shape[1]
     falling = [name for name in ("tau", "delta") if reading[f"{name}_from"] == largest]
     unlevel = (
@@ -120,11 +121,11 @@ def suggest(
         mu=mu,
         gamma=gamma,
         **reading,
-        warnings=[*ties, unlevel] if falling else list(ties),
+        warnings=[*warnings, unlevel] if falling else list(warnings),
         tau_quantiles=quantiles[:, 0].T,
         delta_quantiles=quantiles[:, 1].T,
         _log_draws=kept,
-        _tie_warnings=ties,
+        _data_warnings=warnings,
     )
 
 
@@ -158,20 +159,26 @@ def _step_between_ties(distinct: Floats, chosen: Ints) -> float:
     return float(min(np.median(nearest[tied]), np.median(gaps)))
 
 
-def _tie_warnings(spread: float, step: float) -> tuple[str, ...]:
-    if spread >= step:
-        return ()
-    return (
-        f"Ties drag delta down: it gives a group a spread of about {spread:.2g}, less than the step of "
-        f"{step:.2g} between values, so tied values will pass for groups. If the data were rounded, "
-        "set rounding to that width or to auto.",
-    )
+def _data_warnings(sample: Sample, tau: float, gamma: float, delta: float, step: float) -> tuple[str, ...]:
+    spread = math.sqrt(delta / gamma)
+    if spread < step:
+        return (
+            f"Ties drag delta down: it gives a group a spread of about {spread:.2g}, less than the step of "
+            f"{step:.2g} between values, so tied values will pass for groups. If the data were rounded, "
+            "set rounding to that width or to auto.",
+        )
+    if min(tau, delta / sample.sd**2) < 20 * SMALLEST:
+        return (
+            "The data span so many orders of magnitude that tau or delta stopped at its smallest value, "
+            "and the closest groups may be missed. Remove the farthest values or take logs.",
+        )
+    return ()
 
 
 def _draw(x: Floats, half: Floats, prior: Hyperprior, seed: int, work: Work) -> Floats:
     """[(log tau, log delta), k, chain, sweep], on the standardised scale."""
     n = len(x)
-    starts, plain_groups = best_starts(spread_out(x, half), prior, min(n, LARGEST_K))
+    starts, plain_groups = best_starts(spread_out(x, half), prior, min(n + 2, LARGEST_K))
     starts = starts[: max(USUAL_K, plain_groups + SPARE_K)]
     # In the units of EFFORT, a component's own draws cost about 60, and a value's 4, or 20 if rounded.
     cost = sum(k * (n + 60) + n * (20 if half.any() else 4) for k in range(1, len(starts) + 1))

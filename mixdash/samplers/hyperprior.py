@@ -22,6 +22,7 @@ from mixdash.samplers.work import generator
 CENTRE, ROOT, HEIGHT = range(3)
 # Both stay inside what `Settings` and `standard_hyper` accept, also after rounding to three digits.
 SMALLEST, LARGEST_TAU = 1e-19, 1e11
+STEPS = 3  # for tau and delta in each sweep: they are cheap beside the allocations
 CUTS = 48  # a start may cut at this many of the widest gaps, and at as many evenly spaced ones
 
 
@@ -102,7 +103,9 @@ def best_starts(y: Floats, prior: Hyperprior, kmax: int) -> tuple[list[Start], i
     lowest = np.clip(gaps[gaps > 0].min(initial=1.0) ** 2, prior.delta_low, prior.delta_high / 2)
     rungs = 2 + int(math.log10(prior.delta_high / lowest))
     deltas = np.geomspace(0.9 * prior.delta_high, 1.1 * lowest, rungs)
-    taus = np.clip(deltas / prior.gamma / max(np.mean((y - prior.mu) ** 2), SMALLEST), 2 * SMALLEST, 10)
+    taus = np.clip(
+        deltas / prior.gamma / max(float(np.mean((y - prior.mu) ** 2)), SMALLEST), 2 * SMALLEST, 10
+    )
 
     weight = np.full((rungs, len(cuts), len(cuts)), -np.inf)  # [rung, end, begin]
     for rung, (tau, delta) in enumerate(zip(taus, deltas, strict=True)):
@@ -196,14 +199,19 @@ def _log_target(blocks: Floats, prior: Hyperprior, tau: float, delta: float) -> 
 def _move_tau_and_delta(
     rng: np.random.Generator, blocks: Floats, prior: Hyperprior, tau: float, delta: float, n: int
 ) -> tuple[float, float]:
-    """One random-walk Metropolis step in the logs, scaled to the spread that h blocks leave them."""
+    """Random-walk Metropolis steps in the logs, scaled to the spread that h blocks leave them."""
     h = 0
     for j in range(len(blocks)):
         h += blocks[j, SIZE] > 0
-    new_tau = tau * math.exp(1.7 * math.sqrt(2 / h) * rng.standard_normal())
-    new_delta = delta * math.exp(1.7 * math.sqrt(1 / (1 + h * prior.gamma) + 2 / n) * rng.standard_normal())
-    gain = _log_target(blocks, prior, new_tau, new_delta) - _log_target(blocks, prior, tau, delta)
-    return (new_tau, new_delta) if gain > -rng.standard_exponential() else (tau, delta)
+    tau_step, delta_step = 1.7 * math.sqrt(2 / h), 1.7 * math.sqrt(1 / (1 + h * prior.gamma) + 2 / n)
+    current = _log_target(blocks, prior, tau, delta)
+    for _ in range(STEPS):
+        new_tau = tau * math.exp(tau_step * rng.standard_normal())
+        new_delta = delta * math.exp(delta_step * rng.standard_normal())
+        proposed = _log_target(blocks, prior, new_tau, new_delta)
+        if proposed - current > -rng.standard_exponential():
+            tau, delta, current = new_tau, new_delta, proposed
+    return tau, delta
 
 
 @inner
