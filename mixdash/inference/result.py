@@ -62,7 +62,10 @@ class Result:
         estimates = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return pd.DataFrame(
             estimates
-            | {"prior_k": np.exp(log_prior), "bound": posterior_bounds(log_prior, self.n, self.settings.alpha)},
+            | {
+                "prior_k": np.exp(log_prior),
+                "bound": posterior_bounds(log_prior, self.n, self.settings.alpha),
+            },
             index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"),
         )
 

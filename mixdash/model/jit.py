@@ -4,14 +4,17 @@ import contextlib
 import hashlib
 import inspect
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _source_files(function: Callable[..., Any], found: set[str]) -> set[str]:
@@ -43,29 +46,48 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
-def _compile(function: Function, **options: Any) -> Any:
-    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+class _Step(CPUDispatcher):
+    """A function that kernels call. Two savings halve the time that a first start spends compiling."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Compile once for all whole numbers, not once for each constant that is passed."""
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+    def __call__(self, *args: Any) -> Any:
+        """Compile an entry from Python only if one is used, as in a test."""
+        return self._from_python(*args)
+
+    @cached_property
+    def _from_python(self) -> Any:
+        return numba.njit(**_OPTIONS, fastmath=self.targetoptions["fastmath"])(self.py_func)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    dispatcher = _compile(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
     if isinstance(dispatcher, Dispatcher):  # not so under NUMBA_DISABLE_JIT
         with contextlib.suppress(RuntimeError):  # no folder is writable
             dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 
+def _step(function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    options |= _OPTIONS | {"nopython": True, "no_cpython_wrapper": True, "_nrt": False}
+    return cast(Function, _Step(function, targetoptions=options))
+
+
 def inner(function: Function) -> Function:
     """Compile a step of a kernel. It may not allocate, which spares it all reference counting."""
-    return cast(Function, _compile(function, _nrt=False, fastmath=False))
+    return _step(function, fastmath=False)
 
 
 def vectorised(function: Function) -> Function:
     """As `inner`, and sums may be reordered, so that its loops can use SIMD."""
-    return cast(Function, _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"}))
+    return _step(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: Function) -> Function:
     """Compile a scalar formula into its caller, whose loop can then still use SIMD."""
-    return cast(Function, _compile(function, _nrt=False, fastmath={"contract", "nsz"}, forceinline=True))
+    return _step(function, fastmath={"contract", "nsz"}, forceinline=True)

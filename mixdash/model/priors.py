@@ -29,7 +29,9 @@ def _rising(k: Floats, r: float) -> Floats:
 FAMILIES = {
     "poisson": Family("Poisson on k", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k + 1)),
     "uniform": Family("Uniform", (), "", np.zeros_like),
-    "shifted-poisson": Family("Poisson on k − 1", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k)),
+    "shifted-poisson": Family(
+        "Poisson on k − 1", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k)
+    ),
     "geometric": Family("Geometric on k − 1", ("P",), "0.1", lambda k, p: k * math.log1p(-p)),
     "negative-binomial": Family(
         "Negative binomial on k − 1", ("R", "P"), "4,0.5", lambda k, r, p: _rising(k, r) + k * math.log1p(-p)
@@ -61,10 +63,14 @@ def _parse(prior: str) -> tuple[str, list[float]]:
     try:
         numbers = [float(word) for word in rest.split(",")] if rest.strip() else []
     except ValueError:
-        raise ValueError(f"The prior {prior[:60]!r} has a value that is not a number. Write {_form(name)}.") from None
+        raise ValueError(
+            f"The prior {prior[:60]!r} has a value that is not a number. Write {_form(name)}."
+        ) from None
     if name == WEIGHTS:
         if not any(numbers) or not all(0 <= number < math.inf for number in numbers):
-            raise ValueError("The prior's weights must be finite, none negative and not all zero, as in weights:1,2,1.")
+            raise ValueError(
+                "The prior's weights must be finite, none negative and not all zero, as in weights:1,2,1."
+            )
         return name, numbers
     family = FAMILIES[name]
     if len(numbers) != len(family.parameters):
@@ -73,7 +79,9 @@ def _parse(prior: str) -> tuple[str, list[float]]:
     for symbol, number in zip(family.parameters, numbers, strict=True):
         top = 1 if symbol == "P" else LARGEST_PARAMETER
         if not 0 < number < top:
-            raise ValueError(f"In the prior {_form(name)}, {symbol} is {number:g}. It must lie between 0 and {top:,.0f}.")
+            raise ValueError(
+                f"In the prior {_form(name)}, {symbol} is {number:g}. It must lie between 0 and {top:,.0f}."
+            )
     return name, numbers
 
 

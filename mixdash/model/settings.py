@@ -29,7 +29,9 @@ def number(name: str, value: Any, low: float, high: float, *, whole: bool = Fals
     try:
         parsed = math.nan if isinstance(value, bool) else float(value)
         if whole:
-            parsed = int(value) if str(value).strip().isdigit() else int(parsed) if parsed % 1 == 0 else math.nan
+            parsed = (
+                int(value) if str(value).strip().isdigit() else int(parsed) if parsed % 1 == 0 else math.nan
+            )
     except (TypeError, ValueError, OverflowError):
         parsed = math.nan
     if low <= parsed <= high:
@@ -99,5 +101,7 @@ class Settings(Mapping[str, Any]):
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))
 DEFAULTS: dict[str, Any] = {
-    field.name: field.default for field in dataclasses.fields(Settings) if field.default is not dataclasses.MISSING
+    field.name: field.default
+    for field in dataclasses.fields(Settings)
+    if field.default is not dataclasses.MISSING
 }

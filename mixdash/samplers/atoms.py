@@ -33,27 +33,29 @@ def pages_of(atoms: Floats, width: int) -> Floats:
 
 
 def condense(atoms: Floats, bins: int) -> Floats:
-    """A stand-in for many atoms: two for each bin, with its count, mean, variance and nearly its skewness.
+    """A stand-in for many atoms: the same data, rounded into about `bins` intervals.
 
     Bins are equal in count × width, so they are narrow both in dense groups and in sparse tails.
     """
     x, count, half = atoms
-    steps = np.sqrt(np.abs(np.diff(x)) * (count[1:] + count[:-1]))
+    gaps = np.abs(np.diff(x))
+    steps = np.sqrt(gaps * (count[1:] + count[:-1]))
     for _ in range(8):  # a wide gap needs one boundary, however wide it is
-        steps = np.minimum(steps, steps.sum() / bins)
+        steps = np.minimum(steps, 1.001 * steps.sum() / bins)
     position = np.concatenate([[0], np.cumsum(steps)]) * ((bins - 1e-6) / steps.sum())
-    member = np.unique(position.astype(int), return_inverse=True)[1]
+    first = np.unique(position.astype(int), return_index=True)[1]
+    last = np.append(first[1:], len(x)) - 1
+    # A bin reaches halfway to its neighbour, but no further past its atoms than they lie apart.
+    spacing, gaps = (
+        (x[last] - x[first]) / np.maximum(last - first, 1),
+        np.pad(gaps, 1, constant_values=np.inf),
+    )
+    low = x[first] - np.maximum(half[first], np.minimum(gaps[first] / 2, spacing))
+    high = x[last] + np.maximum(half[last], np.minimum(gaps[last + 1] / 2, spacing))
+    return np.array([(low + high) / 2, np.add.reduceat(count, first), np.maximum((high - low) / 2, 1e-30)])
 
-    size = np.bincount(member, count)
-    mean = np.bincount(member, count * x) / size
-    offset = x - mean[member]
-    variance = np.bincount(member, count * offset**2) / size
-    skewness = np.bincount(member, count * offset**3) / size / np.maximum(variance**1.5, 1e-300)
-    share = (1 + skewness / np.sqrt(4 + skewness**2)) / 2
-    low = np.clip(np.round(size * share), 1, np.maximum(size - 1, 1))
-    high = size - low
-    reach = np.sqrt(variance / np.maximum(low * high, 1))
-    half = np.bincount(member, count * half) / size
-    pairs = np.array([[mean - reach * high, mean + reach * low], [low, high], [half, half]])
-    condensed = pairs.swapaxes(1, 2).reshape(3, -1)
-    return condensed[:, condensed[COUNT] > 0]
+
+def thin_out(atoms: Floats, every: int) -> Floats:
+    """The atoms of every `every`-th value in order."""
+    count = np.diff(np.round(np.cumsum(atoms[COUNT]) / every), prepend=0)
+    return np.array([atoms[X], count, atoms[HALF]])[:, count > 0]

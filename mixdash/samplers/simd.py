@@ -16,12 +16,14 @@ from mixdash.model.jit import inlined
 _LOG_2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the low bits
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+Polynomial = tuple[tuple[float, ...], tuple[float, ...]]
 
 
-def _interpolate(function: Any, degree: int, low: float, high: float) -> tuple[float, ...]:
-    """Coefficients, highest power first, of the polynomial through `function` at Chebyshev points."""
+def _interpolate(function: Any, degree: int, low: float, high: float) -> Polynomial:
+    """The odd-degree polynomial through `function` at Chebyshev points: (odd, even) terms, highest first."""
     series = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
-    return tuple(series.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist())
+    terms = series.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist()
+    return tuple(terms[::2]), tuple(terms[1::2])
 
 
 _EXP2 = _interpolate(np.exp2, 9, -0.5, 0.5)
@@ -43,11 +45,13 @@ _float = _reinterpret(numba.int64, numba.float64)
 
 
 @inlined
-def _horner(coefficients: tuple[float, ...], x: float) -> float:
-    total = 0.0
-    for coefficient in coefficients:
-        total = total * x + coefficient
-    return total
+def _horner(polynomial: Polynomial, x: float) -> float:
+    """Odd and even terms apart: two short chains of arithmetic run side by side."""
+    odd_terms, even_terms = polynomial
+    odd, even, square = odd_terms[0], even_terms[0], x * x
+    for i in range(1, len(odd_terms)):
+        odd, even = odd * square + odd_terms[i], even * square + even_terms[i]
+    return odd * x + even
 
 
 @inlined

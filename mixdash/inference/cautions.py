@@ -1,0 +1,56 @@
+"""Warnings about the question asked, as opposed to how well it was sampled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mixdash.inference.cache import remembered
+from mixdash.inference.result import Result
+from mixdash.model.arrays import Floats
+from mixdash.model.rounding import detect_rounding
+from mixdash.model.sample import Sample
+from mixdash.model.settings import Settings
+
+
+def _ties(sample: Sample) -> tuple[float | None, Floats, Floats]:
+    def find() -> tuple[float | None, Floats, Floats]:
+        values, counts = np.unique(sample.sorted, return_counts=True)
+        most = np.argsort(-counts, kind="stable")[:200]
+        most = most[counts[most] > 2]
+        return detect_rounding(sample.recorded), values[most], counts[most].astype(float)
+
+    return remembered(("ties", sample.digest), find)
+
+
+def rounding_width(sample: Sample) -> float | None:
+    """The width that the values seem rounded to, on the scale on which they were recorded."""
+    return _ties(sample)[0]
+
+
+def ties_matter(sample: Sample, settings: Settings) -> bool:
+    """Whether a component on one repeated value would be narrower than half the rounding width.
+
+    The likelihood of exact values then rewards it for a sharpness that only the rounding made.
+    """
+    width, values, counts = _ties(sample)
+    if settings.rounding or not width:
+        return False
+    rate = settings.delta + settings.tau * counts / (settings.tau + counts) * (values - settings.mu) ** 2 / 2
+    return bool(
+        (np.sqrt(rate / (settings.gamma + counts / 2)) < width / 2 / np.exp(values * sample.log)).any()
+    )
+
+
+def with_cautions(result: Result, sample: Sample) -> Result:
+    settings, cautions = result.settings, list(sample.warnings)
+    if ties_matter(sample, settings):
+        cautions.append(
+            f"The values look rounded to {rounding_width(sample):g}, and under this prior tied values can form "
+            "groups of their own. Set rounding to auto, which treats each value as an interval."
+        )
+    if settings.kmax > 1 and result.posterior_k[-1] > 0.01:
+        cautions.append(
+            f"kmax = {settings.kmax} cuts the posterior short: it has probability {result.posterior_k[-1]:.2f} "
+            "there. Raise kmax, unless that limit is part of your prior."
+        )
+    return replace(result, warnings=result.warnings + cautions)

@@ -1,0 +1,115 @@
+"""From estimates of S_h to the posterior of k and the marginal likelihoods, with their errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixdash.inference.errors import jackknife
+from mixdash.inference.result import Result
+from mixdash.model.arrays import Floats
+from mixdash.model.identities import log_coefficients, mix_over_k, normalise
+from mixdash.model.priors import log_prior_k
+from mixdash.model.settings import Settings
+
+VAGUE = 0.5  # a log marginal likelihood with a larger error is reported as unknown
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Estimates of log S_h, up to a common constant, for h = 1 to at least one past the largest seen."""
+
+    log_s: Floats  # [row, h - 1], for the rows of `leave_one_out`; one row if exact
+    log_grain: Floats  # [h - 1]: what one more independent visit to h would add to S_h
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What to add to log f_k as computed from Sums, with its error; and log f_1, where it is exact."""
+
+    shift: float = np.nan
+    error: float = np.nan
+    log_f1: float = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    k: Floats
+    k_se: Floats
+    h: Floats
+    h_se: Floats
+
+    @property
+    def error(self) -> float:
+        return float(max(self.k_se.max(), self.h_se.max()))
+
+
+def posterior_from(sums: Sums, n: int, alpha: float, log_prior: Floats) -> Posterior:
+    """π(h | x) ∝ V_h S_h, and π(k | x) = Σ_h P[k | h] π(h | x).
+
+    Chains that all miss a rare h agree perfectly on 0, so one visit's worth is added to each error.
+    """
+    hmax = min(sums.log_s.shape[1], len(log_prior))
+    log_v, k_given_h = mix_over_k(log_prior, n, alpha, hmax)
+    log_joint = np.maximum(sums.log_s[:, :hmax] + log_v, -1e300)
+    rows = normalise(log_joint)
+    best = rows[0].argmax()
+    grain = np.exp(np.minimum(sums.log_grain[:hmax] + log_v - log_joint[0, best] + np.log(rows[0, best]), 0))
+    grain /= 1 + grain
+    grain[best] = np.linalg.norm(grain)  # what another h gains, the likeliest loses
+    (h, h_se), (k, k_se) = jackknife(rows), jackknife(rows @ k_given_h.T)
+    padding = np.zeros(len(log_prior) - hmax)
+    h_se = np.hypot(h_se, grain)
+    return Posterior(k, np.hypot(k_se, k_given_h @ grain), np.append(h, padding), np.append(h_se, padding))
+
+
+def log_marginal_likelihoods(
+    sums: Sums, n: int, alpha: float, kmax: int, scale: Scale
+) -> tuple[Floats, Floats]:
+    """(log f_k, its error) by equation 8; NaN where it rests on values of h that were seldom or never seen."""
+    hmax = min(sums.log_s.shape[1], kmax)
+    level = np.maximum(sums.log_s[:, :hmax].max(axis=0), np.maximum(sums.log_grain[:hmax], -1e300))
+    terms = log_coefficients(n, alpha, kmax, hmax) + level
+    top = np.maximum(terms.max(axis=1), -1e300)
+    terms = np.exp(np.maximum(terms - top[:, None], -700))
+    s, grain = np.exp(sums.log_s[:, :hmax] - level), np.exp(sums.log_grain[:hmax] - level)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        f = s @ terms.T
+        log_f, error = jackknife(np.log(f))
+        error = np.sqrt(error**2 + (terms @ grain / f[0]) ** 2 + scale.error**2)
+        # Beyond the last h that was seen, f_k is known only while the last ones add next to nothing to it.
+        edge = terms[:, -2:] @ (s[0] + grain)[-2:] / f[0] * (np.arange(kmax) >= hmax) * (hmax < n)
+    known = (error < VAGUE) & (edge < 0.02) & (top > -1e300) & (f[0] > 1e-200)
+    log_f, error = (
+        np.where(known, log_f + top + scale.shift, np.nan),
+        np.where(known, np.hypot(error, edge), np.nan),
+    )
+    if np.isfinite(scale.log_f1):
+        log_f[0], error[0] = scale.log_f1, 0.0
+    return log_f, error
+
+
+def make_result(
+    n: int,
+    settings: Settings,
+    sums: Sums,
+    scale: Scale,
+    doubts: list[str],
+    posterior: Posterior | None = None,
+) -> Result:
+    """A result that is reliable unless there are `doubts`."""
+    posterior = posterior or posterior_from(
+        sums, n, settings.alpha, log_prior_k(settings.prior, settings.kmax)
+    )
+    log_f, log_f_se = log_marginal_likelihoods(sums, n, settings.alpha, settings.kmax, scale)
+    return Result(
+        n=n,
+        settings=settings,
+        posterior_k=posterior.k,
+        posterior_k_se=posterior.k_se,
+        posterior_nonempty=posterior.h,
+        posterior_nonempty_se=posterior.h_se,
+        log_marginal_likelihood=log_f,
+        log_marginal_likelihood_se=log_f_se,
+        reliable=not doubts,
+        warnings=list(doubts),
+    )

@@ -1,0 +1,152 @@
+"""One posterior, by whichever method the settings name."""
+
+import copy
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from mixdash.inference.cache import recall, remembered
+from mixdash.inference.cautions import with_cautions
+from mixdash.inference.estimate import Scale, Sums, make_result
+from mixdash.inference.evidence import find_scale
+from mixdash.inference.result import Result
+from mixdash.inference.run import Run
+from mixdash.inference.sampling import SHORTEST_RECORD, Sampler
+from mixdash.model.arrays import Floats
+from mixdash.model.blocks import Hyper, log_jacobian, log_s1, standard_hyper, standardise
+from mixdash.model.exact import LARGEST_N, exact_log_s
+from mixdash.model.identities import log_coefficients
+from mixdash.model.priors import log_prior_k
+from mixdash.model.sample import Sample
+from mixdash.model.settings import DEFAULTS, Settings
+from mixdash.samplers.atoms import atoms_of, pages_of
+from mixdash.samplers.jump.chain import compile_kernels
+from mixdash.samplers.jump.plan import PAGE
+from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.work import Work
+
+EXACT_UP_TO = 14  # `auto` sums over all partitions while that is quicker than sampling
+
+
+def fit(sample: Sample, settings: Settings, work: Work) -> Result:
+    result = remembered(("fit", sample.digest, settings), lambda: _fit(sample, settings, work))
+    return with_cautions(copy.deepcopy(result), sample)
+
+
+def cached_fit(sample: Sample, settings: Settings) -> Result | None:
+    """The result of `fit`, if it takes no work."""
+    result = recall(("fit", sample.digest, settings))
+    return result and with_cautions(result, sample)
+
+
+def posterior_draws(sample: Sample, settings: Settings, work: Work) -> tuple[Partitions, Floats]:
+    """Partitions from the default sampler, and their normalised weights under `settings`."""
+    run = sampled(sample, settings, work)
+    weights = run.weights(log_prior_k(settings.prior, settings.kmax))[run.record.partitions.h - 1]
+    return run.record.partitions, weights / weights.sum()
+
+
+def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
+    """The default sampler's run for `settings`.
+
+    Where the draws for the default prior on k serve this one, that run is taken up and continued. This
+    is so whether or not it is cached, so that the cache changes the time and never the answer.
+    """
+    settings = settings.replace(method="auto")
+    if run := recall(("run", sample.digest, settings)):
+        return run
+    deadline = deadline_of(settings, work)
+    sampler = Sampler(sample, settings, work, deadline)
+
+    def warm(asked: Settings) -> Run:
+        log_prior = log_prior_k(asked.prior, asked.kmax)
+        key = "warm", sample.digest, asked.replace(precision=DEFAULTS["precision"])
+        return remembered(key, lambda: sampler.warm_up(log_prior, asked.seed))
+
+    def show(run: Run, fraction: float) -> None:
+        if work.listener:
+            late = 1 - (deadline - time.monotonic()) / settings.max_seconds
+            work.report(max(fraction, late), _result(sample, settings, run, Scale(), ["Still sampling."]))
+
+    def converged(asked: Settings, start: Run) -> Run:
+        log_prior = log_prior_k(asked.prior, asked.kmax)
+        key = "run", sample.digest, asked
+        return remembered(key, lambda: sampler.converge(start, log_prior, asked.precision, show=show))
+
+    base = settings.replace(prior=DEFAULTS["prior"])
+    if settings != base and warm(base).serves(log_prior_k(settings.prior, settings.kmax)):
+        return converged(settings, converged(base, warm(base)))
+    return converged(settings, warm(settings))
+
+
+def deadline_of(settings: Settings, work: Work) -> float:
+    """When sampling must end for the answer to come within max_seconds. A first compilation is not counted."""
+    work.map(compile_kernels, [None])
+    return time.monotonic() + 0.93 * settings.max_seconds
+
+
+def doubts_about(run: Run, settings: Settings) -> list[str]:
+    """Why a finished run cannot be relied on, if it cannot."""
+    log_prior, doubts = log_prior_k(settings.prior, settings.kmax), []
+    error = run.posterior(log_prior).error
+    if error > settings.precision or run.record.iterations < SHORTEST_RECORD:
+        doubts.append(
+            f"Sampling stopped at max_seconds = {settings.max_seconds:g}, before it could vouch for a precision of "
+            f"{settings.precision:g}; the largest standard error is {error:.2g}. Raise max_seconds or precision."
+        )
+    if not run.settled(log_prior, settings.precision):
+        doubts.append(
+            "The chains disagree or are still drifting, so even the errors may be too small. "
+            "Raise max_seconds, or analyse a subsample, on which chains mix more easily."
+        )
+    return doubts
+
+
+def scale_of(sample: Sample, settings: Settings, run: Run, work: Work) -> Scale:
+    """The absolute scale of a run's sums, for the data in their own units."""
+    pages = pages_of(atoms_of(sample, settings.rounding), PAGE)
+    scale = find_scale(run, pages, work) if run.record.iterations >= 16 else Scale()
+    return replace(
+        scale, shift=scale.shift + log_jacobian(sample), log_f1=log_f1(sample, settings, run.hyper)
+    )
+
+
+def log_f1(sample: Sample, settings: Settings, hyper: Hyper) -> float:
+    """log f_1, which has a closed form unless the values are rounded."""
+    if settings.rounding:
+        return np.nan
+    return (
+        log_s1(sample.n, hyper) + log_coefficients(sample.n, hyper.alpha, 1, 1)[0, 0] + log_jacobian(sample)
+    )
+
+
+def _fit(sample: Sample, settings: Settings, work: Work) -> Result:
+    tiny = sample.n <= EXACT_UP_TO and not settings.rounding
+    if settings.method == "exact" or (settings.method == "auto" and tiny):
+        return _exact(sample, settings)
+    if settings.method != "auto":
+        from mixdash.inference.paper import fit_by_paper
+
+        return fit_by_paper(sample, settings, work)
+    run = sampled(sample, settings, work)
+    return _result(sample, settings, run, scale_of(sample, settings, run, work), doubts_about(run, settings))
+
+
+def _result(sample: Sample, settings: Settings, run: Run, scale: Scale, doubts: list[str]) -> Result:
+    posterior = run.posterior(log_prior_k(settings.prior, settings.kmax))
+    return make_result(sample.n, settings, run.sums, scale, doubts, posterior)
+
+
+def _exact(sample: Sample, settings: Settings) -> Result:
+    if sample.n > LARGEST_N:
+        raise ValueError(
+            f"The exact method sums over every partition, which is out of reach for {sample.n:,} values: "
+            f"its limit is {LARGEST_N}. Use the method auto."
+        )
+    if settings.rounding:
+        raise ValueError("The exact method needs exact values. With rounding, use the method auto.")
+    hyper = standard_hyper(sample, settings)
+    log_s = remembered(("exact", sample.digest, hyper), lambda: exact_log_s(standardise(sample), hyper))
+    sums = Sums(log_s[None, :], np.full(sample.n, -np.inf))
+    return make_result(sample.n, settings, sums, Scale(log_jacobian(sample), 0.0), [])

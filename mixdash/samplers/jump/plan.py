@@ -1,0 +1,106 @@
+"""What a chain does in an iteration, chosen from the size of the data alone and never from a clock."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from mixdash.model.arrays import Floats, Ints
+from mixdash.model.blocks import Hyper
+from mixdash.model.identities import mix_over_k
+from mixdash.samplers.atoms import COUNT, HALF, condense, pages_of
+from mixdash.samplers.jump.mixture import Target
+
+SPLIT, MERGE, BIRTH, DEATH, RESHAPE, NUDGE, NEWTON = range(7)
+TUNE = np.array([0.3, 0.8, 1.5, 1.5, 1.6, 1.0, 1.2, 1.5, 1.0, 1.0, 1.5, 2.0, 0.4, 0.2, 0.0])
+PAGE = 512  # atoms; the components' densities on one page stay in the processor's cache
+FIRST_BINS = 96
+INTERVAL_COST = 3  # an interval's density, against a point's
+
+
+class Layout(NamedTuple):
+    """The data, laid out for the kernel."""
+
+    n: int
+    pages: Floats
+    stand_in: Floats  # the atoms that the moves see
+    exact: bool  # whether those are the data themselves
+
+
+class Plan(NamedTuple):
+    target: Target
+    k_given_h: Floats  # [h - 1, k - 1]: cumulative probabilities
+    pages: Floats
+    stand_in: Floats
+    exact: bool
+    menu: Ints  # each move is one of these, picked at random
+    moves: int
+
+
+def _work(atoms: Floats) -> float:
+    """Point densities that one component costs, for a table of atoms or pages of them."""
+    half = atoms[..., HALF, :]
+    return half.size * (INTERVAL_COST if half.flat[0] > 0 else 1)
+
+
+def lay_out(atoms: Floats, bins: int) -> Layout:
+    """With a stand-in of `bins` intervals, unless it would save less than half the work."""
+    n = int(atoms[COUNT].sum())
+    if _work(atoms) <= 2 * bins * INTERVAL_COST:
+        pages = pages_of(atoms, atoms.shape[1])
+        return Layout(n, pages, pages[0], True)
+    stand_in = condense(atoms, bins)
+    return Layout(n, pages_of(atoms, PAGE), pages_of(stand_in, stand_in.shape[1])[0], False)
+
+
+def _microseconds(layout: Layout | Plan, n: float, k: float) -> tuple[float, float]:
+    """Roughly what the Gibbs steps of an iteration cost, and what one move does."""
+    dealing = 0.03 * n if layout.pages[0, HALF, 0] > 0 else 0.01 * min(n, 10 * layout.pages[:, HALF].size)
+    gibbs = 1 + dealing + _work(layout.pages) * (k + 1) * (0.001 if layout.exact else 0.003)
+    return gibbs, 0.3 + 0.03 * k + _work(layout.stand_in) * 0.003
+
+
+def iteration_seconds(plan: Plan, k: float) -> float:
+    gibbs, move = _microseconds(plan, plan.target.n, k)
+    return 1e-6 * (gibbs + plan.moves * move)
+
+
+def _menu(n: int) -> Ints:
+    # Gibbs steps move a small sample's components well; a large one's need moves of their own.
+    shares = {SPLIT: 3, MERGE: 3, BIRTH: 1, DEATH: 1}
+    if n > 300:
+        shares = {SPLIT: 6, MERGE: 6, BIRTH: 2, DEATH: 2, RESHAPE: 2, NUDGE: 2, NEWTON: 1}
+    return np.repeat(list(shares), list(shares.values()))
+
+
+def log_order(hyper: Hyper, kmax: int) -> Floats:
+    """[k - 1]: log of k! Γ(k alpha) / Γ(alpha)^k, times the constant in each component's prior density."""
+    each = hyper.gamma * math.log(hyper.delta) + 0.5 * math.log(hyper.tau / (2 * math.pi))
+    each -= math.lgamma(hyper.gamma) + math.lgamma(hyper.alpha)
+    k = np.arange(1, kmax + 1)
+    return gammaln(k + 1) + gammaln(k * hyper.alpha) + k * each
+
+
+def make_plan(layout: Layout, hyper: Hyper, log_weight: Floats) -> Plan:
+    """A plan for the posterior under prior weights exp(`log_weight`) on k, which must all be positive."""
+    kmax = len(log_weight)
+    _, k_given_h = mix_over_k(log_weight, layout.n, hyper.alpha, min(layout.n, kmax))
+    cumulative = np.cumsum(k_given_h.T, axis=1)
+    tune = TUNE.copy()
+    tune[-1] = math.lgamma(hyper.gamma + 0.5) - (hyper.gamma + 0.5) * math.log(hyper.delta)
+    gibbs, move = _microseconds(layout, layout.n, 4)
+    return Plan(
+        Target(
+            hyper,
+            float(layout.n),
+            np.pad(log_weight + log_order(hyper, kmax), 1, constant_values=-np.inf),
+            tune,
+        ),
+        np.ascontiguousarray(cumulative / cumulative[:, -1:]),
+        layout.pages,
+        layout.stand_in,
+        layout.exact,
+        _menu(layout.n),
+        int(np.clip(1.5 * gibbs / move, 10, 3000)),
+    )
