@@ -1,6 +1,6 @@
 """Find which rows of a grid are the data.
 
-The longest run of rows with numbers shows what a row of data looks like. The body is that run, grown up
+A long run of rows with numbers shows what a row of data looks like. The body is that run, grown up
 and down for as long as the rows resemble it.
 """
 
@@ -34,10 +34,7 @@ class Survey:
         edges = np.flatnonzero(np.diff(numbers > 0, prepend=False, append=False)).reshape(-1, 2)
         if not edges.size:
             return cls(grid, rows, range(min(1, rows.size - 1), rows.size))
-        totals = np.concatenate([[0], np.cumsum(numbers)])
-        # Of equal runs the last is taken: notes come above the data more often than below.
-        sizes = (totals[edges[:, 1]] - totals[edges[:, 0]])[::-1]
-        return cls(grid, rows, range(*edges[0 if first_run else len(edges) - 1 - sizes.argmax()]))
+        return cls(grid, rows, range(*edges[0 if first_run else _best_run(grid, rows, edges)]))
 
     @cached_property
     def typical_rows(self) -> Ints:
@@ -101,8 +98,28 @@ class Survey:
         """Whether the row names columns beyond doubt: it has different words over several of them."""
         if self.clashes[position] < 2 or not self.is_wordy[position]:
             return False
+        if self._is_spoilt(position):
+            return False
         cells = zip(self.cells(position), self.is_valued, strict=False)
         return len({cell for cell, is_valued in cells if is_valued and cell}) > 1
+
+    def _is_spoilt(self, position: int) -> bool:
+        """Whether the row has a label and remarks, directly under a row that has a label and numbers."""
+        if position == 0 or self.follows_gap[position] or Kind.TEXT not in self.profile:
+            return False
+        return bool(self.is_data[position - 1] and (self.kinds[position - 1] == self.profile).all())
+
+
+def _best_run(grid: Grid, rows: Ints, edges: Ints) -> int:
+    """The run most like a table. A list of settings can be longer, but is narrow and has no header."""
+    starts, stops = edges.T
+    totals = np.concatenate([[0], np.cumsum(grid.numbers[rows])])
+    numbers = totals[stops] - totals[starts]
+    filled = grid.filled[rows]
+    is_headed = (starts > 0) & (filled[starts - 1] >= filled[starts])
+    merits = numbers * np.minimum(numbers / (stops - starts), 3) * np.where(is_headed, 4, 1)
+    # Of equals the last is taken: notes come above the data more often than below.
+    return len(merits) - 1 - int(merits[::-1].argmax())
 
 
 def find_start(survey: Survey) -> int:
@@ -123,13 +140,14 @@ def find_start(survey: Survey) -> int:
 def find_end(survey: Survey, header: list[str]) -> int:
     """The position after the last row of data."""
     end = survey.rows.size
-    for position in np.flatnonzero(survey.is_wordy & (survey.clashes > 1)):
+    for position in np.flatnonzero(survey.is_wordy & (survey.clashes > 1)).tolist():
         if position >= survey.seed.stop and _opens_other_table(survey, position, header):
-            end = int(position)
+            end = position
             break
     last_full = np.flatnonzero((survey.is_data & ~survey.is_narrow)[:end]).max(initial=survey.seed.start)
     for position in range(last_full + 1, end):
-        is_note = survey.follows_gap[position] or survey.clashes[position] or not survey.agreements[position]
+        is_set_apart = survey.follows_gap[position] and Kind.TEXT in survey.kinds[position]
+        is_note = is_set_apart or survey.clashes[position] or not survey.agreements[position]
         if is_note and survey.is_narrow[position] and not _is_blank_data(survey, position):
             return position
     return end
@@ -189,7 +207,7 @@ def _occurs_above(survey: Survey, position: int) -> bool:
 def _continues_data(survey: Survey, position: int) -> bool:
     """Whether a row ends a stretch of data, as opposed to notes such as "Serial number,4711"."""
     if survey.profile.size == 1:
-        return position > 0 or _is_in_range(survey, position)
+        return bool(position > 0 and survey.is_data[position - 1]) or _is_in_range(survey, position)
     return bool(position >= 5 and survey.is_data[position - 5 : position].all()) or (
         position > 0 and _is_in_range(survey, position)
     )

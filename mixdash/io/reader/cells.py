@@ -3,6 +3,7 @@
 The patterns run over millions of cells at once, in the syntax that Python and Arrow's RE2 share.
 """
 
+import re
 from collections.abc import Iterable
 from enum import IntEnum
 
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 from mixdash.model.arrays import Bools
 
 Kinds = NDArray[np.uint8]
+# Arrow compiles a pattern anew at each call, which costs more than Python takes to match this many.
+FEW_CELLS = 2000
 
 
 class Kind(IntEnum):
@@ -31,7 +34,7 @@ def _number(point: str, thousands: str) -> str:
     return rf"[+-]?{digits}(?:[eE][+-]?[0-9]+)?"
 
 
-PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+PLAIN = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 WITH_POINT = _number(".", ", '_")
 WITH_COMMA = _number(",", ". '")
 NUMBER = rf"(?:{WITH_POINT}|{WITH_COMMA})"
@@ -67,6 +70,7 @@ RESPELLINGS = (
     (r'^="(.*)"$', r"\1"),  # a formula that keeps a spreadsheet from reformatting it
     (r"^'([-+0-9.,]+)'?$", r"\1"),
     (r"^\(([$€£]?[0-9.,][0-9., ]*)\)$", r"-\1"),  # accountants' negatives
+    (r"^([-+0-9.,eE]+) +#.*$", r"\1"),  # a remark at the end of the line
     (r"^([0-9][0-9.,]*)-$", r"-\1"),
     (r"^([+-]) ([0-9.,]+)$", r"\1\2"),
     (r"^([-+]?[0-9]*\.[0-9]*)[dD]([+-]?[0-9]+)$", r"\1e\2"),  # Fortran
@@ -80,6 +84,9 @@ def texts(cells: Iterable[str]) -> pd.Series:
 
 
 def matches(cells: pd.Series, pattern: str) -> Bools:
+    if len(cells) <= FEW_CELLS:
+        fullmatch = re.compile(pattern).fullmatch
+        return np.array([fullmatch(cell) is not None for cell in np.asarray(cells.array)], dtype=bool)
     return cells.str.fullmatch(f"(?:{pattern})").to_numpy(dtype=bool, na_value=False, copy=True)
 
 
@@ -108,6 +115,7 @@ def classify(cells: pd.Series) -> Kinds:
 def _classify_unusual(cells: pd.Series) -> Kinds:
     patterns = {
         Kind.EMPTY: "",
+        Kind.TEXT: "Na|Nd",  # sodium and neodymium
         Kind.MISSING: MISSING,
         Kind.NUMBER: f"{NUMBER}|{INFINITE}|{CENSORED}|{APPROXIMATE}",
         Kind.DATE: DATE,

@@ -71,10 +71,11 @@ def _merit(table: Table, index: int) -> float:
     if is_unnamed and index == 0 and is_whole and is_regular and values[0] in (0, 1):
         return -np.inf
     flaws = (
+        (9, looks_like_counts(name)),
         (8, is_regular),
         (6, _are_dates(values) and (is_whole or is_rising) and (is_unnamed or is_rising)),
-        (5, is_rising and (is_unnamed or "time" in name or is_whole) and index == 0),
-        (4, bool(ANCILLARY.search(name)) or looks_like_counts(name) or (is_rising and "time" in name)),
+        (5, is_rising and not is_regular and (is_unnamed or "time" in name or is_whole) and index == 0),
+        (4, bool(ANCILLARY.search(name)) or (is_rising and "time" in name)),
         (3, distinct <= min(12, values.size / 3) and is_whole),
         (2, values.size < min(len(table.frame), 1000) / 2),
         (1, distinct <= min(12, values.size / 3)),

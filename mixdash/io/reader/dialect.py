@@ -20,7 +20,8 @@ from mixdash.io.reader.words import quote
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 NOT_A_ROW = re.compile(r"\s*(?:(?:#|//|%)\s.*|#{2,}.*|[-=+|:_~` \t]*)")
 HEAD_LINES = 150
-SPREAD_LINES = 250
+SPREAD_LINES = 200
+TAIL_LINES = 50
 LONGEST_LINE = 20_000
 # Tabs, semicolons and bars are seldom in a file by accident. Of equals, the first listed wins.
 HEAD_START = {"\t": 0.1, ";": 0.1, "|": 0.05, ",": 0.0, NONE: 0.0}
@@ -77,6 +78,8 @@ def detect(lines: Sequence[str], delimiter: str | None, decimal: str | None) -> 
         spaces = _try(sample, SPACES)
         if spaces.width > 1 and spaces.score > best.score:
             return _spaces_or_aligned(spaces)
+        if best.delimiter == NONE and _spaces_part_numbers(spaces, best):
+            return Dialect(SPACES, warnings=(_split_warning(spaces),))
     if not best.covered:  # there are no numbers, but the refusal should name the right columns
         return Dialect(max(trials, key=lambda mark: text.count(mark) if mark != NONE else 0))
     if best.delimiter in (",", NONE) and "," in trials:
@@ -91,7 +94,8 @@ def _sample(lines: Sequence[str]) -> list[str]:
     rows = (line[:LONGEST_LINE] for line in lines if not NOT_A_ROW.fullmatch(line))
     head = [line for _, line in zip(range(HEAD_LINES), rows, strict=False)]
     rest = list(rows)
-    return head + rest[:: len(rest) // SPREAD_LINES + 1]
+    middle = rest[:-TAIL_LINES]
+    return head + middle[:: len(middle) // SPREAD_LINES + 1] + rest[-TAIL_LINES:]
 
 
 def _try(sample: Sequence[str], delimiter: str) -> Trial:
@@ -138,32 +142,51 @@ def _could_name(grid: Grid, row: int, width: int, delimiter: str) -> bool:
     return width > 1 and (grid.widths[row] == width or over_row_names)
 
 
+def _spaces_part_numbers(spaces: Trial, whole: Trial) -> bool:
+    """Whether "12 345" is better taken as two numbers: all lines are so, and have no one-word header."""
+    fits = spaces.width > 1 and spaces.regular == 1 and spaces.covered >= whole.covered > 0
+    return fits and (spaces.named or not spaces.header)
+
+
+def _split_warning(trial: Trial) -> str:
+    return f'Lines such as {quote(trial.body[0])} were split. If each is one number, set delimiter to "none".'
+
+
 def _spaces_or_aligned(spaces: Trial) -> Dialect:
     """Positions matter only where counting words fails: blank cells, or spaces within names and labels."""
-    counts = {len(cells) for _, cells in split([spaces.header or spaces.body[0], *spaces.body], SPACES)}
-    if len(counts) == 1 or any('"' in line for line in spaces.body):
+    words = Grid.of(split(spaces.body, SPACES))
+    names = spaces.header.split()
+    is_regular = words.widths.min() == words.widths.max() and len(names) in (0, words.widths[0])
+    is_quoted = spaces.regular == 1 and all('"' in line for line in spaces.body)
+    if is_quoted or (is_regular and "  " not in spaces.header.strip()):
         return Dialect(SPACES)
     for header in (spaces.header, ""):
         cuts = find_cuts(spaces.body, header)
-        grid = Grid.of(split(spaces.body, ALIGNED, cuts))
-        glued = matches(grid.cells, rf"(?:.* )?{patterns.PLAIN} {patterns.PLAIN}(?: .*)?").any()
-        words = Grid.of(split(spaces.body, SPACES))
-        if cuts and not glued and (grid.numbers >= words.numbers.min()).mean() > 0.9:
+        if cuts and not (is_regular and len(cuts) + 1 >= len(names)) and _aligns(spaces, words, header, cuts):
             return Dialect(ALIGNED, cuts)
     return Dialect(SPACES)
+
+
+def _aligns(spaces: Trial, words: Grid, header: str, cuts: Sequence[float]) -> bool:
+    """Whether cutting by position spoils no numbers, other than those of labels under a name of their own."""
+    grid = Grid.of(split(spaces.body, ALIGNED, cuts))
+    if matches(grid.cells, rf"(?:.* )?{patterns.PLAIN} {patterns.PLAIN}(?: .*)?").any():
+        return False
+    _, names = next(split([header], ALIGNED, cuts))
+    is_named = all(names[1:]) and any(" " in name for name in names)
+    return bool((grid.numbers >= (1 if is_named else words.numbers.min())).mean() > 0.9)
 
 
 def _commas_or_one_column(best: Trial, commas: Trial, whole: Trial) -> Dialect:
     """Settle lines such as 12,5, which are one number or two."""
     if whole.covered < 0.9 * commas.covered or commas.regular < 1 or commas.width == 1:
         return Dialect(best.delimiter)
+    example = quote(commas.body[0])
+    doubt = f'Lines such as {example} were read as one number. If they are two, set delimiter to "comma".'
     if commas.header:
-        return Dialect(NONE if whole.named else ",")
+        return Dialect(NONE, warnings=(doubt,) * commas.named) if whole.named else Dialect(",")
     firsts = [line.split(",")[0].strip() for line in commas.body[:HEAD_LINES]]
     numbered = any(firsts == [str(first + row) for row in range(len(firsts))] for first in (0, 1))
-    example = quote(commas.body[0])
-    if commas.width > 2 or "." in example or (numbered and len(firsts) > 4):
-        doubt = f'Lines such as {example} were split at the comma. If each is one number, set delimiter to "none".'
-        return Dialect(",", warnings=(doubt,))
-    doubt = f'Lines such as {example} were read as one number. If they are two, set delimiter to "comma".'
+    if commas.width > 2 or "." in commas.body[0] or (numbered and len(firsts) > 4):
+        return Dialect(",", warnings=(_split_warning(commas),))
     return Dialect(NONE, warnings=(doubt,))

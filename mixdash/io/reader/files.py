@@ -27,8 +27,12 @@ def file_table(data: bytes, overrides: Overrides) -> Table:
 
 def _workbook_table(data: bytes, overrides: Overrides) -> Table:
     sheet = read_sheet(data, overrides.sheet, overrides.decimal or ".")
-    layout = find_layout(sheet.grid, overrides.header)
-    table = _table(sheet.grid, layout, Notation(overrides.decimal, shown="."), {"format": "Excel workbook"})
+    grid, detected = sheet.grid, {"format": "Excel workbook"}
+    notation = Notation(overrides.decimal, shown=".", is_native=True)
+    if resplit := _resplit(grid, overrides):
+        grid, delimiter = resplit
+        notation = Notation(overrides.decimal, likely=LIKELY_MARK.get(delimiter))
+    table = _table(grid, find_layout(grid, overrides.header), notation, detected)
     warnings = table.warnings
     if overrides.sheet is None and len(sheet.siblings) > 1:
         warnings += (
@@ -51,11 +55,14 @@ def _text_table(data: bytes, overrides: Overrides) -> Table:
     lines, encoding = _lines(data, overrides.encoding)
     found = _dialect(lines, overrides)
     if found.delimiter == LIST:
-        grid = Grid.of(pasted.records(lines))
-        layout = Layout(column_names([], 1), 0, np.arange(len(grid)), (), ())
+        title, numbers = pasted.without_title(lines)
+        grid = Grid.of(pasted.records(numbers))
+        layout = Layout(column_names([title], 1), 1 if title else 0, np.arange(len(grid)), (), ())
     else:
         grid = Grid.of(split(lines, found.delimiter, found.cuts))
         del lines  # as large as the grid, and not needed to lay it out
+        if overrides.delimiter is None and (resplit := _resplit(grid, overrides)):
+            grid, found = resplit[0], dialect.Dialect(resplit[1])
         layout = find_layout(grid, overrides.header)
     notation = Notation(overrides.decimal, likely=LIKELY_MARK.get(found.delimiter))
     detected = {
@@ -87,6 +94,15 @@ def _dialect(lines: list[str], overrides: Overrides) -> dialect.Dialect:
         return dialect.Dialect(LIST)
     doubt = "The numbers on all lines were read as one column. If they are a table, set delimiter."
     return dialect.Dialect(LIST, warnings=(doubt,))
+
+
+def _resplit(grid: Grid, overrides: Overrides) -> tuple[Grid, str] | None:
+    """Split again where whole lines sit in single cells, as after opening a CSV with the wrong delimiter."""
+    if grid.filled.max() > 1 or grid.numbers.sum() > np.count_nonzero(grid.filled) / 10:
+        return None
+    lines = grid.column(np.arange(len(grid)), 0).tolist()
+    delimiter = dialect.detect(lines, overrides.delimiter, overrides.decimal).delimiter
+    return (Grid.of(split(lines, delimiter)), delimiter) if delimiter in NAMES else None
 
 
 def _table(grid: Grid, layout: Layout, notation: Notation, detected: dict[str, str]) -> Table:

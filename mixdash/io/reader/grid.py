@@ -58,12 +58,12 @@ class Grid:
 
     def column(self, rows: Ints, column: int) -> pd.Series:
         """One cell from each of `rows`; a row that is too short gives an empty one."""
-        return self._take(np.where(column < self.widths[rows], self.starts[rows] + column, -1))
+        return self.take(np.where(column < self.widths[rows], self.starts[rows] + column, -1))
 
     def flattened(self, rows: Ints, width: int) -> pd.Series:
         """The first `width` cells of `rows`, one column after another."""
         columns = np.arange(width)[:, None]
-        return self._take(np.where(columns < self.widths[rows], self.starts[rows] + columns, -1).ravel())
+        return self.take(np.where(columns < self.widths[rows], self.starts[rows] + columns, -1).ravel())
 
     def frame(self, rows: Ints, names: list[str]) -> pd.DataFrame:
         return pd.DataFrame({name: self.column(rows, index) for index, name in enumerate(names)}, copy=False)
@@ -78,7 +78,8 @@ class Grid:
             block[reaches, column] = self.kinds[starts[reaches] + column]
         return block
 
-    def _take(self, places: Ints) -> pd.Series:
+    def take(self, places: Ints) -> pd.Series:
+        """The cells at `places`, where -1 gives an empty one."""
         return pd.Series(self.cells.array.take(places, allow_fill=True, fill_value=""))
 
     def _count(self, flags: Bools) -> Ints:

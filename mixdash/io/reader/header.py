@@ -77,7 +77,7 @@ def _names_are_numbers(survey: Survey, position: int) -> bool:
         return bool(_are_years(values).mean() < 0.2)
     if steps <= {1} and labels[0] in (0, 1) and has_corner:
         return True
-    is_series = len(steps) == 1 and min(steps) > 0 and (labels.size > 3 or [*labels[:2]] == [0, 1])
+    is_series = len(steps) == 1 and min(steps) > 0 and (labels.size > 2 or [*labels[:2]] == [0, 1])
     return is_series and bool((values % 1 != 0).mean() > 0.7)
 
 
@@ -94,7 +94,7 @@ def _has_row_names(survey: Survey) -> bool:
 
 def without_comment_mark(cells: list[str], width: int) -> list[str]:
     """The names in a header that is written as a comment. A lone "#" may itself be a name."""
-    first = re.sub(rf"^{COMMENT_MARK}\s*", "", cells[0])
+    first = re.sub(rf"^(?:{COMMENT_MARK}$|[#/]+\s*)", "", cells[0])  # "% fat" keeps its sign
     if first:
         return [first, *cells[1:]]
     return cells if len(cells) == width else cells[1:]

@@ -1,4 +1,4 @@
-"""Use the name of a wanted column to correct a guess: it shows the header, the sheet or the encoding."""
+"""Use the name of a wanted column to correct a guess: of the header, delimiter, sheet or encoding."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,12 +8,16 @@ from mixdash.io.reader.table import Table
 from mixdash.io.reader.words import fold, position
 
 MOST_HEADERS = 3
+TOP_ROWS = 500
+TOP_COLUMNS = 50
 
 
 def second_guesses(table: Table, column: str) -> Iterator[dict[str, Any]]:
     """Overrides under which the source might have this column."""
     for line in _lines_with(table, column)[:MOST_HEADERS]:
         yield {"header": line}
+    if table.detected.get("delimiter") == "none":
+        yield {"delimiter": "comma"}
     for sheet in table.sheets:
         if sheet != table.sheet:
             yield {"sheet": sheet}
@@ -34,6 +38,6 @@ def _lines_with(table: Table, column: str) -> list[int]:
         for line, text in zip(group.lines, group.texts, strict=True)
         if wanted in fold(text) or group.reason == "units or second header"
     }
-    top = table.frame.head(10).to_numpy()
+    top = table.frame.iloc[:TOP_ROWS, :TOP_COLUMNS].to_numpy()
     lines |= {int(line) for line, row in zip(table.lines, top, strict=False) if wanted in map(fold, row)}
     return sorted(lines, reverse=True)

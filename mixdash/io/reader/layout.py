@@ -1,26 +1,17 @@
 """Sort the rows of a grid into header, data and the rest."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from mixdash.io.reader.body import Survey, find_end, find_start
-from mixdash.io.reader.cells import Kind, is_numeric, matches
+from mixdash.io.reader.cells import Kind, matches
 from mixdash.io.reader.dropped import MOST_LISTED, Dropped
 from mixdash.io.reader.grid import Grid
 from mixdash.io.reader.header import COMMENT_MARK, align, column_names, find_header, without_comment_mark
+from mixdash.io.reader.strays import repeated_headers, shifted, summaries
 from mixdash.io.reader.words import counted, quote
 from mixdash.model.arrays import Bools, Ints
-
-SUMMARY = re.compile(
-    r"(?:(?:grand|sub|overall)[- ]?)?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|mean|average|avg"
-    r"|mittelwert|moyenne|median|sd|st(?:d|andard)?\.? ?(?:dev(?:iation)?|err(?:or)?)|std|variance"
-    r"|minimum|maximum|count|итого|合计|合計)\.?(?: ?\(.*\))?(?: (?:of|for|all) .*)? ?[:=]?",
-    re.IGNORECASE,
-)
-# These can also be somebody's name or a label, so they count only in the company of the above.
-PERHAPS_SUMMARY = re.compile(r"(?:min|max|n|se|sem|cv|%? ?rsd|range|var|all)\.? ?%?[:=]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,8 +30,8 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
     header = _row_at(grid, header_line) if header_line else None
     rows = np.flatnonzero(usable)
     rows = rows if header is None else rows[rows > header]
-    if not rows.size:
-        raise ValueError("There are no rows of data in the file. Give a file with a column of numbers.")
+    if rows.size < 2 and not grid.numbers[rows].any():
+        raise ValueError("There are no numbers in the file, and no rows of data. Give a column of numbers.")
     survey = Survey.of(grid, rows, first_run=header is not None)
     start = find_start(survey)
     if header_line is None:
@@ -57,13 +48,13 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
         "above the table": usable & (index < (first if header is None else header)),
         "units or second header": usable & (index < first),
         "below the table": usable & ~in_body,
-        "repeated header": _flag(grid, _repeats(survey, start, end, cells)),
-        "total or summary": _flag(grid, _summaries(survey, start, end)),
+        "repeated header": _flag(grid, repeated_headers(survey, start, end, cells)),
+        "total or summary": _flag(grid, summaries(survey, start, end)),
     }
     if header is not None:
         cells = without_comment_mark(cells, survey.profile.size) if is_comment[header] else cells
         cells = align(cells, survey)
-        left_out["more cells than the header"] = _flag(grid, _shifted(survey, start, end, len(cells)))
+        left_out["more cells than the header"] = _flag(grid, shifted(survey, start, end, len(cells)))
     kept, dropped = _set_aside(grid, left_out, index != header)
     body = np.flatnonzero(kept & in_body)
     return Layout(
@@ -120,58 +111,19 @@ def _guess_header(survey: Survey, start: int, is_comment: Bools) -> tuple[int | 
             if not is_comment[row] or (position is not None and not survey.is_narrow[position]):
                 break
             names = without_comment_mark(grid.row(row), survey.profile.size)
-            if len(names) == survey.profile.size and grid.numbers[row] < len(names) / 2 and any(names):
+            if len(names) == survey.profile.size and grid.numbers[row] < len(names) / 2 < sum(
+                map(bool, names)
+            ):
                 return int(row), start
     if position is None:
         return None, start
     return int(survey.rows[position]), max(start, position + 1)
 
 
-def _repeats(survey: Survey, start: int, end: int, header: list[str]) -> Ints:
-    rows = survey.rows[start:end][survey.is_wordy[start:end]]
-    for column, name in enumerate(header[:10]):
-        rows = rows[(survey.grid.column(rows, column).str.strip() == name).to_numpy()]
-    return rows if header else rows[:0]
-
-
-def _summaries(survey: Survey, start: int, end: int) -> Ints:
-    """Totals, means and the like under the data, and subtotals within it."""
-    grid, rows = survey.grid, survey.rows[start:end]
-    is_text = survey.kinds[start:end, :3] == Kind.TEXT
-    labelled = np.flatnonzero(is_text.any(axis=1))
-    places = is_text[labelled].argmax(axis=1)
-    labels = grid.cells.take(grid.starts[rows[labelled]] + places).str.strip()
-    sure, perhaps = np.zeros((2, rows.size), dtype=bool)
-    sure[labelled] = matches(labels, f"(?i:{SUMMARY.pattern})")
-    perhaps[labelled] = matches(labels, f"(?i:{PERHAPS_SUMMARY.pattern})")
-    # A label that recurs among the labels, as "Total" does beside "Men" and "Women", is a category.
-    out_of_place = _among(rows.size, labelled, survey.is_valued[places] | matches(labels, "(?i:sub.*)"))
-    recurs = _among(rows.size, labelled, labels.duplicated(keep=False).to_numpy()) & ~out_of_place
-    ordinary = ~((sure | perhaps) & ~recurs) & (grid.numbers[rows] > 0)
-    tail = np.arange(rows.size) > np.flatnonzero(ordinary).max(initial=-1)
-    if not ordinary.any() or not (sure | out_of_place)[tail].any():
-        tail[:] = False
-    return rows[(tail & (sure | perhaps)) | (sure & out_of_place)]
-
-
-def _among(size: int, positions: Ints, flags: Bools) -> Bools:
-    spread = np.zeros(size, dtype=bool)
-    spread[positions] = flags
-    return spread
-
-
-def _shifted(survey: Survey, start: int, end: int, header_width: int) -> Ints:
-    """Rows in which a stray delimiter has pushed a number out beyond the last column."""
-    grid, rows = survey.grid, survey.rows[start:end]
-    width = max(header_width, int(np.median(grid.widths[rows]))) if rows.size else header_width
-    is_long = grid.widths[rows] > width
-    long = rows[is_long]
-    ends_in_number = is_numeric(grid.kinds[grid.starts[long] + grid.widths[long] - 1])
-    return long[(ends_in_number & survey.is_valued[-1]) | (survey.clashes[start:end][is_long] > 0)]
-
-
 def _flag(grid: Grid, rows: Ints) -> Bools:
-    return _among(len(grid), rows, np.ones(rows.size, dtype=bool))
+    flags = np.zeros(len(grid), dtype=bool)
+    flags[rows] = True
+    return flags
 
 
 def _set_aside(grid: Grid, left_out: dict[str, Bools], kept: Bools) -> tuple[Bools, tuple[Dropped, ...]]:

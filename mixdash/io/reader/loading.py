@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from mixdash.io.reader.overrides import Overrides, checked_decimal, checked_deli
 from mixdash.io.reader.table import Table
 from mixdash.io.reader.words import quote
 
-Source = str | os.PathLike[str] | bytes | IO[bytes] | ArrayLike | pd.Series | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | ArrayLike | pd.Series | pd.DataFrame
 
 
 def load(

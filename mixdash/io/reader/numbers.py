@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mixdash.io.reader import cells as patterns
-from mixdash.io.reader.cells import matches, respell, texts
+from mixdash.io.reader.cells import PLAIN, matches, respell, texts
 from mixdash.io.reader.words import quote
 from mixdash.model.arrays import Bools, Floats
 
+BATCH = 100_000
 MARK_NAMES = {".": "point", ",": "comma"}
 # "1,234" and "1.234" are numbers under both conventions, a thousand times apart.
 TWO_FACED = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+AMOUNT = r"[0-9.,][0-9.,' ]*(?:[eE][+-]?[0-9]+)?"
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Notation:
     given: str | None = None  # by the user
     shown: str | None = None  # by the table as a whole
     likely: str | None = None  # from the delimiter
+    is_native: bool = False  # whether "1.234" is a workbook's own number, and so not a thousand
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,17 @@ class Numbers:
 def parse(column: pd.Series, notation: Notation) -> Numbers:
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
         return Numbers(column.to_numpy(dtype=np.float64, na_value=np.nan))
-    cells, unit_warnings = _without_unit(respell(as_text(column)))
+    cells = as_text(column)
+    if notation.given != "," and "," not in (notation.shown, notation.likely) and matches(cells, PLAIN).all():
+        return Numbers(_floats(cells))
+    return _parse_spelt(cells, notation)
+
+
+def _parse_spelt(cells: pd.Series, notation: Notation) -> Numbers:
+    cells, unit_warnings = _without_unit(respell(cells))
     point, comma = matches(cells, patterns.WITH_POINT), matches(cells, patterns.WITH_COMMA)
+    if notation.is_native and not notation.given:
+        comma &= ~matches(cells, r"[+-]?[0-9]+\.[0-9]{3}")
     mark, mark_warnings = _column_mark(cells, point, comma, notation)
     if mark == ".":
         comma &= ~point & (notation.given is None)
@@ -55,7 +67,7 @@ def parse(column: pd.Series, notation: Notation) -> Numbers:
 
 
 def as_text(column: pd.Series) -> pd.Series:
-    return column.astype("str").fillna("").reset_index(drop=True)
+    return pd.Series(column.astype("str").array.fillna(""))
 
 
 def glance(cells: Sequence[str]) -> Floats:
@@ -71,13 +83,12 @@ def shown_mark(cells: pd.Series) -> str | None:
     return None if lead == 0 else "." if lead > 0 else ","
 
 
-def _floats(cells: pd.Series, thousands: str) -> Floats:
-    if not matches(cells, patterns.PLAIN).all() or "." in thousands:
-        for separator in thousands:
-            cells = cells.str.replace(separator, "", regex=False)
-        cells = cells.str.replace(",", ".", regex=False)
+def _floats(cells: pd.Series, thousands: str = "") -> Floats:
+    if thousands and not cells.empty:
+        cells = cells.str.replace(f"[{thousands}]", "", regex=True).str.replace(",", ".", regex=False)
     # Python's own conversion is correctly rounded, which pandas.to_numeric is not.
-    return cells.to_numpy(dtype=object).astype(np.float64)
+    batches = (cells.array[start : start + BATCH] for start in range(0, len(cells) + 1, BATCH))
+    return np.concatenate([np.asarray(batch).astype(np.float64) for batch in batches])
 
 
 def _without_unit(cells: pd.Series) -> tuple[pd.Series, tuple[str, ...]]:
@@ -85,7 +96,7 @@ def _without_unit(cells: pd.Series) -> tuple[pd.Series, tuple[str, ...]]:
     carries = matches(cells, patterns.QUANTITY)
     if not carries.any() or carries.sum() < matches(cells, patterns.NUMBER).sum():
         return cells, ()
-    units = cells.str.replace(patterns.NUMBER, "", n=1, regex=True).str.strip("+- ")
+    units = cells.str.replace(AMOUNT, "", n=1, regex=True).str.strip("+- ")
     unit = units[carries].mode().iloc[0]
     bare = cells.str.replace(unit, "", regex=False).str.strip().str.replace("- ", "-", regex=False)
     return bare.where(units == unit, cells), (f"The unit {quote(unit)} was taken off the values.",)

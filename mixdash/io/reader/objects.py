@@ -47,7 +47,7 @@ def _array(source: object) -> np.ndarray:
         return np.where(np.ma.getmaskarray(source), np.nan, source.data)
     if isinstance(source, Mapping) or not (isinstance(source, Iterable) or hasattr(source, "__array__")):
         raise ValueError(
-            f"A value of type {type(source).__name__} is not data. Give a file, or a list or array of numbers."
+            f"A {type(source).__name__} is not data. Give a file, or a list or array of numbers."
         )
     values = source if hasattr(source, "__array__") or not isinstance(source, Iterable) else list(source)
     try:

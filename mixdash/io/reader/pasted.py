@@ -15,18 +15,17 @@ from mixdash.io.reader.numbers import glance
 # R's "[12]" counters and its prompt, and the brackets of R, Python, JSON and MATLAB.
 COUNTER = re.compile(r"^\s*(?:#+>?\s*)?\[\d+\](?=\s)")
 PROMPT = re.compile(r"^\s*(?:>\s+[A-Za-z].*|```.*)")
-OPENING = re.compile(
-    r"^\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:(?:c|(?:np\.)?array)\(\s*\[?|[\[{]|\((?![^)]*\)\s*$)|\((?=.*[,;] ))"
-)
+OPENING = re.compile(r"^\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:(?:c|(?:np\.)?array)\(\s*\[?|[\[{]|\((?=[^)]*[,;] ))")
 CLOSING = re.compile(r"(?:\](?:, dtype=\w+)?\)?|[)}]);?\s*$")
 LABEL = re.compile(r"^[^\d:=]{1,40}[:=]")
+TITLE = re.compile(r"[^\W\d][^\d,;|\t]*")
 PEEK_LINES = 200
 PEEK_CHARACTERS = 5000
 
 
 def is_list(lines: Sequence[str]) -> bool:
     """Whether the text is one series of numbers, rather than a table without a header."""
-    filled = _peek(lines)
+    filled = _peek(without_title(lines)[1])
     if not filled:
         return False
     separators = _separators(filled)
@@ -37,8 +36,10 @@ def is_list(lines: Sequence[str]) -> bool:
         return False
     if is_plainly_list(lines):
         return True
-    if matches(texts(filled).str.strip(), f"{patterns.NUMBER}|{patterns.MISSING}").all():
+    if np.isin(classify(texts(filled)), (Kind.NUMBER, Kind.MISSING)).all():
         return False  # one to a line is an ordinary column
+    if all(line.rstrip().endswith(",") for line in filled[:-1]) and not filled[-1].rstrip().endswith(","):
+        return True
     if any(re.search(r"\t|[,;] *[,;]|^ *[,;]|:", line) for line in filled):
         return False  # cells copied from a spreadsheet
     return _is_wrapped(rows, glance(tokens), is_whole=len(lines) <= PEEK_LINES)
@@ -46,8 +47,18 @@ def is_list(lines: Sequence[str]) -> bool:
 
 def is_plainly_list(lines: Sequence[str]) -> bool:
     """Whether numbers are on one line, or marked as a series by R's counters or by brackets."""
-    first, *others = _peek(lines)
+    first, *others = _peek(without_title(lines)[1])
     return not others or bool(COUNTER.match(first) or (OPENING.match(first) and not OPENING.match(others[0])))
+
+
+def without_title(lines: Sequence[str]) -> tuple[str, Sequence[str]]:
+    """A first line with too few words to name the numbers under it, and the lines with that one blank."""
+    if len(lines) < 2 or not TITLE.fullmatch(lines[0]):
+        return "", lines
+    numbers = _tokens(lines[1][:PEEK_CHARACTERS], ";,")
+    if len(numbers) <= 2 * len(lines[0].split()) + 1:
+        return "", lines
+    return lines[0].strip(" :"), ["", *lines[1:]]
 
 
 def _peek(lines: Sequence[str]) -> list[str]:
@@ -96,8 +107,9 @@ def _is_wrapped(rows: list[list[str]], values: np.ndarray, is_whole: bool) -> bo
     """Whether rows of numbers are one series. In a table, the columns differ from each other."""
     widths = np.array([len(row) for row in rows])
     known = np.isfinite(values)
-    if widths.max() < 2 or not known.any():
-        return widths.max() == 1  # "1," on each line
+    is_numbered = len(rows) > 2 and [row[:1] for row in rows] == [[str(j + 1)] for j in range(len(rows))]
+    if widths.max() < 2 or is_numbered or not known.any():
+        return False
     if (np.diff(values[known]) >= 0).all() and widths.max() > 2:
         return True
     is_ragged = widths.min() < widths.max()

@@ -149,7 +149,7 @@ def _value_warnings(values: Floats, log: bool) -> tuple[str, ...]:
         return ()
     warnings = value_warnings(np.sort(values), log)
     if (
-        values.size > 5
+        values.size > 3
         and values[-1] > values[:-1].max()
         and np.isclose(values[-1], values[:-1].sum(), 1e-6, 0)
     ):

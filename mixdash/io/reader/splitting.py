@@ -9,14 +9,16 @@ from itertools import islice, pairwise
 import numpy as np
 
 from mixdash.io.reader.grid import Record
+from mixdash.model.arrays import Bools
 
 SPACES = "spaces"
 ALIGNED = "aligned"
 NONE = "none"
 LIST = "list"
 NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
-WORD = re.compile(r"\S+")
-QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+# A no-break or thin space before three digits groups thousands, and does not end a word.
+WORD = re.compile(r"(?:\S|(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))+")
+QUOTED_OR_WORD = re.compile(rf'"((?:[^"]|"")*)"(?!\S)|({WORD.pattern})')
 LONGEST_CELL_LINES = 100
 
 
@@ -61,7 +63,7 @@ def _quoted_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[
 
 
 def _split_at_spaces(line: str) -> list[str]:
-    if '"' not in line:
+    if '"' not in line and line.isascii():
         return line.split()
     return [word or quoted.replace('""', '"') for quoted, word in QUOTED_OR_WORD.findall(line)]
 
@@ -84,13 +86,21 @@ def find_cuts(body: Sequence[str], header: str) -> list[float]:
     for left, right in pairwise(spans):
         # One space is also what parts the words of a name, or a date from its time.
         lacks_values = not (in_body[left].any() and in_body[right].any())
-        lacks_name = bool(header) and in_header[: left.stop].any() and not in_header[right].any()
+        is_row_names = not in_header[: left.stop].any() and _all_differ(body, left)
+        lacks_name = (
+            bool(header) and not is_row_names and not (in_header[left].any() and in_header[right].any())
+        )
         if right.start - left.stop > 1 or not (lacks_values or lacks_name):
             cuts.append(float(left.stop + right.start) / 2)
     return cuts
 
 
-def _inked(lines: Sequence[str], width: int) -> np.ndarray:
+def _all_differ(lines: Sequence[str], span: slice) -> bool:
+    labels = {line.expandtabs()[span].strip() for line in lines}
+    return len(labels - {""}) == len(lines)
+
+
+def _inked(lines: Sequence[str], width: int) -> Bools:
     inked = np.zeros(width, dtype=bool)
     for line in lines:
         for word in WORD.finditer(line.expandtabs()):

@@ -8,7 +8,7 @@ from mixdash.io.reader.loading import Source, fetch, load
 from mixdash.io.reader.reading import Reading
 from mixdash.io.reader.selecting import Missing, select
 from mixdash.io.reader.table import Table
-from mixdash.io.reader.words import position
+from mixdash.io.reader.words import fold, position
 
 
 def read(
@@ -57,12 +57,11 @@ def read(
 def _load_with_column(content: Source, column: str | int | None, given: dict[str, Any]) -> Table:
     """Load, and if the wanted name is not among the columns, reconsider what was only guessed."""
     table = load(content, **given)
-    is_name = isinstance(column, str) and not column.strip().isdecimal()
-    if isinstance(content, bytes) and is_name and position(str(column), table.columns) is None:
-        for guess in second_guesses(table, str(column)):
+    if isinstance(content, bytes) and isinstance(column, str) and position(column, table.columns) is None:
+        for guess in second_guesses(table, column):
             if all(given[key] is None for key in guess):
                 with suppress(ValueError):
                     other = load(content, **(given | guess))
-                    if position(str(column), other.numeric_columns) is not None:
+                    if fold(column) in map(fold, other.numeric_columns):
                         return other
     return table

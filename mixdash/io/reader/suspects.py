@@ -19,7 +19,7 @@ def value_warnings(recorded: Floats, log: bool) -> tuple[str, ...]:
     """Warnings about `recorded`, which are finite, sorted, and positive if `log`."""
     codes = _codes(recorded)
     warnings = [
-        f"{code:g} occurs {counted(np.count_nonzero(recorded == code), 'time')} and looks like a code for "
+        f"{code:g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for "
         f"a missing value. If it is one, add {code:g} to missing."
         for code in codes
     ]

@@ -35,6 +35,8 @@ def position(wanted: str | int, names: Sequence[str]) -> int | None:
         return names.index(text)
     if fold(text) in folded:
         return folded.index(fold(text))
+    if fold(text).lstrip("# ") in folded:  # a header that is written as a comment loses its mark
+        return folded.index(fold(text).lstrip("# "))
     if text.isdecimal() and 1 <= int(text) <= len(names):
         return int(text) - 1
     return None

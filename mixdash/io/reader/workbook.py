@@ -49,8 +49,15 @@ def read_sheet(data: bytes, wanted: str | int | None, decimal: str) -> Sheet:
         else:
             sheet = book.get_sheet_by_name(names[find(wanted, names, "sheet")])
         check_shape(sheet.height, sheet.width)
-        rows = ([_text(cell, decimal) for cell in row] for row in sheet.iter_rows()) if sheet.height else ()
-        return Sheet(sheet.name, tuple(names), Grid.of(enumerate(rows, 1)))
+        return Sheet(sheet.name, tuple(names), Grid.of(enumerate(_rows(sheet, decimal), 1)))
+
+
+def _rows(sheet: CalamineSheet, decimal: str) -> Iterator[list[str]]:
+    """The rows from cell A1 on, so that rows and columns have the numbers that the user sees."""
+    if sheet.start is not None:
+        margin = [""] * sheet.start[1]
+        for row in sheet.iter_rows():
+            yield margin + [_text(cell, decimal) for cell in row]
 
 
 @contextmanager
