@@ -20,7 +20,8 @@ STREAM = 0  # the fixed-k chains take their k
 
 def estimate(visits: Floats, log_prior: Floats) -> Floats:
     """π(k | x), π(h | x), and log f_k / f_1 from f_k ∝ π(k | x) / π(k)."""
-    visits = visits if visits.any() else np.exp([log_prior, log_prior])  # a run cut short at once
+    if not visits.any():  # the run was cut short at once, and the prior stands in
+        visits = np.exp([log_prior, log_prior])
     posterior = visits / visits.sum(axis=1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
         log_f = np.log(posterior[0]) - log_prior
@@ -28,7 +29,7 @@ def estimate(visits: Floats, log_prior: Floats) -> Floats:
     return np.vstack([posterior, np.where(np.isfinite(log_f), log_f, np.nan)])
 
 
-def _chains(problem: Problem, thin: int) -> Chains:
+def start(problem: Problem, thin: int) -> Chains:
     """Even chains start from an interval partition; odd ones scattered over too many components."""
     allowed = np.flatnonzero(problem.log_prior > -np.inf) + 1
     many = int(np.clip(2 * problem.last_mode + 2, allowed[0], allowed[-1]))
@@ -52,13 +53,13 @@ def _answer(problem: Problem, chains: Chains, protocol: bool) -> Answer:
 
 
 def by_protocol(problem: Problem, run: Run) -> Result:
-    chains = _chains(problem, PROTOCOL_THIN)
+    chains = start(problem, PROTOCOL_THIN)
     run.extend(chains, PROTOCOL, worth=1.0)
     return _answer(problem, chains, protocol=True).result
 
 
 def to_precision(problem: Problem, run: Run) -> Result:
-    chains, length = _chains(problem, thin=1), SHORTEST
+    chains, length = start(problem, thin=1), SHORTEST
     while True:
         run.extend(chains, length)
         answer = _answer(problem, chains, protocol=False)

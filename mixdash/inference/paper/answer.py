@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from mixdash.inference.errors import jackknife, leave_one_out
 from mixdash.inference.paper.problem import Problem
@@ -16,7 +17,7 @@ from mixdash.model.settings import Settings
 K, H, LOG_F = range(3)
 Estimator = Callable[[Floats], Floats]  # from visits summed over some chains to an estimate
 
-DISAGREEMENT = 5.0  # standard errors: they rest on few chains, and many probabilities are compared
+DISAGREEMENT = 4.0  # standard errors, since many probabilities are compared
 LARGEST_ERROR = 0.5  # no probability has a larger standard deviation
 
 
@@ -40,7 +41,9 @@ class Answer:
 
 
 def _with_errors(estimator: Estimator, visits: Floats) -> tuple[Floats, Floats]:
-    return jackknife(np.array([estimator(total) for total in leave_one_out(visits)]))
+    """The errors rest on few chains, so they are widened until two of them make Student's 95% interval."""
+    estimate, se = jackknife(np.array([estimator(total) for total in leave_one_out(visits)]))
+    return estimate, se * stdtrit(len(visits) - 1, 0.975) / 2
 
 
 def gap_between_starts(estimator: Estimator, visits: Floats, precision: float) -> float:

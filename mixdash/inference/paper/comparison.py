@@ -18,7 +18,7 @@ from mixdash.samplers.collapsed.sweeps import sweep_seconds
 from mixdash.samplers.work import Work, cores
 
 # Sweeps at each k, times precision², that the galaxy data need. Other data differ severalfold.
-EFFORT = {"bayes-factor": 10.0, "star": 8.0, "dagger": 5.0, "allocation": 5.0}
+EFFORT = {"bayes-factor": 4.0, "star": 4.0, "dagger": 3.0, "allocation": 5.0}
 
 
 class Trial(NamedTuple):

@@ -38,10 +38,10 @@ def last_is_empty(p: Floats) -> Floats:
 
 
 def last_in_use(p: Floats) -> Floats:
-    """[k, t]: Pr[G*_t | k, x] = Σ_h p_kh C(t - 1, h - 1) / C(k, h)."""
+    """[k, t]: Pr[G*_t | k, x] = Σ_h p_kh C(t - 1, h - 1) / C(k, h), for t ≤ k."""
     k = np.arange(1, len(p) + 1)
     choose = np.exp(log_labellings(len(p), len(p)) - gammaln(k + 1))
-    return (p / np.maximum(choose, 1)) @ (choose * k / k[:, None]).T
+    return np.tril((p / np.maximum(choose, 1)) @ (choose * k / k[:, None]).T)
 
 
 def _log_pooled(numerator: Floats, denominator: Floats) -> Floats:

@@ -46,8 +46,10 @@ class Rungs:
         else:
             starts = [Chain(k, g=np.zeros(self.problem.sample.n, np.int16))] * CHAINS
         stream = (self.problem.settings.seed, k)
-        self.chains.append(Chains(self.problem.target, starts, False, stream, np.ones(kmax)))
-        self.run.extend(self.chains[-1], length, worth)
+        chains = Chains(self.problem.target, starts, False, stream, np.ones(kmax))
+        self.run.extend(chains, length, worth)
+        if chains.sweeps:
+            self.chains.append(chains)
 
     def visits(self) -> Floats:
         """[chain, k - 1, h - 1]."""
@@ -104,11 +106,9 @@ def _shares(posterior_k: Floats) -> Floats:
 
 def to_precision(problem: Problem, run: Run, method: str) -> Result:
     rungs, total = Rungs(problem, run, protocol=False), SHORTEST.total
-    while True:
-        rungs.climb(Length.of(max(SHORTEST.total, int(LEAST_SHARE * total))))
-        answer = rungs.answer(method)
-        if answer.result.reliable or run.out_of_time:
-            return answer.result
+    rungs.climb(SHORTEST)
+    answer = rungs.answer(method)
+    while not (answer.result.reliable or run.out_of_time):
         run.report(progress(answer.shortfall), answer.result)
         visits = rungs.visits().sum(axis=0)
         hidden = zero_counts.mass_below_the_break(problem, visits)
@@ -120,3 +120,7 @@ def to_precision(problem: Problem, run: Run, method: str) -> Result:
             total = int(total * growth(answer.shortfall))
             for chains, share in zip(rungs.chains, _shares(answer.result.posterior_k), strict=False):
                 run.extend(chains, Length.of(int(share * total)))
+        rungs.climb(Length.of(max(SHORTEST.total, int(LEAST_SHARE * total))))
+        if rungs.finished():  # if time ran out on a new k, the answer before it is the better one
+            answer = rungs.answer(method)
+    return answer.result

@@ -64,15 +64,13 @@ class Run:
         self.work.report(self.done, partial)
 
     def extend(self, chains: Chains, length: Length, worth: float = 0.0) -> None:
-        """Take the chains to `length`, or as far as time allows. Chains that are new always get one step.
+        """Take the chains to `length`, or as far as time allows.
 
         `worth` is the share of the whole analysis that a full length stands for, where that is known.
         """
         for end in (length.total,) if chains.sweeps else length:
             start = chains.sweeps
-            while chains.sweeps < end and not (chains.sweeps and self.out_of_time):
-                if chains.sweeps == start:
-                    chains.new_batch()
+            while chains.sweeps < end and not self.out_of_time:
                 before = chains.sweeps
-                self.cpu_seconds += chains.step(end - before, self.work)
+                self.cpu_seconds += chains.step(end - before, start, self.work, lambda: self.out_of_time)
                 self.report(self.done + worth * (chains.sweeps - before) / length.total)

@@ -1,6 +1,7 @@
 """Independent chains of one sampler, advanced in short tasks, and the visits that they count."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from mixdash.samplers.collapsed.sweeps import (
     sweep_seconds,
 )
 from mixdash.samplers.collapsed.target import Target, target_of
-from mixdash.samplers.work import Work, generator
+from mixdash.samplers.work import Work, cores, generator
 
 TASK_SECONDS = 0.05
 BURN_IN_SHARE = 0.2
@@ -78,26 +79,34 @@ class Chains:
     weights: Floats  # what a visit to each k counts for
     thin: int = 1
     sweeps: int = 0  # of each chain so far
-    batches: list[tuple[int, Floats]] = field(default_factory=list)  # (sweeps before it, visits)
+    batches: dict[int, Floats] = field(default_factory=dict)  # visits, by the sweeps before them
 
-    def new_batch(self) -> None:
-        self.batches.append((self.sweeps, np.zeros((len(self.chains), 2, len(self.weights)))))
+    def step(self, most: int, batch: int, work: Work, too_late: Callable[[], bool]) -> float:
+        """Give each chain one task of up to `most` sweeps, and return the CPU seconds.
 
-    def step(self, most: int, work: Work) -> float:
-        """Give each chain one task of up to `most` sweeps. Returns the CPU seconds."""
+        The visits join the batch that began after `batch` sweeps. A step given up leaves no trace.
+        """
         seconds = sweep_seconds(len(self.target.x), max(chain.k for chain in self.chains))
         sweeps = min(most, max(1, int(TASK_SECONDS / seconds)))
         tasks = [
             Task(self.target, chain, self.free_k, sweeps, (*self.stream, c, self.sweeps))
             for c, chain in enumerate(self.chains)
         ]
-        outcomes = work.map(advance, tasks)
-        self.chains = [chain for chain, _, _ in outcomes]
-        for visits, (_, trace, _) in zip(self.batches[-1][1], outcomes, strict=True):
-            kept = trace[:, -self.sweeps % self.thin :: self.thin] - 1
-            visits += [np.bincount(row, self.weights[kept[0]], len(self.weights)) for row in kept]
-        self.sweeps += sweeps
+        # At large n even one sweep is a long task, so the clock is read between a few at a time.
+        together = cores() if seconds > TASK_SECONDS else len(tasks)
+        outcomes: list[tuple[Chain, Ints, float]] = []
+        while len(outcomes) < len(tasks) and not too_late():
+            outcomes += work.map(advance, tasks[len(outcomes) : len(outcomes) + together])
+        if len(outcomes) == len(tasks):
+            self.chains = [chain for chain, _, _ in outcomes]
+            visits = np.array([self._count(trace) for _, trace, _ in outcomes])
+            self.batches[batch] = self.batches.get(batch, 0.0) + visits
+            self.sweeps += sweeps
         return sum(seconds for _, _, seconds in outcomes)
+
+    def _count(self, trace: Ints) -> list[Floats]:
+        kept = trace[:, -self.sweeps % self.thin :: self.thin] - 1
+        return [np.bincount(row, self.weights[kept[0]], len(self.weights)).astype(float) for row in kept]
 
     def visits(self, burn_in: int) -> Floats:
         """[chain, (k, h), value - 1], without the batches that lie within the burn-in.
@@ -106,5 +115,6 @@ class Chains:
         counts, so that a run cut short has something to show.
         """
         limit = max(burn_in, BURN_IN_SHARE * self.sweeps)
-        first = max(b for b, (start, _) in enumerate(self.batches) if start <= limit)
-        return np.sum([visits for _, visits in self.batches[first:]], axis=0)
+        first = max((start for start in self.batches if start <= limit), default=0)
+        none = np.zeros((len(self.chains), 2, len(self.weights)))
+        return sum((visits for start, visits in self.batches.items() if start >= first), none)

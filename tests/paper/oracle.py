@@ -1,0 +1,78 @@
+"""The model written out plainly, for tiny samples."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy import stats
+
+from mixdash.model.blocks import log_jacobian, standard_hyper, standardise
+from mixdash.model.exact import exact_log_s
+from mixdash.model.identities import log_coefficients, log_sum, normalise
+from mixdash.model.priors import log_prior_k
+
+
+def block_density(y, hyper):
+    """f(block) of the values along the last axis."""
+    _, mu, tau, gamma, delta = hyper
+    m, s, q = y.shape[-1], (y - mu).sum(axis=-1), ((y - mu) ** 2).sum(axis=-1)
+    front = (2 * math.pi) ** (-m / 2) * math.sqrt(tau / (tau + m)) * delta**gamma / math.gamma(gamma)
+    return front * math.gamma(gamma + m / 2) / (delta + (q - s**2 / (tau + m)) / 2) ** (gamma + m / 2)
+
+
+def allocations(y, hyper, k, density=block_density):
+    """{g: f(g | k) f(y | k, g)}, the terms of equation 3."""
+    alpha, terms = hyper.alpha, {}
+    for g in itertools.product(range(k), repeat=len(y)):
+        term = math.gamma(k * alpha) / math.gamma(k * alpha + len(y))
+        for j in set(g):
+            block = y[np.array(g) == j]
+            term *= math.gamma(alpha + len(block)) / math.gamma(alpha) * density(block, hyper)
+        terms[g] = term
+    return terms
+
+
+def interval_density(half):
+    """f(block) averaged over every value's interval, by Gauss-Legendre quadrature."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    known = {}
+
+    def density(block, hyper):
+        if (key := tuple(block)) not in known:
+            grid = np.array(list(itertools.product(range(len(nodes)), repeat=len(block))))
+            known[key] = (weights[grid] / 2).prod(axis=1) @ block_density(block + half * nodes[grid], hyper)
+        return known[key]
+
+    return density
+
+
+def exact_parts(sample, settings):
+    """[k, h]: log of the part of f_k with h non-empty components."""
+    log_s = exact_log_s(standardise(sample), standard_hyper(sample, settings))
+    log_s = np.pad(log_s, (0, settings.kmax), constant_values=-np.inf)[: settings.kmax]
+    return (
+        log_coefficients(sample.n, settings.alpha, settings.kmax, settings.kmax)
+        + log_s
+        + log_jacobian(sample)
+    )
+
+
+def assert_near(result, log_parts):
+    """Every estimate lies within four of its errors of the truth, but for what is too rare to be seen."""
+    log_prior = log_prior_k(result.settings.prior, result.settings.kmax)
+    joint = normalise((log_parts + log_prior[:, None]).ravel()).reshape(log_parts.shape)
+    assert np.all(abs(result.posterior_k - joint.sum(axis=1)) < 4 * result.posterior_k_se + 2e-4)
+    assert np.all(
+        abs(result.posterior_nonempty - joint.sum(axis=0)) < 4 * result.posterior_nonempty_se + 2e-4
+    )
+    known = np.isfinite(result.log_marginal_likelihood)
+    gaps = abs(result.log_marginal_likelihood - log_sum(log_parts))
+    assert np.all(gaps[known] < 4 * result.log_marginal_likelihood_se[known] + 1e-5)
+
+
+def p_value(counts, probabilities):
+    """Pearson's test, with the rare cells pooled."""
+    expected = counts.sum() * probabilities
+    cell = np.where(expected < 5, expected.argmax(), np.arange(len(counts)))
+    observed, expected = np.bincount(cell, counts), np.bincount(cell, expected)
+    return stats.chisquare(observed[expected > 0], expected[expected > 0]).pvalue

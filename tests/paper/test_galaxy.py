@@ -1,0 +1,49 @@
+"""What the paper says of the galaxy data."""
+
+import itertools
+
+import numpy as np
+
+from mixdash.inference.paper import allocation, fit_by_paper, fixed_k
+from mixdash.inference.paper.fit import ESTIMATORS
+from mixdash.inference.paper.problem import Problem
+from mixdash.inference.paper.run import Length, Run
+from mixdash.io.examples import load_example
+from mixdash.model.settings import Settings
+from mixdash.samplers.work import Work
+
+SETTINGS = Settings(mu=20, tau=0.04, gamma=2, delta=2, precision=0.015)
+# π(k | x) under Poisson(1), from long runs of an independent sampler, and its largest standard error.
+REFERENCE, REFERENCE_SE = [0.0, 0.0, 0.0945, 0.2988, 0.3447, 0.1892, 0.0586, 0.0121, 0.0019, 0.0002], 0.0014
+
+
+def assert_agree(results):
+    for a, b in itertools.combinations(results, 2):
+        assert np.all(
+            abs(a.posterior_k - b.posterior_k) < 4 * np.hypot(a.posterior_k_se, b.posterior_k_se) + 5e-4
+        )
+
+
+def test_figure_1_gives_three_to_six_components_under_two_per_cent():
+    sample, settings = load_example("galaxy").sample, SETTINGS.replace(prior="uniform")
+    results = [
+        fit_by_paper(sample, settings.replace(method="dagger"), Work()),
+        fit_by_paper(sample, settings.replace(method="allocation", precision=0.005), Work()),
+    ]
+    for result in results:
+        assert result.reliable
+        assert 0.005 < result.posterior_k[2:6].sum() < 0.02
+    assert_agree(results)
+
+
+def test_figure_3_the_methods_agree_within_their_errors():
+    problem, run = Problem(load_example("galaxy").sample, SETTINGS), Run(Work(), 1e6)
+    rungs = fixed_k.Rungs(problem, run, protocol=False)
+    rungs.climb(Length.of(1000))
+    results = [rungs.answer(method).result for method in ESTIMATORS] + [allocation.to_precision(problem, run)]
+    assert_agree(results)
+    for result in results:
+        assert result.posterior_k_se.max() < 0.03
+        error = np.hypot(result.posterior_k_se[:10], REFERENCE_SE)
+        assert np.all(abs(result.posterior_k[:10] - REFERENCE) < 4 * error)
+        assert np.isnan(result.log_marginal_likelihood[1:]).all()
