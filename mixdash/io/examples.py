@@ -42,7 +42,7 @@ _ALL = (
         reason="Anyone can count nine groups, yet under a uniform prior on k ten components are as probable.",
         origin="Simulated, after the thought experiment in Nobile (2005)",
         licence="MIT",
-        settings={"mu": 500.0, "tau": 1e-5, "gamma": 2.0, "delta": 2.0},
+        settings={"mu": 500.0, "tau": 1e-8, "gamma": 2.0, "delta": 2.0},
     ),
     Example(
         key="stamps",

@@ -81,6 +81,7 @@ WITH_X = {
     "mean under one column": "x\n" + ALONE + "mean\n2.8\n",
     "remark after a value": "id,x\n1,1.5 # checked\n2,2.25\n3,4\n4,3.5\n",
     "name over a list": "x\n1.5, 2.25, 4, 3.5\n",
+    "comma in a title over decimal commas": "Run 7, May\n\nid x\n1 1,5\n2 2,25\n3 4,0\n4 3,5\n",
     "decimal commas alone": "x\n1,5\n2,25\n4\n3,5\n",
     "decimal commas in quotes": 'name,x\na,"1,5"\nb,"2,25"\nc,4\nd,"3,5"\n',
 }
@@ -223,3 +224,9 @@ def test_spaces_before_three_digits_part_columns_unless_something_says_otherwise
 
 def test_no_break_spaces_group_thousands_between_plain_spaces():
     assert read("id x\n1 1\u00a0234,5\n2 7,5\n".encode()).sample.values.tolist() == [1234.5, 7.5]
+
+
+@pytest.mark.parametrize("spoilt", [b"NA", b"broken"])
+def test_a_long_column_spoilt_throughout_is_read_from_its_top(spoilt):
+    reading = read(b"x\n" + (b"1\n" + spoilt + b"\n2\n") * 5000 + b"3\n4\n5\n")
+    assert (reading.column, len(reading), reading.dropped[0].count) == ("x", 10_003, 5000)

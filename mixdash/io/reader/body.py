@@ -9,12 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from mixdash.io.reader.cells import Kind, Kinds, is_numeric
+from mixdash.io.reader.cells import Kind, Kinds, is_numeric, matches
 from mixdash.io.reader.grid import Grid
 from mixdash.io.reader.numbers import glance
 from mixdash.model.arrays import Bools, Ints
 
 PROFILE_ROWS = 1000
+LONGEST_PREAMBLE = 200
+LONGEST_INTERRUPTION = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,32 @@ class Survey:
     def follows_gap(self) -> Bools:
         return np.diff(self.rows, prepend=-1) > 1
 
+    @cached_property
+    def opens_data(self) -> Bools:
+        """Which rows could be the first of the data."""
+        is_setting = np.zeros(self.rows.size, dtype=bool)
+        if self.profile[0] != Kind.NUMBER and not self.cells(self.seed[-1])[0].endswith(":"):
+            is_setting = matches(self.grid.column(self.rows, 0), r".*[:=]\s*")
+        # A short row is data with cells left off, unless it is a note that stands apart or out of place.
+        stands_apart = np.append(self.follows_gap[1:], False)
+        is_under_full_row = np.append(False, ~self.is_narrow[:-1])
+        is_note = self.is_narrow & ((self.clashes > 0) | (stands_apart & ~is_under_full_row))
+        return (self.agreements > 0) & ~self.is_wordy & ~is_setting & ~is_note
+
+    @cached_property
+    def is_blank_data(self) -> Bools:
+        """Which rows are data with all their numbers missing, rather than titles or notes."""
+        says_missing = (self.kinds[:, self.is_valued] == Kind.MISSING).any(axis=1)
+        is_whole = (self.grid.widths[self.rows] >= self.profile.size) & ~self.follows_gap
+        is_whole[0] = False
+        return (self.clashes + self.agreements == 0) & (says_missing | is_whole)
+
+    @cached_property
+    def is_deep_in_data(self) -> Bools:
+        """Which rows have one spoilt cell, under more rows of data than any preamble has."""
+        is_deep = np.cumsum(self.is_data & ~self.is_narrow) > LONGEST_PREAMBLE
+        return is_deep & (self.clashes <= 1) & ~self.follows_gap
+
     def cells(self, position: int) -> list[str]:
         return self.grid.row(self.rows[position])
 
@@ -124,17 +152,16 @@ def _best_run(grid: Grid, rows: Ints, edges: Ints) -> int:
 
 def find_start(survey: Survey) -> int:
     """The position of the first row of data."""
-    start = next((position for position in survey.seed if _opens_data(survey, position)), survey.seed.start)
-    position = start - 1
-    while position >= 0:
-        if _opens_data(survey, position) or _is_blank_data(survey, position):
-            start = position
-            position -= 1
-        elif (resumed := _data_above(survey, position)) is not None:
-            position = resumed
-        else:
-            break
-    return start
+    seed = survey.seed
+    start = seed.start + int(survey.opens_data[seed.start : seed.stop].argmax())
+    passable = survey.opens_data | survey.is_blank_data | survey.is_deep_in_data
+    for obstacle in np.flatnonzero(~passable[:start])[::-1].tolist():
+        if obstacle < start:
+            resumed = _data_above(survey, obstacle)
+            if resumed is None:
+                return obstacle + 1
+            start = resumed
+    return 0
 
 
 def find_end(survey: Survey, header: list[str]) -> int:
@@ -148,42 +175,19 @@ def find_end(survey: Survey, header: list[str]) -> int:
     for position in range(last_full + 1, end):
         is_set_apart = survey.follows_gap[position] and Kind.TEXT in survey.kinds[position]
         is_note = is_set_apart or survey.clashes[position] or not survey.agreements[position]
-        if is_note and survey.is_narrow[position] and not _is_blank_data(survey, position):
+        if is_note and survey.is_narrow[position] and not survey.is_blank_data[position]:
             return position
     return end
-
-
-def _opens_data(survey: Survey, position: int) -> bool:
-    if survey.is_wordy[position] or not survey.agreements[position]:
-        return False
-    if survey.cells(position)[0].endswith((":", "=")) and not survey.cells(survey.seed[-1])[0].endswith(":"):
-        return False
-    if not survey.is_narrow[position]:
-        return True
-    # A short row is data with cells left off, unless it is a note that stands apart or out of place.
-    stands_apart = position + 1 < survey.rows.size and survey.follows_gap[position + 1]
-    under_words = position > 0 and not survey.is_narrow[position - 1]
-    return not survey.clashes[position] and (under_words or not stands_apart)
-
-
-def _is_blank_data(survey: Survey, position: int) -> bool:
-    """Whether the row is one of data with all its numbers missing, rather than a title or a note."""
-    if survey.clashes[position] or survey.agreements[position]:
-        return False
-    if (survey.kinds[position, survey.is_valued] == Kind.MISSING).any():
-        return True
-    is_whole = survey.grid.widths[survey.rows[position]] >= survey.profile.size
-    return bool(is_whole and position > 0 and not survey.follows_gap[position])
 
 
 def _data_above(survey: Survey, position: int) -> int | None:
     """Where the data resume above a row of words, if that row is only an interruption."""
     above = position - 1
     while above >= 0 and not (survey.is_data[above] and not survey.is_narrow[above]):
-        if position - above > 50:
+        if position - above > LONGEST_INTERRUPTION:
             return None
         above -= 1
-    if above < 0 or not _opens_data(survey, above):
+    if above < 0 or not survey.opens_data[above]:
         return None
     between = range(above + 1, position + 1)
     headings = [row for row in between if survey.is_heading(row)]

@@ -16,6 +16,7 @@ from mixdash.model.arrays import Bools
 Kinds = NDArray[np.uint8]
 # Arrow compiles a pattern anew at each call, which costs more than Python takes to match this many.
 FEW_CELLS = 2000
+FEW_CHARACTERS = 50_000
 
 
 class Kind(IntEnum):
@@ -85,8 +86,10 @@ def texts(cells: Iterable[str]) -> pd.Series:
 
 def matches(cells: pd.Series, pattern: str) -> Bools:
     if len(cells) <= FEW_CELLS:
-        fullmatch = re.compile(pattern).fullmatch
-        return np.array([fullmatch(cell) is not None for cell in np.asarray(cells.array)], dtype=bool)
+        strings = np.asarray(cells.array)
+        if sum(map(len, strings)) <= FEW_CHARACTERS:
+            fullmatch = re.compile(pattern).fullmatch
+            return np.array([fullmatch(string) is not None for string in strings], dtype=bool)
     return cells.str.fullmatch(f"(?:{pattern})").to_numpy(dtype=bool, na_value=False, copy=True)
 
 

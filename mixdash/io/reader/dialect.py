@@ -112,6 +112,8 @@ def _try(sample: Sequence[str], delimiter: str) -> Trial:
     body = rows[rows >= start]
     above = [row for row in range(start - 1, max(start - 5, -1), -1) if grid.filled[row]]
     fitting = [row for row in above if _could_name(grid, row, width, delimiter)]
+    if delimiter == "," and above and grid.widths[above[0]] == 1:
+        fitting = []  # the commas further up are those of a title
     whole = is_numeric(grid.kinds) | (grid.kinds == Kind.DATE)
     glued = matches(grid.cells[~whole], rf"\s*{patterns.NUMBER}(?:\s+{patterns.NUMBER})+\s*")
     return Trial(

@@ -14,7 +14,7 @@ from mixdash.io.reader.suspects import value_warnings
 from mixdash.io.reader.table import Table
 from mixdash.io.reader.words import counted, find, listing, quote
 from mixdash.model.arrays import Bools, Floats, Ints
-from mixdash.model.sample import LARGEST_VALUE, Sample
+from mixdash.model.sample import Sample
 
 Missing = str | float | Iterable[str | float] | None
 # The reasons that deserve a warning, each with what to do about it.
@@ -66,7 +66,7 @@ def select(
 
     values = numbers.values[rows]
     warnings += [_dropped_warning(table, group) for group in dropped if group.reason in ADVICE]
-    warnings += _value_warnings(values, log)
+    warnings += value_warnings(values, log)
     given: dict[str, Any] = {"missing": codes, "log": bool(log), "where": where}
     given["counts"] = None if tally is None else table.columns[tally]
     return Reading(
@@ -142,18 +142,3 @@ def _dropped_warning(table: Table, group: Dropped) -> str:
     examples = f": {listing(spellings[:3])}" if spellings else ""
     left_out = f"Left out {counted(group.count, 'value')} ({group.reason}{examples})"
     return f"{left_out}, on {place} {lines}.{ADVICE[group.reason]}"
-
-
-def _value_warnings(values: Floats, log: bool) -> tuple[str, ...]:
-    if values.size < 2 or np.abs(values).max() > LARGEST_VALUE:
-        return ()
-    warnings = value_warnings(np.sort(values), log)
-    if (
-        values.size > 3
-        and values[-1] > values[:-1].max()
-        and np.isclose(values[-1], values[:-1].sum(), 1e-6, 0)
-    ):
-        warnings += (
-            f"The last value, {values[-1]:g}, is the sum of the others. If it is a total, remove it.",
-        )
-    return warnings

@@ -1,9 +1,12 @@
 """Notice values that were read correctly but would mislead the analysis."""
 
+import math
+
 import numpy as np
 
 from mixdash.io.reader.words import counted
 from mixdash.model.arrays import Floats
+from mixdash.model.sample import LARGEST_VALUE
 
 NINES = [10.0**digits - 1 for digits in range(2, 9)]
 CODES = np.array(
@@ -16,7 +19,9 @@ FAR = 1.5
 
 
 def value_warnings(recorded: Floats, log: bool) -> tuple[str, ...]:
-    """Warnings about `recorded`, which are finite, sorted, and positive if `log`."""
+    """Warnings about `recorded`, which are finite, and positive if `log`."""
+    if recorded.size < 2 or max(recorded.max(), -recorded.min()) > LARGEST_VALUE:
+        return ()  # `Sample` refuses these
     codes = _codes(recorded)
     warnings = [
         f"{code:g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for "
@@ -24,12 +29,16 @@ def value_warnings(recorded: Floats, log: bool) -> tuple[str, ...]:
         for code in codes
     ]
     rest = recorded[~np.isin(recorded, codes)] if codes else recorded
-    far = rest[_outliers(np.log(rest) if log else rest)]
+    far = _outliers(rest, log)
     if far.size:
         shown = ", ".join(f"{value:g}" for value in np.unique(far)[:5])
         warnings.append(
             f"Far from the rest: {counted(far.size, 'value')} ({shown}). Such outliers take a component of "
             "their own. Check them, and add any that are mistakes to missing."
+        )
+    if _ends_in_total(recorded):
+        warnings.append(
+            f"The last value, {recorded[-1]:g}, is the sum of the others. Remove it if it is a total."
         )
     return tuple(warnings)
 
@@ -44,42 +53,44 @@ def is_skewed(ordered: Floats) -> bool:
     return _skewness(quantiles) > 0.3 and abs(_skewness(np.log(quantiles))) < _skewness(quantiles) - 0.15
 
 
+def _ends_in_total(values: Floats) -> bool:
+    others, last = values[:-1], values[-1]
+    return bool(others.size > 2 and last > others.max() and math.isclose(last, others.sum(), rel_tol=1e-6))
+
+
 def _skewness(quantiles: Floats) -> float:
     low, middle, high = quantiles
     return float((high + low - 2 * middle) / (high - low))
 
 
-def _codes(ordered: Floats) -> list[float]:
+def _codes(values: Floats) -> list[float]:
     """Customary codes that stand apart at either end of the values."""
-    start, stop = 0, ordered.size
     suspects = []
-    while start < stop and ordered[start] < 0 and ordered[start] in CODES:
-        suspects.append(float(ordered[start]))
-        start = int(np.searchsorted(ordered, ordered[start], side="right"))
-    while start < stop and ordered[stop - 1] > 0 and ordered[stop - 1] in CODES:
-        suspects.append(float(ordered[stop - 1]))
-        stop = int(np.searchsorted(ordered, ordered[stop - 1]))
-    if stop - start < 2:
+    for extreme, sign in ((np.min, -1), (np.max, 1)):
+        while values.size and (end := float(extreme(values))) * sign > 0 and end in CODES:
+            suspects.append(end)
+            values = values[values != end]
+    if not suspects or values.size < 2:
         return []
-    low, high = ordered[start], ordered[stop - 1]
+    return [code for code in suspects if _stands_apart(code, values.min(), values.max())]
+
+
+def _stands_apart(code: float, low: float, high: float) -> bool:
+    if code < 0 <= low:  # among positive values, however wide their range; but -1 may just precede 0
+        return code < -1 or low > 0
     margin = (high - low) / 2
-    # -1 and -9 are codes only among positive values; -999 is one there however wide their range.
-    return [
-        code
-        for code in suspects
-        if (code < 0 <= low and (code < -1 or low - code > 1))
-        or (abs(code) > 9 and not low - margin < code < high + margin)
-    ]
+    return abs(code) > 9 and not low - margin < code < high + margin
 
 
-def _outliers(ordered: Floats) -> list[int]:
-    """The positions of the few values beyond a gap that is wide compared with the bulk."""
-    if ordered.size < 8:
-        return []
-    few = min(max(1, ordered.size // 30), 100)
-    gap = FAR * (ordered[-1 - few] - ordered[few])
-    if gap == 0:
-        return []
-    below = np.flatnonzero(np.diff(ordered[: few + 1]) > gap).max(initial=-1) + 1
-    above = few - np.flatnonzero(np.diff(ordered[-1 - few :]) > gap).min(initial=few)
-    return [*range(below), *range(ordered.size - above, ordered.size)]
+def _outliers(values: Floats, log: bool) -> Floats:
+    """The few values beyond a gap that is wide compared with the bulk."""
+    if values.size < 8:
+        return values[:0]
+    few = min(max(1, values.size // 30), 100)
+    parted = np.partition(values, [few, -1 - few])  # only the two ends need sorting
+    ends = np.sort(np.concatenate([parted[: few + 1], parted[-1 - few :]]))
+    gaps = np.diff(np.log(ends) if log else ends)
+    bulk = gaps[few]
+    wide = np.flatnonzero((gaps > FAR * bulk) & (bulk > 0))
+    below, above = wide[wide < few].max(initial=-1), wide[wide > few].min(initial=gaps.size)
+    return np.concatenate([ends[: below + 1], ends[above + 1 :]])
