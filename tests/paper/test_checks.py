@@ -9,6 +9,7 @@ from paper.oracle import assert_near, exact_parts
 from mixdash.inference.paper import PAPER_METHODS, allocation, fit_by_paper, zero_counts
 from mixdash.inference.paper.answer import Findings, answer_from
 from mixdash.inference.paper.problem import Problem
+from mixdash.inference.paper.run import Run
 from mixdash.model.identities import log_sum, normalise
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
@@ -42,14 +43,25 @@ def test_a_zero_count_that_hides_the_answer_is_not_relied_on(method):
     assert result.posterior_k_se.min() > 0.1
 
 
-@pytest.mark.parametrize("sweeps", [100, 10_000])
-def test_the_bound_covers_the_mass_that_a_zero_count_hides(sweeps):
-    settings = SETTINGS.replace(prior="weights:1e30,1e14,1,1")
-    problem, parts = Problem(APART, settings), exact_parts(APART, settings)[:4, :4]
-    visits = np.round(sweeps * normalise(parts))
-    assert zero_counts.never_emptied(visits)[-1] == 3
-    hidden = normalise(log_sum(parts) + problem.log_prior)[:2].sum()
-    assert 1e-6 < hidden <= zero_counts.mass_below_the_break(problem, visits)
+@pytest.mark.parametrize(("chains", "matters"), [(1, True), (16, False)])
+def test_a_count_from_one_chain_is_not_relied_on_where_it_matters(chains, matters):
+    problem = Problem(Sample(np.array([0.0, 0.5, 1.5])), Settings(mu=0, tau=0.5, delta=2, kmax=2))
+    visits = np.tile([[1.0, 0], [0, 300]], (16, 1, 1))
+    visits[:chains, 1, 0] = 1
+    findings = zero_counts.findings(zero_counts.Witness(problem, Run(Work(), 1e6)), "star", visits)
+    assert findings.matter(0.015) == matters
+    assert ("Very few sweeps with k = 2" in findings.zero_counts) == matters
+
+
+@pytest.mark.parametrize("alpha", [1, 50])
+def test_the_limit_covers_the_mass_that_a_zero_count_would_hide(alpha):
+    sample = Sample(np.array([-4.0, -3.5, -3.2, -0.3, 0.1, 0.4, 3.1, 3.6, 4.4]))
+    settings = Settings(alpha=alpha, mu=0, tau=0.05, delta=1, kmax=6)
+    problem = Problem(sample, settings)
+    posterior_h = normalise(log_sum(exact_parts(sample, settings) + problem.log_prior[:, None], axis=0))
+    witness = zero_counts.Witness(problem, Run(Work(), 1e6))
+    for h in (2, 3):
+        assert 0 < witness.mass_below(h)[1] - posterior_h[: h - 1].sum() < 0.02
 
 
 @pytest.mark.parametrize("method", ["bayes-factor", "allocation"])

@@ -47,7 +47,7 @@ def test_a_move_at_fixed_k_keeps_the_posterior(move):
     assert min(p_values_after(getattr(sweeps, move), [3], target_at(Y))) > LEVEL
 
 
-@pytest.mark.parametrize("move", ["EJECT_OR_ABSORB", "LEAP"])
+@pytest.mark.parametrize("move", ["EJECT_OR_ABSORB", "SPLIT_OR_MERGE_K", "LEAP"])
 def test_a_move_between_k_keeps_the_posterior(move):
     assert min(p_values_after(getattr(sweeps, move), [1, 2, 3, 4], target_at(Y))) > LEVEL
 

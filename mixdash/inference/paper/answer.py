@@ -18,6 +18,7 @@ K, H, LOG_F = range(3)
 Estimator = Callable[[Floats], Floats]  # from visits summed over some chains to an estimate
 
 DISAGREEMENT = 4.0  # standard errors, since many probabilities are compared
+LOST_SHARE = 0.5  # of the precision: the posterior mass that zero counts may hide
 LARGEST_ERROR = 0.5  # no probability has a larger standard deviation
 
 
@@ -30,14 +31,18 @@ class Findings(NamedTuple):
 
     def matter(self, precision: float) -> bool:
         """Whether the zero counts may hide more than the precision allows."""
-        return self.lost > precision / 2
+        return self.lost > LOST_SHARE * precision
 
 
 @dataclass(frozen=True)
 class Answer:
     result: Result
     shortfall: float  # how many times as long the run must be for its precision
-    starts_agree: bool
+
+
+def quarters(visits: Floats) -> list[Floats]:
+    """The totals of four separate sets of chains."""
+    return [quarter.sum(axis=0) for quarter in np.split(visits, 4)]
 
 
 def _with_errors(estimator: Estimator, visits: Floats) -> tuple[Floats, Floats]:
@@ -46,7 +51,7 @@ def _with_errors(estimator: Estimator, visits: Floats) -> tuple[Floats, Floats]:
     return estimate, se * stdtrit(len(visits) - 1, 0.975) / 2
 
 
-def gap_between_starts(estimator: Estimator, visits: Floats, precision: float) -> float:
+def _gap_between_starts(estimator: Estimator, visits: Floats, precision: float) -> float:
     """The largest gap in a probability between the even and the odd chains that chance does not explain."""
     (even, even_se), (odd, odd_se) = (_with_errors(estimator, visits[start::2]) for start in (0, 1))
     gaps, chance = np.abs(even - odd)[:LOG_F], DISAGREEMENT * np.hypot(even_se, odd_se)[:LOG_F]
@@ -61,8 +66,8 @@ def _log_marginal_likelihood(
     The log of a count that rests on fewer chains is biased, and its error too small.
     """
     known = np.isfinite(se) & np.isfinite(problem.log_f1)
-    for quarter in np.split(visits, 4):
-        known &= np.isfinite(estimator(quarter.sum(axis=0))[LOG_F])
+    for quarter in quarters(visits):
+        known &= np.isfinite(estimator(quarter)[LOG_F])
     return np.where(known, log_ratio + problem.log_f1, np.nan), np.where(known, se, np.nan)
 
 
@@ -98,7 +103,7 @@ def answer_from(
     settings = problem.settings.replace(method=method)
     estimate, se = _with_errors(estimator, visits)
     error = float(se[:LOG_F].max())
-    gap = gap_between_starts(estimator, visits, settings.precision)
+    gap = _gap_between_starts(estimator, visits, settings.precision)
     faults = _faults(settings, findings, error, gap, protocol)
 
     # The spread between chains says nothing of what none of them has seen.
@@ -136,4 +141,4 @@ def answer_from(
         reliable=not faults,
         warnings=[*problem.sample.warnings, *faults, *notes],
     )
-    return Answer(result, (error / settings.precision) ** 2, not gap)
+    return Answer(result, (error / settings.precision) ** 2)

@@ -1,13 +1,13 @@
 """Running the fixed-k chains: which k, from what starts, and for how long."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from mixdash.inference.errors import CHAINS
 from mixdash.inference.paper import ladder, zero_counts
-from mixdash.inference.paper.answer import Answer, answer_from
+from mixdash.inference.paper.answer import LOST_SHARE, Answer, Findings, answer_from
 from mixdash.inference.paper.problem import Problem
 from mixdash.inference.paper.run import Length, Run, growth, progress
 from mixdash.inference.result import Result
@@ -28,6 +28,10 @@ class Rungs:
     run: Run
     protocol: bool
     chains: list[Chains] = field(default_factory=list)
+
+    @cached_property
+    def witness(self) -> zero_counts.Witness:
+        return zero_counts.Witness(self.problem, self.run)
 
     @property
     def top(self) -> int:
@@ -84,7 +88,9 @@ class Rungs:
             log_prior=problem.log_prior,
         )
         visits = self.visits()
-        findings = zero_counts.findings(problem, method, visits.sum(axis=0), self.finished())
+        findings = Findings(finished=False)
+        if self.finished():
+            findings = zero_counts.findings(self.witness, method, visits)
         return answer_from(problem, method, estimator, visits, findings, self.protocol)
 
     def finished(self) -> bool:
@@ -106,15 +112,17 @@ def _shares(posterior_k: Floats) -> Floats:
 
 def to_precision(problem: Problem, run: Run, method: str) -> Result:
     rungs, total = Rungs(problem, run, protocol=False), SHORTEST.total
+    tolerance = LOST_SHARE * problem.settings.precision
     rungs.climb(SHORTEST)
     answer = rungs.answer(method)
     while not (answer.result.reliable or run.out_of_time):
         run.report(progress(answer.shortfall), answer.result)
-        visits = rungs.visits().sum(axis=0)
-        hidden = zero_counts.mass_below_the_break(problem, visits)
-        if answer.shortfall <= 1 and answer.starts_agree and hidden > problem.settings.precision / 4:
-            # Only the bound on what a zero count hides is wanting. It falls as the run at that k grows.
-            chains = rungs.chains[zero_counts.never_emptied(visits)[-1] - 2]
+        first = zero_counts.first_firm(problem, method, rungs.visits())
+        hidden, at_most = rungs.witness.mass_below(first) if first > 1 else (0.0, 0.0)
+        if at_most > tolerance and hidden < tolerance / 2:
+            rungs.witness.lengthen()
+        elif at_most > tolerance:  # the count matters, and only the run at its k can raise it
+            chains = rungs.chains[first - 2]
             run.extend(chains, Length.of(2 * chains.sweeps))
         else:
             total = int(total * growth(answer.shortfall))

@@ -53,12 +53,6 @@ class Problem:
         return log_f1(self.atoms, self.target.hyper) + log_jacobian(self.sample)
 
     @cached_property
-    def log_floor(self) -> Floats:
-        """log of a lower bound on f_k / f_1: the sum over interval partitions. Rounded data have none."""
-        log_f = log_sum(self.target.intervals.log_f)
-        return np.full_like(log_f, -np.inf) if self.settings.rounding else log_f - log_f[0]
-
-    @cached_property
     def last_mode(self) -> int:
         """The largest h at which the interval partitions' posterior has a peak worth a visit."""
         log_p = log_sum(self.log_bridged_prior[:, None] + self.target.intervals.log_f, axis=0)

@@ -20,19 +20,9 @@ from mixdash.samplers.collapsed.dealing import (
     log_beta_deal,
     log_gain,
 )
-from mixdash.samplers.collapsed.state import FIRST, SECOND, State, accepts, clear, copy, draw_pair
+from mixdash.samplers.collapsed.state import FIRST, SECOND, State, accepts, clear, draw_pair, swap_labels
 from mixdash.samplers.collapsed.target import Target
 from mixdash.samplers.draws import index_below
-
-
-@inner
-def _swap_labels(state: State, j1: int, j2: int) -> None:
-    for i in range(len(state.g)):
-        if state.g[i] == j1 or state.g[i] == j2:
-            state.g[i] = j1 + j2 - state.g[i]
-    copy(state.table, j1, FIRST)
-    copy(state.table, j2, j1)
-    copy(state.table, FIRST, j2)
 
 
 @inner
@@ -46,7 +36,7 @@ def _eject(rng: np.random.Generator, target: Target, state: State, k: int) -> in
     if not accepts(rng, log_odds - log_beta_deal(n[FIRST], n[SECOND], a)):
         return k
     commit(state, size, j, k)
-    _swap_labels(state, index_below(rng, k + 1), k)
+    swap_labels(state, index_below(rng, k + 1), k)
     return k + 1
 
 
@@ -59,7 +49,7 @@ def _absorb(rng: np.random.Generator, target: Target, state: State, k: int) -> i
     if not accepts(rng, log_odds + log_beta_deal(n[j1], n[j2], target.ejection_a[size])):
         return k
     commit(state, size, j1, j2)
-    _swap_labels(state, j2, k - 1)
+    swap_labels(state, j2, k - 1)
     return k - 1
 
 

@@ -1,7 +1,7 @@
 """Exact sums over interval partitions: those whose blocks are runs of the sorted values.
 
 They are a small share of all partitions, but they hold the modes of well separated groups, which
-local moves can miss. So they give good starts, a move between such modes, and a floor under each f_k.
+local moves can miss. So they give good starts, a move between such modes, and a sign of where they lie.
 """
 
 from typing import NamedTuple

@@ -12,7 +12,6 @@ from mixdash.model.jit import inner
 from mixdash.samplers.collapsed.dealing import (
     Deal,
     build,
-    build_union,
     commit,
     deal_by_beta,
     deal_in_turn,
@@ -21,7 +20,7 @@ from mixdash.samplers.collapsed.dealing import (
     log_beta_deal,
     log_gain,
 )
-from mixdash.samplers.collapsed.state import FIRST, SECOND, State, accepts, draw_pair, nonempty, shuffle
+from mixdash.samplers.collapsed.state import FIRST, SECOND, State, accepts, draw_pair, shuffle
 from mixdash.samplers.collapsed.target import Target
 from mixdash.samplers.draws import index_below
 
@@ -80,46 +79,3 @@ def m3(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
     log_new = deal_in_turn(rng, target, state, size, Deal(seeded=False, draw=True))
     if accepts(rng, log_gain(target, state, j1, j2) + log_old - log_new):
         commit(state, size, j1, j2)
-
-
-@inner
-def _line_up(rng: np.random.Generator, state: State, size: int, i1: int, i2: int) -> None:
-    """Order the members: i1, i2, then the others at random."""
-    members = state.members
-    for place, i in enumerate((i1, i2)):
-        for s in range(size):
-            if members[s] == i:
-                members[s], members[place] = members[place], i
-    shuffle(rng, members, 2, size)
-
-
-@inner
-def split_or_merge(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
-    """Pick two points. If they are together, split their component into an empty one; if not, merge theirs.
-
-    This fills and empties components, which is what the estimators count. With e empty components before
-    a split and q the probability of its deal, the factor is e / q; a merge has the reciprocal.
-    """
-    i1, i2 = draw_pair(rng, len(state.g))
-    j1, j2 = state.g[i1], state.g[i2]
-    empty = k - nonempty(state.table, k)
-    if j1 == j2:
-        if empty == 0:
-            return
-        while state.table[SIZE, j2] > 0:
-            j2 = index_below(rng, k)
-        size = gather(state, j1, j2)
-        _line_up(rng, state, size, i1, i2)
-        log_q = deal_in_turn(rng, target, state, size, Deal(seeded=True, draw=True))
-        if accepts(rng, log_gain(target, state, j1, j2) + math.log(empty) - log_q):
-            commit(state, size, j1, j2)
-        return
-    size = gather(state, j1, j2)
-    build_union(state, size)
-    margin = log_gain(target, state, j1, j2) - math.log(empty + 1) + rng.standard_exponential()
-    if margin > 0:  # q ≤ 1, so most merges are refused without working it out
-        _line_up(rng, state, size, i1, i2)
-        keep_sides(state, size, j1)
-        if margin + deal_in_turn(rng, target, state, size, Deal(seeded=True, draw=False)) > 0:
-            build_union(state, size)
-            commit(state, size, j1, j2)

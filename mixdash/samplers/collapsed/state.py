@@ -70,6 +70,16 @@ def tally(state: State, k: int) -> None:
 
 
 @inner
+def swap_labels(state: State, j1: int, j2: int) -> None:
+    for i in range(len(state.g)):
+        if state.g[i] == j1 or state.g[i] == j2:
+            state.g[i] = j1 + j2 - state.g[i]
+    copy(state.table, j1, FIRST)
+    copy(state.table, j2, j1)
+    copy(state.table, FIRST, j2)
+
+
+@inner
 def nonempty(table: Floats, k: int) -> int:
     h = 0
     for j in range(k):

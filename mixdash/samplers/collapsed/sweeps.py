@@ -7,15 +7,16 @@ from mixdash.model.jit import kernel
 from mixdash.samplers.collapsed.ejection import eject_or_absorb
 from mixdash.samplers.collapsed.gibbs import gibbs, unround
 from mixdash.samplers.collapsed.leap import leap
-from mixdash.samplers.collapsed.pairs import m1, m2, m3, split_or_merge
+from mixdash.samplers.collapsed.pairs import m1, m2, m3
+from mixdash.samplers.collapsed.splits import split_or_merge, split_or_merge_k
 from mixdash.samplers.collapsed.state import ROWS, State, nonempty, tally
 from mixdash.samplers.collapsed.target import Target
 
-GIBBS, M1, M2, M3, SPLIT_OR_MERGE, EJECT_OR_ABSORB, LEAP, START, UNROUND = range(9)
+GIBBS, M1, M2, M3, SPLIT_OR_MERGE, SPLIT_OR_MERGE_K, EJECT_OR_ABSORB, LEAP, START, UNROUND = range(10)
 
 FIXED_K_SWEEP = (LEAP, GIBBS, SPLIT_OR_MERGE, SPLIT_OR_MERGE, M3)
 # k moves by one step at a time, and a step costs far less than a Gibbs pass.
-ALLOCATION_SWEEP = (LEAP, GIBBS, M1, M2, M3, SPLIT_OR_MERGE, SPLIT_OR_MERGE, *[EJECT_OR_ABSORB] * 8)
+ALLOCATION_SWEEP = (LEAP, GIBBS, M1, M2, M3, *[SPLIT_OR_MERGE_K] * 3, *[EJECT_OR_ABSORB] * 8)
 
 
 @kernel
@@ -43,6 +44,8 @@ def sweep(
                 unround(rng, target, state, k)
             elif move == EJECT_OR_ABSORB:
                 k = eject_or_absorb(rng, target, state, k)
+            elif move == SPLIT_OR_MERGE_K:
+                k = split_or_merge_k(rng, target, state, k)
             elif k == 1:
                 continue
             elif move == GIBBS:
