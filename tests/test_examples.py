@@ -3,7 +3,7 @@ import runpy
 import numpy as np
 import pytest
 
-from mixdash.io.examples import DATA, EXAMPLES, load_example
+from mixdash.io.examples import DATA, EXAMPLES
 from mixdash.io.reader import read
 
 SIZES_AND_WIDTHS = {
@@ -20,7 +20,7 @@ SIZES_AND_WIDTHS = {
 
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_example_loads_and_is_credited(key):
-    example, reading = EXAMPLES[key], load_example(key)
+    example, reading = EXAMPLES[key], read(f"example:{key}")
     assert (reading.sample.n, reading.rounding) == SIZES_AND_WIDTHS[key]
     assert reading.sample.name == example.column
     credits = (DATA / "README.md").read_text(encoding="utf-8").splitlines()
@@ -30,8 +30,8 @@ def test_example_loads_and_is_credited(key):
 def test_galaxy_comes_first_with_the_papers_settings_and_the_misprint_corrected():
     first = next(iter(EXAMPLES.values()))
     assert (first.key, first.settings) == ("galaxy", {"mu": 20, "tau": 0.04, "gamma": 2, "delta": 2})
-    assert load_example("galaxy").sample.values[77] == 26.960
-    assert load_example("galaxy").warnings == ()
+    assert read("example:galaxy").sample.values[77] == 26.960
+    assert read("example:galaxy").warnings == ()
 
 
 def test_the_generator_reproduces_the_nine_groups():
@@ -40,7 +40,7 @@ def test_the_generator_reproduces_the_nine_groups():
 
 
 def test_the_nine_groups_are_well_separated():
-    gaps = np.sort(np.diff(load_example("nine-groups").sample.sorted))
+    gaps = np.sort(np.diff(read("example:nine-groups").sample.sorted))
     assert gaps[-8] > 20 * gaps[-9]
 
 
@@ -49,10 +49,10 @@ def test_penguins_can_be_taken_by_species():
 
 
 def test_rivers_invite_logs_and_newcomb_has_an_outlier():
-    assert load_example("rivers").suggest_log
-    assert any("-44" in warning for warning in load_example("newcomb").warnings)
+    assert read("example:rivers").suggest_log
+    assert any("-44" in warning for warning in read("example:newcomb").warnings)
 
 
 def test_an_unknown_example_lists_the_known():
     with pytest.raises(ValueError, match=r'no example "galaxies".*"galaxy"'):
-        load_example("galaxies")
+        read("example:galaxies")

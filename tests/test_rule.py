@@ -9,7 +9,7 @@ import pytest
 from scipy.special import gammaln, logsumexp
 
 from mixdash.inference.rule import level_off, round_mean, suggest
-from mixdash.io.examples import load_example
+from mixdash.io.reader import read
 from mixdash.model.blocks import Hyper, standard_hyper, standardise
 from mixdash.model.exact import exact_log_s
 from mixdash.model.identities import log_coefficients
@@ -26,7 +26,7 @@ GALAXY_DELTA = [15.6, 13.8, 8.1, 4.7, 3.0, 2.35, 2.08, 1.91, 1.58, 1.40]
 
 @pytest.fixture(scope="module")
 def galaxy():
-    return load_example("galaxy").sample
+    return read("example:galaxy").sample
 
 
 @pytest.fixture(scope="module")

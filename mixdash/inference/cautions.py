@@ -41,16 +41,21 @@ def ties_matter(sample: Sample, settings: Settings) -> bool:
     )
 
 
-def with_cautions(result: Result, sample: Sample) -> Result:
-    settings, cautions = result.settings, list(sample.warnings)
+def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = None) -> list[str]:
+    found = list(sample.warnings)
     if ties_matter(sample, settings):
-        cautions.append(
+        found.append(
             f"The values look rounded to {rounding_width(sample):g}, and under this prior tied values can form "
             "groups of their own. Set rounding to auto, which treats each value as an interval."
         )
-    if settings.kmax > 1 and result.posterior_k[-1] > 0.01:
-        cautions.append(
-            f"kmax = {settings.kmax} cuts the posterior short: it has probability {result.posterior_k[-1]:.2f} "
+    if posterior_k is not None and settings.kmax > 1 and posterior_k[-1] > 0.01:
+        found.append(
+            f"kmax = {settings.kmax} cuts the posterior short: it has probability {posterior_k[-1]:.2f} "
             "there. Raise kmax, unless that limit is part of your prior."
         )
-    return replace(result, warnings=result.warnings + cautions)
+    return found
+
+
+def with_cautions(result: Result, sample: Sample) -> Result:
+    warnings = result.warnings + cautions(sample, result.settings, result.posterior_k)
+    return replace(result, warnings=list(dict.fromkeys(warnings)))

@@ -32,11 +32,11 @@ def decimals(error: float, most: int = 4) -> int:
     return min(most, max(0, -math.floor(math.log10(error)))) if 0 < error < math.inf else most
 
 
-def with_error(value: float, error: float) -> str:
+def with_error(value: float, error: float, most: int = 4) -> str:
     """ "0.345 ± 0.005". The error is rounded up, and an exact value stands alone."""
     if not math.isfinite(value):
         return "unknown"
-    places = decimals(error)
+    places = decimals(error, most)
     if not 0 < error < math.inf:
         return f"{value:.{places}f}"
     return f"{value:.{places}f} ± {math.ceil(error * 10**places - 1e-9) / 10**places:.{places}f}"

@@ -37,6 +37,7 @@ class Posterior:
     k_se: Floats
     h: Floats
     h_se: Floats
+    k_rows: Floats  # for each row of the sums, from which any function of π(k | x) gets its error
 
     @property
     def error(self) -> float:
@@ -56,10 +57,11 @@ def posterior_from(sums: Sums, n: int, alpha: float, log_prior: Floats) -> Poste
     grain = np.exp(np.minimum(sums.log_grain[:hmax] + log_v - log_joint[0, best] + np.log(rows[0, best]), 0))
     grain /= 1 + grain
     grain[best] = np.linalg.norm(grain)  # what another h gains, the likeliest loses
-    (h, h_se), (k, k_se) = jackknife(rows), jackknife(rows @ k_given_h.T)
+    k_rows = rows @ k_given_h.T
+    (h, h_se), (k, k_se) = jackknife(rows), jackknife(k_rows)
     padding = np.zeros(len(log_prior) - hmax)
     h_se = np.hypot(h_se, grain)
-    return Posterior(k, np.hypot(k_se, k_given_h @ grain), np.append(h, padding), np.append(h_se, padding))
+    return Posterior(k, np.hypot(k_se, k_given_h @ grain), np.append(h, padding), np.append(h_se, padding), k_rows)
 
 
 def log_marginal_likelihoods(
@@ -70,7 +72,7 @@ def log_marginal_likelihoods(
     level = np.maximum(sums.log_s[:, :hmax].max(axis=0), np.maximum(sums.log_grain[:hmax], -1e300))
     terms = log_coefficients(n, alpha, kmax, hmax) + level
     top = np.maximum(terms.max(axis=1), -1e300)
-    terms = np.exp(np.maximum(terms - top[:, None], -700))
+    terms = np.exp(np.maximum(terms - top[:, None], -300))
     s, grain = np.exp(sums.log_s[:, :hmax] - level), np.exp(sums.log_grain[:hmax] - level)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         f = s @ terms.T
@@ -78,7 +80,7 @@ def log_marginal_likelihoods(
         error = np.sqrt(error**2 + (terms @ grain / f[0]) ** 2 + scale.error**2)
         # Beyond the last h that was seen, f_k is known only while the last ones add next to nothing to it.
         edge = terms[:, -2:] @ (s[0] + grain)[-2:] / f[0] * (np.arange(kmax) >= hmax) * (hmax < n)
-    known = (error < VAGUE) & (edge < 0.02) & (top > -1e300) & (f[0] > 1e-200)
+    known = (error < VAGUE) & (edge < 0.02) & (top > -1e300) & (f[0] > 1e-100)
     log_f, error = (
         np.where(known, log_f + top + scale.shift, np.nan),
         np.where(known, np.hypot(error, edge), np.nan),

@@ -7,9 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from mixdash.inference.cache import recall, remembered
-from mixdash.inference.cautions import with_cautions
+from mixdash.inference.cautions import cautions, with_cautions
 from mixdash.inference.estimate import Scale, Sums, make_result
 from mixdash.inference.evidence import find_scale
+from mixdash.inference.groups import Groups, find_groups
+from mixdash.inference.paper import PAPER_METHODS, fit_by_paper
+from mixdash.inference.predictive import predictive, typical
 from mixdash.inference.result import Result
 from mixdash.inference.run import Run
 from mixdash.inference.sampling import SHORTEST_RECORD, Sampler
@@ -29,15 +32,21 @@ from mixdash.samplers.work import Work
 EXACT_UP_TO = 14  # `auto` sums over all partitions while that is quicker than sampling
 
 
-def fit(sample: Sample, settings: Settings, work: Work) -> Result:
-    result = remembered(("fit", sample.digest, settings), lambda: _fit(sample, settings, work))
+def fit(sample: Sample, settings: Settings, work: Work, *, protocol: bool = False) -> Result:
+    if protocol and settings.method not in PAPER_METHODS:
+        raise ValueError(f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}.")
+    result = remembered(("fit", sample.digest, settings, protocol), lambda: _fit(sample, settings, work, protocol))
     return with_cautions(copy.deepcopy(result), sample)
 
 
-def cached_fit(sample: Sample, settings: Settings) -> Result | None:
-    """The result of `fit`, if it takes no work."""
-    result = recall(("fit", sample.digest, settings))
-    return result and with_cautions(result, sample)
+def is_exact(sample: Sample, settings: Settings) -> bool:
+    tiny = sample.n <= EXACT_UP_TO and not settings.rounding
+    return settings.method == "exact" or (settings.method == "auto" and tiny)
+
+
+def groups_of(sample: Sample, settings: Settings, work: Work, count: int | None = None) -> Groups:
+    found = find_groups(sample, settings, *posterior_draws(sample, settings, work.part(0, 0.6)), work.part(0.6, 1), groups=count)
+    return replace(found, warnings=doubts_about(sampled(sample, settings, work), settings) + found.warnings + cautions(sample, settings))
 
 
 def posterior_draws(sample: Sample, settings: Settings, work: Work) -> tuple[Partitions, Floats]:
@@ -45,6 +54,15 @@ def posterior_draws(sample: Sample, settings: Settings, work: Work) -> tuple[Par
     run = sampled(sample, settings, work)
     weights = run.weights(log_prior_k(settings.prior, settings.kmax))[run.record.partitions.h - 1]
     return run.record.partitions, weights / weights.sum()
+
+
+def density_of(sample: Sample, settings: Settings, x: Floats, work: Work) -> Floats:
+    """The posterior predictive density at `x`, in the data's units."""
+    partitions, weights = posterior_draws(sample, settings, work)
+    drawn = partitions.take(typical(weights, 1024))
+    hyper, log_prior = standard_hyper(sample, settings), log_prior_k(settings.prior, settings.kmax)
+    y = (x - sample.mean) / sample.sd
+    return predictive(drawn.blocks, np.repeat(drawn.h, drawn.h), sample.n, hyper, log_prior, y) / sample.sd
 
 
 def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
@@ -121,14 +139,11 @@ def log_f1(sample: Sample, settings: Settings, hyper: Hyper) -> float:
     )
 
 
-def _fit(sample: Sample, settings: Settings, work: Work) -> Result:
-    tiny = sample.n <= EXACT_UP_TO and not settings.rounding
-    if settings.method == "exact" or (settings.method == "auto" and tiny):
+def _fit(sample: Sample, settings: Settings, work: Work, protocol: bool) -> Result:
+    if is_exact(sample, settings):
         return _exact(sample, settings)
-    if settings.method != "auto":
-        from mixdash.inference.paper import fit_by_paper
-
-        return fit_by_paper(sample, settings, work)
+    if settings.method in PAPER_METHODS:
+        return fit_by_paper(sample, settings, work, protocol=protocol)
     run = sampled(sample, settings, work)
     return _result(sample, settings, run, scale_of(sample, settings, run, work), doubts_about(run, settings))
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mixdash.charts.posterior import against_k, posterior_traces
+from mixdash.charts.theme import Chart
 from mixdash.inference.errors import with_error
 from mixdash.model.arrays import Floats
 from mixdash.model.priors import log_prior_k
@@ -71,9 +73,9 @@ class Result:
 
     def figure(self) -> "go.Figure":
         """The posterior of k with its error bars, its prior and its upper bound."""
-        from mixdash.charts.posterior import posterior_chart
+        import plotly.graph_objects as go
 
-        return posterior_chart(self.to_frame().head(max(10, last_shown(self) + 1)))
+        return go.Figure(result_chart(self))
 
     def __repr__(self) -> str:
         notes = [f"Warning: {warning}" for warning in self.warnings]
@@ -88,9 +90,16 @@ def largest_error(result: Result) -> float:
     return float(max(result.posterior_k_se.max(), result.posterior_nonempty_se.max()))
 
 
-def last_shown(result: Result) -> int:
-    """The largest k whose probability shows in three decimals."""
-    return int(np.flatnonzero(result.posterior_k >= WORTH_SHOWING).max(initial=0)) + 1
+def last_shown(probabilities: Floats, least: int = 1) -> int:
+    """The largest k whose probability shows in three decimals, but at least `least` if kmax allows."""
+    last = int(np.flatnonzero(probabilities >= WORTH_SHOWING).max(initial=0)) + 1
+    return min(max(last, least), len(probabilities))
+
+
+def result_chart(result: Result, least: int = 10) -> Chart:
+    rows = result.to_frame().head(last_shown(result.posterior_k, least))
+    p, se, prior, bound = (rows[name].to_numpy() for name in ("posterior_k", "posterior_k_se", "prior_k", "bound"))
+    return against_k(posterior_traces((p, se), prior, bound, result.reliable), len(rows))
 
 
 def readable_table(result: Result) -> "pd.DataFrame":
@@ -104,7 +113,7 @@ def readable_table(result: Result) -> "pd.DataFrame":
     }
     table = pd.DataFrame({title: list(map(with_error, *pair)) for title, pair in columns.items()})
     table.insert(0, "k", table.index + 1)
-    return table.head(last_shown(result))
+    return table.head(last_shown(result.posterior_k))
 
 
 def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:

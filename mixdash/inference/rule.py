@@ -92,7 +92,8 @@ def suggest(
     """Sample tau and delta for each k, find where their medians level off, and read them from there."""
     alpha, gamma, seed = checked("alpha", alpha), checked("gamma", gamma), checked("seed", seed)
     rounding = checked("rounding", rounding)
-    mu = round_mean(sample) if mu is None else checked("mu", mu)
+    # Left open, mu is the mean itself for the sampling, so that the units change none of the draws.
+    centre, mu = (sample.mean, round_mean(sample)) if mu is None else (checked("mu", mu),) * 2
     if abs(mu - sample.mean) > 1e9 * sample.sd:
         raise ValueError(
             f"mu is {mu:g}, far from the data's mean of {sample.mean:.6g}. Give it in their units."
@@ -101,7 +102,7 @@ def suggest(
     ranks = (np.arange(min(sample.n, MOST_VALUES)) + 0.5) * max(sample.n / MOST_VALUES, 1)
     chosen = np.searchsorted(np.cumsum(atoms[COUNT]), ranks)
     step = 0.0 if rounding else _step_between_ties(atoms[X], chosen)
-    prior = _hyperprior(alpha, (mu - sample.mean) / sample.sd, gamma, step)
+    prior = _hyperprior(alpha, (centre - sample.mean) / sample.sd, gamma, step)
 
     log_draws = _draw(atoms[X, chosen], atoms[HALF, chosen], prior, seed, work)
     log_draws[1] += 2 * math.log(sample.sd)

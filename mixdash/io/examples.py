@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from mixdash.io.reader import Reading, read
-from mixdash.io.reader.words import listing, quote
 from mixdash.paths import ROOT
 
 DATA = ROOT / "data"
+PREFIX = "example:"  # stands for a file wherever one is named, as in example:galaxy
 
 
 @dataclass(frozen=True)
@@ -102,8 +101,10 @@ _ALL = (
 EXAMPLES: dict[str, Example] = {example.key: example for example in _ALL}
 
 
-def load_example(key: str) -> Reading:
-    if key not in EXAMPLES:
-        raise ValueError(f"There is no example {quote(key)}. Choose one of {listing(list(EXAMPLES))}.")
-    example = EXAMPLES[key]
-    return read(DATA / example.file, column=example.column)
+def example_named(source: object) -> Example | None:
+    """The example that `source` names, if it has the form of such a name."""
+    if not isinstance(source, str) or not source.startswith(PREFIX):
+        return None
+    if source.removeprefix(PREFIX) not in EXAMPLES:
+        raise ValueError(f"There is no {source[:60]}. Choose one of: {', '.join(EXAMPLES)}.")
+    return EXAMPLES[source.removeprefix(PREFIX)]

@@ -80,7 +80,7 @@ def mix_over_k(log_prior: Floats, n: int, alpha: float, hmax: int) -> tuple[Floa
     """(log V_h, P[k | h] as [k, h]), where π(h | x) ∝ V_h S_h and k depends on the data only through h."""
     joint = log_coefficients(n, alpha, len(log_prior), hmax) + log_prior[:, None]
     top = np.maximum(joint.max(axis=0), -1e300)
-    weights = np.exp(np.maximum(joint - top, -700)) * (joint > -np.inf)  # exp is slow where it underflows
+    weights = np.exp(np.maximum(joint - top, -300)) * (joint > -np.inf)  # subnormal numbers are slow
     total = weights.sum(axis=0)
     with np.errstate(divide="ignore"):
         return np.log(total) + top, weights / np.maximum(total, 1e-300)

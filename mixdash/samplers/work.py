@@ -67,6 +67,10 @@ class Work:
         """For a stage that takes the progress from `start` to `end`. Its partial answers stay within it."""
         return replace(self, listener=lambda fraction, _: self.report(start + fraction * (end - start)))
 
+    def carrying(self, dress: Callable[[Any], Any]) -> "Work":
+        """For a stage whose partial answers are passed on as `dress` of them."""
+        return replace(self, listener=lambda fraction, partial: self.report(fraction, dress(partial)))
+
     def _check(self) -> None:
         if self.stop.is_set():
             raise Stopped

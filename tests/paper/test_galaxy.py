@@ -8,7 +8,7 @@ from mixdash.inference.paper import allocation, fit_by_paper, fixed_k
 from mixdash.inference.paper.fit import ESTIMATORS
 from mixdash.inference.paper.problem import Problem
 from mixdash.inference.paper.run import Length, Run
-from mixdash.io.examples import load_example
+from mixdash.io.reader import read
 from mixdash.model.settings import Settings
 from mixdash.samplers.work import Work
 
@@ -25,7 +25,7 @@ def assert_agree(results):
 
 
 def test_figure_1_gives_three_to_six_components_under_two_per_cent():
-    sample, settings = load_example("galaxy").sample, SETTINGS.replace(prior="uniform")
+    sample, settings = read("example:galaxy").sample, SETTINGS.replace(prior="uniform")
     results = [
         fit_by_paper(sample, settings.replace(method="dagger"), Work()),
         fit_by_paper(sample, settings.replace(method="allocation", precision=0.005), Work()),
@@ -37,7 +37,7 @@ def test_figure_1_gives_three_to_six_components_under_two_per_cent():
 
 
 def test_figure_3_the_methods_agree_within_their_errors():
-    problem, run = Problem(load_example("galaxy").sample, SETTINGS), Run(Work(), 1e6)
+    problem, run = Problem(read("example:galaxy").sample, SETTINGS), Run(Work(), 1e6)
     rungs = fixed_k.Rungs(problem, run, protocol=False)
     rungs.climb(Length.of(1000))
     results = [rungs.answer(method).result for method in ESTIMATORS] + [allocation.to_precision(problem, run)]

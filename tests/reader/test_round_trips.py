@@ -10,7 +10,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from mixdash.io.examples import EXAMPLES, load_example
+from mixdash.io.examples import EXAMPLES
 from mixdash.io.reader import read
 
 
@@ -60,7 +60,7 @@ FORMS = [
 
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_the_examples_read_back_in_every_form(key):
-    name, values = EXAMPLES[key].column, load_example(key).sample.values.tolist()
+    name, values = EXAMPLES[key].column, read(f"example:{key}").sample.values.tolist()
     rows = [[str(row), value] for row, value in enumerate(values, 1)]
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for row in [["id", name], *rows]:

@@ -8,6 +8,7 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mixdash.io.examples import DATA, example_named
 from mixdash.io.reader.files import file_table
 from mixdash.io.reader.limits import MAX_BYTES, check_bytes
 from mixdash.io.reader.objects import object_table
@@ -39,7 +40,9 @@ def load(
 
 def fetch(source: Any, name: str | None) -> tuple[Any, str | None]:
     """The bytes of a file, with its name. Data from Python pass through."""
-    if isinstance(source, str | os.PathLike):
+    if example := example_named(source):
+        source, name = _read_path(DATA / example.file), source
+    elif isinstance(source, str | os.PathLike):
         source, name = _read_path(Path(source)), name or Path(source).name
     elif hasattr(source, "read"):
         own_name = getattr(source, "name", None)

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from mixdash.io.examples import example_named
 from mixdash.io.reader.hints import second_guesses
 from mixdash.io.reader.loading import Source, fetch, load
 from mixdash.io.reader.reading import Reading
@@ -30,6 +31,7 @@ def read(
 
     Args:
         source: A path, the bytes of a file, an open file, a list, an array, a Series or a DataFrame.
+            "example:galaxy" and the like name the bundled examples.
         column: A name in any letter case, or a number from 1. By default, the likeliest measurement.
         sheet: The sheet of a workbook, by name or number. By default, the one with most numbers.
         missing: One or more codes for a missing value, besides the usual spellings.
@@ -42,6 +44,8 @@ def read(
         header: The line of the column names, from 1, or 0 for none.
         name: The file's name, when `source` is its bytes.
     """
+    if column is None and (example := example_named(source)):
+        column = example.column
     content, name = fetch(source, name)
     given = {
         "sheet": sheet,

@@ -1,0 +1,7 @@
+"""`python -m mixdash`."""
+
+import sys
+
+from mixdash.cli import main
+
+sys.exit(main())

@@ -1,0 +1,197 @@
+"""The public functions. Each takes data in any form that `read` does, and settings by name.
+
+Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding and seed.
+All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a function that is
+called with the fraction done. Bad input raises ValueError.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixdash.inference import fit as fitting
+from mixdash.inference.atlas import survey
+from mixdash.inference.defaults import resolve, suggested, validated
+from mixdash.inference.groups import Groups
+from mixdash.inference.result import Result
+from mixdash.inference.rule import Suggestion
+from mixdash.inference.sensitivity import robustness as ranges
+from mixdash.inference.sensitivity.box import checked_factor
+from mixdash.inference.sensitivity.grid import fit_grid, tidy
+from mixdash.inference.sensitivity.robustness import Robustness
+from mixdash.io import report as reporting
+from mixdash.io import saved
+from mixdash.io.disk import read_bytes, writable, write_text
+from mixdash.io.reader import Reading, read
+from mixdash.io.saved import Analysis
+from mixdash.model.sample import Sample
+from mixdash.model.settings import HYPERPARAMETERS, Settings, checked
+from mixdash.model.tables import Bounds as Bounds
+from mixdash.model.tables import bounds as bounds
+from mixdash.samplers.work import Work
+
+Progress = Callable[[float], None] | None
+File = str | PathLike[str]
+
+
+def _reading(x: Any) -> Reading:
+    return x if isinstance(x, Reading) else read(x)
+
+
+def _sample(x: Any) -> Sample:
+    return _reading(x).sample
+
+
+def _work(executor: Executor | None, progress: Progress) -> Work:
+    return Work(executor, (lambda fraction, _: progress(fraction)) if progress else None)
+
+
+def _warned(found: Any, warnings: list[str]) -> Any:
+    return replace(found, warnings=list(dict.fromkeys(found.warnings + warnings)))
+
+
+def _for_atlas(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:
+    if given.get("method") not in (None, "auto"):
+        raise ValueError("An atlas is always sampled by the default method. Leave method out, or use fit.")
+    return resolve(sample, given | {"precision": validated(sample, given).get("precision", survey.PRECISION)}, work)
+
+
+def fit(
+    x: Any, *, protocol: bool = False, executor: Executor | None = None, progress: Progress = None, **settings: Any
+) -> Result:
+    """The posterior of k, sampled until no probability has a standard error above `precision`.
+
+    Args:
+        x: A list, an array, a Series, a path, or what `read` returns.
+        protocol: Run one of the paper's methods for the paper's lengths, instead of to a precision.
+        alpha: The symmetric Dirichlet parameter of the weights (1).
+        mu, tau: A group's mean is normal about mu (a round value near the data's mean), with tau times
+            the group's precision (by the paper's rule).
+        gamma, delta: The shape (2) and the rate (by the paper's rule) of each precision's Gamma prior.
+        prior: The prior on k ("poisson:1"), renormalised on 1 to `kmax` (50).
+        method: "auto", "exact", "bayes-factor", "star", "dagger" or "allocation".
+        precision, max_seconds: When to stop (0.005 and 120).
+        rounding: The width that the values were rounded to, or "auto". By default they are exact.
+        seed: The same seed (0) gives the same answer on any executor.
+    """
+    sample, work = _sample(x), _work(executor, progress)
+    complete, warnings = resolve(sample, settings, work.part(0, 0))
+    return _warned(fitting.fit(sample, complete, work, protocol=protocol), warnings)
+
+
+class Atlas:
+    """Draws around one prior, from which `at` answers nearby priors. `explore` makes one."""
+
+    def __init__(self, source: survey.Survey) -> None:
+        self._pool = source.pool
+
+    @property
+    def settings(self) -> Settings:
+        """Those at the centre."""
+        return self._pool.settings
+
+    def at(self, **settings: Any) -> Result:
+        """The result under other alpha, mu, tau, gamma, delta, prior, kmax or precision, without sampling.
+
+        What is not given stays as at the centre. Where the draws do not support an answer, it is not `reliable`.
+        """
+        changes = validated(self._pool.sample, settings)
+        for name, value in changes.items():
+            if name not in (*HYPERPARAMETERS, "prior", "kmax", "precision") and value != self.settings[name]:
+                raise ValueError(f"An atlas cannot change {name} without sampling. Give it to explore or to fit.")
+        return self._pool.result(self._pool.answer(self.settings.replace(**changes)))
+
+    def __repr__(self) -> str:
+        centre = ", ".join(f"{name}={self.settings[name]:g}" for name in HYPERPARAMETERS)
+        return f"<Atlas of {len(self._pool.log_base):,} draws around {centre}>"
+
+
+def explore(x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any) -> Atlas:
+    """Sample once around a prior, to answer nearby ones in a millisecond. `precision` defaults to 0.01."""
+    sample, work = _sample(x), _work(executor, progress)
+    return Atlas(survey.explore(sample, _for_atlas(sample, settings, work.part(0, 0))[0], work))
+
+
+def suggest(x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any) -> Suggestion:
+    """mu, tau, gamma and delta by the paper's rule, which reads alpha, mu, gamma, rounding and seed."""
+    sample = _sample(x)
+    return _warned(suggested(sample, validated(sample, settings), _work(executor, progress)), list(sample.warnings))
+
+
+def grid(
+    x: Any,
+    *,
+    tau: Sequence[float] | None = None,
+    delta: Sequence[float] | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """A fit for each tau and delta, as one row for each tau, delta and k. `attrs["warnings"]` has the warnings.
+
+    Left out, either is the rule's value, a third of it and three times it.
+    """
+    sample, work = _sample(x), _work(executor, progress)
+    given = {"tau": tau, "delta": delta}
+    lists = {name: [checked(name, v) for v in np.ravel(values)] for name, values in given.items() if values is not None}  # type: ignore[arg-type]
+    firsts = {name: values[0] for name, values in lists.items() if values}
+    complete, warnings = resolve(sample, settings | firsts, work.part(0, 0))
+    taus, deltas = (lists.get(name, [float(f"{complete[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given)
+    results = fit_grid(sample, complete, taus, deltas, work)
+    frame = tidy(results)
+    frame.attrs["warnings"] = list(dict.fromkeys(sum((result.warnings for result in results), warnings)))
+    return frame
+
+
+def robustness(
+    x: Any, *, factor: float = 3.0, executor: Executor | None = None, progress: Progress = None, **settings: Any
+) -> Robustness:
+    """How the answer responds as alpha, tau and delta each move by up to `factor`. `precision` defaults to 0.01."""
+    sample, work, factor = _sample(x), _work(executor, progress), checked_factor(factor)
+    complete, warnings = _for_atlas(sample, settings, work.part(0, 0))
+    deadline = fitting.deadline_of(complete, work)
+    return _warned(ranges.robustness(survey.Survey(sample, complete, work, deadline), complete, factor, work, deadline), warnings)
+
+
+def groups(
+    x: Any, *, count: int | None = None, executor: Executor | None = None, progress: Progress = None, **settings: Any
+) -> Groups:
+    """Who belongs where. With `count`, all is conditional on that many non-empty components."""
+    sample, work = _sample(x), _work(executor, progress)
+    complete, warnings = resolve(sample, settings, work.part(0, 0))
+    return _warned(fitting.groups_of(sample, complete, work, count), warnings)
+
+
+def report(
+    x: Any,
+    output: File,
+    *,
+    factor: float = 3.0,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    **settings: Any,
+) -> None:
+    """Write one self-contained HTML report to `output`."""
+    path, work, factor = writable(output), _work(executor, progress), checked_factor(factor)
+    data = _reading(x)
+    complete, warnings = resolve(data.sample, settings, work.part(0, 0))
+    write_text(path, reporting.render(data, reporting.gather(data.sample, complete, factor, work), warnings))
+
+
+def save(file: File, x: Any, result: Result) -> None:
+    """Save the data and their result as JSON, which `load` and the dashboard open."""
+    sample = _sample(x)
+    if sample.n != result.n:
+        raise ValueError(f"The result is of {result.n:,} values, but the data have {sample.n:,}. Give the same data.")
+    write_text(writable(file), saved.dumps(Analysis(_reading(x), result)))
+
+
+def load(file: File) -> Analysis:
+    """Open what `save` or the dashboard saved."""
+    return saved.loads(read_bytes(Path(file), saved.LARGEST_FILE + 1))

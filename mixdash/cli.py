@@ -1,0 +1,240 @@
+"""The `mixdash` command."""
+
+import argparse
+import contextlib
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Any, NoReturn
+
+import mixdash
+
+SETTINGS = {
+    "alpha": "evenness of the group sizes: the Dirichlet parameter (1)",
+    "mu": "centre of the groups' means (a round value near the mean)",
+    "tau": "variance within a group over that between their means (the paper's rule)",
+    "gamma": "shape of the precision's Gamma prior (2)",
+    "delta": "spread within a group: the rate of that prior (the paper's rule)",
+    "prior": "on k: poisson:L, uniform, shifted-poisson:L, geometric:P, negative-binomial:R,P, bnb:R,A,B "
+    "or weights:W1,W2,... (poisson:1)",
+    "kmax": "largest k (50)",
+    "method": "auto, exact, bayes-factor, star, dagger or allocation (auto)",
+    "precision": "largest standard error of any probability (0.005; for robustness, 0.01)",
+    "max_seconds": "stop sampling after this long, and say so (120)",
+    "rounding": "the width that the values were rounded to, or auto (they are exact)",
+    "seed": "the same seed gives the same answer (0)",
+}
+READING = {
+    "column": "a name, or a number from 1 (the likeliest measurement)",
+    "sheet": "of a workbook: a name, or a number from 1",
+    "where": "COLUMN=VALUE: keep the rows that match",
+    "counts": "the column that says how often each value occurred",
+    "encoding": "such as utf-8 or cp1252 (detected)",
+    "delimiter": "comma, semicolon, tab, bar, spaces, aligned, none, list or one character (detected)",
+    "decimal": "point or comma (detected)",
+    "header": "the line of the column names, or 0 for none (detected)",
+}
+Options = argparse.Namespace
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -1e5 and -99,-999 are values, not flags
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}. See {self.prog} --help.")
+
+
+def _flags(parser: Any, flags: dict[str, str], names: Sequence[str]) -> None:
+    for name in names:
+        spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
+        parser.add_argument(*spellings, dest=name, help=flags[name], metavar="X")
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="mixdash", description="How many groups are in my data, and how much of that is my prior?")
+    parser.add_argument("--version", action="version", version=mixdash.__version__)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(run: Callable[[Options], Any], file: bool = True, settings: Sequence[str] = tuple(SETTINGS)) -> Any:
+        sub = commands.add_parser(run.__name__.strip("_"), help=run.__doc__, description=run.__doc__)
+        sub.set_defaults(run=run)
+        if run is not _serve:
+            sub.add_argument("--json", action="store_true", help="print JSON")
+        if file:
+            sub.add_argument("file", help="CSV, TSV, aligned text or Excel; or an example, such as example:galaxy")
+            reading = sub.add_argument_group("reading the file")
+            _flags(reading, READING, tuple(READING))
+            reading.add_argument("--missing", action="append", metavar="X", help="more codes for a missing value")
+            reading.add_argument("--log", action="store_true", help="analyse the natural logs")
+        if file and settings:
+            sub.add_argument("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster")
+        _flags(sub.add_argument_group("settings"), SETTINGS, settings)
+        return sub
+
+    serve = command(_serve, False, ())
+    serve.add_argument("--port", type=int, default=8501, help="(8501)")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+    command(_fit).add_argument("--protocol", action="store_true", help="use the paper's run lengths for its methods")
+    bounds = command(_bounds, False, ("alpha", "prior", "kmax"))
+    bounds.add_argument("--n", required=True, help="the number of values")
+    bounds.add_argument("--groups", metavar="H", help="add Tables 1, 3 and 5, for data in H plain groups")
+    command(_inspect, settings=())
+    command(_suggest, settings=("alpha", "mu", "gamma", "rounding", "seed"))
+    command(_grid)
+    report = command(_report)
+    report.add_argument("--output", required=True, metavar="OUT.html")
+    for sub in (command(_robustness), report):
+        sub.add_argument("--factor", default="3", help="how far alpha, tau and delta each move (3)")
+    return parser
+
+
+def _given(options: Options, names: Sequence[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
+def _read(options: Options) -> Any:
+    return mixdash.read(options.file, **_given(options, [*READING, "missing", "log"]))
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("--scheduler needs Dask. Install mixdash with its extra: mixdash[dask].") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"No Dask scheduler answers at {address} ({error}). Start one, or correct the address.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=30)
+        except TimeoutError:
+            raise ValueError(f"The Dask scheduler at {address} has no workers. Start some.") from None
+        yield client.get_executor(pure=False)
+
+
+def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any:
+    """Call a function of the API on the file, with progress on standard error once it has taken a while."""
+    terminal, shown = sys.stderr.isatty(), time.monotonic()
+
+    def progress(fraction: float) -> None:
+        nonlocal shown
+        if time.monotonic() > shown + (0.5 if terminal else 10):
+            shown = time.monotonic()
+            print(f"Sampling: {fraction:4.0%}", end="\r" if terminal else "\n", file=sys.stderr, flush=True)
+
+    data = _read(options)
+    with _cluster(options.scheduler) as executor:
+        found = function(data, executor=executor, progress=progress, **_given(options, tuple(SETTINGS)) | more)
+    print(" " * 14, end="\r", file=sys.stderr) if terminal else None
+    return found
+
+
+def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequence[str] = ()) -> None:
+    from mixdash.inference.result import plain
+
+    print(json.dumps(plain(record)) if options.json else _printable(text))
+    for warning in warnings:
+        print(_printable(f"Warning: {warning}"), file=sys.stderr)
+
+
+def _printable(text: str) -> str:
+    """A file's control characters must not reach the terminal as commands."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", text)
+
+
+def _serve(options: Options) -> None:
+    """Start the dashboard (the default)."""
+    from mixdash.ui.launch import serve
+
+    serve(options.host, options.port)
+
+
+def _fit(options: Options) -> None:
+    """The posterior of k."""
+    from mixdash.io.words import result_words
+
+    result = _analyse(mixdash.fit, options, protocol=options.protocol)
+    _show(options, result.to_dict(), result_words(result), result.warnings)
+
+
+def _bounds(options: Options) -> None:
+    """The paper's tables, which hold before any data are seen."""
+    from mixdash.io.words import bounds_words
+
+    tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups")))
+    _show(options, {name: value for name, value in vars(tables).items() if value is not None}, bounds_words(tables))
+
+
+def _inspect(options: Options) -> None:
+    """What would be read from a file, and what left out."""
+    from mixdash.io.words import reading_words
+
+    data = _read(options)
+    _show(options, data.summary(), reading_words(data), data.warnings)
+
+
+def _suggest(options: Options) -> None:
+    """tau and delta by the paper's rule."""
+    from mixdash.io.words import suggestion_words
+
+    found = _analyse(mixdash.suggest, options)
+    record = {name: value for name, value in vars(found).items() if not name.startswith("_")}
+    _show(options, record, suggestion_words(found), found.warnings)
+
+
+def _grid(options: Options) -> None:
+    """Posteriors over --tau A,B,... and --delta C,D,..., as tidy CSV."""
+    lists = {name: text.split(",") for name, text in _given(options, ("tau", "delta")).items()}
+    frame = _analyse(mixdash.grid, options, **lists)
+    text = frame.to_csv(index=False, float_format="%.10g", lineterminator="\n").rstrip()
+    _show(options, frame.to_dict("list") | frame.attrs, text, frame.attrs["warnings"])
+
+
+def _robustness(options: Options) -> None:
+    """The range of the answer over nearby priors, and its tipping points."""
+    from mixdash.io.words import robustness_words
+
+    found = _analyse(mixdash.robustness, options, factor=options.factor)
+    _show(options, found.to_dict(), robustness_words(found), found.warnings)
+
+
+def _report(options: Options) -> None:
+    """One self-contained HTML report."""
+    if os.path.realpath(options.output) == os.path.realpath(options.file):
+        raise ValueError("--output names the data file, which the report would replace. Choose another name.")
+    _analyse(mixdash.report, options, output=options.output, factor=options.factor)
+    _show(options, {"output": options.output}, f"Wrote {options.output}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # The chains already use every core, and idle BLAS threads would spin against them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or words[0].startswith(("--port", "--host")):
+        words.insert(0, "serve")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        options = _parser().parse_args(words)
+        options.run(options)
+        sys.stdout.flush()
+    except ValueError as error:
+        print(_printable(f"mixdash: {error}"), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nmixdash: stopped.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as under `head`; without this, Python complains again on its way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,119 @@
+"""Partitions packed so that all their weights under a new prior take a fraction of a millisecond."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mixdash.inference.errors import CHAINS
+from mixdash.model.arrays import Floats, Ints
+from mixdash.model.blocks import MEAN, SIZE, SS, Hyper, log_size_term
+from mixdash.model.jit import kernel, vectorised
+from mixdash.samplers import simd
+from mixdash.samplers.partitions import Partitions
+
+
+class Packed(NamedTuple):
+    """Draws are in order of h, then chain. Each distinct block is stored once, in order of size."""
+
+    sizes: Floats  # the distinct sizes
+    size_starts: Ints  # where the blocks of each size start
+    means: Floats
+    half_ss: Floats
+    members: NDArray[np.uint32]  # for each h: its draws' first blocks, then their second blocks, and so on
+    starts: Ints  # [(h - 1) CHAINS + chain]: where those draws start
+
+
+def pack(partitions: Partitions) -> tuple[Packed, Ints]:
+    """The packed draws, and for each its position in `partitions`."""
+    cell = (partitions.h - 1) * CHAINS + partitions.chain
+    order = np.argsort(cell, kind="stable")
+    starts = np.searchsorted(cell[order], np.arange(partitions.h.max() * CHAINS + 1))
+
+    # Equal blocks differ in their last digits, as each was summed about another component's mean.
+    size, mean, ss = partitions.blocks[:, SIZE], partitions.blocks[:, MEAN], partitions.blocks[:, SS]
+    key = np.array([np.round(np.log(ss + 1e-300), 9), np.round(mean, 12), size])
+    ranked = np.lexsort(key)
+    new = np.append(True, (np.diff(key[:, ranked]) != 0).any(axis=0))
+    distinct, index = ranked[new], np.empty(len(size), np.uint32)
+    index[ranked] = np.cumsum(new) - 1
+
+    first = partitions.first[order]
+    rows = [(first[a:b] + np.arange(h + 1)[:, None]).ravel() for h, (a, b) in enumerate(_spans(starts))]
+    sizes, size_starts = np.unique(size[distinct], return_index=True)
+    size_starts = np.append(size_starts, len(distinct))
+    return Packed(
+        sizes, size_starts, mean[distinct], ss[distinct] / 2, index[np.concatenate(rows)], starts
+    ), order
+
+
+def unpack(packed: Packed, draws: Ints) -> tuple[Floats, Ints]:
+    """The blocks (m, mean, ss) of some draws, and for each block the h of its draw."""
+    firsts = packed.starts[::CHAINS]
+    counts, h = np.diff(firsts), np.searchsorted(firsts, draws, side="right")
+    offsets = np.append(0, np.cumsum(counts * np.arange(1, len(firsts))))
+    place = np.arange(h.sum()) - np.repeat(np.cumsum(h) - h, h)
+    at = np.repeat(offsets[h - 1] + draws - firsts[h - 1], h) + place * np.repeat(counts[h - 1], h)
+    block = packed.members[at]
+    size = packed.sizes[np.searchsorted(packed.size_starts, block, side="right") - 1]
+    return np.column_stack([size, packed.means[block], 2 * packed.half_ss[block]]), np.repeat(h, h)
+
+
+def _spans(starts: Ints) -> list[tuple[int, int]]:
+    return list(zip(starts[:-1:CHAINS], starts[CHAINS::CHAINS], strict=True))
+
+
+@vectorised
+def _weigh_blocks(m: float, means: Floats, half_ss: Floats, hyper: Hyper, result: Floats) -> None:
+    """`log_block_weight` for blocks of one size."""
+    level, power = log_size_term(m, hyper), hyper.gamma + 0.5 * m
+    shrink = 0.5 * hyper.tau * m / (hyper.tau + m)
+    for b in range(len(means)):
+        offset = means[b] - hyper.mu
+        result[b] = level - power * simd.log(hyper.delta + half_ss[b] + shrink * offset * offset)
+
+
+@vectorised
+def _gather(values: Floats, index: NDArray[np.uint32], total: Floats) -> None:
+    for i in range(len(total)):
+        total[i] += values[index[i]]
+
+
+@kernel
+def add_log_weights(packed: Packed, hyper: Hyper, total: Floats) -> Floats:
+    """Add to `total` each draw's term of S_h: the sum of its blocks' log weights."""
+    by_block = np.empty(len(packed.means))
+    for s in range(len(packed.sizes)):
+        a, b = packed.size_starts[s], packed.size_starts[s + 1]
+        _weigh_blocks(packed.sizes[s], packed.means[a:b], packed.half_ss[a:b], hyper, by_block[a:b])
+    at = 0
+    for h in range(1, len(packed.starts) // CHAINS + 1):
+        a, b = packed.starts[(h - 1) * CHAINS], packed.starts[h * CHAINS]
+        for _ in range(h):
+            _gather(by_block, packed.members[at : at + b - a], total[a:b])
+            at += b - a
+    return total
+
+
+@vectorised
+def _exponentiate(weights: Floats, top: float) -> tuple[float, float]:
+    total = squares = 0.0
+    for i in range(len(weights)):
+        weights[i] = simd.exp(max(weights[i] - top, -300.0))
+        total += weights[i]
+        squares += weights[i] * weights[i]
+    return total, squares
+
+
+@kernel
+def tally(weights: Floats, starts: Ints, tops: Floats) -> tuple[Floats, Floats]:
+    """Turn log weights into weights over the largest of their h, `tops`, in place.
+
+    Returns their sums [chain, h - 1] and their sums of squares [h - 1].
+    """
+    sums, squares = np.zeros((CHAINS, len(tops))), np.zeros(len(tops))
+    for cell in range(len(starts) - 1):
+        h = cell // CHAINS
+        sums[cell % CHAINS, h], more = _exponentiate(weights[starts[cell] : starts[cell + 1]], tops[h])
+        squares[h] += more
+    return sums, squares

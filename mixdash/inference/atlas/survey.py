@@ -1,0 +1,135 @@
+"""An atlas that grows: first a lattice around its centre, then wherever it is asked and found weak."""
+
+import itertools
+import math
+import threading
+import time
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mixdash.inference.atlas.pool import Anchor, Pool, distances
+from mixdash.inference.errors import CHAINS
+from mixdash.inference.fit import deadline_of, scale_of
+from mixdash.inference.run import Run
+from mixdash.inference.sampling import Sampler
+from mixdash.model.blocks import standard_hyper
+from mixdash.model.identities import log_sum
+from mixdash.model.priors import log_prior_k
+from mixdash.model.sample import Sample
+from mixdash.model.settings import RANGES, Settings
+from mixdash.samplers.work import Work
+
+PRECISION = 0.01  # the default for an atlas's answers
+DRAWS = 224  # from each chain at each anchor
+MOST_ANCHORS = 44
+MOST_REPEATS = 3
+# Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
+ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4)}
+EDGES = {"alpha": (1 / 3.4, 1, 3), "tau": (1 / 8, 1, 12.5), "delta": (1 / 4, 1, 6)}
+
+
+def coarser(settings: Settings) -> Settings:
+    """The same prior, asked of an atlas rather than of a fit."""
+    return settings.replace(method="auto", precision=max(settings.precision, PRECISION))
+
+
+def scaled(settings: Settings, **factors: float) -> Settings:
+    """Some settings multiplied, and kept within their ranges."""
+    return settings.replace(**{name: np.clip(settings[name] * by, *RANGES[name]) for name, by in factors.items()})
+
+
+def lattice(centre: Settings, factors: Mapping[str, Sequence[float]]) -> list[Settings]:
+    """Every combination of the factors."""
+    return [scaled(centre, **dict(zip(factors, by, strict=True))) for by in itertools.product(*factors.values())]
+
+
+def _sample_at(sample: Sample, settings: Settings, repeat: int, work: Work, deadline: float) -> tuple[Run, Anchor]:
+    """Each anchor has its own random stream, and a share of the time so that a hard one spares the rest."""
+    sampler = Sampler(sample, settings, work, deadline)
+    log_prior = log_prior_k(settings.prior, settings.kmax)
+    place = f"{np.array(sampler.hyper).round(6) + 0} {settings.prior} {settings.seed} {repeat}"
+    run = sampler.warm_up(log_prior, zlib.crc32(place.encode()))
+    budget = settings.max_seconds / 30 * (1 + repeat)
+    run = sampler.converge(run, log_prior, settings.precision, shortest=DRAWS, budget=budget)
+    kept = np.unique(np.linspace(0, len(run.record.visits) - 1, DRAWS).round().astype(int))
+    partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
+    settled = run.record.iterations >= 16 and run.settled(log_prior, settings.precision)
+    return run, Anchor(settings, run.hyper, run.log_v, partitions, settled, repeat)
+
+
+class Survey:
+    """`pool` is the atlas as it stands. Threads may read it and add to it at the same time."""
+
+    def __init__(self, sample: Sample, settings: Settings, work: Work, deadline: float = math.inf) -> None:
+        """Sample at the centre alone."""
+        run, anchor = _sample_at(sample, settings, 0, work, deadline)
+        scale, log_s = scale_of(sample, settings, run, work), run.sums.log_s[0]
+        scale = replace(scale, shift=scale.shift + float(log_sum(log_s + run.log_v[: len(log_s)])))
+        self.pool = Pool.of(sample, (anchor,), scale, work)
+        self._lock, self._spread = threading.Lock(), False
+
+    def spread(self, work: Work, deadline: float = math.inf) -> None:
+        """Sample the lattice, nearest anchors first, and shore up its edges. If stopped, it can be taken up again."""
+        if self._spread:
+            return
+        centre = self.pool.settings
+        places = lattice(centre, ANCHORS)
+        places.sort(key=lambda place: place.tau != centre.tau and place.delta != centre.delta)
+        places[10:10] = [centre.replace(prior=prior) for prior in ("poisson:1", "poisson:4", "uniform")]
+        for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):
+            have = [anchor.settings for anchor in self.pool.anchors]
+            self.add([p for p in places[start:end] if p not in have], work.part(stage / 4, (stage + 1) / 4), deadline)
+        # A margin, so that the errors between the edges' points stay within the precision too.
+        self.cover(lattice(centre.replace(precision=0.75 * centre.precision), EDGES), work.part(0.75, 1), deadline)
+        self._spread = True
+
+    def add(self, places: Sequence[Settings], work: Work, deadline: float = math.inf) -> None:
+        """Sample at these priors. Past MOST_ANCHORS, those farthest from the last of them make way."""
+        sample, new = self.pool.sample, []
+        for done, settings in enumerate(places):
+            if time.monotonic() < deadline:
+                work.report(done / len(places))
+                new.append(_sample_at(sample, settings, self._repeats(settings), work, deadline)[1])
+        with self._lock:
+            pool = self.pool
+            new = [anchor for anchor in new if anchor.repeat == self._repeats(anchor.settings)]
+            if new:
+                nearest = 1 + np.argsort(pool.distances(new[-1].hyper)[1:], kind="stable")
+                kept = [pool.anchors[a] for a in [0, *sorted(nearest[: MOST_ANCHORS - len(new) - 1])]]
+                self.pool = Pool.of(sample, (*kept, *new), pool.scale, work)
+
+    def cover(self, places: Sequence[Settings], work: Work, deadline: float = math.inf, rounds: int = 4) -> None:
+        """Sample where the answers at these priors are in doubt, the worst first, for a few rounds."""
+        for done in range(rounds):
+            if time.monotonic() > deadline:
+                return
+            [chosen] = work.map(_weakest, [(self.pool, [p for p in places if self._repeats(p) < MOST_REPEATS])])
+            if not chosen:
+                return
+            self.add(chosen, work.part(done / rounds, (done + 1) / rounds), deadline)
+
+    def _repeats(self, settings: Settings) -> int:
+        return max((a.repeat + 1 for a in self.pool.anchors if a.settings == settings), default=0)
+
+
+def _weakest(task: tuple[Pool, list[Settings]]) -> list[Settings]:
+    """Up to six of the places in doubt, no two of which one anchor would serve."""
+    pool, places = task
+    weak = [(a.posterior.error, a.settings) for a in map(pool.answer, places) if a.doubts]
+    chosen: list[Settings] = []
+    for _, place in sorted(weak, key=lambda pair: -pair[0]):
+        others = [standard_hyper(pool.sample, other) for other in chosen if other.prior == place.prior]
+        if not others or distances(np.array(others), standard_hyper(pool.sample, place)).min() > 1:
+            chosen.append(place)
+    return chosen[:6]
+
+
+def explore(sample: Sample, settings: Settings, work: Work) -> Survey:
+    """The atlas around `settings`, as far as it gets within max_seconds."""
+    deadline = deadline_of(settings, work)
+    survey = Survey(sample, settings, work, deadline)
+    survey.spread(work.part(0.05, 1), deadline)
+    return survey

@@ -1,0 +1,1 @@
+"""How much of the answer is the prior: grids, maps, ranges and tipping points."""

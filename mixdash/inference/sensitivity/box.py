@@ -1,0 +1,94 @@
+"""The priors within a factor of one's own, and the atlas's answers at a lattice of them."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixdash.inference.atlas.pool import Pool
+from mixdash.inference.atlas.survey import Survey, scaled
+from mixdash.inference.errors import jackknife
+from mixdash.model.arrays import Floats
+from mixdash.model.settings import HYPERPARAMETERS, Settings, number
+from mixdash.samplers.work import Work
+
+STEPS = 12  # from the centre to an edge
+LARGEST_FACTOR = 100
+Place = tuple[int, ...]  # steps from the centre in each of HYPERPARAMETERS
+CENTRE: Place = (0,) * len(HYPERPARAMETERS)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """What is kept of an answer. Rows are those of `leave_one_out`."""
+
+    rows: Floats  # [row, k - 1]: π(k | x)
+    se: Floats
+    log_evidence: Floats  # [row], before `shift`
+    shift: float  # to the absolute scale; NaN where the atlas has none
+    reliable: bool
+
+    @property
+    def p(self) -> Floats:
+        return self.rows[0]
+
+    def lead_over(self, k: int) -> tuple[int, float, float]:
+        """The likeliest other k, how far its probability is ahead of that of `k`, and the error of that."""
+        rival = int(np.where(np.arange(len(self.p)) == k - 1, -1, self.p).argmax())
+        lead, error = jackknife(self.rows[:, rival] - self.rows[:, k - 1])
+        return rival + 1, float(lead), float(max(error, self.se[rival], self.se[k - 1]))
+
+
+def _points(task: tuple[Pool, Sequence[Settings]]) -> list[Point]:
+    pool, places = task
+    return [
+        Point(a.posterior.k_rows, a.posterior.k_se, a.log_evidence(pool.sample.n), a.scale.shift, not a.doubts)
+        for a in map(pool.answer, places)
+    ]
+
+
+def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
+    tasks = [(pool, places[start : start + 64]) for start in range(0, len(places), 64)]
+    return list(itertools.chain.from_iterable(work.map(_points, tasks)))
+
+
+def places_over(names: Sequence[str], stride: int) -> list[Place]:
+    """Every `stride`-th step in the named settings, the last varying fastest; the others stay at the centre."""
+    steps = itertools.product(range(-STEPS, STEPS + 1, stride), repeat=len(names))
+    return [tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in HYPERPARAMETERS) for step in steps]
+
+
+class Box:
+    """Each setting moves by up to `factor`, except mu, which moves by up to the data's standard deviation."""
+
+    def __init__(self, survey: Survey, centre: Settings, factor: float) -> None:
+        self.survey, self.centre, self.factor = survey, centre, checked_factor(factor)
+        self.seen: dict[Place, Point] = {}
+        self._pool: Pool | None = None
+
+    def value(self, name: str, step: float) -> float:
+        if name == "mu":
+            return self.centre.mu + self.survey.pool.sample.sd * step / STEPS
+        return scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name] if step else self.centre[name]
+
+    def settings(self, place: Place) -> Settings:
+        steps = zip(HYPERPARAMETERS, place, strict=True)
+        return self.centre.replace(**{name: self.value(name, step) for name, step in steps if step})
+
+    def cover(self, places: Iterable[Settings], work: Work, deadline: float) -> None:
+        """Sample where the atlas is weak among `places`, with a margin for those in between."""
+        asked = [place.replace(precision=0.8 * place.precision) for place in places]
+        self.survey.cover(asked, work, deadline, rounds=3 + math.ceil(2 * math.log(self.factor)))
+
+    def at(self, places: Sequence[Place], work: Work) -> list[Point]:
+        """All from the atlas as it stood at the first call, so that its noise is the same throughout."""
+        self._pool = self._pool or self.survey.pool
+        new = [place for place in dict.fromkeys(places) if place not in self.seen]
+        self.seen.update(zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True))
+        return [self.seen[place] for place in places]
+
+
+def checked_factor(factor: float) -> float:
+    return number("factor", factor, 1.01, LARGEST_FACTOR)

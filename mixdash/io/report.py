@@ -1,0 +1,86 @@
+"""One HTML file that opens offline and holds all that a reviewer would ask for."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from mixdash.inference.atlas.survey import Survey, coarser
+from mixdash.inference.checks import Diagnosis, diagnose
+from mixdash.inference.errors import CHAINS
+from mixdash.inference.fit import deadline_of, fit, groups_of, is_exact
+from mixdash.inference.groups import Groups
+from mixdash.inference.prior_predictive import spreads
+from mixdash.inference.result import Result, readable_table, reading, result_chart
+from mixdash.inference.sensitivity.robustness import (
+    MOVED,
+    Robustness,
+    range_table,
+    robustness,
+    settings_table,
+)
+from mixdash.io import figures
+from mixdash.io.reader import Reading
+from mixdash.io.snippets import as_python
+from mixdash.model.sample import Sample
+from mixdash.model.settings import Settings
+from mixdash.samplers.work import Work
+from mixdash.version import __version__
+
+
+@dataclass(frozen=True)
+class Findings:
+    result: Result
+    robustness: Robustness
+    diagnosis: Diagnosis
+    groups: Groups
+
+
+def gather(sample: Sample, settings: Settings, factor: float, work: Work) -> Findings:
+    result, centre = fit(sample, settings, work.part(0, 0.2)), coarser(settings)
+    deadline = deadline_of(settings, work)
+    return Findings(
+        result,
+        robustness(Survey(sample, centre, work, deadline), centre, factor, work.part(0.2, 0.9), deadline),
+        diagnose(sample, settings, work.part(0.9, 0.9)),
+        groups_of(sample, settings, work.part(0.9, 1)),
+    )
+
+
+def render(data: Reading, found: Findings, warnings: list[str]) -> str:
+    """`warnings` join those of the findings."""
+    result, settings = found.result, found.result.settings
+    source = files("mixdash.io").joinpath("report.html").read_text(encoding="utf-8")
+    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
+    everything = [*warnings, *result.warnings, *found.robustness.warnings, *found.groups.warnings]
+    return template.render(
+        version=__version__,
+        plotly=get_plotlyjs(),
+        file=data.table.name,
+        data=data,
+        sample=data.sample,
+        settings=settings,
+        spreads=spreads(settings),
+        exact=is_exact(data.sample, settings),
+        chains=CHAINS,
+        found=found,
+        sentence=reading(result),
+        warnings=list(dict.fromkeys(everything)),
+        code=as_python(data, settings),
+        tables={
+            "dropped": figures.dropped_table(data),
+            "result": readable_table(result),
+            "ranges": range_table(found.robustness),
+            "settings": settings_table(found.robustness),
+            "groups": figures.groups_table(found.groups),
+            "diagnosis": figures.diagnosis_table(found.diagnosis),
+        },
+        charts={
+            "posterior": result_chart(result),
+            "density": figures.density_chart(data.sample, found.groups),
+            "ranges": figures.range_chart(found.robustness),
+            "priors": figures.priors_chart(found.robustness),
+        }
+        | {name: figures.curve_chart(found.robustness, name) for name in MOVED},
+    )

@@ -1,0 +1,21 @@
+"""Mounts the scripts in `web/`, which the browser loads once and keeps."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import plotly
+import streamlit as st
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted((Path(__file__).parent / "web").iterdir()))
+# The address changes with the content, so no browser runs an earlier release's script from its cache.
+ASSETS = "mixdash-" + hashlib.sha256(_SOURCES + plotly.__version__.encode()).hexdigest()[:10]
+
+
+def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> None:
+    """Show `web/<script>.js`. What it sends back as `name` arrives in `st.session_state[key][name]`."""
+    # Without its line break, Streamlit would take this for a path.
+    loader = f'export default (await import(new URL("{ASSETS}/{script}.js", location.href))).default;\n'
+    component = st.components.v2.component(f"mixdash_{script}", js=loader, isolate_styles=False)
+    component(key=key, data=data, **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]

@@ -1,0 +1,114 @@
+"""What is current for one visitor, on every page: the data and the settings."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from mixdash.inference.defaults import resolve, validated
+from mixdash.inference.result import Result
+from mixdash.io.examples import PREFIX, example_named
+from mixdash.io.reader import Reading, read
+from mixdash.model.arrays import Floats
+from mixdash.model.blocks import standard_hyper
+from mixdash.model.sample import Sample
+from mixdash.model.settings import Settings
+from mixdash.paths import ROOT
+from mixdash.samplers.work import Work
+from mixdash.ui import background
+
+FIRST_EXAMPLE = PREFIX + "galaxy"
+OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method")  # settings that new data start afresh
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A result with its fitted density, where that is known."""
+
+    result: Result
+    density: Floats | None = None
+
+
+@cache
+def example(name: str) -> Reading:
+    return read(name)
+
+
+@dataclass
+class Visitor:
+    data: Reading
+    given: dict[str, Any]  # settings that come with the data, as an example's do
+    chosen: dict[str, Any] = field(default_factory=dict)  # settings that the visitor made
+    defaults: Settings | None = None  # None until the rule has run
+    rule_warnings: list[str] = field(default_factory=list)
+    pinned: Shown | None = None
+    pin_taken: str | None = None  # the last press of the pin button that was acted on
+    notices: list[str] = field(default_factory=list)
+    memory: dict[str, Any] = field(default_factory=dict)  # what pages keep for as long as the data stay
+
+    @property
+    def sample(self) -> Sample:
+        return self.data.sample
+
+    @property
+    def settings(self) -> Settings:
+        assert self.defaults is not None, "pages call `ready` first"
+        return self.defaults.replace(**self.chosen)
+
+    def use(self, data: Reading) -> None:
+        """Take up new data. If their values differ, so do the defaults."""
+        same_values, self.data = data.sample.digest == self.sample.digest, data
+        if not same_values:
+            self.given, self.defaults, self.pinned, self.memory = settings_with(data), None, None, {}
+            self.chosen = {name: value for name, value in self.chosen.items() if name not in OF_THE_DATA}
+
+    def choose(self, changes: dict[str, Any]) -> None:
+        """Change settings; None restores a default. One that cannot be used gives a notice and no change."""
+        self.notices = []
+        for name, value in sorted(changes.items(), key=lambda change: change[0] != "kmax"):
+            chosen = {other: kept for other, kept in self.chosen.items() if other != name}
+            try:
+                chosen |= validated(self.sample, {name: value})
+                if name == "rounding" and value == "auto" and not chosen[name]:
+                    raise ValueError("These values show no rounding. If they were rounded, give the width.")
+                # Stand-ins for what the rule may yet supply, so that a link's settings can be judged at once.
+                neutral = {"mu": self.sample.mean, "tau": 1.0, "delta": self.sample.sd**2}
+                standard_hyper(self.sample, Settings(**neutral | chosen))
+            except ValueError as error:
+                self.notices.append(str(error))
+            else:
+                self.chosen = chosen
+
+
+def settings_with(data: Reading) -> dict[str, Any]:
+    """An example's own settings, as long as it is read as it comes."""
+    found = example_named(data.table.name) if (data.table.name or "").startswith(PREFIX) else None
+    return dict(found.settings) if found and example(PREFIX + found.key).sample.digest == data.sample.digest else {}
+
+
+def page(name: str) -> Path:
+    return ROOT / "pages" / f"{name}.py"
+
+
+def visitor() -> Visitor:
+    if "visitor" not in st.session_state:
+        data = example(FIRST_EXAMPLE)
+        st.session_state["visitor"] = Visitor(data, settings_with(data))
+    return st.session_state["visitor"]
+
+
+def ready() -> Visitor:
+    """The visitor, with complete settings. While the rule for tau and delta runs, the page ends here."""
+    current = visitor()
+    sample, given = current.sample, current.given
+    if current.defaults is None and {"tau", "delta"} <= given.keys():
+        current.defaults, current.rule_warnings = resolve(sample, given, Work())
+    if current.defaults is None:
+        label = "Choosing a prior to suit these data…"
+        news = background.wait_for("rule", sample.digest, lambda work: resolve(sample, {}, work), label, 0.5)
+        if news.value is None:
+            background.end_page()
+        current.defaults, current.rule_warnings = news.value
+    return current

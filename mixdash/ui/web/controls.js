@@ -1,0 +1,122 @@
+// The sliders and fields for the settings. Each reports through `change(name, value)`; null asks for the default.
+
+import { make, setText } from "./dom.js";
+
+const short = (value) => (Math.abs(Math.log10(value)) < 5 ? String(+value.toPrecision(2)) : value.toExponential(1));
+const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
+
+function nearest(ticks, value) {
+  const gaps = ticks.map((tick) => Math.abs(Math.log(tick / value)));
+  return gaps.indexOf(Math.min(...gaps));
+}
+
+// What a value means before the data, in the data's units.
+const MEANINGS = {
+  alpha(values, data) {
+    const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
+    return `The smaller of two groups typically holds ${share < 0.01 ? "under 1" : Math.round(100 * share)}%.`;
+  },
+  tau: (values, data) => `Centres typically lie ${short(data.spreadScale * Math.sqrt(values.delta / values.tau))} from the middle.`,
+  delta: (values, data) => `A group's standard deviation is about ${short(data.spreadScale * Math.sqrt(values.delta))}.`,
+};
+
+class Field {
+  constructor(name, label, change, input = make("input", { type: "text", spellcheck: false })) {
+    this.input = Object.assign(input, { name, ariaLabel: label });
+    input.oninput = () => (this.typing = true);
+    input.onchange = () => {
+      this.typing = false;
+      change(name, input.value.trim() || null);
+    };
+    input.onblur = () => (this.typing = false);
+  }
+
+  show(value) {
+    if (!this.typing) this.input.value = written(value);
+  }
+}
+
+class Slider {
+  constructor(name, label, { change, slide, reach, release }) {
+    this.name = name;
+    this.field = new Field(name, `${label}, typed`, change);
+    this.reset = make("button", { ariaLabel: `Reset ${name}`, onclick: () => change(name, null) }, "↺");
+    this.range = make("input", { type: "range", name: `${name}-slider`, ariaLabel: label, min: 0 });
+    this.range.oninput = () => slide(name, this.ticks[this.range.valueAsNumber], this.range.valueAsNumber);
+    this.range.onpointerenter = this.range.onfocus = () => reach(name);
+    this.range.onpointerup = release;
+    this.mark = make("span", { className: "mixdash-default" });
+    this.meaning = make("small");
+    this.root = make(
+      "div",
+      { className: "mixdash-slider" },
+      make("div", { className: "mixdash-row" }, make("b", {}, label), this.field.input, this.reset),
+      make("div", { className: "mixdash-track" }, this.mark, this.range),
+      this.meaning,
+    );
+  }
+
+  show(values, data) {
+    const [value, usual] = [values[this.name], data.defaults[this.name]];
+    this.ticks = data.ticks[this.name];
+    Object.assign(this.range, { max: this.ticks.length - 1, value: nearest(this.ticks, value), ariaValueText: written(value) });
+    this.mark.style.setProperty("--at", nearest(this.ticks, usual) / (this.ticks.length - 1));
+    Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(usual)}` });
+    this.field.show(value);
+    setText(this.meaning, data.spreadScale || this.name === "alpha" ? MEANINGS[this.name](values, data) : "");
+  }
+}
+
+class PriorOnK {
+  constructor(label, priors, change) {
+    this.priors = priors;
+    const options = priors.map(({ name, title }) => make("option", { value: name }, title));
+    this.family = make("select", { name: "prior", ariaLabel: label }, ...options);
+    this.family.onchange = () => change("prior", `${this.family.value}:${priors[this.family.selectedIndex].example}`);
+    this.parameters = new Field("prior-parameters", "Its parameters", (_, text) => change("prior", `${this.family.value}:${text ?? ""}`));
+    this.root = make("div", {}, make("b", {}, label), make("div", { className: "mixdash-row" }, this.family, this.parameters.input));
+  }
+
+  show(prior) {
+    const [name, parameters] = prior.split(":");
+    this.family.value = name;
+    const { form } = this.priors[this.family.selectedIndex];
+    Object.assign(this.parameters.input, { hidden: !form, title: `Parameters: ${form}` });
+    this.parameters.show(parameters);
+  }
+}
+
+export class Controls {
+  constructor(data, actions) {
+    const { change } = actions;
+    this.about = make("small", { className: "mixdash-about" });
+    this.sliders = Object.keys(data.ticks).map((name) => new Slider(name, data.labels[name], actions));
+    this.prior = new PriorOnK(data.labels.prior, data.priors, change);
+    const methods = make("select", {}, ...data.methods.map((method) => make("option", {}, method)));
+    this.fields = data.more.map((name) => new Field(name, data.labels[name], change, name === "method" ? methods : undefined));
+    this.fields.find(({ input }) => input.name === "rounding").input.placeholder = "or auto";
+    const rows = this.fields.map(({ input }) => make("label", { className: "mixdash-row" }, make("span", {}, input.ariaLabel), input));
+    this.notices = make("div", { role: "alert" });
+    this.root = make(
+      "div",
+      { className: "mixdash-controls" },
+      make("div", {}, make("h3", {}, "Your prior"), this.about),
+      ...this.sliders.map((slider) => slider.root),
+      this.prior.root,
+      make("details", {}, make("summary", {}, "More settings"), ...rows),
+      this.notices,
+    );
+  }
+
+  showSliders(values, data) {
+    for (const slider of this.sliders) slider.show(values, data);
+  }
+
+  show(values, data) {
+    setText(this.about, `What you assume before seeing the ${data.about}.`);
+    this.showSliders(values, data);
+    this.prior.show(values.prior);
+    for (const field of this.fields) field.show(values[field.input.name]);
+    this.notices.replaceChildren(...data.notices.map((notice) => make("p", { className: "mixdash-warning" }, notice)));
+  }
+}

@@ -1,0 +1,28 @@
+// Elements and the style sheet. Text only ever enters the page as text, never as markup.
+
+export function load(tag, properties) {
+  return new Promise((onload, onerror) => document.head.append(make(tag, { ...properties, onload, onerror })));
+}
+
+export const asset = (name) => new URL(name, import.meta.url).href;
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+// Streamlit calls a component again for each change of its data; `build` runs only the first time.
+export function once(parent, build) {
+  if (!parent.mixdash?.root.isConnected) {
+    parent.mixdash = build();
+    parent.append(parent.mixdash.root);
+  }
+  return parent.mixdash;
+}
+
+await load("link", { rel: "stylesheet", href: asset("style.css") });

@@ -1,0 +1,62 @@
+"""Charts, tables and notices, each shown in one way on every page."""
+
+from collections.abc import Callable, Iterable
+
+import pandas as pd
+import streamlit as st
+
+from mixdash.charts.theme import Chart
+from mixdash.io.tables import to_csv, to_latex
+from mixdash.ui.components import mount
+from mixdash.ui.words import literal
+
+MOST_ROWS = 500
+
+
+def show_chart(chart: Chart, name: str, on_click: Callable[[float, float], None] | None = None) -> None:
+    """With buttons that save it as `name`.svg or .png. `name` is unique on its page."""
+    key = f"chart-{name}"
+
+    def clicked() -> None:
+        if on_click and (point := st.session_state[key].get("click")):
+            on_click(point["x"], point["y"])
+
+    mount("chart", key, {"chart": chart, "name": name, "clicks": bool(on_click)}, click=clicked)
+
+
+def download(label: str, content: Callable[[], str], file: str, primary: bool = False) -> None:
+    """The content is built only if asked for. CSV gets a byte-order mark, without which Excel misreads it."""
+    encoding = "utf-8-sig" if file.endswith(".csv") else "utf-8"
+    st.download_button(
+        label,
+        lambda: content().encode(encoding, "replace"),
+        file,
+        key=f"download-{file}",
+        on_click="ignore",
+        type="primary" if primary else "tertiary",
+        icon=":material/download:",
+    )
+
+
+def table_downloads(name: str, frame: Callable[[], pd.DataFrame], shown: Callable[[], pd.DataFrame] | None = None) -> None:
+    """CSV of `frame`, for software, and LaTeX of the table as `shown`, for print."""
+    with st.container(horizontal=True, horizontal_alignment="right"):
+        download("CSV", lambda: to_csv(frame()), f"{name}.csv")
+        download("LaTeX", lambda: to_latex((shown or frame)()), f"{name}.tex")
+
+
+def show_table(shown: pd.DataFrame, name: str, numbers: pd.DataFrame | None = None) -> None:
+    """`numbers` is the same table at full precision, for the CSV."""
+    with st.container(gap="xxsmall"):
+        st.dataframe(shown.head(MOST_ROWS), hide_index=True, placeholder="")
+        table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    with st.container():
+        for warning in dict.fromkeys(warnings):
+            st.warning(literal(warning), icon=":material/warning:")
+
+
+def show_verdict(text: str, good: bool) -> None:
+    (st.info if good else st.warning)(f"**{literal(text)}**", icon=":material/check_circle:" if good else ":material/warning:")

@@ -1,0 +1,114 @@
+"""Bring data, and see what was read from them."""
+
+from typing import Any
+
+import streamlit as st
+
+from mixdash.charts.data import over_data
+from mixdash.io.examples import EXAMPLES, example_named
+from mixdash.io.figures import dropped_table
+from mixdash.io.reader import DECIMALS, DELIMITERS, Table
+from mixdash.ui import loading, state
+from mixdash.ui.widgets import show_chart, show_table, show_warnings
+from mixdash.ui.words import literal
+
+current, draft = state.visitor(), loading.draft()
+session = st.session_state
+example = example_named(current.data.table.name)
+
+
+def option(name: str, shown: Any) -> dict[str, Any]:
+    """The arguments that tie a widget to one of the reader's options."""
+    key = f"option-{name}"
+    session[key] = shown
+    return {"key": key, "on_change": lambda: loading.draft().set(name, session[key])}
+
+
+def take_upload() -> None:
+    if file := session["upload"]:
+        loading.open_file(file.getvalue(), file.name)
+
+
+def take_analysis() -> None:
+    if file := session["analysis"]:
+        loading.open_analysis(file.getvalue())
+
+
+def sources() -> None:
+    upload, examples, paste, saved = st.tabs(["Upload", "Examples", "Paste", "Saved analysis"])
+    upload.file_uploader("CSV, TSV, aligned text or Excel", key="upload", on_change=take_upload)
+    upload.caption("Your file stays in this server's memory, for you alone, and is never written to disk.")
+    session["example"] = example and example.key
+    examples.radio(
+        "Example",
+        list(EXAMPLES),
+        key="example",
+        format_func=lambda key: EXAMPLES[key].title,
+        on_change=lambda: loading.open_example(session["example"]),
+        label_visibility="collapsed",
+    )
+    with paste.form("paste", border=False):
+        st.text_area("Numbers, or cells copied from a spreadsheet", key="pasted", height=140)
+        st.form_submit_button("Use these", on_click=lambda: loading.open_file(session["pasted"].encode(), "pasted.txt"))
+    saved.file_uploader("A file saved from the Export page", key="analysis", on_change=take_analysis)
+
+
+def column_options(table: Table) -> None:
+    options, columns = draft.options, table.columns
+    if len(table.sheets) > 1:
+        st.selectbox("Sheet", table.sheets, **option("sheet", table.sheet))
+    picked = current.data.column if table is current.data.table and not draft.error else options.get("column")
+    ordered = table.numeric_columns + [name for name in columns if name not in table.numeric_columns]
+    st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
+    st.checkbox("Take logs", **option("log", options.get("log", False)))
+    with st.expander("Keep some rows, or use counts", expanded="where" in options or "counts" in options):
+        st.text_input("Keep the rows where", placeholder="column=value", **option("where", options.get("where", "")))
+        st.selectbox("Counts are in", ordered, index=None, placeholder="No column", **option("counts", options.get("counts")))
+        st.text_input("Also treat as missing", placeholder="-999", **option("missing", options.get("missing", "")))
+
+
+def file_options() -> None:
+    options, guess = draft.options, {"index": None, "placeholder": "Detect"}
+    with st.expander("Correct how the file is read", expanded=bool(draft.error)):
+        st.selectbox("Delimiter", DELIMITERS, accept_new_options=True, **guess, **option("delimiter", options.get("delimiter")))  # type: ignore[call-overload]
+        st.selectbox("Decimal mark", DECIMALS, **guess, **option("decimal", options.get("decimal")))  # type: ignore[call-overload]
+        st.text_input("Line of the column names (0 for none)", placeholder="Detect", **option("header", options.get("header", "")))
+        st.text_input("Encoding", placeholder="Detect", **option("encoding", options.get("encoding", "")))
+
+
+def what_was_read() -> None:
+    data, sample = current.data, current.sample
+    with st.container():
+        if draft.error:
+            st.error(literal(f"{draft.error} The data below are still in use."), icon=":material/error:")
+    st.subheader(literal(f"{sample.n:,} values of {sample.label[:80]}"), anchor=False)
+    facts = {"file": data.table.name, **data.detected, "rounded to": data.rounding and f"{data.rounding:g}"}
+    described = "; ".join(f"{name} {fact}" for name, fact in facts.items() if fact and name != "format")
+    st.caption(literal(f"Mean {sample.mean:.6g}, standard deviation {sample.sd:.4g}; {described}."))
+    st.caption(literal(f"{example.reason} From {example.origin}; {example.licence}.") if example else "")
+    show_warnings(data.warnings)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.page_link(state.page("explore"), label="**See how many groups they hold**", icon=":material/arrow_forward:")
+        if data.suggest_log and not draft.error:
+            st.button("They are positive and skewed: take logs", on_click=draft.set, args=("log", True))
+    show_chart(over_data(sample, data.rounding, [], height=240), "data")
+    if data.dropped:
+        show_table(dropped_table(data), "left-out")
+    else:
+        st.caption("No row was left out.")
+    with st.expander("The table as it was read"):
+        table = draft.table or data.table
+        st.dataframe(table.frame.iloc[:200, :100].astype(str).set_axis(table.lines[:200]))
+
+
+st.title("Data", anchor=False)
+show_warnings(current.notices)
+left, right = st.columns([2, 3], gap="large")
+with left:
+    sources()
+    if draft.table:
+        column_options(draft.table)
+    if isinstance(draft.source, bytes):
+        file_options()
+with right:
+    what_was_read()

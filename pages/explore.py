@@ -1,0 +1,15 @@
+"""Home: move the prior, and watch the answer."""
+
+import streamlit as st
+
+from mixdash.inference.result import readable_table
+from mixdash.ui import live, state
+from mixdash.ui.widgets import table_downloads
+from mixdash.ui.words import ERRORS
+
+shown = live.show(state.ready())
+if shown:
+    result = shown.result
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"The model draws each value from one of k normal components, and a group is such a component. {ERRORS}")
+        table_downloads("posterior", lambda: result.to_frame().reset_index(), lambda: readable_table(result))

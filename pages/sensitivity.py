@@ -1,0 +1,133 @@
+"""How much of the answer is the prior."""
+
+import numpy as np
+import streamlit as st
+
+from mixdash.charts.posterior import small_multiples
+from mixdash.inference.atlas.survey import Survey
+from mixdash.inference.fit import deadline_of
+from mixdash.inference.result import credible_range, last_shown
+from mixdash.inference.sensitivity.grid import fit_grid, tidy
+from mixdash.inference.sensitivity.maps import surface
+from mixdash.inference.sensitivity.robustness import Robustness, range_table, robustness, settings_table
+from mixdash.io import figures, maps
+from mixdash.model.settings import HYPERPARAMETERS, checked
+from mixdash.ui import background, panel, state
+from mixdash.ui.atlases import atlas_of, question
+from mixdash.ui.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
+from mixdash.ui.words import ERRORS, LABELS, literal
+
+LONGEST_SIDE = 6
+
+current = state.ready()
+panel.in_sidebar(current)
+sample, asked = current.sample, question(current.settings)
+
+
+def show_ranges(found: Robustness) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_chart(figures.range_chart(found), "ranges")
+    with right:
+        show_table(range_table(found), "ranges", found.to_frame().reset_index())
+    st.caption(f"“Averaged” weighs all these priors by how well each predicts the data. {ERRORS}")
+
+
+def show_lines(found: Robustness) -> None:
+    st.write("Each setting moved alone, the most influential first. μ moves by up to one standard deviation of the data.")
+    show_table(settings_table(found), "tipping-points")
+    for column, name in zip(st.columns(2) + st.columns(2) + st.columns(2), found.influence, strict=False):
+        with column:
+            st.markdown(f"**{LABELS[name]}**")
+            show_chart(figures.curve_chart(found, name), f"curve-{name}")
+    table_downloads("curves", lambda: found.curves)
+
+
+def show_priors(found: Robustness) -> None:
+    st.write("The same data and hyperparameters under other priors on k. The first is yours.")
+    show_chart(figures.priors_chart(found), "priors-on-k")
+    table_downloads("priors-on-k", lambda: found.priors)
+
+
+def show_maps(survey: Survey, factor: float) -> None:
+    columns = st.columns(3, gap="medium")
+    across = columns[0].selectbox("Across", HYPERPARAMETERS, 2, LABELS.get, key="across", persist_state="session")
+    up = columns[1].selectbox("Up", HYPERPARAMETERS, 4, LABELS.get, key="up", persist_state="session")
+    key = id(survey), asked, across, up, factor
+    news = background.wait_for("maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…")
+    if (found := news.value) is None:
+        return
+    likely = credible_range(found.centre, 0.6)
+    top = current.memory.setdefault(f"range {asked.prior} {asked.kmax}", (max(2, last_shown(found.centre, 12)), likely))
+    low, high = columns[2].slider("A range of k", 1, *top)
+    st.caption("Click a map to move the sliders there. The ring is your prior; “?” marks a k that noise could unseat.")
+
+    def move(x: float, y: float) -> None:
+        current.choose(maps.clicked(sample, {across: x, up: y}))
+
+    drawn = maps.charts(found, (across, up), low, high)
+    for column, (name, (title, chart)) in zip(st.columns(2) + st.columns(2), drawn.items(), strict=True):
+        with column:
+            st.markdown(f"**{title}**")
+            show_chart(chart, f"map-{name}", move)
+    table_downloads("maps", lambda: maps.table(found, (across, up), low, high))
+
+
+def show_grid() -> None:
+    st.write("The paper's Figure 4: a separate run for each pair of values.")
+    settings, sides = current.settings, []
+    for column, name in zip(st.columns(2), ("tau", "delta"), strict=True):
+        usual = ", ".join(f"{settings[name] * by:.2g}" for by in (1 / 4, 1, 4))
+        words = column.text_input(f"Values of {name}", usual).replace(",", " ").split()
+        try:
+            sides.append(sorted({checked(name, word) for word in words}))
+            if not 0 < len(words) <= LONGEST_SIDE:
+                raise ValueError(f"Give from 1 to {LONGEST_SIDE} values of {name}, with commas between them.")
+        except ValueError as error:
+            st.error(literal(str(error)))
+            return
+    taus, deltas = sides
+    key = sample.digest, settings, tuple(taus), tuple(deltas)
+    news = background.wait_for("grid", key, lambda work: fit_grid(sample, settings, taus, deltas, work), "Filling in…")
+    results = news.value or news.partial or []
+    cells = {(r.settings.tau, r.settings.delta): ((r.posterior_k, r.posterior_k_se), r.reliable) for r in results}
+    top = last_shown(np.max([r.posterior_k / 10 for r in results] or [np.zeros(settings.kmax)], axis=0), 10)
+    show_chart(small_multiples(cells, taus, deltas, top), "grid")
+    show_warnings(warning for result in results for warning in result.warnings if warning not in sample.warnings)
+    if news.value:
+        table_downloads("grid", lambda: tidy(results))
+
+
+heading, control = st.columns([3, 2], vertical_alignment="bottom")
+heading.title("How much of the answer is my prior?", anchor=False)
+factor = control.select_slider(
+    "Let each setting move by a factor of", (1.5, 2, 3, 5, 10, 20), 3, key="factor", persist_state="session"
+)
+top = st.container()
+tabs = st.tabs(["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun")
+survey, spreading = atlas_of(current)
+found = None
+with top:
+    if survey is None:
+        background.watch([spreading], "Sampling around your prior…")
+        background.show_failure("atlas", spreading)
+    else:
+        found = background.wait_for(
+            "robustness",
+            (id(survey), sample.warnings, asked, factor),
+            lambda work: robustness(survey, asked, factor, work, deadline_of(asked, work)),
+            "Trying the priors near yours…",
+        ).value
+    if found:
+        show_verdict(found.verdict, found.reliable)
+        show_warnings(found.warnings)
+for tab, show in zip((tabs[0], tabs[2], tabs[3]), (show_ranges, show_lines, show_priors), strict=True):
+    if tab.open and found:
+        with tab:
+            show(found)
+if tabs[1].open and survey:
+    with tabs[1]:
+        show_maps(survey, factor)
+if tabs[4].open:
+    with tabs[4]:
+        show_grid()
