@@ -20,7 +20,9 @@ with st.sidebar:
     st.subheader("Before any data", anchor=False)
     n = st.number_input("Number of values, n", 1, MAX_VALUES, 80, 10, key="n", persist_state="session")
     alpha = st.number_input(LABELS["alpha"], 1e-6, 1e6, 1.0, 0.25, "%g", key="alpha", persist_state="session")
-    prior = st.text_input(LABELS["prior"], "poisson:1", help=literal(FORMS), key="prior", persist_state="session")
+    prior = st.text_input(
+        LABELS["prior"], "poisson:1", help=literal(FORMS), key="prior", persist_state="session"
+    )
     kmax = st.number_input(LABELS["kmax"], 1, 500, 50, key="kmax", persist_state="session")
     groups = st.number_input("Number of plain groups, H", 1, 500, 9, key="groups", persist_state="session")
     shown = st.slider("Values of k to show", 5, 50, 10, key="shown", persist_state="session")
@@ -46,8 +48,14 @@ def ratio_section(title: str, meaning: str, label: str, values: Floats | None) -
 
 
 def bound_section(title: str, meaning: str, prior: str, own: Bounds) -> None:
-    columns = {f"n = {size}": bounds(size, alpha=alpha, prior=prior, kmax=kmax).bounds for size in PAPER_SIZES if size != n}
-    chart = ratios({name: values[:shown] for name, values in columns.items()}, 1, "Upper bound on π(k | x)", 360)
+    columns = {
+        f"n = {size}": bounds(size, alpha=alpha, prior=prior, kmax=kmax).bounds
+        for size in PAPER_SIZES
+        if size != n
+    }
+    chart = ratios(
+        {name: values[:shown] for name, values in columns.items()}, 1, "Upper bound on π(k | x)", 360
+    )
     chart["data"].append(posterior.bound_points(own.bounds[:shown]) | {"name": f"Your n = {n:,}"})
     section(title, meaning, chart, {f"n = {n:,}": own.bounds} | columns, 1)
 
@@ -59,7 +67,9 @@ except ValueError as error:
     st.error(literal(str(error)))
     background.end_page()
 
-st.caption("A component of the model may be empty. That alone spreads the posterior of k, whatever the data say.")
+st.caption(
+    "A component of the model may be empty. That alone spreads the posterior of k, whatever the data say."
+)
 plainly = f"Suppose that {n:,} values fall into H = {groups} groups that nobody could miss."
 ratio_section(
     "Table 1: support for more components than groups",
@@ -91,7 +101,10 @@ ratio_section(
     "π(k | x) / π(H | x)",
     own.posterior_ratio,
 )
-pair = [posterior.prior_points(own.prior_k[:shown], "Prior on k"), posterior.induced_bars(own.prior_nonempty[:shown])]
+pair = [
+    posterior.prior_points(own.prior_k[:shown], "Prior on k"),
+    posterior.induced_bars(own.prior_nonempty[:shown]),
+]
 section(
     "Induced prior: how many components hold values",
     "What your prior on k and α together say about the number of non-empty components.",

@@ -26,7 +26,10 @@ def show_chains(result: Result, diagnosis: Diagnosis) -> None:
         show_chart(sampling.traces(diagnosis.trace, diagnosis.thin), "traces")
         st.caption("Each row is a chain. Even speckle is good; a stripe is a chain that stuck.")
     with right:
-        show_chart(sampling.chains(diagnosis.by_chain, (result.posterior_nonempty, result.posterior_nonempty_se)), "chains")
+        show_chart(
+            sampling.chains(diagnosis.by_chain, (result.posterior_nonempty, result.posterior_nonempty_se)),
+            "chains",
+        )
         st.caption("The chains start far apart. The standard errors come from how much they still differ.")
     show_table(diagnosis_table(diagnosis), "diagnostics")
     st.caption("R-hat compares the spread between chains with that within them, and is 1 when they agree.")
@@ -35,15 +38,35 @@ def show_chains(result: Result, diagnosis: Diagnosis) -> None:
 def show_trials(own: Result, trials: list[Trial]) -> None:
     others = {trial.method: (trial.result.posterior_k, trial.result.posterior_k_se) for trial in trials}
     top = last_shown(own.posterior_k / 4, 10)
-    show_chart(posterior.compared((own.posterior_k, own.posterior_k_se), others, top, "Default", own.reliable), "methods")
+    show_chart(
+        posterior.compared((own.posterior_k, own.posterior_k_se), others, top, "Default", own.reliable),
+        "methods",
+    )
     rows = [
-        (method, f"{largest_error(result):.2g}", f"{gap(own, result):.1f}", f"{seconds:.1f}", "yes" if result.reliable else "no")
+        (
+            method,
+            f"{largest_error(result):.2g}",
+            f"{gap(own, result):.1f}",
+            f"{seconds:.1f}",
+            "yes" if result.reliable else "no",
+        )
         for method, result, seconds in trials
     ]
-    titles = ["Method", "Largest standard error", "Largest gap from the default, in errors", "CPU seconds", "Reliable"]
+    titles = [
+        "Method",
+        "Largest standard error",
+        "Largest gap from the default, in errors",
+        "CPU seconds",
+        "Reliable",
+    ]
     show_table(pd.DataFrame(rows, columns=titles), "methods")
     st.caption(ERRORS)
-    if notes := [f"{trial.method}: {note}" for trial in trials for note in trial.result.warnings if note not in sample.warnings]:
+    if notes := [
+        f"{trial.method}: {note}"
+        for trial in trials
+        for note in trial.result.warnings
+        if note not in sample.warnings
+    ]:
         with st.expander("What the methods could not estimate"):
             for note in notes:
                 st.write(literal(note))
@@ -69,10 +92,22 @@ def comparison() -> tuple[bool, str] | None:
         if not news.done:
             st.button("Stop", on_click=memory.pop, args=("comparing", None))
     else:
-        estimate = background.wait_for("estimate", key, lambda _: expected_seconds(sample, asked, protocol=protocol), "Estimating…")
+        estimate = background.wait_for(
+            "estimate", key, lambda _: expected_seconds(sample, asked, protocol=protocol), "Estimating…"
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Run", type="primary", disabled=not estimate.value, on_click=memory.update, kwargs={"comparing": key})
-            st.caption(f"Expect up to about {max(estimate.value, 5):.0f} seconds. You can stop it." if estimate.value else "")
+            st.button(
+                "Run",
+                type="primary",
+                disabled=not estimate.value,
+                on_click=memory.update,
+                kwargs={"comparing": key},
+            )
+            st.caption(
+                f"Expect up to about {max(estimate.value, 5):.0f} seconds. You can stop it."
+                if estimate.value
+                else ""
+            )
     done_for, outcome = memory.get("compared", (None, None))
     if done_for != key or not outcome or not outcome[1]:
         return None
@@ -95,4 +130,6 @@ agreed, remark = comparison() or (True, "")
 if checked:
     with verdict:
         trusted = checked[1].trusted
-        show_verdict(f"{checked[1].verdict} {remark}" if agreed or not trusted else remark, trusted and agreed)
+        show_verdict(
+            f"{checked[1].verdict} {remark}" if agreed or not trusted else remark, trusted and agreed
+        )

@@ -49,7 +49,9 @@ def sources() -> None:
     )
     with paste.form("paste", border=False):
         st.text_area("Numbers, or cells copied from a spreadsheet", key="pasted", height=140)
-        st.form_submit_button("Use these", on_click=lambda: loading.open_file(session["pasted"].encode(), "pasted.txt"))
+        st.form_submit_button(
+            "Use these", on_click=lambda: loading.open_file(session["pasted"].encode(), "pasted.txt")
+        )
     saved.file_uploader("A file saved from the Export page", key="analysis", on_change=take_analysis)
 
 
@@ -62,17 +64,37 @@ def column_options(table: Table) -> None:
     st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
     st.checkbox("Take logs", **option("log", options.get("log", False)))
     with st.expander("Keep some rows, or use counts", expanded="where" in options or "counts" in options):
-        st.text_input("Keep the rows where", placeholder="column=value", **option("where", options.get("where", "")))
-        st.selectbox("Counts are in", ordered, index=None, placeholder="No column", **option("counts", options.get("counts")))
-        st.text_input("Also treat as missing", placeholder="-999", **option("missing", options.get("missing", "")))
+        st.text_input(
+            "Keep the rows where", placeholder="column=value", **option("where", options.get("where", ""))
+        )
+        st.selectbox(
+            "Counts are in",
+            ordered,
+            index=None,
+            placeholder="No column",
+            **option("counts", options.get("counts")),
+        )
+        st.text_input(
+            "Also treat as missing", placeholder="-999", **option("missing", options.get("missing", ""))
+        )
 
 
 def file_options() -> None:
     options, guess = draft.options, {"index": None, "placeholder": "Detect"}
     with st.expander("Correct how the file is read", expanded=bool(draft.error)):
-        st.selectbox("Delimiter", DELIMITERS, accept_new_options=True, **guess, **option("delimiter", options.get("delimiter")))  # type: ignore[call-overload]
+        st.selectbox(
+            "Delimiter",
+            DELIMITERS,
+            accept_new_options=True,
+            **guess,
+            **option("delimiter", options.get("delimiter")),
+        )  # type: ignore[call-overload]
         st.selectbox("Decimal mark", DECIMALS, **guess, **option("decimal", options.get("decimal")))  # type: ignore[call-overload]
-        st.text_input("Line of the column names (0 for none)", placeholder="Detect", **option("header", options.get("header", "")))
+        st.text_input(
+            "Line of the column names (0 for none)",
+            placeholder="Detect",
+            **option("header", options.get("header", "")),
+        )
         st.text_input("Encoding", placeholder="Detect", **option("encoding", options.get("encoding", "")))
 
 
@@ -88,7 +110,9 @@ def what_was_read() -> None:
     st.caption(literal(f"{example.reason} From {example.origin}; {example.licence}.") if example else "")
     show_warnings(data.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.page_link(state.page("explore"), label="**See how many groups they hold**", icon=":material/arrow_forward:")
+        st.page_link(
+            state.page("explore"), label="**See how many groups they hold**", icon=":material/arrow_forward:"
+        )
         if data.suggest_log and not draft.error:
             st.button("They are positive and skewed: take logs", on_click=draft.set, args=("log", True))
     show_chart(over_data(sample, data.rounding, [], height=240), "data")

@@ -11,5 +11,7 @@ shown = live.show(state.ready())
 if shown:
     result = shown.result
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"The model draws each value from one of k normal components, and a group is such a component. {ERRORS}")
+        st.caption(
+            f"The model draws each value from one of k normal components, and a group is such a component. {ERRORS}"
+        )
         table_downloads("posterior", lambda: result.to_frame().reset_index(), lambda: readable_table(result))

@@ -18,14 +18,20 @@ data, settings, memory = current.data, current.settings, current.memory
 def offer_report() -> None:
     st.subheader("A report for a reviewer", anchor=False)
     factor = st.session_state.get("factor", 3)
-    st.write(f"One HTML file that opens offline: data, prior, result, robustness to a factor of {factor:g}, checks, methods and citation.")
+    st.write(
+        f"One HTML file that opens offline: data, prior, result, robustness to a factor of {factor:g}, checks, methods and citation."
+    )
     key, warnings = (data, settings, factor), current.rule_warnings
     if memory.get("report") != key:
         st.button("Build the report", type="primary", on_click=memory.update, kwargs={"report": key})
         return
-    found = background.wait_for("report", key, lambda work: report.gather(data.sample, settings, factor, work), "Building…").value
+    found = background.wait_for(
+        "report", key, lambda work: report.gather(data.sample, settings, factor, work), "Building…"
+    ).value
     if found:
-        download("Download the report", lambda: report.render(data, found, warnings), "mixdash-report.html", True)
+        download(
+            "Download the report", lambda: report.render(data, found, warnings), "mixdash-report.html", True
+        )
 
 
 st.title("Take it with you", anchor=False)
@@ -41,7 +47,9 @@ with left:
     offer_report()
 with right:
     st.subheader("The analysis, to open later", anchor=False)
-    st.write("The values, the settings and the result, as JSON. Open it on the Data page, or with `mixdash.load`.")
+    st.write(
+        "The values, the settings and the result, as JSON. Open it on the Data page, or with `mixdash.load`."
+    )
     if direct.value:
         analysis = saved.Analysis(data, direct.value.result, current.pinned and current.pinned.result)
         download("Save the analysis", lambda: saved.dumps(analysis), "mixdash-analysis.json", True)
@@ -50,7 +58,11 @@ st.subheader("The same numbers, from Python or a shell", anchor=False)
 st.code(as_python(data, settings), "python", wrap_lines=True)
 st.code(as_command(data, settings), "bash", wrap_lines=True)
 if data.table.name is None:
-    download(f"{VALUES_FILE}, which these read", lambda: to_csv(pd.DataFrame({"value": data.sample.recorded})), VALUES_FILE)
+    download(
+        f"{VALUES_FILE}, which these read",
+        lambda: to_csv(pd.DataFrame({"value": data.sample.recorded})),
+        VALUES_FILE,
+    )
 st.caption(
     "This page's address restores the settings and the example, and never holds your own data. "
     "Every chart saves as SVG or PNG from its corner, and every table as CSV or LaTeX."

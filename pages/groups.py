@@ -23,7 +23,10 @@ def show_summary(found: Groups) -> None:
     with left:
         show_chart(figures.density_chart(sample, found), "density")
     with right:
-        show_chart(data_charts.membership(sample, found.membership.index.to_numpy(), found.membership.to_numpy()), "membership")
+        show_chart(
+            data_charts.membership(sample, found.membership.index.to_numpy(), found.membership.to_numpy()),
+            "membership",
+        )
     show_table(figures.groups_table(found), "groups", found.table.reset_index())
     st.caption(
         f"One partition that sums up all those sampled, with {found.CREDIBLE:.0%} credible intervals in brackets. It may "
@@ -37,13 +40,20 @@ def show_structure(found: Groups) -> None:
     with left:
         st.subheader("Which values go together", anchor=False)
         together = found.co_clustering
-        chart = data_charts.co_clustering(sample, together.index.to_numpy(), together.to_numpy(), found.co_clustering_se.to_numpy())
+        chart = data_charts.co_clustering(
+            sample, together.index.to_numpy(), together.to_numpy(), found.co_clustering_se.to_numpy()
+        )
         show_chart(chart, "co-clustering")
         st.caption("The probability that two values share a component. Crisp squares are clear groups.")
     with right:
         st.subheader("How many peaks", anchor=False)
-        modes = posterior.bars((found.modes["probability"].to_numpy(), found.modes["probability_se"].to_numpy()))
-        show_chart(posterior.against_k([modes], max(6, len(found.modes)), "Number of modes of the density", 360), "modes")
+        modes = posterior.bars(
+            (found.modes["probability"].to_numpy(), found.modes["probability_se"].to_numpy())
+        )
+        show_chart(
+            posterior.against_k([modes], max(6, len(found.modes)), "Number of modes of the density", 360),
+            "modes",
+        )
         st.caption(
             "A component may hold no values, so there are at most k non-empty ones. And components that overlap "
             "can make a single peak, so modes are often fewer still."
@@ -53,8 +63,15 @@ def show_structure(found: Groups) -> None:
 
 def show_observations(found: Groups) -> None:
     st.subheader("Each observation", anchor=False)
-    download("Your table, with group and probability added", lambda: to_csv(with_groups(data, found)), "with-groups.csv", True)
-    first = found.observations(slice(MOST_ROWS)).rename(columns=lambda name: name.replace("p_", "P(group ") + ")" * name.startswith("p_"))
+    download(
+        "Your table, with group and probability added",
+        lambda: to_csv(with_groups(data, found)),
+        "with-groups.csv",
+        True,
+    )
+    first = found.observations(slice(MOST_ROWS)).rename(
+        columns=lambda name: name.replace("p_", "P(group ") + ")" * name.startswith("p_")
+    )
     first["probability_se"] = np.ceil(first["probability_se"] * 100) / 100
     first.insert(0, data.table.line_word, data.table.lines[data.rows[:MOST_ROWS]])
     st.dataframe(first.round(dict.fromkeys(first.columns[3:], 2)), hide_index=True, height=300)
@@ -73,7 +90,12 @@ if direct.value is None:
 counts = [int(h) + 1 for h in np.flatnonzero(direct.value.result.posterior_nonempty >= 0.01)]
 count = control.selectbox("Number of non-empty components", counts, index=None, placeholder="Any")
 # By the reading itself, as the groups follow its order of rows.
-news = background.wait_for("groups", (data, settings, count), lambda work: groups_of(sample, settings, work, count), "Finding the groups…")
+news = background.wait_for(
+    "groups",
+    (data, settings, count),
+    lambda work: groups_of(sample, settings, work, count),
+    "Finding the groups…",
+)
 if news.value:
     show_summary(news.value)
     show_structure(news.value)

@@ -74,7 +74,9 @@ def poisson() -> None:
         shares[name] = ratio[:12] / ratio.sum()
     show_chart(ratios(shares, 9, "Posterior probability", 380), "why-poisson")
     own, flat = (share[0] for share in shares.values())
-    notice(f"The true nine gets probability {own:.2f} at this rate, and {flat:.2f} under a prior that looks as if it took no side.")
+    notice(
+        f"The true nine gets probability {own:.2f} at this rate, and {flat:.2f} under a prior that looks as if it took no side."
+    )
 
 
 def before_data() -> None:
@@ -102,10 +104,14 @@ def empties() -> None:
         "with k − 1. The share of time that it spends there tells how the two models compare.",
     )
     k = left.slider("Number of components, k", 3, 9, 6)
-    found = background.wait_for("lesson", "empties", lambda work: last_component_empty(GALAXY.sample, PAPER, 9, work), "Sampling…").value
+    found = background.wait_for(
+        "lesson", "empties", lambda work: last_component_empty(GALAXY.sample, PAPER, 9, work), "Sampling…"
+    ).value
     if found:
         share, error, rescaling = found
-        chart = ratios({"Share": share[2:]}, 3, "Probability that the last component is empty", 380, {"Share": error[2:]})
+        chart = ratios(
+            {"Share": share[2:]}, 3, "Probability that the last component is empty", 380, {"Share": error[2:]}
+        )
         chart["layout"]["shapes"] = [theme.mark(k)]
         show_chart(chart, "empty-components")
         p, se, a = share[k - 1], error[k - 1], rescaling[k - 1]
@@ -134,7 +140,9 @@ def tau_and_delta() -> None:
         "Wider groups mean fewer of them. τ cuts both ways: when it is tiny, each further centre is a costly guess in a vast "
         "range; when it is large, the far galaxies are best served by one wide component."
     )
-    if result := background.wait_for("lesson", asked, lambda work: fit(GALAXY.sample, asked, work), "Sampling…", 0.5).value:
+    if result := background.wait_for(
+        "lesson", asked, lambda work: fit(GALAXY.sample, asked, work), "Sampling…", 0.5
+    ).value:
         show_chart(result_chart(result, 12), "tau-and-delta")
         st.write(reading(result))
 

@@ -26,7 +26,12 @@ def show_rule(rule: Suggestion) -> None:
     columns = st.columns(2, gap="medium")
     charts = [column.container() for column in columns]
     firsts = [
-        column.slider(f"{theme.NAMES[name]} is level from k =", 1, len(rule.tau_quantiles), getattr(rule, f"{name}_from"))
+        column.slider(
+            f"{theme.NAMES[name]} is level from k =",
+            1,
+            len(rule.tau_quantiles),
+            getattr(rule, f"{name}_from"),
+        )
         for column, name in zip(columns, names, strict=True)
     ]
     rule = rule.from_k(*firsts)
@@ -40,23 +45,41 @@ def show_rule(rule: Suggestion) -> None:
         f"##### The rule suggests τ = {with_error(rule.tau, rule.tau_se, 20)} and δ = {with_error(rule.delta, rule.delta_se, 20)}"
     )
     in_use = all(settings[name] == value for name, value in values.items())
-    top.button("In use" if in_use else "Use these values", type="primary", disabled=in_use, on_click=current.choose, args=(values,))
+    top.button(
+        "In use" if in_use else "Use these values",
+        type="primary",
+        disabled=in_use,
+        on_click=current.choose,
+        args=(values,),
+    )
     st.caption(
         "The paper's Figure 5: τ and δ left free, at each k. They fall while another component still finds a real group. "
         "The rule takes their medians from where they level off, a point that you can move."
     )
     show_warnings(rule.warnings)
-    boxes = {f"{name}_{level:g}": column for name in names for level, column in zip(rule.LEVELS, quantiles[name].T, strict=True)}
+    boxes = {
+        f"{name}_{level:g}": column
+        for name in names
+        for level, column in zip(rule.LEVELS, quantiles[name].T, strict=True)
+    }
     table_downloads("figure-5", lambda: pd.DataFrame({"k": range(1, len(rule.tau_quantiles) + 1)} | boxes))
 
 
 def show_implications() -> None:
     st.subheader("What your prior implies, before the data", anchor=False)
     spread = spreads(settings)
-    rows = {"A group's standard deviation": spread.within, "Standard deviation of the groups' centres": spread.between}
+    rows = {
+        "A group's standard deviation": spread.within,
+        "Standard deviation of the groups' centres": spread.between,
+    }
     table = pd.DataFrame(
         [(name, *(f"{value:.3g}" for value in values)) for name, values in rows.items()],
-        columns=[f"In the data's units, whose standard deviation is {sample.sd:.3g}", "Low (5%)", "Typical", "High (95%)"],
+        columns=[
+            f"In the data's units, whose standard deviation is {sample.sd:.3g}",
+            "Low (5%)",
+            "Typical",
+            "High (95%)",
+        ],
     )
     show_table(table, "prior-spreads")
     left, right = st.columns(2, gap="medium")
@@ -66,12 +89,20 @@ def show_implications() -> None:
             if st.button("Draw others", type="tertiary", icon=":material/refresh:"):
                 current.memory["draws"] = current.memory.get("draws", 0) + 1
         drawn = simulate(settings, min(sample.n, 300), 6, current.memory.get("draws", 0))
-        show_chart(strips(sample, {f"{number}: k = {one.k}": one.values for number, one in enumerate(drawn, 1)}), "prior-draws")
+        show_chart(
+            strips(sample, {f"{number}: k = {one.k}": one.values for number, one in enumerate(drawn, 1)}),
+            "prior-draws",
+        )
     with right:
-        st.container(height=38, border=False, vertical_alignment="center").markdown("**How many components would hold values**")
+        st.container(height=38, border=False, vertical_alignment="center").markdown(
+            "**How many components would hold values**"
+        )
         tables = bounds(sample.n, alpha=settings.alpha, prior=settings.prior, kmax=settings.kmax)
         top = last_shown(tables.prior_k, 8)
-        traces = [posterior.prior_points(tables.prior_k[:top], "Prior on k"), posterior.induced_bars(tables.prior_nonempty[:top])]
+        traces = [
+            posterior.prior_points(tables.prior_k[:top], "Prior on k"),
+            posterior.induced_bars(tables.prior_nonempty[:top]),
+        ]
         show_chart(posterior.against_k(traces, top, ceiling=None), "induced-prior")
 
 
@@ -79,7 +110,9 @@ st.title("Choose a prior", anchor=False)
 given = {name: settings[name] for name in ("alpha", "gamma", "rounding")}
 given |= {name: value for name, value in (current.given | current.chosen).items() if name in ("mu", "seed")}
 key = sample.digest, *given.items()
-rule = background.wait_for("suggest", key, lambda work: suggested(sample, given, work), "Running the paper's rule…").value
+rule = background.wait_for(
+    "suggest", key, lambda work: suggested(sample, given, work), "Running the paper's rule…"
+).value
 with st.container():
     if rule:
         show_rule(rule)

@@ -34,7 +34,9 @@ def show_ranges(found: Robustness) -> None:
 
 
 def show_lines(found: Robustness) -> None:
-    st.write("Each setting moved alone, the most influential first. μ moves by up to one standard deviation of the data.")
+    st.write(
+        "Each setting moved alone, the most influential first. μ moves by up to one standard deviation of the data."
+    )
     show_table(settings_table(found), "tipping-points")
     for column, name in zip(st.columns(2) + st.columns(2) + st.columns(2), found.influence, strict=False):
         with column:
@@ -51,16 +53,24 @@ def show_priors(found: Robustness) -> None:
 
 def show_maps(survey: Survey, factor: float) -> None:
     columns = st.columns(3, gap="medium")
-    across = columns[0].selectbox("Across", HYPERPARAMETERS, 2, LABELS.get, key="across", persist_state="session")
+    across = columns[0].selectbox(
+        "Across", HYPERPARAMETERS, 2, LABELS.get, key="across", persist_state="session"
+    )
     up = columns[1].selectbox("Up", HYPERPARAMETERS, 4, LABELS.get, key="up", persist_state="session")
     key = id(survey), asked, across, up, factor
-    news = background.wait_for("maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…")
+    news = background.wait_for(
+        "maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…"
+    )
     if (found := news.value) is None:
         return
     likely = credible_range(found.centre, 0.6)
-    top = current.memory.setdefault(f"range {asked.prior} {asked.kmax}", (max(2, last_shown(found.centre, 12)), likely))
+    top = current.memory.setdefault(
+        f"range {asked.prior} {asked.kmax}", (max(2, last_shown(found.centre, 12)), likely)
+    )
     low, high = columns[2].slider("A range of k", 1, *top)
-    st.caption("Click a map to move the sliders there. The ring is your prior; “?” marks a k that noise could unseat.")
+    st.caption(
+        "Click a map to move the sliders there. The ring is your prior; “?” marks a k that noise could unseat."
+    )
 
     def move(x: float, y: float) -> None:
         current.choose(maps.clicked(sample, {across: x, up: y}))
@@ -88,12 +98,18 @@ def show_grid() -> None:
             return
     taus, deltas = sides
     key = sample.digest, settings, tuple(taus), tuple(deltas)
-    news = background.wait_for("grid", key, lambda work: fit_grid(sample, settings, taus, deltas, work), "Filling in…")
+    news = background.wait_for(
+        "grid", key, lambda work: fit_grid(sample, settings, taus, deltas, work), "Filling in…"
+    )
     results = news.value or news.partial or []
-    cells = {(r.settings.tau, r.settings.delta): ((r.posterior_k, r.posterior_k_se), r.reliable) for r in results}
+    cells = {
+        (r.settings.tau, r.settings.delta): ((r.posterior_k, r.posterior_k_se), r.reliable) for r in results
+    }
     top = last_shown(np.max([r.posterior_k / 10 for r in results] or [np.zeros(settings.kmax)], axis=0), 10)
     show_chart(small_multiples(cells, taus, deltas, top), "grid")
-    show_warnings(warning for result in results for warning in result.warnings if warning not in sample.warnings)
+    show_warnings(
+        warning for result in results for warning in result.warnings if warning not in sample.warnings
+    )
     if news.value:
         table_downloads("grid", lambda: tidy(results))
 
@@ -104,7 +120,9 @@ factor = control.select_slider(
     "Let each setting move by a factor of", (1.5, 2, 3, 5, 10, 20), 3, key="factor", persist_state="session"
 )
 top = st.container()
-tabs = st.tabs(["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun")
+tabs = st.tabs(
+    ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
+)
 survey, spreading = atlas_of(current)
 found = None
 with top:

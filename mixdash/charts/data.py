@@ -36,7 +36,11 @@ def histogram(sample: Sample, rounding: float | None) -> Trace:
     width = (high - low) / np.clip(4 * math.sqrt(sample.n), 12, 90)
     if rounding and not sample.log and rounding > width / 50:
         width = max(1, round(width / rounding)) * rounding
-        low = sample.sorted[sample.n // 2] - rounding / 2 - math.ceil((sample.sorted[sample.n // 2] - low) / width) * width
+        low = (
+            sample.sorted[sample.n // 2]
+            - rounding / 2
+            - math.ceil((sample.sorted[sample.n // 2] - low) / width) * width
+        )
     edges = low + width * np.arange(math.ceil((high - low) / width) + 1)
     counts = np.diff(np.searchsorted(sample.sorted, edges))
     return {
@@ -53,35 +57,70 @@ def histogram(sample: Sample, rounding: float | None) -> Trace:
 
 def fitted_line(x: Floats, density: Floats, pinned: bool = False) -> Trace:
     style = {"line": {"color": PINNED, "width": 2, "dash": "dash"}} if pinned else {}
-    return theme.line(x, density, "Pinned" if pinned else "Fitted density", POSTERIOR, hoverinfo="skip", **style)
+    return theme.line(
+        x, density, "Pinned" if pinned else "Fitted density", POSTERIOR, hoverinfo="skip", **style
+    )
 
 
-def over_data(sample: Sample, rounding: float | None, traces: list[Trace], ceiling: float = 0.0, height: int = 320) -> Chart:
+def over_data(
+    sample: Sample, rounding: float | None, traces: list[Trace], ceiling: float = 0.0, height: int = 320
+) -> Chart:
     """`traces` in front of the histogram. The y axis reaches at least `ceiling`."""
     bins, (low, high) = histogram(sample, rounding), span(sample)
     outside = sample.n - int(((sample.sorted >= low) & (sample.sorted <= high)).sum())
     title = theme.literal(sample.label[:80]) + f" ({outside:,} far out, not shown)" * bool(outside)
     y = theme.axis("Density", range=[0, max(1.15 * max(bins["y"]), ceiling)])
-    return theme.chart([bins, *traces], theme.axis(title, range=[low, high], showgrid=False), y, height, showlegend=bool(traces))
+    return theme.chart(
+        [bins, *traces],
+        theme.axis(title, range=[low, high], showgrid=False),
+        y,
+        height,
+        showlegend=bool(traces),
+    )
 
 
 def membership(sample: Sample, x: Floats, probabilities: Floats) -> Chart:
     """Each group's probability along the axis, stacked to 1."""
     traces = [
-        theme.line(x, p.round(3), f"Group {g + 1}", theme.kind(g), stackgroup="all", mode="none", fillcolor=theme.faded(theme.kind(g), 0.8))
+        theme.line(
+            x,
+            p.round(3),
+            f"Group {g + 1}",
+            theme.kind(g),
+            stackgroup="all",
+            mode="none",
+            fillcolor=theme.faded(theme.kind(g), 0.8),
+        )
         for g, p in enumerate(probabilities.T)
     ]
     if sample.n <= RUG:
         ticks = {"symbol": "line-ns", "size": 9, "line": {"color": NEUTRAL, "width": 1}}
-        traces.append(theme.dots(sample.sorted, np.full(sample.n, -0.04), "Data", NEUTRAL, mode="markers", marker=ticks, showlegend=False, hoverinfo="skip"))
+        traces.append(
+            theme.dots(
+                sample.sorted,
+                np.full(sample.n, -0.04),
+                "Data",
+                NEUTRAL,
+                mode="markers",
+                marker=ticks,
+                showlegend=False,
+                hoverinfo="skip",
+            )
+        )
     across = theme.axis(theme.literal(sample.label[:80]), range=list(span(sample)), showgrid=False)
-    return theme.chart(traces, across, theme.axis("Probability of each group", range=[-0.08, 1]), 360, hovermode="x unified")
+    return theme.chart(
+        traces, across, theme.axis("Probability of each group", range=[-0.08, 1]), 360, hovermode="x unified"
+    )
 
 
 def co_clustering(sample: Sample, values: Floats, together: Floats, se: Floats) -> Chart:
     """By rank rather than by value, so that every observation gets the same room."""
     ticks = np.unique(np.linspace(0, len(values) - 1, 6).astype(int))
-    labels = {"tickvals": ticks.tolist(), "ticktext": [f"{value:.4g}" for value in values[ticks]], "showgrid": False}
+    labels = {
+        "tickvals": ticks.tolist(),
+        "ticktext": [f"{value:.4g}" for value in values[ticks]],
+        "showgrid": False,
+    }
     cells = {
         "type": "heatmap",
         "z": theme.listed(together, 2),
@@ -101,7 +140,17 @@ def strips(sample: Sample, drawn: dict[str, Floats]) -> Chart:
     real = sample.sorted[np.linspace(0, sample.n - 1, min(sample.n, RUG)).astype(int)]
     traces = []
     for row, (name, values) in enumerate({"Your data": real, **drawn}.items()):
-        ticks = {"symbol": "line-ns", "size": 14, "line": {"color": theme.faded(PRIOR if row else NEUTRAL, 0.8), "width": 1}}
-        traces.append(theme.dots(values, np.full(len(values), row), name, NEUTRAL, mode="markers", marker=ticks, hoverinfo="x"))
-    rows = theme.axis(tickvals=list(range(len(traces))), ticktext=[trace["name"] for trace in traces], autorange="reversed")
+        ticks = {
+            "symbol": "line-ns",
+            "size": 14,
+            "line": {"color": theme.faded(PRIOR if row else NEUTRAL, 0.8), "width": 1},
+        }
+        traces.append(
+            theme.dots(
+                values, np.full(len(values), row), name, NEUTRAL, mode="markers", marker=ticks, hoverinfo="x"
+            )
+        )
+    rows = theme.axis(
+        tickvals=list(range(len(traces))), ticktext=[trace["name"] for trace in traces], autorange="reversed"
+    )
     return theme.chart(traces, theme.axis(theme.literal(sample.label[:80])), rows, showlegend=False)

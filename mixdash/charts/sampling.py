@@ -16,17 +16,30 @@ def traces(trace: Ints, thin: int) -> Chart:
         "y": list(range(1, len(trace) + 1)),
         "z": trace.tolist(),
         "colorscale": "Viridis",
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": "Non-empty components", "side": "right"}},
+        "colorbar": {
+            "thickness": 10,
+            "outlinewidth": 0,
+            "title": {"text": "Non-empty components", "side": "right"},
+        },
         "hovertemplate": "chain %{y}: %{z}<extra></extra>",
     }
-    return theme.chart([cells], theme.axis("Iteration after burn-in", showgrid=False), theme.axis("Chain", showgrid=False))
+    return theme.chart(
+        [cells], theme.axis("Iteration after burn-in", showgrid=False), theme.axis("Chain", showgrid=False)
+    )
 
 
 def chains(by_chain: Floats, pooled: tuple[Floats, Floats]) -> Chart:
     """Each chain's own posterior of the non-empty components, over the pooled one."""
     count, top = len(by_chain), min(by_chain.shape[1], len(pooled[0]))
     x = np.arange(1, top + 1) + np.linspace(-0.25, 0.25, count)[:, None]
-    each = theme.dots(x.ravel(), by_chain[:, :top].ravel().round(4), "One chain", theme.kind(1), mode="markers", hoverinfo="skip")
+    each = theme.dots(
+        x.ravel(),
+        by_chain[:, :top].ravel().round(4),
+        "One chain",
+        theme.kind(1),
+        mode="markers",
+        hoverinfo="skip",
+    )
     each["marker"]["size"] = 4
     pale = bars((pooled[0][:top], pooled[1][:top]), name="All chains") | {"opacity": 0.45}
     return against_k([pale, each], top, theme.H_TITLE, ceiling=None)

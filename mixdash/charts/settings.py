@@ -17,7 +17,13 @@ def _setting_axis(name: str, values: Floats, **more: Any) -> dict[str, Any]:
 
 
 def setting_map(
-    names: tuple[str, str], x: Floats, y: Floats, z: Floats, notes: list[list[str]], weak: Bools, labelled: bool = False
+    names: tuple[str, str],
+    x: Floats,
+    y: Floats,
+    z: Floats,
+    notes: list[list[str]],
+    weak: Bools,
+    labelled: bool = False,
 ) -> Chart:
     """`z` [y, x] as shades, with the present prior ringed and weak cells crossed. `notes` show on hover."""
     cells = {
@@ -53,21 +59,58 @@ def curves(name: str, values: Floats, p: Floats, se: Floats, ks: list[int], reli
     traces = []
     for index, k in enumerate(ks):
         own, reach, shared = p[:, k - 1], 2 * se[:, k - 1], {"legendgroup": str(k)}
-        traces.append(theme.band(values, own - reach, own + reach, f"k = {k}", theme.kind(index), showlegend=False, **shared))
-        traces.append(theme.line(values, own.round(4), f"k = {k}", theme.kind(index), hovertemplate="%{y:.2f}", **shared))
+        traces.append(
+            theme.band(
+                values, own - reach, own + reach, f"k = {k}", theme.kind(index), showlegend=False, **shared
+            )
+        )
+        traces.append(
+            theme.line(
+                values, own.round(4), f"k = {k}", theme.kind(index), hovertemplate="%{y:.2f}", **shared
+            )
+        )
     cross = {"symbol": "x-thin", "size": 8, "line": {"color": NEUTRAL, "width": 1}}
     weak = values[~reliable]
-    traces.append(theme.dots(weak, np.full(len(weak), 0.97), "Too few draws", NEUTRAL, mode="markers", marker=cross, hoverinfo="skip"))
+    traces.append(
+        theme.dots(
+            weak,
+            np.full(len(weak), 0.97),
+            "Too few draws",
+            NEUTRAL,
+            mode="markers",
+            marker=cross,
+            hoverinfo="skip",
+        )
+    )
     y = theme.axis("Probability", range=[0, 1])
-    return theme.chart(traces, _setting_axis(name, values), y, 300, shapes=[theme.mark(values[len(values) // 2])], hovermode="x unified")
+    return theme.chart(
+        traces,
+        _setting_axis(name, values),
+        y,
+        300,
+        shapes=[theme.mark(values[len(values) // 2])],
+        hovermode="x unified",
+    )
 
 
 def level_off(name: str, quantiles: Floats, first: int, value: float) -> Chart:
     """The paper's Figure 5: a box for each k, with those before the level-off greyed."""
     k = np.arange(1, len(quantiles) + 1)
     traces = [
-        {"type": "box", "name": label, "x": theme.listed(k[part]), "line": {"color": colour, "width": 1.3}, "hoverinfo": "y"}
-        | dict(zip(("lowerfence", "q1", "median", "q3", "upperfence"), theme.listed(quantiles[part].T), strict=True))
+        {
+            "type": "box",
+            "name": label,
+            "x": theme.listed(k[part]),
+            "line": {"color": colour, "width": 1.3},
+            "hoverinfo": "y",
+        }
+        | dict(
+            zip(
+                ("lowerfence", "q1", "median", "q3", "upperfence"),
+                theme.listed(quantiles[part].T),
+                strict=True,
+            )
+        )
         for label, colour, part in (("Still falling", NEUTRAL, k < first), ("Level", POSTERIOR, k >= first))
         if part.any()
     ]

@@ -42,25 +42,52 @@ def listed(values: ArrayLike, places: int | None = None) -> list[Any]:
 
 def error_bars(se: ArrayLike, colour: str | None = None) -> dict[str, Any]:
     """Two standard errors each way."""
-    return {"array": listed(2 * np.asarray(se), 5), "thickness": 1.2, "width": 3} | ({"color": colour} if colour else {})
+    return {"array": listed(2 * np.asarray(se), 5), "thickness": 1.2, "width": 3} | (
+        {"color": colour} if colour else {}
+    )
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **more: Any) -> Trace:
-    return {"type": "scatter", "mode": "lines", "x": listed(x), "y": listed(y), "name": name, "line": {"color": colour, "width": 2}} | more
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": listed(x),
+        "y": listed(y),
+        "name": name,
+        "line": {"color": colour, "width": 2},
+    } | more
 
 
 def dots(x: ArrayLike, y: ArrayLike, name: str, colour: str, symbol: str = "circle", **more: Any) -> Trace:
-    style = {"mode": "lines+markers", "marker": {"symbol": symbol, "size": 7}, "line": {"color": colour, "width": 1.2}}
+    style = {
+        "mode": "lines+markers",
+        "marker": {"symbol": symbol, "size": 7},
+        "line": {"color": colour, "width": 1.2},
+    }
     return line(x, y, name, colour, **style | more)
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, **more: Any) -> Trace:
     outline = np.append(x, np.flip(x)), np.append(high, np.flip(low))
-    return line(*outline, name, colour, mode="none", fill="toself", fillcolor=faded(colour, 0.2), hoverinfo="skip", **more)
+    return line(
+        *outline,
+        name,
+        colour,
+        mode="none",
+        fill="toself",
+        fillcolor=faded(colour, 0.2),
+        hoverinfo="skip",
+        **more,
+    )
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 8}, "gridcolor": GRID, "zeroline": False, "automargin": True} | more
+    return {
+        "title": {"text": title, "standoff": 8},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+    } | more
 
 
 def k_axis(top: int, title: str = K_TITLE, first: int = 1, **more: Any) -> dict[str, Any]:
@@ -79,10 +106,20 @@ def log_axis(title: str, values: ArrayLike, **more: Any) -> dict[str, Any]:
 
 def mark(x: float, colour: str = NEUTRAL) -> dict[str, Any]:
     """A dashed vertical line, for `shapes`."""
-    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": colour, "dash": "dot"}}
+    return {
+        "type": "line",
+        "x0": x,
+        "x1": x,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": colour, "dash": "dot"},
+    }
 
 
-def chart(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 320, **layout: Any) -> Chart:
+def chart(
+    traces: list[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 320, **layout: Any
+) -> Chart:
     clear = "rgba(0,0,0,0)"
     return {
         "data": traces,

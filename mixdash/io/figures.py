@@ -17,7 +17,10 @@ from mixdash.model.sample import Sample
 
 def range_chart(found: Robustness) -> Chart:
     shown = slice(last_shown(found.upper / 10, least=8))
-    own, averaged = (found.posterior_k[shown], found.posterior_k_se[shown]), (found.averaged[shown], found.averaged_se[shown])
+    own, averaged = (
+        (found.posterior_k[shown], found.posterior_k_se[shown]),
+        (found.averaged[shown], found.averaged_se[shown]),
+    )
     return posterior.ranges(own, found.lower[shown], found.upper[shown], averaged, found.reliable)
 
 
@@ -27,20 +30,33 @@ def curve_chart(found: Robustness, name: str) -> Chart:
     ks = sorted(int(k) for k in highest.index[highest >= min(0.05, highest.max())])
     line, kmax = found.curves[found.curves["setting"] == name], found.settings.kmax
     p, se = (line[column].to_numpy().reshape(-1, kmax) for column in ("posterior_k", "posterior_k_se"))
-    return settings.curves(name, line["value"].to_numpy()[::kmax], p, se, ks, line["reliable"].to_numpy()[::kmax])
+    return settings.curves(
+        name, line["value"].to_numpy()[::kmax], p, se, ks, line["reliable"].to_numpy()[::kmax]
+    )
 
 
 def priors_chart(found: Robustness) -> Chart:
     estimates = {
-        prior[:30] + " (provisional)" * (not rows["reliable"].all()): (rows["posterior_k"].to_numpy(), rows["posterior_k_se"].to_numpy())
+        prior[:30] + " (provisional)" * (not rows["reliable"].all()): (
+            rows["posterior_k"].to_numpy(),
+            rows["posterior_k_se"].to_numpy(),
+        )
         for prior, rows in found.priors.groupby("prior", sort=False)
     }
-    return posterior.compared(None, estimates, max(last_shown(p / 10, least=8) for p, _ in estimates.values()))
+    return posterior.compared(
+        None, estimates, max(last_shown(p / 10, least=8) for p, _ in estimates.values())
+    )
 
 
 def density_chart(sample: Sample, groups: Groups) -> Chart:
     x, curves = groups.density.index.to_numpy(), groups.density
-    band = theme.band(x, curves["density_low"], curves["density_high"], f"{groups.CREDIBLE:.0%} credible band", theme.POSTERIOR)
+    band = theme.band(
+        x,
+        curves["density_low"],
+        curves["density_high"],
+        f"{groups.CREDIBLE:.0%} credible band",
+        theme.POSTERIOR,
+    )
     traces = [band, data.fitted_line(x, curves["density"].to_numpy())]
     return data.over_data(sample, rounding_width(sample), traces, 1.15 * curves["density"].max(), 360)
 
@@ -66,12 +82,21 @@ def diagnosis_table(diagnosis: Diagnosis) -> pd.DataFrame:
         (name, f"{r_hat:.3f}", f"{ess:,.0f}") if np.isfinite(r_hat) else (name, "never varied", "")
         for name, (r_hat, ess) in diagnosis.measures.items()
     ]
-    return pd.DataFrame(rows, columns=["Quantity", "R-hat", f"Effective draws, of {diagnosis.trace.size:,} kept"])
+    return pd.DataFrame(
+        rows, columns=["Quantity", "R-hat", f"Effective draws, of {diagnosis.trace.size:,} kept"]
+    )
 
 
 def dropped_table(reading: Reading) -> pd.DataFrame:
     rows = [
-        (group.reason, group.count, ", ".join(map(str, group.lines[:12])) + ", …" * (group.count > 12), next(iter(group.texts), ""))
+        (
+            group.reason,
+            group.count,
+            ", ".join(map(str, group.lines[:12])) + ", …" * (group.count > 12),
+            next(iter(group.texts), ""),
+        )
         for group in reading.dropped
     ]
-    return pd.DataFrame(rows, columns=["Left out because", "Rows", f"At {reading.table.line_word}s", "The first reads"])
+    return pd.DataFrame(
+        rows, columns=["Left out because", "Rows", f"At {reading.table.line_word}s", "The first reads"]
+    )

@@ -14,15 +14,25 @@ from mixdash.model.sample import Sample
 
 
 def _estimates(found: Surface, low: int, high: int) -> dict[str, tuple[Floats, Floats]]:
-    return {"mean_k": found.mean(), "probability": found.probability(low, high), "log_bayes_factor": found.evidence()}
+    return {
+        "mean_k": found.mean(),
+        "probability": found.probability(low, high),
+        "log_bayes_factor": found.evidence(),
+    }
 
 
 def charts(found: Surface, names: tuple[str, str], low: int, high: int) -> dict[str, tuple[str, Chart]]:
     """By file name, each map's title and chart."""
-    titles = "Mean of k", f"Probability that k is {low} to {high}", "Support from the data: log Bayes factor against your prior"
+    titles = (
+        "Mean of k",
+        f"Probability that k is {low} to {high}",
+        "Support from the data: log Bayes factor against your prior",
+    )
     (mode, close), weak = found.mode(), ~found.reliable
     labels = np.char.add(mode.astype(int).astype(str), np.where(close, "?", "")).tolist()
-    drawn = {"mode": ("Most probable k", setting_map(names, found.x, found.y, mode, labels, weak, labelled=True))}
+    drawn = {
+        "mode": ("Most probable k", setting_map(names, found.x, found.y, mode, labels, weak, labelled=True))
+    }
     for title, (name, (z, se)) in zip(titles, _estimates(found, low, high).items(), strict=True):
         notes = np.vectorize(with_error)(z, se).tolist()
         drawn[name] = title, setting_map(names, found.x, found.y, z, notes, weak)
@@ -36,10 +46,15 @@ def table(found: Surface, names: tuple[str, str], low: int, high: int) -> pd.Dat
     for name, (z, se) in _estimates(found, low, high).items():
         name = name.replace("probability", f"probability_{low}_to_{high}")
         columns |= {name: z, f"{name}_se": se}
-    return pd.DataFrame({name: values.ravel() for name, values in (columns | {"reliable": found.reliable}).items()})
+    return pd.DataFrame(
+        {name: values.ravel() for name, values in (columns | {"reliable": found.reliable}).items()}
+    )
 
 
 def clicked(sample: Sample, values: dict[str, float]) -> dict[str, float]:
     """Settings from a point on a map, without digits that a click cannot mean."""
     places = 2 - math.floor(math.log10(sample.sd))
-    return {name: round(value, places) if name == "mu" else float(f"{value:.3g}") for name, value in values.items()}
+    return {
+        name: round(value, places) if name == "mu" else float(f"{value:.3g}")
+        for name, value in values.items()
+    }

@@ -23,7 +23,9 @@ _lock = threading.Lock()
 
 def question(settings: Settings) -> Settings:
     """The settings as an atlas is asked them: all that does not bear on the posterior is left out."""
-    return coarser(settings.replace(**{name: DEFAULTS[name] for name in ("precision", "max_seconds", "seed")}))
+    return coarser(
+        settings.replace(**{name: DEFAULTS[name] for name in ("precision", "max_seconds", "seed")})
+    )
 
 
 def atlas_of(current: Visitor) -> tuple[Survey | None, News]:

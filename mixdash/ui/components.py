@@ -15,7 +15,7 @@ ASSETS = "mixdash-" + hashlib.sha256(_SOURCES + plotly.__version__.encode()).hex
 
 def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> None:
     """Show `web/<script>.js`. What it sends back as `name` arrives in `st.session_state[key][name]`."""
-    # Without its line break, Streamlit would take this for a path.
-    loader = f'export default (await import(new URL("{ASSETS}/{script}.js", location.href))).default;\n'
+    # On one line, Streamlit would take this for a path.
+    loader = f'const url = new URL("{ASSETS}/{script}.js", location.href);\nexport default (await import(url)).default;'
     component = st.components.v2.component(f"mixdash_{script}", js=loader, isolate_styles=False)
     component(key=key, data=data, **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]

@@ -38,7 +38,9 @@ def from_atlas(pool: Pool, settings: Settings, x: Floats) -> Shown:
 def frame(shown: Shown, view: View) -> dict[str, Any]:
     result, settings = shown.result, shown.result.settings
     log_prior = log_prior_k(settings.prior, settings.kmax)
-    prior = (prior_nonempty(log_prior, result.n, settings.alpha) if view.nonempty else np.exp(log_prior))[: view.top]
+    prior = (prior_nonempty(log_prior, result.n, settings.alpha) if view.nonempty else np.exp(log_prior))[
+        : view.top
+    ]
     bound = posterior_bounds(log_prior, result.n, settings.alpha)[: view.top]
     p, se = estimate(result, view)
     return {
@@ -49,7 +51,10 @@ def frame(shown: Shown, view: View) -> dict[str, Any]:
         "rows": [
             ["Upper bound on k", *(f"{value:.4f}" for value in bound)],
             ["Prior" + ", non-empty" * view.nonempty, *(f"{value:.4f}" for value in prior)],
-            ["Posterior" + ", non-empty" * view.nonempty, *(with_error(*pair, 3) for pair in zip(p, se, strict=True))],
+            [
+                "Posterior" + ", non-empty" * view.nonempty,
+                *(with_error(*pair, 3) for pair in zip(p, se, strict=True)),
+            ],
         ],
     }
 

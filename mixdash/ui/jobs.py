@@ -47,7 +47,9 @@ class Job:
             outcome = {"error": str(error)}
         except Exception:
             logging.getLogger("mixdash").exception("A background job failed")
-            outcome = {"error": "This computation failed; the server's log has the cause. Your data and settings are kept."}
+            outcome = {
+                "error": "This computation failed; the server's log has the cause. Your data and settings are kept."
+            }
         self._state = outcome | {"done": True}
         self.finished.set()
 
@@ -70,7 +72,9 @@ class Jobs:
             if job is None:
                 job = Job((slot, key))
                 work = Work(self._scheduler.lane(visitor, urgency), job.hear, job.stop)
-                threading.Thread(target=job.run, args=(compute, work), name="mixdash-job", daemon=True).start()
+                threading.Thread(
+                    target=job.run, args=(compute, work), name="mixdash-job", daemon=True
+                ).start()
             self._release(visitor, [slot])
             slots[slot] = job
             return job
@@ -93,7 +97,9 @@ class Jobs:
 
     def running(self) -> int:
         with self._lock:
-            return len({job for held in self._slots.values() for job in held.values() if not job.finished.is_set()})
+            return len(
+                {job for held in self._slots.values() for job in held.values() if not job.finished.is_set()}
+            )
 
     def _release(self, visitor: str, slots: Collection[str]) -> None:
         for slot in slots:

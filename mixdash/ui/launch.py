@@ -18,7 +18,9 @@ def _listening_address(host: str, port: int) -> str:
             return str(trial.getsockname()[0])
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
-        raise ValueError(f"Cannot listen on {host}, port {port}: {cause.lower()}. Choose another --port or --host.") from None
+        raise ValueError(
+            f"Cannot listen on {host}, port {port}: {cause.lower()}. Choose another --port or --host."
+        ) from None
 
 
 def serve(host: str, port: int) -> None:

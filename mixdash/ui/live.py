@@ -23,7 +23,9 @@ from mixdash.ui.jobs import ORDINARY, URGENT, News
 from mixdash.ui.state import Shown, Visitor
 
 HEIGHT = 345
-REST = 0.15  # seconds for which a setting must stand before it is sampled, if the atlas has an answer meanwhile
+REST = (
+    0.15  # seconds for which a setting must stand before it is sampled, if the atlas has an answer meanwhile
+)
 
 
 def _grid(current: Visitor) -> Floats:
@@ -67,7 +69,12 @@ def _refine(current: Visitor, survey: Survey, slider: str) -> News:
 
 def _sweep(current: Visitor, survey: Survey, slider: str, view: View) -> tuple[dict[str, Any], News]:
     """`basis` names what the frames hold fixed, and `id` also the draws that they came from."""
-    pool, here, ticks, x = survey.pool, question(current.settings), panel.ticks(current, slider), _grid(current)
+    pool, here, ticks, x = (
+        survey.pool,
+        question(current.settings),
+        panel.ticks(current, slider),
+        _grid(current),
+    )
     fixed = current.sample.digest, here.replace(**{slider: 1}), slider, ticks, view
     basis = hashlib.sha256(repr(fixed).encode()).hexdigest()[:16]
     key = f"{basis} {pool.serial}"
@@ -96,8 +103,16 @@ def _status(direct: News, shown: Shown | None) -> str:
     if direct.value and not largest_error(direct.value.result):
         return "Summed exactly over every way to group the data."
     if direct.value:
-        return "Sampled at this prior." if direct.value.result.reliable else "Not reliable: see the warning below."
-    return "Reweighted from nearby priors; sharpening…" if shown and shown.result.reliable else "Sampling at this prior…"
+        return (
+            "Sampled at this prior."
+            if direct.value.result.reliable
+            else "Not reliable: see the warning below."
+        )
+    return (
+        "Reweighted from nearby priors; sharpening…"
+        if shown and shown.result.reliable
+        else "Sampling at this prior…"
+    )
 
 
 def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]:
@@ -110,8 +125,12 @@ def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]
         lines.append(data_charts.fitted_line(x, pinned.density, pinned=True))
     dots = [posterior.pinned_points(frames.estimate(pinned.result, view))] if pinned else []
     return {
-        "posterior": posterior.against_k(dots, view.top, theme.H_TITLE if view.nonempty else theme.K_TITLE, HEIGHT),
-        "density": data_charts.over_data(sample, rounding_width(sample), lines, memory.get("ceiling", 0.0), HEIGHT),
+        "posterior": posterior.against_k(
+            dots, view.top, theme.H_TITLE if view.nonempty else theme.K_TITLE, HEIGHT
+        ),
+        "density": data_charts.over_data(
+            sample, rounding_width(sample), lines, memory.get("ceiling", 0.0), HEIGHT
+        ),
     }
 
 

@@ -28,7 +28,9 @@ class Draft:
         parsing = {name: value for name, value in self.options.items() if name in OF_THE_TABLE}
         try:
             self.table = self.table or load(self.source, name=self.name, **parsing)
-            data = select(self.table, **{name: value for name, value in self.options.items() if name not in parsing})
+            data = select(
+                self.table, **{name: value for name, value in self.options.items() if name not in parsing}
+            )
         except ValueError as error:
             self.error = str(error)
             return
@@ -50,7 +52,9 @@ class Draft:
 def draft() -> Draft:
     if "draft" not in st.session_state:
         data = visitor().data
-        st.session_state["draft"] = Draft(str(data.table.name), str(data.table.name), dict(data.options), data.table)
+        st.session_state["draft"] = Draft(
+            str(data.table.name), str(data.table.name), dict(data.options), data.table
+        )
     return st.session_state["draft"]
 
 
@@ -75,7 +79,9 @@ def open_analysis(content: bytes) -> None:
         draft().error = str(error)
         return
     data, current = analysis.data, visitor()
-    st.session_state["draft"] = Draft(data.sample.recorded, "the saved analysis", dict(data.options), data.table)
+    st.session_state["draft"] = Draft(
+        data.sample.recorded, "the saved analysis", dict(data.options), data.table
+    )
     current.use(data)
     current.chosen = {}
     current.choose(dict(analysis.result.settings))

@@ -20,7 +20,9 @@ MORE = ("mu", "gamma", "kmax", "rounding", "precision", "max_seconds", "seed", "
 REACH = 50  # a slider runs from its default divided by this to its default times this
 TICKS = 69
 # Renard's preferred numbers: even steps in logs that still read as round values.
-PREFERRED = np.array([1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9])
+PREFERRED = np.array(
+    [1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9]
+)
 PRIORS = [
     {"name": name, "title": family.title, "example": family.example, "form": ", ".join(family.parameters)}
     for name, family in FAMILIES.items()

@@ -67,5 +67,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
 
 def apologise(_: Exception) -> bool:
     """In place of a traceback, which goes to the server's log."""
-    st.error("Something went wrong on this page. Your data and settings are kept: try again, or open another page.")
+    st.error(
+        "Something went wrong on this page. Your data and settings are kept: try again, or open another page."
+    )
     return True

@@ -85,7 +85,11 @@ class Visitor:
 def settings_with(data: Reading) -> dict[str, Any]:
     """An example's own settings, as long as it is read as it comes."""
     found = example_named(data.table.name) if (data.table.name or "").startswith(PREFIX) else None
-    return dict(found.settings) if found and example(PREFIX + found.key).sample.digest == data.sample.digest else {}
+    return (
+        dict(found.settings)
+        if found and example(PREFIX + found.key).sample.digest == data.sample.digest
+        else {}
+    )
 
 
 def page(name: str) -> Path:

@@ -14,9 +14,13 @@ READING = ("column", "where", "log")
 def restore(current: Visitor) -> None:
     """At a visit's start. A bad value gives a notice, and its default."""
     asked, notices = st.query_params.to_dict(), []
-    options = {name: asked[name] == "true" if name == "log" else asked[name] for name in READING if name in asked}
+    options = {
+        name: asked[name] == "true" if name == "log" else asked[name] for name in READING if name in asked
+    }
     if asked.get("example") == OWN_DATA:
-        notices.append("It was made with someone's own data, which a link never holds. Load them, and its settings apply.")
+        notices.append(
+            "It was made with someone's own data, which a link never holds. Load them, and its settings apply."
+        )
         st.session_state["awaiting data"] = {name: asked.pop(name) for name in NAMES if name in asked}
     elif "example" in asked or options:
         name = PREFIX + asked.get("example", "galaxy")
@@ -25,7 +29,7 @@ def restore(current: Visitor) -> None:
         except ValueError as error:
             notices.append(str(error))
     current.choose({name: asked[name] for name in NAMES if name in asked})
-    current.notices = [f"About this link: {notice}" for notice in notices]  + [
+    current.notices = [f"About this link: {notice}" for notice in notices] + [
         f"About this link: {notice} The default is used instead." for notice in current.notices
     ]
 
@@ -35,7 +39,13 @@ def record(current: Visitor) -> None:
     if name.startswith(PREFIX):
         usual, options = example(name).options, current.data.options
         wanted = {"example": name.removeprefix(PREFIX)}
-        wanted |= {key: str(options[key]).replace("True", "true") for key in READING if options.get(key) != usual.get(key)}
-    wanted |= {key: str(value).removesuffix(".0") for key, value in current.chosen.items() if value is not None}
+        wanted |= {
+            key: str(options[key]).replace("True", "true")
+            for key in READING
+            if options.get(key) != usual.get(key)
+        }
+    wanted |= {
+        key: str(value).removesuffix(".0") for key, value in current.chosen.items() if value is not None
+    }
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)

@@ -38,7 +38,9 @@ def download(label: str, content: Callable[[], str], file: str, primary: bool = 
     )
 
 
-def table_downloads(name: str, frame: Callable[[], pd.DataFrame], shown: Callable[[], pd.DataFrame] | None = None) -> None:
+def table_downloads(
+    name: str, frame: Callable[[], pd.DataFrame], shown: Callable[[], pd.DataFrame] | None = None
+) -> None:
     """CSV of `frame`, for software, and LaTeX of the table as `shown`, for print."""
     with st.container(horizontal=True, horizontal_alignment="right"):
         download("CSV", lambda: to_csv(frame()), f"{name}.csv")
@@ -59,4 +61,6 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 
 def show_verdict(text: str, good: bool) -> None:
-    (st.info if good else st.warning)(f"**{literal(text)}**", icon=":material/check_circle:" if good else ":material/warning:")
+    (st.info if good else st.warning)(
+        f"**{literal(text)}**", icon=":material/check_circle:" if good else ":material/warning:"
+    )
