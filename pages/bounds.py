@@ -73,25 +73,29 @@ st.caption(
 plainly = f"Suppose that {n:,} values fall into H = {groups} groups that nobody could miss."
 ratio_section(
     "Table 1: support for more components than groups",
-    f"{plainly} This is how well k components explain them, against H. Near 1, the data cannot rule that k out.",
+    f"{plainly} This is how well k components explain them, against H. Near 1, the data cannot rule that k "
+    "out.",
     "f(x | k) / f(x | H)",
     own.marginal_ratio,
 )
 bound_section(
     "Table 2: bounds under a uniform prior",
-    "The most that the posterior can give to each k, whatever the data. A low bound is a limit of the prior, not a finding.",
+    "The most that the posterior can give to each k, whatever the data. A low bound is a limit of the "
+    "prior, not a finding.",
     "uniform",
     flat,
 )
 ratio_section(
     "Table 3: the same support, without the choice of labels",
-    "Table 1 without the number of ways to choose which components are empty. It falls fast, so those choices are the cause.",
+    "Table 1 without the number of ways to choose which components are empty. It falls fast, so those "
+    "choices are the cause.",
     "a(k, H)",
     own.rescaling_ratio,
 )
 bound_section(
     "Table 4: bounds under your prior",
-    "As Table 2. The paper's Poisson(1) offsets the choice of labels, which leaves the data free to settle on one k.",
+    "As Table 2. The paper's Poisson(1) offsets the choice of labels, which leaves the data free to settle "
+    "on one k.",
     prior,
     own,
 )

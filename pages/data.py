@@ -9,7 +9,7 @@ from mixdash.io.examples import EXAMPLES, example_named
 from mixdash.io.figures import dropped_table
 from mixdash.io.reader import DECIMALS, DELIMITERS, Table
 from mixdash.ui import loading, state
-from mixdash.ui.widgets import show_chart, show_table, show_warnings
+from mixdash.ui.widgets import show_chart, show_facts, show_table, show_warnings
 from mixdash.ui.words import literal
 
 current, draft = state.visitor(), loading.draft()
@@ -49,9 +49,7 @@ def sources() -> None:
     )
     with paste.form("paste", border=False):
         st.text_area("Numbers, or cells copied from a spreadsheet", key="pasted", height=140)
-        st.form_submit_button(
-            "Use these", on_click=lambda: loading.open_file(session["pasted"].encode(), "pasted.txt")
-        )
+        st.form_submit_button("Use these", on_click=lambda: loading.open_file(session["pasted"].encode()))
     saved.file_uploader("A file saved from the Export page", key="analysis", on_change=take_analysis)
 
 
@@ -104,15 +102,19 @@ def what_was_read() -> None:
         if draft.error:
             st.error(literal(f"{draft.error} The data below are still in use."), icon=":material/error:")
     st.subheader(literal(f"{sample.n:,} values of {sample.label[:80]}"), anchor=False)
-    facts = {"file": data.table.name, **data.detected, "rounded to": data.rounding and f"{data.rounding:g}"}
-    described = "; ".join(f"{name} {fact}" for name, fact in facts.items() if fact and name != "format")
-    st.caption(literal(f"Mean {sample.mean:.6g}, standard deviation {sample.sd:.4g}; {described}."))
-    st.caption(literal(f"{example.reason} From {example.origin}; {example.licence}.") if example else "")
+    facts = {"mean": f"{sample.mean:.6g}", "standard deviation": f"{sample.sd:.4g}"}
+    facts["rounded to"] = f"{data.rounding:g}" if data.rounding else ""
+    if not example:
+        facts |= {"file": data.table.name or "", **data.detected}
+    show_facts({name.capitalize(): fact for name, fact in facts.items() if fact and name != "format"})
+    with st.container():
+        if example:
+            st.write(literal(example.reason))
+            st.caption(literal(f"From {example.origin}; {example.licence}."))
     show_warnings(data.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.page_link(
-            state.page("explore"), label="**See how many groups they hold**", icon=":material/arrow_forward:"
-        )
+        if st.button("See how many groups they hold", type="primary", icon=":material/arrow_forward:"):
+            st.switch_page(state.page("explore"))
         if data.suggest_log and not draft.error:
             st.button("They are positive and skewed: take logs", on_click=draft.set, args=("log", True))
     show_chart(over_data(sample, data.rounding, [], height=240), "data")
@@ -125,7 +127,7 @@ def what_was_read() -> None:
         st.dataframe(table.frame.iloc[:200, :100].astype(str).set_axis(table.lines[:200]))
 
 
-st.title("Data", anchor=False)
+st.title("Bring your data", anchor=False)
 show_warnings(current.notices)
 left, right = st.columns([2, 3], gap="large")
 with left:

@@ -12,6 +12,7 @@ if shown:
     result = shown.result
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            f"The model draws each value from one of k normal components, and a group is such a component. {ERRORS}"
+            "The model draws each value from one of k normal components, and a group is such a component. "
+            f"{ERRORS}"
         )
         table_downloads("posterior", lambda: result.to_frame().reset_index(), lambda: readable_table(result))

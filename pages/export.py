@@ -19,7 +19,8 @@ def offer_report() -> None:
     st.subheader("A report for a reviewer", anchor=False)
     factor = st.session_state.get("factor", 3)
     st.write(
-        f"One HTML file that opens offline: data, prior, result, robustness to a factor of {factor:g}, checks, methods and citation."
+        f"One HTML file that opens offline: data, prior, result, robustness to a factor of {factor:g}, "
+        "checks, methods and citation."
     )
     key, warnings = (data, settings, factor), current.rule_warnings
     if memory.get("report") != key:
@@ -36,9 +37,8 @@ def offer_report() -> None:
 
 st.title("Take it with you", anchor=False)
 direct = live.fitted(current)
+background.show_progress("fit", direct, "Sampling…")
 with st.container():
-    background.watch([direct], "Sampling…")
-    background.show_failure("fit", direct)
     if direct.value:
         show_verdict(reading(direct.value.result), direct.value.result.reliable)
 

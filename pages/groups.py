@@ -10,7 +10,9 @@ from mixdash.inference.groups import Groups
 from mixdash.io import figures
 from mixdash.io.tables import to_csv, with_groups
 from mixdash.ui import background, live, panel, state
-from mixdash.ui.widgets import MOST_ROWS, download, show_chart, show_table, show_warnings, table_downloads
+from mixdash.ui.widgets import download, show_chart, show_table, show_warnings, table_downloads
+
+MOST_ROWS = 500
 
 current = state.ready()
 panel.in_sidebar(current)
@@ -29,9 +31,9 @@ def show_summary(found: Groups) -> None:
         )
     show_table(figures.groups_table(found), "groups", found.table.reset_index())
     st.caption(
-        f"One partition that sums up all those sampled, with {found.CREDIBLE:.0%} credible intervals in brackets. It may "
-        "have fewer groups than the most probable k, since components that overlap claim no values of their own. "
-        "“Distinct” is the probability that a group has a component to itself."
+        f"One partition that sums up all those sampled, with {found.CREDIBLE:.0%} credible intervals in "
+        "brackets. It may have fewer groups than the most probable k, since components that overlap claim "
+        "no values of their own. “Distinct” is the probability that a group has a component to itself."
     )
 
 
@@ -55,8 +57,8 @@ def show_structure(found: Groups) -> None:
             "modes",
         )
         st.caption(
-            "A component may hold no values, so there are at most k non-empty ones. And components that overlap "
-            "can make a single peak, so modes are often fewer still."
+            "A component may hold no values, so there are at most k non-empty ones. And components that "
+            "overlap can make a single peak, so modes are often fewer still."
         )
         table_downloads("modes", found.modes.reset_index)
 
@@ -79,16 +81,21 @@ def show_observations(found: Groups) -> None:
     table_downloads("membership", found.observations)
 
 
-heading, control = st.columns([3, 1], vertical_alignment="bottom")
+heading, control = st.columns([3, 1])
 heading.title("Who belongs where?", anchor=False)
 direct = live.fitted(current)
-with st.container():
-    background.watch([direct], "Sampling…")
-    background.show_failure("fit", direct)
+background.show_progress("fit", direct, "Sampling…")
 if direct.value is None:
     background.end_page()
 counts = [int(h) + 1 for h in np.flatnonzero(direct.value.result.posterior_nonempty >= 0.01)]
-count = control.selectbox("Number of non-empty components", counts, index=None, placeholder="Any")
+count = control.selectbox(
+    "Number of non-empty components",
+    counts,
+    None,
+    lambda h: f"Given {h} non-empty component{'s' * (h > 1)}",
+    placeholder="Any number of components",
+    label_visibility="collapsed",
+)
 # By the reading itself, as the groups follow its order of rows.
 news = background.wait_for(
     "groups",

@@ -42,7 +42,8 @@ def show_rule(rule: Suggestion) -> None:
             st.markdown(f"**{LABELS[name]}**")
             show_chart(level_off(name, quantiles[name], first, values[name]), f"figure-5-{name}")
     top.markdown(
-        f"##### The rule suggests τ = {with_error(rule.tau, rule.tau_se, 20)} and δ = {with_error(rule.delta, rule.delta_se, 20)}"
+        f"##### The rule suggests τ = {with_error(rule.tau, rule.tau_se, 20)} and δ = "
+        f"{with_error(rule.delta, rule.delta_se, 20)}"
     )
     in_use = all(settings[name] == value for name, value in values.items())
     top.button(
@@ -53,8 +54,8 @@ def show_rule(rule: Suggestion) -> None:
         args=(values,),
     )
     st.caption(
-        "The paper's Figure 5: τ and δ left free, at each k. They fall while another component still finds a real group. "
-        "The rule takes their medians from where they level off, a point that you can move."
+        "The paper's Figure 5: τ and δ left free, at each k. They fall while another component still finds "
+        "a real group. The rule takes their medians from where they level off, a point that you can move."
     )
     show_warnings(rule.warnings)
     boxes = {

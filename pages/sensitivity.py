@@ -14,6 +14,7 @@ from mixdash.io import figures, maps
 from mixdash.model.settings import HYPERPARAMETERS, checked
 from mixdash.ui import background, panel, state
 from mixdash.ui.atlases import atlas_of, question
+from mixdash.ui.jobs import ORDINARY
 from mixdash.ui.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.ui.words import ERRORS, LABELS, literal
 
@@ -35,7 +36,8 @@ def show_ranges(found: Robustness) -> None:
 
 def show_lines(found: Robustness) -> None:
     st.write(
-        "Each setting moved alone, the most influential first. μ moves by up to one standard deviation of the data."
+        "Each setting moved alone, the most influential first. μ moves by up to one standard deviation of "
+        "the data."
     )
     show_table(settings_table(found), "tipping-points")
     for column, name in zip(st.columns(2) + st.columns(2) + st.columns(2), found.influence, strict=False):
@@ -57,7 +59,7 @@ def show_maps(survey: Survey, factor: float) -> None:
         "Across", HYPERPARAMETERS, 2, LABELS.get, key="across", persist_state="session"
     )
     up = columns[1].selectbox("Up", HYPERPARAMETERS, 4, LABELS.get, key="up", persist_state="session")
-    key = id(survey), asked, across, up, factor
+    key = survey, asked, across, up, factor
     news = background.wait_for(
         "maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…"
     )
@@ -69,7 +71,8 @@ def show_maps(survey: Survey, factor: float) -> None:
     )
     low, high = columns[2].slider("A range of k", 1, *top)
     st.caption(
-        "Click a map to move the sliders there. The ring is your prior; “?” marks a k that noise could unseat."
+        "Click a map to move the sliders there. The ring is your prior; “?” marks a k that noise could "
+        "unseat."
     )
 
     def move(x: float, y: float) -> None:
@@ -114,31 +117,36 @@ def show_grid() -> None:
         table_downloads("grid", lambda: tidy(results))
 
 
-heading, control = st.columns([3, 2], vertical_alignment="bottom")
+heading, control = st.columns([3, 2])
 heading.title("How much of the answer is my prior?", anchor=False)
-factor = control.select_slider(
-    "Let each setting move by a factor of", (1.5, 2, 3, 5, 10, 20), 3, key="factor", persist_state="session"
+factor = control.selectbox(
+    "Factor",
+    (1.5, 2, 3, 5, 10, 20),
+    2,
+    lambda by: f"Let each setting move by a factor of {by:g}",
+    key="factor",
+    persist_state="session",
+    label_visibility="collapsed",
 )
 top = st.container()
 tabs = st.tabs(
     ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
 )
-survey, spreading = atlas_of(current)
+survey, spreading = atlas_of(current, ORDINARY)
 found = None
 with top:
     if survey is None:
-        background.watch([spreading], "Sampling around your prior…")
-        background.show_failure("atlas", spreading)
+        background.show_progress("atlas", spreading, "Sampling around your prior…")
     else:
         found = background.wait_for(
             "robustness",
-            (id(survey), sample.warnings, asked, factor),
+            (survey, asked, factor),
             lambda work: robustness(survey, asked, factor, work, deadline_of(asked, work)),
             "Trying the priors near yours…",
         ).value
     if found:
         show_verdict(found.verdict, found.reliable)
-        show_warnings(found.warnings)
+        show_warnings([*found.warnings, *sample.warnings])
 for tab, show in zip((tabs[0], tabs[2], tabs[3]), (show_ranges, show_lines, show_priors), strict=True):
     if tab.open and found:
         with tab:

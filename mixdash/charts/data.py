@@ -31,7 +31,7 @@ def density_grid(sample: Sample) -> Floats:
 
 
 def histogram(sample: Sample, rounding: float | None) -> Trace:
-    """Bins are whole multiples of a rounding width, or some would hold one more distinct value than others."""
+    """Bins are whole multiples of a rounding width, or some would hold more distinct values than others."""
     low, high = span(sample)
     width = (high - low) / np.clip(4 * math.sqrt(sample.n), 12, 90)
     if rounding and not sample.log and rounding > width / 50:
@@ -67,7 +67,7 @@ def over_data(
 ) -> Chart:
     """`traces` in front of the histogram. The y axis reaches at least `ceiling`."""
     bins, (low, high) = histogram(sample, rounding), span(sample)
-    outside = sample.n - int(((sample.sorted >= low) & (sample.sorted <= high)).sum())
+    outside = sample.n - int(np.diff(np.searchsorted(sample.sorted, [low, high]))[0])
     title = theme.literal(sample.label[:80]) + f" ({outside:,} far out, not shown)" * bool(outside)
     y = theme.axis("Density", range=[0, max(1.15 * max(bins["y"]), ceiling)])
     return theme.chart(

@@ -26,6 +26,7 @@ def setting_map(
     labelled: bool = False,
 ) -> Chart:
     """`z` [y, x] as shades, with the present prior ringed and weak cells crossed. `notes` show on hover."""
+    across, up = (theme.NAMES[name] for name in names)
     cells = {
         "type": "heatmap",
         "x": theme.listed(x),
@@ -35,7 +36,7 @@ def setting_map(
         "colorscale": SHADES,
         "showscale": not labelled,
         "colorbar": {"thickness": 10, "outlinewidth": 0},
-        "hovertemplate": f"{theme.NAMES[names[0]]} %{{x:.3g}}, {theme.NAMES[names[1]]} %{{y:.3g}}: %{{text}}<extra></extra>",
+        "hovertemplate": f"{across} %{{x:.3g}}, {up} %{{y:.3g}}: %{{text}}<extra></extra>",
     }
     rows, columns = np.nonzero(weak)
     marks: dict[str, Any] = {"mode": "markers", "hoverinfo": "skip"}

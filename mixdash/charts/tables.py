@@ -40,7 +40,7 @@ def ratios(
 
 
 def nested_sets(k: int) -> Chart:
-    """The paper's Figure 2: every set of labels that an allocation can use, by its size and its highest label."""
+    """The paper's Figure 2: each set of labels that an allocation can use, by size and highest label."""
     traces = []
     for h in range(1, k + 1):
         sets = list(combinations(range(1, k + 1), h))

@@ -13,8 +13,8 @@ Trace = dict[str, Any]
 POSTERIOR, PRIOR, BOUND, PINNED = "#2B83CF", "#E69F00", "#009E73", "#CC79A7"
 NEUTRAL = "#8A939E"  # the data, and anything that is only a guide
 GRID = "rgba(138,147,158,0.2)"
-# For things that are merely different: groups, methods, chains, values of k. After Tol's muted scheme.
-KINDS = ("#7B68C8", "#CC6677", "#999933", "#44AA99", "#AA4499", "#88CCEE", "#B5651D", "#D4C060", "#668877")
+# For things that are merely different: groups, methods, chains, values of k. None is green, as the bound is.
+KINDS = ("#7B68C8", "#D1495B", "#C2B13C", "#6CC5E0", "#9C6644", "#A23B9C", "#5C7A99", "#EE9B84", "#B5ACEE")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down", "star")
 NAMES = {"alpha": "α", "mu": "μ", "tau": "τ", "gamma": "γ", "delta": "δ"}
 K_TITLE, H_TITLE = "Number of components, k", "Number of non-empty components"
@@ -41,8 +41,8 @@ def listed(values: ArrayLike, places: int | None = None) -> list[Any]:
 
 
 def error_bars(se: ArrayLike, colour: str | None = None) -> dict[str, Any]:
-    """Two standard errors each way."""
-    return {"array": listed(2 * np.asarray(se), 5), "thickness": 1.2, "width": 3} | (
+    """Two standard errors each way. They have no caps, which would show even where there is no error."""
+    return {"array": listed(2 * np.asarray(se), 5), "thickness": 2, "width": 0} | (
         {"color": colour} if colour else {}
     )
 

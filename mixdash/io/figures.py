@@ -67,7 +67,7 @@ def groups_table(groups: Groups) -> pd.DataFrame:
         if not np.isfinite([row[name], low, high]).all():
             return "unknown"
         places = decimals(max(row[f"{name}_se"], (high - low) / 30), 15)
-        return f"{with_error(row[name], row[f'{name}_se'], places)} ({low:.{places}f} to {high:.{places}f})"
+        return f"{with_error(row[name], row[f'{name}_se'], places)}\n({low:.{places}f} to {high:.{places}f})"
 
     return pd.DataFrame(
         {"Group": number, "Size": int(row["size"])}

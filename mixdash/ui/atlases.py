@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Hashable
+from dataclasses import replace
 from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
 from mixdash.inference.atlas.survey import Survey, coarser
 from mixdash.inference.fit import deadline_of
-from mixdash.io.examples import EXAMPLES, PREFIX
+from mixdash.io.examples import EXAMPLES, example_named
 from mixdash.model.settings import DEFAULTS, Settings
 from mixdash.samplers.work import Work
 from mixdash.ui import background
-from mixdash.ui.jobs import IDLE, News
+from mixdash.ui.jobs import News
 from mixdash.ui.state import Visitor
 
 # An upload's atlas lives as long as a visitor holds it. The examples' stay for the next visitor.
@@ -23,28 +24,28 @@ _lock = threading.Lock()
 
 def question(settings: Settings) -> Settings:
     """The settings as an atlas is asked them: all that does not bear on the posterior is left out."""
-    return coarser(
-        settings.replace(**{name: DEFAULTS[name] for name in ("precision", "max_seconds", "seed")})
-    )
+    usual = {name: DEFAULTS[name] for name in ("precision", "max_seconds", "seed")}
+    return coarser(settings.replace(**usual))
 
 
-def atlas_of(current: Visitor) -> tuple[Survey | None, News]:
-    """The atlas as far as it has come, and the job that is spreading it."""
+def atlas_of(current: Visitor, urgency: int) -> tuple[Survey | None, News]:
+    """The atlas as far as it has come, and the job that is spreading it, which tells of each stage."""
     assert current.defaults is not None
     sample, centre = current.sample, question(current.defaults.replace(rounding=current.settings.rounding))
-    key, is_example = (sample.digest, centre), (current.data.table.name or "").startswith(PREFIX)
+    key, is_example = (sample.digest, centre), example_named(current.data.table.name) is not None
 
     def build(work: Work) -> Survey:
         deadline = deadline_of(centre, work)
-        survey = _in_use.get(key) or Survey(sample, centre, work, deadline)
+        # The reader's warnings quote one visitor's file, so they stay out of what others may share.
+        survey = _in_use.get(key) or Survey(replace(sample, warnings=()), centre, work, deadline)
         with _lock:
             survey = _in_use.setdefault(key, survey)
             if is_example:
                 _examples[key] = survey
-        work.report(0.05, survey)
-        survey.spread(work.part(0.05, 1), deadline)
+        work.report(0.05, survey.pool.serial)
+        survey.spread(work.carrying(lambda _: survey.pool.serial), deadline)
         return survey
 
-    news = background.want("atlas", key, build, IDLE)
+    news = background.want("atlas", key, build, urgency)
     current.memory["atlas"] = _in_use.get(key)
     return current.memory["atlas"], news

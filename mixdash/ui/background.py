@@ -1,17 +1,19 @@
 """How a page asks for long work and stays alive meanwhile."""
 
+import contextlib
 import itertools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NoReturn
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mixdash.ui import preparation
-from mixdash.ui.jobs import JOBS, ORDINARY, Compute, News
+from mixdash.ui.jobs import JOBS, ORDINARY, URGENT, Compute, News
 from mixdash.ui.words import literal
 
 AT_ONCE = 0.02  # seconds that a page waits, so that what is cached shows without a flash of progress
+COMPILING = " The sampler is getting ready, which takes half a minute on its very first start."
 
 
 def _visitor() -> str:
@@ -19,58 +21,70 @@ def _visitor() -> str:
     return context.session_id if context else ""
 
 
-def begin_run() -> None:
+@contextlib.contextmanager
+def page_run() -> Iterator[None]:
+    """Jobs give way to the page meanwhile, and those that it no longer asked for are dropped afterwards."""
     st.session_state["wanted"] = set()
-
-
-def end_run() -> None:
-    """Drop the work that this run of the page no longer asked for."""
-    JOBS.release(_visitor(), JOBS.held(_visitor()).keys() - st.session_state["wanted"])
+    with JOBS.scheduler.counting_pages(+1):
+        yield
+    _drop_unwanted()
 
 
 def end_page() -> NoReturn:
     """End this run here, as the rest of the page has nothing to show yet."""
-    end_run()
+    _drop_unwanted()
     st.stop()
 
 
-def want(slot: str, key: Hashable, compute: Compute, urgency: int = ORDINARY, patience: float = 0.0) -> News:
+def _drop_unwanted() -> None:
+    JOBS.release(_visitor(), JOBS.held(_visitor()).keys() - st.session_state["wanted"])
+
+
+def want(slot: str, key: Hashable, compute: Compute, urgency: int = ORDINARY) -> News:
     """`key` must name all that `compute` depends on, as other visitors with the same key get the same job."""
     st.session_state["wanted"].add(slot)
-    job = JOBS.want(_visitor(), slot, key, compute, urgency)
-    job.finished.wait(patience)
-    return job.news()
+    return JOBS.want(_visitor(), slot, key, compute, urgency).news()
 
 
 def wait_for(slot: str, key: Hashable, compute: Compute, label: str, patience: float = AT_ONCE) -> News:
     """As `want`, and show the job's progress or its failure in place."""
-    news = want(slot, key, compute, patience=patience)
-    with st.container():  # always there, so that what follows keeps its place
-        watch([news], label)
-        show_failure(slot, news)
+    news = awaited(want(slot, key, compute, URGENT), patience)
+    show_progress(slot, news, label)
     return news
 
 
-def watch(known: Sequence[News], label: str | None = None) -> None:
-    """Run the page again when one of these jobs has more to say. With a `label`, show the first one's progress."""
-    waiting, looks = [news for news in known if not news.done], itertools.count()
+def awaited(news: News, patience: float) -> News:
+    with JOBS.scheduler.counting_pages(-1):
+        news.job.finished.wait(patience)
+    return news.job.news()
+
+
+def show_progress(slot: str, news: News, label: str) -> None:
+    with st.container():  # always there, so that what follows keeps its place
+        watch([news], label=label)
+        show_failure(slot, news)
+
+
+def watch(step_by_step: Sequence[News], to_the_end: Sequence[News] = (), label: str | None = None) -> None:
+    """Run the page again when a job ends or takes a step. With a `label`, show the first one's progress."""
+    waiting, looks = [news for news in (*step_by_step, *to_the_end) if not news.done], itertools.count()
     if not waiting:
         return
 
     # On a busy server answers come more slowly, and asking more often would only slow them further.
-    @st.fragment(run_every=min(0.2 + 0.06 * JOBS.running(), 2.0))
+    @st.fragment(run_every=min(0.12 + 0.06 * JOBS.waiting_visitors(), 2.0))
     def poll() -> None:
-        latest = [(news, news.job.news()) for news in waiting]
-        if next(looks) and any(now.done or now.partial is not then.partial for then, now in latest):
+        ended = any(news.job.finished.is_set() for news in waiting)
+        stepped = any(news.job.news().partial is not news.partial for news in step_by_step)
+        if next(looks) and (ended or stepped):
             st.rerun()
         if label:
-            compiling = " The sampler is getting ready, which takes half a minute on its very first start."
-            st.progress(waiting[0].job.fraction, label + compiling * preparation.UNDER_WAY.is_set())
+            st.progress(waiting[0].job.fraction, label + COMPILING * preparation.UNDER_WAY.is_set())
 
     poll()
 
 
 def show_failure(slot: str, news: News) -> None:
     if news.error:
-        st.error(literal(news.error))
+        st.error(literal(news.error), icon=":material/error:")
         st.button("Try again", key=f"retry-{slot}", on_click=JOBS.release, args=(_visitor(), [slot]))

@@ -8,14 +8,16 @@ from typing import Any
 import plotly
 import streamlit as st
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted((Path(__file__).parent / "web").iterdir()))
+WEB = Path(__file__).resolve().parent / "web"
+_SOURCES = b"".join(path.read_bytes() for path in sorted(WEB.iterdir()))
 # The address changes with the content, so no browser runs an earlier release's script from its cache.
 ASSETS = "mixdash-" + hashlib.sha256(_SOURCES + plotly.__version__.encode()).hexdigest()[:10]
 
 
-def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> None:
+def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> Any:
     """Show `web/<script>.js`. What it sends back as `name` arrives in `st.session_state[key][name]`."""
     # On one line, Streamlit would take this for a path.
-    loader = f'const url = new URL("{ASSETS}/{script}.js", location.href);\nexport default (await import(url)).default;'
+    address = f'new URL("{ASSETS}/{script}.js", location.href)'
+    loader = f"const module = await import({address});\nexport default module.default;"
     component = st.components.v2.component(f"mixdash_{script}", js=loader, isolate_styles=False)
-    component(key=key, data=data, **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]
+    return component(key=key, data=data, **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]

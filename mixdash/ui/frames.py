@@ -1,6 +1,5 @@
 """Everything on the home page that moves with a slider, for one setting of it."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,6 @@ from mixdash.model.arrays import Floats
 from mixdash.model.priors import log_prior_k
 from mixdash.model.settings import Settings
 from mixdash.model.tables import posterior_bounds, prior_nonempty
-from mixdash.samplers.work import Work
 from mixdash.ui.state import Shown
 
 
@@ -45,7 +43,8 @@ def frame(shown: Shown, view: View) -> dict[str, Any]:
     p, se = estimate(result, view)
     return {
         "sentence": reading(result, nonempty=view.nonempty),
-        "reliable": result.reliable,
+        "reliable": bool(result.reliable),
+        "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could lift a probability above its bound.",
         "traces": posterior_traces((p, se), prior, None if view.nonempty else bound, result.reliable),
         "density": [] if shown.density is None else [float(f"{height:.4g}") for height in shown.density],
         "rows": [
@@ -57,14 +56,3 @@ def frame(shown: Shown, view: View) -> dict[str, Any]:
             ],
         ],
     }
-
-
-def _frames(task: tuple[Pool, list[Settings], View, Floats]) -> list[dict[str, Any]]:
-    pool, places, view, x = task
-    return [frame(from_atlas(pool, place, x), view) for place in places]
-
-
-def sweep(pool: Pool, places: list[Settings], view: View, x: Floats, work: Work) -> str:
-    """The frames at each tick of a slider, as JSON. With them the browser follows a drag on its own."""
-    tasks = [(pool, places[start : start + 8], view, x) for start in range(0, len(places), 8)]
-    return json.dumps([frame for frames in work.map(_frames, tasks) for frame in frames])

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from mixdash.samplers.work import Stopped, Work, cores
-from mixdash.ui.scheduler import Scheduler
+from mixdash.ui.scheduler import Lane, Scheduler, step_back
 
-URGENT, ORDINARY, IDLE = range(3)
+# A job's share of the processor is the sum of these over the visitors who want it.
+URGENT, ORDINARY, IDLE = 36, 6, 1
+FAILED = "This computation failed; the server's log has the cause. Your data and settings are kept."
 Compute = Callable[[Work], Any]
 
 
@@ -25,58 +27,55 @@ class News:
 
 
 class Job:
-    def __init__(self, key: Hashable) -> None:
-        self.key, self.fraction = key, 0.0
+    def __init__(self, key: Hashable, lane: Lane) -> None:
+        self.key, self.lane, self.fraction = key, lane, 0.0
+        self.urgencies: dict[str, int] = {}  # by visitor
         self.stop, self.finished = threading.Event(), threading.Event()
         self._state: dict[str, Any] = {}
 
     def news(self) -> News:
         return News(self, **self._state)
 
-    def hear(self, fraction: float, partial: Any) -> None:
+    def run(self, compute: Compute) -> None:
+        step_back()
+        outcome: dict[str, Any] = {}
+        try:
+            outcome["value"] = compute(Work(self.lane, self._hear, self.stop))
+        except Stopped:
+            pass
+        except ValueError as error:
+            outcome["error"] = str(error)
+        except Exception:
+            logging.getLogger("mixdash").exception("A background job failed")
+            outcome["error"] = FAILED
+        self._state = outcome | {"done": True}
+        self.finished.set()
+
+    def _hear(self, fraction: float, partial: Any) -> None:
         self.fraction = max(self.fraction, fraction)
         if partial is not None:
             self._state = {"partial": partial}
 
-    def run(self, compute: Compute, work: Work) -> None:
-        try:
-            outcome = {"value": compute(work)}
-        except Stopped:
-            outcome = {}
-        except ValueError as error:
-            outcome = {"error": str(error)}
-        except Exception:
-            logging.getLogger("mixdash").exception("A background job failed")
-            outcome = {
-                "error": "This computation failed; the server's log has the cause. Your data and settings are kept."
-            }
-        self._state = outcome | {"done": True}
-        self.finished.set()
-
 
 class Jobs:
-    """A visitor holds one job in each of a few named slots, which bounds the work that any can ask for."""
+    """A visitor holds one job in each of a few named slots, which bounds the share that any can ask for."""
 
     def __init__(self, threads: int) -> None:
-        self._scheduler, self._lock = Scheduler(threads), threading.Lock()
+        self.scheduler, self._lock = Scheduler(threads), threading.Lock()
         self._slots: dict[str, dict[str, Job]] = {}
 
     def want(self, visitor: str, slot: str, key: Hashable, compute: Compute, urgency: int) -> Job:
         """The job for `key`, started if nobody has it. What the slot held before is let go."""
         with self._lock:
             slots = self._slots.setdefault(visitor, {})
-            if slot in slots and slots[slot].key == (slot, key):
-                return slots[slot]
-            others = (held[slot] for held in self._slots.values() if slot in held)
-            job = next((job for job in others if job.key == (slot, key) and not job.news().error), None)
-            if job is None:
-                job = Job((slot, key))
-                work = Work(self._scheduler.lane(visitor, urgency), job.hear, job.stop)
-                threading.Thread(
-                    target=job.run, args=(compute, work), name="mixdash-job", daemon=True
-                ).start()
-            self._release(visitor, [slot])
-            slots[slot] = job
+            if slot not in slots or slots[slot].key != key:
+                self._release(visitor, [slot])
+                others = (held[slot] for held in self._slots.values() if slot in held)
+                shared = next((job for job in others if job.key == key and not job.news().error), None)
+                slots[slot] = shared or self._start(key, compute, urgency)
+            job = slots[slot]
+            job.urgencies[visitor] = urgency
+            job.lane.weight = sum(job.urgencies.values())
             return job
 
     def held(self, visitor: str) -> dict[str, Job]:
@@ -93,19 +92,26 @@ class Jobs:
             for visitor in [visitor for visitor in self._slots if not present(visitor)]:
                 self._release(visitor, list(self._slots[visitor]))
                 del self._slots[visitor]
-                self._scheduler.forget(visitor)
 
-    def running(self) -> int:
+    def waiting_visitors(self) -> int:
         with self._lock:
-            return len(
-                {job for held in self._slots.values() for job in held.values() if not job.finished.is_set()}
+            return sum(
+                not all(job.finished.is_set() for job in held.values()) for held in self._slots.values()
             )
+
+    def _start(self, key: Hashable, compute: Compute, urgency: int) -> Job:
+        job = Job(key, Lane(self.scheduler, urgency))
+        threading.Thread(target=job.run, args=(compute,), name="mixdash-job", daemon=True).start()
+        return job
 
     def _release(self, visitor: str, slots: Collection[str]) -> None:
         for slot in slots:
-            job = self._slots.get(visitor, {}).pop(slot, None)
-            if job and not any(held.get(slot) is job for held in self._slots.values()):
-                job.stop.set()
+            if job := self._slots.get(visitor, {}).pop(slot, None):
+                del job.urgencies[visitor]
+                if job.urgencies:
+                    job.lane.weight = sum(job.urgencies.values())
+                else:
+                    job.stop.set()
 
 
 JOBS = Jobs(cores())

@@ -3,10 +3,10 @@
 So what stays on the screen is exactly what `mixdash.fit` returns for the same settings.
 """
 
-import hashlib
 from typing import Any
 
 import numpy as np
+import streamlit as st
 
 from mixdash.charts import data as data_charts
 from mixdash.charts import posterior, theme
@@ -14,77 +14,58 @@ from mixdash.inference.atlas.survey import Survey, scaled
 from mixdash.inference.cautions import cautions, rounding_width, ties_matter
 from mixdash.inference.fit import deadline_of, density_of, fit
 from mixdash.inference.result import largest_error, last_shown
-from mixdash.model.arrays import Floats
 from mixdash.samplers.work import Work
-from mixdash.ui import background, frames, panel
+from mixdash.ui import background, frames, panel, sweeps
 from mixdash.ui.atlases import atlas_of, question
 from mixdash.ui.frames import View
-from mixdash.ui.jobs import ORDINARY, URGENT, News
+from mixdash.ui.jobs import IDLE, ORDINARY, URGENT, News
 from mixdash.ui.state import Shown, Visitor
 
-HEIGHT = 345
+HEIGHT = 370
 REST = (
     0.15  # seconds for which a setting must stand before it is sampled, if the atlas has an answer meanwhile
 )
 
 
-def _grid(current: Visitor) -> Floats:
-    if "grid" not in current.memory:
-        current.memory["grid"] = data_charts.density_grid(current.sample)
-    return current.memory["grid"]
-
-
-def fitted(current: Visitor, rest: float = 0.0) -> News:
+def fitted(current: Visitor, urgency: int = URGENT, rest: float = 0.0) -> News:
     """The job for the direct fit. Its value is a Shown, and its partial answer a Result."""
-    sample, settings, x = current.sample, current.settings, _grid(current)
+    sample, settings, x = current.sample, current.settings, current.grid
 
     def compute(work: Work) -> Shown:
         work.stop.wait(rest)
         return Shown(fit(sample, settings, work), density_of(sample, settings, x, work.part(1, 1)))
 
-    return background.want("fit", (sample.digest, sample.warnings, settings), compute, URGENT)
+    return background.want("fit", (sample.digest, sample.warnings, settings), compute, urgency)
+
+
+def _quick(current: Visitor, survey: Survey) -> Shown:
+    """The atlas's answer, kept for the runs of the page in which nothing bears on it."""
+    pool, here = survey.pool, question(current.settings)
+    if current.memory.get("quick for") != (pool.serial, here):
+        quick = frames.from_atlas(pool, here, current.grid)
+        current.memory |= {"quick for": (pool.serial, here), "quick": quick}
+    return current.memory["quick"]
 
 
 def _best(direct: News, quick: Shown | None) -> Shown | None:
-    if direct.value or not direct.partial:
+    if direct.error:
+        return None
+    if direct.value or not direct.partial or (quick and quick.result.reliable):
         return direct.value or quick
-    if quick and quick.result.reliable:
-        return quick
     return Shown(direct.partial, quick and quick.density)
 
 
-def _refine(current: Visitor, survey: Survey, slider: str) -> News:
+def _refine(current: Visitor, survey: Survey, slider: str, urgency: int) -> News:
     """Sample where the atlas is weak: here first, then a little way along the slider in hand."""
     here = question(current.settings)
 
-    def compute(work: Work) -> bool:
+    def compute(work: Work) -> None:
         work.stop.wait(2 * REST)
         deadline = deadline_of(here, work)
         survey.cover([here], work, deadline, rounds=2)
         survey.cover([scaled(here, **{slider: by}) for by in (1 / 3, 3)], work, deadline, rounds=1)
-        return True
 
-    return background.want("refine", (id(survey), here, slider), compute, ORDINARY)
-
-
-def _sweep(current: Visitor, survey: Survey, slider: str, view: View) -> tuple[dict[str, Any], News]:
-    """`basis` names what the frames hold fixed, and `id` also the draws that they came from."""
-    pool, here, ticks, x = (
-        survey.pool,
-        question(current.settings),
-        panel.ticks(current, slider),
-        _grid(current),
-    )
-    fixed = current.sample.digest, here.replace(**{slider: 1}), slider, ticks, view
-    basis = hashlib.sha256(repr(fixed).encode()).hexdigest()[:16]
-    key = f"{basis} {pool.serial}"
-
-    def compute(work: Work) -> str:
-        return frames.sweep(pool, [here.replace(**{slider: tick}) for tick in ticks], view, x, work)
-
-    news = background.want("sweep", key, compute, URGENT)
-    unseen = news.value and panel.message().get("sweep") != key
-    return {"slider": slider, "basis": basis, "id": key, "frames": news.value if unseen else None}, news
+    return background.want("refine", (survey, here, slider), compute, urgency)
 
 
 def _view(current: Visitor, shown: Shown | None, settled: bool) -> View:
@@ -99,35 +80,27 @@ def _view(current: Visitor, shown: Shown | None, settled: bool) -> View:
 
 def _status(direct: News, shown: Shown | None) -> str:
     if direct.error:
-        return "Sampling failed."
-    if direct.value and not largest_error(direct.value.result):
-        return "Summed exactly over every way to group the data."
-    if direct.value:
-        return (
-            "Sampled at this prior."
-            if direct.value.result.reliable
-            else "Not reliable: see the warning below."
-        )
-    return (
-        "Reweighted from nearby priors; sharpening…"
-        if shown and shown.result.reliable
-        else "Sampling at this prior…"
-    )
+        return ""
+    if not direct.value:
+        sound = shown and shown.result.reliable
+        return "Reweighted from nearby priors; sharpening…" if sound else "Sampling at this prior…"
+    if not direct.value.result.reliable:
+        return "Not reliable: see the warning below."
+    return "Sampled at this prior." if largest_error(direct.value.result) else "Computed exactly."
 
 
 def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]:
     """The charts without what a frame supplies."""
-    sample, memory, x, pinned = current.sample, current.memory, _grid(current), current.pinned
+    sample, memory, x, pinned = current.sample, current.memory, current.grid, current.pinned
     if "ceiling" not in memory and shown and shown.density is not None:
         memory["ceiling"] = 1.25 * float(shown.density.max())
     lines = [data_charts.fitted_line(x, np.zeros(0))]
     if pinned and pinned.density is not None:
         lines.append(data_charts.fitted_line(x, pinned.density, pinned=True))
     dots = [posterior.pinned_points(frames.estimate(pinned.result, view))] if pinned else []
+    title = theme.H_TITLE if view.nonempty else theme.K_TITLE
     return {
-        "posterior": posterior.against_k(
-            dots, view.top, theme.H_TITLE if view.nonempty else theme.K_TITLE, HEIGHT
-        ),
+        "posterior": posterior.against_k(dots, view.top, title, HEIGHT),
         "density": data_charts.over_data(
             sample, rounding_width(sample), lines, memory.get("ceiling", 0.0), HEIGHT
         ),
@@ -142,23 +115,26 @@ def _pin(current: Visitor, shown: Shown | None) -> str | None:
     if not current.pinned:
         return None
     at = current.pinned.result.settings
-    values = ", ".join(f"{theme.NAMES[name]} {at[name]:g}" for name in panel.SLIDERS)
+    values = ", ".join(f"{theme.NAMES[name]} = {at[name]:g}" for name in panel.SLIDERS)
     return f"{values}, {at.prior[:24]}" + " (provisional)" * (not current.pinned.result.reliable)
 
 
 def show(current: Visitor) -> Shown | None:
     sample, settings = current.sample, current.settings
     slider = next((name for name in panel.SLIDERS if name == panel.message().get("slider")), "delta")
-    direct = fitted(current, REST if current.memory.get("atlas") else 0.0)
-    survey, spreading = atlas_of(current)
-    known, quick = [direct, spreading], None
-    if survey and not direct.value:
-        quick = frames.from_atlas(survey.pool, question(settings), _grid(current))
+    # A full class leaves no time for every direct fit, so those with no sound answer meanwhile go first.
+    survey, spreading = atlas_of(current, ORDINARY)
+    quick = survey and _quick(current, survey)
+    sound = quick is not None and quick.result.reliable
+    direct = fitted(current, ORDINARY if sound else URGENT, REST if quick else 0.0)
     shown = _best(direct, quick)
     view, sweep = _view(current, shown, direct.done), None
+    stepwise, ending = ([spreading], [direct]) if sound else ([direct, spreading], [])
     if survey and shown:
-        sweep, sweeping = _sweep(current, survey, slider, view)
-        known += [sweeping, _refine(current, survey, slider)] if spreading.done else [sweeping]
+        sweep, sweeping = sweeps.offer(current, survey.pool, slider, view)
+        ending.append(sweeping)
+        if spreading.done:
+            ending.append(_refine(current, survey, slider, IDLE if sound else ORDINARY))
 
     warnings = direct.value.result.warnings if direct.value else cautions(sample, settings)
     by_rule = not {"tau", "delta"} <= current.chosen.keys() and not settings.rounding
@@ -170,13 +146,15 @@ def show(current: Visitor) -> Shown | None:
         "nonempty": view.nonempty,
         "sweep": sweep,
         "status": _status(direct, shown),
-        "progress": None if direct.done else direct.job.fraction,
+        "sampling": not direct.done,
+        "progress": None if sound else direct.job.fraction,
+        "busy": not all(news.done for news in stepwise + ending),
         "warnings": list(dict.fromkeys(warnings + current.rule_warnings * by_rule)),
         "rounding": rounding_width(sample) if ties_matter(sample, settings) else None,
-        "caption": f"n = {sample.n:,}, α = {{alpha}} and this prior on k",
     }
+    with st.container():
+        background.show_failure("fit", direct)
+        background.show_failure("atlas", spreading)
     panel.show(current, live)
-    background.watch(known, None if shown else "Sampling…")
-    background.show_failure("fit", direct)
-    background.show_failure("atlas", spreading)
+    background.watch(stepwise, ending, None if shown or direct.done else "Sampling…")
     return shown

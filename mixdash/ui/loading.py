@@ -18,7 +18,7 @@ OF_THE_COLUMN = ("column", "where", "counts")
 @dataclass
 class Draft:
     source: str | bytes | Floats  # an example's name, a file's content, or the values of a saved analysis
-    name: str
+    name: str | None  # None unless it is a file that copied code could read
     options: dict[str, Any] = field(default_factory=dict)
     table: Table | None = None
     error: str | None = None
@@ -53,7 +53,7 @@ def draft() -> Draft:
     if "draft" not in st.session_state:
         data = visitor().data
         st.session_state["draft"] = Draft(
-            str(data.table.name), str(data.table.name), dict(data.options), data.table
+            str(data.table.name), data.table.name, dict(data.options), data.table
         )
     return st.session_state["draft"]
 
@@ -68,8 +68,8 @@ def open_example(key: str) -> None:
     _begin(Draft(name, name, dict(example(name).options), example(name).table))
 
 
-def open_file(content: bytes, name: str) -> None:
-    _begin(Draft(content, name.replace(PREFIX, "example-")))
+def open_file(content: bytes, name: str | None = None) -> None:
+    _begin(Draft(content, name and name.replace(PREFIX, "example-")))
 
 
 def open_analysis(content: bytes) -> None:
@@ -79,9 +79,7 @@ def open_analysis(content: bytes) -> None:
         draft().error = str(error)
         return
     data, current = analysis.data, visitor()
-    st.session_state["draft"] = Draft(
-        data.sample.recorded, "the saved analysis", dict(data.options), data.table
-    )
+    st.session_state["draft"] = Draft(data.sample.recorded, None, dict(data.options), data.table)
     current.use(data)
     current.chosen = {}
     current.choose(dict(analysis.result.settings))

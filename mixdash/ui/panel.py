@@ -9,10 +9,11 @@ import streamlit as st
 from scipy.special import betaincinv
 
 from mixdash.inference.prior_predictive import spreads
+from mixdash.io.examples import example_named
 from mixdash.model.priors import FAMILIES, WEIGHTS
 from mixdash.model.settings import METHODS, RANGES
 from mixdash.ui.components import mount
-from mixdash.ui.state import Visitor
+from mixdash.ui.state import Visitor, page
 from mixdash.ui.words import LABELS
 
 SLIDERS = ("alpha", "tau", "delta")
@@ -70,11 +71,13 @@ def take_edits(current: Visitor) -> None:
 def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
     """The controls, and with `live` the home page's charts beside them."""
     assert current.defaults is not None
-    settings, sample = current.settings, current.sample
+    settings, sample, example = current.settings, current.sample, example_named(current.data.table.name)
     scale = float(spreads(settings).within[1] / math.sqrt(settings.delta))
     data = {
         "taken": st.session_state.get("taken"),
-        "about": f"{sample.n:,} values of {sample.label}",
+        "digest": sample.digest,
+        "about": f"{example.title + ': ' if example else ''}{sample.n:,} values of {sample.label[:80]}",
+        "own": example is None,
         "values": {name: str(value) if name == "seed" else value for name, value in settings.items()},
         "defaults": dict(current.defaults),
         "labels": LABELS,
@@ -87,7 +90,8 @@ def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
         "notices": current.notices,
         "live": live,
     }
-    mount("panel", "panel", data, message=lambda: None)
+    if mount("panel", "panel", data, message=lambda: None, leave=lambda: None).get("leave"):
+        st.switch_page(page("data"))
 
 
 def in_sidebar(current: Visitor) -> None:

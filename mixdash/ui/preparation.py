@@ -1,4 +1,4 @@
-"""Compile the kernels ahead of their first use: `python -m mixdash.ui.preparation`, or as the server starts."""
+"""Compile the kernels ahead of use: `python -m mixdash.ui.preparation`, or as the server starts."""
 
 import threading
 

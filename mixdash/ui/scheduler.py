@@ -1,84 +1,96 @@
-"""One pool of threads for all visitors, shared out by the processor time that each has had."""
+"""One pool of threads for all jobs, whose time is shared out by weight. Pages go before all of them."""
 
 import contextlib
-import heapq
-import itertools
 import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+LONGEST_PAUSE = 0.1  # seconds for which a task gives way to pages, so that even a rush of them starves no job
 
-@dataclass
-class _Account:
-    used: float  # seconds
-    waiting: list[tuple[int, int, Future[Any], Callable[[], Any]]] = field(default_factory=list)
+
+def step_back() -> None:
+    """Lower this thread's priority. Only on Linux does each thread have its own."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
+
+
+class Lane(Executor):
+    """One job's executor. While it has tasks, it gets time in proportion to its `weight`."""
+
+    def __init__(self, scheduler: "Scheduler", weight: float) -> None:
+        self._scheduler, self.weight = scheduler, weight
+        self.used = 0.0  # processor seconds, each divided by the weight
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._scheduler.enqueue(self, partial(function, *args, **kwargs))
 
 
 class Scheduler:
-    """The visitor who has had the least time goes next, and within a visitor the most urgent task."""
+    """The lane that has had the least time for its weight goes next."""
 
-    def __init__(self, threads: int) -> None:
-        self._accounts: dict[str, _Account] = {}
-        self._level = 0.0  # of the account last served; idling earns no credit below it
-        self._tickets = itertools.count()
-        self._changed = threading.Condition()
-        self._unstarted = threads
+    def __init__(self, threads: int, clock: Callable[[], float] = time.thread_time) -> None:
+        self._waiting: dict[Lane, deque[tuple[Future[Any], Callable[[], Any]]]] = {}
+        self._level = 0.0  # of the lane last served; idling earns no credit below it
+        self._pages = 0
+        lock = threading.Lock()
+        self._has_tasks, self._has_no_pages = threading.Condition(lock), threading.Condition(lock)
+        self._unstarted, self._clock = threads, clock
 
-    def lane(self, visitor: str, urgency: int) -> Executor:
-        """An executor for one job. A lower `urgency` goes first."""
-        return _Lane(partial(self._submit, visitor, urgency))
+    @contextlib.contextmanager
+    def counting_pages(self, change: int) -> Iterator[None]:
+        """Tasks share the interpreter's lock with pages, so none starts while this count is positive."""
+        self._count_pages(change)
+        try:
+            yield
+        finally:
+            self._count_pages(-change)
 
-    def forget(self, visitor: str) -> None:
-        with self._changed:
-            if visitor in self._accounts and not self._accounts[visitor].waiting:
-                del self._accounts[visitor]
-
-    def _submit(self, visitor: str, urgency: int, task: Callable[[], Any]) -> Future[Any]:
+    def enqueue(self, lane: Lane, task: Callable[[], Any]) -> Future[Any]:
         future: Future[Any] = Future()
-        with self._changed:
+        with self._has_tasks:
             if self._unstarted:
                 self._unstarted -= 1
                 threading.Thread(target=self._serve, name="mixdash-worker", daemon=True).start()
-            account = self._accounts.setdefault(visitor, _Account(self._level))
-            account.used = max(account.used, self._level)
-            heapq.heappush(account.waiting, (urgency, next(self._tickets), future, task))
-            self._changed.notify()
+            lane.used = max(lane.used, self._level)
+            self._waiting.setdefault(lane, deque()).append((future, task))
+            self._has_tasks.notify()
         return future
 
+    def _count_pages(self, change: int) -> None:
+        with self._has_no_pages:
+            self._pages += change
+            if self._pages <= 0:
+                self._has_no_pages.notify_all()
+
     def _serve(self) -> None:
-        if sys.platform == "linux":  # where each thread has its own niceness, so pages can go before sampling
-            with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+        step_back()
         while True:
-            self._serve_one()
+            self._serve_one()  # a call of its own, so that an idle thread holds on to nobody's data
 
     def _serve_one(self) -> None:
-        with self._changed:
-            while not (ready := [account for account in self._accounts.values() if account.waiting]):
-                self._changed.wait()
-            account = min(ready, key=lambda account: account.used)
-            *_, future, task = heapq.heappop(account.waiting)
-            self._level = max(self._level, account.used)
+        with self._has_tasks:
+            self._has_tasks.wait_for(lambda: self._waiting)
+            self._has_no_pages.wait_for(lambda: self._pages <= 0, LONGEST_PAUSE)
+            if not self._waiting:
+                return
+            lane = min(self._waiting, key=lambda lane: lane.used)
+            future, task = self._waiting[lane].popleft()
+            if not self._waiting[lane]:
+                del self._waiting[lane]
+            self._level = max(self._level, lane.used)
         if not future.set_running_or_notify_cancel():
             return
-        started = time.thread_time()
+        started = self._clock()
         try:
             future.set_result(task())
         except Exception as error:
             future.set_exception(error)
-        with self._changed:
-            account.used += time.thread_time() - started
-
-
-class _Lane(Executor):
-    def __init__(self, submit: Callable[[Callable[[], Any]], Future[Any]]) -> None:
-        self._submit = submit
-
-    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self._submit(partial(function, *args, **kwargs))
+        with self._has_tasks:
+            lane.used += (self._clock() - started) / lane.weight

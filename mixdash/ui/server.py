@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import gc
+import sys
 import threading
 from collections.abc import AsyncIterator
 from importlib.resources import files
@@ -17,13 +18,12 @@ from starlette.routing import Route
 from streamlit import runtime
 from threadpoolctl import threadpool_limits
 
-from mixdash.ui.components import ASSETS
+from mixdash.ui.components import ASSETS, WEB
 from mixdash.ui.jobs import JOBS
 from mixdash.ui.preparation import prepare
 
-HERE = Path(__file__).resolve().parent
-SHELL = HERE / "shell" / "main.py"
-FILES = {path.name: path for path in (HERE / "web").iterdir()} | {
+SHELL = Path(__file__).resolve().parent / "shell" / "main.py"
+FILES = {path.name: path for path in WEB.iterdir()} | {
     "plotly.js": Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 }
 
@@ -56,6 +56,7 @@ def _get_ready() -> None:
 async def lifespan(_: st.App) -> AsyncIterator[None]:
     MultiPartParser.spool_max_size = 2**30  # or an upload over 1 MB would pass through a temporary file
     threadpool_limits(1, "blas")  # its idle threads would spin against the chains
+    sys.setswitchinterval(0.001)  # a page waits this long for a job each time it takes back the interpreter
     threading.Thread(target=_get_ready, daemon=True).start()
     usher = asyncio.create_task(_see_visitors_out())
     try:

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from mixdash.charts.data import density_grid
 from mixdash.inference.defaults import resolve, validated
 from mixdash.inference.result import Result
 from mixdash.io.examples import PREFIX, example_named
@@ -19,6 +20,17 @@ from mixdash.paths import ROOT
 from mixdash.samplers.work import Work
 from mixdash.ui import background
 
+PAGES = {
+    "explore": "Explore",
+    "data": "Data",
+    "bounds": "Bounds",
+    "sensitivity": "Sensitivity",
+    "prior": "Choose a prior",
+    "groups": "Groups",
+    "checks": "Checks",
+    "learn": "Learn",
+    "export": "Export",
+}
 FIRST_EXAMPLE = PREFIX + "galaxy"
 OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method")  # settings that new data start afresh
 
@@ -57,11 +69,19 @@ class Visitor:
         assert self.defaults is not None, "pages call `ready` first"
         return self.defaults.replace(**self.chosen)
 
+    @property
+    def grid(self) -> Floats:
+        """Where densities are drawn."""
+        if "grid" not in self.memory:
+            self.memory["grid"] = density_grid(self.sample)
+        return self.memory["grid"]
+
     def use(self, data: Reading) -> None:
-        """Take up new data. If their values differ, so do the defaults."""
-        same_values, self.data = data.sample.digest == self.sample.digest, data
-        if not same_values:
-            self.given, self.defaults, self.pinned, self.memory = settings_with(data), None, None, {}
+        """Take up new data. Unless they are the same in all that counts, the defaults change with them."""
+        given = settings_with(data)
+        same, self.data = (data.sample.digest, given) == (self.sample.digest, self.given), data
+        if not same:
+            self.given, self.defaults, self.pinned, self.memory, self.notices = given, None, None, {}, []
             self.chosen = {name: value for name, value in self.chosen.items() if name not in OF_THE_DATA}
 
     def choose(self, changes: dict[str, Any]) -> None:
@@ -84,7 +104,7 @@ class Visitor:
 
 def settings_with(data: Reading) -> dict[str, Any]:
     """An example's own settings, as long as it is read as it comes."""
-    found = example_named(data.table.name) if (data.table.name or "").startswith(PREFIX) else None
+    found = example_named(data.table.name)
     return (
         dict(found.settings)
         if found and example(PREFIX + found.key).sample.digest == data.sample.digest

@@ -19,7 +19,8 @@ def restore(current: Visitor) -> None:
     }
     if asked.get("example") == OWN_DATA:
         notices.append(
-            "It was made with someone's own data, which a link never holds. Load them, and its settings apply."
+            "It was made with someone's own data, which a link never holds. Load them, and its settings "
+            "apply."
         )
         st.session_state["awaiting data"] = {name: asked.pop(name) for name in NAMES if name in asked}
     elif "example" in asked or options:

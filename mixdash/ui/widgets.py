@@ -1,6 +1,8 @@
 """Charts, tables and notices, each shown in one way on every page."""
 
-from collections.abc import Callable, Iterable
+import html
+import re
+from collections.abc import Callable, Iterable, Mapping
 
 import pandas as pd
 import streamlit as st
@@ -9,8 +11,6 @@ from mixdash.charts.theme import Chart
 from mixdash.io.tables import to_csv, to_latex
 from mixdash.ui.components import mount
 from mixdash.ui.words import literal
-
-MOST_ROWS = 500
 
 
 def show_chart(chart: Chart, name: str, on_click: Callable[[float, float], None] | None = None) -> None:
@@ -47,10 +47,32 @@ def table_downloads(
         download("LaTeX", lambda: to_latex((shown or frame)()), f"{name}.tex")
 
 
+def _table_markup(frame: pd.DataFrame) -> str:
+    """Numbers go to the right, and words to the left. A cell's second line is set smaller."""
+    wordy = [not any(re.match(r"[-\d]", str(cell)) for cell in column) for _, column in frame.items()]
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (re.sub("\n(.*)", r"<small>\1</small>", html.escape(str(cell))) for cell in cells)
+        kinds = (' class="mixdash-words"' * words for words in wordy)
+        return "<tr>" + "".join(
+            f"<{tag}{kind}>{text}</{tag}>" for kind, text in zip(kinds, texts, strict=True)
+        )
+
+    rows = [row("th", frame.columns), *(row("td", cells) for cells in frame.itertuples(index=False))]
+    return f'<div class="mixdash-table"><table>{"".join(rows)}</table></div>'
+
+
+def show_facts(facts: Mapping[str, str]) -> None:
+    pairs = (
+        f"<div><dt>{html.escape(name)}</dt><dd>{html.escape(fact)}</dd></div>" for name, fact in facts.items()
+    )
+    st.html(f'<dl class="mixdash-facts">{"".join(pairs)}</dl>')
+
+
 def show_table(shown: pd.DataFrame, name: str, numbers: pd.DataFrame | None = None) -> None:
     """`numbers` is the same table at full precision, for the CSV."""
     with st.container(gap="xxsmall"):
-        st.dataframe(shown.head(MOST_ROWS), hide_index=True, placeholder="")
+        st.html(_table_markup(shown))
         table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
 
 

@@ -21,6 +21,6 @@ _JOINER = "\u2060"  # invisible
 
 
 def literal(text: str) -> str:
-    """Markdown that shows as `text`. Streamlit finds links and emoji even past escapes, so those are broken up."""
+    """Markdown that shows as `text`. Streamlit finds links and emoji past escapes, so they are broken up."""
     broken = re.sub(r"(?i)(:(?=\S)|@|www|(?<=[-<>~])(?=[-=>]))", rf"\1{_JOINER}", " ".join(text.split()))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)

@@ -6,8 +6,6 @@ import { Plot } from "./plot.js";
 export default function ({ data, parentElement, setTriggerValue }) {
   const plot = once(parentElement, () => new Plot(data.name));
   if (data.clicks) plot.onClick = (point) => setTriggerValue("click", point);
-  const content = JSON.stringify(data.chart);
   const { xaxis, yaxis } = data.chart.layout;
-  if (content !== plot.content) plot.draw(data.chart, JSON.stringify([xaxis, yaxis]));
-  plot.content = content;
+  plot.draw(data.chart, JSON.stringify([xaxis, yaxis]));
 }

@@ -2,6 +2,7 @@
 
 import { make, setText } from "./dom.js";
 
+const INVITATION = "What you assume before seeing them. Drag a slider, and watch the answer move.";
 const short = (value) => (Math.abs(Math.log10(value)) < 5 ? String(+value.toPrecision(2)) : value.toExponential(1));
 const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
 
@@ -14,9 +15,9 @@ function nearest(ticks, value) {
 const MEANINGS = {
   alpha(values, data) {
     const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
-    return `The smaller of two groups typically holds ${share < 0.01 ? "under 1" : Math.round(100 * share)}%.`;
+    return `The smaller of two groups holds about ${share < 0.01 ? "under 1" : Math.round(100 * share)}%.`;
   },
-  tau: (values, data) => `Centres typically lie ${short(data.spreadScale * Math.sqrt(values.delta / values.tau))} from the middle.`,
+  tau: (values, data) => `Centres lie about ${short(data.spreadScale * Math.sqrt(values.delta / values.tau))} from the middle.`,
   delta: (values, data) => `A group's standard deviation is about ${short(data.spreadScale * Math.sqrt(values.delta))}.`,
 };
 
@@ -44,7 +45,7 @@ class Slider {
     this.range = make("input", { type: "range", name: `${name}-slider`, ariaLabel: label, min: 0 });
     this.range.oninput = () => slide(name, this.ticks[this.range.valueAsNumber], this.range.valueAsNumber);
     this.range.onpointerenter = this.range.onfocus = () => reach(name);
-    this.range.onpointerup = release;
+    this.range.onpointerup = this.range.onblur = release;
     this.mark = make("span", { className: "mixdash-default" });
     this.meaning = make("small");
     this.root = make(
@@ -88,8 +89,9 @@ class PriorOnK {
 
 export class Controls {
   constructor(data, actions) {
-    const { change } = actions;
+    const { change, changeData } = actions;
     this.about = make("small", { className: "mixdash-about" });
+    this.other = make("button", { className: "mixdash-primary", onclick: changeData });
     this.sliders = Object.keys(data.ticks).map((name) => new Slider(name, data.labels[name], actions));
     this.prior = new PriorOnK(data.labels.prior, data.priors, change);
     const methods = make("select", {}, ...data.methods.map((method) => make("option", {}, method)));
@@ -100,11 +102,12 @@ export class Controls {
     this.root = make(
       "div",
       { className: "mixdash-controls" },
-      make("div", {}, make("h3", {}, "Your prior"), this.about),
+      make("div", { className: "mixdash-data" }, make("div", { className: "mixdash-row" }, make("h3", {}, "The data"), this.other), this.about),
+      make("div", {}, make("h3", {}, "Your prior"), make("small", {}, INVITATION)),
       ...this.sliders.map((slider) => slider.root),
       this.prior.root,
-      make("details", {}, make("summary", {}, "More settings"), ...rows),
       this.notices,
+      make("details", {}, make("summary", {}, "More settings"), ...rows),
     );
   }
 
@@ -113,7 +116,8 @@ export class Controls {
   }
 
   show(values, data) {
-    setText(this.about, `What you assume before seeing the ${data.about}.`);
+    setText(this.about, data.about);
+    setText(this.other, data.own ? "Change" : "Use your own");
     this.showSliders(values, data);
     this.prior.show(values.prior);
     for (const field of this.fields) field.show(values[field.input.name]);

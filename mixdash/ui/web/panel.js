@@ -8,95 +8,124 @@ import { Controls } from "./controls.js";
 import { make, once } from "./dom.js";
 
 const PAUSE = 250; // milliseconds without a move that count as rest
-const PATIENCE = 3000; // milliseconds after which an unanswered message no longer holds back the next
+const PATIENCE = 3000; // milliseconds after which an unanswered message is sent again
 const unique = () => `${Date.now()}-${Math.random()}`;
+
+// Edits outlive their panel, so that one made just before a change of page is delivered from the next.
+// `changes` are those that the server has not yet taken, and `moved` those of them made by sliders, which
+// need no checking and so show at once.
+let edits = {};
 
 class Panel {
   constructor(data) {
-    this.changes = {}; // that the server has not yet taken
-    this.moved = {}; // those of them made by sliders, which need no checking and so show at once
     this.wishes = {};
-    const wish = (wishes) => this.send(Object.assign(this.wishes, wishes));
+    const wish = (wishes) => {
+      Object.assign(this.wishes, wishes);
+      this.send();
+    };
     const actions = {
       change: (name, value) => {
-        this.changes[name] = value;
-        delete this.moved[name];
+        edits.changes[name] = value;
+        delete edits.moved[name];
+        this.ahead = null;
         this.send();
+        this.paint();
       },
       slide: (name, value, tick) => this.slide(name, value, tick),
-      reach: (slider) => this.answer && slider !== this.wishes.slider && wish({ slider }),
+      reach: (slider) => this.data.live?.sweep && slider !== (this.wishes.slider ?? this.data.live.sweep.slider) && wish({ slider }),
       release: () => this.unsent && this.send(),
       view: (nonempty) => wish({ nonempty }),
       pin: (on) => wish({ pin: { on, id: unique() } }),
+      changeData: () => this.trigger("leave", true),
     };
     this.controls = new Controls(data, actions);
     this.answer = data.live && new Answer(actions);
     const className = `mixdash-panel ${this.answer ? "mixdash-home" : ""}`;
-    this.root = make("div", { className: "mixdash-frame" }, make("div", { className }, this.controls.root, ...(this.answer?.parts ?? [])));
+    this.box = make("div", { className }, this.controls.root, ...(this.answer?.parts ?? []));
+    this.root = make("div", { className: "mixdash-frame" }, this.box);
   }
 
   get values() {
-    return { ...this.data.values, ...this.moved };
+    return { ...this.data.values, ...edits.moved };
+  }
+
+  get waiting() {
+    return Object.keys(edits.changes).length > 0;
   }
 
   // The sweep's frame at a tick, unless some other setting has changed since the sweep was made.
   frameAt(name, tick) {
     const offered = this.data.live?.sweep;
     const holds = offered?.slider === name && offered.basis === this.sweep?.basis;
-    return holds && Object.keys(this.changes).every((other) => other === name) && this.sweep.frames[tick];
+    return holds && Object.keys(edits.changes).every((other) => other === name) && this.sweep.frames[tick];
   }
 
   slide(name, value, tick) {
-    this.changes[name] = this.moved[name] = value;
+    edits.changes[name] = edits.moved[name] = value;
     this.wishes.slider = name;
     this.unsent = true;
     this.controls.showSliders(this.values, this.data);
     this.ahead = this.frameAt(name, tick);
-    if (this.ahead) this.paintAhead();
+    this.paint();
     clearTimeout(this.timer);
-    if (this.answer && !this.ahead && !this.awaiting()) this.send();
+    if (this.answer && !this.ahead && !edits.sent) this.send();
     else this.timer = setTimeout(() => this.send(), PAUSE);
   }
 
-  paintAhead() {
-    const status = this.ahead.reliable ? "Reweighted from nearby priors." : "Few draws support this prior; let go to sample it.";
-    this.answer.paint(this.ahead, this.values, status, null);
-  }
-
-  awaiting() {
-    return this.sent && this.sent.id !== this.data.taken && performance.now() < this.sent.at + PATIENCE;
+  paint() {
+    const behind = this.waiting && !this.ahead;
+    this.box.classList.toggle("mixdash-behind", behind);
+    this.box.setAttribute("aria-busy", Boolean(this.waiting || edits.sent || this.data.live?.busy));
+    if (this.ahead) {
+      const status = this.ahead.reliable ? "Reweighted from nearby priors." : "Few draws support this prior; let go to sample it.";
+      this.answer.paint({ frame: this.ahead, status });
+    } else this.answer?.paint(behind ? { ...this.data.live, status: "Catching up with the controls…", progress: null } : this.data.live);
   }
 
   send() {
     clearTimeout(this.timer);
+    if (!this.root.isConnected) return;
     this.unsent = false;
-    this.sent = { id: unique(), at: performance.now(), changes: { ...this.changes } };
-    this.tell("message", { id: this.sent.id, changes: this.sent.changes, sweep: this.sweep?.id, ...this.wishes });
+    edits.sent = { id: unique(), changes: { ...edits.changes } };
+    this.box.setAttribute("aria-busy", true);
+    this.tell("message", { id: edits.sent.id, changes: edits.sent.changes, ...this.wishes });
+    this.timer = setTimeout(() => edits.sent && this.send(), PATIENCE);
   }
 
-  show(data, tell) {
-    Object.assign(this, { data, tell });
-    if (this.sent?.id === data.taken) {
-      for (const [name, value] of Object.entries(this.sent.changes)) {
-        if (this.changes[name] === value) for (const pending of [this.changes, this.moved]) delete pending[name];
-      }
-      this.sent = null;
+  strikeOffTaken() {
+    if (!edits.sent || edits.sent.id !== this.data.taken) return;
+    for (const [name, value] of Object.entries(edits.sent.changes)) {
+      if (edits.changes[name] === value) for (const pending of [edits.changes, edits.moved]) delete pending[name];
     }
-    const waiting = Object.keys(this.changes).length > 0;
-    if (!waiting) this.controls.show(this.values, data);
-    if (!this.answer) return;
+    edits.sent = null;
+  }
 
-    const { sweep, frame, status, progress } = data.live;
-    if (sweep?.frames && sweep.id !== this.sweep?.id) this.sweep = { ...sweep, frames: JSON.parse(sweep.frames) };
-    this.answer.show(data.live);
-    if (!waiting) this.ahead = null;
-    if (this.ahead) this.paintAhead();
-    else this.answer.paint(frame, data.values, status, progress);
-    if (this.unsent && !this.ahead && !this.awaiting()) this.send();
+  // The frames come once. If that message never got here, ask for them again.
+  takeSweep(sweep) {
+    if (sweep.id === this.sweep?.id) return;
+    if (sweep.frames) this.sweep = { ...sweep, frames: JSON.parse(sweep.frames) };
+    else if (sweep.ready && !edits.sent) {
+      this.wishes.resend = unique();
+      this.send();
+    }
+  }
+
+  show(data, tell, trigger) {
+    Object.assign(this, { data, tell, trigger });
+    if (edits.digest !== data.digest) edits = { digest: data.digest, changes: {}, moved: {} };
+    this.strikeOffTaken();
+    if (!this.waiting) this.ahead = null;
+    if (!this.waiting || !this.shown) this.controls.show(this.values, data);
+    if (data.live?.sweep) this.takeSweep(data.live.sweep);
+    this.answer?.show(data.live);
+    const inherited = !this.shown && (this.waiting || edits.sent);
+    this.shown = true;
+    if (inherited || (this.answer && this.unsent && !this.ahead && !edits.sent)) this.send();
+    this.paint();
   }
 }
 
-export default function ({ data, parentElement, setStateValue }) {
+export default function ({ data, parentElement, setStateValue, setTriggerValue }) {
   if (parentElement.mixdash && Boolean(parentElement.mixdash.answer) !== Boolean(data.live)) parentElement.mixdash.root.remove();
-  once(parentElement, () => new Panel(data)).show(data, setStateValue);
+  once(parentElement, () => new Panel(data)).show(data, setStateValue, setTriggerValue);
 }

@@ -1,10 +1,12 @@
 // A Plotly chart that is redrawn in place, so that it neither flickers nor loses its zoom.
 
 import { asset, load, make } from "./dom.js";
+import { nudge, sameShape } from "./nudge.js";
 
 await load("script", { src: asset("plotly.js") });
 const Plotly = window.Plotly;
 const CONFIG = { displayModeBar: false, showTips: false };
+const CALM = 350; // milliseconds after the last nudge, when Plotly is told of the new heights
 
 export class Plot {
   constructor(name) {
@@ -17,22 +19,35 @@ export class Plot {
     const sizes = new ResizeObserver(() => {
       if (!this.root.isConnected) {
         sizes.disconnect();
+        clearTimeout(this.timer);
         Plotly.purge(this.area);
-      } else if (this.chart && this.root.clientWidth !== this.width) this.draw(this.chart, this.revision);
+      } else if (this.chart && this.root.clientWidth !== this.width) this.redraw();
     });
     sizes.observe(this.root);
   }
 
-  // The zoom is kept for as long as `revision` is the same.
-  draw(chart, revision) {
-    Object.assign(this, { chart, revision, width: this.root.clientWidth });
-    this.root.style.minHeight = `${chart.layout.height}px`;
+  // The zoom is kept for as long as `revision` is the same. A `moving` chart has only bars and lines on plain axes.
+  draw(chart, revision, moving = false) {
+    const content = JSON.stringify([chart, revision]);
+    if (content === this.content) return;
+    const alike = moving && this.width && revision === this.revision && sameShape(chart, this.chart);
+    Object.assign(this, { chart, revision, content });
+    clearTimeout(this.timer);
+    if (alike && nudge(this.area, chart.data)) this.timer = setTimeout(() => this.redraw(), CALM);
+    else this.redraw();
+  }
+
+  redraw() {
+    const { data, layout } = structuredClone(this.chart); // Plotly writes into what it is given
+    this.root.style.minHeight = `${layout.height}px`;
+    this.width = this.root.clientWidth;
     if (!this.width) return;
-    const font = { family: getComputedStyle(this.root).fontFamily, size: 13 };
+    const style = getComputedStyle(this.root);
+    const font = { family: style.fontFamily, size: 13 };
+    const hoverlabel = { bgcolor: style.getPropertyValue("--st-background-color"), font: { ...font, color: style.color } };
     // On a touch screen a swipe over a chart must scroll the page, not zoom the chart.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    const layout = { ...structuredClone(chart.layout), width: this.width, font, dragmode, uirevision: revision };
-    Plotly.react(this.area, chart.data, layout, CONFIG);
+    Plotly.react(this.area, data, { ...layout, width: this.width, font, hoverlabel, dragmode, uirevision: this.revision }, CONFIG);
     if (this.onClick && !this.listening) {
       this.listening = true;
       this.area.on("plotly_click", ({ points }) => this.onClick({ x: points[0].x, y: points[0].y }));
@@ -42,6 +57,6 @@ export class Plot {
   save(filename, format) {
     const layout = { ...this.area.layout, paper_bgcolor: "white" };
     const size = { width: Math.max(this.width, 600), height: layout.height, scale: format === "png" ? 3 : 1 };
-    Plotly.downloadImage({ data: this.area.data, layout }, { filename, format, ...size });
+    Plotly.downloadImage({ data: this.chart.data, layout }, { filename, format, ...size });
   }
 }
