@@ -10,7 +10,7 @@ from mixdash.model.arrays import Floats
 from mixdash.model.identities import log_coefficients, log_sum
 
 LARGEST_BOOST = np.log(200)
-VALLEY, TAIL = 0.25, 0.02  # the visits wanted between and beyond the likely k, against the likeliest
+VALLEY, TAIL = 0.25, 0.01  # the visits wanted between and beyond the likely k, against the likeliest
 EXTRA = 0.3  # the most that raising may add to the run
 
 

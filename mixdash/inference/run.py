@@ -46,10 +46,10 @@ class Run:
         near = np.convolve(seen, np.ones(3))[1:-1] > 0
         log_v = self.log_v[: len(seen)]
         with np.errstate(divide="ignore"):
-            return Sums(np.log(leave_one_out(by_chain)) - log_v, np.log(self._stay * near) - log_v)
+            return Sums(np.log(leave_one_out(by_chain)) - log_v, np.log(self.stay * near) - log_v)
 
-    @property
-    def _stay(self) -> float:
+    @cached_property
+    def stay(self) -> float:
         """About how many iterations make one independent draw of h."""
         visits, h = self.quarters.sum(axis=0), np.arange(self.quarters.shape[2])
         share = visits / self.record.iterations

@@ -28,7 +28,7 @@ TASK_SECONDS = 0.05
 WARM_MOVES = 400  # of each chain, in each step of the warm-up
 SMALLEST_SUBSAMPLE = 400
 SHORTEST_RECORD = 64
-BURN_IN = 0.1  # the least share of a run that is discarded
+BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth of the run if that is less
 MOST_BINS = 3072
 
 
@@ -92,7 +92,7 @@ class Sampler:
             started = time.monotonic()
             if run.discarded + kept >= review_at:
                 review_at *= 2
-                run = self._review(run, log_prior)
+                run = self._review(run, log_prior, needed)
             run = self._extend(run, np.clip(0.8 * (needed - kept), 0.1 * kept, 3 * kept + shortest))
             last_round = time.monotonic() - started
 
@@ -124,12 +124,13 @@ class Sampler:
         discarded = run.discarded + run.record.iterations
         return self._restart(run.ensemble.rescued(), log_weight, self._bins(run), discarded, length)
 
-    def _review(self, run: Run, log_prior: Floats) -> Run:
-        """Start afresh from where the chains are, if some are stranded or the weights waste most draws."""
+    def _review(self, run: Run, log_prior: Floats, needed: float) -> Run:
+        """Start afresh from where the chains are, if some are stranded or better weights will pay."""
         share = run.quarters.sum(axis=(0, 1)) / run.quarters.sum()
         wasteful = share @ run.weights(log_prior) ** 2 > 2.5
-        if wasteful or run.ensemble.rescued() is not run.ensemble:
-            return self._adapt(run, log_prior, SHORTEST_RECORD)
+        early = 25 * (run.discarded + run.record.iterations) < needed
+        if wasteful or early or run.ensemble.rescued() is not run.ensemble:
+            return self._adapt(run, log_prior, max(SHORTEST_RECORD, run.record.iterations))
         return run
 
     @staticmethod
@@ -147,5 +148,6 @@ class Sampler:
         ensemble, more = run.ensemble.advanced(plan, cells, thin, self.work)
         total = run.discarded + run.record.iterations + more.iterations
         record = run.record.followed_by(more)
-        record = record.without_first(int((record.iterations - (1 - BURN_IN) * total) / record.thin))
+        burn_in = min(BURN_IN * run.stay, total / 5)
+        record = record.without_first(int((record.iterations - total + burn_in) / record.thin))
         return replace(run, bins=bins, ensemble=ensemble, record=record, discarded=total - record.iterations)

@@ -1,5 +1,7 @@
 """The data as a sampler sees them: distinct standardised values, each with a count and a half-width."""
 
+import math
+
 import numpy as np
 
 from mixdash.model.arrays import Floats
@@ -22,14 +24,24 @@ def atoms_of(sample: Sample, rounding: float | None) -> Floats:
     return np.array([(x - sample.mean) / sample.sd, count, half / sample.sd])
 
 
+def aligned(*shape: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    spare = np.zeros(math.prod(shape) + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + len(spare) - 8].reshape(shape)
+
+
 def pages_of(atoms: Floats, width: int) -> Floats:
-    """[page, row, atom]: equal pages of at most `width` atoms, padded with atoms that count for nothing."""
+    """[page, row, atom]: equal pages of at most `width` atoms, by falling count, padded with atoms of count 0."""
     total = atoms.shape[1]
     pages = -(-total // width)
     width = -(-total // (pages * LANES)) * LANES
     padding = atoms[:, np.linspace(0, total - 1, pages * width - total).astype(int)]
     padding[COUNT] = 0
-    return np.ascontiguousarray(np.hstack([atoms, padding]).reshape(3, pages, width).swapaxes(0, 1))
+    atoms = atoms[:, np.argsort(-atoms[COUNT], kind="stable")]
+    result = aligned(pages, 3, width)
+    result[:] = np.hstack([atoms, padding]).reshape(3, pages, width).swapaxes(0, 1)
+    return result
 
 
 def condense(atoms: Floats, bins: int) -> Floats:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mixdash.model.jit import inner
+from mixdash.model.jit import inlined, inner
 
 
 @inner
@@ -31,15 +31,15 @@ def truncated_normal(rng: np.random.Generator, low: float, high: float) -> float
             return sign * z
 
 
-@inner
+@inlined
 def heavy_tailed(rng: np.random.Generator) -> float:
     """Student's t with two degrees of freedom, which needs neither exp nor log."""
     u = max(rng.random(), 1e-17)
     return (2 * u - 1) / math.sqrt(2 * u * (1 - u))
 
 
-@inner
+@inlined
 def heavy_tailed_density(x: float, scale: float) -> float:
     """The density of `scale * heavy_tailed()` at x."""
-    base = 2 + (x / scale) ** 2
-    return 1 / (scale * base * math.sqrt(base))
+    base = 2 * scale * scale + x * x
+    return scale * scale / (base * math.sqrt(base))

@@ -1,6 +1,6 @@
 """exp, log and erfcx as plain arithmetic, so that loops over them use SIMD: numba's own do not.
 
-Each is good to about 1e-13, far below any Monte Carlo error.
+Each is good to about 1e-10, far below any Monte Carlo error.
 """
 
 import math
@@ -26,8 +26,8 @@ def _interpolate(function: Any, degree: int, low: float, high: float) -> Polynom
     return tuple(terms[::2]), tuple(terms[1::2])
 
 
-_EXP2 = _interpolate(np.exp2, 9, -0.5, 0.5)
-_ATANH = _interpolate(lambda z: 2 * np.arctanh(np.sqrt(z)) / np.sqrt(z), 5, 0, (3 - math.sqrt(8)) ** 2)
+_EXP2 = _interpolate(np.exp2, 7, -0.5, 0.5)
+_ATANH = _interpolate(lambda z: 2 * np.arctanh(np.sqrt(z)) / np.sqrt(z), 3, 0, (3 - math.sqrt(8)) ** 2)
 _ERFCX = _interpolate(lambda t: special.erfcx(3 * (1 + t) / (1 - t)) * 6 / (1 - t), 19, -1, 1)
 
 
@@ -55,18 +55,29 @@ def _horner(polynomial: Polynomial, x: float) -> float:
 
 
 @inlined
-def exp(x: float) -> float:
-    """For |x| ≤ 700, which the caller ensures."""
-    power = x * (1 / _LOG_2)
+def exp2(power: float) -> float:
+    """For |power| ≤ 1010, which the caller ensures."""
     whole = power + _ROUNDER
     return _float(_bits(_horner(_EXP2, power - (whole - _ROUNDER))) + (_bits(whole) << 52))
 
 
 @inlined
+def exp(x: float) -> float:
+    """For |x| ≤ 700."""
+    return exp2(x * (1 / _LOG_2))
+
+
+@inlined
+def frexp(x: float) -> tuple[float, int]:
+    """(mantissa, whole) with x = mantissa 2^whole and the mantissa within a factor √2 of 1."""
+    whole = (_bits(x) - _SQRT_HALF_BITS) >> 52
+    return _float(_bits(x) - (whole << 52)), whole
+
+
+@inlined
 def log(x: float) -> float:
     """For finite x ≥ 1e-300."""
-    whole = (_bits(x) - _SQRT_HALF_BITS) >> 52
-    mantissa = _float(_bits(x) - (whole << 52))
+    mantissa, whole = frexp(x)
     s = (mantissa - 1) / (mantissa + 1)
     return whole * _LOG_2 + s * _horner(_ATANH, s * s)
 

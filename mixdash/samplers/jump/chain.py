@@ -13,23 +13,35 @@ import numpy as np
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import Hyper
 from mixdash.model.jit import inner, kernel
+from mixdash.samplers.atoms import aligned
 from mixdash.samplers.jump.gibbs import draw_mixture, draw_partition
-from mixdash.samplers.jump.mixture import SPARE, TRIAL, M, Mixture, Target, V, W, evaluate, prior_rate
+from mixdash.samplers.jump.mixture import (
+    SPARE,
+    TRIAL,
+    M,
+    Mixture,
+    Target,
+    V,
+    W,
+    adopt,
+    evaluate,
+    fill,
+    log_likelihood,
+    prior_rate,
+)
 from mixdash.samplers.jump.newton import COORDINATES, Scratch, newton
-from mixdash.samplers.jump.pairs import merge_or_reshape, split
+from mixdash.samplers.jump.pairs import merge, split
 from mixdash.samplers.jump.plan import (
     BIRTH,
-    DEATH,
     FIRST_BINS,
     MERGE,
     NEWTON,
-    NUDGE,
     SPLIT,
     Plan,
     lay_out,
     make_plan,
 )
-from mixdash.samplers.jump.singles import birth, death, nudge
+from mixdash.samplers.jump.singles import birth, death
 from mixdash.samplers.work import generator
 
 
@@ -41,18 +53,27 @@ def _wander(
     target, atoms = plan.target, plan.stand_in
     for _ in range(plan.moves):
         move = plan.menu[int(rng.random() * len(plan.menu))]
-        if move == SPLIT:
-            k, fit = split(rng, target, atoms, mixture, k, fit)
-        elif move == BIRTH:
-            k, fit = birth(rng, target, atoms, mixture, k, fit)
-        elif move == DEATH:
-            k, fit = death(rng, target, atoms, mixture, k, fit)
-        elif move == NUDGE:
-            k, fit = nudge(rng, target, atoms, mixture, k, fit)
-        elif move == NEWTON:
+        if move == NEWTON:
             k, fit = newton(rng, target, atoms, mixture, k, fit, scratch)
+            continue
+        needed = fit - rng.standard_exponential()  # the log likelihood that the proposal must beat
+        if move == SPLIT:
+            added, log_odds = split(rng, target, mixture, k)
+        elif move == MERGE:
+            added, log_odds = merge(rng, target, mixture, k)
+        elif move == BIRTH:
+            added, log_odds = birth(rng, target, atoms, mixture, k)
         else:
-            k, fit = merge_or_reshape(rng, target, atoms, mixture, k, fit, move == MERGE)
+            added, log_odds = death(rng, target, atoms, mixture, k)
+        new_k = k + 1 if move in (SPLIT, BIRTH) else k - 1
+        needed -= log_odds + target.log_order[new_k] - target.log_order[k]
+        if not needed < np.inf:  # NaN too
+            continue
+        for slot in range(k + (move == BIRTH), k + added):  # a birth has filled its own
+            fill(atoms, mixture, slot)
+        proposed = log_likelihood(atoms, mixture, k + added, needed)
+        if proposed > needed:
+            k, fit = adopt(atoms, mixture, k + added), proposed
     return k, fit
 
 
@@ -127,15 +148,8 @@ def _iterate(
     return rows, undone, exact_fit(plan.pages, mixture, k) + _log_prior_mass(plan.target, mixture.parts, k)
 
 
-def _aligned(rows: int, width: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    spare = np.zeros(rows * width + 8)
-    start = -spare.ctypes.data % 64 // 8
-    return spare[start : start + rows * width].reshape(rows, width)
-
-
 def new_mixture(slots: int, width: int) -> Mixture:
-    return Mixture(np.zeros((slots, TRIAL + 1)), _aligned(slots, width), _aligned(1, width)[0])
+    return Mixture(np.zeros((slots, TRIAL + 1)), aligned(slots, width), aligned(width))
 
 
 @kernel
@@ -175,7 +189,7 @@ def advance(stretch: Stretch) -> Walked:
     mixture = new_mixture(kmax + SPARE, width)
     scratch = Scratch(
         np.empty(SPARE, np.int64),
-        _aligned(COORDINATES + 1, width),
+        aligned(COORDINATES + 1, width),
         np.empty((COORDINATES, COORDINATES)),
         np.empty(COORDINATES),
         np.empty(COORDINATES),

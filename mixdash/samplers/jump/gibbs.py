@@ -6,7 +6,7 @@ import numpy as np
 
 from mixdash.model.arrays import Floats
 from mixdash.model.blocks import MEAN, SIZE, SS, Hyper, posterior_rate
-from mixdash.model.jit import inner, vectorised
+from mixdash.model.jit import inlined, inner, vectorised
 from mixdash.samplers.atoms import COUNT, HALF, X
 from mixdash.samplers.draws import truncated_normal
 from mixdash.samplers.jump.mixture import FAINT, M, Mixture, V, W, blend, fill, keep, log_density, log_share
@@ -34,7 +34,7 @@ def draw_mixture(
         parts[j, W] /= total
 
 
-@inner
+@inlined
 def _deal(
     rng: np.random.Generator, atoms: Floats, i: int, count: int, parts: Floats, j: int, sums: Floats
 ) -> None:
@@ -53,34 +53,59 @@ def _deal(
 
 
 @vectorised
+def _deal_singles(atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
+    """Allocate exact values that occur once. Each takes the component at which its share of `density` runs out."""
+    x, left = atoms[X], mixture.density
+    for j in range(k):
+        m, column = mixture.parts[j, M], mixture.columns[j]
+        w, rest = mixture.parts[j, W], np.inf if j == k - 1 else 0.0
+        size = total = squares = 0.0
+        for i in range(len(x)):
+            after = left[i] - w * column[i] - rest
+            taken = 1.0 if (left[i] >= 0) & (after < 0) else 0.0
+            offset = taken * (x[i] - m)
+            size, total, squares, left[i] = size + taken, total + offset, squares + offset * offset, after
+        sums[j, SIZE] += size
+        sums[j, MEAN] += total
+        sums[j, SS] += squares
+
+
+@inner
+def _deal_atom(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, i: int, sums: Floats) -> None:
+    parts, columns, count = mixture.parts, mixture.columns, int(atoms[COUNT, i])
+    for _ in range(count if count <= FEW else 0):
+        left, chosen = rng.random() * mixture.density[i], 0
+        for j in range(k - 1):
+            left -= parts[j, W] * columns[j, i]
+            chosen += left >= 0
+        _deal(rng, atoms, i, 1, parts, chosen, sums)
+    for j in range(k if count > FEW else 0):
+        own, rest = parts[j, W] * columns[j, i], 0.0
+        for later in range(j + 1, k):
+            rest += parts[later, W] * columns[later, i]
+        taken = rng.binomial(count, own / (own + rest)) if count and rest > 0 else count
+        _deal(rng, atoms, i, taken, parts, j, sums)
+        count -= taken
+
+
+@inner
 def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
-    parts, columns, density = mixture.parts, mixture.columns, mixture.density
+    density, exact = mixture.density, atoms[HALF, 0] == 0
     blend(atoms, mixture, k)
     for i in range(atoms.shape[1]):
         if density[i] < FAINT:
             level = log_density(atoms, mixture, k, i)
             for j in range(k):
-                columns[j, i] = math.exp(log_share(atoms, mixture, j, i) - level) / parts[j, W]
+                mixture.columns[j, i] = math.exp(log_share(atoms, mixture, j, i) - level) / mixture.parts[j, W]
             density[i] = 1.0
-        count = int(atoms[COUNT, i])
-        if count <= FEW:
-            for _ in range(count):
-                left, chosen = rng.random() * density[i], 0
-                for j in range(k - 1):
-                    left -= parts[j, W] * columns[j, i]
-                    chosen += left >= 0
-                _deal(rng, atoms, i, 1, parts, chosen, sums)
+        if exact and atoms[COUNT, i] == 1:
+            density[i] *= rng.random()
             continue
-        for j in range(k):
-            rest = 0.0
-            for later in range(j + 1, k):
-                rest += parts[later, W] * columns[later, i]
-            own = parts[j, W] * columns[j, i]
-            taken = rng.binomial(count, own / (own + rest)) if rest > 0 else count
-            _deal(rng, atoms, i, taken, parts, j, sums)
-            count -= taken
-            if count == 0:
-                break
+        if atoms[COUNT, i]:
+            _deal_atom(rng, atoms, mixture, k, i, sums)
+        density[i] = -1.0
+    if exact:
+        _deal_singles(atoms, mixture, k, sums)
 
 
 @inner

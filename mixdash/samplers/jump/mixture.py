@@ -23,6 +23,11 @@ SPARE = 16  # slots beyond the k in use, where a move builds the components that
 CLAMP = 300.0  # densities stop falling at exp(-CLAMP), short of slow subnormal numbers
 FAINT = 1e-100  # a mixture density below this may owe something to the clamp, and is redone in logs
 
+# A move returns how many components it placed after the k present ones, and the log of its
+# Metropolis-Hastings ratio apart from the likelihoods and the factors in `log_order`.
+Proposal = tuple[int, float]
+NOTHING: Proposal = (0, -np.inf)
+
 
 class Mixture(NamedTuple):
     parts: Floats  # [slot, W M V TRIAL]; TRIAL is the weight in the proposed state, 0 for none
@@ -34,7 +39,6 @@ class Target(NamedTuple):
     hyper: Hyper
     n: float
     log_order: Floats  # [k]: every factor that depends on k alone; -inf at 0 and kmax + 1
-    tune: Floats
 
 
 @inlined
@@ -51,7 +55,7 @@ def _interval_density(z: float, d: float, half: float) -> float:
     near, far = simd.erfcx(abs(low)), decay * simd.erfcx(z + d)
     mass = 0.5 * bell * (near - far) if low > 0 else 1 - 0.5 * bell * (near + far)
     trapezium = bell * d * (1 + decay) * (1 / math.sqrt(math.pi))  # where that difference would cancel
-    return (mass if d * (1 + z) > 3e-5 else trapezium) / (2 * half)
+    return (mass if d * (1 + z) > 2e-4 else trapezium) / (2 * half)
 
 
 @vectorised
@@ -63,10 +67,9 @@ def fill(atoms: Floats, mixture: Mixture, slot: int) -> None:
         for i in range(len(x)):
             column[i] = _interval_density(abs(x[i] - m) * scale, half[i] * scale, half[i])
     else:
-        height = scale * (1 / math.sqrt(math.pi))
+        height, steepness = scale * (1 / math.sqrt(math.pi)), -scale * scale * (1 / math.log(2))
         for i in range(len(x)):
-            z = (x[i] - m) * scale
-            column[i] = height * simd.exp(-min(z * z, CLAMP))
+            column[i] = height * simd.exp2(max((x[i] - m) * (x[i] - m) * steepness, -CLAMP / math.log(2)))
 
 
 @inlined
@@ -122,9 +125,17 @@ def log_likelihood(atoms: Floats, mixture: Mixture, slots: int, needed: float) -
     blend(atoms, mixture, slots)
     count, density = atoms[COUNT], mixture.density
     total, faint = 0.0, 0
-    for i in range(len(count)):
-        total += count[i] * simd.log(max(density[i], FAINT))
-        faint += density[i] < FAINT
+    if count[0] > 1 or len(count) > 1024:  # a page's largest count comes first
+        for i in range(len(count)):
+            total += count[i] * simd.log(max(density[i], FAINT))
+            faint += density[i] < FAINT
+    else:  # one log of a product, whose mantissas cannot overflow
+        product, power = 1.0, 0
+        for i in range(len(count)):
+            bounded = max(density[i], FAINT)
+            mantissa, whole = simd.frexp(bounded if count[i] > 0 else 1.0)
+            product, power, faint = product * mantissa, power + whole, faint + (density[i] < FAINT)
+        total = simd.log(product) + power * math.log(2)
     if faint and total > needed:
         for i in range(len(count)):
             if density[i] < FAINT:
@@ -157,21 +168,3 @@ def adopt(atoms: Floats, mixture: Mixture, slots: int) -> int:
     return slots
 
 
-@inner
-def decide(
-    rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, added: int, fit: float, log_odds: float
-) -> tuple[int, float]:
-    """Accept or reject the proposal, and return the (k, log likelihood) that hold after.
-
-    `added` components wait after the k present ones, `fit` is the present log likelihood, and
-    `log_odds` is the rest of the Metropolis-Hastings ratio. NaN rejects.
-    """
-    needed = fit - log_odds - rng.standard_exponential()
-    if not needed < np.inf:
-        return k, fit
-    for slot in range(k, k + added):
-        fill(atoms, mixture, slot)
-    proposed = log_likelihood(atoms, mixture, k + added, needed)
-    if proposed > needed:
-        return adopt(atoms, mixture, k + added), proposed
-    return k, fit

@@ -140,8 +140,8 @@ def newton(
     members[0], members[first] = members[first], members[0]
     # No one step size suits every ridge, so each move draws its own.
     ridge, noise = (
-        target.tune[11] * target.n ** (target.tune[12] * rng.random()),
-        target.tune[13] ** rng.random(),
+        2 * target.n ** (0.4 * rng.random()),
+        0.2 ** rng.random(),
     )
     drift = 1 - math.sqrt(1 - noise * noise)
 

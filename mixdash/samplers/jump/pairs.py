@@ -1,7 +1,8 @@
-"""Split, merge and reshape: moves that keep the weight, mean and variance of what they replace.
+"""Split and merge: moves that keep the weight, mean and variance of what they replace.
 
 A pair is its whole (w, m, v) and a shape (r, s, t): the log ratio of its weights, the distance of its
-means in pooled standard deviations, and the log ratio of its variances.
+means in pooled standard deviations, and the log ratio of its variances. The numbers in the proposals
+were tuned on real data sets; they affect only how fast the chains mix.
 """
 
 import math
@@ -9,63 +10,67 @@ import math
 import numpy as np
 
 from mixdash.model.arrays import Floats
-from mixdash.model.jit import inlined, inner
+from mixdash.model.jit import inlined
 from mixdash.samplers import simd
 from mixdash.samplers.draws import heavy_tailed, heavy_tailed_density
-from mixdash.samplers.jump.mixture import TRIAL, M, Mixture, Target, V, W, decide, keep, place, prior_rate
+from mixdash.samplers.jump.mixture import (
+    NOTHING,
+    TRIAL,
+    M,
+    Mixture,
+    Proposal,
+    Target,
+    V,
+    W,
+    keep,
+    place,
+    prior_rate,
+)
 
 Triple = tuple[float, float, float]
 EXTREME = 60.0  # shapes with r or t beyond this are neither made nor undone
 
 
 @inlined
-def _substance(w: float, n: float) -> float:
-    """How much a component deserves to be picked: 0 when it is empty, 1 when it holds many points."""
-    return n * w / (n * w + 2)
+def _appeal(target: Target, w: float) -> float:
+    """A component is picked in proportion to the points that it holds, up to a limit."""
+    return min(target.n * w, 20.0)
 
 
 @inlined
-def _affinity(parts: Floats, a: int, b: int, target: Target) -> float:
-    """How much two components look like the halves of one."""
+def _affinity(parts: Floats, a: int, b: int) -> float:
+    """How much two components look like the halves of one. A partner is picked by this times its appeal."""
     spread = parts[a, V] + parts[b, V]
-    closeness = spread / (spread + target.tune[0] * (parts[a, M] - parts[b, M]) ** 2)
+    closeness = spread / (spread + 0.3 * (parts[a, M] - parts[b, M]) ** 2)
     return closeness * closeness + 1e-12
 
 
-@inner
-def _appeal(target: Target, parts: Floats, j: int, field: int, partner: int) -> float:
-    appeal = _substance(parts[j, field], target.n)
-    return appeal if partner < 0 else appeal * _affinity(parts, j, partner, target) * (j != partner)
-
-
-@inner
-def _total_appeal(target: Target, parts: Floats, slots: int, field: int, partner: int) -> float:
-    total = 0.0
-    for j in range(slots):
-        total += _appeal(target, parts, j, field, partner)
-    return total
-
-
-@inner
-def _pick(rng: np.random.Generator, target: Target, parts: Floats, k: int, partner: int) -> int:
-    """A component, by its appeal alone (partner -1) or as the other half of `partner`."""
-    left, chosen = rng.random() * _total_appeal(target, parts, k, W, partner), 0
+@inlined
+def _pick(rng: np.random.Generator, parts: Floats, k: int, total: float) -> int:
+    """A component, in proportion to the odds that were left in TRIAL."""
+    left, chosen = rng.random() * total, 0
     for j in range(k - 1):
-        left -= _appeal(target, parts, j, W, partner)
+        left -= parts[j, TRIAL]
         chosen += left >= 0
     return chosen
 
 
-@inner
-def _chance_of_one(target: Target, parts: Floats, slots: int, field: int, j: int) -> float:
-    return _appeal(target, parts, j, field, -1) / _total_appeal(target, parts, slots, field, -1)
+@inlined
+def _pick_one(rng: np.random.Generator, target: Target, parts: Floats, k: int) -> int:
+    total = 0.0
+    for j in range(k):
+        parts[j, TRIAL] = _appeal(target, parts[j, W])
+        total += parts[j, TRIAL]
+    return _pick(rng, parts, k, total)
 
 
-@inner
-def _chance_of_pair(target: Target, parts: Floats, slots: int, field: int, a: int, b: int) -> float:
-    either_first = 1 / _total_appeal(target, parts, slots, field, a)
-    either_first += 1 / _total_appeal(target, parts, slots, field, b)
-    return _chance_of_one(target, parts, slots, field, a) * _appeal(target, parts, b, field, a) * either_first
+@inlined
+def _pick_pair(rng: np.random.Generator, target: Target, parts: Floats, k: int) -> tuple[int, int]:
+    a, total = _pick_one(rng, target, parts, k), 0.0
+    for j in range(k):
+        parts[j, TRIAL] *= _affinity(parts, a, j) * (j != a)
+        total += parts[j, TRIAL]
+    return a, _pick(rng, parts, k, total)
 
 
 @inlined
@@ -75,7 +80,7 @@ def _join(parts: Floats, a: int, b: int) -> tuple[Triple, Triple]:
     p, q, gap = parts[a, W] / w, parts[b, W] / w, parts[b, M] - parts[a, M]
     pooled = p * parts[a, V] + q * parts[b, V]
     whole = w, p * parts[a, M] + q * parts[b, M], pooled + p * q * gap * gap
-    return whole, (simd.log(p / q), gap / math.sqrt(pooled), simd.log(parts[a, V] / parts[b, V]))
+    return whole, (simd.log(parts[a, W] / parts[b, W]), gap / math.sqrt(pooled), simd.log(parts[a, V] / parts[b, V]))
 
 
 @inlined
@@ -96,16 +101,27 @@ def _usable(shape: Triple) -> bool:
     return abs(shape[0]) < EXTREME and abs(shape[2]) < EXTREME
 
 
-@inner
-def _log_pair_prior(
-    target: Target, parts: Floats, field: int, a: int, b: int, whole: Triple, chance: float
-) -> float:
-    """log of `chance` times the prior of a pair over that of its whole, per unit of shape."""
+@inlined
+def _log_split_odds(target: Target, parts: Floats, k: int, field: int, a: int, b: int, whole: Triple, density: float) -> float:
+    """The ratio, less the likelihoods and the factors of k, for making a and b out of `whole`.
+
+    Their weights are in `field`, and their shape was proposed with `density`. The components that
+    stay are those among the first k with a weight in TRIAL.
+    """
     hyper, (w, m, v) = target.hyper, whole
-    p, q, va, vb = parts[a, field] / w, parts[b, field] / w, parts[a, V], parts[b, V]
+    wa, wb, va, vb = parts[a, field], parts[b, field], parts[a, V], parts[b, V]
+    others = near_a = near_b = 0.0
+    for j in range(k):
+        appeal = _appeal(target, parts[j, TRIAL])
+        others += appeal
+        near_a += appeal * _affinity(parts, a, j)
+        near_b += appeal * _affinity(parts, b, j)
+    own_a, own_b, own, bond = _appeal(target, wa), _appeal(target, wb), _appeal(target, w), _affinity(parts, a, b)
+    either_first = 1 / (near_a + own_b * bond) + 1 / (near_b + own_a * bond)
+    picks = own_a * own_b * bond * either_first * (others + own) / ((others + own_a + own_b) * own)
     return (
-        hyper.alpha * simd.log(w * p * q)
-        + simd.log(max(chance * math.sqrt(p * va + q * vb), 1e-300))
+        hyper.alpha * simd.log(wa * wb / w)
+        + simd.log(max(picks / density * math.sqrt((wa * va + wb * vb) / w), 1e-300))
         - (hyper.gamma + 0.5) * simd.log(va / v * vb)
         - prior_rate(parts[a, M], hyper) / va
         - prior_rate(parts[b, M], hyper) / vb
@@ -116,90 +132,54 @@ def _log_pair_prior(
 @inlined
 def _scale_of_r(target: Target, w: float) -> float:
     size = math.sqrt(math.sqrt(1 + target.n * w))
-    return (target.tune[1] + target.tune[2] * size / (size + 10)) / math.sqrt(max(target.hyper.alpha, 0.5))
+    return (0.8 + 1.5 * size / (size + 10)) / math.sqrt(max(target.hyper.alpha, 0.5))
 
 
 @inlined
 def _scales_of_s_and_t(target: Target, w: float, r: float) -> tuple[float, float]:
     """M points can tell a pair from its whole by their kurtosis, to within about M^(-1/2)."""
-    balance = 1 / (4 + r * r * (1 + r * r * (1 / 12 + r * r / 360)))  # about p q
+    balance = 1 / (4 + r * r * (1 + r * r * (1 / 12 + r * r * (1 / 360))))  # about p q
     slack = 1 / math.sqrt(math.sqrt(1 + target.n * w * balance * balance))
-    return target.tune[3] * math.sqrt(slack), target.tune[4] * slack / math.sqrt(
-        1 + target.hyper.gamma * slack * slack / 2
-    )
+    return 1.4 * math.sqrt(slack), 1.6 * slack / math.sqrt(1 + 0.5 * target.hyper.gamma * slack * slack)
 
 
 @inlined
-def _shape_density(target: Target, w: float, shape: Triple) -> float:
-    """That of the split proposal, doubled since (r, s, t) and (-r, -s, -t) make the same pair."""
-    r, s, t = shape
-    scale_s, scale_t = _scales_of_s_and_t(target, w, r)
-    lean = target.tune[5] * scale_s
-    density_s = heavy_tailed_density(s - lean, scale_s) + heavy_tailed_density(s + lean, scale_s)
-    return heavy_tailed_density(r, _scale_of_r(target, w)) * density_s * heavy_tailed_density(t, scale_t)
+def _shape_density(shape: Triple, scales: Triple) -> float:
+    """That of the split proposal, for both of (r, s, t) and (-r, -s, -t), which make the same pair."""
+    (r, s, t), (scale_r, scale_s, scale_t) = shape, scales
+    density_s = heavy_tailed_density(s - scale_s, scale_s) + heavy_tailed_density(s + scale_s, scale_s)
+    return heavy_tailed_density(r, scale_r) * density_s * heavy_tailed_density(t, scale_t)
 
 
 @inlined
-def _draw_shape(rng: np.random.Generator, target: Target, w: float) -> Triple:
-    r = _scale_of_r(target, w) * heavy_tailed(rng)
-    scale_s, scale_t = _scales_of_s_and_t(target, w, r)
-    # One sign of s will do: the other makes the same pairs, with r and t reversed.
-    return r, scale_s * (heavy_tailed(rng) + target.tune[5]), scale_t * heavy_tailed(rng)
-
-
-@inner
-def split(
-    rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int, fit: float
-) -> tuple[int, float]:
+def split(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) -> Proposal:
     parts = mixture.parts
-    j = _pick(rng, target, parts, k, -1)
+    along_r, along_s, along_t = heavy_tailed(rng), heavy_tailed(rng), heavy_tailed(rng)
+    j = _pick_one(rng, target, parts, k)
     whole = parts[j, W], parts[j, M], parts[j, V]
-    shape = _draw_shape(rng, target, whole[0])
+    scale_r = _scale_of_r(target, whole[0])
+    scale_s, scale_t = _scales_of_s_and_t(target, whole[0], scale_r * along_r)
+    # One sign of s will do: the other makes the same pairs, with r and t reversed.
+    shape = scale_r * along_r, scale_s * (along_s + 1), scale_t * along_t
     if not _usable(shape):
-        return k, fit
+        return NOTHING
     keep(mixture, k, 1.0)
     parts[j, TRIAL] = 0.0
     _divide(mixture, k, whole, shape)
-    forth = _chance_of_one(target, parts, k, W, j) * _shape_density(target, whole[0], shape)
-    back = _chance_of_pair(target, parts, k + 2, TRIAL, k, k + 1)
-    log_odds = _log_pair_prior(target, parts, TRIAL, k, k + 1, whole, back / forth)
-    return decide(rng, atoms, mixture, k, 2, fit, log_odds + target.log_order[k + 1] - target.log_order[k])
+    density = _shape_density(shape, (scale_r, scale_s, scale_t))
+    return 2, _log_split_odds(target, parts, k, TRIAL, k, k + 1, whole, density)
 
 
-@inner
-def merge_or_reshape(
-    rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int, fit: float, merge: bool
-) -> tuple[int, float]:
-    """Replace a pair by its whole, or by a pair with the same whole and a nearby shape."""
-    if k == 1:
-        return k, fit
+@inlined
+def merge(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) -> Proposal:
     parts = mixture.parts
-    a = _pick(rng, target, parts, k, -1)
-    b = _pick(rng, target, parts, k, a)
+    a, b = _pick_pair(rng, target, parts, k)
     whole, shape = _join(parts, a, b)
     if a == b or not _usable(shape):
-        return k, fit
+        return NOTHING
     keep(mixture, k, 1.0)
     parts[a, TRIAL] = parts[b, TRIAL] = 0.0
-    forth = _chance_of_pair(target, parts, k, W, a, b)
-    if merge:
-        place(mixture, k, whole[0], whole[1], whole[2])
-        back = _chance_of_one(target, parts, k + 1, TRIAL, k) * _shape_density(target, whole[0], shape)
-        log_odds = target.log_order[k - 1] - target.log_order[k]
-        log_odds -= _log_pair_prior(target, parts, W, a, b, whole, forth / back)
-        return decide(rng, atoms, mixture, k, 1, fit, log_odds)
-
-    step = target.tune[6] / math.sqrt(math.sqrt(1 + target.n * whole[0]))
-    shape = (
-        shape[0] + target.tune[7] * step * heavy_tailed(rng),
-        shape[1] + step * heavy_tailed(rng),
-        shape[2] + step * heavy_tailed(rng),
-    )
-    if not _usable(shape):
-        return k, fit
-    _divide(mixture, k, whole, shape)
-    back = _chance_of_pair(target, parts, k + 2, TRIAL, k, k + 1)
-    log_odds = _log_pair_prior(target, parts, TRIAL, k, k + 1, whole, back)
-    return decide(
-        rng, atoms, mixture, k, 2, fit, log_odds - _log_pair_prior(target, parts, W, a, b, whole, forth)
-    )
+    place(mixture, k, whole[0], whole[1], whole[2])
+    scale_s, scale_t = _scales_of_s_and_t(target, whole[0], shape[0])
+    density = _shape_density(shape, (_scale_of_r(target, whole[0]), scale_s, scale_t))
+    return 1, -_log_split_odds(target, parts, k, W, a, b, whole, density)

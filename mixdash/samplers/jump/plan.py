@@ -12,10 +12,9 @@ from mixdash.model.identities import mix_over_k
 from mixdash.samplers.atoms import COUNT, HALF, condense, pages_of
 from mixdash.samplers.jump.mixture import Target
 
-SPLIT, MERGE, BIRTH, DEATH, RESHAPE, NUDGE, NEWTON = range(7)
-TUNE = np.array([0.3, 0.8, 1.5, 1.5, 1.6, 1.0, 1.2, 1.5, 1.0, 1.0, 1.5, 2.0, 0.4, 0.2, 0.0])
+SPLIT, MERGE, BIRTH, DEATH, NEWTON = range(5)
 PAGE = 512  # atoms; the components' densities on one page stay in the processor's cache
-FIRST_BINS = 96
+FIRST_BINS = 128
 INTERVAL_COST = 3  # an interval's density, against a point's
 
 
@@ -56,9 +55,9 @@ def lay_out(atoms: Floats, bins: int) -> Layout:
 
 def _microseconds(layout: Layout | Plan, n: float, k: float) -> tuple[float, float]:
     """Roughly what the Gibbs steps of an iteration cost, and what one move does."""
-    dealing = 0.03 * n if layout.pages[0, HALF, 0] > 0 else 0.01 * min(n, 10 * layout.pages[:, HALF].size)
-    gibbs = 1 + dealing + _work(layout.pages) * (k + 1) * (0.001 if layout.exact else 0.003)
-    return gibbs, 0.3 + 0.03 * k + _work(layout.stand_in) * 0.003
+    dealing = 0.03 * n if layout.pages[0, HALF, 0] > 0 else 0.005 * min(n, 25 * layout.pages[:, HALF].size)
+    gibbs = 1 + dealing + _work(layout.pages) * (k + 1) * (0.0007 if layout.exact else 0.002)
+    return gibbs, 0.15 + 0.02 * k + _work(layout.stand_in) * 0.002
 
 
 def iteration_seconds(plan: Plan, k: float) -> float:
@@ -67,11 +66,8 @@ def iteration_seconds(plan: Plan, k: float) -> float:
 
 
 def _menu(n: int) -> Ints:
-    # Gibbs steps move a small sample's components well; a large one's need moves of their own.
-    shares = {SPLIT: 3, MERGE: 3, BIRTH: 1, DEATH: 1}
-    if n > 300:
-        shares = {SPLIT: 6, MERGE: 6, BIRTH: 2, DEATH: 2, RESHAPE: 2, NUDGE: 2, NEWTON: 1}
-    return np.repeat(list(shares), list(shares.values()))
+    """Gibbs steps move a small sample's components well enough; a large one's need Newton's move."""
+    return np.repeat([SPLIT, MERGE, BIRTH, DEATH, NEWTON], [6, 6, 2, 2, n > 1000])
 
 
 def log_order(hyper: Hyper, kmax: int) -> Floats:
@@ -87,20 +83,16 @@ def make_plan(layout: Layout, hyper: Hyper, log_weight: Floats) -> Plan:
     kmax = len(log_weight)
     _, k_given_h = mix_over_k(log_weight, layout.n, hyper.alpha, min(layout.n, kmax))
     cumulative = np.cumsum(k_given_h.T, axis=1)
-    tune = TUNE.copy()
-    tune[-1] = math.lgamma(hyper.gamma + 0.5) - (hyper.gamma + 0.5) * math.log(hyper.delta)
     gibbs, move = _microseconds(layout, layout.n, 4)
     return Plan(
         Target(
             hyper,
             float(layout.n),
-            np.pad(log_weight + log_order(hyper, kmax), 1, constant_values=-np.inf),
-            tune,
-        ),
+            np.pad(log_weight + log_order(hyper, kmax), 1, constant_values=-np.inf)),
         np.ascontiguousarray(cumulative / cumulative[:, -1:]),
         layout.pages,
         layout.stand_in,
         layout.exact,
         _menu(layout.n),
-        int(np.clip(1.5 * gibbs / move, 10, 3000)),
+        int(np.clip(gibbs / move, 10, 2000)),
     )

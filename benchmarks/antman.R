@@ -1,0 +1,21 @@
+# Runs AntMAN, where it is installed, on mixdash's model. For each seed it prints CPU seconds and pi(k | x).
+# usage: Rscript antman.R VALUES ALPHA MU TAU GAMMA DELTA ITERATIONS THIN SEEDS
+suppressMessages(library(AntMAN))
+given <- commandArgs(TRUE)
+y <- scan(given[1], quiet = TRUE)
+p <- setNames(as.list(as.numeric(given[-1])), c("alpha", "mu", "tau", "gamma", "delta", "iterations", "thin", "seeds"))
+for (seed in seq_len(p$seeds)) {
+  set.seed(seed)
+  spent <- system.time(fit <- AM_mcmc_fit(
+    y, AM_mix_hyperparams_uninorm(m0 = p$mu, k0 = p$tau, nu0 = 2 * p$gamma, sig02 = p$delta / p$gamma),
+    init_K = 3,
+    mix_components_prior = AM_mix_components_prior_pois(Lambda = 1),
+    mix_weight_prior = AM_mix_weights_prior_gamma(gamma = p$alpha),
+    mcmc_parameters = AM_mcmc_parameters(
+      niter = p$iterations, burnin = p$iterations %/% 20, thin = p$thin, verbose = 0, parallel = FALSE
+    )
+  ))
+  # AntMAN puts Poisson(1) on k - 1, and the paper on k. Their ratio is 1 / k.
+  weights <- tabulate(unlist(fit$M), 50) / 1:50
+  cat("result", spent[["user.self"]] + spent[["sys.self"]], weights / sum(weights), "\n")
+}

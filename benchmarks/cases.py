@@ -1,0 +1,35 @@
+"""The data and priors that the benchmarks share."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+import mixdash
+from mixdash.inference import cache
+from mixdash.model.arrays import Floats
+
+Value = TypeVar("Value")
+PAPER: dict[str, Any] = {"mu": 20, "tau": 0.04, "delta": 2}
+THREE_NORMALS: dict[str, Any] = {"mu": 6, "tau": 0.04, "delta": 0.5}
+STAMPS: dict[str, Any] = {"mu": 0.086, "tau": 0.02, "delta": 2e-5}
+
+
+def example(key: str) -> Floats:
+    return np.asarray(mixdash.read(f"example:{key}"))
+
+
+def three_normals(n: int) -> Floats:
+    """0.45 N(4, 1) + 0.3 N(6, 0.2²) + 0.25 N(8, 0.6²)."""
+    rng = np.random.default_rng(0)
+    group = rng.choice(3, n, p=[0.45, 0.3, 0.25])
+    return rng.normal(np.array([4, 6, 8])[group], np.array([1, 0.2, 0.6])[group])
+
+
+def timed(call: Callable[[], Value], clock: Callable[[], float] = time.process_time) -> tuple[float, Value]:
+    """From an empty cache. By default in CPU seconds, summed over threads."""
+    cache.forget()
+    started = clock()
+    value = call()
+    return clock() - started, value

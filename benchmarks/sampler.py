@@ -1,0 +1,111 @@
+"""CPU seconds until the largest standard deviation of π(k | x) across seeds is 0.005, burn-in included.
+
+Each sampler runs from many seeds on one core, and its time is scaled by (standard deviation / 0.005)².
+"""
+
+import argparse
+import resource
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import mixdash
+from benchmarks import plain
+from benchmarks.cases import PAPER, STAMPS, THREE_NORMALS, example, three_normals, timed
+from mixdash.model.arrays import Floats
+from mixdash.model.settings import HYPERPARAMETERS, Settings
+
+TARGET = 0.005
+Runs = list[tuple[float, Floats]]  # CPU seconds and π(k | x), for each seed
+ONE_CORE = ThreadPoolExecutor(1)
+
+
+def repeated(run: Callable[[int], Floats], seeds: int) -> Runs:
+    run(seeds)  # compiles
+    return [timed(lambda seed=seed: run(seed)) for seed in range(seeds)]  # type: ignore[misc]
+
+
+def own(x: Floats, prior: dict[str, Any], seeds: int, precision: float = TARGET) -> Runs:
+    return repeated(lambda seed: mixdash.fit(x, **prior, precision=precision, seed=seed, executor=ONE_CORE).posterior_k, seeds)
+
+
+def antman(x: Floats, prior: dict[str, Any], seeds: int, iterations: int, thin: int) -> Runs:
+    """Nothing, where R or AntMAN is not installed."""
+    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(AntMAN)"], capture_output=True).returncode:
+        return []
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(values := Path(folder) / "values.txt", x)
+        numbers = [*(Settings(**prior)[name] for name in HYPERPARAMETERS), iterations, thin, seeds]
+        command = ["Rscript", Path(__file__).with_name("antman.R"), values, *map(str, numbers)]
+        lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()  # type: ignore[arg-type]
+    rows = [np.array(line.split()[1:], float) for line in lines if line.startswith("result")]
+    return [(row[0], row[1:]) for row in rows]
+
+
+def show(name: str, runs: Runs, against: float | None = None) -> float:
+    if not runs:
+        print(f"  {name:<10} not installed")
+        return np.nan
+    seconds, p = np.mean([run[0] for run in runs]), np.array([run[1] for run in runs])
+    spread, best = p.std(axis=0, ddof=1).max(), p.mean(axis=0).argmax()
+    cost = float(seconds * (spread / TARGET) ** 2)
+    print(
+        f"  {name:<10} {cost:8.3g} s ± {np.sqrt(2 / (len(runs) - 1)):.0%}"
+        + (f", {cost / against:.3g} times the first" if against else "")
+        + f"  ({len(runs)} seeds of {seconds:.3g} s; sd {spread:.4f}; π({best + 1} | x) = {p[:, best].mean():.3f})",
+        flush=True,
+    )
+    return cost
+
+
+def galaxy(effort: int) -> None:
+    x = example("galaxy")
+    cost = show("mixdash", own(x, PAPER, 50 * effort))
+    show("plain", repeated(lambda seed: plain.posterior_k(x, Settings(**PAPER, seed=seed), 10_000), 50 * effort), cost)
+    show("AntMAN", antman(x, PAPER, 30 * effort, 40_000, 50), cost)
+
+
+def large(effort: int) -> None:
+    x = three_normals(10_000)
+    cost = show("10,000", own(x, THREE_NORMALS, 8 * effort))
+    show("100,000", own(three_normals(100_000), THREE_NORMALS, 5 * effort), cost)
+    print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    show("AntMAN", antman(x, THREE_NORMALS, 4 * effort, 8_000, 20), cost)
+
+
+def million(_: int) -> None:
+    x = three_normals(1_000_000)
+    for limit in (10, 120):
+        seconds, result = timed(lambda limit=limit: mixdash.fit(x, **THREE_NORMALS, max_seconds=limit), time.perf_counter)  # type: ignore[misc]
+        print(
+            f"  max_seconds {limit}: {seconds:.1f} s on all cores, reliable {result.reliable}, "
+            f"π(3 | x) = {result.posterior_k[2]:.4f} ± {result.posterior_k_se[2]:.4f}"
+        )
+
+
+def stamps(effort: int) -> None:
+    show("mixdash", own(example("stamps"), STAMPS, 5 * effort, 0.015))
+
+
+def main() -> None:
+    cases = {case.__name__: case for case in (galaxy, large, million, stamps)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=f"some of: {', '.join(cases)}")
+    parser.add_argument("--effort", type=int, default=2, help="multiplies the number of seeds")
+    options = parser.parse_args()
+    threadpool_limits(1, "blas")
+    for name in options.cases or cases:
+        print(name)
+        cases[name](options.effort)
+
+
+if __name__ == "__main__":
+    main()
