@@ -14,7 +14,7 @@ BUDGET = 128 * 2**20  # bytes
 
 def _size(value: Any) -> int:
     if isinstance(value, np.ndarray):
-        return 128 + (value if value.base is None else value.base).nbytes
+        return 128 + getattr(value.base, "nbytes", value.nbytes)
     if dataclasses.is_dataclass(value):
         value = list(vars(value).values())
     return 64 + sum(map(_size, value)) if isinstance(value, list | tuple) else 64
