@@ -49,11 +49,14 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(script: Path = ROOT / "app.py") -> Iterator[Server]:
-    """Run a Streamlit script on a free port, with the dashboard's configuration."""
+def serving(script: Path | None = None) -> Iterator[Server]:
+    """Run the dashboard on a free port, or another Streamlit script with the dashboard's configuration."""
     with socket.create_server((HOST, 0)) as placeholder:
         port = placeholder.getsockname()[1]
-    command = [sys.executable, "-m", "streamlit", "run", str(script), f"--server.port={port}"]
+    arguments = (
+        ["streamlit", "run", str(script), "--server.port"] if script else ["mixdash", "serve", "--port"]
+    )
+    command = [sys.executable, "-m", *arguments, str(port)]
     with tempfile.NamedTemporaryFile(suffix=".log") as log:
         environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)

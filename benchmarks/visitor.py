@@ -97,7 +97,7 @@ class Visitor:
         with requests.Session() as session:
             session.trust_env = False
             session.get(f"{self.url}/_stcore/health")
-            headers = {"X-Xsrftoken": session.cookies["_streamlit_xsrf"]}
+            headers = {"X-Xsrftoken": str(session.cookies["_streamlit_xsrf"])}
             session.put(
                 self.url + address, files={"file": ("own.csv", content)}, headers=headers
             ).raise_for_status()

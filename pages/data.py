@@ -114,6 +114,7 @@ def what_was_read() -> None:
     show_warnings(data.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("See how many groups they hold", type="primary", icon=":material/arrow_forward:"):
+            draft.confirm()
             st.switch_page(state.page("explore"))
         if data.suggest_log and not draft.error:
             st.button("They are positive and skewed: take logs", on_click=draft.set, args=("log", True))

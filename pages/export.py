@@ -51,7 +51,9 @@ with right:
         "The values, the settings and the result, as JSON. Open it on the Data page, or with `mixdash.load`."
     )
     if direct.value:
-        analysis = saved.Analysis(data, direct.value.result, current.pinned and current.pinned.result)
+        analysis = saved.Analysis(
+            data, direct.value.result, current.pinned.result if current.pinned else None
+        )
         download("Save the analysis", lambda: saved.dumps(analysis), "mixdash-analysis.json", True)
 
 st.subheader("The same numbers, from Python or a shell", anchor=False)

@@ -25,6 +25,15 @@ panel.in_sidebar(current)
 sample, asked = current.sample, question(current.settings)
 
 
+def robustness_of(survey: Survey, factor: float) -> Robustness | None:
+    return background.wait_for(
+        "robustness",
+        (survey, asked, factor),
+        lambda work: robustness(survey, asked, factor, work, deadline_of(asked, work)),
+        "Trying the priors near yours…",
+    ).value
+
+
 def show_ranges(found: Robustness) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
@@ -56,9 +65,9 @@ def show_priors(found: Robustness) -> None:
 def show_maps(survey: Survey, factor: float) -> None:
     columns = st.columns(3, gap="medium")
     across = columns[0].selectbox(
-        "Across", HYPERPARAMETERS, 2, LABELS.get, key="across", persist_state="session"
+        "Across", HYPERPARAMETERS, 2, LABELS.__getitem__, key="across", persist_state="session"
     )
-    up = columns[1].selectbox("Up", HYPERPARAMETERS, 4, LABELS.get, key="up", persist_state="session")
+    up = columns[1].selectbox("Up", HYPERPARAMETERS, 4, LABELS.__getitem__, key="up", persist_state="session")
     key = survey, asked, across, up, factor
     news = background.wait_for(
         "maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…"
@@ -138,12 +147,7 @@ with top:
     if survey is None:
         background.show_progress("atlas", spreading, "Sampling around your prior…")
     else:
-        found = background.wait_for(
-            "robustness",
-            (survey, asked, factor),
-            lambda work: robustness(survey, asked, factor, work, deadline_of(asked, work)),
-            "Trying the priors near yours…",
-        ).value
+        found = robustness_of(survey, factor)
     if found:
         show_verdict(found.verdict, found.reliable)
         show_warnings([*found.warnings, *sample.warnings])

@@ -41,7 +41,7 @@ def charts(found: Surface, names: tuple[str, str], low: int, high: int) -> dict[
 
 
 def table(found: Surface, names: tuple[str, str], low: int, high: int) -> pd.DataFrame:
-    columns = dict(zip(names, np.meshgrid(found.x, found.y), strict=True))
+    columns: dict[str, np.ndarray] = dict(zip(names, np.meshgrid(found.x, found.y), strict=True))
     columns["most_probable_k"], columns["too_close_to_call"] = found.mode()
     for name, (z, se) in _estimates(found, low, high).items():
         name = name.replace("probability", f"probability_{low}_to_{high}")

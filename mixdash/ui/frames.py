@@ -44,7 +44,7 @@ def frame(shown: Shown, view: View) -> dict[str, Any]:
     return {
         "sentence": reading(result, nonempty=view.nonempty),
         "reliable": bool(result.reliable),
-        "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could lift a probability above its bound.",
+        "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could beat these bounds.",
         "traces": posterior_traces((p, se), prior, None if view.nonempty else bound, result.reliable),
         "density": [] if shown.density is None else [float(f"{height:.4g}") for height in shown.density],
         "rows": [

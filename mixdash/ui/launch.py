@@ -1,5 +1,6 @@
 """`mixdash serve`."""
 
+import contextlib
 import ipaddress
 import os
 import socket
@@ -34,6 +35,8 @@ def serve(host: str, port: int) -> None:
     if host not in ("127.0.0.1", "localhost") and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
         flags.append(f"--server.allowedHosts={host if address.is_loopback else '*'}")
 
+    from click import Abort
     from streamlit.web.cli import main
 
-    main(["run", str(ROOT / "app.py"), *flags], standalone_mode=False)
+    with contextlib.suppress(Abort):  # Ctrl-C, which is how a server is meant to end
+        main(["run", str(ROOT / "app.py"), *flags], standalone_mode=False)

@@ -52,7 +52,7 @@ def _best(direct: News, quick: Shown | None) -> Shown | None:
         return None
     if direct.value or not direct.partial or (quick and quick.result.reliable):
         return direct.value or quick
-    return Shown(direct.partial, quick and quick.density)
+    return Shown(direct.partial, quick.density if quick else None)
 
 
 def _refine(current: Visitor, survey: Survey, slider: str, urgency: int) -> News:
@@ -124,7 +124,7 @@ def show(current: Visitor) -> Shown | None:
     slider = next((name for name in panel.SLIDERS if name == panel.message().get("slider")), "delta")
     # A full class leaves no time for every direct fit, so those with no sound answer meanwhile go first.
     survey, spreading = atlas_of(current, ORDINARY)
-    quick = survey and _quick(current, survey)
+    quick = _quick(current, survey) if survey else None
     sound = quick is not None and quick.result.reliable
     direct = fitted(current, ORDINARY if sound else URGENT, REST if quick else 0.0)
     shown = _best(direct, quick)

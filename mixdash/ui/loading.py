@@ -48,6 +48,16 @@ class Draft:
             self.table, self.options = None, {k: v for k, v in self.options.items() if k not in OF_THE_COLUMN}
         self.attempt()
 
+    def confirm(self) -> None:
+        """Take the sheet and the column that were guessed as chosen, so that no page warns of them again."""
+        data = visitor().data
+        if self.error or self.table is not data.table:
+            return
+        if len(data.table.sheets) > 1 and "sheet" not in self.options:
+            self.table, self.options["sheet"] = None, data.table.sheet
+        if len(data.table.columns) > 1:
+            self.set("column", data.column)
+
 
 def draft() -> Draft:
     if "draft" not in st.session_state:
@@ -83,4 +93,4 @@ def open_analysis(content: bytes) -> None:
     current.use(data)
     current.chosen = {}
     current.choose(dict(analysis.result.settings))
-    current.pinned = analysis.pinned and Shown(analysis.pinned)
+    current.pinned = Shown(analysis.pinned) if analysis.pinned else None

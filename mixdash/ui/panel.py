@@ -39,10 +39,11 @@ def _ticks(name: str, low: float, default: float, high: float) -> tuple[float, .
 
 
 def ticks(current: Visitor, name: str) -> tuple[float, ...]:
-    """A slider's values. Its range grows to hold a typed value, and never shrinks under the user's hand."""
+    """A slider's values. Its range grows to hold a typed value, and shrinks only on a reset."""
     assert current.defaults is not None
     default = current.defaults[name]
-    low, high = current.memory.get(f"{name} range", (default / REACH, default * REACH))
+    usual = default / REACH, default * REACH
+    low, high = current.memory.get(f"{name} range", usual) if name in current.chosen else usual
     value = current.chosen.get(name, default)
     low, high = value if value < low / 1.1 else low, value if value > high * 1.1 else high
     current.memory[f"{name} range"] = low, high

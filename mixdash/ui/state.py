@@ -94,7 +94,7 @@ class Visitor:
                 if name == "rounding" and value == "auto" and not chosen[name]:
                     raise ValueError("These values show no rounding. If they were rounded, give the width.")
                 # Stand-ins for what the rule may yet supply, so that a link's settings can be judged at once.
-                neutral = {"mu": self.sample.mean, "tau": 1.0, "delta": self.sample.sd**2}
+                neutral: dict[str, Any] = {"mu": self.sample.mean, "tau": 1.0, "delta": self.sample.sd**2}
                 standard_hyper(self.sample, Settings(**neutral | chosen))
             except ValueError as error:
                 self.notices.append(str(error))

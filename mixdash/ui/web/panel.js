@@ -9,6 +9,7 @@ import { make, once } from "./dom.js";
 
 const PAUSE = 250; // milliseconds without a move that count as rest
 const PATIENCE = 3000; // milliseconds after which an unanswered message is sent again
+const LEAVING = 1000; // milliseconds in which a click on a link takes effect
 const unique = () => `${Date.now()}-${Math.random()}`;
 
 // Edits outlive their panel, so that one made just before a change of page is delivered from the next.
@@ -16,8 +17,13 @@ const unique = () => `${Date.now()}-${Math.random()}`;
 // need no checking and so show at once.
 let edits = {};
 
+// A message sent after a click on a link would name the old page, and so undo the click.
+let leftAt = -Infinity;
+addEventListener("pointerdown", ({ target }) => (leftAt = target.closest("a[href]") ? performance.now() : -Infinity), true);
+
 class Panel {
   constructor(data) {
+    leftAt = -Infinity;
     this.wishes = {};
     const wish = (wishes) => {
       Object.assign(this.wishes, wishes);
@@ -85,6 +91,10 @@ class Panel {
   send() {
     clearTimeout(this.timer);
     if (!this.root.isConnected) return;
+    if (performance.now() < leftAt + LEAVING) {
+      this.timer = setTimeout(() => this.send(), PAUSE);
+      return;
+    }
     this.unsent = false;
     edits.sent = { id: unique(), changes: { ...edits.changes } };
     this.box.setAttribute("aria-busy", true);
