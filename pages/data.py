@@ -139,3 +139,4 @@ with left:
         file_options()
 with right:
     what_was_read()
+state.seek_defaults(current)  # meanwhile, so that the next page need not wait for them

@@ -57,7 +57,7 @@ def nine_groups() -> None:
     show_chart(over_data(state.example("example:nine-groups").sample, None, [], height=170), "nine-groups")
     show_chart(ratios({"Support": ratio[:12]}, 9, "f(x | k) / f(x | 9)"), "support")
     notice(
-        f"With {n:,} values, ten components get {ratio[1]:.2g} times the support of nine. An empty "
+        f"With {n:,} values, ten components get {ratio[1]:#.3g} times the support of nine. An empty "
         "component is unlikely, but ten ways to have one make up for it. Only more data wear that down."
     )
 

@@ -14,7 +14,6 @@ from mixdash.io import figures, maps
 from mixdash.model.settings import HYPERPARAMETERS, checked
 from mixdash.ui import background, panel, state
 from mixdash.ui.atlases import atlas_of, question
-from mixdash.ui.jobs import ORDINARY
 from mixdash.ui.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.ui.words import ERRORS, LABELS, literal
 
@@ -141,7 +140,7 @@ top = st.container()
 tabs = st.tabs(
     ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
 )
-survey, spreading = atlas_of(current, ORDINARY)
+survey, spreading = atlas_of(current)
 found = None
 with top:
     if survey is None:

@@ -135,7 +135,7 @@ def small_multiples(
         layout[f"yaxis{tag}"] = theme.axis(
             f"τ = {taus[row]:g}" * (column == 0),
             range=[0, 1],
-            domain=[max(0.0, 1 - (row + 0.96) * height), 1 - (row + 0.08) * height],
+            domain=[max(0.0, 1 - (row + 0.96) * height), 1 - (row + 0.14) * height],
             anchor=f"x{tag}",
             showticklabels=column == 0,
             dtick=0.5,

@@ -43,7 +43,8 @@ def setting_map(
     ring = {"symbol": "circle-open", "size": 20, "color": theme.PRIOR, "line": {"width": 3}}
     cross = {"symbol": "x-thin", "size": 13, "line": {"color": NEUTRAL, "width": 1}}
     traces = [
-        cells | ({"texttemplate": "%{text}", "textfont": {"size": 11}} if labelled else {}),
+        cells
+        | ({"texttemplate": "%{text}", "textfont": {"size": 11, "color": "#1F2630"}} if labelled else {}),
         theme.dots([x[len(x) // 2]], [y[len(y) // 2]], "Your prior", theme.PRIOR, marker=ring, **marks),
         theme.dots(x[columns], y[rows], "Too few draws", NEUTRAL, marker=cross, **marks),
     ]
@@ -55,7 +56,9 @@ def setting_map(
     return theme.chart(traces, axes[0], axes[1], 350, showlegend=True)
 
 
-def curves(name: str, values: Floats, p: Floats, se: Floats, ks: list[int], reliable: Bools) -> Chart:
+def curves(
+    name: str, values: Floats, p: Floats, se: Floats, ks: list[int], reliable: Bools, ceiling: float
+) -> Chart:
     """π(k | x) [value, k - 1] along one setting, for the `ks`, in bands of two standard errors."""
     traces = []
     for index, k in enumerate(ks):
@@ -75,7 +78,7 @@ def curves(name: str, values: Floats, p: Floats, se: Floats, ks: list[int], reli
     traces.append(
         theme.dots(
             weak,
-            np.full(len(weak), 0.97),
+            np.full(len(weak), 0.97 * ceiling),
             "Too few draws",
             NEUTRAL,
             mode="markers",
@@ -83,7 +86,7 @@ def curves(name: str, values: Floats, p: Floats, se: Floats, ks: list[int], reli
             hoverinfo="skip",
         )
     )
-    y = theme.axis("Probability", range=[0, 1])
+    y = theme.axis("Probability", range=[0, ceiling])
     return theme.chart(
         traces,
         _setting_axis(name, values),

@@ -46,7 +46,7 @@ def nested_sets(k: int) -> Chart:
         sets = list(combinations(range(1, k + 1), h))
         for top in range(h, k + 1):
             names = ["".join(map(str, labels)) for labels in sets if labels[-1] == top]
-            rows = ["  ".join(names[start : start + 3]) for start in range(0, len(names), 3)]
+            rows = ["  ".join(names[start : start + 2]) for start in range(0, len(names), 2)]
             ringed = {"symbol": "circle-open", "size": 46, "color": theme.kind(0), "line": {"width": 2}}
             style = {"mode": "markers+text", "marker": ringed} if top == h else {"mode": "text"}
             traces.append(

@@ -25,14 +25,13 @@ def range_chart(found: Robustness) -> Chart:
 
 
 def curve_chart(found: Robustness, name: str) -> Chart:
-    """The same values of k, in the same colours, whichever setting is along the axis."""
+    """The same values of k, colours and scale, whichever setting is along the axis."""
     highest = found.curves.groupby("k")["posterior_k"].max().nlargest(7)
     ks = sorted(int(k) for k in highest.index[highest >= min(0.05, highest.max())])
     line, kmax = found.curves[found.curves["setting"] == name], found.settings.kmax
     p, se = (line[column].to_numpy().reshape(-1, kmax) for column in ("posterior_k", "posterior_k_se"))
-    return settings.curves(
-        name, line["value"].to_numpy()[::kmax], p, se, ks, line["reliable"].to_numpy()[::kmax]
-    )
+    values, reliable = (line[column].to_numpy()[::kmax] for column in ("value", "reliable"))
+    return settings.curves(name, values, p, se, ks, reliable, min(1.03, 1.2 * float(highest.max())))
 
 
 def priors_chart(found: Robustness) -> Chart:

@@ -13,7 +13,7 @@ from mixdash.io.examples import EXAMPLES, example_named
 from mixdash.model.settings import DEFAULTS, Settings
 from mixdash.samplers.work import Work
 from mixdash.ui import background
-from mixdash.ui.jobs import News
+from mixdash.ui.jobs import FIRST_ANSWER, ORDINARY, News
 from mixdash.ui.state import Visitor
 
 # An upload's atlas lives as long as a visitor holds it. The examples' stay for the next visitor.
@@ -28,7 +28,7 @@ def question(settings: Settings) -> Settings:
     return coarser(settings.replace(**usual))
 
 
-def atlas_of(current: Visitor, urgency: int) -> tuple[Survey | None, News]:
+def atlas_of(current: Visitor) -> tuple[Survey | None, News]:
     """The atlas as far as it has come, and the job that is spreading it, which tells of each stage."""
     assert current.defaults is not None
     sample, centre = current.sample, question(current.defaults.replace(rounding=current.settings.rounding))
@@ -46,6 +46,6 @@ def atlas_of(current: Visitor, urgency: int) -> tuple[Survey | None, News]:
         survey.spread(work.carrying(lambda _: survey.pool.serial), deadline)
         return survey
 
-    news = background.want("atlas", key, build, urgency)
+    news = background.want("atlas", key, build, ORDINARY if key in _in_use else FIRST_ANSWER)
     current.memory["atlas"] = _in_use.get(key)
     return current.memory["atlas"], news

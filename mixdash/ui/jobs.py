@@ -10,7 +10,7 @@ from mixdash.samplers.work import Stopped, Work, cores
 from mixdash.ui.scheduler import Lane, Scheduler, step_back
 
 # A job's share of the processor is the sum of these over the visitors who want it.
-URGENT, ORDINARY, IDLE = 36, 6, 1
+FIRST_ANSWER, URGENT, ORDINARY, IDLE = 216, 36, 6, 1
 FAILED = "This computation failed; the server's log has the cause. Your data and settings are kept."
 Compute = Callable[[Work], Any]
 

@@ -18,7 +18,7 @@ from mixdash.samplers.work import Work
 from mixdash.ui import background, frames, panel, sweeps
 from mixdash.ui.atlases import atlas_of, question
 from mixdash.ui.frames import View
-from mixdash.ui.jobs import IDLE, ORDINARY, URGENT, News
+from mixdash.ui.jobs import FIRST_ANSWER, IDLE, ORDINARY, URGENT, News
 from mixdash.ui.state import Shown, Visitor
 
 HEIGHT = 370
@@ -123,10 +123,10 @@ def show(current: Visitor) -> Shown | None:
     sample, settings = current.sample, current.settings
     slider = next((name for name in panel.SLIDERS if name == panel.message().get("slider")), "delta")
     # A full class leaves no time for every direct fit, so those with no sound answer meanwhile go first.
-    survey, spreading = atlas_of(current, ORDINARY)
+    survey, spreading = atlas_of(current)
     quick = _quick(current, survey) if survey else None
     sound = quick is not None and quick.result.reliable
-    direct = fitted(current, ORDINARY if sound else URGENT, REST if quick else 0.0)
+    direct = fitted(current, ORDINARY if sound else URGENT, REST) if quick else fitted(current, FIRST_ANSWER)
     shown = _best(direct, quick)
     view, sweep = _view(current, shown, direct.done), None
     stepwise, ending = ([spreading], [direct]) if sound else ([direct, spreading], [])

@@ -19,6 +19,7 @@ from mixdash.model.settings import Settings
 from mixdash.paths import ROOT
 from mixdash.samplers.work import Work
 from mixdash.ui import background
+from mixdash.ui.jobs import FIRST_ANSWER, News
 
 PAGES = {
     "explore": "Explore",
@@ -123,16 +124,23 @@ def visitor() -> Visitor:
     return st.session_state["visitor"]
 
 
-def ready() -> Visitor:
-    """The visitor, with complete settings. While the rule for tau and delta runs, the page ends here."""
-    current = visitor()
+def seek_defaults(current: Visitor) -> News | None:
+    """Supply the defaults for new data, or else return the job that runs the rule for tau and delta."""
     sample, given = current.sample, current.given
     if current.defaults is None and {"tau", "delta"} <= given.keys():
         current.defaults, current.rule_warnings = resolve(sample, given, Work())
-    if current.defaults is None:
-        label = "Choosing a prior to suit these data…"
-        news = background.wait_for("rule", sample.digest, lambda work: resolve(sample, {}, work), label, 0.5)
+    if current.defaults is not None:
+        return None
+    return background.want("rule", sample.digest, lambda work: resolve(sample, {}, work), FIRST_ANSWER)
+
+
+def ready() -> Visitor:
+    """The visitor, with complete settings. While the rule runs, the page ends here."""
+    current = visitor()
+    if news := seek_defaults(current):
+        news = background.awaited(news, 0.5)
         if news.value is None:
+            background.show_progress("rule", news, "Choosing a prior to suit these data…")
             background.end_page()
         current.defaults, current.rule_warnings = news.value
     return current
