@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,16 +31,22 @@ ONE_CORE = ThreadPoolExecutor(1)
 
 def repeated(run: Callable[[int], Floats], seeds: int) -> Runs:
     run(seeds)  # compiles
-    return [timed(lambda seed=seed: run(seed)) for seed in range(seeds)]  # type: ignore[misc]
+    return [timed(partial(run, seed)) for seed in range(seeds)]
 
 
 def own(x: Floats, prior: dict[str, Any], seeds: int, precision: float = TARGET) -> Runs:
-    return repeated(lambda seed: mixdash.fit(x, **prior, precision=precision, seed=seed, executor=ONE_CORE).posterior_k, seeds)
+    return repeated(
+        lambda seed: mixdash.fit(x, **prior, precision=precision, seed=seed, executor=ONE_CORE).posterior_k,
+        seeds,
+    )
 
 
 def antman(x: Floats, prior: dict[str, Any], seeds: int, iterations: int, thin: int) -> Runs:
     """Nothing, where R or AntMAN is not installed."""
-    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(AntMAN)"], capture_output=True).returncode:
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", "library(AntMAN)"], capture_output=True).returncode
+    ):
         return []
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(values := Path(folder) / "values.txt", x)
@@ -60,7 +67,8 @@ def show(name: str, runs: Runs, against: float | None = None) -> float:
     print(
         f"  {name:<10} {cost:8.3g} s ± {np.sqrt(2 / (len(runs) - 1)):.0%}"
         + (f", {cost / against:.3g} times the first" if against else "")
-        + f"  ({len(runs)} seeds of {seconds:.3g} s; sd {spread:.4f}; π({best + 1} | x) = {p[:, best].mean():.3f})",
+        + f"  ({len(runs)} seeds of {seconds:.3g} s; sd {spread:.4f}; "
+        f"π({best + 1} | x) = {p[:, best].mean():.3f})",
         flush=True,
     )
     return cost
@@ -69,7 +77,11 @@ def show(name: str, runs: Runs, against: float | None = None) -> float:
 def galaxy(effort: int) -> None:
     x = example("galaxy")
     cost = show("mixdash", own(x, PAPER, 50 * effort))
-    show("plain", repeated(lambda seed: plain.posterior_k(x, Settings(**PAPER, seed=seed), 10_000), 50 * effort), cost)
+    show(
+        "plain",
+        repeated(lambda seed: plain.posterior_k(x, Settings(**PAPER, seed=seed), 10_000), 50 * effort),
+        cost,
+    )
     show("AntMAN", antman(x, PAPER, 30 * effort, 40_000, 50), cost)
 
 
@@ -84,7 +96,9 @@ def large(effort: int) -> None:
 def million(_: int) -> None:
     x = three_normals(1_000_000)
     for limit in (10, 120):
-        seconds, result = timed(lambda limit=limit: mixdash.fit(x, **THREE_NORMALS, max_seconds=limit), time.perf_counter)  # type: ignore[misc]
+        seconds, result = timed(
+            partial(mixdash.fit, x, **THREE_NORMALS, max_seconds=limit), time.perf_counter
+        )
         print(
             f"  max_seconds {limit}: {seconds:.1f} s on all cores, reliable {result.reliable}, "
             f"π(3 | x) = {result.posterior_k[2]:.4f} ± {result.posterior_k_se[2]:.4f}"

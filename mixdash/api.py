@@ -59,11 +59,18 @@ def _warned(found: Any, warnings: list[str]) -> Any:
 def _for_atlas(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:
     if given.get("method") not in (None, "auto"):
         raise ValueError("An atlas is always sampled by the default method. Leave method out, or use fit.")
-    return resolve(sample, given | {"precision": validated(sample, given).get("precision", survey.PRECISION)}, work)
+    return resolve(
+        sample, given | {"precision": validated(sample, given).get("precision", survey.PRECISION)}, work
+    )
 
 
 def fit(
-    x: Any, *, protocol: bool = False, executor: Executor | None = None, progress: Progress = None, **settings: Any
+    x: Any,
+    *,
+    protocol: bool = False,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    **settings: Any,
 ) -> Result:
     """The posterior of k, sampled until no probability has a standard error above `precision`.
 
@@ -99,12 +106,14 @@ class Atlas:
     def at(self, **settings: Any) -> Result:
         """The result under other alpha, mu, tau, gamma, delta, prior, kmax or precision, without sampling.
 
-        What is not given stays as at the centre. Where the draws do not support an answer, it is not `reliable`.
+        The rest stay as at the centre. Where the draws do not support an answer, it is not `reliable`.
         """
         changes = validated(self._pool.sample, settings)
         for name, value in changes.items():
             if name not in (*HYPERPARAMETERS, "prior", "kmax", "precision") and value != self.settings[name]:
-                raise ValueError(f"An atlas cannot change {name} without sampling. Give it to explore or to fit.")
+                raise ValueError(
+                    f"An atlas cannot change {name} without sampling. Give it to explore or to fit."
+                )
         return self._pool.result(self._pool.answer(self.settings.replace(**changes)))
 
     def __repr__(self) -> str:
@@ -118,10 +127,14 @@ def explore(x: Any, *, executor: Executor | None = None, progress: Progress = No
     return Atlas(survey.explore(sample, _for_atlas(sample, settings, work.part(0, 0))[0], work))
 
 
-def suggest(x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any) -> Suggestion:
+def suggest(
+    x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any
+) -> Suggestion:
     """mu, tau, gamma and delta by the paper's rule, which reads alpha, mu, gamma, rounding and seed."""
     sample = _sample(x)
-    return _warned(suggested(sample, validated(sample, settings), _work(executor, progress)), list(sample.warnings))
+    return _warned(
+        suggested(sample, validated(sample, settings), _work(executor, progress)), list(sample.warnings)
+    )
 
 
 def grid(
@@ -133,16 +146,23 @@ def grid(
     progress: Progress = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """A fit for each tau and delta, as one row for each tau, delta and k. `attrs["warnings"]` has the warnings.
+    """A fit for each tau and delta, as one row for each tau, delta and k.
 
-    Left out, either is the rule's value, a third of it and three times it.
+    Left out, either is the rule's value, a third of it and three times it. The frame's
+    `attrs["warnings"]` has the warnings.
     """
     sample, work = _sample(x), _work(executor, progress)
     given = {"tau": tau, "delta": delta}
-    lists = {name: [checked(name, v) for v in np.ravel(values)] for name, values in given.items() if values is not None}  # type: ignore[arg-type]
+    lists = {
+        name: [checked(name, v) for v in np.ravel(values)]
+        for name, values in given.items()
+        if values is not None
+    }
     firsts = {name: values[0] for name, values in lists.items() if values}
     complete, warnings = resolve(sample, settings | firsts, work.part(0, 0))
-    taus, deltas = (lists.get(name, [float(f"{complete[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given)
+    taus, deltas = (
+        lists.get(name, [float(f"{complete[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given
+    )
     results = fit_grid(sample, complete, taus, deltas, work)
     frame = tidy(results)
     frame.attrs["warnings"] = list(dict.fromkeys(sum((result.warnings for result in results), warnings)))
@@ -150,17 +170,33 @@ def grid(
 
 
 def robustness(
-    x: Any, *, factor: float = 3.0, executor: Executor | None = None, progress: Progress = None, **settings: Any
+    x: Any,
+    *,
+    factor: float = 3.0,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    **settings: Any,
 ) -> Robustness:
-    """How the answer responds as alpha, tau and delta each move by up to `factor`. `precision` defaults to 0.01."""
+    """How the answer responds as alpha, tau and delta each move by up to `factor`.
+
+    `precision` defaults to 0.01.
+    """
     sample, work, factor = _sample(x), _work(executor, progress), checked_factor(factor)
     complete, warnings = _for_atlas(sample, settings, work.part(0, 0))
     deadline = fitting.deadline_of(complete, work)
-    return _warned(ranges.robustness(survey.Survey(sample, complete, work, deadline), complete, factor, work, deadline), warnings)
+    return _warned(
+        ranges.robustness(survey.Survey(sample, complete, work, deadline), complete, factor, work, deadline),
+        warnings,
+    )
 
 
 def groups(
-    x: Any, *, count: int | None = None, executor: Executor | None = None, progress: Progress = None, **settings: Any
+    x: Any,
+    *,
+    count: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    **settings: Any,
 ) -> Groups:
     """Who belongs where. With `count`, all is conditional on that many non-empty components."""
     sample, work = _sample(x), _work(executor, progress)
@@ -188,7 +224,9 @@ def save(file: File, x: Any, result: Result) -> None:
     """Save the data and their result as JSON, which `load` and the dashboard open."""
     sample = _sample(x)
     if sample.n != result.n:
-        raise ValueError(f"The result is of {result.n:,} values, but the data have {sample.n:,}. Give the same data.")
+        raise ValueError(
+            f"The result is of {result.n:,} values, but the data have {sample.n:,}. Give the same data."
+        )
     write_text(writable(file), saved.dumps(Analysis(_reading(x), result)))
 
 

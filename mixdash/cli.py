@@ -57,20 +57,28 @@ def _flags(parser: Any, flags: dict[str, str], names: Sequence[str]) -> None:
 
 
 def _parser() -> _Parser:
-    parser = _Parser(prog="mixdash", description="How many groups are in my data, and how much of that is my prior?")
+    parser = _Parser(
+        prog="mixdash", description="How many groups are in my data, and how much of that is my prior?"
+    )
     parser.add_argument("--version", action="version", version=mixdash.__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(run: Callable[[Options], Any], file: bool = True, settings: Sequence[str] = tuple(SETTINGS)) -> Any:
+    def command(
+        run: Callable[[Options], Any], file: bool = True, settings: Sequence[str] = tuple(SETTINGS)
+    ) -> Any:
         sub = commands.add_parser(run.__name__.strip("_"), help=run.__doc__, description=run.__doc__)
         sub.set_defaults(run=run)
         if run is not _serve:
             sub.add_argument("--json", action="store_true", help="print JSON")
         if file:
-            sub.add_argument("file", help="CSV, TSV, aligned text or Excel; or an example, such as example:galaxy")
+            sub.add_argument(
+                "file", help="CSV, TSV, aligned text or Excel; or an example, such as example:galaxy"
+            )
             reading = sub.add_argument_group("reading the file")
             _flags(reading, READING, tuple(READING))
-            reading.add_argument("--missing", action="append", metavar="X", help="more codes for a missing value")
+            reading.add_argument(
+                "--missing", action="append", metavar="X", help="more codes for a missing value"
+            )
             reading.add_argument("--log", action="store_true", help="analyse the natural logs")
         if file and settings:
             sub.add_argument("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster")
@@ -80,7 +88,9 @@ def _parser() -> _Parser:
     serve = command(_serve, False, ())
     serve.add_argument("--port", type=int, default=8501, help="(8501)")
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
-    command(_fit).add_argument("--protocol", action="store_true", help="use the paper's run lengths for its methods")
+    command(_fit).add_argument(
+        "--protocol", action="store_true", help="use the paper's run lengths for its methods"
+    )
     bounds = command(_bounds, False, ("alpha", "prior", "kmax"))
     bounds.add_argument("--n", required=True, help="the number of values")
     bounds.add_argument("--groups", metavar="H", help="add Tables 1, 3 and 5, for data in H plain groups")
@@ -114,7 +124,9 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise ValueError(f"No Dask scheduler answers at {address} ({error}). Start one, or correct the address.") from None
+        raise ValueError(
+            f"No Dask scheduler answers at {address} ({error}). Start one, or correct the address."
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=30)
@@ -135,7 +147,9 @@ def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any
 
     data = _read(options)
     with _cluster(options.scheduler) as executor:
-        found = function(data, executor=executor, progress=progress, **_given(options, tuple(SETTINGS)) | more)
+        found = function(
+            data, executor=executor, progress=progress, **_given(options, tuple(SETTINGS)) | more
+        )
     print(" " * 14, end="\r", file=sys.stderr) if terminal else None
     return found
 
@@ -173,7 +187,11 @@ def _bounds(options: Options) -> None:
     from mixdash.io.words import bounds_words
 
     tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups")))
-    _show(options, {name: value for name, value in vars(tables).items() if value is not None}, bounds_words(tables))
+    _show(
+        options,
+        {name: value for name, value in vars(tables).items() if value is not None},
+        bounds_words(tables),
+    )
 
 
 def _inspect(options: Options) -> None:

@@ -45,8 +45,8 @@ def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = No
     found = list(sample.warnings)
     if ties_matter(sample, settings):
         found.append(
-            f"The values look rounded to {rounding_width(sample):g}, and under this prior tied values can form "
-            "groups of their own. Set rounding to auto, which treats each value as an interval."
+            f"The values look rounded to {rounding_width(sample):g}, and under this prior tied values "
+            "can form groups of their own. Set rounding to auto, which treats each value as an interval."
         )
     if posterior_k is not None and settings.kmax > 1 and posterior_k[-1] > 0.01:
         found.append(

@@ -38,7 +38,9 @@ def _measure(values: Floats) -> tuple[float, float]:
     if np.ptp(values) <= 1e-9 * np.abs(values).max() or values.shape[1] < 8:
         return np.nan, np.nan
     with np.errstate(all="ignore"):
-        return float(array_stats.rhat(values, method="z_scale")), float(array_stats.ess(values, method="bulk"))
+        return float(array_stats.rhat(values, method="z_scale")), float(
+            array_stats.ess(values, method="bulk")
+        )
 
 
 def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
@@ -49,10 +51,14 @@ def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
         "Size of the largest group": np.maximum.reduceat(draws.blocks[:, SIZE], draws.first),
         "Sum of squares within groups": np.add.reduceat(draws.blocks[:, SS], draws.first),
     }
-    measures = {name: _measure(values.reshape(-1, CHAINS).T.astype(float)) for name, values in watched.items()}
+    measures = {
+        name: _measure(values.reshape(-1, CHAINS).T.astype(float)) for name, values in watched.items()
+    }
     by_chain = run.quarters.sum(axis=0) * run.weights(log_prior_k(settings.prior, settings.kmax))
     doubts = doubts_about(run, settings)
-    if not doubts and (stuck := [name.lower() for name, (r_hat, _) in measures.items() if r_hat > LARGEST_R_HAT]):
+    if not doubts and (
+        stuck := [name.lower() for name, (r_hat, _) in measures.items() if r_hat > LARGEST_R_HAT]
+    ):
         doubts = [
             f"The chains agree on k, but not on the {' or the '.join(stuck)}, so the groups themselves may "
             "depend on where they started. Ask for a finer precision, which runs them for longer."
@@ -62,7 +68,9 @@ def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
         f"has a standard error above {settings.precision:g}."
     )
     trace = draws.h.reshape(-1, CHAINS).T
-    return Diagnosis(run.record.thin, trace, by_chain / by_chain.sum(axis=1, keepdims=True), measures, not doubts, verdict)
+    return Diagnosis(
+        run.record.thin, trace, by_chain / by_chain.sum(axis=1, keepdims=True), measures, not doubts, verdict
+    )
 
 
 def gap(one: Result, other: Result) -> float:
@@ -78,5 +86,11 @@ def agreement(own: Result, others: Sequence[Result]) -> tuple[bool, str]:
     if apart:
         return False, f"The default sampler and {', '.join(apart)} differ by more than their errors allow."
     if not usable:
-        return False, "None of the paper's methods reached a reliable answer here, so they neither confirm nor refute."
-    return True, f"{len(usable)} of the paper's methods reached a reliable answer, and agree with the default one."
+        return (
+            False,
+            "None of the paper's methods reached a reliable answer here, so they neither confirm nor refute.",
+        )
+    return (
+        True,
+        f"{len(usable)} of the paper's methods reached a reliable answer, and agree with the default one.",
+    )

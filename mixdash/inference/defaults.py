@@ -12,7 +12,7 @@ from mixdash.samplers.work import Work
 
 
 def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
-    """The given settings in their canonical form, without those left open, and with `auto` rounding resolved."""
+    """The given settings in canonical form, less those left open, and with `auto` rounding resolved."""
     chosen = {name: checked(name, value) for name, value in given.items() if value is not None}
     if chosen.get("rounding") == "auto":
         chosen["rounding"] = rounding_width(sample)
@@ -27,7 +27,9 @@ def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
 
 def suggested(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
     """The paper's rule, under those of the `chosen` settings that bear on it."""
-    options = {name: chosen.get(name, DEFAULTS.get(name)) for name in ("alpha", "mu", "gamma", "rounding", "seed")}
+    options: dict[str, Any] = {
+        name: chosen.get(name, DEFAULTS.get(name)) for name in ("alpha", "mu", "gamma", "rounding", "seed")
+    }
     return remembered(("rule", sample.digest, *options.values()), lambda: suggest(sample, work, **options))
 
 
@@ -38,6 +40,7 @@ def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings
         # Always with the default seed, or another seed would change the prior as well as the draws.
         rule = suggested(sample, chosen | {"seed": DEFAULTS["seed"]}, work)
         chosen, warnings = {"tau": rule.tau, "delta": rule.delta} | chosen, list(rule.warnings)
-    settings = Settings(**{"mu": round_mean(sample)} | chosen)
+    chosen.setdefault("mu", round_mean(sample))
+    settings = Settings(**chosen)
     standard_hyper(sample, settings)
     return settings, warnings

@@ -11,7 +11,9 @@ from mixdash.model.settings import Settings
 from mixdash.samplers.work import Work
 
 
-def last_component_empty(sample: Sample, settings: Settings, top: int, work: Work) -> tuple[Floats, Floats, Floats]:
+def last_component_empty(
+    sample: Sample, settings: Settings, top: int, work: Work
+) -> tuple[Floats, Floats, Floats]:
     """For k = 1..top: a_k,k-1 f_(k-1) / f_k, its standard error, and a_k,k-1. NaN where it is unknown."""
     log_s, k = sampled(sample, settings, work).sums.log_s, np.arange(2, top + 1)
     log_f = log_sum(log_coefficients(sample.n, settings.alpha, top, log_s.shape[1]) + log_s[:, None, :])

@@ -15,16 +15,25 @@ def leave_one_out(totals: Floats) -> Floats:
     return np.tensordot(keep, totals, 1)  # subtracting from the whole would cancel where one chain dominates
 
 
-def jackknife(estimates: Floats) -> tuple[Floats, Floats]:
-    """(estimate, standard error), from a statistic computed on each row of `leave_one_out`.
+def leave_parts_out(totals: Floats) -> Floats:
+    """From [part of the run, chain]: the rows of `leave_one_out`, then the sums without each single part."""
+    parts = leave_one_out(totals.reshape(-1, *totals.shape[2:]))
+    return np.concatenate([leave_one_out(totals.sum(axis=0)), parts[1:]])
 
-    A single row is an exact value. The error is NaN where any row is not finite.
+
+def jackknife(estimates: Floats) -> tuple[Floats, Floats]:
+    """(estimate, standard error), from a statistic of each row of `leave_one_out` or `leave_parts_out`.
+
+    Whole chains see any slow mixing, but their spread is noisy enough that stopping on it would flatter.
+    So where there are parts too, the error is the larger of the two. A single row is an exact value.
+    The error is NaN where any row is not finite.
     """
-    others = estimates[1:]
-    if not len(others):
-        return estimates[0], np.zeros_like(estimates[0])
-    with np.errstate(invalid="ignore"):
-        return estimates[0], np.sqrt((len(others) - 1) * others.var(axis=0))
+    error = np.zeros_like(estimates[0])
+    for others in (estimates[1 : 1 + CHAINS], estimates[1 + CHAINS :]):
+        if len(others):
+            with np.errstate(invalid="ignore"):
+                error = np.maximum(error, np.sqrt((len(others) - 1) * others.var(axis=0)))
+    return estimates[0], error
 
 
 def decimals(error: float, most: int = 4) -> int:

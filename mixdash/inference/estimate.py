@@ -8,7 +8,6 @@ from mixdash.inference.errors import jackknife
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
 from mixdash.model.identities import log_coefficients, mix_over_k, normalise
-from mixdash.model.priors import log_prior_k
 from mixdash.model.settings import Settings
 
 VAGUE = 0.5  # a log marginal likelihood with a larger error is reported as unknown
@@ -22,12 +21,12 @@ class Sums:
     log_grain: Floats  # [h - 1]: what one more independent visit to h would add to S_h
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scale:
-    """What to add to log f_k as computed from Sums, with its error; and log f_1, where it is exact."""
+    """What to add to log f_k as computed from Sums; and log f_1, where it is exact."""
 
-    shift: float = np.nan
-    error: float = np.nan
+    shift: Floats | float = np.nan  # for each row of the sums, as its errors are correlated with theirs
+    error: float = np.nan  # that the rows do not show
     log_f1: float = np.nan
 
 
@@ -56,18 +55,18 @@ def posterior_from(sums: Sums, n: int, alpha: float, log_prior: Floats) -> Poste
     best = rows[0].argmax()
     grain = np.exp(np.minimum(sums.log_grain[:hmax] + log_v - log_joint[0, best] + np.log(rows[0, best]), 0))
     grain /= 1 + grain
-    grain[best] = np.linalg.norm(grain)  # what another h gains, the likeliest loses
     k_rows = rows @ k_given_h.T
     (h, h_se), (k, k_se) = jackknife(rows), jackknife(k_rows)
     padding = np.zeros(len(log_prior) - hmax)
-    h_se = np.hypot(h_se, grain)
-    return Posterior(k, np.hypot(k_se, k_given_h @ grain), np.append(h, padding), np.append(h_se, padding), k_rows)
+    h_se = np.sqrt(h_se**2 + (np.eye(hmax) - h[:, None]) ** 2 @ grain**2)
+    k_se = np.sqrt(k_se**2 + (k_given_h - k[:, None]) ** 2 @ grain**2)
+    return Posterior(k, k_se, np.append(h, padding), np.append(h_se, padding), k_rows)
 
 
 def log_marginal_likelihoods(
     sums: Sums, n: int, alpha: float, kmax: int, scale: Scale
 ) -> tuple[Floats, Floats]:
-    """(log f_k, its error) by equation 8; NaN where it rests on values of h that were seldom or never seen."""
+    """(log f_k, its error) by equation 8; NaN where it rests on values of h seldom or never seen."""
     hmax = min(sums.log_s.shape[1], kmax)
     level = np.maximum(sums.log_s[:, :hmax].max(axis=0), np.maximum(sums.log_grain[:hmax], -1e300))
     terms = log_coefficients(n, alpha, kmax, hmax) + level
@@ -76,13 +75,13 @@ def log_marginal_likelihoods(
     s, grain = np.exp(sums.log_s[:, :hmax] - level), np.exp(sums.log_grain[:hmax] - level)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         f = s @ terms.T
-        log_f, error = jackknife(np.log(f))
+        log_f, error = jackknife(np.log(f) + np.reshape(scale.shift, (-1, 1)))
         error = np.sqrt(error**2 + (terms @ grain / f[0]) ** 2 + scale.error**2)
         # Beyond the last h that was seen, f_k is known only while the last ones add next to nothing to it.
         edge = terms[:, -2:] @ (s[0] + grain)[-2:] / f[0] * (np.arange(kmax) >= hmax) * (hmax < n)
     known = (error < VAGUE) & (edge < 0.02) & (top > -1e300) & (f[0] > 1e-100)
     log_f, error = (
-        np.where(known, log_f + top + scale.shift, np.nan),
+        np.where(known, log_f + top, np.nan),
         np.where(known, np.hypot(error, edge), np.nan),
     )
     if np.isfinite(scale.log_f1):
@@ -91,17 +90,9 @@ def log_marginal_likelihoods(
 
 
 def make_result(
-    n: int,
-    settings: Settings,
-    sums: Sums,
-    scale: Scale,
-    doubts: list[str],
-    posterior: Posterior | None = None,
+    n: int, settings: Settings, sums: Sums, posterior: Posterior, scale: Scale, doubts: list[str]
 ) -> Result:
     """A result that is reliable unless there are `doubts`."""
-    posterior = posterior or posterior_from(
-        sums, n, settings.alpha, log_prior_k(settings.prior, settings.kmax)
-    )
     log_f, log_f_se = log_marginal_likelihoods(sums, n, settings.alpha, settings.kmax, scale)
     return Result(
         n=n,

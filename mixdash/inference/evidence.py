@@ -96,4 +96,4 @@ def find_scale(run: Run, pages: Floats, work: Work) -> Scale:
     )
     log_f, error = _bridge(log_ratio[:count], log_ratio[count:], chain[judged])
     relative = log_sum(log_coefficients(run.n, run.hyper.alpha, k, k)[-1] + run.sums.log_s[:, :k])
-    return Scale(log_f - relative[0], float(np.sqrt(error**2 + (CHAINS - 1) * relative[1:].var())))
+    return Scale(log_f - relative, error)

@@ -8,18 +8,17 @@ import numpy as np
 
 from mixdash.inference.cache import recall, remembered
 from mixdash.inference.cautions import cautions, with_cautions
-from mixdash.inference.estimate import Scale, Sums, make_result
+from mixdash.inference.estimate import Scale, Sums, make_result, posterior_from
 from mixdash.inference.evidence import find_scale
 from mixdash.inference.groups import Groups, find_groups
 from mixdash.inference.paper import PAPER_METHODS, fit_by_paper
-from mixdash.inference.predictive import predictive, typical
+from mixdash.inference.predictive import fitted_density, typical
 from mixdash.inference.result import Result
 from mixdash.inference.run import Run
 from mixdash.inference.sampling import SHORTEST_RECORD, Sampler
 from mixdash.model.arrays import Floats
-from mixdash.model.blocks import Hyper, log_jacobian, log_s1, standard_hyper, standardise
+from mixdash.model.blocks import Hyper, log_f1_exact, log_jacobian, standard_hyper, standardise
 from mixdash.model.exact import LARGEST_N, exact_log_s
-from mixdash.model.identities import log_coefficients
 from mixdash.model.priors import log_prior_k
 from mixdash.model.sample import Sample
 from mixdash.model.settings import DEFAULTS, Settings
@@ -34,8 +33,12 @@ EXACT_UP_TO = 14  # `auto` sums over all partitions while that is quicker than s
 
 def fit(sample: Sample, settings: Settings, work: Work, *, protocol: bool = False) -> Result:
     if protocol and settings.method not in PAPER_METHODS:
-        raise ValueError(f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}.")
-    result = remembered(("fit", sample.digest, settings, protocol), lambda: _fit(sample, settings, work, protocol))
+        raise ValueError(
+            f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}."
+        )
+    result = remembered(
+        ("fit", sample.digest, settings, protocol), lambda: _fit(sample, settings, work, protocol)
+    )
     return with_cautions(copy.deepcopy(result), sample)
 
 
@@ -45,8 +48,19 @@ def is_exact(sample: Sample, settings: Settings) -> bool:
 
 
 def groups_of(sample: Sample, settings: Settings, work: Work, count: int | None = None) -> Groups:
-    found = find_groups(sample, settings, *posterior_draws(sample, settings, work.part(0, 0.6)), work.part(0.6, 1), groups=count)
-    return replace(found, warnings=doubts_about(sampled(sample, settings, work), settings) + found.warnings + cautions(sample, settings))
+    found = find_groups(
+        sample,
+        settings,
+        *posterior_draws(sample, settings, work.part(0, 0.6)),
+        work.part(0.6, 1),
+        groups=count,
+    )
+    return replace(
+        found,
+        warnings=doubts_about(sampled(sample, settings, work), settings)
+        + found.warnings
+        + cautions(sample, settings),
+    )
 
 
 def posterior_draws(sample: Sample, settings: Settings, work: Work) -> tuple[Partitions, Floats]:
@@ -59,10 +73,7 @@ def posterior_draws(sample: Sample, settings: Settings, work: Work) -> tuple[Par
 def density_of(sample: Sample, settings: Settings, x: Floats, work: Work) -> Floats:
     """The posterior predictive density at `x`, in the data's units."""
     partitions, weights = posterior_draws(sample, settings, work)
-    drawn = partitions.take(typical(weights, 1024))
-    hyper, log_prior = standard_hyper(sample, settings), log_prior_k(settings.prior, settings.kmax)
-    y = (x - sample.mean) / sample.sd
-    return predictive(drawn.blocks, np.repeat(drawn.h, drawn.h), sample.n, hyper, log_prior, y) / sample.sd
+    return fitted_density(partitions.take(typical(weights, 1024)), sample, settings, x)
 
 
 def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
@@ -99,7 +110,7 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
 
 
 def deadline_of(settings: Settings, work: Work) -> float:
-    """When sampling must end for the answer to come within max_seconds. A first compilation is not counted."""
+    """When sampling must end, to answer within max_seconds. A first compilation is not counted."""
     work.map(compile_kernels, [None])
     return time.monotonic() + 0.93 * settings.max_seconds
 
@@ -110,8 +121,9 @@ def doubts_about(run: Run, settings: Settings) -> list[str]:
     error = run.posterior(log_prior).error
     if error > settings.precision or run.record.iterations < SHORTEST_RECORD:
         doubts.append(
-            f"Sampling stopped at max_seconds = {settings.max_seconds:g}, before it could vouch for a precision of "
-            f"{settings.precision:g}; the largest standard error is {error:.2g}. Raise max_seconds or precision."
+            f"Sampling stopped at max_seconds = {settings.max_seconds:g}, before it could vouch for a "
+            f"precision of {settings.precision:g}; the largest standard error is {error:.2g}. "
+            "Raise max_seconds, or accept a larger error."
         )
     if not run.settled(log_prior, settings.precision):
         doubts.append(
@@ -132,11 +144,7 @@ def scale_of(sample: Sample, settings: Settings, run: Run, work: Work) -> Scale:
 
 def log_f1(sample: Sample, settings: Settings, hyper: Hyper) -> float:
     """log f_1, which has a closed form unless the values are rounded."""
-    if settings.rounding:
-        return np.nan
-    return (
-        log_s1(sample.n, hyper) + log_coefficients(sample.n, hyper.alpha, 1, 1)[0, 0] + log_jacobian(sample)
-    )
+    return np.nan if settings.rounding else log_f1_exact(sample.n, hyper) + log_jacobian(sample)
 
 
 def _fit(sample: Sample, settings: Settings, work: Work, protocol: bool) -> Result:
@@ -150,7 +158,7 @@ def _fit(sample: Sample, settings: Settings, work: Work, protocol: bool) -> Resu
 
 def _result(sample: Sample, settings: Settings, run: Run, scale: Scale, doubts: list[str]) -> Result:
     posterior = run.posterior(log_prior_k(settings.prior, settings.kmax))
-    return make_result(sample.n, settings, run.sums, scale, doubts, posterior)
+    return make_result(sample.n, settings, run.sums, posterior, scale, doubts)
 
 
 def _exact(sample: Sample, settings: Settings) -> Result:
@@ -164,4 +172,5 @@ def _exact(sample: Sample, settings: Settings) -> Result:
     hyper = standard_hyper(sample, settings)
     log_s = remembered(("exact", sample.digest, hyper), lambda: exact_log_s(standardise(sample), hyper))
     sums = Sums(log_s[None, :], np.full(sample.n, -np.inf))
-    return make_result(sample.n, settings, sums, Scale(log_jacobian(sample), 0.0), [])
+    posterior = posterior_from(sums, sample.n, settings.alpha, log_prior_k(settings.prior, settings.kmax))
+    return make_result(sample.n, settings, sums, posterior, Scale(log_jacobian(sample), 0.0), [])

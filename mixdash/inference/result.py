@@ -98,7 +98,9 @@ def last_shown(probabilities: Floats, least: int = 1) -> int:
 
 def result_chart(result: Result, least: int = 10) -> Chart:
     rows = result.to_frame().head(last_shown(result.posterior_k, least))
-    p, se, prior, bound = (rows[name].to_numpy() for name in ("posterior_k", "posterior_k_se", "prior_k", "bound"))
+    p, se, prior, bound = (
+        rows[name].to_numpy() for name in ("posterior_k", "posterior_k_se", "prior_k", "bound")
+    )
     return against_k(posterior_traces((p, se), prior, bound, result.reliable), len(rows))
 
 

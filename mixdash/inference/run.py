@@ -1,11 +1,11 @@
 """A run of the default sampler: its draws, what they say under a prior on k, and whether to believe it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from mixdash.inference.errors import leave_one_out
+from mixdash.inference.errors import leave_parts_out
 from mixdash.inference.estimate import Posterior, Sums, posterior_from
 from mixdash.model.arrays import Floats
 from mixdash.model.blocks import Hyper
@@ -41,12 +41,11 @@ class Run:
 
     @cached_property
     def sums(self) -> Sums:
-        by_chain = self.quarters.sum(axis=0)
-        seen = by_chain.any(axis=0)
+        seen = self.quarters.sum(axis=(0, 1)) > 0
         near = np.convolve(seen, np.ones(3))[1:-1] > 0
         log_v = self.log_v[: len(seen)]
         with np.errstate(divide="ignore"):
-            return Sums(np.log(leave_one_out(by_chain)) - log_v, np.log(self.stay * near) - log_v)
+            return Sums(np.log(leave_parts_out(self.quarters)) - log_v, np.log(self.stay * near) - log_v)
 
     @cached_property
     def stay(self) -> float:
@@ -70,18 +69,7 @@ class Run:
         return bool(allowed and self.weights(log_prior)[reached].max() < LARGEST_WEIGHT)
 
     def posterior(self, log_prior: Floats) -> Posterior:
-        """Errors are the larger of those from whole chains and from their quarters.
-
-        The first see any slow mixing, but are noisy enough that stopping on them alone would flatter.
-        """
-        whole = posterior_from(self.sums, self.n, self.hyper.alpha, log_prior)
-        batches = self.quarters.reshape(-1, self.quarters.shape[2])
-        with np.errstate(divide="ignore"):
-            log_s = np.log(leave_one_out(batches)) - self.log_v[: batches.shape[1]]
-        parts = posterior_from(replace(self.sums, log_s=log_s), self.n, self.hyper.alpha, log_prior)
-        return replace(
-            whole, k_se=np.maximum(whole.k_se, parts.k_se), h_se=np.maximum(whole.h_se, parts.h_se)
-        )
+        return posterior_from(self.sums, self.n, self.hyper.alpha, log_prior)
 
     def settled(self, log_prior: Floats, precision: float) -> bool:
         """Whether the chains agree with each other (split R-hat of h), and their two halves do."""

@@ -38,37 +38,53 @@ def dumps(analysis: Analysis) -> str:
         "mixdash": __version__,
         "result": analysis.result.to_dict(),
         "pinned": analysis.pinned and analysis.pinned.to_dict(),
-        "data": {"name": data.name, "log": data.log, "warnings": data.warnings, "values": data.recorded.tolist()},
+        "data": {
+            "name": data.name,
+            "log": data.log,
+            "warnings": data.warnings,
+            "values": data.recorded.tolist(),
+        },
     }
     return json.dumps(content, allow_nan=False)
 
 
 def loads(content: bytes) -> Analysis:
     if len(content) > LARGEST_FILE:
-        raise ValueError("This file is over 50 MB, which no saved analysis is. Choose a file that mixdash saved.")
+        raise ValueError(
+            "This file is over 50 MB, which no saved analysis is. Choose a file that mixdash saved."
+        )
     try:
         saved = json.loads(content)
     except (ValueError, RecursionError):
-        raise ValueError("This file is not whole JSON: it is damaged, or not a saved analysis. Save it again.") from None
+        raise ValueError(
+            "This file is not whole JSON: it is damaged, or not a saved analysis. Save it again."
+        ) from None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise ValueError("This is not a saved mixdash analysis. To analyse its numbers, read it as data.")
     version = saved.get("version")
     if isinstance(version, int) and version > VERSION:
         raise ValueError(
-            f"This analysis is in format {version}, from a newer mixdash; this one reads up to {VERSION}. Upgrade mixdash."
+            f"This analysis is in format {version}, from a newer mixdash; this one reads up to {VERSION}. "
+            "Upgrade mixdash."
         )
     try:
         if version != VERSION:
             raise KeyError("version")
         data = saved["data"]
-        sample = Sample(data["values"], _typed(data, "name", str), _typed(data, "log", bool), tuple(_texts(data)))
+        sample = Sample(
+            data["values"], _typed(data, "name", str), _typed(data, "log", bool), tuple(_texts(data))
+        )
         pinned = saved["pinned"]
         reading = replace(read(pd.Series(sample.recorded, name=sample.name), log=sample.log), sample=sample)
-        return Analysis(reading, _result(saved["result"], sample.n), None if pinned is None else _result(pinned, sample.n))
+        return Analysis(
+            reading, _result(saved["result"], sample.n), None if pinned is None else _result(pinned, sample.n)
+        )
     except KeyError as error:
         raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
     except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"This analysis is damaged ({str(error)[:200].rstrip('.')}). Save it again.") from None
+        raise ValueError(
+            f"This analysis is damaged ({str(error)[:200].rstrip('.')}). Save it again."
+        ) from None
 
 
 def _typed(record: dict[str, Any], key: str, kind: type) -> Any:
@@ -82,7 +98,9 @@ def _texts(record: dict[str, Any]) -> list[str]:
 
 
 def _result(saved: dict[str, Any], n: int) -> Result:
-    settings = Settings(**{name: saved["settings"][name] for name in (field.name for field in fields(Settings))})
+    settings = Settings(
+        **{name: saved["settings"][name] for name in (field.name for field in fields(Settings))}
+    )
     names = [field.name for field in fields(Result) if field.name.startswith(("posterior", "log_marginal"))]
     arrays = {name: np.array(saved[name], dtype=float) for name in names}
     for name, array in arrays.items():
@@ -94,4 +112,6 @@ def _result(saved: dict[str, Any], n: int) -> Result:
             raise KeyError(name)
     if saved["n"] != n:
         raise KeyError("n")
-    return Result(n=n, settings=settings, reliable=_typed(saved, "reliable", bool), warnings=_texts(saved), **arrays)
+    return Result(
+        n=n, settings=settings, reliable=_typed(saved, "reliable", bool), warnings=_texts(saved), **arrays
+    )

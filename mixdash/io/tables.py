@@ -28,7 +28,8 @@ def _defused(cell: Any) -> Any:
 def to_csv(frame: pd.DataFrame) -> str:
     """Without the index. Text that a spreadsheet would run gets a leading apostrophe."""
     columns = [
-        column if pd.api.types.is_numeric_dtype(column) else column.map(_defused) for _, column in frame.items()
+        column if pd.api.types.is_numeric_dtype(column) else column.map(_defused)
+        for _, column in frame.items()
     ]
     header = [_defused(str(name)) for name in frame.columns]
     return pd.concat(columns, axis=1).to_csv(index=False, header=header, lineterminator="\r\n")
@@ -42,7 +43,9 @@ def to_latex(frame: pd.DataFrame) -> str:
             return "" if math.isnan(value) else f"{value:.6g}"
         return str(value).translate(LATEX)
 
-    head, *body = (" & ".join(map(cell, row)) + r" \\" for row in [frame.columns, *frame.itertuples(index=False)])
+    head, *body = (
+        " & ".join(map(cell, row)) + r" \\" for row in [frame.columns, *frame.itertuples(index=False)]
+    )
     opening = rf"\begin{{tabular}}{{{'r' * frame.shape[1]}}}"
     return "\n".join([opening, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 

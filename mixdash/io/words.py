@@ -14,7 +14,8 @@ from mixdash.model.tables import Bounds
 
 def _paragraphs(*parts: str | pd.DataFrame) -> str:
     return "\n\n".join(
-        part if isinstance(part, str) else part.to_string(index=False, float_format="{:.5g}".format) for part in parts
+        part if isinstance(part, str) else part.to_string(index=False, float_format="{:.5g}".format)
+        for part in parts
     )
 
 
@@ -25,7 +26,9 @@ def prior_words(settings: Settings) -> str:
 
 
 def result_words(result: Result) -> str:
-    return _paragraphs(reading(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}.")
+    return _paragraphs(
+        reading(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}."
+    )
 
 
 def robustness_words(found: Robustness) -> str:
@@ -33,9 +36,15 @@ def robustness_words(found: Robustness) -> str:
 
 
 def bounds_words(tables: Bounds) -> str:
-    always = {"bound on π(k | x)": tables.bounds, "prior": tables.prior_k, "prior on non-empty": tables.prior_nonempty}
+    always = {
+        "bound on π(k | x)": tables.bounds,
+        "prior": tables.prior_k,
+        "prior on non-empty": tables.prior_nonempty,
+    }
     rows = last_shown(tables.prior_k, least=10)
-    parts: list[str | pd.DataFrame] = [pd.DataFrame({"k": range(1, len(tables.bounds) + 1)} | always).head(rows)]
+    parts: list[str | pd.DataFrame] = [
+        pd.DataFrame({"k": range(1, len(tables.bounds) + 1)} | always).head(rows)
+    ]
     if tables.groups:
         ratios = {
             "k": range(tables.groups, len(tables.bounds) + 1),

@@ -35,13 +35,13 @@ def standard_hyper(sample: Sample, settings: Settings) -> Hyper:
     mu, delta = (settings.mu - sample.mean) / sample.sd, settings.delta / sample.sd**2
     if not 1e-20 <= delta <= 1e20:
         raise ValueError(
-            f"delta is {settings.delta:g}, out of all proportion to the data's variance of {sample.sd**2:.3g}. "
-            "Give delta in the data's units squared."
+            f"delta is {settings.delta:g}, out of all proportion to the data's variance of "
+            f"{sample.sd**2:.3g}. Give delta in the data's units squared."
         )
     if abs(mu) > 1e9:
         raise ValueError(
-            f"mu is {settings.mu:g}, over a billion standard deviations from the data's mean of {sample.mean:.6g}. "
-            "Give mu in the data's units."
+            f"mu is {settings.mu:g}, over a billion standard deviations from the data's mean of "
+            f"{sample.mean:.6g}. Give mu in the data's units."
         )
     return Hyper(settings.alpha, mu, settings.tau, settings.gamma, delta)
 
@@ -89,9 +89,10 @@ def log_block_weights(blocks: Floats, hyper: Hyper) -> Floats:
     return result
 
 
-def log_s1(n: int, hyper: Hyper) -> float:
-    """log S_1 of n standardised values: they form one block, with mean 0 and ss = n - 1."""
-    return float(log_block_weights(np.array([[n, 0.0, n - 1.0]]), hyper)[0])
+def log_f1_exact(n: int, hyper: Hyper) -> float:
+    """log f_1 = log f(block) of n exact standardised values: one block, with mean 0 and ss = n - 1."""
+    weight = log_block_weights(np.array([[n, 0.0, n - 1.0]]), hyper)[0]
+    return float(weight + math.lgamma(hyper.alpha) - math.lgamma(hyper.alpha + n))
 
 
 def block_posterior(blocks: Floats, hyper: Hyper) -> tuple[Floats, Floats, Floats, Floats]:

@@ -32,7 +32,7 @@ def aligned(*shape: int) -> Floats:
 
 
 def pages_of(atoms: Floats, width: int) -> Floats:
-    """[page, row, atom]: equal pages of at most `width` atoms, by falling count, padded with atoms of count 0."""
+    """[page, row, atom]: equal pages of about `width` atoms, by falling count, padded with counts of 0."""
     total = atoms.shape[1]
     pages = -(-total // width)
     width = -(-total // (pages * LANES)) * LANES

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from paper.oracle import assert_near, exact_parts
+from oracle import assert_near, exact_parts
 
 from mixdash.inference.paper import PAPER_METHODS, allocation, fit_by_paper, zero_counts
 from mixdash.inference.paper.answer import Findings, answer_from

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from paper.oracle import allocations
+from oracle import allocations
 
 from mixdash.inference.paper import estimators, ladder
 from mixdash.inference.paper.fit import ESTIMATORS

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from paper.oracle import allocations, assert_near, exact_parts, interval_density
+from oracle import allocations, assert_near, exact_parts, interval_density
 
 from mixdash.inference.paper import (
     PAPER_METHODS,

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from paper.oracle import allocations, block_density, p_value
+from oracle import allocations, block_density, p_value
 from scipy.special import betaln, gamma
 
 from mixdash.model.blocks import Hyper

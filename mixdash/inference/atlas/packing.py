@@ -47,8 +47,8 @@ def pack(partitions: Partitions) -> tuple[Packed, Ints]:
     ), order
 
 
-def unpack(packed: Packed, draws: Ints) -> tuple[Floats, Ints]:
-    """The blocks (m, mean, ss) of some draws, and for each block the h of its draw."""
+def unpack(packed: Packed, draws: Ints) -> Partitions:
+    """Some of the draws."""
     firsts = packed.starts[::CHAINS]
     counts, h = np.diff(firsts), np.searchsorted(firsts, draws, side="right")
     offsets = np.append(0, np.cumsum(counts * np.arange(1, len(firsts))))
@@ -56,7 +56,8 @@ def unpack(packed: Packed, draws: Ints) -> tuple[Floats, Ints]:
     at = np.repeat(offsets[h - 1] + draws - firsts[h - 1], h) + place * np.repeat(counts[h - 1], h)
     block = packed.members[at]
     size = packed.sizes[np.searchsorted(packed.size_starts, block, side="right") - 1]
-    return np.column_stack([size, packed.means[block], 2 * packed.half_ss[block]]), np.repeat(h, h)
+    chain = (np.searchsorted(packed.starts, draws, side="right") - 1) % CHAINS
+    return Partitions(np.column_stack([size, packed.means[block], 2 * packed.half_ss[block]]), h, chain)
 
 
 def _spans(starts: Ints) -> list[tuple[int, int]]:

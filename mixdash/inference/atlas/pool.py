@@ -13,7 +13,7 @@ from mixdash.inference.cautions import with_cautions
 from mixdash.inference.errors import CHAINS, leave_one_out
 from mixdash.inference.estimate import Posterior, Scale, Sums, make_result, posterior_from
 from mixdash.inference.fit import log_f1
-from mixdash.inference.predictive import predictive, typical
+from mixdash.inference.predictive import fitted_density, typical
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Bools, Floats, Ints
 from mixdash.model.blocks import Hyper, standard_hyper
@@ -49,6 +49,7 @@ class Answer:
     sums: Sums
     posterior: Posterior
     doubts: list[str]
+    linked: bool  # whether overlapping anchors lead from here to the centre
     scale: Scale
     within_h: Floats  # each draw's weight, over the largest of its h
     by_h: Floats  # what turns those into probabilities
@@ -82,7 +83,7 @@ class Pool:
             [add_log_weights(packed, a.hyper, _padded(a.log_v, h.max())[h - 1]) for a in anchors]
         )
         tasks = [mbar.Draws(log_density[:, chain == c], source[chain == c]) for c in range(CHAINS)]
-        log_base, shared = np.empty(len(h)), 0.0
+        log_base, shared = np.empty(len(h)), np.zeros((len(anchors), len(anchors)))
         for c, (log_d, overlap) in enumerate(work.map(mbar.solve, tasks)):
             log_base[chain == c], shared = -log_d - np.log(CHAINS), shared + overlap / CHAINS
         family = connected_components(shared > 2, directed=False)[1]
@@ -121,25 +122,26 @@ class Pool:
         by_h = np.zeros(len(seen))
         by_h[: settings.kmax] = posterior.h[: len(seen)]
         by_h *= seen / total
-        doubts = self._doubts(distances, squares @ by_h**2, by_h.max(), posterior.error, settings.precision)
+        doubts = self._doubts(
+            distances, float(squares @ by_h**2), by_h.max(), posterior.error, settings.precision
+        )
         scale = replace(
             self.scale if self.linked[nearest] else Scale(), log_f1=log_f1(self.sample, settings, hyper)
         )
-        return Answer(settings, hyper, sums, posterior, doubts, scale, weights, by_h)
+        return Answer(
+            settings, hyper, sums, posterior, doubts, bool(self.linked[nearest]), scale, weights, by_h
+        )
 
     def result(self, answer: Answer) -> Result:
         result = make_result(
-            self.sample.n, answer.settings, answer.sums, answer.scale, answer.doubts, answer.posterior
+            self.sample.n, answer.settings, answer.sums, answer.posterior, answer.scale, answer.doubts
         )
         return with_cautions(result, self.sample)
 
     def density(self, answer: Answer, x: Floats) -> Floats:
         """The posterior predictive density at `x`, in the data's units, from a few hundred typical draws."""
-        sample, hyper, settings = self.sample, answer.hyper, answer.settings
         chosen = typical(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
-        log_prior = log_prior_k(settings.prior, settings.kmax)
-        blocks, h = unpack(self.packed, chosen)
-        return predictive(blocks, h, sample.n, hyper, log_prior, (x - sample.mean) / sample.sd) / sample.sd
+        return fitted_density(unpack(self.packed, chosen), self.sample, answer.settings, x)
 
     @cached_property
     def _unseen(self) -> tuple[Ints, Ints, Floats]:
@@ -152,7 +154,7 @@ class Pool:
         return unseen, neighbour, np.minimum(handicap.min(axis=0), 1e4)
 
     def _with_unseen(self, log_s: Floats, log_grain: Floats) -> Sums:
-        """A first visit to an unseen h would weigh about what one to its neighbour does, less that handicap."""
+        """A first visit to an unseen h would weigh as one to its neighbour does, times that handicap."""
         if len(log_grain) < self.sample.n:
             log_s, log_grain = (
                 np.hstack([log_s, np.full((len(log_s), 1), -np.inf)]),
@@ -167,14 +169,10 @@ class Pool:
     ) -> list[str]:
         cure = "Sample at this prior, with fit or with an atlas around it."
         if distances.min() > 1:
-            return [
-                f"This prior is far from all that the atlas sampled, and may favour groupings it never saw. {cure}"
-            ]
+            return [f"The atlas sampled nowhere near this prior, which may favour unseen groupings. {cure}"]
         if not 0 < squares < 1 / FEWEST_DRAWS or heaviest > HEAVIEST_DRAW:
             effective = 1 / squares if squares else 0
-            return [
-                f"This answer rests on about {effective:,.0f} of the atlas's draws, or on a few heavy ones. {cure}"
-            ]
+            return [f"This answer rests on about {effective:,.0f} draws, or on a few heavy ones. {cure}"]
         if not self.anchors[_nearest(distances)].settled:
             return [f"The atlas's chains did not come to agree near this prior. {cure}"]
         if not error <= precision:

@@ -38,15 +38,21 @@ def coarser(settings: Settings) -> Settings:
 
 def scaled(settings: Settings, **factors: float) -> Settings:
     """Some settings multiplied, and kept within their ranges."""
-    return settings.replace(**{name: np.clip(settings[name] * by, *RANGES[name]) for name, by in factors.items()})
+    return settings.replace(
+        **{name: np.clip(settings[name] * by, *RANGES[name]) for name, by in factors.items()}
+    )
 
 
 def lattice(centre: Settings, factors: Mapping[str, Sequence[float]]) -> list[Settings]:
     """Every combination of the factors."""
-    return [scaled(centre, **dict(zip(factors, by, strict=True))) for by in itertools.product(*factors.values())]
+    return [
+        scaled(centre, **dict(zip(factors, by, strict=True))) for by in itertools.product(*factors.values())
+    ]
 
 
-def _sample_at(sample: Sample, settings: Settings, repeat: int, work: Work, deadline: float) -> tuple[Run, Anchor]:
+def _sample_at(
+    sample: Sample, settings: Settings, repeat: int, work: Work, deadline: float
+) -> tuple[Run, Anchor]:
     """Each anchor has its own random stream, and a share of the time so that a hard one spares the rest."""
     sampler = Sampler(sample, settings, work, deadline)
     log_prior = log_prior_k(settings.prior, settings.kmax)
@@ -66,24 +72,29 @@ class Survey:
     def __init__(self, sample: Sample, settings: Settings, work: Work, deadline: float = math.inf) -> None:
         """Sample at the centre alone."""
         run, anchor = _sample_at(sample, settings, 0, work, deadline)
-        scale, log_s = scale_of(sample, settings, run, work), run.sums.log_s[0]
-        scale = replace(scale, shift=scale.shift + float(log_sum(log_s + run.log_v[: len(log_s)])))
+        scale, log_s = scale_of(sample, settings, run, work), run.sums.log_s
+        shift = scale.shift + log_sum(log_s + run.log_v[: log_s.shape[1]])
+        scale = replace(scale, shift=shift[: 1 + CHAINS])  # a pool leaves out whole chains only
         self.pool = Pool.of(sample, (anchor,), scale, work)
         self._lock, self._spread = threading.Lock(), False
 
     def spread(self, work: Work, deadline: float = math.inf) -> None:
-        """Sample the lattice, nearest anchors first, and shore up its edges. If stopped, it can be taken up again."""
+        """Sample the lattice, nearest first, and shore up its edges. If stopped, it can be taken up again."""
         if self._spread:
             return
         centre = self.pool.settings
         places = lattice(centre, ANCHORS)
         places.sort(key=lambda place: place.tau != centre.tau and place.delta != centre.delta)
-        places[10:10] = [centre.replace(prior=prior) for prior in ("poisson:1", "poisson:4", "uniform")]
+        other_priors = [centre.replace(prior=prior) for prior in ("poisson:1", "poisson:4", "uniform")]
+        places[10:10] = other_priors
         for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):
             have = [anchor.settings for anchor in self.pool.anchors]
-            self.add([p for p in places[start:end] if p not in have], work.part(stage / 4, (stage + 1) / 4), deadline)
-        # A margin, so that the errors between the edges' points stay within the precision too.
-        self.cover(lattice(centre.replace(precision=0.75 * centre.precision), EDGES), work.part(0.75, 1), deadline)
+            self.add(
+                [p for p in places[start:end] if p not in have],
+                work.part(stage / 4, (stage + 1) / 4),
+                deadline,
+            )
+        self.cover(lattice(centre, EDGES) + other_priors, work.part(0.75, 1), deadline, margin=0.75)
         self._spread = True
 
     def add(self, places: Sequence[Settings], work: Work, deadline: float = math.inf) -> None:
@@ -101,12 +112,23 @@ class Survey:
                 kept = [pool.anchors[a] for a in [0, *sorted(nearest[: MOST_ANCHORS - len(new) - 1])]]
                 self.pool = Pool.of(sample, (*kept, *new), pool.scale, work)
 
-    def cover(self, places: Sequence[Settings], work: Work, deadline: float = math.inf, rounds: int = 4) -> None:
-        """Sample where the answers at these priors are in doubt, the worst first, for a few rounds."""
+    def cover(
+        self,
+        places: Sequence[Settings],
+        work: Work,
+        deadline: float = math.inf,
+        rounds: int = 4,
+        margin: float = 1.0,
+    ) -> None:
+        """Sample where the answers at these priors are in doubt, the worst first, for a few rounds.
+
+        A `margin` below 1 asks for that much finer a precision, for the sake of the priors in between.
+        """
+        places = [scaled(place, precision=margin) for place in places]
         for done in range(rounds):
             if time.monotonic() > deadline:
                 return
-            [chosen] = work.map(_weakest, [(self.pool, [p for p in places if self._repeats(p) < MOST_REPEATS])])
+            chosen = _weakest(self.pool, [p for p in places if self._repeats(p) < MOST_REPEATS], work)
             if not chosen:
                 return
             self.add(chosen, work.part(done / rounds, (done + 1) / rounds), deadline)
@@ -115,10 +137,19 @@ class Survey:
         return max((a.repeat + 1 for a in self.pool.anchors if a.settings == settings), default=0)
 
 
-def _weakest(task: tuple[Pool, list[Settings]]) -> list[Settings]:
-    """Up to six of the places in doubt, no two of which one anchor would serve."""
+def in_batches(places: Sequence[Settings]) -> list[list[Settings]]:
+    """As many as one short task can answer."""
+    return [list(places[start : start + 64]) for start in range(0, len(places), 64)]
+
+
+def _doubted(task: tuple[Pool, list[Settings]]) -> list[tuple[float, Settings]]:
     pool, places = task
-    weak = [(a.posterior.error, a.settings) for a in map(pool.answer, places) if a.doubts]
+    return [(answer.posterior.error, answer.settings) for answer in map(pool.answer, places) if answer.doubts]
+
+
+def _weakest(pool: Pool, places: list[Settings], work: Work) -> list[Settings]:
+    """Up to six of the places in doubt, no two of which one anchor would serve."""
+    weak = itertools.chain(*work.map(_doubted, [(pool, some) for some in in_batches(places)]))
     chosen: list[Settings] = []
     for _, place in sorted(weak, key=lambda pair: -pair[0]):
         others = [standard_hyper(pool.sample, other) for other in chosen if other.prior == place.prior]

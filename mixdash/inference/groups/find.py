@@ -4,7 +4,7 @@ import numpy as np
 
 from mixdash.inference.groups.binder import co_clustering, pivot, representatives
 from mixdash.inference.groups.chains import frequencies
-from mixdash.inference.groups.density import band, predictive
+from mixdash.inference.groups.density import band, mean_density
 from mixdash.inference.groups.describe import describe
 from mixdash.inference.groups.grid import Curves, first_points, refine
 from mixdash.inference.groups.membership import match, match_claiming, membership
@@ -12,6 +12,7 @@ from mixdash.inference.groups.mixtures import BATCH, draw_mixtures, fitted_mixtu
 from mixdash.inference.groups.modes import count_modes
 from mixdash.inference.groups.record import Groups, along
 from mixdash.inference.groups.resample import effective_draws, given_groups, resample, well_drawn
+from mixdash.inference.predictive import predictive
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import standard_hyper
 from mixdash.model.identities import mix_over_k
@@ -70,7 +71,9 @@ def find_groups(
 
     def evaluate(x: Floats) -> Curves:
         work.report(0.3)
-        return Curves(x, *density.at(x), *membership(hosts, group, x, np.interp(x, atoms[X], atoms[HALF])))
+        return Curves(
+            x, *mean_density(density, x), *membership(hosts, group, x, np.interp(x, atoms[X], atoms[HALF]))
+        )
 
     curves = refine(evaluate, first_points(few[X], atoms[X, 0], atoms[X, -1], density, mixtures))
     work.report(0.65)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from mixdash.inference.groups.density import Predictive
 from mixdash.inference.groups.mixtures import Mixtures
+from mixdash.inference.predictive import Predictive
 from mixdash.model.arrays import Floats
 
 EVEN_POINTS = 80

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from mixdash.model.arrays import Floats
-from mixdash.model.blocks import LOG_2PI, Hyper, block_posterior, log_s1
-from mixdash.model.identities import log_coefficients, log_sum
+from mixdash.model.blocks import LOG_2PI, Hyper, block_posterior, log_f1_exact
+from mixdash.model.identities import log_sum
 from mixdash.samplers.atoms import COUNT, HALF, X
 
 MOST_ATOMS = 2000  # beyond this the integral for rounded data would outlast the sampling
@@ -19,7 +19,7 @@ def log_f1(atoms: Floats, hyper: Hyper) -> float:
     n = int(atoms[COUNT].sum())
     if atoms[HALF].any():
         return _log_f1_rounded(atoms, hyper) if atoms.shape[1] <= MOST_ATOMS else math.nan
-    return log_s1(n, hyper) + float(log_coefficients(n, hyper.alpha, 1, 1)[0, 0])
+    return log_f1_exact(n, hyper)
 
 
 def _log_mean_density(low: Floats, high: Floats) -> Floats:

@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mixdash.inference.atlas.pool import Pool
-from mixdash.inference.atlas.survey import Survey, scaled
+from mixdash.inference.atlas.survey import Survey, in_batches, scaled
 from mixdash.inference.errors import jackknife
 from mixdash.model.arrays import Floats
 from mixdash.model.settings import HYPERPARAMETERS, Settings, number
@@ -26,8 +26,8 @@ class Point:
 
     rows: Floats  # [row, k - 1]: π(k | x)
     se: Floats
-    log_evidence: Floats  # [row], before `shift`
-    shift: float  # to the absolute scale; NaN where the atlas has none
+    log_evidence: Floats  # [row], up to a constant
+    linked: bool  # whether the atlas can compare that evidence with its centre's
     reliable: bool
 
     @property
@@ -44,20 +44,22 @@ class Point:
 def _points(task: tuple[Pool, Sequence[Settings]]) -> list[Point]:
     pool, places = task
     return [
-        Point(a.posterior.k_rows, a.posterior.k_se, a.log_evidence(pool.sample.n), a.scale.shift, not a.doubts)
+        Point(a.posterior.k_rows, a.posterior.k_se, a.log_evidence(pool.sample.n), a.linked, not a.doubts)
         for a in map(pool.answer, places)
     ]
 
 
 def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
-    tasks = [(pool, places[start : start + 64]) for start in range(0, len(places), 64)]
+    tasks = [(pool, some) for some in in_batches(places)]
     return list(itertools.chain.from_iterable(work.map(_points, tasks)))
 
 
 def places_over(names: Sequence[str], stride: int) -> list[Place]:
-    """Every `stride`-th step in the named settings, the last varying fastest; the others stay at the centre."""
+    """Every `stride`-th step in the named settings, the last varying fastest; the others stay put."""
     steps = itertools.product(range(-STEPS, STEPS + 1, stride), repeat=len(names))
-    return [tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in HYPERPARAMETERS) for step in steps]
+    return [
+        tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in HYPERPARAMETERS) for step in steps
+    ]
 
 
 class Box:
@@ -71,22 +73,27 @@ class Box:
     def value(self, name: str, step: float) -> float:
         if name == "mu":
             return self.centre.mu + self.survey.pool.sample.sd * step / STEPS
-        return scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name] if step else self.centre[name]
+        return (
+            scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name] if step else self.centre[name]
+        )
 
     def settings(self, place: Place) -> Settings:
         steps = zip(HYPERPARAMETERS, place, strict=True)
         return self.centre.replace(**{name: self.value(name, step) for name, step in steps if step})
 
-    def cover(self, places: Iterable[Settings], work: Work, deadline: float) -> None:
-        """Sample where the atlas is weak among `places`, with a margin for those in between."""
-        asked = [place.replace(precision=0.8 * place.precision) for place in places]
-        self.survey.cover(asked, work, deadline, rounds=3 + math.ceil(2 * math.log(self.factor)))
+    def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work, deadline: float) -> None:
+        """Sample where the atlas is weak: among a few `probes` first, then among the `places` to be asked."""
+        rounds = 3 + math.ceil(2 * math.log(self.factor))
+        self.survey.cover(probes, work.part(0, 0.8), deadline, rounds, margin=0.8)
+        self.survey.cover([self.settings(place) for place in places], work.part(0.8, 1), deadline, rounds=2)
 
     def at(self, places: Sequence[Place], work: Work) -> list[Point]:
         """All from the atlas as it stood at the first call, so that its noise is the same throughout."""
         self._pool = self._pool or self.survey.pool
         new = [place for place in dict.fromkeys(places) if place not in self.seen]
-        self.seen.update(zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True))
+        self.seen.update(
+            zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True)
+        )
         return [self.seen[place] for place in places]
 
 

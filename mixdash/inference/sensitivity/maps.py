@@ -35,7 +35,7 @@ class Surface:
         ranks = np.argsort(-np.pad(self.rows[0], ((0, 0), (0, 0), (0, 1))))[None, ..., :2]
         pair = np.take_along_axis(np.pad(self.rows, ((0, 0),) * 3 + ((0, 1),)), ranks, -1)
         lead, error = jackknife(pair[..., 0] - pair[..., 1])
-        return ranks[0, ..., 0] + 1.0, lead < 2 * error
+        return (ranks[0, ..., 0] + 1).astype(np.float64), lead < 2 * error
 
     def mean(self) -> tuple[Floats, Floats]:
         return jackknife(self.rows @ np.arange(1.0, self.rows.shape[-1] + 1))
@@ -45,18 +45,23 @@ class Surface:
 
     def evidence(self) -> tuple[Floats, Floats]:
         """The log Bayes factor of each prior against the one in the middle."""
-        return jackknife(self.log_evidence - self.log_evidence[:, len(self.y) // 2, len(self.x) // 2, None, None])
+        return jackknife(
+            self.log_evidence - self.log_evidence[:, len(self.y) // 2, len(self.x) // 2, None, None]
+        )
 
 
 def surface(survey: Survey, settings: Settings, across: str, up: str, factor: float, work: Work) -> Surface:
     if across == up or not {across, up} <= set(HYPERPARAMETERS):
         raise ValueError(f"A map needs two different settings out of {', '.join(HYPERPARAMETERS)}.")
     box = Box(survey, settings, factor)
-    box.cover(map(box.settings, places_over([up, across], 4)), work.part(0, 0.9), deadline_of(settings, work))
-    points = box.at(places_over([up, across], STRIDE), work)
+    probes, cells = places_over([up, across], 4), places_over([up, across], STRIDE)
+    box.cover(
+        [box.settings(probe) for probe in probes], cells, work.part(0, 0.9), deadline_of(settings, work)
+    )
+    points = box.at(cells, work)
     steps = range(-STEPS, STEPS + 1, STRIDE)
     shape = len(steps), len(steps)
-    linked = [np.isfinite(point.shift) or not np.isfinite(survey.pool.scale.shift) for point in points]
+    linked = [point.linked for point in points]
     log_evidence = np.where(linked, np.transpose([point.log_evidence for point in points]), np.nan)
     return Surface(
         np.array([box.value(across, step) for step in steps]),

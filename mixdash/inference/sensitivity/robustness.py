@@ -1,6 +1,5 @@
 """The range of the answer over a box of priors, and a verdict on it."""
 
-import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -80,7 +79,9 @@ def range_table(found: Robustness) -> "pd.DataFrame":
 
     titles = {"posterior_k": "Your prior", "lower": "Lowest", "upper": "Highest", "averaged": "Averaged"}
     frame = found.to_frame()[found.upper >= 10 * WORTH_SHOWING]
-    columns = {title: list(map(with_error, frame[name], frame[f"{name}_se"])) for name, title in titles.items()}
+    columns = {
+        title: list(map(with_error, frame[name], frame[f"{name}_se"])) for name, title in titles.items()
+    }
     return pd.DataFrame({"k": frame.index} | columns)
 
 
@@ -98,7 +99,10 @@ def settings_table(found: Robustness) -> "pd.DataFrame":
     def moves(entry: dict[str, Any]) -> str:
         return with_error(entry["moved"], entry["moved_se"]) if entry["clear"] else "within noise"
 
-    rows = [(name, f"{found.settings[name]:.6g}", moves(entry), tips(name)) for name, entry in found.influence.items()]
+    rows = [
+        (name, f"{found.settings[name]:.6g}", moves(entry), tips(name))
+        for name, entry in found.influence.items()
+    ]
     return pd.DataFrame(rows, columns=["Setting", "Yours", "Probability moved", "Most probable k tips"])
 
 
@@ -106,7 +110,10 @@ def robustness(survey: Survey, settings: Settings, factor: float, work: Work, de
     box = Box(survey, settings, factor)
     others = [settings.replace(prior=prior) for prior in dict.fromkeys((settings.prior, *PRIORS))]
     probes = places_over(MOVED, 6) + places_over(["gamma"], 4) + places_over(["mu"], 4)
-    box.cover([*map(box.settings, probes), *others], work.part(0, 0.85), deadline)
+    asked = places_over(MOVED, STRIDE) + [
+        place for name in HYPERPARAMETERS for place in places_over([name], 1)
+    ]
+    box.cover([*map(box.settings, probes), *others], asked, work.part(0, 0.85), deadline)
 
     coarse = box.at(places_over(MOVED, STRIDE), work)
     lines = {name: box.at(places_over([name], 1), work) for name in HYPERPARAMETERS}
@@ -119,10 +126,10 @@ def robustness(survey: Survey, settings: Settings, factor: float, work: Work, de
     moved = sorted(((influence(line), name) for name, line in lines.items()), reverse=True)
     ranking = {name: {"moved": m, "moved_se": e, "clear": m > CLEAR * e} for (m, e), name in moved}
     modes = _modes(centre, inside)
-    weak = float(np.mean([not point.reliable for point in [*coarse, *itertools.chain(*lines.values())]]))
+    weak = float(np.mean([not point.reliable for point in box.at(asked, work)]))
     doubts = [
-        f"At {max(weak, 0.01):.0%} of these priors the atlas missed the precision or failed its checks, so the "
-        "ranges may be too narrow or too wide. Raise max_seconds or precision, or lower the factor."
+        f"At {max(weak, 0.01):.0%} of these priors the atlas missed the precision or failed its checks, "
+        "so the ranges may be too narrow or too wide. Raise max_seconds, or lower the factor."
     ] * (weak > 0)
     return Robustness(
         settings=settings,
@@ -148,7 +155,12 @@ def robustness(survey: Survey, settings: Settings, factor: float, work: Work, de
                 for step, point in enumerate(line)
             ]
         ),
-        priors=_tidy([({"prior": s.prior}, p) for s, p in zip(others, points_at(survey.pool, others, work), strict=True)]),
+        priors=_tidy(
+            [
+                ({"prior": s.prior}, p)
+                for s, p in zip(others, points_at(survey.pool, others, work), strict=True)
+            ]
+        ),
     )
 
 
@@ -175,6 +187,8 @@ def _search_extremes(box: Box, work: Work) -> list[Point]:
 
 def _average(points: list[Point]) -> tuple[Floats, Floats]:
     """Σ f(x | prior) π(k | x, prior) over the lattice, by the trapezium rule."""
+    if len({point.linked for point in points}) > 1:  # the evidence of some cannot be set against the others'
+        return np.full(len(points[0].p), np.nan), np.full(len(points[0].p), np.nan)
     edges = (np.abs(places_over(MOVED, STRIDE)) == STEPS).sum(axis=1)
     weights = normalise(np.transpose([point.log_evidence for point in points]) - edges * np.log(2))
     return jackknife(np.einsum("rp,prk->rk", weights, [point.rows for point in points]))
@@ -192,7 +206,9 @@ def _modes(centre: Point, points: list[Point]) -> tuple[int, int]:
     return min(found), max(found)
 
 
-def _verdict(factor: float, modes: tuple[int, int], centre: Point, ranking: dict[str, dict[str, Any]], reliable: bool) -> str:
+def _verdict(
+    factor: float, modes: tuple[int, int], centre: Point, ranking: dict[str, dict[str, Any]], reliable: bool
+) -> str:
     (low, high), (rival, lead, error) = modes, centre.lead_over(int(centre.p.argmax()) + 1)
     count = f"{low} to {high} groups" if low < high else f"{low} group{'s' * (low > 1)}"
     if low == high != rival and lead > -2 * error:
@@ -205,7 +221,9 @@ def _verdict(factor: float, modes: tuple[int, int], centre: Point, ranking: dict
     else:
         cause = f"of the three, {first} matters most"
     opening = "Most likely" if reliable else "Provisionally"
-    return f"{opening} {count}, for every alpha, tau and delta within a factor of {factor:g} of yours; {cause}."
+    return (
+        f"{opening} {count}, for every alpha, tau and delta within a factor of {factor:g} of yours; {cause}."
+    )
 
 
 def _tidy(labelled: list[tuple[dict[str, Any], Point]]) -> "pd.DataFrame":

@@ -15,6 +15,7 @@ BATCH = 100_000
 MARK_NAMES = {".": "point", ",": "comma"}
 # "1,234" and "1.234" are numbers under both conventions, a thousand times apart.
 TWO_FACED = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+HUNDREDS = r"[+-]?(?:[0-8][0-9]{2}|9[0-8][0-9]|99[0-8])"  # but not 999, which is a code for missing
 AMOUNT = r"[0-9.,][0-9.,' ]*(?:[eE][+-]?[0-9]+)?"
 
 
@@ -119,7 +120,7 @@ def _column_mark(
     doubtful = cells[matches(cells, TWO_FACED)]
     if doubtful.empty:
         return notation.shown or ".", ()
-    return _doubtful_mark(doubtful.iloc[0], bool(matches(cells, r"[+-]?[0-9]{3}").any()), notation)
+    return _doubtful_mark(doubtful.iloc[0], bool(matches(cells, HUNDREDS).any()), notation)
 
 
 def _doubtful_mark(example: str, has_hundreds: bool, notation: Notation) -> tuple[str, tuple[str, ...]]:

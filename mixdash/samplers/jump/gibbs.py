@@ -54,7 +54,7 @@ def _deal(
 
 @vectorised
 def _deal_singles(atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
-    """Allocate exact values that occur once. Each takes the component at which its share of `density` runs out."""
+    """Allocate exact values that occur once. Each takes the component where its share of `density` ends."""
     x, left = atoms[X], mixture.density
     for j in range(k):
         m, column = mixture.parts[j, M], mixture.columns[j]
@@ -71,7 +71,9 @@ def _deal_singles(atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None
 
 
 @inner
-def _deal_atom(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, i: int, sums: Floats) -> None:
+def _deal_atom(
+    rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, i: int, sums: Floats
+) -> None:
     parts, columns, count = mixture.parts, mixture.columns, int(atoms[COUNT, i])
     for _ in range(count if count <= FEW else 0):
         left, chosen = rng.random() * mixture.density[i], 0
@@ -96,7 +98,9 @@ def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k:
         if density[i] < FAINT:
             level = log_density(atoms, mixture, k, i)
             for j in range(k):
-                mixture.columns[j, i] = math.exp(log_share(atoms, mixture, j, i) - level) / mixture.parts[j, W]
+                mixture.columns[j, i] = (
+                    math.exp(log_share(atoms, mixture, j, i) - level) / mixture.parts[j, W]
+                )
             density[i] = 1.0
         if exact and atoms[COUNT, i] == 1:
             density[i] *= rng.random()

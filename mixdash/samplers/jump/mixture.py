@@ -166,5 +166,3 @@ def adopt(atoms: Floats, mixture: Mixture, slots: int) -> int:
         for i in range(atoms.shape[1]):
             columns[j, i] = columns[slots, i]
     return slots
-
-

@@ -54,7 +54,7 @@ def _dot(a: Floats, b: Floats, size: int) -> float:
 
 @vectorised
 def _score(atoms: Floats, mixture: Mixture, scratch: Scratch, size: int, mass: float) -> None:
-    """Each atom's derivatives times √count. Sheppard's correction stands in for rounding: this only proposes."""
+    """Each atom's derivatives times √count. As this only proposes, Sheppard's correction does for rounding."""
     parts, scores, density = mixture.parts, scratch.scores, mixture.density
     x, count, half, root, moving = atoms[X], atoms[COUNT], atoms[HALF], scores[COORDINATES], scores[0]
     for i in range(len(x)):

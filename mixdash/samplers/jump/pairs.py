@@ -1,7 +1,8 @@
 """Split and merge: moves that keep the weight, mean and variance of what they replace.
 
 A pair is its whole (w, m, v) and a shape (r, s, t): the log ratio of its weights, the distance of its
-means in pooled standard deviations, and the log ratio of its variances. The numbers in the proposals
+means in pooled standard deviations, and the log ratio of its variances. A large alpha wants equal
+weights, so a split then also adds weight to the pair, at the cost of the others. The numbers in the proposals
 were tuned on real data sets; they affect only how fast the chains mix.
 """
 
@@ -32,9 +33,15 @@ EXTREME = 60.0  # shapes with r or t beyond this are neither made nor undone
 
 
 @inlined
-def _appeal(target: Target, w: float) -> float:
+def points_shared(target: Target, k: int) -> float:
+    """The points that k components share out: the data, and alpha - 1 more for each if alpha is above 1."""
+    return target.n + k * max(target.hyper.alpha - 1, 0.0)
+
+
+@inlined
+def _appeal(points: float) -> float:
     """A component is picked in proportion to the points that it holds, up to a limit."""
-    return min(target.n * w, 20.0)
+    return min(points, 20.0)
 
 
 @inlined
@@ -59,7 +66,7 @@ def _pick(rng: np.random.Generator, parts: Floats, k: int, total: float) -> int:
 def _pick_one(rng: np.random.Generator, target: Target, parts: Floats, k: int) -> int:
     total = 0.0
     for j in range(k):
-        parts[j, TRIAL] = _appeal(target, parts[j, W])
+        parts[j, TRIAL] = _appeal(parts[j, W] * points_shared(target, k))
         total += parts[j, TRIAL]
     return _pick(rng, parts, k, total)
 
@@ -80,7 +87,11 @@ def _join(parts: Floats, a: int, b: int) -> tuple[Triple, Triple]:
     p, q, gap = parts[a, W] / w, parts[b, W] / w, parts[b, M] - parts[a, M]
     pooled = p * parts[a, V] + q * parts[b, V]
     whole = w, p * parts[a, M] + q * parts[b, M], pooled + p * q * gap * gap
-    return whole, (simd.log(parts[a, W] / parts[b, W]), gap / math.sqrt(pooled), simd.log(parts[a, V] / parts[b, V]))
+    return whole, (
+        simd.log(parts[a, W] / parts[b, W]),
+        gap / math.sqrt(pooled),
+        simd.log(parts[a, V] / parts[b, V]),
+    )
 
 
 @inlined
@@ -102,7 +113,9 @@ def _usable(shape: Triple) -> bool:
 
 
 @inlined
-def _log_split_odds(target: Target, parts: Floats, k: int, field: int, a: int, b: int, whole: Triple, density: float) -> float:
+def _log_split_odds(
+    target: Target, parts: Floats, k: int, field: int, a: int, b: int, whole: Triple, density: float
+) -> float:
     """The ratio, less the likelihoods and the factors of k, for making a and b out of `whole`.
 
     Their weights are in `field`, and their shape was proposed with `density`. The components that
@@ -110,18 +123,27 @@ def _log_split_odds(target: Target, parts: Floats, k: int, field: int, a: int, b
     """
     hyper, (w, m, v) = target.hyper, whole
     wa, wb, va, vb = parts[a, field], parts[b, field], parts[a, V], parts[b, V]
+    fewer = k if field == TRIAL else k - 1
+    before, after = points_shared(target, fewer), points_shared(target, fewer + 1)
     others = near_a = near_b = 0.0
     for j in range(k):
-        appeal = _appeal(target, parts[j, TRIAL])
+        appeal = _appeal(parts[j, TRIAL] * (after if field == TRIAL else before))
         others += appeal
         near_a += appeal * _affinity(parts, a, j)
         near_b += appeal * _affinity(parts, b, j)
-    own_a, own_b, own, bond = _appeal(target, wa), _appeal(target, wb), _appeal(target, w), _affinity(parts, a, b)
+    own_a, own_b, own, bond = (
+        _appeal(wa * after),
+        _appeal(wb * after),
+        _appeal(w * before),
+        _affinity(parts, a, b),
+    )
     either_first = 1 / (near_a + own_b * bond) + 1 / (near_b + own_a * bond)
     picks = own_a * own_b * bond * either_first * (others + own) / ((others + own_a + own_b) * own)
+    pooled = (wa * va + wb * vb) / (wa + wb)
     return (
         hyper.alpha * simd.log(wa * wb / w)
-        + simd.log(max(picks / density * math.sqrt((wa * va + wb * vb) / w), 1e-300))
+        + (hyper.alpha * (fewer - 1) * math.log(before / after) if after > before else 0.0)
+        + simd.log(max(picks / density * math.sqrt(pooled) * w / (wa + wb), 1e-300))
         - (hyper.gamma + 0.5) * simd.log(va / v * vb)
         - prior_rate(parts[a, M], hyper) / va
         - prior_rate(parts[b, M], hyper) / vb
@@ -163,9 +185,10 @@ def split(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) ->
     shape = scale_r * along_r, scale_s * (along_s + 1), scale_t * along_t
     if not _usable(shape):
         return NOTHING
-    keep(mixture, k, 1.0)
+    squeeze = points_shared(target, k) / points_shared(target, k + 1)
+    keep(mixture, k, squeeze)
     parts[j, TRIAL] = 0.0
-    _divide(mixture, k, whole, shape)
+    _divide(mixture, k, (whole[0] * squeeze + (1 - squeeze), whole[1], whole[2]), shape)
     density = _shape_density(shape, (scale_r, scale_s, scale_t))
     return 2, _log_split_odds(target, parts, k, TRIAL, k, k + 1, whole, density)
 
@@ -174,10 +197,12 @@ def split(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) ->
 def merge(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) -> Proposal:
     parts = mixture.parts
     a, b = _pick_pair(rng, target, parts, k)
-    whole, shape = _join(parts, a, b)
-    if a == b or not _usable(shape):
+    (w, m, v), shape = _join(parts, a, b)
+    squeeze = points_shared(target, k - 1) / points_shared(target, k)
+    whole = (w - (1 - squeeze)) / squeeze, m, v
+    if a == b or whole[0] <= 0 or not _usable(shape):
         return NOTHING
-    keep(mixture, k, 1.0)
+    keep(mixture, k, 1 / squeeze)
     parts[a, TRIAL] = parts[b, TRIAL] = 0.0
     place(mixture, k, whole[0], whole[1], whole[2])
     scale_s, scale_t = _scales_of_s_and_t(target, whole[0], shape[0])

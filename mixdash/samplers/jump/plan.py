@@ -86,9 +86,8 @@ def make_plan(layout: Layout, hyper: Hyper, log_weight: Floats) -> Plan:
     gibbs, move = _microseconds(layout, layout.n, 4)
     return Plan(
         Target(
-            hyper,
-            float(layout.n),
-            np.pad(log_weight + log_order(hyper, kmax), 1, constant_values=-np.inf)),
+            hyper, float(layout.n), np.pad(log_weight + log_order(hyper, kmax), 1, constant_values=-np.inf)
+        ),
         np.ascontiguousarray(cumulative / cumulative[:, -1:]),
         layout.pages,
         layout.stand_in,

@@ -23,10 +23,17 @@ from mixdash.samplers.jump.mixture import (
     place,
     prior_rate,
 )
-from mixdash.samplers.jump.pairs import EXTREME
+from mixdash.samplers.jump.pairs import EXTREME, points_shared
 
 # The proposal of a new component, in logs: the points that it would hold, and its variance.
-SIZE_CENTRE, SIZE_SCALE, VARIANCE_SCALE = 1.3, 1.1, 1.4
+USUAL_SIZE, SIZE_SCALE, VARIANCE_SCALE = 3.7, 1.1, 1.4
+
+
+@inlined
+def _newcomer(target: Target, k: int) -> tuple[float, float]:
+    """The usual odds of a new component's weight against the other k, and the scale of their log."""
+    extra = max(target.hyper.alpha - 1, 0.0)
+    return (USUAL_SIZE + extra) / points_shared(target, k), SIZE_SCALE / math.sqrt(1 + extra / 3)
 
 
 @inlined
@@ -52,17 +59,24 @@ def _weight_of_others(parts: Floats, k: int, j: int) -> float:
 
 
 @vectorised
-def _log_birth_odds(target: Target, atoms: Floats, mixture: Mixture, k: int, field: int, j: int, rest: float) -> float:
-    """The ratio, less the likelihoods and the factors of k, for adding component j to k others that then weigh `rest`."""
+def _log_birth_odds(
+    target: Target, atoms: Floats, mixture: Mixture, k: int, field: int, j: int, rest: float
+) -> float:
+    """The log ratio of a Proposal, for adding component j to k others that then weigh `rest`."""
     hyper, parts, column = target.hyper, mixture.parts, mixture.columns[j]
     w, v = parts[j, field], parts[j, V]
-    log_size, log_v, usual = simd.log(w / rest * target.n), simd.log(v), simd.log(hyper.delta / (hyper.gamma + 0.5))
+    usual_odds, scale = _newcomer(target, k)
+    log_size, log_v, usual = (
+        simd.log(w / rest / usual_odds),
+        simd.log(v),
+        simd.log(hyper.delta / (hyper.gamma + 0.5)),
+    )
     if max(abs(log_size), abs(log_v - usual)) > EXTREME:
         return np.nan
     near_atoms = 0.0  # the density with which m was proposed is the mean of the component's own column
     for i in range(atoms.shape[1]):
         near_atoms += column[i]
-    forth = heavy_tailed_density(log_size - SIZE_CENTRE, SIZE_SCALE) * near_atoms / atoms.shape[1]
+    forth = heavy_tailed_density(log_size, scale) * near_atoms / atoms.shape[1]
     forth *= heavy_tailed_density(log_v - usual, VARIANCE_SCALE / math.sqrt(hyper.gamma + 0.5))
     back = _frailty(w, target.n) / _total_frailty(parts, k + 1, field, target.n)
     return (
@@ -77,11 +91,12 @@ def _log_birth_odds(target: Target, atoms: Floats, mixture: Mixture, k: int, fie
 def birth(rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int) -> Proposal:
     """A small component near a random atom, with about the variance that one point would give it."""
     shape = target.hyper.gamma + 0.5
-    log_size = SIZE_CENTRE + SIZE_SCALE * heavy_tailed(rng)
+    usual_odds, scale = _newcomer(target, k)
+    log_size = scale * heavy_tailed(rng)
     log_stretch = VARIANCE_SCALE / math.sqrt(shape) * heavy_tailed(rng)
     if max(abs(log_size), abs(log_stretch)) > EXTREME:
         return NOTHING
-    odds, v = simd.exp(log_size) / target.n, simd.exp(log_stretch) * target.hyper.delta / shape
+    odds, v = simd.exp(log_size) * usual_odds, simd.exp(log_stretch) * target.hyper.delta / shape
     i = index_below(rng, atoms.shape[1])
     m = atoms[X, i] + atoms[HALF, i] * (2 * rng.random() - 1) + math.sqrt(v) * rng.standard_normal()
     keep(mixture, k, 1 / (1 + odds))

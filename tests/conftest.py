@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+import mixdash
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+threadpool_limits(1, "blas")
+
+
+@pytest.fixture(scope="session")
+def galaxy():
+    return np.asarray(mixdash.read("example:galaxy"))
+
+
+@pytest.fixture(scope="session")
+def tiny(galaxy):
+    """Fourteen values, for which every partition can be summed."""
+    return galaxy[::6]
