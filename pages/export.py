@@ -8,7 +8,7 @@ from mixdash.io import report, saved
 from mixdash.io.snippets import VALUES_FILE, as_command, as_python
 from mixdash.io.tables import to_csv
 from mixdash.ui import background, live, panel, state
-from mixdash.ui.widgets import download, show_verdict
+from mixdash.ui.widgets import download, show_verdict, show_warnings
 
 current = state.ready()
 panel.in_sidebar(current)
@@ -22,7 +22,7 @@ def offer_report() -> None:
         f"One HTML file that opens offline: data, prior, result, robustness to a factor of {factor:g}, "
         "checks, methods and citation."
     )
-    key, warnings = (data, settings, factor), current.rule_warnings
+    key, warnings = (data, settings, factor), current.prior_warnings
     if memory.get("report") != key:
         st.button("Build the report", type="primary", on_click=memory.update, kwargs={"report": key})
         return
@@ -41,6 +41,7 @@ background.show_progress("fit", direct, "Sampling…")
 with st.container():
     if direct.value:
         show_verdict(reading(direct.value.result), direct.value.result.reliable)
+        show_warnings(direct.value.result.warnings)
 
 left, right = st.columns(2, gap="large")
 with left:

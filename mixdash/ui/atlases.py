@@ -31,7 +31,7 @@ def question(settings: Settings) -> Settings:
 def atlas_of(current: Visitor) -> tuple[Survey | None, News]:
     """The atlas as far as it has come, and the job that is spreading it, which tells of each stage."""
     assert current.defaults is not None
-    sample, centre = current.sample, question(current.defaults.replace(rounding=current.settings.rounding))
+    sample, centre = current.sample, question(current.defaults)
     key, is_example = (sample.digest, centre), example_named(current.data.table.name) is not None
 
     def build(work: Work) -> Survey:

@@ -11,7 +11,7 @@ import streamlit as st
 from mixdash.charts import data as data_charts
 from mixdash.charts import posterior, theme
 from mixdash.inference.atlas.survey import Survey, scaled
-from mixdash.inference.cautions import cautions, rounding_width, ties_matter
+from mixdash.inference.cautions import cautions, rounding_width
 from mixdash.inference.fit import deadline_of, density_of, fit
 from mixdash.inference.result import largest_error, last_shown
 from mixdash.samplers.work import Work
@@ -128,7 +128,7 @@ def show(current: Visitor) -> Shown | None:
     sound = quick is not None and quick.result.reliable
     direct = fitted(current, ORDINARY if sound else URGENT, REST) if quick else fitted(current, FIRST_ANSWER)
     shown = _best(direct, quick)
-    view, sweep = _view(current, shown, direct.done), None
+    view, sweep = _view(current, shown, direct.done or bool(direct.partial)), None
     stepwise, ending = ([spreading], [direct]) if sound else ([direct, spreading], [])
     if survey and shown:
         sweep, sweeping = sweeps.offer(current, survey.pool, slider, view)
@@ -137,7 +137,6 @@ def show(current: Visitor) -> Shown | None:
             ending.append(_refine(current, survey, slider, IDLE if sound else ORDINARY))
 
     warnings = direct.value.result.warnings if direct.value else cautions(sample, settings)
-    by_rule = not {"tau", "delta"} <= current.chosen.keys() and not settings.rounding
     live = {
         "frame": shown and frames.frame(shown, view),
         "pinned": _pin(current, shown),
@@ -149,8 +148,8 @@ def show(current: Visitor) -> Shown | None:
         "sampling": not direct.done,
         "progress": None if sound else direct.job.fraction,
         "busy": not all(news.done for news in stepwise + ending),
-        "warnings": list(dict.fromkeys(warnings + current.rule_warnings * by_rule)),
-        "rounding": rounding_width(sample) if ties_matter(sample, settings) else None,
+        "warnings": list(dict.fromkeys(warnings + current.prior_warnings)),
+        "rounding": current.rounding_to_offer,
     }
     with st.container():
         background.show_failure("fit", direct)

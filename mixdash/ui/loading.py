@@ -91,6 +91,6 @@ def open_analysis(content: bytes) -> None:
     data, current = analysis.data, visitor()
     st.session_state["draft"] = Draft(data.sample.recorded, None, dict(data.options), data.table)
     current.use(data)
-    current.chosen = {}
+    current.choose(dict.fromkeys(current.chosen))
     current.choose(dict(analysis.result.settings))
     current.pinned = Shown(analysis.pinned) if analysis.pinned else None

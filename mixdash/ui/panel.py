@@ -77,7 +77,7 @@ def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
     data = {
         "taken": st.session_state.get("taken"),
         "digest": sample.digest,
-        "about": f"{example.title + ': ' if example else ''}{sample.n:,} values of {sample.label[:80]}",
+        "about": f"{example.title + ': ' if example else ''}{sample.label[:80]}, {sample.n:,} values",
         "own": example is None,
         "values": {name: str(value) if name == "seed" else value for name, value in settings.items()},
         "defaults": dict(current.defaults),
@@ -98,3 +98,6 @@ def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
 def in_sidebar(current: Visitor) -> None:
     with st.sidebar:
         show(current)
+        if width := current.rounding_to_offer:
+            cure = {"rounding": width}
+            st.button(f"Treat the values as rounded to {width:g}", on_click=current.choose, args=(cure,))

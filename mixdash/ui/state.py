@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from mixdash.charts.data import density_grid
+from mixdash.inference.cautions import rounding_width, ties_matter
 from mixdash.inference.defaults import resolve, validated
 from mixdash.inference.result import Result
 from mixdash.io.examples import PREFIX, example_named
@@ -71,6 +72,15 @@ class Visitor:
         return self.defaults.replace(**self.chosen)
 
     @property
+    def prior_warnings(self) -> list[str]:
+        """The rule's, for as long as one of its values is in use."""
+        return [] if {"tau", "delta"} <= self.chosen.keys() else self.rule_warnings
+
+    @property
+    def rounding_to_offer(self) -> float | None:
+        return rounding_width(self.sample) if ties_matter(self.sample, self.settings) else None
+
+    @property
     def grid(self) -> Floats:
         """Where densities are drawn."""
         if "grid" not in self.memory:
@@ -87,7 +97,7 @@ class Visitor:
 
     def choose(self, changes: dict[str, Any]) -> None:
         """Change settings; None restores a default. One that cannot be used gives a notice and no change."""
-        self.notices = []
+        self.notices, rounding = [], self.chosen.get("rounding")
         for name, value in sorted(changes.items(), key=lambda change: change[0] != "kmax"):
             chosen = {other: kept for other, kept in self.chosen.items() if other != name}
             try:
@@ -101,6 +111,8 @@ class Visitor:
                 self.notices.append(str(error))
             else:
                 self.chosen = chosen
+        if self.chosen.get("rounding") != rounding:  # ties may have dragged the rule's values
+            self.defaults, self.memory = None, {}
 
 
 def settings_with(data: Reading) -> dict[str, Any]:
@@ -126,12 +138,13 @@ def visitor() -> Visitor:
 
 def seek_defaults(current: Visitor) -> News | None:
     """Supply the defaults for new data, or else return the job that runs the rule for tau and delta."""
-    sample, given = current.sample, current.given
+    sample, given = current.sample, current.given | {"rounding": current.chosen.get("rounding")}
     if current.defaults is None and {"tau", "delta"} <= given.keys():
         current.defaults, current.rule_warnings = resolve(sample, given, Work())
     if current.defaults is not None:
         return None
-    return background.want("rule", sample.digest, lambda work: resolve(sample, {}, work), FIRST_ANSWER)
+    key = sample.digest, *given.items()
+    return background.want("rule", key, lambda work: resolve(sample, given, work), FIRST_ANSWER)
 
 
 def ready() -> Visitor:

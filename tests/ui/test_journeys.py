@@ -58,7 +58,7 @@ def test_upload_and_move_each_slider_while_another_visitor_sees_none_of_it(visit
 
     tab.go("Bounds")
     other = visit()
-    expect(other.page.locator(".mixdash-about")).to_contain_text("82 values of velocity")
+    expect(other.page.locator(".mixdash-about")).to_contain_text("velocity, 82 values")
     expect(other.field("alpha")).to_have_value("1")
 
 

@@ -145,6 +145,17 @@ def test_copied_code_for_data_from_no_file_reads_the_values_offered():
     assert current(app).settings == result.settings
 
 
+def test_the_cure_for_rounding_also_frees_the_rule_from_the_ties():
+    values = [10] * 12 + [11] * 20 + [12] * 25 + [13] * 18 + [14] * 9
+    app = go(paste(start(), " ".join(map(str, values))), "prior")
+    dragged = current(app).settings.delta
+    assert current(app).prior_warnings
+    press(app, "Treat the values as rounded to 1")
+    assert current(app).settings.delta == mixdash.suggest(values, rounding="auto").delta > dragged
+    assert current(app).settings.rounding == 1
+    assert not current(app).prior_warnings
+
+
 def test_visitors_on_the_same_values_share_an_atlas_and_nothing_else():
     first = go(paste(start(alpha="2"), f"x\n{SMALL} <0.5".replace(" ", "\n")), "explore")
     atlas = until(lambda: current(first.run()).memory["atlas"])

@@ -15,7 +15,7 @@ function nearest(ticks, value) {
 const MEANINGS = {
   alpha(values, data) {
     const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
-    return `The smaller of two groups holds about ${share < 0.01 ? "under 1" : Math.round(100 * share)}%.`;
+    return `The smaller of two groups holds ${share < 0.01 ? "under 1" : `about ${Math.round(100 * share)}`}%.`;
   },
   tau: (values, data) => `Centres lie about ${short(data.spreadScale * Math.sqrt(values.delta / values.tau))} from the middle.`,
   delta: (values, data) => `A group's standard deviation is about ${short(data.spreadScale * Math.sqrt(values.delta))}.`,
