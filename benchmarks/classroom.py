@@ -1,7 +1,8 @@
 """Thirty visitors on one server: `python -m benchmarks.classroom [--minutes M]`.
 
-A lone visitor goes first, and behaves as each of the class then does: drags a slider, thinks for a few
-seconds, and drags again. A response is the time from a message of the controls to the answer for it.
+The lecturer opens the example beforehand, so its atlas is there. A lone visitor goes next, and behaves as
+each of the class then does: drags a slider, thinks for a few seconds, and drags again. A response is the
+time from a message of the controls to an answer for it, which may be provisional.
 """
 
 import argparse
@@ -84,7 +85,7 @@ async def seconds_until_idle(process: psutil.Process, longest: float) -> float |
 async def measure(server: Server, visitors: int, seconds: float) -> bool:
     """Print the figures, and say whether all targets were met."""
     process, lone, crowd = psutil.Process(server.process.pid), Record(), Record()
-    async with visiting(server.url) as lecturer:  # who opens the page before the class, so all is compiled
+    async with visiting(server.url) as lecturer:
         await lecturer.answered()
         await seconds_until_idle(process, 180)
     await attend(server.url, 0, None, 0, time.monotonic() + LONE_SECONDS, lone)

@@ -73,10 +73,12 @@ def serving(script: Path | None = None) -> Iterator[Server]:
 
 @contextlib.contextmanager
 def chromium() -> Iterator[Browser]:
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        raise RuntimeError("There is no chromium on PATH. Run `make test`, or install the package chromium.")
+    """The one on PATH, or else the one that Playwright installed for itself."""
     with sync_playwright() as playwright:
+        names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
+        program = next(filter(None, map(shutil.which, names)), None)
+        if not program:
+            raise RuntimeError("There is no chromium on PATH. Run `make test`, which installs it.")
         flags = ["--no-first-run", "--disable-gpu", *(f"--disable-{feature}" for feature in QUIET)]
         yield playwright.chromium.launch(executable_path=program, args=flags)
 

@@ -1,5 +1,7 @@
 """The paper's Tables 1-5, for any n, alpha and prior."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -9,22 +11,41 @@ from mixdash.charts.theme import Chart
 from mixdash.model.arrays import Floats
 from mixdash.model.priors import FORMS
 from mixdash.model.sample import MAX_VALUES
+from mixdash.model.settings import DEFAULTS, RANGES
 from mixdash.model.tables import Bounds, bounds
-from mixdash.ui import background
-from mixdash.ui.widgets import show_chart, show_table
+from mixdash.ui import background, state
+from mixdash.ui.widgets import show_chart, show_table, show_warnings
 from mixdash.ui.words import LABELS, literal
 
 PAPER_SIZES = (20, 50, 100, 500)
 
+current, session = state.visitor(), st.session_state
+
+
+def setting(name: str) -> dict[str, Any]:
+    """The arguments that tie a widget to the setting that all pages share."""
+    session[name] = current.chosen.get(name, DEFAULTS[name])
+    return {"key": name, "on_change": lambda: current.choose({name: session[name] or None})}
+
+
 with st.sidebar:
-    st.subheader("Before any data", anchor=False)
-    n = st.number_input("Number of values, n", 1, MAX_VALUES, 80, 10, key="n", persist_state="session")
-    alpha = st.number_input(LABELS["alpha"], 1e-6, 1e6, 1.0, 0.25, "%g", key="alpha", persist_state="session")
-    prior = st.text_input(
-        LABELS["prior"], "poisson:1", help=literal(FORMS), key="prior", persist_state="session"
+    st.subheader("Your prior", anchor=False)
+    alpha = st.number_input(LABELS["alpha"], *RANGES["alpha"], step=0.25, format="%g", **setting("alpha"))
+    prior = st.text_input(LABELS["prior"], help=literal(FORMS), **setting("prior"))
+    kmax = st.number_input(LABELS["kmax"], 1, int(RANGES["kmax"][1]), **setting("kmax"))
+    show_warnings(current.notices)
+    st.subheader("Any data", anchor=False)
+    size_key = f"n for {current.sample.digest}"  # so that new data bring their own n
+    n = st.number_input(
+        "Number of values, n", 1, MAX_VALUES, current.sample.n, 10, key=size_key, persist_state="session"
     )
-    kmax = st.number_input(LABELS["kmax"], 1, 500, 50, key="kmax", persist_state="session")
-    groups = st.number_input("Number of plain groups, H", 1, 500, 9, key="groups", persist_state="session")
+    asked = st.number_input("Number of plain groups, H", 1, 500, 9, key="groups", persist_state="session")
+    groups = min(asked, n, kmax)
+    st.caption(
+        "The paper has n = 80 and H = 9."
+        if groups == asked
+        else f"H is at most n and the largest k, so it is {groups}."
+    )
     shown = st.slider("Values of k to show", 5, 50, 10, key="shown", persist_state="session")
 
 

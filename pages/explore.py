@@ -15,4 +15,5 @@ if shown:
             "The model draws each value from one of k normal components, and a group is such a component. "
             f"{ERRORS}"
         )
-        table_downloads("posterior", lambda: result.to_frame().reset_index(), lambda: readable_table(result))
+        name = "posterior" if result.reliable else "posterior-provisional"
+        table_downloads(name, lambda: result.to_frame().reset_index(), lambda: readable_table(result))

@@ -1,5 +1,6 @@
 """A visitor's journeys in Chromium, against one real server."""
 
+import itertools
 import json
 import re
 import shlex
@@ -15,6 +16,15 @@ from mixdash.inference.errors import with_error
 
 ROUGH = "precision=0.02"  # which the sampler reaches sooner
 FILE = "a *b* `c` $d$ :smile:.csv"
+WATCH_NEXT_MOVE = """(slider) => {
+  const read = () => [
+    document.querySelector(".mixdash-status").textContent,
+    [...document.querySelectorAll(".mixdash-bounds tr:nth-child(2) td")].map((cell) => cell.textContent),
+  ];
+  window.moved = new Promise((resolve) => {
+    slider.addEventListener("input", () => requestAnimationFrame(() => resolve(read())), { once: true });
+  });
+}"""
 MARKS = """(chart) => [...chart.querySelectorAll(".point path, .yerror, path.point")].map((mark) => {
   const { top, bottom } = mark.getBoundingClientRect();
   return bottom > top ? [top, bottom] : null;
@@ -66,16 +76,22 @@ def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
     tab = visit(f"?{ROUGH}")
     tab.answer()
     chart = tab.page.locator("[data-chart=posterior] .js-plotly-plot")
-    chart.evaluate("(chart) => { window.drawn = 0; chart.on('plotly_react', () => window.drawn++); }")
     box = chart.locator(".nsewdrag").bounding_box()
     tab.page.mouse.move(box["x"] + 5, box["y"] + 0.5 * box["height"])
     tab.page.mouse.down()
     tab.page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 0.5 * box["height"], steps=3)
     tab.page.mouse.up()
     zoom = until(lambda: chart.evaluate("(c) => c.layout.xaxis.range[1] < 12 && c.layout.xaxis.range"))
-    tab.field("alpha-slider").press("ArrowRight")
-    expect(tab.page).to_have_url(re.compile("alpha=1.1"))
-    tab.answer()
+    slider, keys = tab.field("alpha-slider"), itertools.cycle(["ArrowRight", "ArrowLeft"])
+
+    def drawn_by_the_browser_alone():
+        slider.evaluate(WATCH_NEXT_MOVE)
+        slider.press(next(keys))
+        status, bounds = tab.page.evaluate("window.moved")
+        tab.answer()
+        return status.endswith(("priors.", "let go to sample it.")) and bounds
+
+    assert until(drawn_by_the_browser_alone) == tab.row("Upper bound")
     assert chart.evaluate("(chart) => chart.layout.xaxis.range") == zoom
 
     nudged, redrawn = chart.evaluate(
@@ -111,9 +127,13 @@ def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
     expect(tab.page.locator("code").last).to_contain_text("--tau=0.045 --gamma=2.0 --delta=2.0")
 
 
-def test_a_touch_on_a_phone_moves_a_slider(visit):
+def test_a_finger_on_a_phone_drags_a_slider(visit):
     tab = visit(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
-    tab.field("delta-slider").tap(position={"x": 210, "y": 15})
+    tab.field("delta-slider").evaluate("(slider) => slider.scrollIntoView({ block: 'end' })")
+    box, screen = tab.field("delta-slider").bounding_box(), tab.page.context.new_cdp_session(tab.page)
+    for kind, along in [("touchStart", 0.5), ("touchMove", 0.56), ("touchMove", 0.62), ("touchEnd", 0.62)]:
+        finger = {"x": box["x"] + along * box["width"], "y": box["y"] + box["height"] / 2}
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
     expect(tab.page).to_have_url(re.compile("delta="))
     assert float(tab.field("delta").input_value()) > 2
     assert tab.page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth <= main.clientWidth")

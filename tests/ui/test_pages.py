@@ -78,10 +78,14 @@ def test_every_lesson_has_a_chart_and_something_to_notice():
         assert "Notice" in app.info[0].value
 
 
-def test_the_bounds_page_names_a_bad_prior():
-    app = go(start(), "bounds")
+def test_the_bounds_page_shares_the_prior_and_names_a_bad_one():
+    app = go(start(alpha="0.5"), "bounds")
+    app.text_input(key="prior").set_value("uniform")
+    own = component(settle(app), "chart-table-4")["chart"]["data"][-1]["y"]
+    assert own == pytest.approx(mixdash.bounds(82, alpha=0.5, prior="uniform").bounds[:10], abs=1e-5)
     app.text_input(key="prior").set_value("zipf")
-    assert "Unknown prior 'zipf'" in plain(settle(app).error[0].value)
+    assert "Unknown prior 'zipf'" in plain(settle(app).warning[0].value)
+    assert current(app).chosen == {"alpha": 0.5, "prior": "uniform"}
 
 
 def test_a_link_restores_the_example_and_the_settings():
