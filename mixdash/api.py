@@ -193,15 +193,15 @@ def robustness(
 def groups(
     x: Any,
     *,
-    count: int | None = None,
+    groups: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
     **settings: Any,
 ) -> Groups:
-    """Who belongs where. With `count`, all is conditional on that many non-empty components."""
+    """Who belongs where. With `groups`, all is conditional on that many non-empty components."""
     sample, work = _sample(x), _work(executor, progress)
     complete, warnings = resolve(sample, settings, work.part(0, 0))
-    return _warned(fitting.groups_of(sample, complete, work, count), warnings)
+    return _warned(fitting.groups_of(sample, complete, work, groups), warnings)
 
 
 def report(

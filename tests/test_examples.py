@@ -54,5 +54,5 @@ def test_rivers_invite_logs_and_newcomb_has_an_outlier():
 
 
 def test_an_unknown_example_lists_the_known():
-    with pytest.raises(ValueError, match=r'no example "galaxies".*"galaxy"'):
+    with pytest.raises(ValueError, match=r"no example:galaxies.*galaxy, "):
         read("example:galaxies")

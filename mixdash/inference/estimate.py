@@ -97,12 +97,18 @@ def make_result(
     return Result(
         n=n,
         settings=settings,
-        posterior_k=posterior.k,
-        posterior_k_se=posterior.k_se,
-        posterior_nonempty=posterior.h,
-        posterior_nonempty_se=posterior.h_se,
-        log_marginal_likelihood=log_f,
-        log_marginal_likelihood_se=log_f_se,
+        posterior_k=_trimmed(posterior.k, 38),
+        posterior_k_se=_trimmed(posterior.k_se, 18),
+        posterior_nonempty=_trimmed(posterior.h, 38),
+        posterior_nonempty_se=_trimmed(posterior.h_se, 18),
+        log_marginal_likelihood=np.where(log_f_se == 0, log_f, log_f.round(6)),
+        log_marginal_likelihood_se=_trimmed(log_f_se, 18),
         reliable=not doubts,
         warnings=list(doubts),
     )
+
+
+def _trimmed(values: Floats, bits: int) -> Floats:
+    """Without the last bits, which depend on how a compiler ordered a sum: one seed gives one answer."""
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.round(mantissa * 2.0**bits), exponent - bits)

@@ -139,6 +139,6 @@ def answer_from(
         log_marginal_likelihood=padded(log_f, np.nan),
         log_marginal_likelihood_se=padded(log_f_se, np.nan),
         reliable=not faults,
-        warnings=[*problem.sample.warnings, *faults, *notes],
+        warnings=faults + notes,
     )
     return Answer(result, (error / settings.precision) ** 2)

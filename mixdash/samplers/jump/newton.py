@@ -54,7 +54,7 @@ def _dot(a: Floats, b: Floats, size: int) -> float:
 
 @vectorised
 def _score(atoms: Floats, mixture: Mixture, scratch: Scratch, size: int, mass: float) -> None:
-    """Each atom's derivatives times √count. As this only proposes, Sheppard's correction does for rounding."""
+    """Each atom's derivatives times √count. This only proposes, so Sheppard's correction will do."""
     parts, scores, density = mixture.parts, scratch.scores, mixture.density
     x, count, half, root, moving = atoms[X], atoms[COUNT], atoms[HALF], scores[COORDINATES], scores[0]
     for i in range(len(x)):
