@@ -10,6 +10,7 @@ import asyncio
 import contextlib
 import itertools
 import time
+import traceback
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -68,8 +69,8 @@ async def attend(url: str, seed: int, upload: bytes | None, delay: float, end: f
             await play(visitor, np.random.default_rng(seed), end, record)
             record.responses += visitor.responses
             record.errors += visitor.errors
-    except Exception as error:
-        record.errors.append(f"Visitor {seed}: {error!r}")
+    except Exception:
+        record.errors.append(f"Visitor {seed}: {traceback.format_exc()}")
 
 
 async def seconds_until_idle(process: psutil.Process, longest: float) -> float | None:

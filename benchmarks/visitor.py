@@ -17,7 +17,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
-PATIENCE = 180  # seconds
+PATIENCE = 120  # seconds
 TICK_SECONDS = 0.08  # the pace of a drag
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import uuid
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NoReturn
 
@@ -71,8 +72,6 @@ def watch(step_by_step: Sequence[News], to_the_end: Sequence[News] = (), label: 
     if not waiting:
         return
 
-    # On a busy server answers come more slowly, and asking more often would only slow them further.
-    @st.fragment(run_every=min(0.12 + 0.06 * JOBS.waiting_visitors(), 2.0))
     def poll() -> None:
         ended = any(news.job.finished.is_set() for news in waiting)
         stepped = any(news.job.news().partial is not news.partial for news in step_by_step)
@@ -81,7 +80,11 @@ def watch(step_by_step: Sequence[News], to_the_end: Sequence[News] = (), label: 
         if label:
             st.progress(waiting[0].job.fraction, label + COMPILING * preparation.UNDER_WAY.is_set())
 
-    poll()
+    # Streamlit knows a fragment by its name. If an earlier run's poll were still valid, and came in just as
+    # this run ended, Streamlit would throw away what this run had yet to send.
+    poll.__qualname__ += uuid.uuid4().hex
+    # On a busy server answers come more slowly, and asking more often would only slow them further.
+    st.fragment(poll, run_every=min(0.12 + 0.06 * JOBS.waiting_visitors(), 2.0))()
 
 
 def show_failure(slot: str, news: News) -> None:

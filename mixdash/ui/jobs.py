@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mixdash.samplers.work import Stopped, Work, cores
-from mixdash.ui.scheduler import Lane, Scheduler, step_back
+from mixdash.ui.scheduler import Lane, Scheduler
 
 # A job's share of the processor is the sum of these over the visitors who want it.
 FIRST_ANSWER, URGENT, ORDINARY, IDLE = 216, 36, 6, 1
@@ -37,7 +37,6 @@ class Job:
         return News(self, **self._state)
 
     def run(self, compute: Compute) -> None:
-        step_back()
         outcome: dict[str, Any] = {}
         try:
             outcome["value"] = compute(Work(self.lane, self._hear, self.stop))

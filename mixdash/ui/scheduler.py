@@ -1,8 +1,10 @@
-"""One pool of threads for all jobs, whose time is shared out by weight. Pages go before all of them."""
+"""One pool of threads for all jobs, whose time is shared out by weight. Pages go before all of them.
+
+The threads keep their ordinary priority. On a busy machine a lowered one would be put off while it held
+the interpreter's lock, and all pages with it.
+"""
 
 import contextlib
-import os
-import sys
 import threading
 import time
 from collections import deque
@@ -12,13 +14,6 @@ from functools import partial
 from typing import Any
 
 LONGEST_PAUSE = 0.1  # seconds for which a task gives way to pages, so that even a rush of them starves no job
-
-
-def step_back() -> None:
-    """Lower this thread's priority. Only on Linux does each thread have its own."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
 
 
 class Lane(Executor):
@@ -70,7 +65,6 @@ class Scheduler:
                 self._has_no_pages.notify_all()
 
     def _serve(self) -> None:
-        step_back()
         while True:
             self._serve_one()  # a call of its own, so that an idle thread holds on to nobody's data
 
