@@ -8,8 +8,6 @@ from mixdash.charts import theme
 from mixdash.charts.theme import NEUTRAL, POSTERIOR, Chart
 from mixdash.model.arrays import Bools, Floats
 
-SHADES = [[0, theme.faded(POSTERIOR, 0.06)], [1, POSTERIOR]]
-
 
 def _setting_axis(name: str, values: Floats, **more: Any) -> dict[str, Any]:
     title = f"{theme.NAMES[name]} ({name})"
@@ -33,7 +31,10 @@ def setting_map(
         "y": theme.listed(y),
         "z": theme.listed(z, 4),
         "text": notes,
-        "colorscale": SHADES,
+        "colorscale": [
+            [0, theme.faded(POSTERIOR, 0.06)],
+            [1, theme.faded(POSTERIOR, 0.6 if labelled else 1)],
+        ],
         "showscale": not labelled,
         "colorbar": {"thickness": 10, "outlinewidth": 0},
         "hovertemplate": f"{across} %{{x:.3g}}, {up} %{{y:.3g}}: %{{text}}<extra></extra>",

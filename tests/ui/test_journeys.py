@@ -67,9 +67,10 @@ def test_upload_and_move_each_slider_while_another_visitor_sees_none_of_it(visit
     assert tab.row("Upper bound") != bounds
 
     tab.go("Bounds")
-    other = visit()
-    expect(other.page.locator(".mixdash-about")).to_contain_text("velocity, 82 values")
-    expect(other.field("alpha")).to_have_value("1")
+    other = visit("bounds")
+    expect(other.page.get_by_role("textbox", name="Prior on the number")).to_have_value("poisson:1")
+    expect(other.page.get_by_label("Number of values, n", exact=True)).to_have_value("82")
+    expect(other.page.get_by_label("Evenness of group sizes, α", exact=True)).to_have_value("1")
 
 
 def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
@@ -115,7 +116,7 @@ def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
 
 
 def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
-    tab = visit()
+    tab = visit(f"?{ROUGH}")
     tab.type("delta", "-1")
     expect(tab.page.locator(".mixdash-warning")).to_contain_text("delta is '-1'")
     expect(tab.field("delta")).to_have_value("2")
@@ -128,7 +129,7 @@ def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
 
 
 def test_a_finger_on_a_phone_drags_a_slider(visit):
-    tab = visit(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    tab = visit(f"?{ROUGH}", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     tab.field("delta-slider").evaluate("(slider) => slider.scrollIntoView({ block: 'end' })")
     box, screen = tab.field("delta-slider").bounding_box(), tab.page.context.new_cdp_session(tab.page)
     for kind, along in [("touchStart", 0.5), ("touchMove", 0.56), ("touchMove", 0.62), ("touchEnd", 0.62)]:
@@ -140,7 +141,7 @@ def test_a_finger_on_a_phone_drags_a_slider(visit):
 
 
 def test_the_rounding_warning_has_its_cure_one_click_away(visit):
-    tab = visit("?example=newcomb&delta=0.05&tau=0.001")
+    tab = visit(f"?example=newcomb&delta=0.05&tau=0.001&{ROUGH}")
     warning = tab.page.locator(".mixdash-warning", has_text="look rounded to 1")
     expect(warning).to_be_visible()
     tab.press("Treat the values as rounded to 1")
@@ -182,7 +183,7 @@ def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tm
 
 
 def test_from_upload_to_report_markup_stays_text(visit, tmp_path):
-    tab = visit("data")
+    tab = visit(f"data?{ROUGH}")
     tab.upload(FILE, three_groups(12, 2, f'"{MARKUP}"') + f'"{MARKUP}"\n'.encode())
     expect(tab.page.get_by_role("heading", name="12 values")).to_be_visible()
     expect(tab.page.locator(".xtitle")).to_have_text(MARKUP)
