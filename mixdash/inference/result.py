@@ -138,7 +138,7 @@ def reading(result: Result, *, nonempty: bool = False) -> str:
     lead = f"{best + 1} {noun}"
     if second != best and p[best] - p[second] < 2 * (se[best] + se[second]):
         lead = f"{min(best, second) + 1} or {max(best, second) + 1} {noun.removesuffix('s')}s"
-        odds = f"too close to call at {p[min(best, second)]:.2f} and {p[max(best, second)]:.2f}"
+        odds = f"{p[min(best, second)]:.2f} and {p[max(best, second)]:.2f}, within the errors of each other"
     else:
         odds = f"probability {with_error(p[best], se[best])}"
     low, high = credible_range(p)

@@ -43,6 +43,7 @@ class Run:
     def sums(self) -> Sums:
         seen = self.quarters.sum(axis=(0, 1)) > 0
         near = np.convolve(seen, np.ones(3))[1:-1] > 0
+        near[: seen.argmax()] = True  # fewer blocks are never ruled out either
         log_v = self.log_v[: len(seen)]
         with np.errstate(divide="ignore"):
             return Sums(np.log(leave_parts_out(self.quarters)) - log_v, np.log(self.stay * near) - log_v)

@@ -136,7 +136,7 @@ def _check(table: Table, index: int, rows: Ints, values: Floats, log: bool) -> N
 
 
 def _dropped_warning(table: Table, group: Dropped) -> str:
-    lines = ", ".join(map(str, group.lines[:5])) + (", …" if group.count > 5 else "")
+    lines = ", ".join(map(str, group.lines[:5])) + (" and others" if group.count > 5 else "")
     place = table.line_word + ("s" if group.count > 1 else "")
     spellings = [text for text in dict.fromkeys(group.texts) if text]
     examples = f": {listing(spellings[:3])}" if spellings else ""

@@ -93,5 +93,5 @@ def make_plan(layout: Layout, hyper: Hyper, log_weight: Floats) -> Plan:
         layout.stand_in,
         layout.exact,
         _menu(layout.n),
-        int(np.clip(gibbs / move, 10, 2000)),
+        int(np.clip(gibbs / move, 13, 2000)),
     )
