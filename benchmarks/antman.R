@@ -1,10 +1,10 @@
 # Runs AntMAN, where it is installed, on mixdash's model. For each seed it prints CPU seconds and pi(k | x).
-# usage: Rscript antman.R VALUES ALPHA MU TAU GAMMA DELTA ITERATIONS THIN SEEDS
+# usage: Rscript antman.R VALUES ALPHA MU TAU GAMMA DELTA ITERATIONS THIN FIRST_SEED LAST_SEED
 suppressMessages(library(AntMAN))
 given <- commandArgs(TRUE)
 y <- scan(given[1], quiet = TRUE)
-p <- setNames(as.list(as.numeric(given[-1])), c("alpha", "mu", "tau", "gamma", "delta", "iterations", "thin", "seeds"))
-for (seed in seq_len(p$seeds)) {
+p <- setNames(as.list(as.numeric(given[-1])), c("alpha", "mu", "tau", "gamma", "delta", "iterations", "thin", "first", "last"))
+for (seed in p$first:p$last) {
   set.seed(seed)
   spent <- system.time(fit <- AM_mcmc_fit(
     y, AM_mix_hyperparams_uninorm(m0 = p$mu, k0 = p$tau, nu0 = 2 * p$gamma, sig02 = p$delta / p$gamma),

@@ -29,19 +29,19 @@ Runs = list[tuple[float, Floats]]  # CPU seconds and π(k | x), for each seed
 ONE_CORE = ThreadPoolExecutor(1)
 
 
-def repeated(run: Callable[[int], Floats], seeds: int) -> Runs:
-    run(seeds)  # compiles
-    return [timed(partial(run, seed)) for seed in range(seeds)]
+def repeated(run: Callable[[int], Floats], seeds: range) -> Runs:
+    run(seeds.stop)  # compiles
+    return [timed(partial(run, seed)) for seed in seeds]
 
 
-def own(x: Floats, prior: dict[str, Any], seeds: int, precision: float = TARGET) -> Runs:
+def own(x: Floats, prior: dict[str, Any], seeds: range, precision: float = TARGET) -> Runs:
     return repeated(
         lambda seed: mixdash.fit(x, **prior, precision=precision, seed=seed, executor=ONE_CORE).posterior_k,
         seeds,
     )
 
 
-def antman(x: Floats, prior: dict[str, Any], seeds: int, iterations: int, thin: int) -> Runs:
+def antman(x: Floats, prior: dict[str, Any], seeds: range, iterations: int, thin: int) -> Runs:
     """Nothing, where R or AntMAN is not installed."""
     if (
         not shutil.which("Rscript")
@@ -50,7 +50,13 @@ def antman(x: Floats, prior: dict[str, Any], seeds: int, iterations: int, thin: 
         return []
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(values := Path(folder) / "values.txt", x)
-        numbers = [*(Settings(**prior)[name] for name in HYPERPARAMETERS), iterations, thin, seeds]
+        numbers = [
+            *(Settings(**prior)[name] for name in HYPERPARAMETERS),
+            iterations,
+            thin,
+            seeds[0],
+            seeds[-1],
+        ]
         command = ["Rscript", Path(__file__).with_name("antman.R"), values, *map(str, numbers)]
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()  # type: ignore[arg-type]
     rows = [np.array(line.split()[1:], float) for line in lines if line.startswith("result")]
@@ -75,22 +81,24 @@ def show(name: str, runs: Runs, against: float | None = None) -> float:
 
 
 def galaxy(effort: int) -> None:
-    x = example("galaxy")
-    cost = show("mixdash", own(x, PAPER, 50 * effort))
-    show(
-        "plain",
-        repeated(lambda seed: plain.posterior_k(x, Settings(**PAPER, seed=seed), 10_000), 50 * effort),
-        cost,
-    )
-    show("AntMAN", antman(x, PAPER, 30 * effort, 40_000, 50), cost)
+    """The three take turns, so that a change in the machine's speed falls on all alike."""
+    x, ours, plains, antmans = example("galaxy"), [], [], []
+    for start in range(0, 50 * effort, 25):
+        seeds = range(start, start + 25)
+        ours += own(x, PAPER, seeds)
+        plains += repeated(lambda seed: plain.posterior_k(x, Settings(**PAPER, seed=seed), 10_000), seeds)
+        antmans += antman(x, PAPER, seeds, 20_000, 50)
+    cost = show("mixdash", ours)
+    show("plain", plains, cost)
+    show("AntMAN", antmans, cost)
 
 
 def large(effort: int) -> None:
     x = three_normals(10_000)
-    cost = show("10,000", own(x, THREE_NORMALS, 8 * effort))
-    show("100,000", own(three_normals(100_000), THREE_NORMALS, 5 * effort), cost)
+    cost = show("10,000", own(x, THREE_NORMALS, range(8 * effort)))
+    show("100,000", own(three_normals(100_000), THREE_NORMALS, range(5 * effort)), cost)
     print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-    show("AntMAN", antman(x, THREE_NORMALS, 4 * effort, 8_000, 20), cost)
+    show("AntMAN", antman(x, THREE_NORMALS, range(5 * effort), 40_000, 50), cost)
 
 
 def million(_: int) -> None:
@@ -106,7 +114,7 @@ def million(_: int) -> None:
 
 
 def stamps(effort: int) -> None:
-    show("mixdash", own(example("stamps"), STAMPS, 5 * effort, 0.015))
+    show("mixdash", own(example("stamps"), STAMPS, range(5 * effort), 0.015))
 
 
 def main() -> None:

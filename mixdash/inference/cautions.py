@@ -1,10 +1,10 @@
 """Warnings about the question asked, as opposed to how well it was sampled."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mixdash.inference.cache import remembered
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
 from mixdash.model.rounding import detect_rounding
@@ -12,19 +12,15 @@ from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 
 
-def _ties(sample: Sample) -> tuple[float | None, Floats, Floats]:
-    def find() -> tuple[float | None, Floats, Floats]:
-        values, counts = np.unique(sample.sorted, return_counts=True)
-        most = np.argsort(-counts, kind="stable")[:200]
-        most = most[counts[most] > 2]
-        return detect_rounding(sample.recorded), values[most], counts[most].astype(float)
-
-    return remembered(("ties", sample.digest), find)
+# For as long as the sample lives, since every query of an atlas asks.
+_widths: WeakKeyDictionary[Sample, float | None] = WeakKeyDictionary()
 
 
 def rounding_width(sample: Sample) -> float | None:
     """The width that the values seem rounded to, on the scale on which they were recorded."""
-    return _ties(sample)[0]
+    if sample not in _widths:
+        _widths[sample] = detect_rounding(sample.recorded)
+    return _widths[sample]
 
 
 def ties_matter(sample: Sample, settings: Settings) -> bool:
@@ -32,8 +28,8 @@ def ties_matter(sample: Sample, settings: Settings) -> bool:
 
     The likelihood of exact values then rewards it for a sharpness that only the rounding made.
     """
-    width, values, counts = _ties(sample)
-    if settings.rounding or not width:
+    values, counts = sample.ties
+    if settings.rounding or not len(values) or not (width := rounding_width(sample)):
         return False
     rate = settings.delta + settings.tau * counts / (settings.tau + counts) * (values - settings.mu) ** 2 / 2
     return bool(

@@ -77,6 +77,14 @@ class Sample:
     def sd(self) -> float:
         return float(self.sorted.std(ddof=1))
 
+    @cached_property
+    def ties(self) -> tuple[Floats, Floats]:
+        """The values that occur three times or more, up to the 200 commonest, and their counts."""
+        values, counts = np.unique(self.sorted, return_counts=True)
+        most = np.argsort(-counts, kind="stable")[:200]
+        most = most[counts[most] > 2]
+        return values[most], counts[most].astype(float)
+
     @property
     def label(self) -> str:
         """The name of `values`, for an axis. It is the user's text: escape it where markup is read."""
