@@ -11,7 +11,6 @@ from mixdash.model.rounding import detect_rounding
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 
-
 # For as long as the sample lives, since every query of an atlas asks.
 _widths: WeakKeyDictionary[Sample, float | None] = WeakKeyDictionary()
 
