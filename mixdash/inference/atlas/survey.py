@@ -28,6 +28,7 @@ MOST_ANCHORS = 44
 MOST_REPEATS = 3
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
 ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4)}
+PRIORS = ("poisson:1", "poisson:4", "geometric:0.1", "uniform")  # on k, from few components to many
 EDGES = {"alpha": (1 / 3.4, 1, 3), "tau": (1 / 8, 1, 12.5), "delta": (1 / 4, 1, 6)}
 
 
@@ -85,7 +86,7 @@ class Survey:
         centre = self.pool.settings
         places = lattice(centre, ANCHORS)
         places.sort(key=lambda place: place.tau != centre.tau and place.delta != centre.delta)
-        other_priors = [centre.replace(prior=prior) for prior in ("poisson:1", "poisson:4", "uniform")]
+        other_priors = [centre.replace(prior=prior) for prior in PRIORS]
         places[10:10] = other_priors
         for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):
             have = [anchor.settings for anchor in self.pool.anchors]
