@@ -142,7 +142,7 @@ async def measure(server: Server, visitors: int, seconds: float) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=2, help="the length of the class")
+    parser.add_argument("--minutes", type=float, default=5, help="the length of the class")
     parser.add_argument("--visitors", type=int, default=30)
     options = parser.parse_args()
     with serving() as server:
