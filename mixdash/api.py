@@ -84,7 +84,8 @@ def fit(
         prior: The prior on k ("poisson:1"), renormalised on 1 to `kmax` (50).
         method: "auto", "exact", "bayes-factor", "star", "dagger" or "allocation".
         precision, max_seconds: When to stop (0.005 and 120).
-        rounding: The width that the values were rounded to, or "auto". By default they are exact.
+        rounding: The width that the values were rounded to, or "local" if that varies, "auto" to detect
+            either, or None for exact values. Left out, it is "auto" if ties matter and delta is left out too.
         seed: The same seed (0) gives the same answer on any executor.
     """
     sample, work = _sample(x), _work(executor, progress)
@@ -108,7 +109,9 @@ class Atlas:
 
         The rest stay as at the centre. Where the draws do not support an answer, it is not `reliable`.
         """
-        changes = validated(self._pool.sample, settings)
+        changes = validated(
+            self._pool.sample, {n: value for n, value in settings.items() if value is not None}
+        )
         for name, value in changes.items():
             if name not in (*HYPERPARAMETERS, "prior", "kmax", "precision") and value != self.settings[name]:
                 raise ValueError(

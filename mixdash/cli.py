@@ -25,7 +25,8 @@ SETTINGS = {
     "method": "auto, exact, bayes-factor, star, dagger or allocation (auto)",
     "precision": "largest standard error of any probability (0.005; for robustness, 0.01)",
     "max_seconds": "stop sampling after this long, and say so (120)",
-    "rounding": "the width that the values were rounded to, or auto (they are exact)",
+    "rounding": "the width that the values were rounded to, local, auto or none (auto where ties matter, "
+    "unless --delta is given)",
     "seed": "the same seed gives the same answer (0)",
 }
 READING = {

@@ -118,7 +118,7 @@ def what_was_read() -> None:
             st.switch_page(state.page("explore"))
         if data.suggest_log and not draft.error:
             st.button("They are positive and skewed: take logs", on_click=draft.set, args=("log", True))
-    show_chart(over_data(sample, data.rounding, [], height=240), "data")
+    show_chart(over_data(sample, [], height=240), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")
     else:

@@ -54,7 +54,7 @@ def nine_groups() -> None:
     n = left.select_slider("Number of values, n", (20, 40, 80, 160, 320, 1000, 10_000), 80)
     ratio = bounds(n, groups=9).marginal_ratio
     assert ratio is not None
-    show_chart(over_data(state.example("example:nine-groups").sample, None, [], height=170), "nine-groups")
+    show_chart(over_data(state.example("example:nine-groups").sample, [], height=170), "nine-groups")
     show_chart(ratios({"Support": ratio[:12]}, 9, "f(x | k) / f(x | 9)"), "support")
     notice(
         f"With {n:,} values, ten components get {ratio[1]:#.3g} times the support of nine. An empty "

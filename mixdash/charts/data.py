@@ -30,9 +30,9 @@ def density_grid(sample: Sample) -> Floats:
     return np.unique(np.append(np.linspace(low, high, 150), np.clip(near, low, high)))
 
 
-def histogram(sample: Sample, rounding: float | None) -> Trace:
+def histogram(sample: Sample) -> Trace:
     """Bins are whole multiples of a rounding width, or some would hold more distinct values than others."""
-    low, high = span(sample)
+    (low, high), rounding = span(sample), sample.recording.grid
     width = (high - low) / np.clip(4 * math.sqrt(sample.n), 12, 90)
     if rounding and not sample.log and rounding > width / 50:
         width = max(1, round(width / rounding)) * rounding
@@ -62,11 +62,9 @@ def fitted_line(x: Floats, density: Floats, pinned: bool = False) -> Trace:
     )
 
 
-def over_data(
-    sample: Sample, rounding: float | None, traces: list[Trace], ceiling: float = 0.0, height: int = 320
-) -> Chart:
+def over_data(sample: Sample, traces: list[Trace], ceiling: float = 0.0, height: int = 320) -> Chart:
     """`traces` in front of the histogram. The y axis reaches at least `ceiling`."""
-    bins, (low, high) = histogram(sample, rounding), span(sample)
+    bins, (low, high) = histogram(sample), span(sample)
     outside = sample.n - int(np.diff(np.searchsorted(sample.sorted, [low, high]))[0])
     title = theme.literal(sample.label[:80]) + f" ({outside:,} far out, not shown)" * bool(outside)
     y = theme.axis("Density", range=[0, max(1.15 * max(bins["y"]), ceiling)])

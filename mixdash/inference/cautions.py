@@ -1,47 +1,34 @@
 """Warnings about the question asked, as opposed to how well it was sampled."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
-from mixdash.model.rounding import detect_rounding
+from mixdash.model.recording import rounded_words
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 
-# For as long as the sample lives, since every query of an atlas asks.
-_widths: WeakKeyDictionary[Sample, float | None] = WeakKeyDictionary()
-
-
-def rounding_width(sample: Sample) -> float | None:
-    """The width that the values seem rounded to, on the scale on which they were recorded."""
-    if sample not in _widths:
-        _widths[sample] = detect_rounding(sample.recorded)
-    return _widths[sample]
-
 
 def ties_matter(sample: Sample, settings: Settings) -> bool:
-    """Whether a component on one repeated value would be narrower than half the rounding width.
+    """Whether a component on one repeated value would be narrower than half the step between values.
 
     The likelihood of exact values then rewards it for a sharpness that only the rounding made.
     """
-    values, counts = sample.ties
-    if settings.rounding or not len(values) or not (width := rounding_width(sample)):
+    if settings.rounding:
         return False
+    values, counts, half = sample.recording.ties
     rate = settings.delta + settings.tau * counts / (settings.tau + counts) * (values - settings.mu) ** 2 / 2
-    return bool(
-        (np.sqrt(rate / (settings.gamma + counts / 2)) < width / 2 / np.exp(values * sample.log)).any()
-    )
+    return bool((np.sqrt(rate / (settings.gamma + counts / 2)) < half).any())
 
 
 def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = None) -> list[str]:
     found = list(sample.warnings)
     if ties_matter(sample, settings):
         found.append(
-            f"The values look rounded to {rounding_width(sample):g}, and under this prior tied values "
-            "can form groups of their own. Set rounding to auto, which treats each value as an interval."
+            f"The values look {rounded_words(sample.recording.rounding)}, and under this prior tied values "
+            "can form components of their own. Set rounding to auto, which treats each value as an interval."
         )
     if posterior_k is not None and settings.kmax > 1 and posterior_k[-1] > 0.01:
         found.append(

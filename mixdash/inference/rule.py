@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mixdash.model.arrays import Floats, Ints
+from mixdash.model.recording import Rounding
 from mixdash.model.sample import Sample
 from mixdash.model.settings import checked, number
 from mixdash.samplers.atoms import COUNT, HALF, X, atoms_of
@@ -33,7 +34,7 @@ class Suggestion:
 
     `tau` is the median of its draws for k ≥ `tau_from`, and `delta` likewise. Each `_se` is a Monte Carlo
     standard error. `tau_quantiles` and `delta_quantiles` are the paper's Figure 5: one row for each k
-    from 1, and one column for each of `LEVELS`.
+    from 1, and one column for each of `LEVELS`. They hold under `rounding`, so pass it on with them.
     """
 
     LEVELS: ClassVar[tuple[float, ...]] = (0.005, 0.25, 0.5, 0.75, 0.995)
@@ -46,6 +47,7 @@ class Suggestion:
     delta_se: float
     tau_from: int
     delta_from: int
+    rounding: Rounding = None
     warnings: list[str]
     tau_quantiles: Floats = field(repr=False)
     delta_quantiles: Floats = field(repr=False)
@@ -86,7 +88,7 @@ def suggest(
     alpha: float = 1.0,
     mu: float | None = None,
     gamma: float = 2.0,
-    rounding: float | None = None,
+    rounding: Rounding = None,
     seed: int = 0,
 ) -> Suggestion:
     """Sample tau and delta for each k, find where their medians level off, and read them from there."""
@@ -99,8 +101,7 @@ def suggest(
             f"mu is {mu:g}, far from the data's mean of {sample.mean:.6g}. Give it in their units."
         )
     atoms = atoms_of(sample, rounding)
-    ranks = (np.arange(min(sample.n, MOST_VALUES)) + 0.5) * max(sample.n / MOST_VALUES, 1)
-    chosen = np.searchsorted(np.cumsum(atoms[COUNT]), ranks)
+    chosen = _chosen(sample, atoms, rounding)
     step = 0.0 if rounding else _step_between_ties(atoms[X], chosen)
     prior = _hyperprior(alpha, (centre - sample.mean) / sample.sd, gamma, step)
 
@@ -121,6 +122,7 @@ def suggest(
     return Suggestion(
         mu=mu,
         gamma=gamma,
+        rounding=rounding,
         **reading,
         warnings=[*warnings, unlevel] if falling else list(warnings),
         tau_quantiles=quantiles[:, 0].T,
@@ -137,6 +139,15 @@ def level_off(log_medians: Floats) -> int:
     the false plateau where k is still too small to fit the far groups, and over one noisy step.
     """
     return int(np.argmin(log_medians + STEEP * np.arange(len(log_medians)))) + 1
+
+
+def _chosen(sample: Sample, atoms: Floats, rounding: Rounding) -> Ints:
+    """The atoms of evenly spaced order statistics. A spike counts once: it has a place, but no spread."""
+    count, spikes = atoms[COUNT].copy(), sample.recording.cells(rounding).of_value[sample.recording.spikes]
+    count[spikes] = 0
+    n = int(count.sum())
+    ranks = (np.arange(min(n, MOST_VALUES)) + 0.5) * max(n / MOST_VALUES, 1)
+    return np.sort(np.append(np.searchsorted(np.cumsum(count), ranks), spikes))
 
 
 def _hyperprior(alpha: float, mu: float, gamma: float, step: float) -> Hyperprior:
@@ -164,9 +175,9 @@ def _data_warnings(sample: Sample, tau: float, gamma: float, delta: float, step:
     spread = math.sqrt(delta / gamma)
     if spread < step:
         return (
-            f"Ties drag delta down: it gives a group a spread of about {spread:.2g}, less than the step of "
-            f"{step:.2g} between values, so tied values will pass for groups. If the data were rounded, "
-            "set rounding to that width or to auto.",
+            f"Ties drag delta down: it gives a component a spread of about {spread:.2g}, less than the "
+            f"step of {step:.2g} between values, so tied values will pass for components. If the data were "
+            "rounded, set rounding to that width or to auto.",
         )
     if min(tau, delta / sample.sd**2) < 20 * SMALLEST:
         return (

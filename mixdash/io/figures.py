@@ -5,7 +5,6 @@ import pandas as pd
 
 from mixdash.charts import data, posterior, settings, theme
 from mixdash.charts.theme import Chart
-from mixdash.inference.cautions import rounding_width
 from mixdash.inference.checks import Diagnosis
 from mixdash.inference.errors import decimals, with_error
 from mixdash.inference.groups import Groups
@@ -57,7 +56,7 @@ def density_chart(sample: Sample, groups: Groups) -> Chart:
         theme.POSTERIOR,
     )
     traces = [band, data.fitted_line(x, curves["density"].to_numpy())]
-    return data.over_data(sample, rounding_width(sample), traces, 1.15 * curves["density"].max(), 360)
+    return data.over_data(sample, traces, 1.15 * curves["density"].max(), 360)
 
 
 def groups_table(groups: Groups) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from mixdash.inference.sensitivity.robustness import (
 from mixdash.io import figures
 from mixdash.io.reader import Reading
 from mixdash.io.snippets import as_python
+from mixdash.model.recording import rounded_words
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 from mixdash.samplers.work import Work
@@ -64,6 +65,7 @@ def render(data: Reading, found: Findings, warnings: list[str]) -> str:
         spreads=spreads(settings),
         exact=is_exact(data.sample, settings),
         chains=CHAINS,
+        rounded_words=rounded_words,
         found=found,
         sentence=reading(result),
         warnings=list(dict.fromkeys(everything)),

@@ -8,6 +8,7 @@ from mixdash.inference.rule import Suggestion
 from mixdash.inference.sensitivity.robustness import Robustness, range_table, settings_table
 from mixdash.io.figures import dropped_table
 from mixdash.io.reader import Reading
+from mixdash.model.recording import rounded_words
 from mixdash.model.settings import HYPERPARAMETERS, Settings
 from mixdash.model.tables import Bounds
 
@@ -21,7 +22,7 @@ def _paragraphs(*parts: str | pd.DataFrame) -> str:
 
 def prior_words(settings: Settings) -> str:
     numbers = ", ".join(f"{name} {settings[name]:.10g}" for name in HYPERPARAMETERS)
-    rounding = f", rounded to {settings.rounding:g}" if settings.rounding else ""
+    rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
     return f"{numbers}, prior {settings.prior} up to k = {settings.kmax}{rounding}"
 
 
@@ -75,4 +76,4 @@ def suggestion_words(found: Suggestion) -> str:
         f"tau    {with_error(found.tau, found.tau_se, 20)}  (level from k = {found.tau_from})\n"
         f"gamma  {found.gamma:g}\n"
         f"delta  {with_error(found.delta, found.delta_se, 20)}  (level from k = {found.delta_from})"
-    )
+    ) + (f"\nwith --rounding {found.rounding}" if found.rounding else "")

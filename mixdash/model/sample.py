@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mixdash.model.arrays import Floats
+from mixdash.model.recording import Recording
 
 MAX_VALUES = 1_000_000
 # Beyond these a variance, and so delta, has no floating-point representation to spare.
@@ -78,12 +79,9 @@ class Sample:
         return float(self.sorted.std(ddof=1))
 
     @cached_property
-    def ties(self) -> tuple[Floats, Floats]:
-        """The values that occur three times or more, up to the 200 commonest, and their counts."""
-        values, counts = np.unique(self.sorted, return_counts=True)
-        most = np.argsort(-counts, kind="stable")[:200]
-        most = most[counts[most] > 2]
-        return values[most], counts[most].astype(float)
+    def recording(self) -> Recording:
+        x, first, count = np.unique(self.sorted, return_index=True, return_counts=True)
+        return Recording(x, count.astype(float), np.sort(self.recorded)[first] if self.log else x, self.log)
 
     @property
     def label(self) -> str:

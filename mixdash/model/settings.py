@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mixdash.model.priors import canonical, log_prior_k
+from mixdash.model.recording import LOCAL, Rounding
 
 METHODS = ("auto", "exact", "bayes-factor", "star", "dagger", "allocation")
 HYPERPARAMETERS = ("alpha", "mu", "tau", "gamma", "delta")
@@ -50,8 +51,8 @@ def checked(name: str, value: Any) -> Any:
         return value
     if name == "rounding" and (value is None or str(value).lower() in ("none", "0", "0.0")):
         return None
-    if name == "rounding" and str(value).lower() == "auto":
-        return "auto"
+    if name == "rounding" and str(value).lower() in ("auto", LOCAL):
+        return str(value).lower()
     if name not in RANGES:
         raise ValueError(f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}.")
     return number(name, value, *RANGES[name], whole=name in ("kmax", "seed"))
@@ -74,13 +75,13 @@ class Settings(Mapping[str, Any]):
     method: str = "auto"
     precision: float = 0.005
     max_seconds: float = 120.0
-    rounding: float | None = None
+    rounding: Rounding = None
     seed: int = 0
 
     def __post_init__(self) -> None:
         for name in NAMES:
             object.__setattr__(self, name, checked(name, getattr(self, name)))
-        if isinstance(self.rounding, str):
+        if self.rounding == "auto":
             raise ValueError("rounding must be a width here: 'auto' is resolved against the data first.")
         log_prior_k(self.prior, self.kmax)
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mixdash.model.arrays import Floats
+from mixdash.model.recording import Rounding
 from mixdash.model.sample import Sample
 
 # Atoms are a table with these rows. A value lies within HALF of X; HALF is 0 throughout for exact values.
@@ -12,16 +13,10 @@ X, COUNT, HALF = range(3)
 LANES = 16  # tables are padded to a multiple of this, which spares vector loops their scalar tails
 
 
-def atoms_of(sample: Sample, rounding: float | None) -> Floats:
+def atoms_of(sample: Sample, rounding: Rounding) -> Floats:
     """The atoms of a sample, in increasing order."""
-    x, count = np.unique(sample.sorted, return_counts=True)
-    half = np.full(len(x), (rounding or 0.0) / 2)
-    if rounding and sample.log:
-        # An interval that reaches down to 0 has no lower end in logs; 30 below its upper end will do.
-        high = np.log1p(half / np.exp(x))
-        low = np.log1p(np.maximum(-half / np.exp(x), np.expm1(high - 30)))
-        x, half = x + (high + low) / 2, (high - low) / 2
-    return np.array([(x - sample.mean) / sample.sd, count, half / sample.sd])
+    cells = sample.recording.cells(rounding)
+    return np.array([(cells.centre - sample.mean) / sample.sd, cells.size, cells.half / sample.sd])
 
 
 def aligned(*shape: int) -> Floats:

@@ -11,7 +11,7 @@ import streamlit as st
 from mixdash.charts import data as data_charts
 from mixdash.charts import posterior, theme
 from mixdash.inference.atlas.survey import Survey, scaled
-from mixdash.inference.cautions import cautions, rounding_width
+from mixdash.inference.cautions import cautions
 from mixdash.inference.fit import deadline_of, density_of, fit
 from mixdash.inference.result import largest_error, last_shown
 from mixdash.samplers.work import Work
@@ -101,9 +101,7 @@ def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]
     title = theme.H_TITLE if view.nonempty else theme.K_TITLE
     return {
         "posterior": posterior.against_k(dots, view.top, title, HEIGHT),
-        "density": data_charts.over_data(
-            sample, rounding_width(sample), lines, memory.get("ceiling", 0.0), HEIGHT
-        ),
+        "density": data_charts.over_data(sample, lines, memory.get("ceiling", 0.0), HEIGHT),
     }
 
 
@@ -149,7 +147,7 @@ def show(current: Visitor) -> Shown | None:
         "progress": None if sound else direct.job.fraction,
         "busy": not all(news.done for news in stepwise + ending),
         "warnings": list(dict.fromkeys(warnings + current.prior_warnings)),
-        "rounding": current.rounding_to_offer,
+        "rounding": current.rounding_offer,
     }
     with st.container():
         background.show_failure("fit", direct)

@@ -92,5 +92,6 @@ def open_analysis(content: bytes) -> None:
     st.session_state["draft"] = Draft(data.sample.recorded, None, dict(data.options), data.table)
     current.use(data)
     current.choose(dict.fromkeys(current.chosen))
-    current.choose(dict(analysis.result.settings))
+    settings = analysis.result.settings
+    current.choose({**settings, "rounding": settings.rounding or "none"})
     current.pinned = Shown(analysis.pinned) if analysis.pinned else None

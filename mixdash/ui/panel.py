@@ -79,7 +79,7 @@ def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
         "digest": sample.digest,
         "about": f"{example.title + ': ' if example else ''}{sample.label[:80]}, {sample.n:,} values",
         "own": example is None,
-        "values": {name: str(value) if name == "seed" else value for name, value in settings.items()},
+        "values": {**settings, "seed": str(settings.seed), "rounding": settings.rounding or "none"},
         "defaults": dict(current.defaults),
         "labels": LABELS,
         "ticks": {name: ticks(current, name) for name in SLIDERS},
@@ -98,6 +98,5 @@ def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
 def in_sidebar(current: Visitor) -> None:
     with st.sidebar:
         show(current)
-        if width := current.rounding_to_offer:
-            cure = {"rounding": width}
-            st.button(f"Treat the values as rounded to {width:g}", on_click=current.choose, args=(cure,))
+        if offer := current.rounding_offer:
+            st.button(offer, on_click=current.choose, args=({"rounding": "auto"},))

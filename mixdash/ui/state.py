@@ -8,13 +8,14 @@ from typing import Any
 import streamlit as st
 
 from mixdash.charts.data import density_grid
-from mixdash.inference.cautions import rounding_width, ties_matter
+from mixdash.inference.cautions import ties_matter
 from mixdash.inference.defaults import resolve, validated
 from mixdash.inference.result import Result
 from mixdash.io.examples import PREFIX, example_named
 from mixdash.io.reader import Reading, read
 from mixdash.model.arrays import Floats
 from mixdash.model.blocks import standard_hyper
+from mixdash.model.recording import rounded_words
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 from mixdash.paths import ROOT
@@ -77,8 +78,11 @@ class Visitor:
         return [] if {"tau", "delta"} <= self.chosen.keys() else self.rule_warnings
 
     @property
-    def rounding_to_offer(self) -> float | None:
-        return rounding_width(self.sample) if ties_matter(self.sample, self.settings) else None
+    def rounding_offer(self) -> str | None:
+        """The label of a button that sets rounding to auto, where ties are taken as exact and matter."""
+        if not ties_matter(self.sample, self.settings):
+            return None
+        return f"Treat the values as {rounded_words(self.sample.recording.rounding)}"
 
     @property
     def grid(self) -> Floats:
@@ -97,11 +101,11 @@ class Visitor:
 
     def choose(self, changes: dict[str, Any]) -> None:
         """Change settings; None restores a default. One that cannot be used gives a notice and no change."""
-        self.notices, rounding = [], self.chosen.get("rounding")
+        self.notices, rounding = [], self.chosen.get("rounding", "open")
         for name, value in sorted(changes.items(), key=lambda change: change[0] != "kmax"):
             chosen = {other: kept for other, kept in self.chosen.items() if other != name}
             try:
-                chosen |= validated(self.sample, {name: value})
+                chosen |= validated(self.sample, {} if value is None else {name: value})
                 if name == "rounding" and value == "auto" and not chosen[name]:
                     raise ValueError("These values show no rounding. If they were rounded, give the width.")
                 # Stand-ins for what the rule may yet supply, so that a link's settings can be judged at once.
@@ -111,7 +115,7 @@ class Visitor:
                 self.notices.append(str(error))
             else:
                 self.chosen = chosen
-        if self.chosen.get("rounding") != rounding:  # ties may have dragged the rule's values
+        if self.chosen.get("rounding", "open") != rounding:  # ties may have dragged the rule's values
             self.defaults, self.memory = None, {}
 
 
@@ -137,8 +141,12 @@ def visitor() -> Visitor:
 
 
 def seek_defaults(current: Visitor) -> News | None:
-    """Supply the defaults for new data, or else return the job that runs the rule for tau and delta."""
-    sample, given = current.sample, current.given | {"rounding": current.chosen.get("rounding")}
+    """Supply the defaults for new data, or else return the job that runs the rule for tau and delta.
+
+    The visitor's own delta is left out, so whether ties matter is decided once for the data.
+    """
+    sample = current.sample
+    given = current.given | {name: value for name, value in current.chosen.items() if name == "rounding"}
     if current.defaults is None and {"tau", "delta"} <= given.keys():
         current.defaults, current.rule_warnings = resolve(sample, given, Work())
     if current.defaults is not None:

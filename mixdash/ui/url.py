@@ -46,7 +46,8 @@ def record(current: Visitor) -> None:
             if options.get(key) != usual.get(key)
         }
     wanted |= {
-        key: str(value).removesuffix(".0") for key, value in current.chosen.items() if value is not None
+        key: "none" if value is None else str(value).removesuffix(".0")
+        for key, value in current.chosen.items()
     }
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)

@@ -149,14 +149,21 @@ def test_copied_code_for_data_from_no_file_reads_the_values_offered():
     assert current(app).settings == result.settings
 
 
-def test_the_cure_for_rounding_also_frees_the_rule_from_the_ties():
+def test_rounding_is_decided_once_for_the_data_and_can_be_turned_off_and_on():
     values = [10] * 12 + [11] * 20 + [12] * 25 + [13] * 18 + [14] * 9
     app = go(paste(start(), " ".join(map(str, values))), "prior")
-    dragged = current(app).settings.delta
-    assert current(app).prior_warnings
+    usual = current(app).settings
+    assert usual == mixdash.fit(values).settings
+    current(app).choose({"delta": 5})
+    assert current(settle(app)).settings == usual.replace(delta=5, rounding=1)
+
+    current(app).choose({"delta": None, "rounding": "none"})
+    assert current(settle(app)).settings.rounding is None
+    assert current(app).settings.delta < usual.delta
+    assert "Ties drag delta down" in current(app).prior_warnings[0]
+    assert app.query_params["rounding"] in ("none", ["none"])
     press(app, "Treat the values as rounded to 1")
-    assert current(app).settings.delta == mixdash.suggest(values, rounding="auto").delta > dragged
-    assert current(app).settings.rounding == 1
+    assert current(app).settings == usual
     assert not current(app).prior_warnings
 
 

@@ -83,7 +83,8 @@ def find_groups(
     modes_probability, modes_se = frequencies(modes - 1, modes.max(), mixtures.chain)
     work.report(0.95)
 
-    atom_of_row = np.unique(sample.values, return_inverse=True)[1]
+    atom_of_value = sample.recording.cells(settings.rounding).of_value
+    atom_of_row = atom_of_value[np.unique(sample.values, return_inverse=True)[1]]
     positions = np.interp(atoms[X], curves.x, np.arange(len(curves.x)))
     labels = _likeliest(curves.membership, positions)[atom_of_row]
     sizes = np.bincount(labels, minlength=len(order) + 1)[1:]

@@ -1,7 +1,6 @@
 """The outcome of reading one column."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from mixdash.io.reader.dropped import Dropped
 from mixdash.io.reader.suspects import is_skewed
 from mixdash.io.reader.table import Table
 from mixdash.model.arrays import Ints
-from mixdash.model.rounding import detect_rounding
 from mixdash.model.sample import Sample
 
 
@@ -39,10 +37,10 @@ class Reading:
     def suggest_log(self) -> bool:
         return not self.sample.log and is_skewed(self.sample.sorted)
 
-    @cached_property
+    @property
     def rounding(self) -> float | None:
         """The width that the values were rounded to, before any logs were taken."""
-        return detect_rounding(self.sample.recorded)
+        return self.sample.recording.grid
 
     def summary(self) -> dict[str, Any]:
         return {

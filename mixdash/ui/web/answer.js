@@ -40,7 +40,7 @@ export class Answer {
     setText(this.key, live.nonempty ? KEY : `${KEY} Dashes: the most that any data could give.`);
     setText(this.pin, live.pinned ? "Unpin" : "Pin to compare");
     setText(this.pinned, live.pinned ? `Pinned: ${live.pinned}` : "");
-    setText(this.cure, `Treat the values as rounded to ${live.rounding}`);
+    setText(this.cure, live.rounding ?? "");
     if (String([before?.warnings, before?.rounding]) === String([live.warnings, live.rounding])) return;
     const notes = live.warnings.map((warning) => make("p", { className: "mixdash-warning" }, warning));
     this.warnings.replaceChildren(...notes, ...(live.rounding ? [this.cure] : []));
