@@ -1,7 +1,10 @@
 """The data and priors that the benchmarks share."""
 
+import shutil
+import subprocess
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,6 +28,15 @@ def three_normals(n: int) -> Floats:
     rng = np.random.default_rng(0)
     group = rng.choice(3, n, p=[0.45, 0.3, 0.25])
     return rng.normal(np.array([4, 6, 8])[group], np.array([1, 0.2, 0.6])[group])
+
+
+def r_output(package: str, *arguments: object) -> list[str]:
+    """The lines that the script named after an R package prints; none where R or the package is missing."""
+    probe = ["Rscript", "-e", f"library({package})"]
+    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
+        return []
+    command = ["Rscript", str(Path(__file__).with_name(f"{package.lower()}.R")), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
 
 
 def timed(call: Callable[[], Value], clock: Callable[[], float] = time.process_time) -> tuple[float, Value]:

@@ -1,10 +1,11 @@
 """How often the truth lies within two reported errors, over data sets, priors and seeds.
 
-The truth is the exact sum for 16 values, and otherwise a run with a tenth of the error. Counted are the
-probabilities above 0.01 in results that call themselves reliable.
+The truth is a run with a tenth of the error or, for k on 16 values, the exact sum. Its own error is allowed
+for. Counted are the probabilities from 0.01 to 0.99 in results that call themselves reliable.
 """
 
 import argparse
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -23,37 +24,42 @@ def nearby(centre: dict[str, Any], rng: np.random.Generator) -> dict[str, Any]:
     return centre | {name: centre[name] * 3 ** rng.uniform(-1, 1) for name in ("alpha", "tau", "delta")}
 
 
-def scores(result: mixdash.Result, truth: mixdash.Result) -> list[float]:
-    counted = (truth.posterior_k > 0.01) & result.reliable
-    return list((result.posterior_k - truth.posterior_k)[counted] / result.posterior_k_se[counted])
+def covered(result: mixdash.Result, truth: mixdash.Result, count: str) -> list[bool]:
+    (p, se), (true, true_se) = (
+        (getattr(one, f"posterior_{count}"), getattr(one, f"posterior_{count}_se")) for one in (result, truth)
+    )
+    return list((np.abs(p - true) < 2 * np.hypot(se, true_se))[(np.abs(true - 0.5) < 0.49) & result.reliable])
 
 
-def measure(x: Floats, seeds: int, rng: np.random.Generator) -> tuple[list[float], list[float]]:
-    rule = mixdash.suggest(x)
+def measure(x: Floats, seeds: int, rng: np.random.Generator) -> dict[str, list[bool]]:
+    rule = mixdash.suggest(x, rounding=None)
     centre: dict[str, Any] = {"alpha": 1.0, "mu": rule.mu, "tau": rule.tau, "delta": rule.delta}
     priors: list[dict[str, Any]] = [
         nearby(centre, rng) | {"prior": prior} for prior in PRIORS[: 4 if len(x) < 1000 else 1]
     ]
-    best: dict[str, Any] = (
-        {"method": "exact"} if len(x) <= 16 else {"precision": PRECISION / 10, "seed": seeds}
-    )
-    truths = [mixdash.fit(x, **prior, **best) for prior in priors]
-    direct, reweighted = [], []
+    method = "exact" if len(x) <= 16 else "auto"
+    truths = [
+        mixdash.fit(x, **prior, method=method, precision=PRECISION / 10, seed=seeds) for prior in priors
+    ]
+    found: dict[str, list[bool]] = defaultdict(list)
     for seed in range(seeds):
-        atlas = mixdash.explore(x, **centre, precision=PRECISION, seed=seed) if seed < seeds / 4 else None
+        atlas = mixdash.explore(x, **centre, precision=PRECISION, seed=seed)
         for prior, truth in zip(priors, truths, strict=True):
-            direct += scores(mixdash.fit(x, **prior, precision=PRECISION, seed=seed), truth)
-            reweighted += scores(atlas.at(**prior), truth) if atlas else []
-    return direct, reweighted
+            direct, reweighted = mixdash.fit(x, **prior, precision=PRECISION, seed=seed), atlas.at(**prior)
+            for count in ("k", "groups"):
+                found[f"fit, {count}"] += covered(direct, truth, count)
+                found[f"atlas, {count}"] += covered(reweighted, truth, count)
+    return found
 
 
-def summary(found: list[float]) -> str:
-    return f"{np.mean(np.abs(found) < 2):.1%} of {len(found):,}" if found else "none reliable"
+def show(name: str, found: dict[str, list[bool]]) -> None:
+    shares = (f"{source}: {np.mean(own):.1%} of {len(own):,}" for source, own in found.items() if own)
+    print(f"{name:<22}", "; ".join(shares), flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=16, help="for fit; the atlas gets a quarter as many")
+    parser.add_argument("--seeds", type=int, default=16)
     seeds, rng = parser.parse_args().seeds, np.random.default_rng(0)
     threadpool_limits(1, "blas")
     cases = {
@@ -63,13 +69,12 @@ def main() -> None:
     cases |= {key: example(key) for key in ("galaxy", "acidity", "newcomb")} | {
         "three normals, 2,000": three_normals(2000)
     }
-    all_direct, all_reweighted = [], []
+    everything: dict[str, list[bool]] = defaultdict(list)
     for name, x in cases.items():
-        direct, reweighted = measure(x, seeds, rng)
-        all_direct += direct
-        all_reweighted += reweighted
-        print(f"{name:<22} fit {summary(direct):<16} atlas {summary(reweighted)}", flush=True)
-    print(f"{'all':<22} fit {summary(all_direct):<16} atlas {summary(all_reweighted)}")
+        show(name, found := measure(x, seeds, rng))
+        for source, own in found.items():
+            everything[source] += own
+    show("all", everything)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,6 @@ Each sampler runs from many seeds on one core, and its time is scaled by (standa
 
 import argparse
 import resource
-import shutil
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -20,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import mixdash
 from benchmarks import plain
-from benchmarks.cases import PAPER, STAMPS, THREE_NORMALS, example, three_normals, timed
+from benchmarks.cases import PAPER, STAMPS, THREE_NORMALS, example, r_output, three_normals, timed
 from mixdash.model.arrays import Floats
 from mixdash.model.settings import HYPERPARAMETERS, Settings
 
@@ -43,11 +41,6 @@ def own(x: Floats, prior: dict[str, Any], seeds: range, precision: float = TARGE
 
 def antman(x: Floats, prior: dict[str, Any], seeds: range, iterations: int, thin: int) -> Runs:
     """Nothing, where R or AntMAN is not installed."""
-    if (
-        not shutil.which("Rscript")
-        or subprocess.run(["Rscript", "-e", "library(AntMAN)"], capture_output=True).returncode
-    ):
-        return []
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(values := Path(folder) / "values.txt", x)
         numbers = [
@@ -57,8 +50,7 @@ def antman(x: Floats, prior: dict[str, Any], seeds: range, iterations: int, thin
             seeds[0],
             seeds[-1],
         ]
-        command = ["Rscript", Path(__file__).with_name("antman.R"), values, *map(str, numbers)]
-        lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()  # type: ignore[arg-type]
+        lines = r_output("AntMAN", values, *numbers)
     rows = [np.array(line.split()[1:], float) for line in lines if line.startswith("result")]
     return [(row[0], row[1:]) for row in rows]
 

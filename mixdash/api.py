@@ -1,6 +1,7 @@
 """The public functions. Each takes data in any form that `read` does, and settings by name.
 
-Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding and seed.
+Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding, seed and
+separation.
 All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a function that is
 called with the fraction done. Bad input raises ValueError.
 """
@@ -24,7 +25,7 @@ from mixdash.inference.rule import Suggestion
 from mixdash.inference.sensitivity import robustness as ranges
 from mixdash.inference.sensitivity.box import checked_factor
 from mixdash.inference.sensitivity.grid import fit_grid, tidy
-from mixdash.inference.sensitivity.robustness import Robustness
+from mixdash.inference.sensitivity.record import Robustness
 from mixdash.io import report as reporting
 from mixdash.io import saved
 from mixdash.io.disk import read_bytes, writable, write_text
@@ -72,14 +73,14 @@ def fit(
     progress: Progress = None,
     **settings: Any,
 ) -> Result:
-    """The posterior of k, sampled until no probability has a standard error above `precision`.
+    """The posterior of k and of the distinct groups, with no standard error above `precision`.
 
     Args:
         x: A list, an array, a Series, a path, or what `read` returns.
         protocol: Run one of the paper's methods for the paper's lengths, instead of to a precision.
         alpha: The symmetric Dirichlet parameter of the weights (1).
-        mu, tau: A group's mean is normal about mu (a round value near the data's mean), with tau times
-            the group's precision (by the paper's rule).
+        mu, tau: A component's mean is normal about mu (a round value near the data's mean), with tau times
+            its precision (by the paper's rule).
         gamma, delta: The shape (2) and the rate (by the paper's rule) of each precision's Gamma prior.
         prior: The prior on k ("poisson:1"), renormalised on 1 to `kmax` (50).
         method: "auto", "exact", "bayes-factor", "star", "dagger" or "allocation".
@@ -87,6 +88,7 @@ def fit(
         rounding: The width that the values were rounded to, or "local" if that varies, "auto" to detect
             either, or None for exact values. Left out, it is "auto" if ties matter and delta is left out too.
         seed: The same seed (0) gives the same answer on any executor.
+        separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3).
     """
     sample, work = _sample(x), _work(executor, progress)
     complete, warnings = resolve(sample, settings, work.part(0, 0))
@@ -105,15 +107,19 @@ class Atlas:
         return self._pool.settings
 
     def at(self, **settings: Any) -> Result:
-        """The result under other alpha, mu, tau, gamma, delta, prior, kmax or precision, without sampling.
+        """The result under other alpha, mu, tau, gamma, delta, prior, kmax, separation or precision.
 
-        The rest stay as at the centre. Where the draws do not support an answer, it is not `reliable`.
+        Nothing is sampled, and the rest stay as at the centre. Where the draws do not support an answer,
+        it is not `reliable`.
         """
         changes = validated(
             self._pool.sample, {n: value for n, value in settings.items() if value is not None}
         )
         for name, value in changes.items():
-            if name not in (*HYPERPARAMETERS, "prior", "kmax", "precision") and value != self.settings[name]:
+            if (
+                name not in (*HYPERPARAMETERS, "prior", "kmax", "precision", "separation")
+                and value != self.settings[name]
+            ):
                 raise ValueError(
                     f"An atlas cannot change {name} without sampling. Give it to explore or to fit."
                 )
@@ -180,7 +186,7 @@ def robustness(
     progress: Progress = None,
     **settings: Any,
 ) -> Robustness:
-    """How the answer responds as alpha, tau and delta each move by up to `factor`.
+    """How both counts respond as alpha, tau, delta and separation move by up to `factor`.
 
     `precision` defaults to 0.01.
     """
@@ -197,14 +203,18 @@ def groups(
     x: Any,
     *,
     groups: int | None = None,
+    merge: bool = False,
     executor: Executor | None = None,
     progress: Progress = None,
     **settings: Any,
 ) -> Groups:
-    """Who belongs where. With `groups`, all is conditional on that many non-empty components."""
+    """Who belongs where: to which distinct group with `merge`, and otherwise to which component.
+
+    With `groups`, all is conditional on that many distinct groups, or non-empty components.
+    """
     sample, work = _sample(x), _work(executor, progress)
     complete, warnings = resolve(sample, settings, work.part(0, 0))
-    return _warned(fitting.groups_of(sample, complete, work, groups), warnings)
+    return _warned(fitting.groups_of(sample, complete, work, groups, bool(merge)), warnings)
 
 
 def report(

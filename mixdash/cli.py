@@ -14,11 +14,11 @@ from typing import Any, NoReturn
 import mixdash
 
 SETTINGS = {
-    "alpha": "evenness of the group sizes: the Dirichlet parameter (1)",
-    "mu": "centre of the groups' means (a round value near the mean)",
-    "tau": "variance within a group over that between their means (the paper's rule)",
+    "alpha": "evenness of the component sizes: the Dirichlet parameter (1)",
+    "mu": "centre of the components' means (a round value near the mean)",
+    "tau": "variance within a component over that between their means (the paper's rule)",
     "gamma": "shape of the precision's Gamma prior (2)",
-    "delta": "spread within a group: the rate of that prior (the paper's rule)",
+    "delta": "spread within a component: the rate of that prior (the paper's rule)",
     "prior": "on k: poisson:L, uniform, shifted-poisson:L, geometric:P, negative-binomial:R,P, bnb:R,A,B "
     "or weights:W1,W2,... (poisson:1)",
     "kmax": "largest k (50)",
@@ -28,6 +28,7 @@ SETTINGS = {
     "rounding": "the width that the values were rounded to, local, auto or none (auto where ties matter, "
     "unless --delta is given)",
     "seed": "the same seed gives the same answer (0)",
+    "separation": "how far the density must dip, as a share of the lower peak, to part two groups (0.3)",
 }
 READING = {
     "column": "a name, or a number from 1 (the likeliest measurement)",
@@ -176,7 +177,7 @@ def _serve(options: Options) -> None:
 
 
 def _fit(options: Options) -> None:
-    """The posterior of k."""
+    """The posterior of the distinct groups, and of k."""
     from mixdash.io.words import result_words
 
     result = _analyse(mixdash.fit, options, protocol=options.protocol)
@@ -222,10 +223,10 @@ def _grid(options: Options) -> None:
 
 def _robustness(options: Options) -> None:
     """The range of the answer over nearby priors, and its tipping points."""
-    from mixdash.io.words import robustness_words
+    from mixdash.inference.sensitivity.record import in_words
 
     found = _analyse(mixdash.robustness, options, factor=options.factor)
-    _show(options, found.to_dict(), robustness_words(found), found.warnings)
+    _show(options, found.to_dict(), in_words(found), found.warnings)
 
 
 def _report(options: Options) -> None:

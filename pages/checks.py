@@ -1,21 +1,25 @@
-"""Whether the sampling can be trusted, and the paper's methods side by side."""
+"""Whether the model fits and the sampling can be trusted, and the paper's methods side by side."""
 
 import pandas as pd
 import streamlit as st
 
 from mixdash.charts import posterior, sampling
+from mixdash.inference.alternatives import simpler_than
 from mixdash.inference.checks import Diagnosis, agreement, diagnose, gap
-from mixdash.inference.fit import fit
+from mixdash.inference.fit import fit, fit_check_of
 from mixdash.inference.paper import Trial, compare, expected_seconds
+from mixdash.inference.replicates import FitCheck
 from mixdash.inference.result import Result, largest_error, last_shown
-from mixdash.io.figures import diagnosis_table
+from mixdash.io.figures import diagnosis_table, replicates_chart
 from mixdash.samplers.work import Work
-from mixdash.ui import background, panel, state
+from mixdash.ui import background, sidebar, state
+from mixdash.ui.jobs import URGENT
+from mixdash.ui.loading import take_logs
 from mixdash.ui.widgets import show_chart, show_table, show_verdict
 from mixdash.ui.words import ERRORS, literal
 
 current = state.ready()
-panel.in_sidebar(current)
+direct = sidebar.show(current, URGENT)
 sample, settings, memory = current.sample, current.settings.replace(method="auto"), current.memory
 PRIORS = {"Yours": settings.prior, "Uniform (Figure 1)": "uniform", "Poisson(1) (Figure 3)": "poisson:1"}
 
@@ -115,17 +119,37 @@ def comparison() -> tuple[bool, str] | None:
     return agreement(outcome[0], [trial.result for trial in outcome[1]])
 
 
+def show_fit(result: Result, check: FitCheck) -> None:
+    st.subheader("Does the model fit?", anchor=False)
+    show_verdict(check.sentence, check.worst is None)
+    show_chart(replicates_chart(sample, check), "replicates")
+    st.caption("Where the model fits, the top of nearly every bar lies inside the band.")
+    if simpler_than(sample, result.posterior_nonempty).logs:
+        st.button("The logs fit with fewer components: take logs", on_click=take_logs)
+
+
+def examine(work: Work) -> tuple[Result, Diagnosis, FitCheck]:
+    result, rest = fit(sample, settings, work.part(0, 0.95)), work.part(0.95, 1)
+    return result, diagnose(sample, settings, rest), fit_check_of(sample, settings, rest)
+
+
 st.title("Can the answer be trusted?", anchor=False)
-checked = background.wait_for(
-    "diagnose",
-    (sample.digest, sample.warnings, settings),
-    lambda work: (fit(sample, settings, work.part(0, 0.95)), diagnose(sample, settings, work.part(0.95, 1))),
-    "Sampling…",
-).value
+checked = None
+with st.container():
+    if direct.done:  # and not before, as the checks read its draws
+        checked = background.wait_for(
+            "diagnose", (sample.digest, sample.warnings, settings), examine, "Checking…"
+        ).value
+    else:
+        background.show_progress("fit", direct, "Sampling…")
+with st.container():
+    if checked:
+        show_fit(checked[0], checked[2])
+        st.subheader("Did the sampling settle?", anchor=False)
 verdict = st.container()
 with st.container():
     if checked:
-        show_chains(*checked)
+        show_chains(*checked[:2])
 agreed, remark = comparison() or (True, "")
 if checked:
     with verdict:

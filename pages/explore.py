@@ -12,8 +12,8 @@ if shown:
     result = shown.result
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            "The model draws each value from one of k normal components, and a group is such a component. "
-            f"{ERRORS}"
+            "The model draws each value from one of k normal components. They are one group unless a real "
+            f"gap parts them. {ERRORS}"
         )
         name = "posterior" if result.reliable else "posterior-provisional"
         table_downloads(name, lambda: result.to_frame().reset_index(), lambda: readable_table(result))

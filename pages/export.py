@@ -3,15 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from mixdash.inference.result import reading
+from mixdash.inference.headline import headline
 from mixdash.io import report, saved
 from mixdash.io.snippets import VALUES_FILE, as_command, as_python
 from mixdash.io.tables import to_csv
-from mixdash.ui import background, live, panel, state
+from mixdash.ui import background, sidebar, state
+from mixdash.ui.jobs import URGENT
 from mixdash.ui.widgets import download, show_verdict, show_warnings
 
 current = state.ready()
-panel.in_sidebar(current)
+direct = sidebar.show(current, URGENT)
 data, settings, memory = current.data, current.settings, current.memory
 
 
@@ -36,11 +37,10 @@ def offer_report() -> None:
 
 
 st.title("Take it with you", anchor=False)
-direct = live.fitted(current)
 background.show_progress("fit", direct, "Sampling…")
 with st.container():
     if direct.value:
-        show_verdict(reading(direct.value.result), direct.value.result.reliable)
+        show_verdict(headline(direct.value.result), direct.value.result.reliable)
         show_warnings(direct.value.result.warnings)
 
 left, right = st.columns(2, gap="large")

@@ -7,15 +7,19 @@ from mixdash.charts import data as data_charts
 from mixdash.charts import posterior
 from mixdash.inference.fit import groups_of
 from mixdash.inference.groups import Groups
+from mixdash.inference.headline import counted, headline
+from mixdash.inference.result import groups_chart
 from mixdash.io import figures
 from mixdash.io.tables import to_csv, with_groups
-from mixdash.ui import background, live, panel, state
-from mixdash.ui.widgets import download, show_chart, show_table, show_warnings, table_downloads
+from mixdash.ui import background, sidebar, state
+from mixdash.ui.jobs import URGENT
+from mixdash.ui.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
 
 MOST_ROWS = 500
+PARTS = ("Distinct groups", "Components")
 
 current = state.ready()
-panel.in_sidebar(current)
+direct = sidebar.show(current, URGENT)
 data, sample, settings = current.data, current.sample, current.settings
 
 
@@ -26,15 +30,34 @@ def show_summary(found: Groups) -> None:
         show_chart(figures.density_chart(sample, found), "density")
     with right:
         show_chart(
-            data_charts.membership(sample, found.membership.index.to_numpy(), found.membership.to_numpy()),
+            data_charts.membership(
+                sample, found.membership.index.to_numpy(), found.membership.to_numpy(), noun
+            ),
             "membership",
         )
     show_table(figures.groups_table(found), "groups", found.table.reset_index())
-    st.caption(
-        f"One partition that sums up all those sampled, with {found.CREDIBLE:.0%} credible intervals in "
-        "brackets. It may have fewer groups than the most probable k, since components that overlap claim "
-        "no values of their own. “Distinct” is the probability that a group has a component to itself."
+    meaning = (
+        "“Distinct” is the probability that real gaps part a group from its neighbours."
+        if found.merged
+        else "One partition sums up all those sampled. It may have fewer components than the most probable "
+        "k, since those that overlap claim no values of their own. “Distinct” is the probability that one "
+        "stands apart in a draw."
     )
+    st.caption(f"{found.CREDIBLE:.0%} credible intervals are in brackets. {meaning}")
+
+
+def show_modes(found: Groups) -> None:
+    st.subheader("How many peaks", anchor=False)
+    modes = posterior.bars((found.modes["probability"].to_numpy(), found.modes["probability_se"].to_numpy()))
+    show_chart(
+        posterior.against_k([modes], max(6, len(found.modes)), "Number of modes of the density", 360),
+        "modes",
+    )
+    st.caption(
+        "Every peak of the fitted density counts here, however slight. A distinct group needs a deep "
+        "enough gap, and values on either side."
+    )
+    table_downloads("modes", found.modes.reset_index)
 
 
 def show_structure(found: Groups) -> None:
@@ -46,33 +69,27 @@ def show_structure(found: Groups) -> None:
             sample, together.index.to_numpy(), together.to_numpy(), found.co_clustering_se.to_numpy()
         )
         show_chart(chart, "co-clustering")
-        st.caption("The probability that two values share a component. Crisp squares are clear groups.")
+        st.caption(f"The probability that two values share a {noun}. Crisp squares are clear {noun}s.")
     with right:
-        st.subheader("How many peaks", anchor=False)
-        modes = posterior.bars(
-            (found.modes["probability"].to_numpy(), found.modes["probability_se"].to_numpy())
-        )
-        show_chart(
-            posterior.against_k([modes], max(6, len(found.modes)), "Number of modes of the density", 360),
-            "modes",
-        )
-        st.caption(
-            "A component may hold no values, so there are at most k non-empty ones. And components that "
-            "overlap can make a single peak, so modes are often fewer still."
-        )
-        table_downloads("modes", found.modes.reset_index)
+        if found.merged:
+            st.subheader("How many groups", anchor=False)
+            show_chart(groups_chart(result, 360), "distinct")
+        else:
+            show_modes(found)
 
 
 def show_observations(found: Groups) -> None:
     st.subheader("Each observation", anchor=False)
     download(
-        "Your table, with group and probability added",
+        f"Your table, with {noun} and probability added",
         lambda: to_csv(with_groups(data, found)),
         "with-groups.csv",
         True,
     )
     first = found.observations(slice(MOST_ROWS)).rename(
-        columns=lambda name: name.replace("p_", "P(group ") + ")" * name.startswith("p_")
+        columns=lambda name: (
+            name.replace("group", noun).replace("p_", f"P({noun} ") + ")" * name.startswith("p_")
+        )
     )
     first["probability_se"] = np.ceil(first["probability_se"] * 100) / 100
     first.insert(0, data.table.line_word, data.table.lines[data.rows[:MOST_ROWS]])
@@ -81,26 +98,34 @@ def show_observations(found: Groups) -> None:
     table_downloads("membership", found.observations)
 
 
-heading, control = st.columns([3, 1])
-heading.title("Who belongs where?", anchor=False)
-direct = live.fitted(current)
+st.title("Who belongs where?", anchor=False)
 background.show_progress("fit", direct, "Sampling…")
 if direct.value is None:
     background.end_page()
-counts = [int(h) + 1 for h in np.flatnonzero(direct.value.result.posterior_nonempty >= 0.01)]
-count = control.selectbox(
-    "Number of non-empty components",
-    counts,
-    None,
-    lambda h: f"Given {h} non-empty component{'s' * (h > 1)}",
-    placeholder="Any number of components",
-    label_visibility="collapsed",
-)
+result = direct.value.result
+show_verdict(headline(result), result.reliable)
+with st.container(horizontal=True, vertical_alignment="center"):
+    parts = st.segmented_control(
+        "Parts", PARTS, default=PARTS[0], required=True, key="parts", label_visibility="collapsed"
+    )
+    merge = parts == PARTS[0]
+    noun, probabilities = (
+        ("group", result.posterior_groups) if merge else ("component", result.posterior_nonempty)
+    )
+    count = st.selectbox(
+        "How many",
+        [int(own) + 1 for own in np.flatnonzero(probabilities >= 0.01)],
+        None,
+        lambda own: f"Given {counted(own, noun if merge else 'non-empty component')}",
+        placeholder=f"Any number of {noun}s",
+        label_visibility="collapsed",
+        width=290,
+    )
 # By the reading itself, as the groups follow its order of rows.
 news = background.wait_for(
     "groups",
-    (data, settings, count),
-    lambda work: groups_of(sample, settings, work, count),
+    (data, settings, count, merge),
+    lambda work: groups_of(sample, settings, work, count, merge),
     "Finding the groups…",
 )
 if news.value:

@@ -9,7 +9,8 @@ from mixdash.charts.tables import nested_sets, ratios
 from mixdash.inference.empties import last_component_empty
 from mixdash.inference.errors import with_error
 from mixdash.inference.fit import fit
-from mixdash.inference.result import reading, result_chart
+from mixdash.inference.headline import headline
+from mixdash.inference.result import result_chart
 from mixdash.model.settings import Settings
 from mixdash.model.tables import bounds
 from mixdash.ui import background, state
@@ -134,15 +135,15 @@ def empties() -> None:
 
 def tau_and_delta() -> None:
     lesson(
-        "What do τ and δ do to the number of groups?",
-        "δ sets how wide you expect a group to be, and τ how close together you expect the groups, "
+        "What do τ and δ do to the number of components?",
+        "δ sets how wide you expect a component to be, and τ how close together you expect them, "
         "measured in their own widths. These are the galaxy data.",
     )
     delta = left.select_slider(LABELS["delta"], (0.25, 0.5, 1, 2, 4, 8, 16), 2)
     tau = left.select_slider(LABELS["tau"], (0.0001, 0.001, 0.01, 0.04, 0.15, 0.5, 2), 0.04)
     asked = PAPER.replace(tau=tau, delta=delta, precision=0.01)
     notice(
-        "Wider groups mean fewer of them. τ cuts both ways: when it is tiny, each further centre is a "
+        "Wider components mean fewer of them. τ cuts both ways: when it is tiny, each further centre is a "
         "costly guess in a vast range; when it is large, the far galaxies are best served by one wide "
         "component."
     )
@@ -150,7 +151,7 @@ def tau_and_delta() -> None:
         "lesson", asked, lambda work: fit(GALAXY.sample, asked, work), "Sampling…", 0.5
     ).value:
         show_chart(result_chart(result, 12), "tau-and-delta")
-        st.write(reading(result))
+        st.write(headline(result))
 
 
 LESSONS = {

@@ -12,12 +12,12 @@ from mixdash.inference.prior_predictive import simulate, spreads
 from mixdash.inference.result import last_shown
 from mixdash.inference.rule import Suggestion
 from mixdash.model.tables import bounds
-from mixdash.ui import background, panel, state
+from mixdash.ui import background, sidebar, state
 from mixdash.ui.widgets import show_chart, show_table, show_warnings, table_downloads
 from mixdash.ui.words import LABELS
 
 current = state.ready()
-panel.in_sidebar(current)
+sidebar.show(current)
 sample, settings = current.sample, current.settings
 
 
@@ -70,8 +70,8 @@ def show_implications() -> None:
     st.subheader("What your prior implies, before the data", anchor=False)
     spread = spreads(settings)
     rows = {
-        "A group's standard deviation": spread.within,
-        "Standard deviation of the groups' centres": spread.between,
+        "A component's standard deviation": spread.within,
+        "Standard deviation of the components' centres": spread.between,
     }
     table = pd.DataFrame(
         [(name, *(f"{value:.3g}" for value in values)) for name, values in rows.items()],

@@ -6,21 +6,25 @@ import streamlit as st
 from mixdash.charts.posterior import small_multiples
 from mixdash.inference.atlas.survey import Survey
 from mixdash.inference.fit import deadline_of
-from mixdash.inference.result import credible_range, last_shown
+from mixdash.inference.headline import credible_range
+from mixdash.inference.result import last_shown
+from mixdash.inference.sensitivity.box import AXES
 from mixdash.inference.sensitivity.grid import fit_grid, tidy
 from mixdash.inference.sensitivity.maps import surface
-from mixdash.inference.sensitivity.robustness import Robustness, range_table, robustness, settings_table
+from mixdash.inference.sensitivity.record import Robustness, range_table, settings_table
+from mixdash.inference.sensitivity.robustness import robustness
 from mixdash.io import figures, maps
-from mixdash.model.settings import HYPERPARAMETERS, checked
-from mixdash.ui import background, panel, state
+from mixdash.model.settings import checked
+from mixdash.ui import background, sidebar, state
 from mixdash.ui.atlases import atlas_of, question
 from mixdash.ui.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.ui.words import ERRORS, LABELS, literal
 
 LONGEST_SIDE = 6
+COUNTS = ("Distinct groups", "Components")
 
 current = state.ready()
-panel.in_sidebar(current)
+sidebar.show(current)
 sample, asked = current.sample, question(current.settings)
 
 
@@ -34,39 +38,49 @@ def robustness_of(survey: Survey, factor: float) -> Robustness | None:
 
 
 def show_ranges(found: Robustness) -> None:
-    left, right = st.columns(2, gap="medium")
-    with left:
-        show_chart(figures.range_chart(found), "ranges")
-    with right:
-        show_table(range_table(found), "ranges", found.to_frame().reset_index())
+    for groups, name in ((True, "ranges-groups"), (False, "ranges")):
+        left, right = st.columns(2, gap="medium")
+        with left:
+            show_chart(figures.range_chart(found, groups), name)
+        with right:
+            show_table(range_table(found, groups), name, found.to_frame().reset_index())
     st.caption(f"“Averaged” weighs all these priors by how well each predicts the data. {ERRORS}")
 
 
 def show_lines(found: Robustness) -> None:
     st.write(
         "Each setting moved alone, the most influential first. μ moves by up to one standard deviation of "
-        "the data."
+        "the data, and the odds of the separation by the factor."
     )
-    show_table(settings_table(found), "tipping-points")
-    for column, name in zip(st.columns(2) + st.columns(2) + st.columns(2), found.influence, strict=False):
+    count = st.segmented_control(
+        "Count", COUNTS, default=COUNTS[0], required=True, label_visibility="collapsed"
+    )
+    groups = count == COUNTS[0]
+    show_table(settings_table(found, groups), "tipping-points")
+    names = found.groups_influence if groups else found.influence
+    for column, name in zip(st.columns(2) + st.columns(2) + st.columns(2), names, strict=False):
         with column:
             st.markdown(f"**{LABELS[name]}**")
-            show_chart(figures.curve_chart(found, name), f"curve-{name}")
+            show_chart(figures.curve_chart(found, name, groups), f"curve-{name}")
     table_downloads("curves", lambda: found.curves)
 
 
 def show_priors(found: Robustness) -> None:
     st.write("The same data and hyperparameters under other priors on k. The first is yours.")
-    show_chart(figures.priors_chart(found), "priors-on-k")
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        show_chart(figures.priors_chart(found, groups=True), "priors-on-k-groups")
+    with right:
+        show_chart(figures.priors_chart(found), "priors-on-k")
     table_downloads("priors-on-k", lambda: found.priors)
 
 
 def show_maps(survey: Survey, factor: float) -> None:
     columns = st.columns(3, gap="medium")
     across = columns[0].selectbox(
-        "Across", HYPERPARAMETERS, 2, LABELS.__getitem__, key="across", persist_state="session"
+        "Across", AXES, 2, LABELS.__getitem__, key="across", persist_state="session"
     )
-    up = columns[1].selectbox("Up", HYPERPARAMETERS, 4, LABELS.__getitem__, key="up", persist_state="session")
+    up = columns[1].selectbox("Up", AXES, 4, LABELS.__getitem__, key="up", persist_state="session")
     key = survey, asked, across, up, factor
     news = background.wait_for(
         "maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…"
@@ -79,7 +93,7 @@ def show_maps(survey: Survey, factor: float) -> None:
     )
     low, high = columns[2].slider("A range of k", 1, *top)
     st.caption(
-        "Click a map to move the sliders there. The ring is your prior; “?” marks a k that noise could "
+        "Click a map to move the sliders there. The ring is your prior; “?” marks a count that noise could "
         "unseat."
     )
 
@@ -87,7 +101,8 @@ def show_maps(survey: Survey, factor: float) -> None:
         current.choose(maps.clicked(sample, {across: x, up: y}))
 
     drawn = maps.charts(found, (across, up), low, high)
-    for column, (name, (title, chart)) in zip(st.columns(2) + st.columns(2), drawn.items(), strict=True):
+    places = st.columns(2) + st.columns(2) + st.columns(2)
+    for column, (name, (title, chart)) in zip(places, drawn.items(), strict=False):
         with column:
             st.markdown(f"**{title}**")
             show_chart(chart, f"map-{name}", move)

@@ -5,11 +5,14 @@ import math
 
 import numpy as np
 from scipy import stats
+from scipy.special import logsumexp
 
-from mixdash.model.blocks import log_jacobian, standard_hyper, standardise
+from mixdash.inference.errors import CHAINS
+from mixdash.model.blocks import log_block_weights, log_jacobian, standard_hyper, standardise
 from mixdash.model.exact import exact_log_s
-from mixdash.model.identities import log_coefficients, log_sum, normalise
+from mixdash.model.identities import log_coefficients, log_sum, mix_over_k, normalise
 from mixdash.model.priors import log_prior_k
+from mixdash.samplers.partitions import Partitions
 
 
 def block_density(y, hyper):
@@ -76,3 +79,35 @@ def p_value(counts, probabilities):
     cell = np.where(expected < 5, expected.argmax(), np.arange(len(counts)))
     observed, expected = np.bincount(cell, counts), np.bincount(cell, expected)
     return stats.chisquare(observed[expected > 0], expected[expected > 0]).pvalue
+
+
+def blocks_of(y, labels):
+    parts = [y[labels == label] for label in np.unique(labels)]
+    return np.array([[len(part), part.mean(), len(part) * part.var()] for part in parts])
+
+
+def equally_weighted(block_lists):
+    """The partitions, dealt to the chains in runs."""
+    count = len(block_lists)
+    h = np.array([len(blocks) for blocks in block_lists])
+    return Partitions(np.vstack(block_lists), h, np.arange(count) * CHAINS // count), np.full(
+        count, 1 / count
+    )
+
+
+def every_partition(sample, settings, copies=CHAINS):
+    """(labels of the sorted values, partitions, exact probabilities), in a copy for each chain."""
+    labellings = [[0]]
+    for _ in range(sample.n - 1):
+        labellings = [[*labels, new] for labels in labellings for new in range(max(labels) + 2)]
+    labellings = np.array(labellings * copies)
+    y, hyper = standardise(sample), standard_hyper(sample, settings)
+    partitions, _ = equally_weighted(
+        [blocks_of(y, row) for row in labellings[: len(labellings) // copies]] * copies
+    )
+    log_v, _ = mix_over_k(log_prior_k(settings.prior, settings.kmax), sample.n, settings.alpha, sample.n)
+    log_p = (
+        np.add.reduceat(log_block_weights(partitions.blocks, hyper), partitions.first)
+        + log_v[partitions.h - 1]
+    )
+    return labellings, partitions, np.exp(log_p - logsumexp(log_p))

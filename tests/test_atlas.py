@@ -35,7 +35,7 @@ def test_packed_weights_are_the_plain_ones():
         rng.integers(60, size=h.sum())
     ]
     partitions = Partitions(blocks, h, rng.integers(16, size=300))
-    packed, order = pack(partitions)
+    packed, order = pack((partitions, rng.integers(4, size=300) * 16 + partitions.chain))
     plain = np.add.reduceat(log_block_weights(blocks, hyper), partitions.first)[order]
     assert len(packed.means) <= 60
     assert add_log_weights(packed, hyper, np.zeros(300)) == pytest.approx(plain, abs=1e-7)
@@ -46,8 +46,21 @@ def test_mbar_finds_the_normalising_constants_of_normals():
     rng, sd = np.random.default_rng(1), np.array([1.0, 2.0, 5.0, 12.0])
     source = np.repeat(np.arange(4), 4000)
     log_q = -0.5 * (rng.normal(0, sd[source]) / sd[:, None]) ** 2
-    log_d, _ = mbar.solve(mbar.Draws(log_q, source))
-    assert np.exp(log_q - log_d).sum(axis=1) == pytest.approx(sd, rel=0.06)
+    part = np.arange(len(source)) % 64
+    pooled = mbar.solve(mbar.Draws(log_q, source, part))
+    weights = np.exp(log_q - pooled.log_density)
+    assert weights.sum(axis=1) == pytest.approx(sd, rel=0.06)
+
+    # To first order, the sway gives what solving again without a part does.
+    gaps = []
+    for left_out in range(16):
+        kept = part != left_out
+        again = mbar.solve(mbar.Draws(log_q[:, kept], source[kept], part[kept])).log_density
+        solved = np.log(np.exp(log_q[3, kept] - again).sum() / weights[3].sum())
+        plain = np.log(weights[3, kept].sum() / weights[3].sum() * len(kept) / kept.sum())
+        gaps.append((solved, plain, plain - weights[3, ~kept] @ pooled.sway[~kept] / weights[3].sum()))
+    solved, plain, swayed = np.transpose(gaps)
+    assert np.std(solved - swayed) < 0.25 * np.std(solved - plain)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +124,9 @@ def test_blind_spots_are_never_reliable(atlas, change):
 
 
 def test_an_atlas_does_not_vouch_for_k_beyond_its_own_kmax(galaxy):
-    pool = survey.Survey(Sample(galaxy), Settings(**PAPER, kmax=3, precision=0.02), Work()).pool
+    atlas = survey.Survey(Sample(galaxy), Settings(**PAPER, kmax=3, precision=0.02), Work())
+    atlas.cover([atlas.pool.settings], Work())
+    pool = atlas.pool
     assert not pool.answer(pool.settings).doubts
     assert pool.answer(pool.settings.replace(kmax=50)).doubts
 

@@ -33,7 +33,7 @@ def test_fit_prints_what_python_returns(run, file, tiny):
     assert record | {"warnings": []} == expected
     assert record["warnings"]
     assert all(warning in printed.err for warning in record["warnings"])
-    assert run("fit", *file, *PRIOR).out.startswith("Most likely 3 groups")
+    assert run("fit", *file, *PRIOR).out.count("about 3 normal components") == 1
 
 
 def test_unknown_marginal_likelihoods_are_null(run):

@@ -12,9 +12,10 @@ from oracle import allocations, assert_near, exact_parts, interval_density
 import mixdash
 from benchmarks import plain
 from mixdash.inference import cache
-from mixdash.inference.result import credible_range
+from mixdash.inference.headline import credible_range
 from mixdash.model.blocks import Hyper
 from mixdash.model.sample import Sample
+from mixdash.samplers.jump import far
 
 PAPER = {"mu": 20, "tau": 0.04, "delta": 2}
 # Eight long chains of an independent split-merge sampler, with standard errors up to 0.0014.
@@ -169,12 +170,34 @@ def test_a_missed_precision_is_unreliable_and_says_what_to_do(galaxy):
     assert repr(result).startswith("Provisionally")
 
 
-def test_chains_in_different_modes_are_unreliable_at_any_precision():
-    """One wide component for the three far values, or one each: no chain crosses between the two."""
+# One wide component for the three far values, or one each. The states between hold under 0.0001.
+FAR_OUT = np.append(np.linspace(-1.5, 1.5, 12), [-3e4, 2e4, 6e4])
+TWO_MODES = {"mu": 0, "tau": 1e-17, "delta": 1, "gamma": 0.6}
+
+
+def test_chains_cross_between_the_modes_that_far_values_make():
+    exact = mixdash.fit(FAR_OUT, **TWO_MODES, method="exact").posterior_nonempty
+    assert min(exact[1], exact[3]) > 0.1
+    result = mixdash.fit(FAR_OUT, **TWO_MODES)
+    assert result.reliable
+    assert (abs(result.posterior_nonempty - exact) <= 4 * result.posterior_nonempty_se + 1e-9).all()
+
+
+def test_chains_in_different_modes_are_unreliable_at_any_precision(monkeypatch):
+    monkeypatch.setattr(far, "FAR", math.inf)
     x = np.append(np.random.default_rng(5).normal(size=200), [-3e4, 2e4, 6e4])
     result = mixdash.fit(x, mu=0, tau=1e-10, delta=1, gamma=0.6, precision=0.5, max_seconds=1)
     assert not result.reliable
     assert any("disagree" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("count", "place"), [(30, 0.5), (12, -1.7)])
+def test_a_narrow_clump_among_many_values_gets_its_component(count, place):
+    rng = np.random.default_rng(7)
+    x = np.append(rng.normal(size=20_000), rng.normal(place, 1e-5, count))
+    result = mixdash.fit(x, mu=place, tau=1e-8, gamma=0.1, delta=1e-10, precision=0.02)
+    assert result.reliable
+    assert result.posterior_nonempty[1] > 0.9
 
 
 @pytest.mark.parametrize(

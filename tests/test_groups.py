@@ -5,15 +5,15 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from oracle import blocks_of, equally_weighted, every_partition
 from scipy import stats
 from scipy.special import logsumexp
 
-from mixdash.inference.errors import CHAINS
 from mixdash.inference.groups import find_groups
 from mixdash.inference.groups.binder import binder_loss
 from mixdash.inference.groups.mixtures import Mixtures, log_interval
 from mixdash.inference.groups.modes import count_modes
-from mixdash.model.blocks import block_posterior, log_block_weights, standard_hyper, standardise
+from mixdash.model.blocks import block_posterior, standard_hyper
 from mixdash.model.exact import exact_log_s
 from mixdash.model.identities import mix_over_k
 from mixdash.model.priors import log_prior_k
@@ -26,38 +26,6 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 TINY = Sample([4.1, -2.0, 0.3, -2.4, 3.6, 1.0])
 TINY_SETTINGS = Settings(alpha=0.7, mu=0.5, tau=0.2, gamma=3, delta=2, prior="poisson:2", kmax=10)
-
-
-def blocks_of(y, labels):
-    parts = [y[labels == label] for label in np.unique(labels)]
-    return np.array([[len(part), part.mean(), len(part) * part.var()] for part in parts])
-
-
-def equally_weighted(block_lists):
-    """The partitions, dealt to the chains in runs."""
-    count = len(block_lists)
-    h = np.array([len(blocks) for blocks in block_lists])
-    return Partitions(np.vstack(block_lists), h, np.arange(count) * CHAINS // count), np.full(
-        count, 1 / count
-    )
-
-
-def every_partition(sample, settings):
-    """(labels of the sorted values, partitions, exact probabilities), with a copy for each chain."""
-    labellings = [[0]]
-    for _ in range(sample.n - 1):
-        labellings = [[*labels, new] for labels in labellings for new in range(max(labels) + 2)]
-    labellings = np.array(labellings * CHAINS)
-    y, hyper = standardise(sample), standard_hyper(sample, settings)
-    partitions, _ = equally_weighted(
-        [blocks_of(y, row) for row in labellings[: len(labellings) // CHAINS]] * CHAINS
-    )
-    log_v, _ = mix_over_k(log_prior_k(settings.prior, settings.kmax), sample.n, settings.alpha, sample.n)
-    log_p = (
-        np.add.reduceat(log_block_weights(partitions.blocks, hyper), partitions.first)
-        + log_v[partitions.h - 1]
-    )
-    return labellings, partitions, np.exp(log_p - logsumexp(log_p))
 
 
 def gibbs_draws(sample, settings, labels, sweeps=480):
@@ -296,7 +264,7 @@ def test_conditioning_gives_that_many_groups(tiny, number, labels):
 
 def test_a_number_of_groups_that_was_not_drawn_is_refused(three):
     sample, settings, draws, *_ = three
-    with pytest.raises(ValueError, match=r"exactly 5 groups.*one of 3"):
+    with pytest.raises(ValueError, match=r"exactly 5 non-empty components.*one of 3"):
         find_groups(sample, settings, *draws, Work(), groups=5)
     with pytest.raises(ValueError, match="whole number"):
         find_groups(sample, settings, *draws, Work(), groups=0)

@@ -63,7 +63,7 @@ def test_modes_and_verdict(found, box):
     modes = box[1].argmax(axis=1) + 1
     clear = modes[ranked[:, -1] - ranked[:, -2] > 0.05]
     assert modes.min() <= found.modes[0] <= clear.min() < clear.max() <= found.modes[1] <= modes.max()
-    assert f"{found.modes[0]} to {found.modes[1]} groups" in found.verdict
+    assert f"{found.modes[0]} to {found.modes[1]} components" in found.verdict
 
 
 @pytest.mark.parametrize("name", ["alpha", "mu", "tau", "gamma", "delta"])

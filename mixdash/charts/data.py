@@ -77,13 +77,42 @@ def over_data(sample: Sample, traces: list[Trace], ceiling: float = 0.0, height:
     )
 
 
-def membership(sample: Sample, x: Floats, probabilities: Floats) -> Chart:
-    """Each group's probability along the axis, stacked to 1."""
+def against_replicates(
+    sample: Sample, edges: Floats, observed: Floats, usual: Floats, worst: int | None
+) -> Chart:
+    """Counts in uneven bins, as densities, and the range `usual` in replicates. The `worst` stands out."""
+    low, high = span(sample)
+    width, shown = np.diff(edges), np.diff(edges.clip(low, high))
+    middle, scale = (
+        edges[:-1].clip(low, high) + shown / 2,
+        1 / (sample.n * np.where(width > 0, width, np.inf)),
+    )
+    colours = [theme.kind(1) if at == worst else theme.faded(NEUTRAL, 0.45) for at in range(len(width))]
+    counts = {"x": theme.listed(middle), "customdata": np.vstack([observed, usual]).T.tolist()}
+    data = counts | {
+        "type": "bar",
+        "name": "Your data",
+        "y": theme.listed(observed * scale),
+        "width": theme.listed(0.96 * shown),
+        "marker": {"color": colours},
+        "hovertemplate": "%{customdata[0]} values; simulated: %{customdata[1]} to %{customdata[2]}"
+        "<extra></extra>",
+    }
+    steps = np.repeat(usual * scale, 2, axis=1)
+    band = theme.band(np.repeat(edges, 2)[1:-1], steps[0], steps[1], "95% of simulated data sets", POSTERIOR)
+    across = theme.axis(theme.literal(sample.label[:80]), range=[low, high], showgrid=False)
+    return theme.chart(
+        [data, band | {"fillcolor": theme.faded(POSTERIOR, 0.35)}], across, theme.axis("Density")
+    )
+
+
+def membership(sample: Sample, x: Floats, probabilities: Floats, noun: str) -> Chart:
+    """The probability of each group or component along the axis, stacked to 1."""
     traces = [
         theme.line(
             x,
             p.round(3),
-            f"Group {g + 1}",
+            f"{noun.capitalize()} {g + 1}",
             theme.kind(g),
             stackgroup="all",
             mode="none",
@@ -107,7 +136,11 @@ def membership(sample: Sample, x: Floats, probabilities: Floats) -> Chart:
         )
     across = theme.axis(theme.literal(sample.label[:80]), range=list(span(sample)), showgrid=False)
     return theme.chart(
-        traces, across, theme.axis("Probability of each group", range=[-0.08, 1]), 360, hovermode="x unified"
+        traces,
+        across,
+        theme.axis(f"Probability of each {noun}", range=[-0.08, 1]),
+        360,
+        hovermode="x unified",
     )
 
 

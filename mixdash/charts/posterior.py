@@ -79,6 +79,7 @@ def compared(
     top: int,
     name: str = "Posterior",
     reliable: bool = True,
+    title: str = theme.K_TITLE,
 ) -> Chart:
     """Several estimates as dots, beside one as bars."""
     traces = [] if own is None else [bars((own[0][:top], own[1][:top]), reliable, name)]
@@ -90,10 +91,12 @@ def compared(
         traces.append(trace)
     if traces and own is not None:
         traces[0]["opacity"] = 0.45
-    return against_k(traces, top, ceiling=None)
+    return against_k(traces, top, title, ceiling=None)
 
 
-def ranges(own: Estimate, lower: Floats, upper: Floats, averaged: Estimate, reliable: bool) -> Chart:
+def ranges(
+    own: Estimate, lower: Floats, upper: Floats, averaged: Estimate, reliable: bool, title: str
+) -> Chart:
     """The posterior in front of the range that it covers over a set of priors."""
     k = np.arange(1, len(lower) + 1)
     span = {
@@ -109,7 +112,9 @@ def ranges(own: Estimate, lower: Floats, upper: Floats, averaged: Estimate, reli
     mean = _points(
         averaged[0], "Averaged", theme.kind(0), "square", error_y=theme.error_bars(averaged[1], theme.kind(0))
     )
-    figure = against_k([span, bars(own, reliable, "Your prior") | {"width": 0.3}, mean], len(k), ceiling=None)
+    figure = against_k(
+        [span, bars(own, reliable, "Your prior") | {"width": 0.3}, mean], len(k), title, ceiling=None
+    )
     figure["layout"]["barmode"] = "overlay"
     return figure
 

@@ -8,10 +8,12 @@ from mixdash.charts import theme
 from mixdash.charts.theme import NEUTRAL, POSTERIOR, Chart
 from mixdash.model.arrays import Bools, Floats
 
+LINEAR = ("mu", "separation")
+
 
 def _setting_axis(name: str, values: Floats, **more: Any) -> dict[str, Any]:
-    title = f"{theme.NAMES[name]} ({name})"
-    return theme.axis(title, **more) if name == "mu" else theme.log_axis(title, values, **more)
+    title = name if name == theme.NAMES[name] else f"{theme.NAMES[name]} ({name})"
+    return theme.axis(title, **more) if name in LINEAR else theme.log_axis(title, values, **more)
 
 
 def setting_map(
@@ -51,28 +53,24 @@ def setting_map(
     ]
     axes = []
     for name, values in zip(names, (x, y), strict=True):
-        scale = values if name == "mu" else np.log10(values)
+        scale = values if name in LINEAR else np.log10(values)
         half = (scale[1] - scale[0]) / 2
         axes.append(_setting_axis(name, values, showgrid=False, range=[scale[0] - half, scale[-1] + half]))
     return theme.chart(traces, axes[0], axes[1], 350, showlegend=True)
 
 
 def curves(
-    name: str, values: Floats, p: Floats, se: Floats, ks: list[int], reliable: Bools, ceiling: float
+    name: str, values: Floats, p: Floats, se: Floats, ks: dict[int, str], reliable: Bools, ceiling: float
 ) -> Chart:
-    """π(k | x) [value, k - 1] along one setting, for the `ks`, in bands of two standard errors."""
+    """π(k | x) [value, k - 1] along one setting, for the labelled `ks`, in bands of two standard errors."""
     traces = []
-    for index, k in enumerate(ks):
+    for index, (k, label) in enumerate(ks.items()):
         own, reach, shared = p[:, k - 1], 2 * se[:, k - 1], {"legendgroup": str(k)}
         traces.append(
-            theme.band(
-                values, own - reach, own + reach, f"k = {k}", theme.kind(index), showlegend=False, **shared
-            )
+            theme.band(values, own - reach, own + reach, label, theme.kind(index), showlegend=False, **shared)
         )
         traces.append(
-            theme.line(
-                values, own.round(4), f"k = {k}", theme.kind(index), hovertemplate="%{y:.2f}", **shared
-            )
+            theme.line(values, own.round(4), label, theme.kind(index), hovertemplate="%{y:.2f}", **shared)
         )
     cross = {"symbol": "x-thin", "size": 8, "line": {"color": NEUTRAL, "width": 1}}
     weak = values[~reliable]

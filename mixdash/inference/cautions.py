@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mixdash.inference.alternatives import simpler_than
+from mixdash.inference.headline import counted
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
 from mixdash.model.recording import rounded_words
@@ -38,6 +40,15 @@ def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = No
     return found
 
 
+def _suggestions(sample: Sample, posterior_nonempty: Floats) -> list[str]:
+    logs, counts = simpler_than(sample, posterior_nonempty)
+    return ["The logs of these values fit with fewer components. Consider taking logs."] * bool(logs) + [
+        f"If these values are counts, {counted(counts, 'Poisson component')} would fit them. The further "
+        "normal components only make up the shape."
+    ] * bool(counts)
+
+
 def with_cautions(result: Result, sample: Sample) -> Result:
     warnings = result.warnings + cautions(sample, result.settings, result.posterior_k)
+    warnings += _suggestions(sample, result.posterior_nonempty)
     return replace(result, warnings=list(dict.fromkeys(warnings)))

@@ -48,8 +48,8 @@ def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
     draws = run.record.partitions
     watched = {
         "Non-empty components": draws.h,
-        "Size of the largest group": np.maximum.reduceat(draws.blocks[:, SIZE], draws.first),
-        "Sum of squares within groups": np.add.reduceat(draws.blocks[:, SS], draws.first),
+        "Size of the largest component": np.maximum.reduceat(draws.blocks[:, SIZE], draws.first),
+        "Sum of squares within components": np.add.reduceat(draws.blocks[:, SS], draws.first),
     }
     measures = {
         name: _measure(values.reshape(-1, CHAINS).T.astype(float)) for name, values in watched.items()
@@ -60,7 +60,7 @@ def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
         stuck := [name.lower() for name, (r_hat, _) in measures.items() if r_hat > LARGEST_R_HAT]
     ):
         doubts = [
-            f"The chains agree on k, but not on the {' or the '.join(stuck)}, so the groups themselves may "
+            f"The chains agree on k, but not on the {' or the '.join(stuck)}, so the components may "
             "depend on where they started. Ask for a finer precision, which runs them for longer."
         ]
     verdict = " ".join(doubts) or (

@@ -1,12 +1,14 @@
 """Monte Carlo errors from independent chains, and how to write them."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from mixdash.model.arrays import Floats
 
 CHAINS = 16  # fixed, so that the answer does not depend on the number of cores
+PARTS = 4 * CHAINS  # the quarters of each
 
 
 def leave_one_out(totals: Floats) -> Floats:
@@ -34,6 +36,28 @@ def jackknife(estimates: Floats) -> tuple[Floats, Floats]:
             with np.errstate(invalid="ignore"):
                 error = np.maximum(error, np.sqrt((len(others) - 1) * others.var(axis=0)))
     return estimates[0], error
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """The posterior of k, or of the number of groups, in the form that gives any function of it an error."""
+
+    rows: Floats  # [row, count - 1], for `jackknife`
+    se: Floats
+
+    @property
+    def p(self) -> Floats:
+        return self.rows[0]
+
+    @property
+    def mode(self) -> int:
+        return int(self.p.argmax()) + 1
+
+    def lead_over(self, count: int) -> tuple[int, float, float]:
+        """The likeliest other count, its lead in probability over this one, and the error of that."""
+        rival = int(np.where(np.arange(len(self.p)) == count - 1, -1, self.p).argmax())
+        lead, error = jackknife(self.rows[:, rival] - self.rows[:, count - 1])
+        return rival + 1, float(lead), float(max(error, self.se[rival], self.se[count - 1]))
 
 
 def decimals(error: float, most: int = 4) -> int:

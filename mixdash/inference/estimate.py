@@ -1,10 +1,11 @@
 """From estimates of S_h to the posterior of k and the marginal likelihoods, with their errors."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixdash.inference.errors import jackknife
+from mixdash.inference.errors import Count, jackknife
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
 from mixdash.model.identities import log_coefficients, mix_over_k, normalise
@@ -17,7 +18,7 @@ VAGUE = 0.5  # a log marginal likelihood with a larger error is reported as unkn
 class Sums:
     """Estimates of log S_h, up to a common constant, for h = 1 to at least one past the largest seen."""
 
-    log_s: Floats  # [row, h - 1], for the rows of `leave_one_out`; one row if exact
+    log_s: Floats  # [row, h - 1], for the rows of `leave_parts_out`; one row if exact
     log_grain: Floats  # [h - 1]: what one more independent visit to h would add to S_h
 
 
@@ -37,6 +38,8 @@ class Posterior:
     h: Floats
     h_se: Floats
     k_rows: Floats  # for each row of the sums, from which any function of π(k | x) gets its error
+    h_rows: Floats  # likewise, as far as the sums go
+    grain: Floats  # what one more visit to each of those h would add to its probability
 
     @property
     def error(self) -> float:
@@ -60,7 +63,7 @@ def posterior_from(sums: Sums, n: int, alpha: float, log_prior: Floats) -> Poste
     padding = np.zeros(len(log_prior) - hmax)
     h_se = np.sqrt(h_se**2 + (np.eye(hmax) - h[:, None]) ** 2 @ grain**2)
     k_se = np.sqrt(k_se**2 + (k_given_h - k[:, None]) ** 2 @ grain**2)
-    return Posterior(k, k_se, np.append(h, padding), np.append(h_se, padding), k_rows)
+    return Posterior(k, k_se, np.append(h, padding), np.append(h_se, padding), k_rows, rows, grain)
 
 
 def log_marginal_likelihoods(
@@ -105,6 +108,24 @@ def make_result(
         log_marginal_likelihood_se=_trimmed(log_f_se, 18),
         reliable=not doubts,
         warnings=list(doubts),
+    )
+
+
+def missed(settings: Settings, error: float) -> str:
+    return (
+        f"Sampling stopped at max_seconds = {settings.max_seconds:g}, before it could vouch for a "
+        f"precision of {settings.precision:g}; the largest standard error is {error:.2g}. "
+        "Raise max_seconds, or accept a larger error."
+    )
+
+
+def with_groups(result: Result, groups: Count, doubts: Sequence[str] = ()) -> Result:
+    return replace(
+        result,
+        posterior_groups=_trimmed(groups.p, 38),
+        posterior_groups_se=_trimmed(groups.se, 18),
+        reliable=result.reliable and not doubts,
+        warnings=list(dict.fromkeys([*result.warnings, *doubts])),
     )
 
 

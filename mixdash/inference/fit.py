@@ -8,17 +8,19 @@ import numpy as np
 
 from mixdash.inference.cache import recall, remembered
 from mixdash.inference.cautions import cautions, with_cautions
-from mixdash.inference.estimate import Scale, Sums, make_result, posterior_from
+from mixdash.inference.errors import Count
+from mixdash.inference.estimate import Scale, make_result, missed, with_groups
 from mixdash.inference.evidence import find_scale
 from mixdash.inference.groups import Groups, find_groups
 from mixdash.inference.paper import PAPER_METHODS, fit_by_paper
 from mixdash.inference.predictive import fitted_density, typical
+from mixdash.inference.replicates import FitCheck, check_fit
 from mixdash.inference.result import Result
 from mixdash.inference.run import Run
 from mixdash.inference.sampling import SHORTEST_RECORD, Sampler
+from mixdash.inference.tiny import fit_exactly
 from mixdash.model.arrays import Floats
-from mixdash.model.blocks import Hyper, log_f1_exact, log_jacobian, standard_hyper, standardise
-from mixdash.model.exact import LARGEST_N, exact_log_s
+from mixdash.model.blocks import Hyper, log_f1_exact, log_jacobian
 from mixdash.model.priors import log_prior_k
 from mixdash.model.sample import Sample
 from mixdash.model.settings import DEFAULTS, Settings
@@ -47,32 +49,34 @@ def is_exact(sample: Sample, settings: Settings) -> bool:
     return settings.method == "exact" or (settings.method == "auto" and tiny)
 
 
-def groups_of(sample: Sample, settings: Settings, work: Work, count: int | None = None) -> Groups:
+def groups_of(
+    sample: Sample, settings: Settings, work: Work, count: int | None = None, merge: bool = False
+) -> Groups:
+    run = sampled(sample, settings, work.part(0, 0.6))
+    draws, likeliest = _draws(run, settings), _groups(run, settings).mode
     found = find_groups(
-        sample,
-        settings,
-        *posterior_draws(sample, settings, work.part(0, 0.6)),
-        work.part(0.6, 1),
-        groups=count,
+        sample, settings, *draws, work.part(0.6, 1), groups=count, merge=merge, likeliest=likeliest
     )
-    return replace(
-        found,
-        warnings=doubts_about(sampled(sample, settings, work), settings)
-        + found.warnings
-        + cautions(sample, settings),
-    )
+    return replace(found, warnings=doubts_about(run, settings) + found.warnings + cautions(sample, settings))
 
 
-def posterior_draws(sample: Sample, settings: Settings, work: Work) -> tuple[Partitions, Floats]:
-    """Partitions from the default sampler, and their normalised weights under `settings`."""
-    run = sampled(sample, settings, work)
+def fit_check_of(sample: Sample, settings: Settings, work: Work) -> FitCheck:
+    return check_fit(sample, settings, *_draws(sampled(sample, settings, work), settings))
+
+
+def _groups(run: Run, settings: Settings) -> Count:
+    return run.groups(run.posterior(log_prior_k(settings.prior, settings.kmax)), settings.separation)
+
+
+def _draws(run: Run, settings: Settings) -> tuple[Partitions, Floats]:
+    """A run's partitions, and their normalised weights under `settings`."""
     weights = run.weights(log_prior_k(settings.prior, settings.kmax))[run.record.partitions.h - 1]
     return run.record.partitions, weights / weights.sum()
 
 
 def density_of(sample: Sample, settings: Settings, x: Floats, work: Work) -> Floats:
     """The posterior predictive density at `x`, in the data's units."""
-    partitions, weights = posterior_draws(sample, settings, work)
+    partitions, weights = _draws(sampled(sample, settings, work), settings)
     return fitted_density(partitions.take(typical(weights, 1024)), sample, settings, x)
 
 
@@ -80,7 +84,8 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
     """The default sampler's run for `settings`.
 
     Where the draws for the default prior on k serve this one, that run is taken up and continued. This
-    is so whether or not it is cached, so that the cache changes the time and never the answer.
+    is so whether or not it is cached, so that the cache changes the time and never the answer. The run
+    for the default separation serves every other, and goes on only where that misses the precision.
     """
     settings = settings.replace(method="auto")
     if run := recall(("run", sample.digest, settings)):
@@ -99,14 +104,19 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
             work.report(max(fraction, late), _result(sample, settings, run, Scale(), ["Still sampling."]))
 
     def converged(asked: Settings, start: Run) -> Run:
-        log_prior = log_prior_k(asked.prior, asked.kmax)
-        key = "run", sample.digest, asked
-        return remembered(key, lambda: sampler.converge(start, log_prior, asked.precision, show=show))
+        return remembered(("run", sample.digest, asked), lambda: sampler.converge(start, asked, show=show))
 
-    base = settings.replace(prior=DEFAULTS["prior"])
-    if settings != base and warm(base).serves(log_prior_k(settings.prior, settings.kmax)):
-        return converged(settings, converged(base, warm(base)))
-    return converged(settings, warm(settings))
+    usual = _at_usual_separation(settings)
+    base = usual.replace(prior=DEFAULTS["prior"])
+    if usual != base and warm(base).serves(log_prior_k(settings.prior, settings.kmax)):
+        run = converged(usual, converged(base, warm(base)))
+    else:
+        run = converged(usual, warm(usual))
+    return run if settings == usual or doubts_about(run, usual) else converged(settings, run)
+
+
+def _at_usual_separation(settings: Settings) -> Settings:
+    return settings.replace(separation=DEFAULTS["separation"])
 
 
 def deadline_of(settings: Settings, work: Work) -> float:
@@ -118,13 +128,9 @@ def deadline_of(settings: Settings, work: Work) -> float:
 def doubts_about(run: Run, settings: Settings) -> list[str]:
     """Why a finished run cannot be relied on, if it cannot."""
     log_prior, doubts = log_prior_k(settings.prior, settings.kmax), []
-    error = run.posterior(log_prior).error
+    error = run.error(log_prior, settings.separation)
     if error > settings.precision or run.record.iterations < SHORTEST_RECORD:
-        doubts.append(
-            f"Sampling stopped at max_seconds = {settings.max_seconds:g}, before it could vouch for a "
-            f"precision of {settings.precision:g}; the largest standard error is {error:.2g}. "
-            "Raise max_seconds, or accept a larger error."
-        )
+        doubts.append(missed(settings, error))
     if not run.settled(log_prior, settings.precision):
         doubts.append(
             "The chains disagree or are still drifting, so even the errors may be too small. "
@@ -148,8 +154,27 @@ def log_f1(sample: Sample, settings: Settings, hyper: Hyper) -> float:
 
 
 def _fit(sample: Sample, settings: Settings, work: Work, protocol: bool) -> Result:
+    """The method gives the components, which no separation changes. The default sampler gives the groups."""
     if is_exact(sample, settings):
-        return _exact(sample, settings)
+        return fit_exactly(sample, settings, work)
+    usual = _at_usual_separation(settings)
+    result = remembered(
+        ("components", sample.digest, usual, protocol), lambda: _components(sample, usual, work, protocol)
+    )
+    if settings.method in PAPER_METHODS:
+        run = sampled(
+            sample, settings.replace(max_seconds=max(settings.max_seconds / 5, 1e-3)), work.part(1, 1)
+        )
+    else:
+        run = sampled(sample, settings, work)
+    doubts = doubts_about(run, settings) if result.reliable else []
+    result = with_groups(replace(result, settings=settings), _groups(run, settings), doubts)
+    if result.reliable and (check := check_fit(sample, settings, *_draws(run, settings))).worst is not None:
+        return replace(result, warnings=[*result.warnings, check.sentence])
+    return result
+
+
+def _components(sample: Sample, settings: Settings, work: Work, protocol: bool) -> Result:
     if settings.method in PAPER_METHODS:
         return fit_by_paper(sample, settings, work, protocol=protocol)
     run = sampled(sample, settings, work)
@@ -158,19 +183,5 @@ def _fit(sample: Sample, settings: Settings, work: Work, protocol: bool) -> Resu
 
 def _result(sample: Sample, settings: Settings, run: Run, scale: Scale, doubts: list[str]) -> Result:
     posterior = run.posterior(log_prior_k(settings.prior, settings.kmax))
-    return make_result(sample.n, settings, run.sums, posterior, scale, doubts)
-
-
-def _exact(sample: Sample, settings: Settings) -> Result:
-    if sample.n > LARGEST_N:
-        raise ValueError(
-            f"The exact method sums over every partition, which is out of reach for {sample.n:,} values: "
-            f"its limit is {LARGEST_N}. Use the method auto."
-        )
-    if settings.rounding:
-        raise ValueError("The exact method needs exact values. With rounding, use the method auto.")
-    hyper = standard_hyper(sample, settings)
-    log_s = remembered(("exact", sample.digest, hyper), lambda: exact_log_s(standardise(sample), hyper))
-    sums = Sums(log_s[None, :], np.full(sample.n, -np.inf))
-    posterior = posterior_from(sums, sample.n, settings.alpha, log_prior_k(settings.prior, settings.kmax))
-    return make_result(sample.n, settings, sums, posterior, Scale(log_jacobian(sample), 0.0), [])
+    result = make_result(sample.n, settings, run.sums, posterior, scale, doubts)
+    return with_groups(result, run.groups(posterior, settings.separation))

@@ -32,7 +32,7 @@ class Simulated:
 class Spreads:
     """Prior quantiles, at `LEVELS`, of two standard deviations in the data's units.
 
-    `within` is that of a group's values about its centre, and `between` that of its centre about mu.
+    `within` is that of a component's values about its centre, and `between` that of its centre about mu.
     A quantile beyond the range of a float is inf.
     """
 

@@ -2,14 +2,15 @@
 
 import html
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mixdash.charts.posterior import against_k, posterior_traces
-from mixdash.charts.theme import Chart
+from mixdash.charts.posterior import against_k, bars, posterior_traces
+from mixdash.charts.theme import G_TITLE, Chart
 from mixdash.inference.errors import with_error
+from mixdash.inference.headline import headline
 from mixdash.model.arrays import Floats
 from mixdash.model.priors import log_prior_k
 from mixdash.model.settings import Settings
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 WORTH_SHOWING = 0.0005
+OF_GROUPS = ("posterior_groups", "posterior_groups_se")
 
 
 def plain(value: Any) -> Any:
@@ -35,10 +37,11 @@ def plain(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """The posterior of k and of h, the number of non-empty components. Arrays run from 1 to kmax.
+    """The posterior of k, of the non-empty components and of the distinct groups, each from 1 to kmax.
 
     Each `_se` is a Monte Carlo standard error. A marginal likelihood is NaN where the draws do not
-    determine it. `reliable` says that the precision was met and the checks passed.
+    determine it, and the groups are NaN in a result saved in format 1. `reliable` says that the precision
+    was met and the checks passed.
     """
 
     n: int
@@ -51,23 +54,31 @@ class Result:
     log_marginal_likelihood_se: Floats
     reliable: bool
     warnings: list[str]
+    posterior_groups: Floats = field(default_factory=lambda: np.zeros(0))
+    posterior_groups_se: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.posterior_groups):
+            for name in OF_GROUPS:
+                object.__setattr__(self, name, np.full(len(self.posterior_k), np.nan))
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as JSON's types: what `mixdash fit --json` prints."""
-        return {field.name: plain(getattr(self, field.name)) for field in fields(self)}
+        return {own.name: plain(getattr(self, own.name)) for own in fields(self)}
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each k, with its prior and its upper bound beside the estimates."""
+        """One row for each k, with its prior and its upper bound beside the estimates.
+
+        In the columns of the groups, row k is for that many groups.
+        """
         import pandas as pd
 
         log_prior = log_prior_k(self.settings.prior, self.settings.kmax)
         estimates = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        groups = {name: estimates.pop(name) for name in OF_GROUPS}
+        bound = posterior_bounds(log_prior, self.n, self.settings.alpha)
         return pd.DataFrame(
-            estimates
-            | {
-                "prior_k": np.exp(log_prior),
-                "bound": posterior_bounds(log_prior, self.n, self.settings.alpha),
-            },
+            estimates | {"prior_k": np.exp(log_prior), "bound": bound} | groups,
             index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"),
         )
 
@@ -79,15 +90,15 @@ class Result:
 
     def __repr__(self) -> str:
         notes = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([reading(self), "", readable_table(self).to_string(index=False), *notes])
+        return "\n".join([headline(self), "", readable_table(self).to_string(index=False), *notes])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
-        return f"<p>{html.escape(reading(self))}</p>{readable_table(self).to_html(index=False)}{notes}"
+        return f"<p>{html.escape(headline(self))}</p>{readable_table(self).to_html(index=False)}{notes}"
 
 
 def largest_error(result: Result) -> float:
-    return float(max(result.posterior_k_se.max(), result.posterior_nonempty_se.max()))
+    return float(np.nanmax([result.posterior_k_se, result.posterior_nonempty_se, result.posterior_groups_se]))
 
 
 def last_shown(probabilities: Floats, least: int = 1) -> int:
@@ -104,6 +115,12 @@ def result_chart(result: Result, least: int = 10) -> Chart:
     return against_k(posterior_traces((p, se), prior, bound, result.reliable), len(rows))
 
 
+def groups_chart(result: Result, height: int = 320) -> Chart:
+    top = last_shown(result.posterior_groups, 6)
+    estimate = result.posterior_groups[:top], result.posterior_groups_se[:top]
+    return against_k([bars(estimate, result.reliable)], top, G_TITLE, height)
+
+
 def readable_table(result: Result) -> "pd.DataFrame":
     """The rows that matter, as text with no digits beyond the errors."""
     import pandas as pd
@@ -112,35 +129,8 @@ def readable_table(result: Result) -> "pd.DataFrame":
         "π(k | x)": (result.posterior_k, result.posterior_k_se),
         "π(non-empty | x)": (result.posterior_nonempty, result.posterior_nonempty_se),
         "log f(x | k)": (result.log_marginal_likelihood, result.log_marginal_likelihood_se),
+        "π(groups | x)": (result.posterior_groups, result.posterior_groups_se),
     }
     table = pd.DataFrame({title: list(map(with_error, *pair)) for title, pair in columns.items()})
     table.insert(0, "k", table.index + 1)
     return table.head(last_shown(result.posterior_k))
-
-
-def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:
-    """The shortest run of k that holds `mass`; the likeliest one if several do."""
-    total = np.concatenate([[0.0], np.cumsum(probabilities)])
-    low = np.arange(len(probabilities))
-    high = np.searchsorted(total, total[:-1] + mass)
-    low, high = low[high < len(total)], high[high < len(total)]
-    best = np.argmin(high - low - 0.5 * (total[high] - total[low]))
-    return int(low[best]) + 1, int(high[best])
-
-
-def reading(result: Result, *, nonempty: bool = False) -> str:
-    """One plain sentence that reads the posterior of k, or that of the non-empty components."""
-    p, se = result.posterior_k, result.posterior_k_se
-    if nonempty:
-        p, se = result.posterior_nonempty, result.posterior_nonempty_se
-    best, second = np.argsort(-p)[[0, min(1, len(p) - 1)]]
-    noun = ("non-empty component" if nonempty else "group") + "s" * bool(best)
-    lead = f"{best + 1} {noun}"
-    if second != best and p[best] - p[second] < 2 * (se[best] + se[second]):
-        lead = f"{min(best, second) + 1} or {max(best, second) + 1} {noun.removesuffix('s')}s"
-        odds = f"{p[min(best, second)]:.2f} and {p[max(best, second)]:.2f}, within the errors of each other"
-    else:
-        odds = f"probability {with_error(p[best], se[best])}"
-    low, high = credible_range(p)
-    span = f", and {low} to {high} with probability {p[low - 1 : high].sum():.2f}" if high > low else ""
-    return f"{'Most likely' if result.reliable else 'Provisionally'} {lead} ({odds}){span}."

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from mixdash.inference.errors import leave_parts_out
+from mixdash.inference.distinct import groups_from
+from mixdash.inference.errors import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.inference.estimate import Posterior, Sums, posterior_from
 from mixdash.model.arrays import Floats
 from mixdash.model.blocks import Hyper
+from mixdash.model.gaps import count_groups
 from mixdash.model.identities import mix_over_k
 from mixdash.samplers.jump.ensemble import Ensemble, Record
 
@@ -25,6 +27,7 @@ class Run:
     ensemble: Ensemble
     record: Record
     discarded: int  # iterations of each chain before the record starts
+    fewest_groups: int
 
     @cached_property
     def log_v(self) -> Floats:
@@ -71,6 +74,25 @@ class Run:
 
     def posterior(self, log_prior: Floats) -> Posterior:
         return posterior_from(self.sums, self.n, self.hyper.alpha, log_prior)
+
+    def groups(self, posterior: Posterior, separation: float) -> Count:
+        """The posterior of the number of distinct groups, under the prior on k that gave `posterior`."""
+        surveyed, top = self.record.surveyed, self.quarters.shape[2]
+        g = count_groups(self.fewest_groups, surveyed.depths, surveyed.h, separation)
+        quarter = np.repeat(np.arange(4), np.diff(np.arange(5) * len(g) // 4))
+        part = (quarter[:, None] * CHAINS + np.arange(CHAINS))[:, :, None]
+        most = int(g.max())
+        tallies = np.bincount(
+            ((part * top + surveyed.h - 1) * most + g - 1).ravel(), minlength=PARTS * top * most
+        )
+        rows = leave_parts_out(tallies.reshape(4, CHAINS, top, most).astype(float))
+        draws = np.minimum(rows[0].sum(axis=1), self.quarters.sum(axis=(0, 1)) / self.stay)
+        return groups_from(posterior, rows, draws)
+
+    def error(self, log_prior: Floats, separation: float) -> float:
+        """The largest standard error of any probability."""
+        posterior = self.posterior(log_prior)
+        return max(posterior.error, float(self.groups(posterior, separation).se.max()))
 
     def settled(self, log_prior: Floats, precision: float) -> bool:
         """Whether the chains agree with each other (split R-hat of h), and their two halves do."""

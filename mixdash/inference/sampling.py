@@ -16,12 +16,22 @@ from mixdash.inference.flatten import first_weights, flattened
 from mixdash.inference.run import Run
 from mixdash.model.arrays import Floats
 from mixdash.model.blocks import standard_hyper
+from mixdash.model.gaps import ground_of
+from mixdash.model.priors import log_prior_k
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 from mixdash.samplers.atoms import atoms_of, thin_out
 from mixdash.samplers.jump import starts
-from mixdash.samplers.jump.ensemble import Ensemble
-from mixdash.samplers.jump.plan import FIRST_BINS, Layout, Plan, iteration_seconds, lay_out, make_plan
+from mixdash.samplers.jump.ensemble import MOST_CELLS, Ensemble
+from mixdash.samplers.jump.plan import (
+    FIRST_BINS,
+    Layout,
+    Plan,
+    iteration_seconds,
+    lay_out,
+    make_plan,
+    search_seconds,
+)
 from mixdash.samplers.work import Work
 
 TASK_SECONDS = 0.05
@@ -30,6 +40,7 @@ SMALLEST_SUBSAMPLE = 400
 SHORTEST_RECORD = 64
 BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth of the run if that is less
 MOST_BINS = 3072
+SEARCH_SHARE = 0.08  # of the time, at most, goes to the search for gaps once a run is long
 
 
 class Sampler:
@@ -38,7 +49,7 @@ class Sampler:
     def __init__(self, sample: Sample, settings: Settings, work: Work, deadline: float) -> None:
         self.n, self.work, self.deadline = sample.n, work, deadline
         self.atoms, self.hyper = atoms_of(sample, settings.rounding), standard_hyper(sample, settings)
-        self.ties_matter = ties_matter(sample, settings)
+        self.ties_matter, self.ground = ties_matter(sample, settings), ground_of(sample, settings.rounding)
         self._layouts: dict[int, Layout] = {}
 
     def layout(self, bins: int = FIRST_BINS) -> Layout:
@@ -66,22 +77,22 @@ class Sampler:
     def converge(
         self,
         run: Run,
-        log_prior: Floats,
-        precision: float,
+        asked: Settings,
         *,
         shortest: int = SHORTEST_RECORD,
         budget: float = math.inf,
         show: Callable[[Run, float], None] | None = None,
     ) -> Run:
-        """Sample on until the posterior under `log_prior` has that precision. `show` hears of each round.
+        """Sample on to the precision, prior on k and separation `asked`. `show` hears of each round.
 
         `budget` limits the run too, in processor seconds as reckoned from its size rather than timed.
         """
+        log_prior, precision = log_prior_k(asked.prior, asked.kmax), asked.precision
         plan = make_plan(self.layout(run.bins), self.hyper, run.log_weight)
         longest = budget / CHAINS / iteration_seconds(plan, max(map(len, run.ensemble.states)))
         review_at, last_round = 4 * (run.discarded + run.record.iterations), 0.0
         while True:
-            kept, error = run.record.iterations, run.posterior(log_prior).error
+            kept, error = run.record.iterations, run.error(log_prior, asked.separation)
             needed = max(kept * (error / precision) ** 2, shortest)
             if needed <= kept and run.settled(log_prior, precision):
                 return run
@@ -93,7 +104,9 @@ class Sampler:
             if run.discarded + kept >= review_at:
                 review_at *= 2
                 run = self._review(run, log_prior, needed)
-            run = self._extend(run, np.clip(0.8 * (needed - kept), 0.1 * kept, 3 * kept + shortest))
+            run = self._extend(
+                run, np.clip(0.8 * (needed - kept), 0.1 * kept, 3 * kept + shortest), precision
+            )
             last_round = time.monotonic() - started
 
     def _approach(self, log_weight: Floats, seed: int) -> Ensemble:
@@ -115,8 +128,11 @@ class Sampler:
         """A new record under new weights."""
         plan = make_plan(self.layout(bins), self.hyper, log_weight)
         length = min(max(length, self._warm_length(plan)), self._longest(plan, ensemble))
-        ensemble, record = ensemble.advanced(plan, 4 if self.out_of_time() else max(4, length), 1, self.work)
-        return Run(self.n, self.hyper, log_weight, bins, ensemble, record, discarded)
+        cells = 4 if self.out_of_time() else max(4, length)
+        ensemble, record = ensemble.advanced(plan, cells, 1, self.work, self.ground)
+        return Run(
+            self.n, self.hyper, log_weight, bins, ensemble, record, discarded, self.ground.fewest_groups
+        )
 
     def _adapt(self, run: Run, log_prior: Floats, length: int) -> Run:
         later = replace(run, record=run.record.without_first(len(run.record.visits) // 4))
@@ -141,11 +157,20 @@ class Sampler:
     def _longest(plan: Plan, ensemble: Ensemble) -> int:
         return max(1, int(TASK_SECONDS / iteration_seconds(plan, max(map(len, ensemble.states)))))
 
-    def _extend(self, run: Run, iterations: float) -> Run:
+    @staticmethod
+    def _searches(plan: Plan, run: Run, precision: float) -> int:
+        """How many draws of a cell to search for gaps: as many as are cheap and of use."""
+        h = float(run.record.partitions.h.mean())
+        cheap = run.record.thin * min(1, SEARCH_SHARE * iteration_seconds(plan, h) / search_seconds(h))
+        useful = 16 / precision**2 / (MOST_CELLS * CHAINS)
+        return 1 << int(math.log2(max(1, min(cheap, useful))))
+
+    def _extend(self, run: Run, iterations: float, precision: float) -> Run:
         bins, thin = self._bins(run), run.record.thin
         plan = make_plan(self.layout(bins), self.hyper, run.log_weight)
         cells = math.ceil(min(iterations, self._longest(plan, run.ensemble)) / thin)
-        ensemble, more = run.ensemble.advanced(plan, cells, thin, self.work)
+        searches = self._searches(plan, run, precision)
+        ensemble, more = run.ensemble.advanced(plan, cells, thin, self.work, self.ground, searches)
         total = run.discarded + run.record.iterations + more.iterations
         record = run.record.followed_by(more)
         burn_in = min(BURN_IN * run.stay, total / 5)

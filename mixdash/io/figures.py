@@ -8,42 +8,47 @@ from mixdash.charts.theme import Chart
 from mixdash.inference.checks import Diagnosis
 from mixdash.inference.errors import decimals, with_error
 from mixdash.inference.groups import Groups
+from mixdash.inference.headline import counted
+from mixdash.inference.replicates import FitCheck
 from mixdash.inference.result import last_shown
-from mixdash.inference.sensitivity.robustness import Robustness
+from mixdash.inference.sensitivity.record import Robustness, ranges_of
 from mixdash.io.reader import Reading
+from mixdash.model.arrays import Floats
 from mixdash.model.sample import Sample
 
 
-def range_chart(found: Robustness) -> Chart:
-    shown = slice(last_shown(found.upper / 10, least=8))
-    own, averaged = (
-        (found.posterior_k[shown], found.posterior_k_se[shown]),
-        (found.averaged[shown], found.averaged_se[shown]),
-    )
-    return posterior.ranges(own, found.lower[shown], found.upper[shown], averaged, found.reliable)
+def _estimate(rows: pd.DataFrame, groups: bool) -> tuple[Floats, Floats]:
+    name = "posterior_groups" if groups else "posterior_k"
+    return rows[name].to_numpy(), rows[f"{name}_se"].to_numpy()
 
 
-def curve_chart(found: Robustness, name: str) -> Chart:
-    """The same values of k, colours and scale, whichever setting is along the axis."""
-    highest = found.curves.groupby("k")["posterior_k"].max().nlargest(7)
-    ks = sorted(int(k) for k in highest.index[highest >= min(0.05, highest.max())])
-    line, kmax = found.curves[found.curves["setting"] == name], found.settings.kmax
-    p, se = (line[column].to_numpy().reshape(-1, kmax) for column in ("posterior_k", "posterior_k_se"))
+def range_chart(found: Robustness, groups: bool = False) -> Chart:
+    """Of k, or of the distinct groups; and so for the next two."""
+    rows = ranges_of(found, groups)
+    rows = rows.head(last_shown(rows["upper"].to_numpy() / 10, least=6 if groups else 8))
+    own, own_se, lower, _, upper, _, *averaged = rows.to_numpy().T
+    title = theme.G_TITLE if groups else theme.K_TITLE
+    return posterior.ranges((own, own_se), lower, upper, (averaged[0], averaged[1]), found.reliable, title)
+
+
+def curve_chart(found: Robustness, name: str, groups: bool = False) -> Chart:
+    """The same counts, colours and scale, whichever setting is along the axis."""
+    kmax, line = found.settings.kmax, found.curves[found.curves["setting"] == name]
+    highest = _estimate(found.curves, groups)[0].reshape(-1, kmax).max(axis=0)
+    shown = sorted(int(k) + 1 for k in np.argsort(-highest)[:7] if highest[k] >= min(0.05, highest.max()))
+    labels = {k: counted(k, "group") if groups else f"k = {k}" for k in shown}
+    p, se = (column.reshape(-1, kmax) for column in _estimate(line, groups))
     values, reliable = (line[column].to_numpy()[::kmax] for column in ("value", "reliable"))
-    return settings.curves(name, values, p, se, ks, reliable, min(1.03, 1.2 * float(highest.max())))
+    return settings.curves(name, values, p, se, labels, reliable, min(1.03, 1.2 * float(highest.max())))
 
 
-def priors_chart(found: Robustness) -> Chart:
+def priors_chart(found: Robustness, groups: bool = False) -> Chart:
     estimates = {
-        prior[:30] + " (provisional)" * (not rows["reliable"].all()): (
-            rows["posterior_k"].to_numpy(),
-            rows["posterior_k_se"].to_numpy(),
-        )
+        prior[:30] + " (provisional)" * (not rows["reliable"].all()): _estimate(rows, groups)
         for prior, rows in found.priors.groupby("prior", sort=False)
     }
-    return posterior.compared(
-        None, estimates, max(last_shown(p / 10, least=8) for p, _ in estimates.values())
-    )
+    top = max(last_shown(p / 10, least=6 if groups else 8) for p, _ in estimates.values())
+    return posterior.compared(None, estimates, top, title=theme.G_TITLE if groups else theme.K_TITLE)
 
 
 def density_chart(sample: Sample, groups: Groups) -> Chart:
@@ -59,16 +64,22 @@ def density_chart(sample: Sample, groups: Groups) -> Chart:
     return data.over_data(sample, traces, 1.15 * curves["density"].max(), 360)
 
 
+def replicates_chart(sample: Sample, check: FitCheck) -> Chart:
+    return data.against_replicates(sample, check.edges, check.observed, check.usual, check.worst)
+
+
 def groups_table(groups: Groups) -> pd.DataFrame:
     def interval(row: pd.Series, name: str) -> str:
         low, high = row[f"{name}_low"], row[f"{name}_high"]
         if not np.isfinite([row[name], low, high]).all():
             return "unknown"
+        if low == high:  # a spike
+            return f"{round(row[name], 12):.10g}"
         places = decimals(max(row[f"{name}_se"], (high - low) / 30), 15)
         return f"{with_error(row[name], row[f'{name}_se'], places)}\n({low:.{places}f} to {high:.{places}f})"
 
     return pd.DataFrame(
-        {"Group": number, "Size": int(row["size"])}
+        {"Group" if groups.merged else "Component": number, "Size": int(row["size"])}
         | {name.capitalize(): interval(row, name) for name in ("share", "centre", "spread")}
         | {"Distinct": with_error(row["distinct"], row["distinct_se"], 2)}
         for number, row in groups.table.iterrows()

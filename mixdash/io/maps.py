@@ -28,11 +28,11 @@ def charts(found: Surface, names: tuple[str, str], low: int, high: int) -> dict[
         f"Probability that k is {low} to {high}",
         "Support from the data: log Bayes factor against your prior",
     )
-    (mode, close), weak = found.mode(), ~found.reliable
-    labels = np.char.add(mode.astype(int).astype(str), np.where(close, "?", "")).tolist()
-    drawn = {
-        "mode": ("Most probable k", setting_map(names, found.x, found.y, mode, labels, weak, labelled=True))
-    }
+    drawn, weak = {}, ~found.reliable
+    for name, title in (("groups", "Most probable number of distinct groups"), ("mode", "Most probable k")):
+        mode, close = found.mode(groups=name == "groups")
+        labels = np.char.add(mode.astype(int).astype(str), np.where(close, "?", "")).tolist()
+        drawn[name] = title, setting_map(names, found.x, found.y, mode, labels, weak, labelled=True)
     for title, (name, (z, se)) in zip(titles, _estimates(found, low, high).items(), strict=True):
         notes = np.vectorize(with_error)(z, se).tolist()
         drawn[name] = title, setting_map(names, found.x, found.y, z, notes, weak)
@@ -46,9 +46,9 @@ def table(found: Surface, names: tuple[str, str], low: int, high: int) -> pd.Dat
     for name, (z, se) in _estimates(found, low, high).items():
         name = name.replace("probability", f"probability_{low}_to_{high}")
         columns |= {name: z, f"{name}_se": se}
-    return pd.DataFrame(
-        {name: values.ravel() for name, values in (columns | {"reliable": found.reliable}).items()}
-    )
+    columns["reliable"] = found.reliable
+    columns["most_probable_groups"], columns["groups_too_close_to_call"] = found.mode(groups=True)
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def clicked(sample: Sample, values: dict[str, float]) -> dict[str, float]:

@@ -9,17 +9,15 @@ from plotly.offline import get_plotlyjs
 from mixdash.inference.atlas.survey import Survey, coarser
 from mixdash.inference.checks import Diagnosis, diagnose
 from mixdash.inference.errors import CHAINS
-from mixdash.inference.fit import deadline_of, fit, groups_of, is_exact
+from mixdash.inference.fit import deadline_of, fit, fit_check_of, groups_of, is_exact
 from mixdash.inference.groups import Groups
+from mixdash.inference.headline import headline
 from mixdash.inference.prior_predictive import spreads
-from mixdash.inference.result import Result, readable_table, reading, result_chart
-from mixdash.inference.sensitivity.robustness import (
-    MOVED,
-    Robustness,
-    range_table,
-    robustness,
-    settings_table,
-)
+from mixdash.inference.replicates import FitCheck
+from mixdash.inference.result import Result, groups_chart, readable_table, result_chart
+from mixdash.inference.sensitivity.box import MOVED
+from mixdash.inference.sensitivity.record import Robustness, range_table, settings_table
+from mixdash.inference.sensitivity.robustness import robustness
 from mixdash.io import figures
 from mixdash.io.reader import Reading
 from mixdash.io.snippets import as_python
@@ -36,6 +34,7 @@ class Findings:
     robustness: Robustness
     diagnosis: Diagnosis
     groups: Groups
+    check: FitCheck
 
 
 def gather(sample: Sample, settings: Settings, factor: float, work: Work) -> Findings:
@@ -45,7 +44,8 @@ def gather(sample: Sample, settings: Settings, factor: float, work: Work) -> Fin
         result,
         robustness(Survey(sample, centre, work, deadline), centre, factor, work.part(0.2, 0.9), deadline),
         diagnose(sample, settings, work.part(0.9, 0.9)),
-        groups_of(sample, settings, work.part(0.9, 1)),
+        groups_of(sample, settings, work.part(0.9, 1), merge=True),
+        fit_check_of(sample, settings, work.part(1, 1)),
     )
 
 
@@ -67,19 +67,25 @@ def render(data: Reading, found: Findings, warnings: list[str]) -> str:
         chains=CHAINS,
         rounded_words=rounded_words,
         found=found,
-        sentence=reading(result),
+        sentence=headline(result),
         warnings=list(dict.fromkeys(everything)),
         code=as_python(data, settings),
         tables={
             "dropped": figures.dropped_table(data),
             "result": readable_table(result),
             "ranges": range_table(found.robustness),
+            "group-ranges": range_table(found.robustness, groups=True),
+            "group-settings": settings_table(found.robustness, groups=True),
             "settings": settings_table(found.robustness),
             "groups": figures.groups_table(found.groups),
             "diagnosis": figures.diagnosis_table(found.diagnosis),
         },
         charts={
             "posterior": result_chart(result),
+            "distinct": groups_chart(result),
+            "replicates": figures.replicates_chart(data.sample, found.check),
+            "separation": figures.curve_chart(found.robustness, "separation", groups=True),
+            "group-priors": figures.priors_chart(found.robustness, groups=True),
             "density": figures.density_chart(data.sample, found.groups),
             "ranges": figures.range_chart(found.robustness),
             "priors": figures.priors_chart(found.robustness),

@@ -1,6 +1,6 @@
 """An analysis as versioned JSON. `docs/reference.md` describes the format.
 
-Every later release must open every earlier version: raise VERSION, convert the older form in `loads`,
+Every later release must open every earlier version: raise VERSION, convert the older form as `_from_1` does,
 and keep a file of each version in the tests.
 """
 
@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.inference.result import Result
+from mixdash.inference.result import OF_GROUPS, Result
 from mixdash.io.reader import Reading, read
 from mixdash.model.sample import Sample
-from mixdash.model.settings import Settings
+from mixdash.model.settings import DEFAULTS, Settings
 from mixdash.version import __version__
 
-FORMAT, VERSION = "mixdash-analysis", 1
+FORMAT, VERSION = "mixdash-analysis", 2
 LARGEST_FILE = 50 * 2**20
 
 
@@ -68,7 +68,9 @@ def loads(content: bytes) -> Analysis:
             "Upgrade mixdash."
         )
     try:
-        if version != VERSION:
+        if version == 1:
+            _from_1(saved)
+        elif version != VERSION:
             raise KeyError("version")
         data = saved["data"]
         sample = Sample(
@@ -87,6 +89,13 @@ def loads(content: bytes) -> Analysis:
         ) from None
 
 
+def _from_1(saved: dict[str, Any]) -> None:
+    """Version 1 had no separation, and did not count the distinct groups: they stay unknown."""
+    for result in filter(None, (saved["result"], saved["pinned"])):
+        result["settings"]["separation"] = DEFAULTS["separation"]
+        result |= {name: [None] * len(result["posterior_k"]) for name in OF_GROUPS}
+
+
 def _typed(record: dict[str, Any], key: str, kind: type) -> Any:
     if not isinstance(record[key], kind):
         raise KeyError(key)
@@ -103,11 +112,12 @@ def _result(saved: dict[str, Any], n: int) -> Result:
     )
     names = [field.name for field in fields(Result) if field.name.startswith(("posterior", "log_marginal"))]
     arrays = {name: np.array(saved[name], dtype=float) for name in names}
+    uncounted = OF_GROUPS if all(np.isnan(arrays[name]).all() for name in OF_GROUPS) else ()
     for name, array in arrays.items():
-        impossible = name.startswith("posterior") and not (array >= 0).all()
+        impossible = name.startswith("posterior") and name not in uncounted and not (array >= 0).all()
         if array.shape != (settings.kmax,) or impossible:
             raise KeyError(name)
-    for name in ("posterior_k", "posterior_nonempty"):
+    for name in ("posterior_k", "posterior_nonempty", "posterior_groups"):
         if abs(arrays[name].sum() - 1) > 1e-6:
             raise KeyError(name)
     if saved["n"] != n:

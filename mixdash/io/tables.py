@@ -51,12 +51,12 @@ def to_latex(frame: pd.DataFrame) -> str:
 
 
 def with_groups(reading: Reading, groups: Groups) -> pd.DataFrame:
-    """The user's own table with each row's group and its probability. Rows that were left out have none."""
+    """The user's own table with each kept row's group or component, and its probability."""
     frame = reading.table.frame.reset_index(drop=True).set_axis(reading.table.columns, axis=1)
     rows, first = np.unique(reading.rows, return_index=True)  # a row with a count stands for several values
     found = groups.observations().iloc[first].set_axis(rows)
     added = {
-        "group": found["group"].astype("Int64"),
+        "group" if groups.merged else "component": found["group"].astype("Int64"),
         "probability": found["probability"].round(4),
         "probability_se": found["probability_se"].round(4),
     }

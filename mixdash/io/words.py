@@ -3,9 +3,9 @@
 import pandas as pd
 
 from mixdash.inference.errors import with_error
-from mixdash.inference.result import Result, last_shown, readable_table, reading
+from mixdash.inference.headline import headline
+from mixdash.inference.result import Result, last_shown, readable_table
 from mixdash.inference.rule import Suggestion
-from mixdash.inference.sensitivity.robustness import Robustness, range_table, settings_table
 from mixdash.io.figures import dropped_table
 from mixdash.io.reader import Reading
 from mixdash.model.recording import rounded_words
@@ -23,17 +23,14 @@ def _paragraphs(*parts: str | pd.DataFrame) -> str:
 def prior_words(settings: Settings) -> str:
     numbers = ", ".join(f"{name} {settings[name]:.10g}" for name in HYPERPARAMETERS)
     rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
-    return f"{numbers}, prior {settings.prior} up to k = {settings.kmax}{rounding}"
+    prior = f"prior {settings.prior} up to k = {settings.kmax}"
+    return f"{numbers}, {prior}, separation {settings.separation:g}{rounding}"
 
 
 def result_words(result: Result) -> str:
     return _paragraphs(
-        reading(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}."
+        headline(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}."
     )
-
-
-def robustness_words(found: Robustness) -> str:
-    return _paragraphs(found.verdict, range_table(found), settings_table(found))
 
 
 def bounds_words(tables: Bounds) -> str:

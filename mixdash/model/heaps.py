@@ -31,7 +31,7 @@ def without_heaps(x: Floats, cells: Cells) -> tuple[Floats, Cells]:
 def _neighbouring_heaps(x: Floats, cells: Cells, room: Floats) -> tuple[Ints, Ints]:
     """Pairs of cells that stand out over all between and beside them, if there is a habit of such pairs.
 
-    One pair alone may be two narrow groups.
+    One pair alone may be two narrow groups, or the ends of a U.
     """
     size, height = cells.size, cells.size / room
     left, right = _towering_pairs(x, np.where(size >= TIED, height, 0.0))
@@ -50,6 +50,7 @@ def _neighbouring_heaps(x: Floats, cells: Cells, room: Floats) -> tuple[Ints, In
     in_step = ~np.isin([left, right], _out_of_step(x, height, left, right)).any(axis=0)
     left, right = _finest(left[in_step], right[in_step])
     usual = x[right] - x[left] <= UNLIKE * steps_around(x[right] - x[left])[1]
+    usual &= np.count_nonzero(usual) > 1
     return left[usual], right[usual]
 
 

@@ -22,6 +22,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "max_seconds": (1e-3, 1e7),
     "rounding": (1e-150, 1e150),
     "seed": (0, 2**64 - 1),
+    "separation": (0, 1),
 }
 
 
@@ -77,6 +78,7 @@ class Settings(Mapping[str, Any]):
     max_seconds: float = 120.0
     rounding: Rounding = None
     seed: int = 0
+    separation: float = 0.3
 
     def __post_init__(self) -> None:
         for name in NAMES:

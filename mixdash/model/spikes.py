@@ -39,7 +39,8 @@ def _ends_in_spike(x: Floats, count: Floats) -> bool:
         return False
     own, rest = count[0], count[1:]
     near = rest[: max(5, np.searchsorted(np.cumsum(rest), max(own, 0.05 * rest.sum())) + 1)]
-    if x[1] - x[0] > x[len(near)] - x[1]:
+    above_heaps = own > 2 * rest.max() and own > TOWERS**2 * rest[:5].max() and not _falls_away(rest)
+    if above_heaps or x[1] - x[0] > x[len(near)] - x[1]:
         return True
     beyond_luck = bdtrc(own - 1, int(own + near.sum()), 1 / (len(near) + 1)) < CHANCE
     return bool(beyond_luck and own >= TOWERS * near.max() and not (_falls_away(rest) and own < 20 * rest[0]))

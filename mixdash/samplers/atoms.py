@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mixdash.model.arrays import Floats
+from mixdash.model.arrays import Floats, Ints
 from mixdash.model.recording import Rounding
 from mixdash.model.sample import Sample
 
@@ -39,10 +39,11 @@ def pages_of(atoms: Floats, width: int) -> Floats:
     return result
 
 
-def condense(atoms: Floats, bins: int) -> Floats:
+def condense(atoms: Floats, bins: int, borders: Ints | None = None) -> Floats:
     """A stand-in for many atoms: the same data, rounded into about `bins` intervals.
 
-    Bins are equal in count × width, so they are narrow both in dense groups and in sparse tails.
+    Bins are equal in count × width, so they are narrow both in dense groups and in sparse tails. A new
+    bin also starts at each of the atoms in `borders`.
     """
     x, count, half = atoms
     gaps = np.abs(np.diff(x))
@@ -51,6 +52,7 @@ def condense(atoms: Floats, bins: int) -> Floats:
         steps = np.minimum(steps, 1.001 * steps.sum() / bins)
     position = np.concatenate([[0], np.cumsum(steps)]) * ((bins - 1e-6) / steps.sum())
     first = np.unique(position.astype(int), return_index=True)[1]
+    first = first if borders is None else np.union1d(first, borders)
     last = np.append(first[1:], len(x)) - 1
     # A bin reaches halfway to its neighbour, but no further past its atoms than they lie apart.
     spacing, gaps = (

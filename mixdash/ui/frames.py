@@ -5,27 +5,34 @@ from typing import Any
 
 import numpy as np
 
+from mixdash.charts import theme
 from mixdash.charts.posterior import Estimate, posterior_traces
 from mixdash.inference.atlas.pool import Pool
 from mixdash.inference.errors import with_error
-from mixdash.inference.result import Result, reading
+from mixdash.inference.headline import headline
+from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
 from mixdash.model.priors import log_prior_k
 from mixdash.model.settings import Settings
 from mixdash.model.tables import posterior_bounds, prior_nonempty
 from mixdash.ui.state import Shown
 
+TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
+
 
 @dataclass(frozen=True)
 class View:
-    nonempty: bool  # whether it is of the non-empty components rather than of k
+    count: str  # one of TITLES
     top: int  # the last k drawn
 
 
 def estimate(result: Result, view: View) -> Estimate:
-    if view.nonempty:
-        return result.posterior_nonempty[: view.top], result.posterior_nonempty_se[: view.top]
-    return result.posterior_k[: view.top], result.posterior_k_se[: view.top]
+    p, se = (getattr(result, f"posterior_{view.count}{suffix}") for suffix in ("", "_se"))
+    return p[: view.top], se[: view.top]
+
+
+def _cells(result: Result, view: View) -> list[str]:
+    return [with_error(p, se, 3) for p, se in zip(*estimate(result, view), strict=True)]
 
 
 def from_atlas(pool: Pool, settings: Settings, x: Floats) -> Shown:
@@ -36,23 +43,25 @@ def from_atlas(pool: Pool, settings: Settings, x: Floats) -> Shown:
 def frame(shown: Shown, view: View) -> dict[str, Any]:
     result, settings = shown.result, shown.result.settings
     log_prior = log_prior_k(settings.prior, settings.kmax)
-    prior = (prior_nonempty(log_prior, result.n, settings.alpha) if view.nonempty else np.exp(log_prior))[
+    nonempty = view.count == "nonempty"
+    prior = (prior_nonempty(log_prior, result.n, settings.alpha) if nonempty else np.exp(log_prior))[
         : view.top
     ]
     bound = posterior_bounds(log_prior, result.n, settings.alpha)[: view.top]
-    p, se = estimate(result, view)
+    traces = posterior_traces(estimate(result, view), prior, None if nonempty else bound, result.reliable)
     return {
-        "sentence": reading(result, nonempty=view.nonempty),
+        "sentence": headline(result),
         "reliable": bool(result.reliable),
         "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could beat these bounds.",
-        "traces": posterior_traces((p, se), prior, None if view.nonempty else bound, result.reliable),
+        "traces": traces[:1] if view.count == "groups" else traces,
         "density": [] if shown.density is None else [float(f"{height:.4g}") for height in shown.density],
         "rows": [
             ["Upper bound on k", *(f"{value:.4f}" for value in bound)],
-            ["Prior" + ", non-empty" * view.nonempty, *(f"{value:.4f}" for value in prior)],
+            ["Prior" + ", non-empty" * nonempty, *(f"{value:.4f}" for value in prior)],
             [
-                "Posterior" + ", non-empty" * view.nonempty,
-                *(with_error(*pair, 3) for pair in zip(p, se, strict=True)),
+                "Posterior" + ", non-empty" * nonempty,
+                *_cells(result, view if nonempty else View("k", view.top)),
             ],
+            ["Distinct groups", *_cells(result, View("groups", view.top))],
         ],
     }

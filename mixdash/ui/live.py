@@ -10,10 +10,11 @@ import streamlit as st
 
 from mixdash.charts import data as data_charts
 from mixdash.charts import posterior, theme
+from mixdash.inference.alternatives import simpler_than
 from mixdash.inference.atlas.survey import Survey, scaled
 from mixdash.inference.cautions import cautions
 from mixdash.inference.fit import deadline_of, density_of, fit
-from mixdash.inference.result import largest_error, last_shown
+from mixdash.inference.result import last_shown
 from mixdash.samplers.work import Work
 from mixdash.ui import background, frames, panel, sweeps
 from mixdash.ui.atlases import atlas_of, question
@@ -63,7 +64,8 @@ def _refine(current: Visitor, survey: Survey, slider: str, urgency: int) -> News
         work.stop.wait(2 * REST)
         deadline = deadline_of(here, work)
         survey.cover([here], work, deadline, rounds=2)
-        survey.cover([scaled(here, **{slider: by}) for by in (1 / 3, 3)], work, deadline, rounds=1)
+        if slider != "separation":  # which the same draws serve
+            survey.cover([scaled(here, **{slider: by}) for by in (1 / 3, 3)], work, deadline, rounds=1)
 
     return background.want("refine", (survey, here, slider), compute, urgency)
 
@@ -74,8 +76,9 @@ def _view(current: Visitor, shown: Shown | None, settled: bool) -> View:
     key = f"top for {settings.prior} {settings.kmax}"
     if shown and (key not in memory or (settled and shown.result.posterior_k[memory[key] :].sum() > 0.1)):
         memory[key] = min(max(12, last_shown(shown.result.posterior_k / 4) + 2), settings.kmax)
-    memory["nonempty"] = bool(panel.message().get("nonempty", memory.get("nonempty")))
-    return View(memory["nonempty"], memory.get(key, min(12, settings.kmax)))
+    asked = panel.message().get("count", memory.get("count"))
+    memory["count"] = next((count for count in frames.TITLES if count == asked), "k")
+    return View(memory["count"], memory.get(key, min(12, settings.kmax)))
 
 
 def _status(direct: News, shown: Shown | None) -> str:
@@ -86,7 +89,9 @@ def _status(direct: News, shown: Shown | None) -> str:
         return "Reweighted from nearby priors; sharpening…" if sound else "Sampling at this prior…"
     if not direct.value.result.reliable:
         return "Not reliable: see the warning below."
-    return "Sampled at this prior." if largest_error(direct.value.result) else "Computed exactly."
+    if direct.value.result.posterior_k_se.any():
+        return "Sampled at this prior."
+    return "Components computed exactly, and groups sampled."
 
 
 def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]:
@@ -98,9 +103,8 @@ def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]
     if pinned and pinned.density is not None:
         lines.append(data_charts.fitted_line(x, pinned.density, pinned=True))
     dots = [posterior.pinned_points(frames.estimate(pinned.result, view))] if pinned else []
-    title = theme.H_TITLE if view.nonempty else theme.K_TITLE
     return {
-        "posterior": posterior.against_k(dots, view.top, title, HEIGHT),
+        "posterior": posterior.against_k(dots, view.top, frames.TITLES[view.count], HEIGHT),
         "density": data_charts.over_data(sample, lines, memory.get("ceiling", 0.0), HEIGHT),
     }
 
@@ -140,7 +144,7 @@ def show(current: Visitor) -> Shown | None:
         "pinned": _pin(current, shown),
         "charts": _charts(current, shown, view),
         "revision": f"{sample.digest[:8]} {view.top}",
-        "nonempty": view.nonempty,
+        "count": view.count,
         "sweep": sweep,
         "status": _status(direct, shown),
         "sampling": not direct.done,
@@ -148,6 +152,7 @@ def show(current: Visitor) -> Shown | None:
         "busy": not all(news.done for news in stepwise + ending),
         "warnings": list(dict.fromkeys(warnings + current.prior_warnings)),
         "rounding": current.rounding_offer,
+        "logs": bool(direct.value and simpler_than(sample, direct.value.result.posterior_nonempty).logs),
     }
     with st.container():
         background.show_failure("fit", direct)

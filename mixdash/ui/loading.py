@@ -68,6 +68,13 @@ def draft() -> Draft:
     return st.session_state["draft"]
 
 
+def take_logs() -> None:
+    """Of the data in use, even if a later source failed to read."""
+    if draft().error:
+        del st.session_state["draft"]
+    draft().set("log", True)
+
+
 def _begin(new: Draft) -> None:
     st.session_state["draft"] = new
     new.attempt()

@@ -13,13 +13,15 @@ from mixdash.io.examples import example_named
 from mixdash.model.priors import FAMILIES, WEIGHTS
 from mixdash.model.settings import METHODS, RANGES
 from mixdash.ui.components import mount
+from mixdash.ui.loading import take_logs
 from mixdash.ui.state import Visitor, page
 from mixdash.ui.words import LABELS
 
-SLIDERS = ("alpha", "tau", "delta")
+SLIDERS = ("alpha", "tau", "delta", "separation")
 MORE = ("mu", "gamma", "kmax", "rounding", "precision", "max_seconds", "seed", "method")
 REACH = 50  # a slider runs from its default divided by this to its default times this
 TICKS = 69
+SEPARATIONS = tuple(step / 100 for step in range(2, 100, 2))
 # Renard's preferred numbers: even steps in logs that still read as round values.
 PREFERRED = np.array(
     [1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9]
@@ -41,6 +43,8 @@ def _ticks(name: str, low: float, default: float, high: float) -> tuple[float, .
 def ticks(current: Visitor, name: str) -> tuple[float, ...]:
     """A slider's values. Its range grows to hold a typed value, and shrinks only on a reset."""
     assert current.defaults is not None
+    if name == "separation":
+        return SEPARATIONS
     default = current.defaults[name]
     usual = default / REACH, default * REACH
     low, high = current.memory.get(f"{name} range", usual) if name in current.chosen else usual
@@ -52,7 +56,7 @@ def ticks(current: Visitor, name: str) -> tuple[float, ...]:
 
 @lru_cache(maxsize=64)
 def _smaller_shares(alphas: tuple[float, ...]) -> list[float]:
-    """The median share of the smaller of two groups."""
+    """The median share of the smaller of two components."""
     return betaincinv(alphas, alphas, 0.25).round(4).tolist()
 
 
@@ -91,12 +95,5 @@ def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
         "notices": current.notices,
         "live": live,
     }
-    if mount("panel", "panel", data, message=lambda: None, leave=lambda: None).get("leave"):
+    if mount("panel", "panel", data, message=lambda: None, leave=lambda: None, logs=take_logs).get("leave"):
         st.switch_page(page("data"))
-
-
-def in_sidebar(current: Visitor) -> None:
-    with st.sidebar:
-        show(current)
-        if offer := current.rounding_offer:
-            st.button(offer, on_click=current.choose, args=({"rounding": "auto"},))

@@ -3,12 +3,13 @@
 import re
 
 LABELS = {
-    "alpha": "Evenness of group sizes, α",
-    "tau": "Closeness of groups, τ",
-    "delta": "Spread within a group, δ",
-    "mu": "Centre of the groups, μ",
+    "alpha": "Evenness of components, α",
+    "tau": "Closeness of components, τ",
+    "delta": "Spread of a component, δ",
+    "mu": "Centre of the components, μ",
     "gamma": "Likeness of the spreads, γ",
     "prior": "Prior on the number of components, k",
+    "separation": "Gap that parts two groups",
     "kmax": "Largest k",
     "precision": "Largest standard error",
     "max_seconds": "Time limit, seconds",

@@ -47,7 +47,7 @@ def test_latex_escapes_every_special_character():
 
 
 def test_groups_join_the_right_rows_of_the_users_table(data):
-    table = with_groups(data, mixdash.groups(data, **PRIOR))
+    table = with_groups(data, mixdash.groups(data, **PRIOR, merge=True))
     assert table.columns.tolist() == [NAME, "group", "mixdash_group", "probability", "probability_se"]
     assert table["mixdash_group"].fillna(0).tolist() == [1, 2, 1, 0] + [1, 2] * 13
     assert table.loc[3, NAME] == "<b>n/a</b>"
@@ -56,7 +56,7 @@ def test_groups_join_the_right_rows_of_the_users_table(data):
 
 def test_groups_join_a_table_of_counts():
     data = mixdash.read(b"length,fish\n10.5,9\n0.5,8\n5,0\n0,7\n10,6\n", column="length", counts="fish")
-    assert with_groups(data, mixdash.groups(data, **PRIOR))["group"].fillna(0).tolist() == [2, 1, 0, 1, 2]
+    assert with_groups(data, mixdash.groups(data, **PRIOR))["component"].fillna(0).tolist() == [2, 1, 0, 1, 2]
 
 
 def test_copied_python_and_command_give_the_same_numbers(data, capsys):
@@ -97,7 +97,8 @@ def test_the_report_is_whole_self_contained_and_literal(data):
     for expected in [
         NAME,
         "<b>n/a</b>",
-        "Most likely 2 groups",
+        "Probably 2 distinct groups",
+        "The model fits",
         "seed 3",
         mixdash.__version__,
         "Nobile",
@@ -118,19 +119,36 @@ def test_a_saved_analysis_opens_whole(data):
 
 
 VERSION_1 = Path(__file__).with_name("analysis-1.json")
+VERSION_2 = Path(__file__).with_name("analysis-2.json")
 
 
 def test_format_1_still_opens():
     opened = mixdash.load(VERSION_1)
     assert (opened.data.sample.label, opened.data.sample.recorded.tolist()) == ("log(mass)", [1, 2, 2, 9, 11])
     assert (opened.result.settings.rounding, opened.pinned.settings.delta) == (1, 0.5)
-    assert json.loads(saved.dumps(opened))["result"] == json.loads(VERSION_1.read_text())["result"]
+    before, after = json.loads(VERSION_1.read_text()), json.loads(saved.dumps(opened))
+    assert (after["version"], after["data"]) == (2, before["data"])
+    for name in ("result", "pinned"):
+        unknown = [None] * before[name]["settings"]["kmax"]
+        added = {"posterior_groups": unknown, "posterior_groups_se": unknown}
+        assert after[name] == before[name] | added | {
+            "settings": before[name]["settings"] | {"separation": 0.3}
+        }
+    assert "Fit the data again to count their distinct groups" in repr(opened.result)
+    assert saved.loads(json.dumps(after).encode()).result.to_dict() == after["result"]
+    assert mixdash.fit(opened.data, **opened.result.settings).posterior_groups[0] == 1
+
+
+def test_format_2_still_opens():
+    opened = mixdash.load(VERSION_2)
+    assert (opened.result.settings.rounding, opened.result.settings.separation) == ("local", 0.4)
+    assert json.loads(saved.dumps(opened))["result"] == json.loads(VERSION_2.read_text())["result"]
 
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda record: record.update(version=2), "newer mixdash"),
+        (lambda record: record.update(version=3), "newer mixdash"),
         (lambda record: record.update(version="one"), "damaged"),
         (lambda record: record.update(format="other"), "not a saved"),
         (lambda record: record.pop("data"), "'data' is missing"),
@@ -139,10 +157,12 @@ def test_format_1_still_opens():
         (lambda record: record["data"].update(values=["a", "b"]), "damaged"),
         (lambda record: record["result"]["posterior_k"].pop(), "posterior_k"),
         (lambda record: record["result"]["settings"].update(tau=-1), "tau"),
+        (lambda record: record["result"].update(settings=[]), "damaged"),
     ],
 )
-def test_a_damaged_or_newer_file_gets_a_clear_message(damage, cause):
-    damage(record := json.loads(VERSION_1.read_text()))
+@pytest.mark.parametrize("file", [VERSION_1, VERSION_2])
+def test_a_damaged_or_newer_file_gets_a_clear_message(damage, cause, file):
+    damage(record := json.loads(file.read_text()))
     with pytest.raises(ValueError, match=cause):
         saved.loads(json.dumps(record).encode())
 

@@ -32,6 +32,11 @@ def test_heaps_take_in_the_values_around_them():
     np.testing.assert_allclose(2 * cells.half[cells.size > 50], 5)
 
 
+def test_the_two_ends_of_a_u_are_no_heaps():
+    values = np.repeat(np.arange(1, 11), [90, 650, 430, 310, 290, 240, 230, 230, 290, 660])
+    assert Sample(values).recording.rounding == 1
+
+
 def test_one_grid_is_kept_as_a_width_and_exact_values_as_none():
     assert Sample(np.round(BELL * 4) / 4).recording.rounding == 0.25
     assert Sample(BELL).recording.rounding is None
@@ -43,6 +48,7 @@ def test_one_grid_is_kept_as_a_width_and_exact_values_as_none():
         (np.maximum(BELL, -0.5), [-0.5]),
         (np.clip(BELL, -1, 1).round(2), [-1, 1]),
         (np.append(BELL, np.full(300, 0.3)), [0.3]),
+        (np.append(np.zeros(500), IRREGULAR["heaps"] - 30), [0]),
         (RNG.poisson(0.7, 1000), []),
         (RNG.geometric(0.4, 1000), []),
         (np.clip(np.round(4.5 + BELL), 1, 5), []),

@@ -12,7 +12,7 @@ from mixdash.model.exact import exact_log_s
 from mixdash.model.identities import mix_over_k, normalise
 from mixdash.model.sample import Sample
 from mixdash.samplers.atoms import atoms_of, condense, pages_of
-from mixdash.samplers.jump import starts
+from mixdash.samplers.jump import far, starts
 from mixdash.samplers.jump.ensemble import Ensemble
 from mixdash.samplers.jump.plan import BIRTH, DEATH, MERGE, NEWTON, SPLIT, lay_out, make_plan
 from mixdash.samplers.work import Work
@@ -52,6 +52,20 @@ def test_moves_keep_the_posterior(tiny, hyper, name):
     assert_close(shares(record, 6), normalise(log_v + exact_log_s(standardise(sample), hyper)[:6]), 0.008)
 
 
+@pytest.mark.parametrize("kmax", [3, 8])
+@pytest.mark.parametrize("hyper", [Hyper(1.0, 0.0, 1e-3, 0.3, 1e-4), Hyper(0.4, -0.2, 1e-4, 0.6, 1e-4)])
+def test_redrawing_the_far_values_keeps_the_posterior(hyper, kmax):
+    sample, log_weight = Sample([*np.linspace(-1, 1, 9), 30, 30, -90, 200]), -0.3 * np.arange(kmax)
+    atoms = atoms_of(sample, None)
+    plan = make_plan(lay_out(atoms, 64), hyper, log_weight)
+    assert len(plan.far) == 6
+    record, _ = walk(atoms, plan._replace(far_chances=np.linspace(0.3, 1, 7)), [])
+    log_v, _ = mix_over_k(log_weight, sample.n, hyper.alpha, kmax)
+    exact = normalise(log_v + exact_log_s(standardise(sample), hyper)[:kmax])
+    assert exact.max() < 0.97
+    assert_close(shares(record, kmax), exact, 0.005)
+
+
 def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny):
     sample, hyper, log_weight = Sample(tiny), HYPERS[0], np.zeros(6)
     atoms = atoms_of(sample, None)
@@ -87,13 +101,17 @@ def test_newton_and_binomial_steps_on_tied_values(menu):
     assert_close(totals.reshape(-1, 16, 2).mean(axis=0), normalise(log_p) @ squares, 0.006)
 
 
-@pytest.mark.parametrize("name", MENUS)
-def test_the_interval_likelihood_against_numerical_integration(name):
+@pytest.mark.parametrize("name", [*MENUS, "far values"])
+def test_the_interval_likelihood_against_numerical_integration(name, monkeypatch):
     y, half, hyper = np.array([-1.0, -1.0, 0.0, 1.0]), 0.5, Hyper(0.8, 0.2, 0.3, 2.0, 0.15)
     exact, density = np.zeros(3), interval_density(half)
     for k in (1, 2, 3):
         for g, term in allocations(y, hyper, k, density).items():
             exact[len(set(g)) - 1] += term
     atoms = np.array([[-1.0, 0.0, 1.0], [2, 1, 1], [half] * 3])
-    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), hyper, np.zeros(3)), MENUS[name], thin=20)
+    if name == "far values":
+        monkeypatch.setattr(far, "FAR", 0.5)
+    plan = make_plan(lay_out(atoms, 64), hyper, np.zeros(3))
+    assert len(plan.far) == 3 * (name == "far values")
+    record, _ = walk(atoms, plan, MENUS.get(name, []), thin=20)
     assert_close(shares(record, 3), exact / exact.sum(), 0.005)

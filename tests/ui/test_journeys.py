@@ -70,7 +70,7 @@ def test_upload_and_move_each_slider_while_another_visitor_sees_none_of_it(visit
     other = visit("bounds")
     expect(other.page.get_by_role("textbox", name="Prior on the number")).to_have_value("poisson:1")
     expect(other.page.get_by_label("Number of values, n", exact=True)).to_have_value("82")
-    expect(other.page.get_by_label("Evenness of group sizes, α", exact=True)).to_have_value("1")
+    expect(other.page.get_by_label("Evenness of components, α", exact=True)).to_have_value("1")
 
 
 def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
@@ -141,12 +141,30 @@ def test_a_finger_on_a_phone_drags_a_slider(visit):
 
 
 def test_the_rounding_warning_has_its_cure_one_click_away(visit):
-    tab = visit(f"?example=newcomb&delta=0.05&tau=0.001&{ROUGH}")
+    tab = visit(f"?example=newcomb&rounding=none&delta=0.05&tau=0.001&{ROUGH}")
     warning = tab.page.locator(".mixdash-warning", has_text="look rounded to 1")
     expect(warning).to_be_visible()
     tab.press("Treat the values as rounded to 1")
     expect(tab.page).to_have_url(re.compile("rounding=1"))
     expect(warning).to_have_count(0)
+
+
+def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
+    tab = visit(f"?example=faithful&{ROUGH}")
+    components = tab.answer()
+    expect(tab.sentence).to_contain_text("Probably 2 distinct groups")
+    tab.page.get_by_role("button", name="Groups", exact=True).click()
+    expect(tab.page.locator("[data-chart=posterior] .xtitle")).to_have_text("Number of distinct groups")
+    before = tab.row("Distinct groups")
+    tab.field("separation-slider").press("End")
+    expect(tab.page).to_have_url(re.compile("separation=0.98"))
+    assert tab.answer() == components
+    assert tab.row("Distinct groups") != before
+
+    tab = visit(f"?example=rivers&{ROUGH}")
+    tab.press("Take logs")
+    expect(tab.page).to_have_url(re.compile("log=true"))
+    expect(tab.page.locator(".mixdash-about")).to_contain_text("log(length)")
 
 
 def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tmp_path):

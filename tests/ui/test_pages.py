@@ -1,10 +1,12 @@
 """The pages through AppTest, which runs them without a browser."""
 
+import re
+
 import pytest
 from ui.drivers import component, go, paste, plain, press, settle, start, until
 
 import mixdash
-from mixdash.inference.result import reading
+from mixdash.inference.headline import headline, in_brief
 from mixdash.io import saved
 from mixdash.io.examples import EXAMPLES
 from mixdash.ui import live, state
@@ -41,8 +43,9 @@ def open_tab(app, key, label):
         ("data", "data"),
         ("bounds", "table-5"),
         ("prior", "figure-5-tau"),
-        ("groups", "modes"),
+        ("groups", "distinct"),
         ("checks", "traces"),
+        ("checks", "replicates"),
     ],
 )
 def test_a_page_opens_on_the_galaxy_data(page, chart):
@@ -52,10 +55,31 @@ def test_a_page_opens_on_the_galaxy_data(page, chart):
 
 
 def test_the_home_and_export_pages_show_what_fit_returns():
-    sentence = reading(mixdash.fit("example:galaxy", **PAPER))
+    sentence = headline(mixdash.fit("example:galaxy", **PAPER))
     app = go(start(), "explore")
     assert component(app, "panel")["live"]["frame"]["sentence"] == sentence
     assert sentence in plain(go(app, "export").info[0].value)
+
+
+def test_every_page_that_analyses_the_data_shows_the_same_two_counts():
+    app = start(separation="0.5", precision="0.02")
+    counts = in_brief(mixdash.fit("example:galaxy", **current(go(app, "export")).settings))
+    for page in ("prior", "groups", "checks", "export"):
+        facts = until(
+            lambda page=page: re.findall(r"<dd>(\d.*?)</dd>", go(app, page).sidebar.get("html")[0].proto.body)
+        )
+        assert facts == counts, page
+
+
+def test_the_groups_page_opens_on_the_distinct_groups_and_can_show_the_components():
+    app = go(start(precision="0.02"), "groups")
+    assert [trace["name"] for trace in component(app, "chart-membership")["chart"]["data"]][2:] == [
+        "Group 3",
+        "Data",
+    ]
+    app.session_state["parts"] = "Components"
+    assert component(settle(app), "chart-membership")["chart"]["data"][0]["name"] == "Component 1"
+    assert "modes" in charts(app)
 
 
 @pytest.mark.parametrize(("values", "query"), [("1 2", {}), (SMALL, {"kmax": "1"})])

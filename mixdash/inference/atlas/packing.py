@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mixdash.inference.errors import CHAINS
+from mixdash.inference.errors import CHAINS, PARTS
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import MEAN, SIZE, SS, Hyper, log_size_term
 from mixdash.model.jit import kernel, vectorised
@@ -14,21 +14,22 @@ from mixdash.samplers.partitions import Partitions
 
 
 class Packed(NamedTuple):
-    """Draws are in order of h, then chain. Each distinct block is stored once, in order of size."""
+    """Draws are in order of h, then part of the run. Each distinct block is stored once, in order of size."""
 
     sizes: Floats  # the distinct sizes
     size_starts: Ints  # where the blocks of each size start
     means: Floats
     half_ss: Floats
     members: NDArray[np.uint32]  # for each h: its draws' first blocks, then their second blocks, and so on
-    starts: Ints  # [(h - 1) CHAINS + chain]: where those draws start
+    starts: Ints  # [(h - 1) PARTS + part]: where those draws start
 
 
-def pack(partitions: Partitions) -> tuple[Packed, Ints]:
-    """The packed draws, and for each its position in `partitions`."""
-    cell = (partitions.h - 1) * CHAINS + partitions.chain
+def pack(task: tuple[Partitions, Ints]) -> tuple[Packed, Ints]:
+    """The packed draws, and the position of each among the partitions, which come with their parts."""
+    partitions, part = task
+    cell = (partitions.h - 1) * PARTS + part
     order = np.argsort(cell, kind="stable")
-    starts = np.searchsorted(cell[order], np.arange(partitions.h.max() * CHAINS + 1))
+    starts = np.searchsorted(cell[order], np.arange(partitions.h.max() * PARTS + 1))
 
     # Equal blocks differ in their last digits, as each was summed about another component's mean.
     size, mean, ss = partitions.blocks[:, SIZE], partitions.blocks[:, MEAN], partitions.blocks[:, SS]
@@ -49,7 +50,7 @@ def pack(partitions: Partitions) -> tuple[Packed, Ints]:
 
 def unpack(packed: Packed, draws: Ints) -> Partitions:
     """Some of the draws."""
-    firsts = packed.starts[::CHAINS]
+    firsts = packed.starts[::PARTS]
     counts, h = np.diff(firsts), np.searchsorted(firsts, draws, side="right")
     offsets = np.append(0, np.cumsum(counts * np.arange(1, len(firsts))))
     place = np.arange(h.sum()) - np.repeat(np.cumsum(h) - h, h)
@@ -61,7 +62,7 @@ def unpack(packed: Packed, draws: Ints) -> Partitions:
 
 
 def _spans(starts: Ints) -> list[tuple[int, int]]:
-    return list(zip(starts[:-1:CHAINS], starts[CHAINS::CHAINS], strict=True))
+    return list(zip(starts[:-1:PARTS], starts[PARTS::PARTS], strict=True))
 
 
 @vectorised
@@ -88,8 +89,8 @@ def add_log_weights(packed: Packed, hyper: Hyper, total: Floats) -> Floats:
         a, b = packed.size_starts[s], packed.size_starts[s + 1]
         _weigh_blocks(packed.sizes[s], packed.means[a:b], packed.half_ss[a:b], hyper, by_block[a:b])
     at = 0
-    for h in range(1, len(packed.starts) // CHAINS + 1):
-        a, b = packed.starts[(h - 1) * CHAINS], packed.starts[h * CHAINS]
+    for h in range(1, len(packed.starts) // PARTS + 1):
+        a, b = packed.starts[(h - 1) * PARTS], packed.starts[h * PARTS]
         for _ in range(h):
             _gather(by_block, packed.members[at : at + b - a], total[a:b])
             at += b - a
@@ -97,24 +98,26 @@ def add_log_weights(packed: Packed, hyper: Hyper, total: Floats) -> Floats:
 
 
 @vectorised
-def _exponentiate(weights: Floats, top: float) -> tuple[float, float]:
-    total = squares = 0.0
+def _exponentiate(weights: Floats, top: float) -> float:
+    squares = 0.0
     for i in range(len(weights)):
         weights[i] = simd.exp(max(weights[i] - top, -300.0))
-        total += weights[i]
         squares += weights[i] * weights[i]
-    return total, squares
+    return squares
 
 
 @kernel
-def tally(weights: Floats, starts: Ints, tops: Floats) -> tuple[Floats, Floats]:
+def tally(weights: Floats, sway: Floats, starts: Ints, tops: Floats, groups: Ints, sums: Floats) -> Floats:
     """Turn log weights into weights over the largest of their h, `tops`, in place.
 
-    Returns their sums [chain, h - 1] and their sums of squares [h - 1].
+    Adds them, and their products with `sway`, to `sums` [part, h - 1, groups - 1, which of the two].
+    Returns their sums of squares [h - 1].
     """
-    sums, squares = np.zeros((CHAINS, len(tops))), np.zeros(len(tops))
-    for cell in range(len(starts) - 1):
-        h = cell // CHAINS
-        sums[cell % CHAINS, h], more = _exponentiate(weights[starts[cell] : starts[cell + 1]], tops[h])
-        squares[h] += more
-    return sums, squares
+    squares = np.empty(len(tops))
+    for h in range(len(tops)):
+        squares[h] = _exponentiate(weights[starts[h * PARTS] : starts[(h + 1) * PARTS]], tops[h])
+        for part in range(PARTS):
+            for i in range(starts[h * PARTS + part], starts[h * PARTS + part + 1]):
+                sums[part, h, groups[i] - 1, 0] += weights[i]
+                sums[part, h, groups[i] - 1, 1] += weights[i] * sway[i]
+    return squares

@@ -10,13 +10,15 @@ from scipy.sparse.csgraph import connected_components
 from mixdash.inference.atlas import mbar
 from mixdash.inference.atlas.packing import Packed, add_log_weights, pack, tally, unpack
 from mixdash.inference.cautions import with_cautions
-from mixdash.inference.errors import CHAINS, leave_one_out
-from mixdash.inference.estimate import Posterior, Scale, Sums, make_result, posterior_from
+from mixdash.inference.distinct import groups_from
+from mixdash.inference.errors import CHAINS, PARTS, Count, leave_parts_out
+from mixdash.inference.estimate import Posterior, Scale, Sums, make_result, posterior_from, with_groups
 from mixdash.inference.fit import log_f1
 from mixdash.inference.predictive import fitted_density, typical
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Bools, Floats, Ints
 from mixdash.model.blocks import Hyper, standard_hyper
+from mixdash.model.gaps import Depths, count_groups, stacked
 from mixdash.model.identities import log_sum, mix_over_k
 from mixdash.model.priors import log_prior_k
 from mixdash.model.sample import Sample
@@ -36,6 +38,8 @@ class Anchor:
     hyper: Hyper
     log_v: Floats  # its chains visited h in proportion to V_h S_h
     partitions: Partitions
+    depths: Depths  # [partition, gap]
+    fewest_groups: int
     settled: bool
     repeat: int  # how many anchors were at the same settings before it
 
@@ -48,11 +52,16 @@ class Answer:
     hyper: Hyper
     sums: Sums
     posterior: Posterior
+    groups: Count
     doubts: list[str]
     linked: bool  # whether overlapping anchors lead from here to the centre
     scale: Scale
     within_h: Floats  # each draw's weight, over the largest of its h
     by_h: Floats  # what turns those into probabilities
+
+    @property
+    def error(self) -> float:
+        return max(self.posterior.error, float(self.groups.se.max()))
 
     def log_evidence(self, n: int) -> Floats:
         """log Σ_k π(k) f_k for each row of the sums, before the shift of the scale."""
@@ -63,31 +72,33 @@ class Answer:
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Each chain's draws are combined on their own, so the spread between chains includes MBAR's error."""
+    """Its errors come from leaving out chains, or quarters of them, as a run's do, and include MBAR's own."""
 
     sample: Sample
     anchors: tuple[Anchor, ...]  # the first is the centre
     scale: Scale  # for sums that make the centre's Σ_h V_h S_h equal 1
     packed: Packed
+    depths: Depths  # of the packed draws
     log_base: Floats  # minus the log of the density from which the draws came
+    sway: Floats  # see mbar.Pooled
     linked: Bools  # whether a path of overlapping anchors leads from each to the centre
     serial: str = field(default_factory=lambda: uuid.uuid4().hex)  # tells one state of an atlas from the next
 
     @classmethod
     def of(cls, sample: Sample, anchors: tuple[Anchor, ...], scale: Scale, work: Work) -> "Pool":
         partitions = Partitions.join([anchor.partitions for anchor in anchors])
-        [(packed, order)] = work.map(pack, [partitions])
-        h, chain = partitions.h[order], partitions.chain[order]
-        source = np.repeat(np.arange(len(anchors)), [len(anchor.partitions) for anchor in anchors])[order]
+        sizes = [len(anchor.partitions) for anchor in anchors]
+        quarter = np.concatenate([np.arange(size) // CHAINS * PARTS // size for size in sizes])
+        part = quarter * CHAINS + partitions.chain
+        [(packed, order)] = work.map(pack, [(partitions, part)])
+        h, source = partitions.h[order], np.repeat(np.arange(len(anchors)), sizes)[order]
         log_density = np.array(
             [add_log_weights(packed, a.hyper, _padded(a.log_v, h.max())[h - 1]) for a in anchors]
         )
-        tasks = [mbar.Draws(log_density[:, chain == c], source[chain == c]) for c in range(CHAINS)]
-        log_base, shared = np.empty(len(h)), np.zeros((len(anchors), len(anchors)))
-        for c, (log_d, overlap) in enumerate(work.map(mbar.solve, tasks)):
-            log_base[chain == c], shared = -log_d - np.log(CHAINS), shared + overlap / CHAINS
-        family = connected_components(shared > 2, directed=False)[1]
-        return cls(sample, anchors, scale, packed, log_base, family == family[0])
+        [(log_d, sway, shared)] = work.map(mbar.solve, [mbar.Draws(log_density, source, part[order])])
+        family = connected_components(shared > 2 * CHAINS, directed=False)[1]
+        depths = np.asfortranarray(stacked([anchor.depths for anchor in anchors])[order])
+        return cls(sample, anchors, scale, packed, depths, -log_d, sway, family == family[0])
 
     @property
     def settings(self) -> Settings:
@@ -95,11 +106,30 @@ class Pool:
 
     @cached_property
     def _counts(self) -> Ints:
-        return np.diff(self.packed.starts[::CHAINS])
+        return np.diff(self.packed.starts[::PARTS])
 
     @cached_property
     def _hypers(self) -> Floats:
         return np.array([anchor.hyper for anchor in self.anchors])
+
+    def _groups_at(self, separation: float) -> Ints:
+        h = np.repeat(np.arange(1, len(self._counts) + 1), self._counts)
+        return count_groups(self.anchors[0].fewest_groups, self.depths, h, separation)
+
+    @cached_property
+    def _own_groups(self) -> Ints:
+        return self._groups_at(self.settings.separation)
+
+    def _tallies(self, weights: Floats, tops: Floats, separation: float) -> tuple[Floats, Floats]:
+        """(sums of the weights [row, h - 1, groups - 1], sums of their squares [h - 1]); see `tally`.
+
+        A row that leaves out some draws also undoes, to first order, their sway on the anchors' constants.
+        """
+        groups = self._own_groups if separation == self.settings.separation else self._groups_at(separation)
+        sums = np.zeros((PARTS, len(tops), groups.max(), 2))
+        squares = tally(weights, self.sway, self.packed.starts, tops, groups, sums)
+        kept, swayed = np.moveaxis(leave_parts_out(sums.reshape(4, CHAINS, *sums.shape[1:])), -1, 0)
+        return kept * np.exp(np.clip((swayed - swayed[0]) / np.maximum(kept[0], 1e-300), -5, 5)), squares
 
     def distances(self, hyper: Hyper) -> Floats:
         return distances(self._hypers, hyper)
@@ -108,13 +138,13 @@ class Pool:
         hyper, seen = standard_hyper(self.sample, settings), self._counts > 0
         weights = add_log_weights(self.packed, hyper, self.log_base.copy())
         tops = np.full(len(seen), -np.inf)
-        tops[seen] = np.maximum.reduceat(weights, self.packed.starts[:-1:CHAINS][seen])
-        by_chain, squares = tally(weights, self.packed.starts, tops)
-        total = np.maximum(by_chain.sum(axis=0), 1e-300)
+        tops[seen] = np.maximum.reduceat(weights, self.packed.starts[:-1:PARTS][seen])
+        tallies, squares = self._tallies(weights, tops, settings.separation)
+        total = np.maximum(tallies[0].sum(axis=1), 1e-300)
         distances = self.distances(hyper)
         nearest = _nearest(distances)
         with np.errstate(divide="ignore"):
-            sums = self._with_unseen(np.log(leave_one_out(by_chain)) + tops, np.log(squares / total) + tops)
+            sums = self._with_unseen(np.log(tallies.sum(axis=2)) + tops, np.log(squares / total) + tops)
         posterior = posterior_from(
             sums, self.sample.n, hyper.alpha, log_prior_k(settings.prior, settings.kmax)
         )
@@ -122,21 +152,21 @@ class Pool:
         by_h = np.zeros(len(seen))
         by_h[: settings.kmax] = posterior.h[: len(seen)]
         by_h *= seen / total
-        doubts = self._doubts(
-            distances, float(squares @ by_h**2), by_h.max(), posterior.error, settings.precision
-        )
+        groups = groups_from(posterior, tallies, total**2 / np.maximum(squares, 1e-300))
+        error = max(posterior.error, float(groups.se.max()))
+        doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
         scale = replace(
             self.scale if self.linked[nearest] else Scale(), log_f1=log_f1(self.sample, settings, hyper)
         )
         return Answer(
-            settings, hyper, sums, posterior, doubts, bool(self.linked[nearest]), scale, weights, by_h
+            settings, hyper, sums, posterior, groups, doubts, bool(self.linked[nearest]), scale, weights, by_h
         )
 
     def result(self, answer: Answer) -> Result:
         result = make_result(
             self.sample.n, answer.settings, answer.sums, answer.posterior, answer.scale, answer.doubts
         )
-        return with_cautions(result, self.sample)
+        return with_cautions(with_groups(result, answer.groups), self.sample)
 
     def density(self, answer: Answer, x: Floats) -> Floats:
         """The posterior predictive density at `x`, in the data's units, from a few hundred typical draws."""
@@ -169,7 +199,7 @@ class Pool:
     ) -> list[str]:
         cure = "Sample at this prior, with fit or with an atlas around it."
         if distances.min() > 1:
-            return [f"The atlas sampled nowhere near this prior, which may favour unseen groupings. {cure}"]
+            return [f"The atlas sampled nowhere near this prior, which may favour unseen partitions. {cure}"]
         if not 0 < squares < 1 / FEWEST_DRAWS or heaviest > HEAVIEST_DRAW:
             effective = 1 / squares if squares else 0
             return [f"This answer rests on about {effective:,.0f} draws, or on a few heavy ones. {cure}"]

@@ -19,13 +19,14 @@ from mixdash.model.blocks import standard_hyper
 from mixdash.model.identities import log_sum
 from mixdash.model.priors import log_prior_k
 from mixdash.model.sample import Sample
-from mixdash.model.settings import RANGES, Settings
+from mixdash.model.settings import HYPERPARAMETERS, RANGES, Settings
 from mixdash.samplers.work import Work
 
 PRECISION = 0.01  # the default for an atlas's answers
 DRAWS = 224  # from each chain at each anchor
 MOST_ANCHORS = 44
 MOST_REPEATS = 3
+OF_THE_PRIOR = (*HYPERPARAMETERS, "prior")
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
 ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4)}
 PRIORS = ("poisson:1", "poisson:4", "geometric:0.1", "uniform")  # on k, from few components to many
@@ -60,11 +61,12 @@ def _sample_at(
     place = f"{np.array(sampler.hyper).round(6) + 0} {settings.prior} {settings.seed} {repeat}"
     run = sampler.warm_up(log_prior, zlib.crc32(place.encode()))
     budget = settings.max_seconds / 30 * (1 + repeat)
-    run = sampler.converge(run, log_prior, settings.precision, shortest=DRAWS, budget=budget)
+    run = sampler.converge(run, settings, shortest=DRAWS, budget=budget)
     kept = np.unique(np.linspace(0, len(run.record.visits) - 1, DRAWS).round().astype(int))
     partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
     settled = run.record.iterations >= 16 and run.settled(log_prior, settings.precision)
-    return run, Anchor(settings, run.hyper, run.log_v, partitions, settled, repeat)
+    depths = np.concatenate(run.record.surveyed.depths[kept, :, -1])
+    return run, Anchor(settings, run.hyper, run.log_v, partitions, depths, run.fewest_groups, settled, repeat)
 
 
 class Survey:
@@ -74,8 +76,7 @@ class Survey:
         """Sample at the centre alone."""
         run, anchor = _sample_at(sample, settings, 0, work, deadline)
         scale, log_s = scale_of(sample, settings, run, work), run.sums.log_s
-        shift = scale.shift + log_sum(log_s + run.log_v[: log_s.shape[1]])
-        scale = replace(scale, shift=shift[: 1 + CHAINS])  # a pool leaves out whole chains only
+        scale = replace(scale, shift=scale.shift + log_sum(log_s + run.log_v[: log_s.shape[1]]))
         self.pool = Pool.of(sample, (anchor,), scale, work)
         self._lock, self._spread = threading.Lock(), False
 
@@ -135,7 +136,9 @@ class Survey:
             self.add(chosen, work.part(done / rounds, (done + 1) / rounds), deadline)
 
     def _repeats(self, settings: Settings) -> int:
-        return max((a.repeat + 1 for a in self.pool.anchors if a.settings == settings), default=0)
+        """Anchors at the same prior would share their random stream, whatever else was asked of them."""
+        alike = (a for a in self.pool.anchors if all(a.settings[n] == settings[n] for n in OF_THE_PRIOR))
+        return max((anchor.repeat + 1 for anchor in alike), default=0)
 
 
 def in_batches(places: Sequence[Settings]) -> list[list[Settings]]:
@@ -145,7 +148,7 @@ def in_batches(places: Sequence[Settings]) -> list[list[Settings]]:
 
 def _doubted(task: tuple[Pool, list[Settings]]) -> list[tuple[float, Settings]]:
     pool, places = task
-    return [(answer.posterior.error, answer.settings) for answer in map(pool.answer, places) if answer.doubts]
+    return [(answer.error, answer.settings) for answer in map(pool.answer, places) if answer.doubts]
 
 
 def _weakest(pool: Pool, places: list[Settings], work: Work) -> list[Settings]:

@@ -1,5 +1,7 @@
 """Co-clustering, and the draw whose partition has the least expected Binder loss. Neither sees labels."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mixdash.inference.groups.chains import average
@@ -19,8 +21,12 @@ def representatives(atoms: Floats, most: int) -> Floats:
     return np.array([medians[X], count, medians[HALF]])
 
 
-def co_clustering(mixtures: Mixtures, atoms: Floats) -> tuple[Floats, Floats]:
-    """(P, standard error), where P[i, j] is the probability that values at atoms i and j share a component.
+def co_clustering(
+    mixtures: Mixtures,
+    atoms: Floats,
+    allocation: Callable[[Mixtures, Floats, Floats], Floats] = Mixtures.allocation,
+) -> tuple[Floats, Floats]:
+    """(P, standard error), where P[i, j] is the probability that values at atoms i and j go together.
 
     Given the parameters the allocations are independent, so P[i, j] = E Σ_c p(c | x_i) p(c | x_j).
     """
@@ -28,7 +34,7 @@ def co_clustering(mixtures: Mixtures, atoms: Floats) -> tuple[Floats, Floats]:
     totals = np.zeros((mixtures.chain.max() + 1, size, size))
     for chain, total in enumerate(totals):
         for _, batch in mixtures.take(mixtures.chain == chain).batches(size):
-            shares = batch.allocation(atoms[X], atoms[HALF]).reshape(-1, size)
+            shares = allocation(batch, atoms[X], atoms[HALF]).reshape(-1, size)
             shares[shares < 1e-100] = 0  # products that underflow are slow
             total += shares.T @ shares
     return average(totals, mixtures.chain)

@@ -1,39 +1,53 @@
 """Each group's share, centre and spread, with credible intervals."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from mixdash.inference.groups.chains import average, frequencies, median
 from mixdash.inference.groups.mixtures import Mixtures
-from mixdash.model.arrays import Floats, Ints
+from mixdash.model.arrays import Bools, Floats, Ints
 from mixdash.model.sample import Sample
 
 
+class GroupDraws(NamedTuple):
+    """One group in each draw, on the standardised scale. Centre and spread are NaN where it holds nothing."""
+
+    share: Floats
+    centre: Floats
+    spread: Floats
+    distinct: Bools
+
+
+def of_components(mixtures: Mixtures, members: Bools) -> GroupDraws:
+    """The mixture of the `members` [draw, component]: its weight, mean and standard deviation."""
+    weight = np.exp(mixtures.log_weight) * members
+    share = weight.sum(axis=1)
+    with np.errstate(invalid="ignore"):
+        weight /= share[:, None]
+    centre = (weight * mixtures.centre).sum(axis=1)
+    variance = (weight * (mixtures.sd**2 + (mixtures.centre - centre[:, None]) ** 2)).sum(axis=1)
+    return GroupDraws(share, centre, np.sqrt(variance), share > 0)
+
+
 def describe(
-    mixtures: Mixtures, group: Ints, sample: Sample, levels: tuple[float, float]
+    groups: Sequence[GroupDraws], chain: Ints, sample: Sample, levels: tuple[float, float]
 ) -> dict[str, Floats]:
     """Columns with one entry for each group, in the data's units.
 
-    In each draw a group is the mixture of the non-empty components that stand for it: its share is
-    their weight, and its centre and spread are that mixture's mean and standard deviation. A draw with
-    no such component gives a share of 0, and says nothing of centre or spread. Shares are posterior
-    means, so they sum to 1. Centres and spreads are medians, as their means need not exist.
+    Shares are posterior means, so they sum to 1. Centres and spreads are medians, as their means need
+    not exist.
     """
-    mixtures = mixtures.nonempty()
-    all_weights, rows = np.exp(mixtures.log_weight), []
-    for g in range(group.max() + 1):
-        weight = all_weights * (group == g)
-        share = weight.sum(axis=1)
-        present = share > 0
-        drawn, weight = mixtures.take(present), weight[present] / share[present, None]
-        centre = (weight * drawn.centre).sum(axis=1)
-        variance = (weight * (drawn.sd**2 + (drawn.centre - centre[:, None]) ** 2)).sum(axis=1)
-        centre, spread = sample.mean + sample.sd * centre, sample.sd * np.sqrt(variance)
-        probability, error = frequencies(present.astype(np.int64), 2, mixtures.chain)
-        share_totals = np.bincount(mixtures.chain, share).astype(float)
+    rows = []
+    for share, centre, spread, distinct in groups:
+        present = np.isfinite(centre)
+        centre, spread = sample.mean + sample.sd * centre[present], sample.sd * spread[present]
+        probability, error = frequencies(distinct.astype(np.int64), 2, chain)
         rows.append(
-            _summary("share", share, average(share_totals, mixtures.chain), levels)
-            | _summary("centre", centre, median(centre, drawn.chain), levels)
-            | _summary("spread", spread, median(spread, drawn.chain), levels)
+            _summary("share", share, average(np.bincount(chain, share).astype(float), chain), levels)
+            | _summary("centre", centre, median(centre, chain[present]), levels)
+            | _summary("spread", spread, median(spread, chain[present]), levels)
             | {"distinct": probability[1], "distinct_se": error[1]}
         )
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}

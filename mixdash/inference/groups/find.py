@@ -1,13 +1,16 @@
 """The steps from weighted partitions to `Groups`."""
 
+from functools import partial
+
 import numpy as np
 
 from mixdash.inference.groups.binder import co_clustering, pivot, representatives
 from mixdash.inference.groups.chains import frequencies
 from mixdash.inference.groups.density import band, mean_density
-from mixdash.inference.groups.describe import describe
+from mixdash.inference.groups.describe import describe, of_components
 from mixdash.inference.groups.grid import Curves, first_points, refine
 from mixdash.inference.groups.membership import match, match_claiming, membership
+from mixdash.inference.groups.merged import gaps_of, parting
 from mixdash.inference.groups.mixtures import BATCH, draw_mixtures, fitted_mixtures
 from mixdash.inference.groups.modes import count_modes
 from mixdash.inference.groups.record import Groups, along
@@ -15,6 +18,7 @@ from mixdash.inference.groups.resample import effective_draws, given_groups, res
 from mixdash.inference.predictive import predictive
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import standard_hyper
+from mixdash.model.gaps import ground_of
 from mixdash.model.identities import mix_over_k
 from mixdash.model.priors import log_prior_k
 from mixdash.model.sample import Sample
@@ -37,45 +41,63 @@ def find_groups(
     work: Work,
     *,
     groups: int | None = None,
+    merge: bool = False,
+    likeliest: int = 0,
 ) -> Groups:
     """Summarise partitions whose `weights` make them draws from the posterior under `settings`.
 
-    With `groups`, everything is conditional on that number of non-empty components.
+    With `merge` the parts are distinct groups, as many as is `likeliest`, and otherwise components.
+    With `groups`, everything is conditional on that number of them.
     """
     import pandas as pd
 
+    atoms, ground, counts = (
+        atoms_of(sample, settings.rounding),
+        ground_of(sample, settings.rounding),
+        partitions.h,
+    )
+    if merge:
+        gaps, counts = gaps_of(ground, partitions, settings.separation)
     if groups is not None:
         groups = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
-        weights = given_groups(partitions, weights, groups)
+        weights = given_groups(
+            partitions, weights, counts, groups, "group" if merge else "non-empty component"
+        )
     hyper, rng = standard_hyper(sample, settings), generator(settings.seed, 7)
     log_prior = log_prior_k(settings.prior, settings.kmax)
     _, k_given_h = mix_over_k(log_prior, sample.n, settings.alpha, int(partitions.h.max()))
     mean_k = (np.arange(1, settings.kmax + 1) @ k_given_h)[partitions.h - 1] @ weights
     drawn = resample(partitions, weights, int(np.clip(COMPONENTS / mean_k, FEWEST_DRAWS, MOST_DRAWS)), rng)
     mixtures = draw_mixtures(drawn, hyper, k_given_h, rng)
-    # A value that joined an empty component would make one group more than was asked for.
-    hosts = mixtures.nonempty() if groups else mixtures
     work.report(0.05)
 
-    atoms = atoms_of(sample, settings.rounding)
-    few = representatives(atoms, REPRESENTATIVES)
-    together, together_se = co_clustering(hosts, few)
-    centre, sd = pivot(fitted_mixtures(drawn, hyper), few, together, groups)
-    group = match(hosts, centre, sd)[0] if groups else match_claiming(hosts, centre, sd, atoms, few)
-    columns = describe(mixtures, group, sample, LEVELS)
+    few, filled = representatives(atoms, REPRESENTATIVES), mixtures.nonempty()
+    if merge:
+        shown = groups or (likeliest if likeliest in counts else int(np.bincount(counts, weights).argmax()))
+        parts = parting(ground, atoms, gaps[counts == shown], shown)
+        draws = parts.draws(drawn, filled, gaps_of(ground, drawn, settings.separation)[0], sample.n, rng)
+        together, together_se = co_clustering(filled, few, parts.allocation)
+        shares, landmarks = partial(parts.membership, filled), np.append(few[X], parts.spike_atoms)
+    else:
+        # A value that joined an empty component would make one part more than was asked for.
+        hosts = filled if groups else mixtures
+        together, together_se = co_clustering(hosts, few)
+        centre, sd = pivot(fitted_mixtures(drawn, hyper), few, together, groups)
+        part = match(hosts, centre, sd)[0] if groups else match_claiming(hosts, centre, sd, atoms, few)
+        draws = [of_components(filled, part == own) for own in range(part.max() + 1)]
+        shares, landmarks = partial(membership, hosts, part), few[X]
+    columns = describe(draws, mixtures.chain, sample, LEVELS)
     order = np.argsort(columns["centre"], kind="stable")
-    group = np.argsort(order)[group]
     work.report(0.25)
 
     density = predictive(drawn, sample.n, hyper, k_given_h)
 
     def evaluate(x: Floats) -> Curves:
         work.report(0.3)
-        return Curves(
-            x, *mean_density(density, x), *membership(hosts, group, x, np.interp(x, atoms[X], atoms[HALF]))
-        )
+        p, se = shares(x, np.interp(x, atoms[X], atoms[HALF]))
+        return Curves(x, *mean_density(density, x), p[:, order], se[:, order])
 
-    curves = refine(evaluate, first_points(few[X], atoms[X, 0], atoms[X, -1], density, mixtures))
+    curves = refine(evaluate, first_points(landmarks, atoms[X, 0], atoms[X, -1], density, mixtures))
     work.report(0.65)
     low, high = band(mixtures, curves.x, LEVELS)
     work.report(0.8)
@@ -102,6 +124,7 @@ def find_groups(
     work.report(1.0)
     return Groups(
         settings=settings,
+        merged=merge,
         table=pd.DataFrame(
             {"size": sizes} | {name: column[order] for name, column in columns.items()}, numbers
         ),
@@ -115,7 +138,9 @@ def find_groups(
             {"probability": modes_probability, "probability_se": modes_se},
             pd.RangeIndex(1, modes.max() + 1, name="modes"),
         ),
-        warnings=_warnings(partitions, weights, sizes, groups or len(sizes)),
+        warnings=_warnings(
+            partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
+        ),
         _values=sample.values,
         _positions=positions[atom_of_row],
     )
@@ -127,16 +152,16 @@ def _likeliest(curves: Floats, positions: Floats) -> Ints:
     return 1 + np.concatenate([along(curves, chunk).argmax(axis=1) for chunk in chunks])
 
 
-def _warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int) -> list[str]:
+def _warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int, noun: str) -> list[str]:
     warnings = []
     if not well_drawn(partitions, weights):
         warnings.append(
-            f"The groups rest on few draws (worth about {effective_draws(weights):.0f}) or on few chains, "
+            f"The {noun} rest on few draws (worth about {effective_draws(weights):.0f}) or on few chains, "
             "so they and their errors are rough. Ask for a finer precision."
         )
     if np.count_nonzero(sizes) < groups:
         warnings.append(
-            f"Only {np.count_nonzero(sizes)} of the {groups} groups can claim an observation: the rest "
-            "are nowhere the likeliest. Ask for fewer groups."
+            f"Only {np.count_nonzero(sizes)} of the {groups} {noun} can claim an observation: the rest "
+            "are nowhere the likeliest. Ask for fewer."
         )
     return warnings

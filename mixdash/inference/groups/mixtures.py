@@ -104,7 +104,7 @@ def draw_mixtures(
     h = partitions.h
     below = np.cumsum(k_given_h, axis=0)[:, h - 1]
     k = 1 + (below <= rng.random(len(h)) * below[-1]).sum(axis=0)
-    column, blocks = np.arange(k.max()), _padded(partitions, k.max())
+    column, blocks = np.arange(k.max()), padded(partitions, k.max())
 
     mean, tau, gamma, delta = block_posterior(blocks, hyper)
     # A tiny gamma gives an empty component a spread beyond any float; 1e100 is as flat.
@@ -117,13 +117,13 @@ def draw_mixtures(
 def fitted_mixtures(partitions: Partitions, hyper: Hyper) -> Mixtures:
     """Each partition's blocks at their posterior mean weight, centre and precision, with nothing drawn."""
     h = partitions.h
-    blocks = _padded(partitions, h.max())
+    blocks = padded(partitions, h.max())
     mean, _, gamma, delta = block_posterior(blocks, hyper)
     log_weight = np.log(hyper.alpha + blocks[..., SIZE])
     return Mixtures(log_weight, mean, np.sqrt(delta / gamma), h, h, partitions.chain).nonempty()
 
 
-def _padded(partitions: Partitions, columns: int) -> Floats:
+def padded(partitions: Partitions, columns: int) -> Floats:
     """[partition, block, (m, mean, ss)], filled up with empty blocks."""
     blocks = np.zeros((len(partitions), columns, 3))
     blocks[np.arange(columns) < partitions.h[:, None]] = partitions.blocks

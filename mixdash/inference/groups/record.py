@@ -14,22 +14,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Groups:
-    """Groups are numbered from 1 by centre. All is in the units of the values that the model saw.
+    """The distinct groups if `merged`, and otherwise the components of one summary partition.
 
+    They are numbered from 1 by centre. All is in the units of the values that the model saw.
     Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `CREDIBLE` of the posterior.
 
     - `table`: by group, its `size`, `share`, `centre` and `spread`, and the probability that it is
-      `distinct`, that is, has a component of its own.
+      `distinct`, that is, has a real gap on either side or, unmerged, a component of its own.
     - `labels`: each observation's group, in the order of the rows. `observations()` says how surely.
     - `density`: by `x` on an uneven grid, the predictive `density`, its error and a pointwise band.
     - `membership`: by `x` on the same grid, the probability of each group.
-    - `co_clustering`: by two representative values, the probability that they share a component.
+    - `co_clustering`: by two representative values, the probability that they go together.
     - `modes`: by number of modes of the mixture density, its `probability`.
     """
 
     CREDIBLE: ClassVar[float] = 0.9
 
     settings: Settings
+    merged: bool = False
     table: "pd.DataFrame"
     labels: Ints
     density: "pd.DataFrame"
@@ -64,7 +66,8 @@ class Groups:
         table = self.table
         # Centres need enough digits to tell an interval's ends apart, however far they are from 0.
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.nanmax(np.abs(table["centre"]) / (table["centre_high"] - table["centre_low"]))
+            ratios = (table["centre"].abs() / (table["centre_high"] - table["centre_low"])).to_numpy()
+        ratio = np.max(ratios, initial=0, where=np.isfinite(ratios))
         digits = 2 + int(np.log10(np.clip(ratio, 10, 1e13)))
         centres = dict.fromkeys(("centre", "centre_low", "centre_high"), f"{{:.{digits}g}}".format)
         shown = table[["size", "share", *centres, "spread", "distinct"]]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mixdash.model.arrays import Floats
+from mixdash.inference.headline import counted
+from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import MEAN, SIZE, SS
 from mixdash.samplers.partitions import Partitions
 
@@ -24,16 +25,15 @@ def well_drawn(partitions: Partitions, weights: Floats) -> bool:
     return effective_draws(weights) >= ENOUGH_DRAWS and chains >= ENOUGH_CHAINS
 
 
-def given_groups(partitions: Partitions, weights: Floats, groups: int) -> Floats:
-    """The weights of the posterior given that `groups` components are non-empty."""
-    available = [h for h in np.unique(partitions.h) if well_drawn(partitions, weights * (partitions.h == h))]
+def given_groups(partitions: Partitions, weights: Floats, counts: Ints, groups: int, noun: str) -> Floats:
+    """The weights of the posterior given that a draw's count, of whatever `noun` names, is `groups`."""
+    available = [own for own in np.unique(counts) if well_drawn(partitions, weights * (counts == own))]
     if groups not in available:
         choice = f"Choose one of {', '.join(map(str, available))}, or leave" if available else "Leave"
         raise ValueError(
-            f"Too few draws have exactly {groups} {'group' if groups == 1 else 'groups'} to describe them. "
-            f"{choice} groups unset."
+            f"Too few draws have exactly {counted(groups, noun)} to describe them. {choice} groups unset."
         )
-    weights = weights * (partitions.h == groups)
+    weights = weights * (counts == groups)
     return weights / weights.sum()
 
 

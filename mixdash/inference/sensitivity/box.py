@@ -5,46 +5,42 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from mixdash.inference.atlas.pool import Pool
 from mixdash.inference.atlas.survey import Survey, in_batches, scaled
-from mixdash.inference.errors import jackknife
+from mixdash.inference.errors import Count
 from mixdash.model.arrays import Floats
 from mixdash.model.settings import HYPERPARAMETERS, Settings, number
 from mixdash.samplers.work import Work
 
 STEPS = 12  # from the centre to an edge
 LARGEST_FACTOR = 100
-Place = tuple[int, ...]  # steps from the centre in each of HYPERPARAMETERS
-CENTRE: Place = (0,) * len(HYPERPARAMETERS)
+MOVED = ("alpha", "tau", "delta")  # together, over the whole box
+AXES = (*HYPERPARAMETERS, "separation")
+Place = tuple[int, ...]  # steps from the centre in each of AXES
+CENTRE: Place = (0,) * len(AXES)
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """What is kept of an answer. Rows are those of `leave_one_out`."""
+    """What is kept of an answer."""
 
-    rows: Floats  # [row, k - 1]: π(k | x)
-    se: Floats
-    log_evidence: Floats  # [row], up to a constant
+    k: Count
+    groups: Count
+    log_evidence: Floats  # for each row of the counts, up to a constant
     linked: bool  # whether the atlas can compare that evidence with its centre's
     reliable: bool
-
-    @property
-    def p(self) -> Floats:
-        return self.rows[0]
-
-    def lead_over(self, k: int) -> tuple[int, float, float]:
-        """The likeliest other k, how far its probability is ahead of that of `k`, and the error of that."""
-        rival = int(np.where(np.arange(len(self.p)) == k - 1, -1, self.p).argmax())
-        lead, error = jackknife(self.rows[:, rival] - self.rows[:, k - 1])
-        return rival + 1, float(lead), float(max(error, self.se[rival], self.se[k - 1]))
 
 
 def _points(task: tuple[Pool, Sequence[Settings]]) -> list[Point]:
     pool, places = task
     return [
-        Point(a.posterior.k_rows, a.posterior.k_se, a.log_evidence(pool.sample.n), a.linked, not a.doubts)
+        Point(
+            Count(a.posterior.k_rows, a.posterior.k_se),
+            a.groups,
+            a.log_evidence(pool.sample.n),
+            a.linked,
+            not a.doubts,
+        )
         for a in map(pool.answer, places)
     ]
 
@@ -57,13 +53,11 @@ def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]
 def places_over(names: Sequence[str], stride: int) -> list[Place]:
     """Every `stride`-th step in the named settings, the last varying fastest; the others stay put."""
     steps = itertools.product(range(-STEPS, STEPS + 1, stride), repeat=len(names))
-    return [
-        tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in HYPERPARAMETERS) for step in steps
-    ]
+    return [tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in AXES) for step in steps]
 
 
 class Box:
-    """Each setting moves by up to `factor`, except mu, which moves by up to the data's standard deviation."""
+    """Each setting moves by up to `factor`; for separation, its odds do, and mu by the data's sd."""
 
     def __init__(self, survey: Survey, centre: Settings, factor: float) -> None:
         self.survey, self.centre, self.factor = survey, centre, checked_factor(factor)
@@ -73,12 +67,15 @@ class Box:
     def value(self, name: str, step: float) -> float:
         if name == "mu":
             return self.centre.mu + self.survey.pool.sample.sd * step / STEPS
+        if name == "separation" and step:
+            raised = self.centre.separation * self.factor ** (step / STEPS)
+            return raised / (raised + (1 - self.centre.separation))
         return (
             scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name] if step else self.centre[name]
         )
 
     def settings(self, place: Place) -> Settings:
-        steps = zip(HYPERPARAMETERS, place, strict=True)
+        steps = zip(AXES, place, strict=True)
         return self.centre.replace(**{name: self.value(name, step) for name, step in steps if step})
 
     def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work, deadline: float) -> None:

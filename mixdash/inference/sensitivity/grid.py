@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mixdash.inference.fit import fit
-from mixdash.inference.result import Result
+from mixdash.inference.result import OF_GROUPS, Result
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
 from mixdash.samplers.work import Work
@@ -37,6 +37,7 @@ def tidy(results: Sequence[Result]) -> "pd.DataFrame":
     frames = []
     for result in results:
         frame = result.to_frame().filter(like="posterior").reset_index().assign(reliable=result.reliable)
+        frame = frame[[*frame.columns.drop(list(OF_GROUPS)), *OF_GROUPS]]
         frame.insert(0, "tau", result.settings.tau)
         frame.insert(1, "delta", result.settings.delta)
         frames.append(frame)

@@ -7,9 +7,9 @@ import numpy as np
 from mixdash.inference.atlas.survey import Survey
 from mixdash.inference.errors import jackknife
 from mixdash.inference.fit import deadline_of
-from mixdash.inference.sensitivity.box import STEPS, Box, places_over
+from mixdash.inference.sensitivity.box import AXES, STEPS, Box, places_over
 from mixdash.model.arrays import Bools, Floats
-from mixdash.model.settings import HYPERPARAMETERS, Settings
+from mixdash.model.settings import Settings
 from mixdash.samplers.work import Work
 
 STRIDE = 2
@@ -21,7 +21,8 @@ class Surface:
 
     x: Floats
     y: Floats
-    rows: Floats  # [row, y, x, k - 1]: π(k | x) for the rows of `leave_one_out`
+    rows: Floats  # [row, y, x, k - 1]: π(k | x) for the rows of `leave_parts_out`
+    group_rows: Floats  # likewise for the distinct groups
     log_evidence: Floats  # [row, y, x]; NaN where the atlas cannot link a prior to the others
     reliable: Bools
 
@@ -30,10 +31,11 @@ class Surface:
         """π(k | x) under the prior in the middle."""
         return self.rows[0, len(self.y) // 2, len(self.x) // 2]
 
-    def mode(self) -> tuple[Floats, Bools]:
-        """The most probable k, and where the runner-up is within the error of it."""
-        ranks = np.argsort(-np.pad(self.rows[0], ((0, 0), (0, 0), (0, 1))))[None, ..., :2]
-        pair = np.take_along_axis(np.pad(self.rows, ((0, 0),) * 3 + ((0, 1),)), ranks, -1)
+    def mode(self, groups: bool = False) -> tuple[Floats, Bools]:
+        """The most probable k, or number of groups, and where the runner-up is within the error of it."""
+        rows = np.pad(self.group_rows if groups else self.rows, ((0, 0),) * 3 + ((0, 1),))
+        ranks = np.argsort(-rows[0])[None, ..., :2]
+        pair = np.take_along_axis(rows, ranks, -1)
         lead, error = jackknife(pair[..., 0] - pair[..., 1])
         return (ranks[0, ..., 0] + 1).astype(np.float64), lead < 2 * error
 
@@ -51,8 +53,8 @@ class Surface:
 
 
 def surface(survey: Survey, settings: Settings, across: str, up: str, factor: float, work: Work) -> Surface:
-    if across == up or not {across, up} <= set(HYPERPARAMETERS):
-        raise ValueError(f"A map needs two different settings out of {', '.join(HYPERPARAMETERS)}.")
+    if across == up or not {across, up} <= set(AXES):
+        raise ValueError(f"A map needs two different settings out of {', '.join(AXES)}.")
     box = Box(survey, settings, factor)
     probes, cells = places_over([up, across], 4), places_over([up, across], STRIDE)
     box.cover(
@@ -66,7 +68,8 @@ def surface(survey: Survey, settings: Settings, across: str, up: str, factor: fl
     return Surface(
         np.array([box.value(across, step) for step in steps]),
         np.array([box.value(up, step) for step in steps]),
-        np.stack([point.rows for point in points], axis=1).reshape(-1, *shape, settings.kmax),
+        np.stack([point.k.rows for point in points], axis=1).reshape(-1, *shape, settings.kmax),
+        np.stack([point.groups.rows for point in points], axis=1).reshape(-1, *shape, settings.kmax),
         log_evidence.reshape(-1, *shape),
         np.reshape([point.reliable for point in points], shape),
     )

@@ -12,8 +12,11 @@ import numpy as np
 
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import Hyper
+from mixdash.model.gaps import Depths, Ground, find_gaps, ground_of
 from mixdash.model.jit import inner, kernel
+from mixdash.model.sample import Sample
 from mixdash.samplers.atoms import aligned
+from mixdash.samplers.jump.far import Subsets, new_subsets, place_far
 from mixdash.samplers.jump.gibbs import draw_mixture, draw_partition
 from mixdash.samplers.jump.mixture import (
     SPARE,
@@ -104,20 +107,45 @@ def _log_prior_mass(target: Target, parts: Floats, k: int) -> float:
     return total
 
 
+@inner
+def _redraw(
+    rng: np.random.Generator,
+    plan: Plan,
+    mixture: Mixture,
+    k: int,
+    blocks: Floats,
+    spare: Floats,
+    room: Subsets,
+) -> int:
+    """A partition given the mixture, in which the r farthest values, if any, are then placed anew."""
+    far, r = plan.far, 0
+    chance = rng.random() if len(far) else 0.0
+    while r < len(far) and plan.far_chances[r] <= chance:
+        r += 1
+    pages, more = (plan.near, far[r:]) if r else (plan.pages, far[:0])
+    h = draw_partition(rng, pages, more, mixture, k, plan.exact, blocks)
+    for i in range(r):  # for the value before it was rounded
+        draw_partition(rng, far[i : i + 1], far[:0], mixture, k, False, spare)
+        copy_rows(spare, room.blocks, 1, 1 << i)
+    return place_far(rng, plan.target.hyper, plan.log_v, blocks, h, r, room) if r else h
+
+
 @kernel
 def _iterate(
     rng: np.random.Generator,
     plan: Plan,
     mixture: Mixture,
     scratch: Scratch,
+    room: Subsets,
+    spare: Floats,
     before: Floats,
     blocks: Floats,
     h: int,
-    thin: int,
+    every: int,
     saved: Floats,
     trace: Ints,
 ) -> tuple[int, int, float]:
-    """Fill `trace` with h, and `saved` with the blocks of every `thin`-th iteration.
+    """Fill `trace` with h, and `saved` with the blocks of every `every`-th iteration.
 
     Returns the rows saved, how often the exact likelihood undid the moves, and the last mixture's height.
     """
@@ -140,9 +168,9 @@ def _iterate(
         ):
             k, undone = k_before, undone + 1
             copy_rows(before, mixture.parts, k, 0)
-        h = draw_partition(rng, plan.pages, mixture, k, plan.exact, blocks)
+        h = _redraw(rng, plan, mixture, k, blocks, spare, room)
         trace[iteration] = h
-        if (iteration + 1) % thin == 0:
+        if (iteration + 1) % every == 0:
             copy_rows(blocks, saved, h, rows)
             rows += h
     return rows, undone, exact_fit(plan.pages, mixture, k) + _log_prior_mass(plan.target, mixture.parts, k)
@@ -164,13 +192,18 @@ def log_likelihoods(pages: Floats, mixture: Mixture, mixtures: Floats) -> Floats
 
 @dataclass(frozen=True)
 class Stretch:
-    """A task: go on from the partition `blocks`, for `cells` runs of `thin` iterations."""
+    """A task: go on from the partition `blocks`, for `cells` runs of `thin` iterations.
+
+    With a `ground`, `searches` draws of each cell are searched for gaps.
+    """
 
     plan: Plan
     blocks: Floats
     cells: int
     thin: int
     stream: tuple[int, ...]  # the seed, and which stretch of which chain this is
+    ground: Ground | None = None
+    searches: int = 1
 
 
 @dataclass(frozen=True)
@@ -178,6 +211,7 @@ class Walked:
     blocks: Floats  # the last partition
     trace: Ints  # [cell, iteration]: h
     saved: Floats  # the blocks of each cell's last partition
+    depths: Depths  # [cell, search, gap]
     undone: int
     height: float  # roughly, the log posterior mass of the mode that the chain is in
 
@@ -196,13 +230,22 @@ def advance(stretch: Stretch) -> Walked:
     )
     blocks, h = np.empty((kmax, 3)), len(stretch.blocks)
     blocks[:h] = stretch.blocks
-    saved, trace = np.empty((stretch.cells * hmax, 3)), np.empty(stretch.cells * stretch.thin, np.int64)
+    cells, searches, every = stretch.cells, stretch.searches, stretch.thin // stretch.searches
+    saved, trace = np.empty((cells * searches * hmax, 3)), np.empty(cells * stretch.thin, np.int64)
     rng, before = generator(*stretch.stream), np.empty_like(mixture.parts)
+    room, spare = new_subsets(len(plan.far), hmax), np.empty_like(blocks)
     rows, undone, height = _iterate(
-        rng, plan, mixture, scratch, before, blocks, h, stretch.thin, saved, trace
+        rng, plan, mixture, scratch, room, spare, before, blocks, h, every, saved, trace
     )
+    saved, sizes = saved[:rows], trace[every - 1 :: every]
+    depths = find_gaps(stretch.ground, saved, sizes)[0] if stretch.ground else np.zeros((0, 0), np.float32)
     return Walked(
-        blocks[: trace[-1]].copy(), trace.reshape(stretch.cells, -1), saved[:rows].copy(), undone, height
+        blocks[: trace[-1]].copy(),
+        trace.reshape(cells, -1),
+        saved[np.repeat(np.arange(len(sizes)) % searches == searches - 1, sizes)],
+        depths.reshape(cells, searches, depths.shape[1]),
+        undone,
+        height,
     )
 
 
@@ -211,5 +254,6 @@ def compile_kernels(_: None) -> None:
     if not _iterate.signatures:  # type: ignore[attr-defined]
         layout = lay_out(np.array([[-1.0, 1.0], [1.0, 1.0], [0.0, 0.0]]), FIRST_BINS)
         plan = make_plan(layout, Hyper(1.0, 0.0, 1.0, 1.0, 1.0), np.zeros(1))
-        advance(Stretch(plan, np.array([[2.0, 0.0, 2.0]]), 1, 1, (0,)))
+        ground = ground_of(Sample(np.arange(2.0)), None)
+        advance(Stretch(plan, np.array([[2.0, 0.0, 2.0]]), 1, 1, (0,), ground))
         log_likelihoods(layout.pages, new_mixture(1, layout.pages.shape[2]), np.ones((1, 1, 3)))

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixdash.model.arrays import Floats
+from mixdash.model.gaps import Ground, stacked
 from mixdash.samplers.jump.chain import Stretch, advance
 from mixdash.samplers.jump.plan import Plan
+from mixdash.samplers.jump.surveyed import Surveyed
 from mixdash.samplers.partitions import Partitions
 from mixdash.samplers.work import Work
 
@@ -20,6 +22,7 @@ class Record:
     thin: int
     visits: Floats  # [cell, chain, h - 1]: iterations spent at h, up to the largest h seen
     partitions: Partitions  # the last one of each cell, in the order [cell, chain]
+    surveyed: Surveyed
 
     @property
     def iterations(self) -> int:
@@ -30,7 +33,9 @@ class Record:
         if cells <= 0:
             return self
         kept = np.arange(cells * self.visits.shape[1], len(self.partitions))
-        return Record(self.thin, self.visits[cells:], self.partitions.take(kept))
+        return Record(
+            self.thin, self.visits[cells:], self.partitions.take(kept), self.surveyed.without_first(cells)
+        )
 
     def followed_by(self, later: "Record") -> "Record":
         visits = np.zeros(
@@ -38,14 +43,16 @@ class Record:
         )
         visits[: len(self.visits), :, : self.visits.shape[2]] = self.visits
         visits[len(self.visits) :, :, : later.visits.shape[2]] = later.visits
-        record = Record(self.thin, visits, Partitions.join([self.partitions, later.partitions]))
+        partitions = Partitions.join([self.partitions, later.partitions])
+        record = Record(self.thin, visits, partitions, self.surveyed.followed_by(later.surveyed))
         while len(record.visits) > MOST_CELLS:
             record = record.without_first(len(record.visits) % 2)._in_pairs()
         return record
 
     def _in_pairs(self) -> "Record":
         second = np.arange(len(self.partitions)) // self.visits.shape[1] % 2 == 1
-        return Record(2 * self.thin, self.visits[::2] + self.visits[1::2], self.partitions.take(second))
+        visits = self.visits[::2] + self.visits[1::2]
+        return Record(2 * self.thin, visits, self.partitions.take(second), self.surveyed.in_pairs())
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +65,15 @@ class Ensemble:
     undone: float = 0.0  # in the last stretch, the share of iterations whose moves the exact likelihood undid
     heights: tuple[float, ...] = ()
 
-    def advanced(self, plan: Plan, cells: int, thin: int, work: Work) -> tuple["Ensemble", Record]:
+    def advanced(
+        self, plan: Plan, cells: int, thin: int, work: Work, ground: Ground | None = None, searches: int = 1
+    ) -> tuple["Ensemble", Record]:
+        """The arguments are those of a Stretch."""
         chains = len(self.states)
         walks = work.map(
             advance,
             [
-                Stretch(plan, state, cells, thin, (self.seed, self.stretches, c))
+                Stretch(plan, state, cells, thin, (self.seed, self.stretches, c), ground, searches)
                 for c, state in enumerate(self.states)
             ],
         )
@@ -76,8 +86,16 @@ class Ensemble:
             trace[:, :, -1].ravel(),
             np.repeat(np.arange(chains), cells),
         )
+        every = thin // searches
+        surveyed = Surveyed(
+            trace[:, :, every - 1 :: every].swapaxes(0, 1).copy(),
+            stacked([walk.depths[None] for walk in walks]).swapaxes(0, 1),
+        )
         record = Record(
-            thin, visits.reshape(cells, chains, top).astype(float), by_chain.take(np.argsort(cell.ravel()))
+            thin,
+            visits.reshape(cells, chains, top).astype(float),
+            by_chain.take(np.argsort(cell.ravel())),
+            surveyed,
         )
         undone = sum(walk.undone for walk in walks) / trace.size
         heights = tuple(walk.height for walk in walks)

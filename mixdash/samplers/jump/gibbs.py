@@ -114,19 +114,26 @@ def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k:
 
 @inner
 def draw_partition(
-    rng: np.random.Generator, pages: Floats, mixture: Mixture, k: int, filled: bool, blocks: Floats
+    rng: np.random.Generator,
+    pages: Floats,
+    more: Floats,
+    mixture: Mixture,
+    k: int,
+    filled: bool,
+    blocks: Floats,
 ) -> int:
-    """Allocate every point, write the non-empty blocks and return their number.
+    """Allocate every point of `pages` and `more`, write the non-empty blocks and return their number.
 
-    `filled` says that the mixture's columns already belong to the one page that there is.
+    `filled` says that the mixture's columns already belong to the first page.
     """
     for j in range(k):
         blocks[j, SIZE] = blocks[j, MEAN] = blocks[j, SS] = 0.0
     keep(mixture, k, 1.0)
-    for page in range(len(pages)):
-        for j in range(0 if filled else k):
-            fill(pages[page], mixture, j)
-        _allocate_page(rng, pages[page], mixture, k, blocks)
+    for page in range(len(pages) + len(more)):
+        atoms = pages[page] if page < len(pages) else more[page - len(pages)]
+        for j in range(0 if filled and page == 0 else k):
+            fill(atoms, mixture, j)
+        _allocate_page(rng, atoms, mixture, k, blocks)
     h = 0
     for j in range(k):
         m, total, squares = blocks[j, SIZE], blocks[j, MEAN], blocks[j, SS]

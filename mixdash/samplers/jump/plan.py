@@ -9,7 +9,9 @@ from scipy.special import gammaln
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import Hyper
 from mixdash.model.identities import mix_over_k
-from mixdash.samplers.atoms import COUNT, HALF, condense, pages_of
+from mixdash.samplers.atoms import COUNT, HALF, X, condense, pages_of
+from mixdash.samplers.clumps import clump_borders
+from mixdash.samplers.jump.far import SHARE, chances_of_redrawing, far_values
 from mixdash.samplers.jump.mixture import Target
 
 SPLIT, MERGE, BIRTH, DEATH, NEWTON = range(5)
@@ -25,6 +27,8 @@ class Layout(NamedTuple):
     pages: Floats
     stand_in: Floats  # the atoms that the moves see
     exact: bool  # whether those are the data themselves
+    far: Floats  # a page for each far value, farthest first
+    near: Floats  # the pages without them
 
 
 class Plan(NamedTuple):
@@ -35,6 +39,10 @@ class Plan(NamedTuple):
     exact: bool
     menu: Ints  # each move is one of these, picked at random
     moves: int
+    far: Floats
+    near: Floats
+    far_chances: Floats
+    log_v: Floats  # [h - 1]: a partition has V_h times the weights of its blocks
 
 
 def _work(atoms: Floats) -> float:
@@ -46,11 +54,14 @@ def _work(atoms: Floats) -> float:
 def lay_out(atoms: Floats, bins: int) -> Layout:
     """With a stand-in of `bins` intervals, unless it would save less than half the work."""
     n = int(atoms[COUNT].sum())
-    if _work(atoms) <= 2 * bins * INTERVAL_COST:
-        pages = pages_of(atoms, atoms.shape[1])
-        return Layout(n, pages, pages[0], True)
-    stand_in = condense(atoms, bins)
-    return Layout(n, pages_of(atoms, PAGE), pages_of(stand_in, stand_in.shape[1])[0], False)
+    exact, far = _work(atoms) <= 2 * bins * INTERVAL_COST, far_values(atoms)
+    pages = pages_of(atoms, atoms.shape[1] if exact else PAGE)
+    stand_in = atoms if exact else condense(atoms, bins, clump_borders(atoms))
+    near = pages.copy() if far.size else pages
+    for x, _, half in far.T:
+        page, at = np.argwhere((near[:, X] == x) & (near[:, HALF] == half) & (near[:, COUNT] > 0))[0]
+        near[page, COUNT, at] -= 1
+    return Layout(n, pages, pages_of(stand_in, stand_in.shape[1])[0], exact, far.T[:, :, None].copy(), near)
 
 
 def _microseconds(layout: Layout | Plan, n: float, k: float) -> tuple[float, float]:
@@ -62,7 +73,12 @@ def _microseconds(layout: Layout | Plan, n: float, k: float) -> tuple[float, flo
 
 def iteration_seconds(plan: Plan, k: float) -> float:
     gibbs, move = _microseconds(plan, plan.target.n, k)
-    return 1e-6 * (gibbs + plan.moves * move)
+    return 1e-6 * (gibbs + plan.moves * move) * (1 + SHARE * bool(len(plan.far)))
+
+
+def search_seconds(h: float) -> float:
+    """What it costs to search a partition for gaps."""
+    return 1e-6 * h * (0.2 + 0.06 * h)
 
 
 def _menu(n: int) -> Ints:
@@ -81,9 +97,10 @@ def log_order(hyper: Hyper, kmax: int) -> Floats:
 def make_plan(layout: Layout, hyper: Hyper, log_weight: Floats) -> Plan:
     """A plan for the posterior under prior weights exp(`log_weight`) on k, which must all be positive."""
     kmax = len(log_weight)
-    _, k_given_h = mix_over_k(log_weight, layout.n, hyper.alpha, min(layout.n, kmax))
+    log_v, k_given_h = mix_over_k(log_weight, layout.n, hyper.alpha, min(layout.n, kmax))
     cumulative = np.cumsum(k_given_h.T, axis=1)
     gibbs, move = _microseconds(layout, layout.n, 4)
+    moves = int(np.clip(gibbs / move, 13, 2000))
     return Plan(
         Target(
             hyper, float(layout.n), np.pad(log_weight + log_order(hyper, kmax), 1, constant_values=-np.inf)
@@ -93,5 +110,9 @@ def make_plan(layout: Layout, hyper: Hyper, log_weight: Floats) -> Plan:
         layout.stand_in,
         layout.exact,
         _menu(layout.n),
-        int(np.clip(gibbs / move, 13, 2000)),
+        moves,
+        layout.far,
+        layout.near,
+        chances_of_redrawing(len(layout.far), gibbs + moves * move),
+        np.array(log_v),
     )

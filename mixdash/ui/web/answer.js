@@ -4,15 +4,27 @@ import { make, setText } from "./dom.js";
 import { Plot } from "./plot.js";
 
 const part = (area, ...children) => make("div", { className: `mixdash-${area}` }, ...children);
-const KEY = "Bars: how probable each number is, given the data. Dots: before the data.";
+const BARS = "Bars: how probable each number is, given the data.";
+const VIEWS = {
+  k: {
+    label: "Components",
+    title: "The bell curves in the mixture, k.",
+    key: `${BARS} Dots: before the data. Dashes: the most that any data could give.`,
+  },
+  nonempty: {
+    label: "Non-empty",
+    title: "A component of the model may hold none of the values. This counts only those that hold some.",
+    key: `${BARS} Dots: before the data.`,
+  },
+  groups: { label: "Groups", title: "Components are one group unless a real gap parts them.", key: BARS },
+};
 
 export class Answer {
-  constructor({ change, pin, view }) {
+  constructor({ change, pin, view, takeLogs }) {
     this.sentence = make("p", { className: "mixdash-sentence", role: "status" });
     this.status = make("span", { className: "mixdash-status" });
     this.progress = make("progress", { max: 1, ariaLabel: "Sampling" });
-    this.views = ["All components", "Non-empty ones"].map((label, index) => make("button", { onclick: () => view(index === 1) }, label));
-    this.views[1].title = "A component of the model may hold none of the values. This counts only those that hold some.";
+    this.views = Object.entries(VIEWS).map(([value, { label, title }]) => make("button", { value, title, onclick: () => view(value) }, label));
     this.pin = make("button", { title: "Keep this answer on the charts, to compare others with", onclick: () => pin(!this.live.pinned) });
     this.pinned = make("small", { className: "mixdash-pinned" });
     this.key = make("small");
@@ -20,9 +32,10 @@ export class Answer {
     this.density = new Plot("density");
     this.warnings = part("warnings");
     this.cure = make("button", { className: "mixdash-primary", onclick: () => change("rounding", "auto") });
+    this.logs = make("button", { className: "mixdash-primary", onclick: takeLogs }, "Take logs");
     this.caption = make("small");
     this.table = make("table");
-    const fitted = make("small", {}, "Bars: the data. Line: a blend of bell curves, one for each group.");
+    const fitted = make("small", {}, "Bars: the data. Line: a blend of bell curves, one for each component.");
     this.parts = [
       part("head", make("h1", {}, "How many groups are in my data?"), this.sentence, make("small", {}, this.status, this.progress)),
       part("posterior", part("row", part("switch", ...this.views), this.pin), this.posterior.root, this.key, this.pinned),
@@ -36,14 +49,15 @@ export class Answer {
   show(live) {
     const before = this.live;
     this.live = live;
-    this.views.forEach((button, index) => button.setAttribute("aria-pressed", live.nonempty === (index === 1)));
-    setText(this.key, live.nonempty ? KEY : `${KEY} Dashes: the most that any data could give.`);
-    setText(this.pin, live.pinned ? "Unpin" : "Pin to compare");
+    for (const button of this.views) button.setAttribute("aria-pressed", live.count === button.value);
+    setText(this.key, VIEWS[live.count].key);
+    setText(this.pin, live.pinned ? "Unpin" : "Pin");
+    this.pin.ariaLabel = live.pinned ? "Unpin" : "Pin to compare";
     setText(this.pinned, live.pinned ? `Pinned: ${live.pinned}` : "");
     setText(this.cure, live.rounding ?? "");
     if (String([before?.warnings, before?.rounding]) === String([live.warnings, live.rounding])) return;
     const notes = live.warnings.map((warning) => make("p", { className: "mixdash-warning" }, warning));
-    this.warnings.replaceChildren(...notes, ...(live.rounding ? [this.cure] : []));
+    this.warnings.replaceChildren(...notes, ...(live.rounding ? [this.cure] : []), ...(live.logs ? [this.logs] : []));
   }
 
   // At most once for each of the screen's frames, however many inputs arrive.

@@ -15,10 +15,11 @@ function nearest(ticks, value) {
 const MEANINGS = {
   alpha(values, data) {
     const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
-    return `The smaller of two groups holds ${share < 0.01 ? "under 1" : `about ${Math.round(100 * share)}`}%.`;
+    return `The smaller of two components holds ${share < 0.01 ? "under 1" : `about ${Math.round(100 * share)}`}%.`;
   },
   tau: (values, data) => `Centres lie about ${short(data.spreadScale * Math.sqrt(values.delta / values.tau))} from the middle.`,
-  delta: (values, data) => `A group's standard deviation is about ${short(data.spreadScale * Math.sqrt(values.delta))}.`,
+  delta: (values, data) => `Its standard deviation is about ${short(data.spreadScale * Math.sqrt(values.delta))}.`,
+  separation: (values) => `The density must dip by ${Math.round(100 * values.separation)}% of the lower peak.`,
 };
 
 class Field {
@@ -64,7 +65,7 @@ class Slider {
     this.mark.style.setProperty("--at", nearest(this.ticks, usual) / (this.ticks.length - 1));
     Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(usual)}` });
     this.field.show(value);
-    setText(this.meaning, data.spreadScale || this.name === "alpha" ? MEANINGS[this.name](values, data) : "");
+    setText(this.meaning, data.spreadScale || !["tau", "delta"].includes(this.name) ? MEANINGS[this.name](values, data) : "");
   }
 }
 
@@ -104,8 +105,9 @@ export class Controls {
       { className: "mixdash-controls" },
       make("div", { className: "mixdash-data" }, make("div", { className: "mixdash-row" }, make("h3", {}, "The data"), this.other), this.about),
       make("div", {}, make("h3", {}, "Your prior"), make("small", {}, INVITATION)),
-      ...this.sliders.map((slider) => slider.root),
+      ...this.sliders.slice(0, -1).map((slider) => slider.root),
       this.prior.root,
+      make("div", { className: "mixdash-separation" }, this.sliders.at(-1).root),
       this.notices,
       make("details", {}, make("summary", {}, "More settings"), ...rows),
     );

@@ -40,8 +40,9 @@ class Panel {
       slide: (name, value, tick) => this.slide(name, value, tick),
       reach: (slider) => this.data.live?.sweep && slider !== (this.wishes.slider ?? this.data.live.sweep.slider) && wish({ slider }),
       release: () => this.unsent && this.send(),
-      view: (nonempty) => wish({ nonempty }),
+      view: (count) => wish({ count }),
       pin: (on) => wish({ pin: { on, id: unique() } }),
+      takeLogs: () => this.trigger("logs", true),
       changeData: () => this.trigger("leave", true),
     };
     this.controls = new Controls(data, actions);
