@@ -19,7 +19,7 @@ lint: .venv/ready-dev
 	$(BIN)/lint-imports
 
 bench: .venv/ready-dev browser
-	for name in groups sampler atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in groups counting sampler atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

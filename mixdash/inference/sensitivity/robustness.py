@@ -52,12 +52,14 @@ def robustness(survey: Survey, settings: Settings, factor: float, work: Work, de
     inside, priors = _search_extremes(box, work), points_at(survey.pool, others, work)
     coarse = box.at(places_over(MOVED, STRIDE), work)
     of_k = _findings(box, "k", coarse, inside, {name: lines[name] for name in HYPERPARAMETERS})
+    of_groups = _findings(box, "groups", coarse, inside, lines)
+    influences = {"groups": of_groups["groups_influence"], "components": of_k["influence"]}
     return Robustness(
         settings=settings,
         factor=box.factor,
         **of_k,
-        **_findings(box, "groups", coarse, inside, lines),
-        verdict=verdict(box, inside, priors[1:], lines["separation"], of_k["influence"], not doubts),
+        **of_groups,
+        verdict=verdict(box, inside, priors[1:], lines["separation"], influences, not doubts),
         reliable=not doubts,
         warnings=doubts + cautions(survey.pool.sample, settings, box.seen[CENTRE].k.p),
         curves=_tidy(

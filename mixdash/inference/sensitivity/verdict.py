@@ -10,6 +10,8 @@ from mixdash.inference.headline import counted
 from mixdash.inference.sensitivity.box import CENTRE, MOVED, STEPS, Box, Point
 from mixdash.inference.sensitivity.lines import CLEAR
 
+Influence = dict[str, dict[str, Any]]
+
 
 def modes(centre: Count, others: Sequence[Count]) -> tuple[int, int]:
     """The smallest and the largest count that leads at the centre, or clearly somewhere else."""
@@ -30,13 +32,13 @@ def _leading(centre: Count, others: Sequence[Count], noun: str) -> str:
     return f"{low} to {high} {noun}s" if low < high else counted(low, noun)
 
 
-def _cause(influence: dict[str, dict[str, Any]]) -> str:
+def _cause(influence: Influence, noun: str) -> str:
     (first, top), (second, next_) = [item for item in influence.items() if item[0] in MOVED][:2]
     if not top["clear"] or top["moved"] < 0.02:
-        return "none of the three moves the components much"
+        return f"none of the three moves the {noun} much"
     if top["moved"] - next_["moved"] < 2 * np.hypot(top["moved_se"], next_["moved_se"]):
-        return f"{first} and {second} move the components most"
-    return f"{first} moves the components most"
+        return f"{first} and {second} move the {noun} most"
+    return f"{first} moves the {noun} most"
 
 
 def verdict(
@@ -44,7 +46,7 @@ def verdict(
     inside: list[Point],
     priors: list[Point],
     separations: list[Point],
-    influence: dict[str, dict[str, Any]],
+    influences: dict[str, Influence],
     reliable: bool,
 ) -> str:
     """`priors` are under the other priors on k."""
@@ -55,10 +57,11 @@ def verdict(
         return f"{groups} and {_leading(centre.k, [point.k for point in points], 'component')}"
 
     low, high = (box.value("separation", step) for step in (-STEPS, STEPS))
+    causes = ", and ".join(_cause(influence, noun) for noun, influence in influences.items())
     unsure = f" ({len(priors) - len(sound)} of them only roughly)" * (len(sound) < len(priors))
     return (
         f"{'Most likely' if reliable else 'Provisionally'} {both(inside)} at the {len(inside)} priors tried "
-        f"with alpha, tau and delta within a factor of {box.factor:g} of yours; {_cause(influence)}. "
+        f"with alpha, tau and delta within a factor of {box.factor:g} of yours; {causes}. "
         f"Over your prior on k and {len(priors)} others{unsure}: {both(priors)}. "
         f"At separations from {low:.2g} to {high:.2g}: "
         f"{_leading(centre.groups, [point.groups for point in separations], 'distinct group')}."
