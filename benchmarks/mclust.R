@@ -5,6 +5,5 @@ best <- function(table) as.integer(rownames(table)[which.max(apply(table, 1, max
 for (line in readLines(commandArgs(TRUE)[1])) {
   set.seed(0)
   x <- scan(text = line, quiet = TRUE)
-  bic <- mclustBIC(x, G = 1:12, verbose = FALSE)
-  cat(best(bic), best(mclustICL(data = x, G = 1:12, x = bic, verbose = FALSE)), "\n")
+  cat(best(mclustBIC(x, G = 1:12, verbose = FALSE)), best(mclustICL(x, G = 1:12, verbose = FALSE)), "\n")
 }

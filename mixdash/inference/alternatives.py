@@ -5,11 +5,11 @@ milliseconds at any n, and only decides whether to suggest another analysis.
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtr, pdtr
 
-from mixdash.inference.cache import remembered
 from mixdash.model.arrays import Floats
 from mixdash.model.identities import normalise
 from mixdash.model.sample import Sample
@@ -25,6 +25,10 @@ class Alternatives(NamedTuple):
 
     logs: int = 0
     counts: int = 0
+
+
+# For as long as the sample lives, since every query of an atlas asks.
+_found: WeakKeyDictionary[Sample, Alternatives] = WeakKeyDictionary()
 
 
 def _histogram(sample: Sample) -> tuple[Floats, Floats]:
@@ -88,5 +92,6 @@ def simpler_than(sample: Sample, posterior_nonempty: Floats) -> Alternatives:
     needed = int(posterior_nonempty.argmax()) + 1
     if needed == 1:
         return Alternatives()
-    found = remembered(("alternatives", sample.digest), lambda: _compare(sample))
-    return Alternatives(*(size * (size < needed) for size in found))
+    if sample not in _found:
+        _found[sample] = _compare(sample)
+    return Alternatives(*(size * (size < needed) for size in _found[sample]))

@@ -13,8 +13,11 @@ PARTS = 4 * CHAINS  # the quarters of each
 
 def leave_one_out(totals: Floats) -> Floats:
     """From one row for each chain: the sum over all chains, then the sums without each one in turn."""
-    keep = np.vstack([np.ones(len(totals)), 1 - np.eye(len(totals))])
-    return np.tensordot(keep, totals, 1)  # subtracting from the whole would cancel where one chain dominates
+    # Those before plus those after: subtracting from the whole would cancel where one chain dominates.
+    rows, before = np.zeros((len(totals) + 1, *totals.shape[1:])), np.cumsum(totals, axis=0)
+    rows[:-1] = np.cumsum(totals[::-1], axis=0)[::-1]
+    rows[2:] += before[:-1]
+    return rows
 
 
 def leave_parts_out(totals: Floats) -> Floats:
