@@ -10,7 +10,7 @@ run: .venv/ready
 
 test: .venv/ready-dev browser
 	$(BIN)/python -m mixdash.ui.preparation
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

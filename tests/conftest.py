@@ -10,6 +10,11 @@ settings.load_profile("seeded")
 threadpool_limits(1, "blas")
 
 
+def pytest_collection_modifyitems(items):
+    """The dashboard's files take longest, so they start first and no worker is left alone with one."""
+    items.sort(key=lambda item: item.path.parent.name != "ui")
+
+
 @pytest.fixture(scope="session")
 def galaxy():
     return np.asarray(mixdash.read("example:galaxy"))

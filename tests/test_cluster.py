@@ -59,7 +59,7 @@ def test_a_worker_lost_midway_changes_nothing(client, galaxy):
 
     before = set(client.nthreads())
     there, here = both_ways(
-        lambda **more: mixdash.fit(galaxy, **PAPER, precision=0.003, **more), client, progress=sabotage
+        lambda **more: mixdash.fit(galaxy, **PAPER, precision=0.006, **more), client, progress=sabotage
     )
     assert before - set(client.nthreads())
     assert there.to_dict() == here.to_dict()

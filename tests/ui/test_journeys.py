@@ -178,6 +178,7 @@ def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tm
     expect(tab.page.locator(".mixdash-pinned")).to_contain_text("α = 0.5")
     tab.go("Export")
     analysis = tab.download(tab.page.get_by_role("button", name="Save the analysis"))
+    expect(tab.page.locator("pre code")).to_have_count(2)
     python, command = tab.page.locator("pre code").all_text_contents()
     runs = [
         subprocess.Popen([sys.executable, *arguments], cwd=tmp_path, stdout=subprocess.PIPE)
