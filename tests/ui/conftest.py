@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from ui.drivers import PATIENCE, Tab
 
@@ -10,6 +12,12 @@ def everyone_leaves():
     """Without a server, nobody else would stop the jobs that a page started."""
     yield
     JOBS.keep_visitors(lambda _: False)
+
+
+@pytest.fixture(autouse=True)
+def main_module_restored(monkeypatch):
+    """Streamlit leaves its script as `__main__`, which a process spawned by a later test would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 # By module, since Playwright holds this thread's event loop for as long as it is open.
