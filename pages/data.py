@@ -117,7 +117,7 @@ def what_was_read() -> None:
             draft.confirm()
             st.switch_page(state.page("explore"))
         if data.suggest_log and not draft.error:
-            st.button("They are positive and skewed: take logs", on_click=draft.set, args=("log", True))
+            st.button("They are positive and skewed: take logs", on_click=loading.take_logs)
     show_chart(over_data(sample, [], height=240), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")

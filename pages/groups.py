@@ -7,16 +7,17 @@ from mixdash.charts import data as data_charts
 from mixdash.charts import posterior
 from mixdash.inference.fit import groups_of
 from mixdash.inference.groups import Groups
-from mixdash.inference.headline import counted, headline
+from mixdash.inference.headline import headline
 from mixdash.inference.result import groups_chart
 from mixdash.io import figures
 from mixdash.io.tables import to_csv, with_groups
+from mixdash.model.words import counted
 from mixdash.ui import background, sidebar, state
 from mixdash.ui.jobs import URGENT
 from mixdash.ui.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
+from mixdash.ui.words import COUNTS
 
 MOST_ROWS = 500
-PARTS = ("Distinct groups", "Components")
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)
@@ -106,9 +107,9 @@ result = direct.value.result
 show_verdict(headline(result), result.reliable)
 with st.container(horizontal=True, vertical_alignment="center"):
     parts = st.segmented_control(
-        "Parts", PARTS, default=PARTS[0], required=True, key="parts", label_visibility="collapsed"
+        "Parts", COUNTS, default=COUNTS[0], required=True, key="parts", label_visibility="collapsed"
     )
-    merge = parts == PARTS[0]
+    merge = parts == COUNTS[0]
     noun, probabilities = (
         ("group", result.posterior_groups) if merge else ("component", result.posterior_nonempty)
     )

@@ -18,10 +18,9 @@ from mixdash.model.settings import checked
 from mixdash.ui import background, sidebar, state
 from mixdash.ui.atlases import atlas_of, question
 from mixdash.ui.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
-from mixdash.ui.words import ERRORS, LABELS, literal
+from mixdash.ui.words import COUNTS, ERRORS, LABELS, literal
 
 LONGEST_SIDE = 6
-COUNTS = ("Distinct groups", "Components")
 
 current = state.ready()
 sidebar.show(current)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from mixdash.inference.alternatives import simpler_than
-from mixdash.inference.headline import counted
 from mixdash.inference.result import Result
 from mixdash.model.arrays import Floats
 from mixdash.model.recording import rounded_words
 from mixdash.model.sample import Sample
 from mixdash.model.settings import Settings
+from mixdash.model.words import counted
 
 
 def ties_matter(sample: Sample, settings: Settings) -> bool:

@@ -41,9 +41,9 @@ class Posterior:
     h_rows: Floats  # likewise, as far as the sums go
     grain: Floats  # what one more visit to each of those h would add to its probability
 
-    @property
-    def error(self) -> float:
-        return float(max(self.k_se.max(), self.h_se.max()))
+    def largest_error(self, groups: Count) -> float:
+        """Of any probability here, or among the `groups` that go with it."""
+        return float(max(self.k_se.max(), self.h_se.max(), groups.se.max()))
 
 
 def posterior_from(sums: Sums, n: int, alpha: float, log_prior: Floats) -> Posterior:

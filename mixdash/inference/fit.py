@@ -101,7 +101,8 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Run:
     def show(run: Run, fraction: float) -> None:
         if work.listener:
             late = 1 - (deadline - time.monotonic()) / settings.max_seconds
-            work.report(max(fraction, late), _result(sample, settings, run, Scale(), ["Still sampling."]))
+            so_far = _result(sample, settings, run, Scale(), ["Still sampling."])
+            work.report(max(fraction, late), with_groups(so_far, _groups(run, settings)))
 
     def converged(asked: Settings, start: Run) -> Run:
         return remembered(("run", sample.digest, asked), lambda: sampler.converge(start, asked, show=show))
@@ -183,5 +184,4 @@ def _components(sample: Sample, settings: Settings, work: Work, protocol: bool) 
 
 def _result(sample: Sample, settings: Settings, run: Run, scale: Scale, doubts: list[str]) -> Result:
     posterior = run.posterior(log_prior_k(settings.prior, settings.kmax))
-    result = make_result(sample.n, settings, run.sums, posterior, scale, doubts)
-    return with_groups(result, run.groups(posterior, settings.separation))
+    return make_result(sample.n, settings, run.sums, posterior, scale, doubts)

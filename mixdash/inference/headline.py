@@ -6,15 +6,12 @@ import numpy as np
 
 from mixdash.inference.errors import with_error
 from mixdash.model.arrays import Floats
+from mixdash.model.words import counted
 
 if TYPE_CHECKING:
     from mixdash.inference.result import Result
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:

@@ -92,7 +92,7 @@ class Run:
     def error(self, log_prior: Floats, separation: float) -> float:
         """The largest standard error of any probability."""
         posterior = self.posterior(log_prior)
-        return max(posterior.error, float(self.groups(posterior, separation).se.max()))
+        return posterior.largest_error(self.groups(posterior, separation))
 
     def settled(self, log_prior: Floats, precision: float) -> bool:
         """Whether the chains agree with each other (split R-hat of h), and their two halves do."""

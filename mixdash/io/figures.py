@@ -8,13 +8,13 @@ from mixdash.charts.theme import Chart
 from mixdash.inference.checks import Diagnosis
 from mixdash.inference.errors import decimals, with_error
 from mixdash.inference.groups import Groups
-from mixdash.inference.headline import counted
 from mixdash.inference.replicates import FitCheck
 from mixdash.inference.result import last_shown
 from mixdash.inference.sensitivity.record import Robustness, ranges_of
 from mixdash.io.reader import Reading
 from mixdash.model.arrays import Floats
 from mixdash.model.sample import Sample
+from mixdash.model.words import counted
 
 
 def _estimate(rows: pd.DataFrame, groups: bool) -> tuple[Floats, Floats]:

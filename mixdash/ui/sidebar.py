@@ -7,6 +7,7 @@ from mixdash.ui import background, live, panel
 from mixdash.ui.jobs import ORDINARY, News
 from mixdash.ui.state import Visitor
 from mixdash.ui.widgets import show_facts
+from mixdash.ui.words import COUNTS
 
 
 def show(current: Visitor, urgency: int = ORDINARY) -> News:
@@ -14,7 +15,7 @@ def show(current: Visitor, urgency: int = ORDINARY) -> News:
     direct = live.fitted(current, urgency)
     with st.sidebar:
         with st.container():
-            waiting = dict.fromkeys(("Distinct groups", "Components"), "unknown" if direct.done else "…")
+            waiting = dict.fromkeys(COUNTS, "unknown" if direct.done else "…")
             show_facts(
                 dict(zip(waiting, in_brief(direct.value.result), strict=True)) if direct.value else waiting
             )

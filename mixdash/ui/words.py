@@ -17,6 +17,7 @@ LABELS = {
     "seed": "Seed",
     "method": "Method",
 }
+COUNTS = ("Distinct groups", "Components")
 ERRORS = "± is one Monte Carlo standard error; error bars reach two each way."
 _JOINER = "\u2060"  # invisible
 

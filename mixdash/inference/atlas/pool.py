@@ -59,10 +59,6 @@ class Answer:
     within_h: Floats  # each draw's weight, over the largest of its h
     by_h: Floats  # what turns those into probabilities
 
-    @property
-    def error(self) -> float:
-        return max(self.posterior.error, float(self.groups.se.max()))
-
     def log_evidence(self, n: int) -> Floats:
         """log Σ_k π(k) f_k for each row of the sums, before the shift of the scale."""
         log_prior = log_prior_k(self.settings.prior, self.settings.kmax)
@@ -153,7 +149,7 @@ class Pool:
         by_h[: settings.kmax] = posterior.h[: len(seen)]
         by_h *= seen / total
         groups = groups_from(posterior, tallies, total**2 / np.maximum(squares, 1e-300))
-        error = max(posterior.error, float(groups.se.max()))
+        error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
         scale = replace(
             self.scale if self.linked[nearest] else Scale(), log_f1=log_f1(self.sample, settings, hyper)

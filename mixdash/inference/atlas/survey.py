@@ -148,7 +148,7 @@ def in_batches(places: Sequence[Settings]) -> list[list[Settings]]:
 
 def _doubted(task: tuple[Pool, list[Settings]]) -> list[tuple[float, Settings]]:
     pool, places = task
-    return [(answer.error, answer.settings) for answer in map(pool.answer, places) if answer.doubts]
+    return [(a.posterior.largest_error(a.groups), a.settings) for a in map(pool.answer, places) if a.doubts]
 
 
 def _weakest(pool: Pool, places: list[Settings], work: Work) -> list[Settings]:

@@ -51,12 +51,9 @@ def find_groups(
     """
     import pandas as pd
 
-    atoms, ground, counts = (
-        atoms_of(sample, settings.rounding),
-        ground_of(sample, settings.rounding),
-        partitions.h,
-    )
+    atoms, counts = atoms_of(sample, settings.rounding), partitions.h
     if merge:
+        ground = ground_of(sample, settings.rounding)
         gaps, counts = gaps_of(ground, partitions, settings.separation)
     if groups is not None:
         groups = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)

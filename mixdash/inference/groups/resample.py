@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mixdash.inference.headline import counted
 from mixdash.model.arrays import Floats, Ints
 from mixdash.model.blocks import MEAN, SIZE, SS
+from mixdash.model.words import counted
 from mixdash.samplers.partitions import Partitions
 
 ENOUGH_DRAWS = 50

@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from mixdash.inference.errors import with_error
-from mixdash.inference.headline import counted
 from mixdash.inference.result import WORTH_SHOWING, plain
 from mixdash.model.arrays import Floats
 from mixdash.model.settings import Settings
+from mixdash.model.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from mixdash.inference.errors import Count
-from mixdash.inference.headline import counted
 from mixdash.inference.sensitivity.box import CENTRE, MOVED, STEPS, Box, Point
 from mixdash.inference.sensitivity.lines import CLEAR
+from mixdash.model.words import counted
 
 Influence = dict[str, dict[str, Any]]
 

@@ -14,8 +14,9 @@ from mixdash.io.reader.numbers import MARK_NAMES, Notation, shown_mark
 from mixdash.io.reader.overrides import Overrides
 from mixdash.io.reader.splitting import LIST, NAMES, SPACES, split
 from mixdash.io.reader.table import Table
-from mixdash.io.reader.words import counted, listing, quote
+from mixdash.io.reader.words import listing, quote
 from mixdash.io.reader.workbook import is_workbook, read_sheet
+from mixdash.model.words import counted
 
 LIKELY_MARK = {",": ".", ";": ","}
 MARK_CELLS = 20_000

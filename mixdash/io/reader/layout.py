@@ -10,8 +10,9 @@ from mixdash.io.reader.dropped import MOST_LISTED, Dropped
 from mixdash.io.reader.grid import Grid
 from mixdash.io.reader.header import COMMENT_MARK, align, column_names, find_header, without_comment_mark
 from mixdash.io.reader.strays import repeated_headers, shifted, summaries
-from mixdash.io.reader.words import counted, quote
+from mixdash.io.reader.words import quote
 from mixdash.model.arrays import Bools, Ints
+from mixdash.model.words import counted
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from mixdash.io.reader.numbers import MARK_NAMES, as_text, parse
 from mixdash.io.reader.reading import Reading
 from mixdash.io.reader.suspects import value_warnings
 from mixdash.io.reader.table import Table
-from mixdash.io.reader.words import counted, find, listing, quote
+from mixdash.io.reader.words import find, listing, quote
 from mixdash.model.arrays import Bools, Floats, Ints
 from mixdash.model.sample import Sample
+from mixdash.model.words import counted
 
 Missing = str | float | Iterable[str | float] | None
 # The reasons that deserve a warning, each with what to do about it.

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from mixdash.io.reader.words import counted
 from mixdash.model.arrays import Floats
 from mixdash.model.sample import LARGEST_VALUE
+from mixdash.model.words import counted
 
 NINES = [10.0**digits - 1 for digits in range(2, 9)]
 CODES = np.array(

@@ -21,10 +21,6 @@ def listing(texts: Sequence[object], most: int = 12) -> str:
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def position(wanted: str | int, names: Sequence[str]) -> int | None:
     """Where `wanted` is among `names`. A name comes before a number from 1, as a column may be "2020"."""
     text = str(wanted).strip()
