@@ -5,11 +5,11 @@ BIN := .venv/bin
 
 run: .venv/ready
 	@echo "Compiling the sampler, which takes half a minute the first time..."
-	@$(BIN)/python -m mixdash.ui.preparation
+	@$(BIN)/python -m mixdash.app.preparation
 	$(BIN)/mixdash serve $(ARGS)
 
 test: .venv/ready-dev browser
-	$(BIN)/python -m mixdash.ui.preparation
+	$(BIN)/python -m mixdash.app.preparation
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/ready-dev

@@ -2,6 +2,6 @@
 
 import streamlit as st
 
-from mixdash.ui import server
+from mixdash.app import server
 
 app = st.App(server.SHELL, routes=server.ROUTES, lifespan=server.lifespan, on_script_error=server.apologise)

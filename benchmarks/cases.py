@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 import mixdash
-from mixdash.inference import cache
-from mixdash.model.arrays import Floats
+from mixdash.runtime import cache
+from mixdash.runtime.arrays import Floats
 
 Value = TypeVar("Value")
 PAPER: dict[str, Any] = {"mu": 20, "tau": 0.04, "delta": 2}

@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 
 import mixdash
 from benchmarks.cases import PAPER, THREE_NORMALS, example, three_normals, timed
-from mixdash.inference.errors import Count
-from mixdash.inference.run import Run
-from mixdash.model.arrays import Floats
-from mixdash.samplers.jump import chain
+from mixdash.mixing.errors import Count
+from mixdash.runtime.arrays import Floats
+from mixdash.samplers.normal import chain
+from mixdash.samplers.run import Run
 
 SEEDS = 6
 

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import mixdash
 from benchmarks.cases import example, three_normals
-from mixdash.model.arrays import Floats
+from mixdash.runtime.arrays import Floats
 
 PRECISION = 0.02
 PRIORS = ("poisson:1", "uniform", "geometric:0.3", "poisson:3")

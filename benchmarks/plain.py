@@ -9,10 +9,10 @@ import numba
 import numpy as np
 from scipy.special import gammaln
 
-from mixdash.model.arrays import Floats, Ints
-from mixdash.model.identities import mix_over_k
-from mixdash.model.priors import log_prior_k
-from mixdash.model.settings import Settings
+from mixdash.mixing.identities import mix_over_k
+from mixdash.mixing.priors import log_prior_k
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.settings import Settings
 
 Model = tuple[Floats, float, float, float]  # the terms that depend on a block's size alone; tau, gamma, delta
 

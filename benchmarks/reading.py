@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.io.reader import read
+from mixdash.data.reader import read
 
 SIZES = (100_000, 300_000, 1_000_000)
 FORMS = ("one column", "five columns", "UTF-16, decimal commas")

@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 import mixdash
 from benchmarks import plain
 from benchmarks.cases import PAPER, STAMPS, THREE_NORMALS, example, r_output, three_normals, timed
-from mixdash.model.arrays import Floats
-from mixdash.model.settings import HYPERPARAMETERS, Settings
+from mixdash.runtime.arrays import Floats
+from mixdash.settings import HYPERPARAMETERS, Settings
 
 TARGET = 0.005
 Runs = list[tuple[float, Floats]]  # CPU seconds and π(k | x), for each seed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from mixdash.model.arrays import Floats
+from mixdash.runtime.arrays import Floats
 
 SHAPES = {
     "normal": stats.norm(),

@@ -16,26 +16,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.inference import fit as fitting
-from mixdash.inference.atlas import survey
-from mixdash.inference.defaults import resolve, suggested, validated
-from mixdash.inference.groups import Groups
-from mixdash.inference.result import Result
-from mixdash.inference.rule import Suggestion
-from mixdash.inference.sensitivity import robustness as ranges
-from mixdash.inference.sensitivity.box import checked_factor
-from mixdash.inference.sensitivity.grid import fit_grid, tidy
-from mixdash.inference.sensitivity.record import Robustness
-from mixdash.io import report as reporting
-from mixdash.io import saved
-from mixdash.io.disk import read_bytes, writable, write_text
-from mixdash.io.reader import Reading, read
-from mixdash.io.saved import Analysis
-from mixdash.model.sample import Sample
-from mixdash.model.settings import HYPERPARAMETERS, Settings, checked
-from mixdash.model.tables import Bounds as Bounds
-from mixdash.model.tables import bounds as bounds
-from mixdash.samplers.work import Work
+from mixdash.data.reader import Reading, read
+from mixdash.data.sample import Sample
+from mixdash.mixing.tables import Bounds as Bounds
+from mixdash.mixing.tables import bounds as bounds
+from mixdash.posterior import fit as fitting
+from mixdash.posterior.atlas import growth as survey
+from mixdash.posterior.groups import Groups
+from mixdash.posterior.prior.defaults import resolve, suggested, validated
+from mixdash.posterior.prior.rule import Suggestion
+from mixdash.posterior.sensitivity import robustness as ranges
+from mixdash.posterior.sensitivity.box import checked_factor
+from mixdash.posterior.sensitivity.grid import fit_grid, tidy
+from mixdash.posterior.sensitivity.record import Robustness
+from mixdash.present import report as reporting
+from mixdash.present import saved
+from mixdash.present.disk import read_bytes, writable, write_text
+from mixdash.present.result import Result
+from mixdash.present.saved import Analysis
+from mixdash.runtime.work import Work
+from mixdash.settings import HYPERPARAMETERS, Settings, checked
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]

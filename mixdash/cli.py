@@ -157,7 +157,7 @@ def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any
 
 
 def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequence[str] = ()) -> None:
-    from mixdash.inference.result import plain
+    from mixdash.present.result import plain
 
     print(json.dumps(plain(record)) if options.json else _printable(text))
     for warning in warnings:
@@ -171,14 +171,14 @@ def _printable(text: str) -> str:
 
 def _serve(options: Options) -> None:
     """Start the dashboard (the default)."""
-    from mixdash.ui.launch import serve
+    from mixdash.app.launch import serve
 
     serve(options.host, options.port)
 
 
 def _fit(options: Options) -> None:
     """The posterior of the distinct groups, and of k."""
-    from mixdash.io.words import result_words
+    from mixdash.present.terminal import result_words
 
     result = _analyse(mixdash.fit, options, protocol=options.protocol)
     _show(options, result.to_dict(), result_words(result), result.warnings)
@@ -186,7 +186,7 @@ def _fit(options: Options) -> None:
 
 def _bounds(options: Options) -> None:
     """The paper's tables, which hold before any data are seen."""
-    from mixdash.io.words import bounds_words
+    from mixdash.present.terminal import bounds_words
 
     tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups")))
     _show(
@@ -198,7 +198,7 @@ def _bounds(options: Options) -> None:
 
 def _inspect(options: Options) -> None:
     """What would be read from a file, and what left out."""
-    from mixdash.io.words import reading_words
+    from mixdash.present.terminal import reading_words
 
     data = _read(options)
     _show(options, data.summary(), reading_words(data), data.warnings)
@@ -206,7 +206,7 @@ def _inspect(options: Options) -> None:
 
 def _suggest(options: Options) -> None:
     """tau and delta by the paper's rule."""
-    from mixdash.io.words import suggestion_words
+    from mixdash.present.terminal import suggestion_words
 
     found = _analyse(mixdash.suggest, options)
     record = {name: value for name, value in vars(found).items() if not name.startswith("_")}
@@ -223,7 +223,7 @@ def _grid(options: Options) -> None:
 
 def _robustness(options: Options) -> None:
     """The range of the answer over nearby priors, and its tipping points."""
-    from mixdash.inference.sensitivity.record import in_words
+    from mixdash.posterior.sensitivity.record import in_words
 
     found = _analyse(mixdash.robustness, options, factor=options.factor)
     _show(options, found.to_dict(), in_words(found), found.warnings)

@@ -5,17 +5,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mixdash.charts import posterior, theme
-from mixdash.charts.tables import ratios
-from mixdash.charts.theme import Chart
-from mixdash.model.arrays import Floats
-from mixdash.model.priors import FORMS
-from mixdash.model.sample import MAX_VALUES
-from mixdash.model.settings import DEFAULTS, RANGES
-from mixdash.model.tables import Bounds, bounds
-from mixdash.ui import background, state
-from mixdash.ui.widgets import show_chart, show_table, show_warnings
-from mixdash.ui.words import LABELS, literal
+from mixdash.app import background, state
+from mixdash.app.widgets import show_chart, show_table, show_warnings
+from mixdash.app.words import LABELS, literal
+from mixdash.data.sample import MAX_VALUES
+from mixdash.mixing.priors import FORMS
+from mixdash.mixing.tables import Bounds, bounds
+from mixdash.present.charts import posterior, theme
+from mixdash.present.charts.tables import ratios
+from mixdash.present.charts.theme import Chart
+from mixdash.runtime.arrays import Floats
+from mixdash.settings import DEFAULTS, RANGES
 
 PAPER_SIZES = (20, 50, 100, 500)
 

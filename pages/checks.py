@@ -3,20 +3,20 @@
 import pandas as pd
 import streamlit as st
 
-from mixdash.charts import posterior, sampling
-from mixdash.inference.alternatives import simpler_than
-from mixdash.inference.checks import Diagnosis, agreement, diagnose, gap
-from mixdash.inference.fit import fit, fit_check_of
-from mixdash.inference.paper import Trial, compare, expected_seconds
-from mixdash.inference.replicates import FitCheck
-from mixdash.inference.result import Result, largest_error, last_shown
-from mixdash.io.figures import diagnosis_table, replicates_chart
-from mixdash.samplers.work import Work
-from mixdash.ui import background, sidebar, state
-from mixdash.ui.jobs import URGENT
-from mixdash.ui.loading import take_logs
-from mixdash.ui.widgets import show_chart, show_table, show_verdict
-from mixdash.ui.words import ERRORS, literal
+from mixdash.app import background, sidebar, state
+from mixdash.app.jobs import URGENT
+from mixdash.app.loading import take_logs
+from mixdash.app.widgets import show_chart, show_table, show_verdict
+from mixdash.app.words import ERRORS, literal
+from mixdash.paper import Trial, compare, expected_seconds
+from mixdash.posterior.checks.alternatives import simpler_than
+from mixdash.posterior.checks.diagnosis import Diagnosis, agreement, diagnose, gap
+from mixdash.posterior.checks.replicates import FitCheck
+from mixdash.posterior.fit import fit, fit_check_of
+from mixdash.present.charts import posterior, sampling
+from mixdash.present.figures import diagnosis_table, replicates_chart
+from mixdash.present.result import Result, largest_error, last_shown
+from mixdash.runtime.work import Work
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)

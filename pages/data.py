@@ -4,13 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from mixdash.charts.data import over_data
-from mixdash.io.examples import EXAMPLES, example_named
-from mixdash.io.figures import dropped_table
-from mixdash.io.reader import DECIMALS, DELIMITERS, Table
-from mixdash.ui import loading, state
-from mixdash.ui.widgets import show_chart, show_facts, show_table, show_warnings
-from mixdash.ui.words import literal
+from mixdash.app import loading, state
+from mixdash.app.widgets import show_chart, show_facts, show_table, show_warnings
+from mixdash.app.words import literal
+from mixdash.data.examples import EXAMPLES, example_named
+from mixdash.data.reader import DECIMALS, DELIMITERS, Table
+from mixdash.present.charts.data import over_data
+from mixdash.present.figures import dropped_table
 
 current, draft = state.visitor(), loading.draft()
 session = st.session_state

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from mixdash.inference.result import readable_table
-from mixdash.ui import live, state
-from mixdash.ui.widgets import table_downloads
-from mixdash.ui.words import ERRORS
+from mixdash.app import live, state
+from mixdash.app.widgets import table_downloads
+from mixdash.app.words import ERRORS
+from mixdash.present.result import readable_table
 
 shown = live.show(state.ready())
 if shown:

@@ -3,13 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from mixdash.inference.headline import headline
-from mixdash.io import report, saved
-from mixdash.io.snippets import VALUES_FILE, as_command, as_python
-from mixdash.io.tables import to_csv
-from mixdash.ui import background, sidebar, state
-from mixdash.ui.jobs import URGENT
-from mixdash.ui.widgets import download, show_verdict, show_warnings
+from mixdash.app import background, sidebar, state
+from mixdash.app.jobs import URGENT
+from mixdash.app.widgets import download, show_verdict, show_warnings
+from mixdash.present import report, saved
+from mixdash.present.headline import headline
+from mixdash.present.snippets import VALUES_FILE, as_command, as_python
+from mixdash.present.tables import to_csv
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)

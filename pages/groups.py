@@ -3,19 +3,19 @@
 import numpy as np
 import streamlit as st
 
-from mixdash.charts import data as data_charts
-from mixdash.charts import posterior
-from mixdash.inference.fit import groups_of
-from mixdash.inference.groups import Groups
-from mixdash.inference.headline import headline
-from mixdash.inference.result import groups_chart
-from mixdash.io import figures
-from mixdash.io.tables import to_csv, with_groups
-from mixdash.model.words import counted
-from mixdash.ui import background, sidebar, state
-from mixdash.ui.jobs import URGENT
-from mixdash.ui.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
-from mixdash.ui.words import COUNTS
+from mixdash.app import background, sidebar, state
+from mixdash.app.jobs import URGENT
+from mixdash.app.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
+from mixdash.app.words import COUNTS
+from mixdash.posterior.fit import groups_of
+from mixdash.posterior.groups import Groups
+from mixdash.present import figures
+from mixdash.present.charts import data as data_charts
+from mixdash.present.charts import posterior
+from mixdash.present.headline import headline
+from mixdash.present.result import groups_chart
+from mixdash.present.tables import to_csv, with_groups
+from mixdash.runtime.words import counted
 
 MOST_ROWS = 500
 

@@ -3,19 +3,19 @@
 import numpy as np
 import streamlit as st
 
-from mixdash.charts import theme
-from mixdash.charts.data import over_data
-from mixdash.charts.tables import nested_sets, ratios
-from mixdash.inference.empties import last_component_empty
-from mixdash.inference.errors import with_error
-from mixdash.inference.fit import fit
-from mixdash.inference.headline import headline
-from mixdash.inference.result import result_chart
-from mixdash.model.settings import Settings
-from mixdash.model.tables import bounds
-from mixdash.ui import background, state
-from mixdash.ui.widgets import show_chart
-from mixdash.ui.words import LABELS
+from mixdash.app import background, state
+from mixdash.app.widgets import show_chart
+from mixdash.app.words import LABELS
+from mixdash.mixing.errors import with_error
+from mixdash.mixing.tables import bounds
+from mixdash.posterior.empties import last_component_empty
+from mixdash.posterior.fit import fit
+from mixdash.present.charts import theme
+from mixdash.present.charts.data import over_data
+from mixdash.present.charts.tables import nested_sets, ratios
+from mixdash.present.headline import headline
+from mixdash.present.result import result_chart
+from mixdash.settings import Settings
 
 GALAXY = state.example("example:galaxy")
 PAPER = Settings(**state.settings_with(GALAXY))

@@ -3,18 +3,18 @@
 import pandas as pd
 import streamlit as st
 
-from mixdash.charts import posterior, theme
-from mixdash.charts.data import strips
-from mixdash.charts.settings import level_off
-from mixdash.inference.defaults import suggested
-from mixdash.inference.errors import with_error
-from mixdash.inference.prior_predictive import simulate, spreads
-from mixdash.inference.result import last_shown
-from mixdash.inference.rule import Suggestion
-from mixdash.model.tables import bounds
-from mixdash.ui import background, sidebar, state
-from mixdash.ui.widgets import show_chart, show_table, show_warnings, table_downloads
-from mixdash.ui.words import LABELS
+from mixdash.app import background, sidebar, state
+from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
+from mixdash.app.words import LABELS
+from mixdash.mixing.errors import with_error
+from mixdash.mixing.tables import bounds
+from mixdash.posterior.prior.defaults import suggested
+from mixdash.posterior.prior.implied import simulate, spreads
+from mixdash.posterior.prior.rule import Suggestion
+from mixdash.present.charts import posterior, theme
+from mixdash.present.charts.data import strips
+from mixdash.present.charts.settings import level_off
+from mixdash.present.result import last_shown
 
 current = state.ready()
 sidebar.show(current)

@@ -3,22 +3,22 @@
 import numpy as np
 import streamlit as st
 
-from mixdash.charts.posterior import small_multiples
-from mixdash.inference.atlas.survey import Survey
-from mixdash.inference.fit import deadline_of
-from mixdash.inference.headline import credible_range
-from mixdash.inference.result import last_shown
-from mixdash.inference.sensitivity.box import AXES
-from mixdash.inference.sensitivity.grid import fit_grid, tidy
-from mixdash.inference.sensitivity.maps import surface
-from mixdash.inference.sensitivity.record import Robustness, range_table, settings_table
-from mixdash.inference.sensitivity.robustness import robustness
-from mixdash.io import figures, maps
-from mixdash.model.settings import checked
-from mixdash.ui import background, sidebar, state
-from mixdash.ui.atlases import atlas_of, question
-from mixdash.ui.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
-from mixdash.ui.words import COUNTS, ERRORS, LABELS, literal
+from mixdash.app import background, sidebar, state
+from mixdash.app.atlases import atlas_of, question
+from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
+from mixdash.app.words import COUNTS, ERRORS, LABELS, literal
+from mixdash.posterior.atlas.growth import Survey
+from mixdash.posterior.fit import deadline_of
+from mixdash.posterior.sensitivity.box import AXES
+from mixdash.posterior.sensitivity.grid import fit_grid, tidy
+from mixdash.posterior.sensitivity.maps import surface
+from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
+from mixdash.posterior.sensitivity.robustness import robustness
+from mixdash.present import figures, maps
+from mixdash.present.charts.posterior import small_multiples
+from mixdash.present.headline import credible_range
+from mixdash.present.result import last_shown
+from mixdash.settings import checked
 
 LONGEST_SIDE = 6
 

@@ -12,7 +12,7 @@ threadpool_limits(1, "blas")
 
 def pytest_collection_modifyitems(items):
     """The dashboard's files take longest, so they start first and no worker is left alone with one."""
-    items.sort(key=lambda item: item.path.parent.name != "ui")
+    items.sort(key=lambda item: item.path.parent.name != "app")
 
 
 @pytest.fixture(scope="session")

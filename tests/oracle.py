@@ -7,11 +7,11 @@ import numpy as np
 from scipy import stats
 from scipy.special import logsumexp
 
-from mixdash.inference.errors import CHAINS
-from mixdash.model.blocks import log_block_weights, log_jacobian, standard_hyper, standardise
-from mixdash.model.exact import exact_log_s
-from mixdash.model.identities import log_coefficients, log_sum, mix_over_k, normalise
-from mixdash.model.priors import log_prior_k
+from mixdash.families.normal import log_block_weights, log_jacobian, standard_hyper, standardise
+from mixdash.mixing.errors import CHAINS
+from mixdash.mixing.exact import exact_log_s
+from mixdash.mixing.identities import log_coefficients, log_sum, mix_over_k, normalise
+from mixdash.mixing.priors import log_prior_k
 from mixdash.samplers.partitions import Partitions
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mixdash.model.arrays import Bools, Floats, Ints
+from mixdash.runtime.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

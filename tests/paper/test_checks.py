@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from oracle import assert_near, exact_parts
 
-from mixdash.inference.paper import PAPER_METHODS, allocation, fit_by_paper, zero_counts
-from mixdash.inference.paper.answer import Findings, answer_from
-from mixdash.inference.paper.problem import Problem
-from mixdash.inference.paper.run import Run
-from mixdash.model.identities import log_sum, normalise
-from mixdash.model.sample import Sample
-from mixdash.model.settings import Settings
-from mixdash.samplers.work import Work
+from mixdash.data.sample import Sample
+from mixdash.mixing.identities import log_sum, normalise
+from mixdash.paper import PAPER_METHODS, allocation, fit_by_paper, zero_counts
+from mixdash.paper.answer import Findings, answer_from
+from mixdash.paper.problem import Problem
+from mixdash.paper.run import Run
+from mixdash.runtime.work import Work
+from mixdash.settings import Settings
 
 APART = Sample(np.add.outer([0.0, 300, 600], [-1.0, -0.3, 0.4, 1.1]).ravel())
 SETTINGS = Settings(mu=300, tau=1e-5, delta=2, kmax=6, precision=0.015)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from oracle import allocations
 
-from mixdash.inference.paper import estimators, ladder
-from mixdash.inference.paper.fit import ESTIMATORS
-from mixdash.model.blocks import Hyper
+from mixdash.families.normal import Hyper
+from mixdash.paper import estimators, ladder
+from mixdash.paper.fit import ESTIMATORS
 
 Y = np.array([-1.1, -0.6, 0.3, 1.4])
 HYPER = Hyper(alpha=0.7, mu=0.2, tau=0.3, gamma=1.5, delta=0.4)

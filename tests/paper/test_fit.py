@@ -8,22 +8,15 @@ import numpy as np
 import pytest
 from oracle import allocations, assert_near, exact_parts, interval_density
 
-from mixdash.inference.paper import (
-    PAPER_METHODS,
-    allocation,
-    compare,
-    expected_seconds,
-    fit_by_paper,
-    fixed_k,
-)
-from mixdash.inference.paper.problem import Problem
-from mixdash.inference.paper.run import Length, Run
-from mixdash.inference.result import largest_error
-from mixdash.model.blocks import Hyper
-from mixdash.model.identities import log_sum
-from mixdash.model.sample import Sample
-from mixdash.model.settings import Settings
-from mixdash.samplers.work import Stopped, Work
+from mixdash.data.sample import Sample
+from mixdash.families.normal import Hyper
+from mixdash.mixing.identities import log_sum
+from mixdash.paper import PAPER_METHODS, allocation, compare, expected_seconds, fit_by_paper, fixed_k
+from mixdash.paper.problem import Problem
+from mixdash.paper.run import Length, Run
+from mixdash.present.result import largest_error
+from mixdash.runtime.work import Stopped, Work
+from mixdash.settings import Settings
 
 SAMPLE = Sample(np.array([3.1, 0.4, 4.2, 1.0, 7.5, 3.6, 0.9, 8.3]))
 SETTINGS = Settings(alpha=0.8, mu=4, tau=0.2, delta=2, kmax=12, precision=0.015, method="dagger")

@@ -4,13 +4,13 @@ import itertools
 
 import numpy as np
 
-from mixdash.inference.paper import allocation, fit_by_paper, fixed_k
-from mixdash.inference.paper.fit import ESTIMATORS
-from mixdash.inference.paper.problem import Problem
-from mixdash.inference.paper.run import Length, Run
-from mixdash.io.reader import read
-from mixdash.model.settings import Settings
-from mixdash.samplers.work import Work
+from mixdash.data.reader import read
+from mixdash.paper import allocation, fit_by_paper, fixed_k
+from mixdash.paper.fit import ESTIMATORS
+from mixdash.paper.problem import Problem
+from mixdash.paper.run import Length, Run
+from mixdash.runtime.work import Work
+from mixdash.settings import Settings
 
 SETTINGS = Settings(mu=20, tau=0.04, gamma=2, delta=2, precision=0.015)
 # π(k | x) under Poisson(1), from long runs of an independent sampler, and its largest standard error.

@@ -1,0 +1,67 @@
+"""Everything on the home page that moves with a slider, for one setting of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mixdash.app.state import Shown
+from mixdash.mixing.errors import with_error
+from mixdash.mixing.priors import log_prior_k
+from mixdash.mixing.tables import posterior_bounds, prior_nonempty
+from mixdash.posterior.atlas.pool import Pool
+from mixdash.present.charts import theme
+from mixdash.present.charts.posterior import Estimate, posterior_traces
+from mixdash.present.headline import headline
+from mixdash.present.result import Result
+from mixdash.runtime.arrays import Floats
+from mixdash.settings import Settings
+
+TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
+
+
+@dataclass(frozen=True)
+class View:
+    count: str  # one of TITLES
+    top: int  # the last k drawn
+
+
+def estimate(result: Result, view: View) -> Estimate:
+    p, se = (getattr(result, f"posterior_{view.count}{suffix}") for suffix in ("", "_se"))
+    return p[: view.top], se[: view.top]
+
+
+def _cells(result: Result, view: View) -> list[str]:
+    return [with_error(p, se, 3) for p, se in zip(*estimate(result, view), strict=True)]
+
+
+def from_atlas(pool: Pool, settings: Settings, x: Floats) -> Shown:
+    answer = pool.answer(settings)
+    return Shown(pool.result(answer), pool.density(answer, x))
+
+
+def frame(shown: Shown, view: View) -> dict[str, Any]:
+    result, settings = shown.result, shown.result.settings
+    log_prior = log_prior_k(settings.prior, settings.kmax)
+    nonempty = view.count == "nonempty"
+    prior = (prior_nonempty(log_prior, result.n, settings.alpha) if nonempty else np.exp(log_prior))[
+        : view.top
+    ]
+    bound = posterior_bounds(log_prior, result.n, settings.alpha)[: view.top]
+    traces = posterior_traces(estimate(result, view), prior, None if nonempty else bound, result.reliable)
+    return {
+        "sentence": headline(result),
+        "reliable": bool(result.reliable),
+        "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could beat these bounds.",
+        "traces": traces[:1] if view.count == "groups" else traces,
+        "density": [] if shown.density is None else [float(f"{height:.4g}") for height in shown.density],
+        "rows": [
+            ["Upper bound on k", *(f"{value:.4f}" for value in bound)],
+            ["Prior" + ", non-empty" * nonempty, *(f"{value:.4f}" for value in prior)],
+            [
+                "Posterior" + ", non-empty" * nonempty,
+                *_cells(result, view if nonempty else View("k", view.top)),
+            ],
+            ["Distinct groups", *_cells(result, View("groups", view.top))],
+        ],
+    }

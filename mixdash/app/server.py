@@ -1,0 +1,74 @@
+"""What the server does besides running pages: its static files, its start and its end."""
+
+import asyncio
+import contextlib
+import gc
+import sys
+import threading
+from collections.abc import AsyncIterator
+from importlib.resources import files
+from pathlib import Path
+
+import streamlit as st
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartParser
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Route
+from streamlit import runtime
+from threadpoolctl import threadpool_limits
+
+from mixdash.app.components import ASSETS, WEB
+from mixdash.app.jobs import JOBS
+from mixdash.app.preparation import prepare
+
+SHELL = Path(__file__).resolve().parent / "shell" / "main.py"
+FILES = {path.name: path for path in WEB.iterdir()} | {
+    "plotly.js": Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+}
+
+
+async def _asset(request: Request) -> Response:
+    name = request.path_params["name"]
+    if name not in FILES:
+        raise HTTPException(404)
+    kind = "text/css" if name.endswith(".css") else "text/javascript"
+    return FileResponse(FILES[name], media_type=kind, headers={"Cache-Control": "max-age=86400"})
+
+
+# The second serves a dashboard that a proxy shows under a path of its own.
+ROUTES = [Route(f"/{ASSETS}/{{name}}", _asset), Route(f"/{{base:path}}/{ASSETS}/{{name}}", _asset)]
+
+
+async def _see_visitors_out() -> None:
+    while True:
+        await asyncio.sleep(1)
+        if runtime.exists():
+            JOBS.keep_visitors(runtime.get_instance().is_active_session)
+
+
+def _get_ready() -> None:
+    prepare()
+    gc.freeze()  # the libraries are here to stay, so no collection need walk them again
+
+
+@contextlib.asynccontextmanager
+async def lifespan(_: st.App) -> AsyncIterator[None]:
+    MultiPartParser.spool_max_size = 2**30  # or an upload over 1 MB would pass through a temporary file
+    threadpool_limits(1, "blas")  # its idle threads would spin against the chains
+    sys.setswitchinterval(0.001)  # a page waits this long for a job each time it takes back the interpreter
+    threading.Thread(target=_get_ready, daemon=True).start()
+    usher = asyncio.create_task(_see_visitors_out())
+    try:
+        yield
+    finally:
+        usher.cancel()
+        JOBS.keep_visitors(lambda _: False)
+
+
+def apologise(_: Exception) -> bool:
+    """In place of a traceback, which goes to the server's log."""
+    st.error(
+        "Something went wrong on this page. Your data and settings are kept: try again, or open another page."
+    )
+    return True

@@ -1,0 +1,26 @@
+"""Runs first on every page: the navigation and the visitor's state.
+
+It has a folder to itself, because Streamlit treats a `pages` folder beside it specially and puts its
+folder first on the import path.
+"""
+
+import streamlit as st
+
+from mixdash.app import background, look, panel, state, url
+
+with background.page_run():
+    page = st.navigation(
+        [
+            st.Page(state.page(name), title=title, default=name == "explore")
+            for name, title in state.PAGES.items()
+        ],
+        position="top",
+    )
+    look.apply(page.title)
+    first_visit = "visitor" not in st.session_state
+    current = state.visitor()
+    if first_visit:
+        url.restore(current)
+    panel.take_edits(current)
+    url.record(current)
+    page.run()

@@ -1,0 +1,88 @@
+"""Charts, tables and notices, each shown in one way on every page."""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Mapping
+
+import pandas as pd
+import streamlit as st
+
+from mixdash.app.components import mount
+from mixdash.app.words import literal
+from mixdash.present.charts.theme import Chart
+from mixdash.present.tables import to_csv, to_latex
+
+
+def show_chart(chart: Chart, name: str, on_click: Callable[[float, float], None] | None = None) -> None:
+    """With buttons that save it as `name`.svg or .png. `name` is unique on its page."""
+    key = f"chart-{name}"
+
+    def clicked() -> None:
+        if on_click and (point := st.session_state[key].get("click")):
+            on_click(point["x"], point["y"])
+
+    mount("chart", key, {"chart": chart, "name": name, "clicks": bool(on_click)}, click=clicked)
+
+
+def download(label: str, content: Callable[[], str], file: str, primary: bool = False) -> None:
+    """The content is built only if asked for. CSV gets a byte-order mark, without which Excel misreads it."""
+    encoding = "utf-8-sig" if file.endswith(".csv") else "utf-8"
+    st.download_button(
+        label,
+        lambda: content().encode(encoding, "replace"),
+        file,
+        key=f"download-{file}",
+        on_click="ignore",
+        type="primary" if primary else "tertiary",
+        icon=":material/download:",
+    )
+
+
+def table_downloads(
+    name: str, frame: Callable[[], pd.DataFrame], shown: Callable[[], pd.DataFrame] | None = None
+) -> None:
+    """CSV of `frame`, for software, and LaTeX of the table as `shown`, for print."""
+    with st.container(horizontal=True, horizontal_alignment="right"):
+        download("CSV", lambda: to_csv(frame()), f"{name}.csv")
+        download("LaTeX", lambda: to_latex((shown or frame)()), f"{name}.tex")
+
+
+def _table_markup(frame: pd.DataFrame) -> str:
+    """Numbers go to the right, and words to the left. A cell's second line is set smaller."""
+    wordy = [not any(re.match(r"[-\d]", str(cell)) for cell in column) for _, column in frame.items()]
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (re.sub("\n(.*)", r"<small>\1</small>", html.escape(str(cell))) for cell in cells)
+        kinds = (' class="mixdash-words"' * words for words in wordy)
+        return "<tr>" + "".join(
+            f"<{tag}{kind}>{text}</{tag}>" for kind, text in zip(kinds, texts, strict=True)
+        )
+
+    rows = [row("th", frame.columns), *(row("td", cells) for cells in frame.itertuples(index=False))]
+    return f'<div class="mixdash-table"><table>{"".join(rows)}</table></div>'
+
+
+def show_facts(facts: Mapping[str, str]) -> None:
+    pairs = (
+        f"<div><dt>{html.escape(name)}</dt><dd>{html.escape(fact)}</dd></div>" for name, fact in facts.items()
+    )
+    st.html(f'<dl class="mixdash-facts">{"".join(pairs)}</dl>')
+
+
+def show_table(shown: pd.DataFrame, name: str, numbers: pd.DataFrame | None = None) -> None:
+    """`numbers` is the same table at full precision, for the CSV."""
+    with st.container(gap="xxsmall"):
+        st.html(_table_markup(shown))
+        table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    with st.container():
+        for warning in dict.fromkeys(warnings):
+            st.warning(literal(warning), icon=":material/warning:")
+
+
+def show_verdict(text: str, good: bool) -> None:
+    (st.info if good else st.warning)(
+        f"**{literal(text)}**", icon=":material/check_circle:" if good else ":material/warning:"
+    )

@@ -1,0 +1,1 @@
+"""From bytes to observations: the reader, how values were recorded, and the examples."""

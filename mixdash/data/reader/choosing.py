@@ -1,0 +1,90 @@
+"""Pick the likeliest measurement when no column is named."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from mixdash.data.reader.numbers import parse
+from mixdash.data.reader.table import Table
+from mixdash.data.reader.words import fold, listing
+from mixdash.runtime.arrays import Floats
+
+IDENTIFIER = re.compile(
+    r"(?:.* )?(?:id|idx|index|nr|date|datum|datetime|timestamp|serial|zip|code)|(?:id|date|unnamed) .*"
+    r"|(?:(?:sample|serial|row|record|case|run|obs|subject|patient) ?)(?:no|num|number|names?)?"
+    r"|no|year|yr|jahr|month|participant|observation"
+)
+# Numbers that describe a measurement, or where and when it was taken.
+ANCILLARY = re.compile(
+    r"\b(?:lat|latitude|lon|long|lng|longitude|err|error|sd|se|std|sigma|uncertainty|flag|day|hour|minute"
+    r"|elapsed|group|class|rep|replicate|trial|batch|plot|site|station|version)\b"
+)
+COUNT = re.compile(r"n|counts?|freq|frequency|anzahl")
+MOST_CANDIDATES = 200
+
+
+def choose_column(table: Table, taken: Collection[int | None]) -> int:
+    """`taken` are the columns that serve as counts or as a filter."""
+    if len(table.columns) == 1:
+        return 0
+    numeric = set(table.numeric_columns)
+    candidates = [index for index, name in enumerate(table.columns) if name in numeric and index not in taken]
+    if not candidates:
+        raise ValueError(
+            f"There are no numbers in the columns {listing(table.columns)}. Give a column of numbers, "
+            "or set delimiter or header if the table was misread."
+        )
+    merits = {index: _merit(table, index) for index in candidates[:MOST_CANDIDATES]}
+    best = max(merits, key=lambda index: merits[index])
+    if merits[best] == -np.inf:
+        raise ValueError(
+            f"The only numbers, in {listing([table.columns[index] for index in merits])}, look like row "
+            "numbers or dates. Name the column to use it all the same."
+        )
+    return best
+
+
+def looks_like_counts(name: str) -> bool:
+    return bool(COUNT.fullmatch(_words(name)))
+
+
+def _words(name: str) -> str:
+    """The name with "SampleID", "sample_id" and "Sample.ID" all as "sample id"."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])|[\W_]+", " ", name))
+
+
+def _merit(table: Table, index: int) -> float:
+    values = parse(table.glance(index), table.notation).values
+    values = values[np.isfinite(values)]
+    name = _words(table.columns[index])
+    if IDENTIFIER.fullmatch(name) or table.columns[index] == "#":
+        return -np.inf
+    distinct = np.unique(values).size
+    if distinct < 2:
+        return -20.0
+    steps = np.diff(values)
+    is_whole = bool((values == np.round(values)).all())
+    is_regular = values.size > 2 and bool(np.mean(np.isclose(steps, np.median(steps), rtol=0.02)) > 0.9)
+    is_rising = values.size > 2 and bool((steps >= 0).all())
+    is_unnamed = name == f"column {index + 1}"
+    if is_unnamed and index == 0 and is_whole and is_regular and values[0] in (0, 1):
+        return -np.inf
+    flaws = (
+        (9, looks_like_counts(name)),
+        (8, is_regular),
+        (6, _are_dates(values) and (is_whole or is_rising) and (is_unnamed or is_rising)),
+        (5, is_rising and not is_regular and (is_unnamed or "time" in name or is_whole) and index == 0),
+        (4, bool(ANCILLARY.search(name)) or (is_rising and "time" in name)),
+        (3, distinct <= min(12, values.size / 3) and is_whole),
+        (2, values.size < min(len(table.frame), 1000) / 2),
+        (1, distinct <= min(12, values.size / 3)),
+        (1, is_whole),
+    )
+    return -float(sum(weight for weight, applies in flaws if applies))
+
+
+def _are_dates(values: Floats) -> bool:
+    """Whether the values are all years, dates as 20240131, or Unix times in seconds or milliseconds."""
+    spans = ((1850, 2100), (18500101, 21001231), (9e8, 2.5e9), (9e11, 2.5e12))
+    return any(low <= values.min() and values.max() <= high for low, high in spans)

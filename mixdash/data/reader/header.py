@@ -1,0 +1,120 @@
+"""Find the row that names the columns, and make the names usable."""
+
+import re
+import unicodedata
+from collections import Counter
+
+import numpy as np
+
+from mixdash.data.reader import cells as patterns
+from mixdash.data.reader.body import Survey
+from mixdash.data.reader.cells import Kind, is_numeric
+from mixdash.data.reader.numbers import glance
+
+COMMENT_MARK = r"(?:#+|//|%+|!)"
+TALLEST_HEADER = 5
+UNIT_OR_TYPE = re.compile(
+    rf"{patterns.UNIT}|[(\[].*[)\]]|<\w+>|(?i:units?|text|numeric|integer|character|float|string|avg|smp)"
+    r"|(?i:[ymd]{2,4}[-/.][ymd]{2,4}.*|hh:mm.*)"
+)
+
+
+def find_header(survey: Survey, start: int) -> int | None:
+    """The position of the header: of the rows of words above the data, the one with most names."""
+    candidates = []
+    for position in range(start - 1, max(start - 1 - TALLEST_HEADER, -1), -1):
+        if _spans_table(survey, position):
+            candidates.append(position)
+        if candidates and survey.follows_gap[position] and _names(survey, candidates[-1]) > 0.5:
+            break
+    if candidates:
+        return max(candidates, key=lambda position: _names(survey, position))
+    return start if _names_are_numbers(survey, start) else None
+
+
+def _spans_table(survey: Survey, position: int) -> bool:
+    row = survey.rows[position]
+    cells = survey.cells(position)
+    used = int((survey.profile != Kind.EMPTY).sum())
+    if used > 1 and cells[0].endswith(":") and survey.grid.filled[row] <= 2:
+        return False
+    has_corner = len(cells) > 1 and not cells[0]
+    is_over_row_names = len(cells) == used - 1 and _has_row_names(survey)
+    return survey.grid.filled[row] + (has_corner or is_over_row_names) > used / 2
+
+
+def _names(survey: Survey, position: int) -> float:
+    """How many distinct names the row has. Units count for little, as do cells beyond the table."""
+    cells = survey.cells(position)
+    kinds = survey.grid.row_kinds(survey.rows[position])
+    width = survey.profile.size
+    worth = {
+        cell: 0.3 if kind != Kind.TEXT or UNIT_OR_TYPE.fullmatch(cell) else 1.0
+        for cell, kind in zip(cells[:width], kinds, strict=False)
+        if cell
+    }
+    # One-letter names such as "m" and "s" are units too, so the nearer row gets the benefit of a doubt.
+    return sum(worth.values()) / (1.5 if any(cells[width:]) else 1) + (len(cells) == width - 1) * 0.9
+
+
+def _names_are_numbers(survey: Survey, position: int) -> bool:
+    """Whether a first row with numbers in it is a header: of years, wavelengths, or 0, 1, 2."""
+    if position + 2 > survey.rows.size:
+        return False
+    cells = survey.cells(position)
+    columns = np.flatnonzero(is_numeric(survey.kinds[position]))
+    labels = glance([cells[column] for column in columns])
+    if survey.clashes[position]:
+        return bool((np.diff(labels) > 0).all())
+    below = survey.rows[position + 1 : position + 21]
+    values = glance([cell for column in columns[:20] for cell in survey.grid.column(below, column)])
+    values = values[np.isfinite(values)]
+    if not (labels.size and values.size and np.isfinite(labels).all() and (labels % 1 == 0).all()):
+        return False
+    steps = set(np.diff(labels))
+    has_corner = not cells[0] and bool((survey.grid.block(below, 1) != Kind.EMPTY).all())
+    if _are_years(labels).all() and min(steps, default=1) > 0 and len(cells) > 1:
+        return bool(_are_years(values).mean() < 0.2)
+    if steps <= {1} and labels[0] in (0, 1) and has_corner:
+        return True
+    is_series = len(steps) == 1 and min(steps) > 0 and (labels.size > 2 or [*labels[:2]] == [0, 1])
+    return is_series and bool((values % 1 != 0).mean() > 0.7)
+
+
+def _are_years(values: np.ndarray) -> np.ndarray:
+    return (values >= 1800) & (values <= 2100) & (values == np.round(values))
+
+
+def _has_row_names(survey: Survey) -> bool:
+    """Whether the first column could label the rows, as in the tables that R writes."""
+    labels = survey.grid.column(survey.typical_rows, 0).str.strip()
+    is_label = survey.profile[0] != Kind.NUMBER or patterns.matches(labels, "[0-9]+").all()
+    return bool(is_label and labels.is_unique)
+
+
+def without_comment_mark(cells: list[str], width: int) -> list[str]:
+    """The names in a header that is written as a comment. A lone "#" may itself be a name."""
+    first = re.sub(rf"^(?:{COMMENT_MARK}$|[#/]+\s*)", "", cells[0])  # "% fat" keeps its sign
+    if first:
+        return [first, *cells[1:]]
+    return cells if len(cells) == width else cells[1:]
+
+
+def align(cells: list[str], survey: Survey) -> list[str]:
+    """The header's cells over their columns: a header may have no cell for the row names."""
+    is_one_short = len(cells) == survey.profile.size - 1 and survey.profile[-1] != Kind.EMPTY
+    return ["", *cells] if is_one_short and _has_row_names(survey) else cells
+
+
+def column_names(cells: list[str], width: int) -> list[str]:
+    """A distinct name for each of `width` columns."""
+    names: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for index in range(width):
+        written = " ".join(cells[index].split()) if index < len(cells) else ""
+        name = base = unicodedata.normalize("NFC", written) or f"column {index + 1}"
+        while name in names:
+            repeats[base] += 1
+            name = f"{base} ({repeats[base] + 1})"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,170 @@
+"""Sort the rows of a grid into header, data and the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixdash.data.reader.body import Survey, find_end, find_start
+from mixdash.data.reader.cells import Kind, matches
+from mixdash.data.reader.dropped import MOST_LISTED, Dropped
+from mixdash.data.reader.grid import Grid
+from mixdash.data.reader.header import COMMENT_MARK, align, column_names, find_header, without_comment_mark
+from mixdash.data.reader.strays import repeated_headers, shifted, summaries
+from mixdash.data.reader.words import quote
+from mixdash.runtime.arrays import Bools, Ints
+from mixdash.runtime.words import counted
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    header_line: int  # 0 for none
+    rows: Ints
+    dropped: tuple[Dropped, ...]
+    warnings: tuple[str, ...]
+
+
+def find_layout(grid: Grid, header_line: int | None) -> Layout:
+    """`header_line` is the user's choice: a line from 1, 0 for no header, or None to find it."""
+    is_comment = _comments(grid)
+    usable = (grid.filled > 0) & ~is_comment & ~_rules(grid)
+    header = _row_at(grid, header_line) if header_line else None
+    rows = np.flatnonzero(usable)
+    rows = rows if header is None else rows[rows > header]
+    if rows.size < 2 and not grid.numbers[rows].any():
+        raise ValueError("There are no numbers in the file, and no rows of data. Give a column of numbers.")
+    survey = Survey.of(grid, rows, first_run=header is not None)
+    start = find_start(survey)
+    if header_line is None:
+        header, start = _guess_header(survey, start, is_comment)
+    cells = [] if header is None else grid.row(header)
+    end = max(find_end(survey, cells), min(start + 1, rows.size))
+    first = rows[start] if start < rows.size else len(grid)
+
+    index = np.arange(len(grid))
+    in_body = (index >= first) & (index <= rows[end - 1])
+    left_out = {
+        "comment": is_comment,
+        "empty row": in_body & ~usable,
+        "above the table": usable & (index < (first if header is None else header)),
+        "units or second header": usable & (index < first),
+        "below the table": usable & ~in_body,
+        "repeated header": _flag(grid, repeated_headers(survey, start, end, cells)),
+        "total or summary": _flag(grid, summaries(survey, start, end)),
+    }
+    if header is not None:
+        cells = without_comment_mark(cells, survey.profile.size) if is_comment[header] else cells
+        cells = align(cells, survey)
+        left_out["more cells than the header"] = _flag(grid, shifted(survey, start, end, len(cells)))
+    kept, dropped = _set_aside(grid, left_out, index != header)
+    body = np.flatnonzero(kept & in_body)
+    return Layout(
+        column_names(cells, _width(grid, body, cells)),
+        0 if header is None else int(grid.lines[header]),
+        body,
+        dropped,
+        _warnings(survey, dropped, np.r_[:start, end : rows.size], header),
+    )
+
+
+def _row_at(grid: Grid, line: int) -> int:
+    row = int(np.searchsorted(grid.lines, line))
+    if row == len(grid) or not grid.filled[row]:
+        raise ValueError(f"There is no header on line {line}. Give the line of the names, or 0 for none.")
+    return row
+
+
+def _comments(grid: Grid) -> Bools:
+    rows = np.flatnonzero(grid.kinds[grid.starts] != Kind.NUMBER)
+    firsts = grid.column(rows, 0)
+    is_error_code = (grid.kinds[grid.starts[rows]] == Kind.MISSING) & matches(
+        firsts, r"\s*#(?:[^#]\S*|#{4,})\s*"
+    )
+    marked = matches(firsts, rf"(?s)\s*{COMMENT_MARK}.*") & ~is_error_code
+    # Labels such as "#12" or "#ff0000" begin rows of data, if most rows with numbers begin so.
+    labelled = marked & matches(firsts, r"\s*#\w.*") & (grid.numbers[rows] > 0)
+    if labelled.sum() > np.count_nonzero(grid.numbers) / 2:
+        marked &= ~labelled
+    return _flag(grid, rows[marked])
+
+
+def _rules(grid: Grid) -> Bools:
+    """Lines drawn with dashes or the like, and the fences around a block of code."""
+    rows = np.flatnonzero((grid.numbers == 0) & (grid.filled > 0))
+    for column in range(3):
+        rule = (
+            r"\s*(?:[-=_+:| ]{3,}|```\w*|~~~)?\s*"
+            if column
+            else r"\s*(?:[-=_+:| ]{3,}|```\w*|~~~|sep=.?)?\s*"
+        )
+        rows = rows[matches(grid.column(rows, column), rule)]
+    return _flag(grid, rows[(grid.block(rows, 3) != Kind.EMPTY).any(axis=1)])
+
+
+def _guess_header(survey: Survey, start: int, is_comment: Bools) -> tuple[int | None, int]:
+    """The header's row in the grid, and the position where the data then start."""
+    grid = survey.grid
+    position = find_header(survey, start)
+    above = np.flatnonzero(grid.filled[: survey.rows[start]])
+    is_adjacent = position is not None and above.size > 0 and survey.rows[position] == above[-1]
+    if not is_adjacent and (position is None or survey.is_narrow[position] or survey.follows_gap[start]):
+        for row in above[:-4:-1]:
+            if not is_comment[row] or (position is not None and not survey.is_narrow[position]):
+                break
+            names = without_comment_mark(grid.row(row), survey.profile.size)
+            if len(names) == survey.profile.size and grid.numbers[row] < len(names) / 2 < sum(
+                map(bool, names)
+            ):
+                return int(row), start
+    if position is None:
+        return None, start
+    return int(survey.rows[position]), max(start, position + 1)
+
+
+def _flag(grid: Grid, rows: Ints) -> Bools:
+    flags = np.zeros(len(grid), dtype=bool)
+    flags[rows] = True
+    return flags
+
+
+def _set_aside(grid: Grid, left_out: dict[str, Bools], kept: Bools) -> tuple[Bools, tuple[Dropped, ...]]:
+    """Take the flagged rows out of `kept`, each under the first reason that applies."""
+    dropped = []
+    for reason, flags in left_out.items():
+        rows = np.flatnonzero(flags & kept)
+        kept = kept & ~flags
+        if rows.size:
+            texts = [" ".join(filter(None, grid.row(row))) for row in rows[:MOST_LISTED]]
+            dropped.append(Dropped.of(reason, grid.lines[rows], texts))
+    return kept, tuple(dropped)
+
+
+def _width(grid: Grid, body: Ints, header: list[str]) -> int:
+    """The number of columns, not counting those that a delimiter at the end of each line adds."""
+    named = max((index + 1 for index, cell in enumerate(header) if cell), default=1)
+    used = np.flatnonzero(grid.block(body, int(grid.widths[body].max(initial=1))).any(axis=0))
+    return max(named, int(used.max(initial=0)) + 1)
+
+
+def _warnings(
+    survey: Survey, dropped: tuple[Dropped, ...], outside: Ints, header: int | None
+) -> tuple[str, ...]:
+    """Speak up where rows that were set aside could have been data."""
+    cures = {
+        "total or summary": "Remove the label to keep such a row.",
+        "more cells than the header": "Put quotes around cells that hold the delimiter, or set delimiter.",
+    }
+    warnings = [
+        f"Left out {counted(group.count, 'row')} ({group.reason}), from line {group.lines[0]}: "
+        f"{quote(group.texts[0])}. {cures[group.reason]}"
+        for group in dropped
+        if group.reason in cures
+    ]
+    lookalikes = survey.rows[outside[(survey.is_data & ~survey.is_narrow)[outside]]]
+    lookalikes = lookalikes[lookalikes != header]
+    if lookalikes.size:
+        warnings.append(
+            f"Left out {counted(lookalikes.size, 'row')} with numbers outside the table, from line "
+            f"{survey.grid.lines[lookalikes[0]]}. To read another table, set header to the line of its names."
+        )
+    return tuple(warnings)

@@ -1,0 +1,41 @@
+"""How much input is accepted. Each limit is checked before the memory that it guards is taken."""
+
+from mixdash.data.sample import MAX_VALUES
+
+MEGABYTE = 2**20
+MAX_BYTES = 50 * MEGABYTE
+MAX_UNPACKED_BYTES = 250 * MEGABYTE
+# Rows are not values: some are empty, missing or filtered out.
+MAX_ROWS = 2 * MAX_VALUES + 1000
+MAX_COLUMNS = 16_384
+MAX_CELLS = 20_000_000
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"The file is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
+            "Save only the column you need, or a subsample."
+        )
+
+
+def check_values(count: float) -> None:
+    if count > MAX_VALUES:
+        raise ValueError(f"There are {count:,.0f} values; the limit is {MAX_VALUES:,}. Take a subsample.")
+
+
+def check_shape(rows: int, columns: int = 1) -> None:
+    if rows > MAX_ROWS:
+        raise ValueError(f"There are {rows:,} rows; the limit is {MAX_VALUES:,} values. Take a subsample.")
+    if columns > MAX_COLUMNS:
+        raise ValueError(
+            f"There are {columns:,} columns; the limit is {MAX_COLUMNS:,}. Save only the column you need."
+        )
+    check_cells(rows * columns)
+
+
+def check_cells(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise ValueError(
+            f"The table spans more than the limit of {MAX_CELLS:,} cells. Save only the column you need."
+        )

@@ -1,6 +1,0 @@
-"""From sampled partitions to the groups: the density, who belongs where, and the number of modes."""
-
-from mixdash.inference.groups.find import find_groups
-from mixdash.inference.groups.record import Groups
-
-__all__ = ["Groups", "find_groups"]

@@ -1,0 +1,78 @@
+"""Monte Carlo errors from independent chains, and how to write them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixdash.runtime.arrays import Floats
+
+CHAINS = 16  # fixed, so that the answer does not depend on the number of cores
+PARTS = 4 * CHAINS  # the quarters of each
+
+
+def leave_one_out(totals: Floats) -> Floats:
+    """From one row for each chain: the sum over all chains, then the sums without each one in turn."""
+    # Those before plus those after: subtracting from the whole would cancel where one chain dominates.
+    rows, before = np.zeros((len(totals) + 1, *totals.shape[1:])), np.cumsum(totals, axis=0)
+    rows[:-1] = np.cumsum(totals[::-1], axis=0)[::-1]
+    rows[2:] += before[:-1]
+    return rows
+
+
+def leave_parts_out(totals: Floats) -> Floats:
+    """From [part of the run, chain]: the rows of `leave_one_out`, then the sums without each single part."""
+    parts = leave_one_out(totals.reshape(-1, *totals.shape[2:]))
+    return np.concatenate([leave_one_out(totals.sum(axis=0)), parts[1:]])
+
+
+def jackknife(estimates: Floats) -> tuple[Floats, Floats]:
+    """(estimate, standard error), from a statistic of each row of `leave_one_out` or `leave_parts_out`.
+
+    Whole chains see any slow mixing, but their spread is noisy enough that stopping on it would flatter.
+    So where there are parts too, the error is the larger of the two. A single row is an exact value.
+    The error is NaN where any row is not finite.
+    """
+    error = np.zeros_like(estimates[0])
+    for others in (estimates[1 : 1 + CHAINS], estimates[1 + CHAINS :]):
+        if len(others):
+            with np.errstate(invalid="ignore"):
+                error = np.maximum(error, np.sqrt((len(others) - 1) * others.var(axis=0)))
+    return estimates[0], error
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """The posterior of k, or of the number of groups, in the form that gives any function of it an error."""
+
+    rows: Floats  # [row, count - 1], for `jackknife`
+    se: Floats
+
+    @property
+    def p(self) -> Floats:
+        return self.rows[0]
+
+    @property
+    def mode(self) -> int:
+        return int(self.p.argmax()) + 1
+
+    def lead_over(self, count: int) -> tuple[int, float, float]:
+        """The likeliest other count, its lead in probability over this one, and the error of that."""
+        rival = int(np.where(np.arange(len(self.p)) == count - 1, -1, self.p).argmax())
+        lead, error = jackknife(self.rows[:, rival] - self.rows[:, count - 1])
+        return rival + 1, float(lead), float(max(error, self.se[rival], self.se[count - 1]))
+
+
+def decimals(error: float, most: int = 4) -> int:
+    """The decimal places that an estimate deserves: up to the first digit of its error."""
+    return min(most, max(0, -math.floor(math.log10(error)))) if 0 < error < math.inf else most
+
+
+def with_error(value: float, error: float, most: int = 4) -> str:
+    """ "0.345 ± 0.005". The error is rounded up, and an exact value stands alone."""
+    if not math.isfinite(value):
+        return "unknown"
+    places = decimals(error, most)
+    if not 0 < error < math.inf:
+        return f"{value:.{places}f}"
+    return f"{value:.{places}f} ± {math.ceil(error * 10**places - 1e-9) / 10**places:.{places}f}"

@@ -1,0 +1,38 @@
+"""The weights on k under which the chains run: the prior, with unlikely values of k raised.
+
+Visits to unlikely k carry chains between modes, give marginal likelihoods there, and let nearby
+priors on k reuse the draws. They are reweighted away afterwards.
+"""
+
+import numpy as np
+
+from mixdash.mixing.identities import log_coefficients, log_sum
+from mixdash.runtime.arrays import Floats
+
+LARGEST_BOOST = np.log(200)
+VALLEY, TAIL = 0.25, 0.01  # the visits wanted between and beyond the likely k, against the likeliest
+EXTRA = 0.3  # the most that raising may add to the run
+
+
+def first_weights(log_prior: Floats) -> Floats:
+    """The prior up to its last positive weight, with gaps bridged so that chains can cross them."""
+    log_prior = log_prior[: np.flatnonzero(np.isfinite(log_prior))[-1] + 1]
+    k = np.arange(len(log_prior))
+    return (log_prior - np.log(1000) * np.abs(k[:, None] - k)).max(axis=1)
+
+
+def flattened(log_prior: Floats, log_s: Floats, n: int, alpha: float) -> Floats:
+    """Log weights on k, given a rough estimate of log S_h."""
+    ceiling = first_weights(log_prior) + LARGEST_BOOST
+    kmax = len(ceiling)
+    log_prior, log_s = log_prior[:kmax], log_s[:kmax]
+    log_f = log_sum(log_coefficients(n, alpha, kmax, len(log_s)) + log_s)
+    log_f -= (log_f + log_prior).max()
+    posterior, k = np.exp(log_f + log_prior), np.arange(kmax)
+    likely = np.flatnonzero(posterior > TAIL)
+    wanted = np.log(np.where((likely[0] < k) & (k < likely[-1]), VALLEY, TAIL))
+    while True:
+        log_weight = np.maximum(log_prior, np.minimum(ceiling, wanted - log_f))
+        if np.exp(log_weight + log_f) @ (k + 5) <= (1 + EXTRA) * posterior @ (k + 5):  # large k cost more
+            return log_weight
+        wanted -= 0.5

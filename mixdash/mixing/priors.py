@@ -1,0 +1,108 @@
+"""Priors on the number of components k."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import betaln, gammaln, logsumexp
+
+from mixdash.runtime.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Family:
+    """A named prior. `log_weight(k, *parameters)` is log π(k) up to a constant."""
+
+    title: str
+    parameters: tuple[str, ...]  # "P" lies in (0, 1); the others are positive
+    example: str
+    log_weight: Callable[..., Floats]
+
+
+def _rising(k: Floats, r: float) -> Floats:
+    """log of Γ(r + j) / j! at j = k - 1."""
+    return gammaln(r + k - 1) - gammaln(k)
+
+
+FAMILIES = {
+    "poisson": Family("Poisson on k", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k + 1)),
+    "uniform": Family("Uniform", (), "", np.zeros_like),
+    "shifted-poisson": Family(
+        "Poisson on k − 1", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k)
+    ),
+    "geometric": Family("Geometric on k − 1", ("P",), "0.1", lambda k, p: k * math.log1p(-p)),
+    "negative-binomial": Family(
+        "Negative binomial on k − 1", ("R", "P"), "4,0.5", lambda k, r, p: _rising(k, r) + k * math.log1p(-p)
+    ),
+    "bnb": Family(
+        "Beta-negative-binomial on k − 1",
+        ("R", "A", "B"),
+        "1,4,3",
+        lambda k, r, a, b: _rising(k, r) + betaln(r + a, k - 1 + b),
+    ),
+}
+WEIGHTS = "weights"
+LARGEST_PARAMETER = 1e6
+
+
+def _form(name: str) -> str:
+    parameters = ",".join(FAMILIES[name].parameters) if name in FAMILIES else "W1,W2,..."
+    return f"{name}:{parameters}".rstrip(":")
+
+
+FORMS = ", ".join(_form(name) for name in (*FAMILIES, WEIGHTS))
+
+
+def _parse(prior: str) -> tuple[str, list[float]]:
+    name, _, rest = str(prior).strip().lower().partition(":")
+    name = name.strip()
+    if name not in FAMILIES and name != WEIGHTS:
+        raise ValueError(f"Unknown prior {str(prior)[:60]!r}. Use one of: {FORMS}.")
+    try:
+        numbers = [float(word) for word in rest.split(",")] if rest.strip() else []
+    except ValueError:
+        raise ValueError(
+            f"The prior {prior[:60]!r} has a value that is not a number. Write {_form(name)}."
+        ) from None
+    if name == WEIGHTS:
+        if not any(numbers) or not all(0 <= number < math.inf for number in numbers):
+            raise ValueError(
+                "The prior's weights must be finite, none negative and not all zero, as in weights:1,2,1."
+            )
+        return name, numbers
+    family = FAMILIES[name]
+    if len(numbers) != len(family.parameters):
+        example = f"{name}:{family.example}".rstrip(":")
+        raise ValueError(f"The prior {name} is written {_form(name)}, as in {example}.")
+    for symbol, number in zip(family.parameters, numbers, strict=True):
+        top = 1 if symbol == "P" else LARGEST_PARAMETER
+        if not 0 < number < top:
+            raise ValueError(
+                f"In the prior {_form(name)}, {symbol} is {number:g}. It must lie between 0 and {top:,.0f}."
+            )
+    return name, numbers
+
+
+def canonical(prior: str) -> str:
+    """The one spelling of a prior, so that equal priors give equal settings."""
+    name, numbers = _parse(prior)
+    return f"{name}:{','.join(repr(number).removesuffix('.0') for number in numbers)}".rstrip(":")
+
+
+@lru_cache(maxsize=256)
+def log_prior_k(prior: str, kmax: int) -> Floats:
+    """log π(k) for k = 1..kmax, renormalised on that range."""
+    name, numbers = _parse(prior)
+    if name == WEIGHTS:
+        weights = np.pad(numbers[:kmax], (0, max(0, kmax - len(numbers))))
+        if not weights.any():
+            raise ValueError(f"The prior gives no weight to any k up to kmax = {kmax}. Raise kmax.")
+        with np.errstate(divide="ignore"):
+            log_weight = np.log(weights)
+    else:
+        log_weight = FAMILIES[name].log_weight(np.arange(1.0, kmax + 1), *numbers)
+    result = log_weight - logsumexp(log_weight)
+    result.flags.writeable = False
+    return result

@@ -1,1 +1,0 @@
-"""Closed forms: priors, identities, bounds and exact sums."""

@@ -1,0 +1,229 @@
+"""The pooled draws of several anchors, and what they say at any prior."""
+
+import uuid
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from mixdash.data.sample import Sample
+from mixdash.families.normal import Hyper, standard_hyper
+from mixdash.mixing.counts import Posterior, Scale, Sums, make_result, posterior_from, with_groups
+from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
+from mixdash.mixing.identities import log_sum, mix_over_k
+from mixdash.mixing.priors import log_prior_k
+from mixdash.posterior.atlas import mbar
+from mixdash.posterior.atlas.packing import Packed, add_log_weights, pack, tally, unpack
+from mixdash.posterior.checks.cautions import with_cautions
+from mixdash.posterior.fit import log_f1
+from mixdash.posterior.predictive import fitted_density, typical
+from mixdash.present.result import Result
+from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.work import Work
+from mixdash.samplers.estimate import groups_from
+from mixdash.samplers.gaps import Depths, count_groups, stacked
+from mixdash.samplers.partitions import Partitions
+from mixdash.settings import Settings
+
+REACH = 3.3  # the factor in alpha, tau or delta beyond which an anchor vouches for nothing
+TYPICAL = 256
+FEWEST_DRAWS = 400  # effective ones
+HEAVIEST_DRAW = 0.01  # its share of all the weight
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    settings: Settings
+    hyper: Hyper
+    log_v: Floats  # its chains visited h in proportion to V_h S_h
+    partitions: Partitions
+    depths: Depths  # [partition, gap]
+    fewest_groups: int
+    settled: bool
+    repeat: int  # how many anchors were at the same settings before it
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The pool reweighted to one prior."""
+
+    settings: Settings
+    hyper: Hyper
+    sums: Sums
+    posterior: Posterior
+    groups: Count
+    doubts: list[str]
+    linked: bool  # whether overlapping anchors lead from here to the centre
+    scale: Scale
+    within_h: Floats  # each draw's weight, over the largest of its h
+    by_h: Floats  # what turns those into probabilities
+
+    def log_evidence(self, n: int) -> Floats:
+        """log Σ_k π(k) f_k for each row of the sums, before the shift of the scale."""
+        log_prior = log_prior_k(self.settings.prior, self.settings.kmax)
+        log_v = mix_over_k(log_prior, n, self.hyper.alpha, self.sums.log_s.shape[1])[0]
+        return log_sum(self.sums.log_s + log_v)
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Its errors come from leaving out chains, or quarters of them, as a run's do, and include MBAR's own."""
+
+    sample: Sample
+    anchors: tuple[Anchor, ...]  # the first is the centre
+    scale: Scale  # for sums that make the centre's Σ_h V_h S_h equal 1
+    packed: Packed
+    depths: Depths  # of the packed draws
+    log_base: Floats  # minus the log of the density from which the draws came
+    sway: Floats  # see mbar.Pooled
+    linked: Bools  # whether a path of overlapping anchors leads from each to the centre
+    serial: str = field(default_factory=lambda: uuid.uuid4().hex)  # tells one state of an atlas from the next
+
+    @classmethod
+    def of(cls, sample: Sample, anchors: tuple[Anchor, ...], scale: Scale, work: Work) -> "Pool":
+        partitions = Partitions.join([anchor.partitions for anchor in anchors])
+        sizes = [len(anchor.partitions) for anchor in anchors]
+        quarter = np.concatenate([np.arange(size) // CHAINS * PARTS // size for size in sizes])
+        part = quarter * CHAINS + partitions.chain
+        [(packed, order)] = work.map(pack, [(partitions, part)])
+        h, source = partitions.h[order], np.repeat(np.arange(len(anchors)), sizes)[order]
+        log_density = np.array(
+            [add_log_weights(packed, a.hyper, _padded(a.log_v, h.max())[h - 1]) for a in anchors]
+        )
+        [(log_d, sway, shared)] = work.map(mbar.solve, [mbar.Draws(log_density, source, part[order])])
+        family = connected_components(shared > 2 * CHAINS, directed=False)[1]
+        depths = np.asfortranarray(stacked([anchor.depths for anchor in anchors])[order])
+        return cls(sample, anchors, scale, packed, depths, -log_d, sway, family == family[0])
+
+    @property
+    def settings(self) -> Settings:
+        return self.anchors[0].settings
+
+    @cached_property
+    def _counts(self) -> Ints:
+        return np.diff(self.packed.starts[::PARTS])
+
+    @cached_property
+    def _hypers(self) -> Floats:
+        return np.array([anchor.hyper for anchor in self.anchors])
+
+    def _groups_at(self, separation: float) -> Ints:
+        h = np.repeat(np.arange(1, len(self._counts) + 1), self._counts)
+        return count_groups(self.anchors[0].fewest_groups, self.depths, h, separation)
+
+    @cached_property
+    def _own_groups(self) -> Ints:
+        return self._groups_at(self.settings.separation)
+
+    def _tallies(self, weights: Floats, tops: Floats, separation: float) -> tuple[Floats, Floats]:
+        """(sums of the weights [row, h - 1, groups - 1], sums of their squares [h - 1]); see `tally`.
+
+        A row that leaves out some draws also undoes, to first order, their sway on the anchors' constants.
+        """
+        groups = self._own_groups if separation == self.settings.separation else self._groups_at(separation)
+        sums = np.zeros((PARTS, len(tops), groups.max(), 2))
+        squares = tally(weights, self.sway, self.packed.starts, tops, groups, sums)
+        kept, swayed = np.moveaxis(leave_parts_out(sums.reshape(4, CHAINS, *sums.shape[1:])), -1, 0)
+        return kept * np.exp(np.clip((swayed - swayed[0]) / np.maximum(kept[0], 1e-300), -5, 5)), squares
+
+    def distances(self, hyper: Hyper) -> Floats:
+        return distances(self._hypers, hyper)
+
+    def answer(self, settings: Settings) -> Answer:
+        hyper, seen = standard_hyper(self.sample, settings), self._counts > 0
+        weights = add_log_weights(self.packed, hyper, self.log_base.copy())
+        tops = np.full(len(seen), -np.inf)
+        tops[seen] = np.maximum.reduceat(weights, self.packed.starts[:-1:PARTS][seen])
+        tallies, squares = self._tallies(weights, tops, settings.separation)
+        total = np.maximum(tallies[0].sum(axis=1), 1e-300)
+        distances = self.distances(hyper)
+        nearest = _nearest(distances)
+        with np.errstate(divide="ignore"):
+            sums = self._with_unseen(np.log(tallies.sum(axis=2)) + tops, np.log(squares / total) + tops)
+        posterior = posterior_from(
+            sums, self.sample.n, hyper.alpha, log_prior_k(settings.prior, settings.kmax)
+        )
+
+        by_h = np.zeros(len(seen))
+        by_h[: settings.kmax] = posterior.h[: len(seen)]
+        by_h *= seen / total
+        groups = groups_from(posterior, tallies, total**2 / np.maximum(squares, 1e-300))
+        error = posterior.largest_error(groups)
+        doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
+        scale = replace(
+            self.scale if self.linked[nearest] else Scale(), log_f1=log_f1(self.sample, settings, hyper)
+        )
+        return Answer(
+            settings, hyper, sums, posterior, groups, doubts, bool(self.linked[nearest]), scale, weights, by_h
+        )
+
+    def result(self, answer: Answer) -> Result:
+        result = make_result(
+            self.sample.n, answer.settings, answer.sums, answer.posterior, answer.scale, answer.doubts
+        )
+        return with_cautions(with_groups(result, answer.groups), self.sample)
+
+    def density(self, answer: Answer, x: Floats) -> Floats:
+        """The posterior predictive density at `x`, in the data's units, from a few hundred typical draws."""
+        chosen = typical(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
+        return fitted_density(unpack(self.packed, chosen), self.sample, answer.settings, x)
+
+    @cached_property
+    def _unseen(self) -> tuple[Ints, Ints, Floats]:
+        """Each h next to one that was seen, that neighbour, and how much less the anchors favoured it."""
+        seen = np.append(self._counts > 0, False)[: self.sample.n]
+        unseen = np.flatnonzero(~seen & (np.convolve(seen, np.ones(3))[1:-1] > 0))
+        neighbour = np.where((unseen > 0) & seen[unseen - 1], unseen - 1, unseen + 1)
+        log_v = np.array([_padded(anchor.log_v, len(seen)) for anchor in self.anchors])
+        handicap = np.maximum(log_v[:, neighbour], -1e4 + log_v[:, neighbour].max(axis=0)) - log_v[:, unseen]
+        return unseen, neighbour, np.minimum(handicap.min(axis=0), 1e4)
+
+    def _with_unseen(self, log_s: Floats, log_grain: Floats) -> Sums:
+        """A first visit to an unseen h would weigh as one to its neighbour does, times that handicap."""
+        if len(log_grain) < self.sample.n:
+            log_s, log_grain = (
+                np.hstack([log_s, np.full((len(log_s), 1), -np.inf)]),
+                np.append(log_grain, -np.inf),
+            )
+        unseen, neighbour, handicap = self._unseen
+        log_grain[unseen] = log_grain[neighbour] + handicap
+        return Sums(log_s, log_grain)
+
+    def _doubts(
+        self, distances: Floats, squares: float, heaviest: float, error: float, precision: float
+    ) -> list[str]:
+        cure = "Sample at this prior, with fit or with an atlas around it."
+        if distances.min() > 1:
+            return [f"The atlas sampled nowhere near this prior, which may favour unseen partitions. {cure}"]
+        if not 0 < squares < 1 / FEWEST_DRAWS or heaviest > HEAVIEST_DRAW:
+            effective = 1 / squares if squares else 0
+            return [f"This answer rests on about {effective:,.0f} draws, or on a few heavy ones. {cure}"]
+        if not self.anchors[_nearest(distances)].settled:
+            return [f"The atlas's chains did not come to agree near this prior. {cure}"]
+        if not error <= precision:
+            return [
+                f"The largest standard error is {error:.2g}, above the precision of {precision:g}. {cure}"
+            ]
+        return []
+
+
+def distances(anchors: Floats, hyper: Hyper) -> Floats:
+    """From a prior to each row of hyperparameters, where 1 is as far as an anchor reaches.
+
+    delta counts through delta / gamma, the typical variance, and mu in prior standard deviations of a mean.
+    """
+    alpha, mu, tau, gamma, delta = anchors.T
+    variance = delta / gamma * hyper.gamma / hyper.delta
+    ratios = np.array([alpha / hyper.alpha, tau / hyper.tau, variance, (gamma / hyper.gamma) ** 1.5])
+    by_factors = np.abs(np.log(ratios)).max(axis=0) / np.log(REACH)
+    return np.maximum(by_factors, np.abs(mu - hyper.mu) * np.sqrt(tau * gamma / delta))
+
+
+def _nearest(distances: Floats) -> int:
+    """Of equally near anchors the newest, which ran for longer."""
+    return len(distances) - 1 - int(distances[::-1].argmin())
+
+
+def _padded(log_v: Floats, length: int) -> Floats:
+    return np.pad(log_v[:length], (0, max(0, length - len(log_v))), constant_values=-np.inf)

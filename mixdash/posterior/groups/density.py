@@ -1,0 +1,23 @@
+"""The predictive density of a further value, and the band of the mixture densities about it."""
+
+import numpy as np
+
+from mixdash.posterior.groups.chains import average
+from mixdash.posterior.groups.mixtures import UNDERFLOW, Mixtures
+from mixdash.posterior.predictive import Predictive
+from mixdash.runtime.arrays import Floats
+
+
+def mean_density(density: Predictive, x: Floats) -> tuple[Floats, Floats]:
+    """(density, standard error)."""
+    totals = [density.total(x, density.owner == chain) for chain in range(density.chain.max() + 1)]
+    return average(np.array(totals), density.chain)
+
+
+def band(mixtures: Mixtures, x: Floats, levels: tuple[float, float]) -> Floats:
+    """[level, point]: quantiles, over the draws, of the mixture's density at each point."""
+    densities = np.empty((len(x), len(mixtures)))
+    for rows, batch in mixtures.batches(len(x)):
+        densities[:, rows] = np.exp(np.maximum(batch.log_terms(x), UNDERFLOW)).sum(axis=1).T
+    densities.sort()
+    return np.quantile(densities, levels, axis=1, overwrite_input=True)

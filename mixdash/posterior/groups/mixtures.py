@@ -1,0 +1,135 @@
+"""Posterior draws of the whole mixture: k, and each component's weight, centre and spread."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from mixdash.families.normal import LOG_2PI, SIZE, Hyper, block_posterior
+from mixdash.mixing.identities import log_sum
+from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.samplers.partitions import Partitions
+
+BATCH = 100_000  # numbers in a working array: it stays in the processor's cache
+UNDERFLOW = -700.0  # exp is slow below this
+
+
+@dataclass(frozen=True, eq=False)
+class Mixtures:
+    """Equally weighted draws on the standardised scale, as [draw, component].
+
+    Of a draw's columns the first `h` are non-empty, those up to `k` are empty, and the rest are padding
+    with no weight.
+    """
+
+    log_weight: Floats
+    centre: Floats
+    sd: Floats
+    k: Ints
+    h: Ints
+    chain: Ints
+
+    def __len__(self) -> int:
+        return len(self.k)
+
+    def take(self, chosen: Ints | Bools) -> "Mixtures":
+        return Mixtures(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def nonempty(self) -> "Mixtures":
+        """The same draws with their weight shared among the non-empty components alone."""
+        log_weight = np.where(np.arange(self.centre.shape[1]) < self.h[:, None], self.log_weight, -np.inf)
+        return replace(self, log_weight=log_weight - log_sum(log_weight, keepdims=True), k=self.h)
+
+    def batches(self, points: int) -> Iterator[tuple[Ints, "Mixtures"]]:
+        """(rows, their draws without padding), each small enough to evaluate at so many points."""
+        for k in np.unique(self.k):
+            alike, size = np.flatnonzero(self.k == k), max(1, BATCH // (k * points))
+            for start in range(0, len(alike), size):
+                rows = alike[start : start + size]
+                columns = self.log_weight[rows, :k], self.centre[rows, :k], self.sd[rows, :k]
+                yield rows, Mixtures(*columns, self.k[rows], self.h[rows], self.chain[rows])
+
+    def z(self, x: Floats) -> Floats:
+        """[draw, component, point]: (x - centre) / sd."""
+        z = x - self.centre[..., None]
+        z *= 1 / self.sd[..., None]
+        return z
+
+    def log_terms(self, x: Floats) -> Floats:
+        """[draw, component, point]: log of weight × N(x; centre, sd²)."""
+        terms = self.z(x)
+        terms *= terms
+        terms *= -0.5
+        terms += (self.log_weight - np.log(self.sd) - 0.5 * LOG_2PI)[..., None]
+        return terms
+
+    def allocation(self, x: Floats, half: Floats) -> Floats:
+        """[draw, component, point]: the probability that a value within `half` of x came from each."""
+        if half.any():
+            terms = self.log_weight[..., None] + log_interval(self.z(x), half / self.sd[..., None])
+        else:
+            terms = self.log_terms(x)
+        shares = relative(terms)
+        shares *= 1 / shares.sum(axis=1, keepdims=True)
+        return shares
+
+
+def relative(log_terms: Floats) -> Floats:
+    """The terms over the largest among a draw's components. It overwrites `log_terms`."""
+    log_terms -= log_terms.max(axis=1, keepdims=True)
+    return np.exp(np.maximum(log_terms, UNDERFLOW, out=log_terms), out=log_terms)
+
+
+def log_interval(z: Floats, half: Floats) -> Floats:
+    """log(Φ(z + half) - Φ(z - half)), which stays finite far out in either tail."""
+    z = np.abs(z)
+    near = log_ndtr(half - z)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        wide = near + np.log(-np.expm1(log_ndtr(-half - z) - near))
+    # The difference cancels where the interval is tiny beside 1 or z; the density times its width serves.
+    narrow = np.log(2 * half) - 0.5 * (z * z + LOG_2PI)
+    return np.where(half > 1e-6 + 1e-12 * z, wide, narrow)
+
+
+def draw_mixtures(
+    partitions: Partitions, hyper: Hyper, k_given_h: Floats, rng: np.random.Generator
+) -> Mixtures:
+    """One mixture for each partition.
+
+    k ~ P[k | h]. The weights are Dirichlet(alpha + m), and each (centre, precision) is from its block's
+    normal-gamma posterior, which for an empty component is the prior.
+    """
+    h = partitions.h
+    below = np.cumsum(k_given_h, axis=0)[:, h - 1]
+    k = 1 + (below <= rng.random(len(h)) * below[-1]).sum(axis=0)
+    column, blocks = np.arange(k.max()), padded(partitions, k.max())
+
+    mean, tau, gamma, delta = block_posterior(blocks, hyper)
+    # A tiny gamma gives an empty component a spread beyond any float; 1e100 is as flat.
+    sd = np.exp(np.minimum(0.5 * (np.log(delta) - _log_gamma(gamma, rng)), math.log(1e100)))
+    centre = rng.normal(mean, sd / np.sqrt(tau))
+    log_weight = np.where(column < k[:, None], _log_gamma(hyper.alpha + blocks[..., SIZE], rng), -np.inf)
+    return Mixtures(log_weight - log_sum(log_weight, keepdims=True), centre, sd, k, h, partitions.chain)
+
+
+def fitted_mixtures(partitions: Partitions, hyper: Hyper) -> Mixtures:
+    """Each partition's blocks at their posterior mean weight, centre and precision, with nothing drawn."""
+    h = partitions.h
+    blocks = padded(partitions, h.max())
+    mean, _, gamma, delta = block_posterior(blocks, hyper)
+    log_weight = np.log(hyper.alpha + blocks[..., SIZE])
+    return Mixtures(log_weight, mean, np.sqrt(delta / gamma), h, h, partitions.chain).nonempty()
+
+
+def padded(partitions: Partitions, columns: int) -> Floats:
+    """[partition, block, (m, mean, ss)], filled up with empty blocks."""
+    blocks = np.zeros((len(partitions), columns, 3))
+    blocks[np.arange(columns) < partitions.h[:, None]] = partitions.blocks
+    return blocks
+
+
+def _log_gamma(shape: Floats, rng: np.random.Generator) -> Floats:
+    """Logs of Gamma(shape) draws, as Gamma(shape + 1) U^(1/shape), which a tiny shape cannot underflow."""
+    return np.log(rng.standard_gamma(shape + 1)) - rng.standard_exponential(shape.shape) / shape

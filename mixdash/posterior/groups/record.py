@@ -1,0 +1,85 @@
+"""The groups in one data set."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Groups:
+    """The distinct groups if `merged`, and otherwise the components of one summary partition.
+
+    They are numbered from 1 by centre. All is in the units of the values that the model saw.
+    Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `CREDIBLE` of the posterior.
+
+    - `table`: by group, its `size`, `share`, `centre` and `spread`, and the probability that it is
+      `distinct`, that is, has a real gap on either side or, unmerged, a component of its own.
+    - `labels`: each observation's group, in the order of the rows. `observations()` says how surely.
+    - `density`: by `x` on an uneven grid, the predictive `density`, its error and a pointwise band.
+    - `membership`: by `x` on the same grid, the probability of each group.
+    - `co_clustering`: by two representative values, the probability that they go together.
+    - `modes`: by number of modes of the mixture density, its `probability`.
+    """
+
+    CREDIBLE: ClassVar[float] = 0.9
+
+    settings: Settings
+    merged: bool = False
+    table: "pd.DataFrame"
+    labels: Ints
+    density: "pd.DataFrame"
+    membership: "pd.DataFrame"
+    membership_se: "pd.DataFrame"
+    co_clustering: "pd.DataFrame"
+    co_clustering_se: "pd.DataFrame"
+    modes: "pd.DataFrame"
+    warnings: list[str]
+    _values: Floats
+    _positions: Floats  # of each observation, counted in grid points
+
+    def observations(self, rows: slice = slice(None)) -> "pd.DataFrame":
+        """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
+        its error, and `p_1`, `p_2`, ..., the probability of each group.
+        """
+        import pandas as pd
+
+        positions, labels = self._positions[rows], self.labels[rows]
+        each = along(self.membership.to_numpy(), positions)
+        own = np.arange(len(labels)), labels - 1
+        columns = {
+            "value": self._values[rows],
+            "group": labels,
+            "probability": each[own],
+            "probability_se": along(self.membership_se.to_numpy(), positions)[own],
+        }
+        columns |= {f"p_{g}": column for g, column in enumerate(each.T, 1)}
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(self.labels))[rows])
+
+    def __repr__(self) -> str:
+        table = self.table
+        # Centres need enough digits to tell an interval's ends apart, however far they are from 0.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = (table["centre"].abs() / (table["centre_high"] - table["centre_low"])).to_numpy()
+        ratio = np.max(ratios, initial=0, where=np.isfinite(ratios))
+        digits = 2 + int(np.log10(np.clip(ratio, 10, 1e13)))
+        centres = dict.fromkeys(("centre", "centre_low", "centre_high"), f"{{:.{digits}g}}".format)
+        shown = table[["size", "share", *centres, "spread", "distinct"]]
+        notes = [f"Warning: {warning}" for warning in self.warnings]
+        return "\n".join([shown.to_string(formatters=centres, float_format="{:.3g}".format), *notes])
+
+
+def along(curves: Floats, positions: Floats) -> Floats:
+    """[position, curve]: the columns of `curves`, read between their rows by linear interpolation."""
+    result = np.empty((curves.shape[1], len(positions)))
+    below = np.minimum(positions.astype(np.int64), len(curves) - 2)
+    beyond = positions - below
+    for row, curve in zip(result, curves.T, strict=True):
+        row[:] = curve[below] * (1 - beyond) + curve[below + 1] * beyond
+    return result.T

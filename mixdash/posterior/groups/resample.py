@@ -1,0 +1,52 @@
+"""From weighted partitions to equally weighted ones, given the number of groups if one is asked for."""
+
+import numpy as np
+
+from mixdash.families.normal import MEAN, SIZE, SS
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.words import counted
+from mixdash.samplers.partitions import Partitions
+
+ENOUGH_DRAWS = 50
+ENOUGH_CHAINS = 4
+
+
+def effective_draws(weights: Floats) -> float:
+    """(Σ w)² / Σ w²: the number of equally weighted draws that these are worth."""
+    if not weights.any():
+        return 0.0
+    relative = weights / weights.max()
+    return float(relative.sum() ** 2 / (relative**2).sum())
+
+
+def well_drawn(partitions: Partitions, weights: Floats) -> bool:
+    """Whether enough draws, from enough chains, carry the weight to give an answer and its error."""
+    chains = len(np.unique(partitions.chain[weights > 0]))
+    return effective_draws(weights) >= ENOUGH_DRAWS and chains >= ENOUGH_CHAINS
+
+
+def given_groups(partitions: Partitions, weights: Floats, counts: Ints, groups: int, noun: str) -> Floats:
+    """The weights of the posterior given that a draw's count, of whatever `noun` names, is `groups`."""
+    available = [own for own in np.unique(counts) if well_drawn(partitions, weights * (counts == own))]
+    if groups not in available:
+        choice = f"Choose one of {', '.join(map(str, available))}, or leave" if available else "Leave"
+        raise ValueError(
+            f"Too few draws have exactly {counted(groups, noun)} to describe them. {choice} groups unset."
+        )
+    weights = weights * (counts == groups)
+    return weights / weights.sum()
+
+
+def resample(partitions: Partitions, weights: Floats, draws: int, rng: np.random.Generator) -> Partitions:
+    """Systematic resampling, with the chains renumbered from 0.
+
+    Each partition's blocks are put in order of their means, so nothing later depends on their labels.
+    """
+    order = np.lexsort((partitions.h, partitions.chain))  # so each chain, and each h in it, keeps its share
+    total = np.cumsum(weights[order])
+    chosen = partitions.take(
+        order[np.searchsorted(total, (np.arange(1, draws + 1) - rng.random()) / draws * total[-1])]
+    )
+    blocks, owner = chosen.blocks, np.repeat(np.arange(draws), chosen.h)
+    rows = np.lexsort((blocks[:, SS], blocks[:, SIZE], blocks[:, MEAN], owner))
+    return Partitions(blocks[rows], chosen.h, np.unique(chosen.chain, return_inverse=True)[1])

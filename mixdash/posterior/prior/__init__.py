@@ -1,0 +1,1 @@
+"""Default hyperparameters by the paper's rule, and what a prior implies."""

@@ -1,0 +1,68 @@
+"""What a prior implies before any data are seen."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import gammainccinv
+
+from mixdash.data.sample import MAX_VALUES
+from mixdash.mixing.priors import log_prior_k
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.work import generator
+from mixdash.settings import Settings, checked, number
+
+MOST_DATA_SETS = 100_000
+MOST_VALUES_IN_ALL = 20 * MAX_VALUES
+WIDEST = 1e140  # a tiny gamma draws spreads beyond any float; they are held here, so values stay finite
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """One data set from the prior. `component` says, from 1, which of the k gave each value."""
+
+    values: Floats
+    component: Ints
+    k: int
+    nonempty: int
+
+
+@dataclass(frozen=True, eq=False)
+class Spreads:
+    """Prior quantiles, at `LEVELS`, of two standard deviations in the data's units.
+
+    `within` is that of a component's values about its centre, and `between` that of its centre about mu.
+    A quantile beyond the range of a float is inf.
+    """
+
+    LEVELS: ClassVar[tuple[float, ...]] = (0.05, 0.5, 0.95)
+
+    within: Floats
+    between: Floats
+
+
+def spreads(settings: Settings) -> Spreads:
+    """within = 1 / √r and between = 1 / √(tau r), where the precision r ~ Gamma(gamma, rate delta)."""
+    with np.errstate(divide="ignore", over="ignore"):
+        within = math.sqrt(settings.delta) / np.sqrt(gammainccinv(settings.gamma, Spreads.LEVELS))
+        return Spreads(within, within / math.sqrt(settings.tau))
+
+
+def simulate(settings: Settings, n: int, count: int, seed: int) -> list[Simulated]:
+    """`count` data sets of `n` unrounded values. Asking for more leaves the earlier ones as they were."""
+    n = number("n", n, 1, MAX_VALUES, whole=True)
+    count = number("count", count, 1, min(MOST_DATA_SETS, MOST_VALUES_IN_ALL // n), whole=True)
+    seed = checked("seed", seed)
+    return [_data_set(settings, n, generator(seed, 6, index)) for index in range(count)]
+
+
+def _data_set(settings: Settings, n: int, rng: np.random.Generator) -> Simulated:
+    """k ~ π(k), weights ~ Dirichlet(alpha), r ~ Gamma(gamma, delta) and centres ~ N(mu, 1 / (tau r))."""
+    k = int(rng.choice(settings.kmax, p=np.exp(log_prior_k(settings.prior, settings.kmax)))) + 1
+    component = rng.choice(k, n, p=rng.dirichlet(np.full(k, settings.alpha)))
+    with np.errstate(divide="ignore", over="ignore"):
+        sd = np.minimum(np.sqrt(settings.delta / rng.standard_gamma(settings.gamma, k)), WIDEST)
+    centre = rng.normal(settings.mu, sd / math.sqrt(settings.tau))
+    values = rng.normal(centre[component], sd[component])
+    return Simulated(values, component + 1, k, len(np.unique(component)))

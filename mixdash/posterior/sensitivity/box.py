@@ -1,0 +1,98 @@
+"""The priors within a factor of one's own, and the atlas's answers at a lattice of them."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mixdash.mixing.errors import Count
+from mixdash.posterior.atlas.growth import Survey, in_batches, scaled
+from mixdash.posterior.atlas.pool import Pool
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work
+from mixdash.settings import HYPERPARAMETERS, Settings, number
+
+STEPS = 12  # from the centre to an edge
+LARGEST_FACTOR = 100
+MOVED = ("alpha", "tau", "delta")  # together, over the whole box
+AXES = (*HYPERPARAMETERS, "separation")
+Place = tuple[int, ...]  # steps from the centre in each of AXES
+CENTRE: Place = (0,) * len(AXES)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """What is kept of an answer."""
+
+    k: Count
+    groups: Count
+    log_evidence: Floats  # for each row of the counts, up to a constant
+    linked: bool  # whether the atlas can compare that evidence with its centre's
+    reliable: bool
+
+
+def _points(task: tuple[Pool, Sequence[Settings]]) -> list[Point]:
+    pool, places = task
+    return [
+        Point(
+            Count(a.posterior.k_rows, a.posterior.k_se),
+            a.groups,
+            a.log_evidence(pool.sample.n),
+            a.linked,
+            not a.doubts,
+        )
+        for a in map(pool.answer, places)
+    ]
+
+
+def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
+    tasks = [(pool, some) for some in in_batches(places)]
+    return list(itertools.chain.from_iterable(work.map(_points, tasks)))
+
+
+def places_over(names: Sequence[str], stride: int) -> list[Place]:
+    """Every `stride`-th step in the named settings, the last varying fastest; the others stay put."""
+    steps = itertools.product(range(-STEPS, STEPS + 1, stride), repeat=len(names))
+    return [tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in AXES) for step in steps]
+
+
+class Box:
+    """Each setting moves by up to `factor`; for separation, its odds do, and mu by the data's sd."""
+
+    def __init__(self, survey: Survey, centre: Settings, factor: float) -> None:
+        self.survey, self.centre, self.factor = survey, centre, checked_factor(factor)
+        self.seen: dict[Place, Point] = {}
+        self._pool: Pool | None = None
+
+    def value(self, name: str, step: float) -> float:
+        if name == "mu":
+            return self.centre.mu + self.survey.pool.sample.sd * step / STEPS
+        if name == "separation" and step:
+            raised = self.centre.separation * self.factor ** (step / STEPS)
+            return raised / (raised + (1 - self.centre.separation))
+        return (
+            scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name] if step else self.centre[name]
+        )
+
+    def settings(self, place: Place) -> Settings:
+        steps = zip(AXES, place, strict=True)
+        return self.centre.replace(**{name: self.value(name, step) for name, step in steps if step})
+
+    def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work, deadline: float) -> None:
+        """Sample where the atlas is weak: among a few `probes` first, then among the `places` to be asked."""
+        rounds = 3 + math.ceil(2 * math.log(self.factor))
+        self.survey.cover(probes, work.part(0, 0.8), deadline, rounds, margin=0.8)
+        self.survey.cover([self.settings(place) for place in places], work.part(0.8, 1), deadline, rounds=2)
+
+    def at(self, places: Sequence[Place], work: Work) -> list[Point]:
+        """All from the atlas as it stood at the first call, so that its noise is the same throughout."""
+        self._pool = self._pool or self.survey.pool
+        new = [place for place in dict.fromkeys(places) if place not in self.seen]
+        self.seen.update(
+            zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True)
+        )
+        return [self.seen[place] for place in places]
+
+
+def checked_factor(factor: float) -> float:
+    return number("factor", factor, 1.01, LARGEST_FACTOR)

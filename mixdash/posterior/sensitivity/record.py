@@ -1,0 +1,129 @@
+"""What a sensitivity analysis found, and its tables."""
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from mixdash.mixing.errors import with_error
+from mixdash.present.result import WORTH_SHOWING, plain
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import counted
+from mixdash.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RANGES = {"own": "Your prior", "lower": "Lowest", "upper": "Highest", "averaged": "Averaged"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Robustness:
+    """How both counts respond as alpha, tau and delta each move by up to `factor`. Arrays start at 1.
+
+    - `lower`, `upper`: the extremes of π(k | x) over that box; `posterior_k` is at the centre.
+    - `averaged`: under a hyperprior that is uniform in the logs of the three, within the box.
+    - `modes`: the smallest and the largest k that is anywhere in it clearly the most probable.
+    - `tipping`: for each hyperparameter alone, the nearest `value` at which another `k` becomes the most
+      probable, and the `factor` of that change; None if there is none in reach. mu moves by up to one
+      standard deviation of the data.
+    - `influence`: by hyperparameter, most influential first, the probability that it alone has `moved`.
+    - `posterior_groups`, and each of the above after `groups_`: the same for the distinct groups. Their
+      `tipping` and `influence` cover separation too, whose odds move by up to `factor`.
+    - `curves`, `priors`: tidy tables of both posteriors along each setting, and under several priors on k.
+    """
+
+    settings: Settings
+    factor: float
+    posterior_k: Floats
+    posterior_k_se: Floats
+    lower: Floats
+    lower_se: Floats
+    upper: Floats
+    upper_se: Floats
+    averaged: Floats
+    averaged_se: Floats
+    modes: tuple[int, int]
+    tipping: dict[str, dict[str, Any] | None]
+    influence: dict[str, dict[str, Any]]
+    verdict: str
+    reliable: bool
+    warnings: list[str]
+    curves: "pd.DataFrame"
+    priors: "pd.DataFrame"
+    posterior_groups: Floats
+    posterior_groups_se: Floats
+    groups_lower: Floats
+    groups_lower_se: Floats
+    groups_upper: Floats
+    groups_upper_se: Floats
+    groups_averaged: Floats
+    groups_averaged_se: Floats
+    groups_modes: tuple[int, int]
+    groups_tipping: dict[str, dict[str, Any] | None]
+    groups_influence: dict[str, dict[str, Any]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but the two tables, as JSON's types: what `mixdash robustness --json` prints."""
+        return {name: plain(value) for name, value in vars(self).items() if name not in ("curves", "priors")}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The arrays, with one row for each k, which for the groups is their number."""
+        import pandas as pd
+
+        arrays = {own.name: getattr(self, own.name) for own in fields(self) if own.type is Floats}
+        return pd.DataFrame(arrays, index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"))
+
+    def __repr__(self) -> str:
+        return "\n\n".join([in_words(self), *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def attribute(part: str, groups: bool) -> str:
+    """The name under which a Robustness has some part for k, or for the groups."""
+    if part.startswith("own"):
+        return part.replace("own", "posterior_groups" if groups else "posterior_k")
+    return "groups_" * groups + part
+
+
+def ranges_of(found: Robustness, groups: bool) -> "pd.DataFrame":
+    """One count's arrays, in the order of RANGES, each followed by its error."""
+    parts = [name + suffix for name in RANGES for suffix in ("", "_se")]
+    return found.to_frame()[[attribute(part, groups) for part in parts]].set_axis(parts, axis=1)
+
+
+def range_table(found: Robustness, groups: bool = False) -> "pd.DataFrame":
+    """The ranges as text, with no digits beyond the errors."""
+    import pandas as pd
+
+    frame = ranges_of(found, groups)
+    frame = frame[frame["upper"] >= 10 * WORTH_SHOWING]
+    columns = {
+        title: list(map(with_error, frame[name], frame[f"{name}_se"])) for name, title in RANGES.items()
+    }
+    return pd.DataFrame({"Groups" if groups else "k": frame.index} | columns)
+
+
+def settings_table(found: Robustness, groups: bool = False) -> "pd.DataFrame":
+    """The ranking and the tipping points, as text."""
+    import pandas as pd
+
+    def tips(tip: dict[str, Any] | None) -> str:
+        if not tip:
+            return "not within reach"
+        count = counted(tip["groups"], "group") if groups else f"k = {tip['k']}"
+        change = f" (×{tip['factor']:.2f})" if tip["factor"] else ""
+        return f"to {count} at {with_error(tip['value'], tip['value_se'], 15)}{change}"
+
+    def moves(entry: dict[str, Any]) -> str:
+        return with_error(entry["moved"], entry["moved_se"]) if entry["clear"] else "within noise"
+
+    influence, tipping = (getattr(found, attribute(part, groups)) for part in ("influence", "tipping"))
+    rows = [
+        (name, f"{found.settings[name]:.6g}", moves(own), tips(tipping[name]))
+        for name, own in influence.items()
+    ]
+    last = f"Most probable {'number of groups' if groups else 'k'} tips"
+    return pd.DataFrame(rows, columns=["Setting", "Yours", "Probability moved", last])
+
+
+def in_words(found: Robustness) -> str:
+    tables = [table(found, groups) for groups in (True, False) for table in (range_table, settings_table)]
+    return "\n\n".join([found.verdict, *(table.to_string(index=False) for table in tables)])

@@ -1,0 +1,1 @@
+"""Sentences, charts, tables, the report and saved analyses."""

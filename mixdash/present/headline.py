@@ -1,0 +1,74 @@
+"""The answer in words: both counts, and why they differ."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mixdash.mixing.errors import with_error
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import counted
+
+if TYPE_CHECKING:
+    from mixdash.present.result import Result
+
+PROBABLE, WORTH_NAMING = 0.6, 0.15
+
+
+def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:
+    """The shortest run of k that holds `mass`; the likeliest one if several do."""
+    total = np.concatenate([[0.0], np.cumsum(probabilities)])
+    low = np.arange(len(probabilities))
+    high = np.searchsorted(total, total[:-1] + mass)
+    low, high = low[high < len(total)], high[high < len(total)]
+    best = np.argmin(high - low - 0.5 * (total[high] - total[low]))
+    return int(low[best]) + 1, int(high[best])
+
+
+def _odds(p: float, se: float) -> str:
+    return "over 0.99" if p - 2 * se > 0.99 else with_error(p, se, 2)
+
+
+def _of_groups(result: "Result") -> str:
+    p, se = result.posterior_groups, result.posterior_groups_se
+    best, *others = np.argsort(-p, kind="stable")[:2]
+    opening = "Provisionally" if not result.reliable else "Probably" if p[best] > PROBABLE else "Perhaps"
+    rival = "".join(f", or {g + 1} ({_odds(p[g], se[g])})" for g in others if p[g] > WORTH_NAMING)
+    return f"{opening} {counted(best + 1, 'distinct group')} (probability {_odds(p[best], se[best])}){rival}."
+
+
+def _of_components(result: "Result") -> str:
+    p, se = result.posterior_k, result.posterior_k_se
+    best, (low, high) = int(p.argmax()), credible_range(p)
+    doubt = f"90% range {low} to {high}" if high > low else _odds(p[best], se[best])
+    return f"{counted(best + 1, 'normal component')} ({doubt})"
+
+
+def in_brief(result: "Result") -> list[str]:
+    """The most probable number of groups and of components, each with its probability."""
+    counts = (
+        (result.posterior_groups, result.posterior_groups_se),
+        (result.posterior_k, result.posterior_k_se),
+    )
+    doubt = ", provisional" * (not result.reliable)
+    return [f"{p.argmax() + 1} ({_odds(p.max(), se[p.argmax()])}{doubt})" for p, se in counts]
+
+
+def headline(result: "Result") -> str:
+    components = _of_components(result)
+    if np.isnan(result.posterior_groups).any():
+        opening = "Most likely" if result.reliable else "Provisionally"
+        return f"{opening} {components}. Fit the data again to count their distinct groups."
+    posteriors = result.posterior_groups, result.posterior_nonempty, result.posterior_k
+    g, h, k = (int(p.argmax()) + 1 for p in posteriors)
+    if min(h, k) > g:
+        reason = (
+            f"Fitting {'its shape' if g == 1 else 'their shapes'} takes about {components}: "
+            "the data alone cannot tell one skewed group from several that overlap."
+        )
+    elif k > g:
+        reason = (
+            f"The model has about {components}, but probably only {h} of them hold{'s' * (h == 1)} values."
+        )
+    else:
+        reason = f"{'It takes' if g == 1 else 'They take'} just {components}."
+    return f"{_of_groups(result)} {reason}"

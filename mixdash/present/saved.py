@@ -1,0 +1,127 @@
+"""An analysis as versioned JSON. `docs/reference.md` describes the format.
+
+Every later release must open every earlier version: raise VERSION, convert the older form as `_from_1` does,
+and keep a file of each version in the tests.
+"""
+
+import json
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixdash.data.reader import Reading, read
+from mixdash.data.sample import Sample
+from mixdash.present.result import OF_GROUPS, Result
+from mixdash.settings import DEFAULTS, Settings
+from mixdash.version import __version__
+
+FORMAT, VERSION = "mixdash-analysis", 2
+LARGEST_FILE = 50 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`data` can be given to `fit` or any other function, and `result.settings` are the settings."""
+
+    data: Reading
+    result: Result
+    pinned: Result | None = None
+
+
+def dumps(analysis: Analysis) -> str:
+    data = analysis.data.sample
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "mixdash": __version__,
+        "result": analysis.result.to_dict(),
+        "pinned": analysis.pinned and analysis.pinned.to_dict(),
+        "data": {
+            "name": data.name,
+            "log": data.log,
+            "warnings": data.warnings,
+            "values": data.recorded.tolist(),
+        },
+    }
+    return json.dumps(content, allow_nan=False)
+
+
+def loads(content: bytes) -> Analysis:
+    if len(content) > LARGEST_FILE:
+        raise ValueError(
+            "This file is over 50 MB, which no saved analysis is. Choose a file that mixdash saved."
+        )
+    try:
+        saved = json.loads(content)
+    except (ValueError, RecursionError):
+        raise ValueError(
+            "This file is not whole JSON: it is damaged, or not a saved analysis. Save it again."
+        ) from None
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise ValueError("This is not a saved mixdash analysis. To analyse its numbers, read it as data.")
+    version = saved.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise ValueError(
+            f"This analysis is in format {version}, from a newer mixdash; this one reads up to {VERSION}. "
+            "Upgrade mixdash."
+        )
+    try:
+        if version == 1:
+            _from_1(saved)
+        elif version != VERSION:
+            raise KeyError("version")
+        data = saved["data"]
+        sample = Sample(
+            data["values"], _typed(data, "name", str), _typed(data, "log", bool), tuple(_texts(data))
+        )
+        pinned = saved["pinned"]
+        reading = replace(read(pd.Series(sample.recorded, name=sample.name), log=sample.log), sample=sample)
+        return Analysis(
+            reading, _result(saved["result"], sample.n), None if pinned is None else _result(pinned, sample.n)
+        )
+    except KeyError as error:
+        raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(
+            f"This analysis is damaged ({str(error)[:200].rstrip('.')}). Save it again."
+        ) from None
+
+
+def _from_1(saved: dict[str, Any]) -> None:
+    """Version 1 had no separation, and did not count the distinct groups: they stay unknown."""
+    for result in filter(None, (saved["result"], saved["pinned"])):
+        result["settings"]["separation"] = DEFAULTS["separation"]
+        result |= {name: [None] * len(result["posterior_k"]) for name in OF_GROUPS}
+
+
+def _typed(record: dict[str, Any], key: str, kind: type) -> Any:
+    if not isinstance(record[key], kind):
+        raise KeyError(key)
+    return record[key]
+
+
+def _texts(record: dict[str, Any]) -> list[str]:
+    return [str(warning) for warning in _typed(record, "warnings", list)]
+
+
+def _result(saved: dict[str, Any], n: int) -> Result:
+    settings = Settings(
+        **{name: saved["settings"][name] for name in (field.name for field in fields(Settings))}
+    )
+    names = [field.name for field in fields(Result) if field.name.startswith(("posterior", "log_marginal"))]
+    arrays = {name: np.array(saved[name], dtype=float) for name in names}
+    uncounted = OF_GROUPS if all(np.isnan(arrays[name]).all() for name in OF_GROUPS) else ()
+    for name, array in arrays.items():
+        impossible = name.startswith("posterior") and name not in uncounted and not (array >= 0).all()
+        if array.shape != (settings.kmax,) or impossible:
+            raise KeyError(name)
+    for name in ("posterior_k", "posterior_nonempty", "posterior_groups"):
+        if abs(arrays[name].sum() - 1) > 1e-6:
+            raise KeyError(name)
+    if saved["n"] != n:
+        raise KeyError("n")
+    return Result(
+        n=n, settings=settings, reliable=_typed(saved, "reliable", bool), warnings=_texts(saved), **arrays
+    )

@@ -1,0 +1,48 @@
+"""The Python and the command that repeat an analysis."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from mixdash.data.reader import Reading
+from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings
+
+VALUES_FILE = "values.csv"
+
+
+def _stated(settings: Settings) -> dict[str, Any]:
+    """The whole prior, and whatever else is not at its default."""
+    always = (*HYPERPARAMETERS, "prior")
+    return {name: value for name, value in settings.items() if name in always or value != DEFAULTS[name]}
+
+
+def _source(data: Reading) -> tuple[str, dict[str, Any]]:
+    """The arguments of `read`. Data that came from no file are taken to be in VALUES_FILE."""
+    if data.table.name:
+        return data.table.name, data.options
+    return VALUES_FILE, {"log": True} if data.sample.log else {}
+
+
+def as_python(data: Reading, settings: Settings) -> str:
+    file, options = _source(data)
+
+    def arguments(first: str, keywords: Mapping[str, Any]) -> str:
+        return ", ".join([first, *(f"{name}={value!r}" for name, value in keywords.items())])
+
+    return (
+        "import mixdash\n\n"
+        f"data = mixdash.read({arguments(repr(file), options)})\n"
+        f"result = mixdash.fit({arguments('data', _stated(settings))})\n"
+        "print(result)\n"
+    )
+
+
+def as_command(data: Reading, settings: Settings) -> str:
+    """For a POSIX shell."""
+    file, options = _source(data)
+    words = ["mixdash", "fit", f"./{file}" if file.startswith("-") else file]
+    for name, value in {**options, **_stated(settings)}.items():
+        flag = "--" + name.replace("_", "-")
+        values = value if isinstance(value, list | tuple) else [value]
+        words += [flag if item is True else f"{flag}={item}" for item in values if item is not False]
+    return shlex.join(words)

@@ -1,0 +1,67 @@
+"""Tables as CSV and LaTeX, in which text stays text."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixdash.data.reader import Reading
+from mixdash.posterior.groups import Groups
+
+# A spreadsheet runs a cell that starts so as a formula, unless the cell is a plain number.
+FORMULA = r"^(?![+-][\d.,]+(?:[eE][+-]?\d+)?\Z)(?=\s*[=+\-@]|[\t\r])"
+LATEX = str.maketrans(
+    {mark: "\\" + mark for mark in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {"\n": " ", "\r": " ", "±": r"$\pm$", "×": r"$\times$", "−": "$-$", "≤": r"$\le$", "†": r"$\dagger$"}
+    | {"α": r"$\alpha$", "γ": r"$\gamma$", "δ": r"$\delta$", "μ": r"$\mu$", "π": r"$\pi$", "τ": r"$\tau$"}
+)
+
+
+def _defused(cell: Any) -> Any:
+    return re.sub(FORMULA, "'", cell) if isinstance(cell, str) else cell
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """Without the index. Text that a spreadsheet would run gets a leading apostrophe."""
+    columns = [
+        column if pd.api.types.is_numeric_dtype(column) else column.map(_defused)
+        for _, column in frame.items()
+    ]
+    header = [_defused(str(name)) for name in frame.columns]
+    return pd.concat(columns, axis=1).to_csv(index=False, header=header, lineterminator="\r\n")
+
+
+def to_latex(frame: pd.DataFrame) -> str:
+    """A tabular that needs no package."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return "" if math.isnan(value) else f"{value:.6g}"
+        return str(value).translate(LATEX)
+
+    head, *body = (
+        " & ".join(map(cell, row)) + r" \\" for row in [frame.columns, *frame.itertuples(index=False)]
+    )
+    opening = rf"\begin{{tabular}}{{{'r' * frame.shape[1]}}}"
+    return "\n".join([opening, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+def with_groups(reading: Reading, groups: Groups) -> pd.DataFrame:
+    """The user's own table with each kept row's group or component, and its probability."""
+    frame = reading.table.frame.reset_index(drop=True).set_axis(reading.table.columns, axis=1)
+    rows, first = np.unique(reading.rows, return_index=True)  # a row with a count stands for several values
+    found = groups.observations().iloc[first].set_axis(rows)
+    added = {
+        "group" if groups.merged else "component": found["group"].astype("Int64"),
+        "probability": found["probability"].round(4),
+        "probability_se": found["probability_se"].round(4),
+    }
+    for name, column in added.items():
+        while name in frame.columns:
+            name = f"mixdash_{name}"
+        frame[name] = column
+    return frame

@@ -1,0 +1,76 @@
+"""Findings as plain text, for a terminal."""
+
+import pandas as pd
+
+from mixdash.data.reader import Reading
+from mixdash.data.recording import rounded_words
+from mixdash.mixing.errors import with_error
+from mixdash.mixing.tables import Bounds
+from mixdash.posterior.prior.rule import Suggestion
+from mixdash.present.figures import dropped_table
+from mixdash.present.headline import headline
+from mixdash.present.result import Result, last_shown, readable_table
+from mixdash.settings import HYPERPARAMETERS, Settings
+
+
+def _paragraphs(*parts: str | pd.DataFrame) -> str:
+    return "\n\n".join(
+        part if isinstance(part, str) else part.to_string(index=False, float_format="{:.5g}".format)
+        for part in parts
+    )
+
+
+def prior_words(settings: Settings) -> str:
+    numbers = ", ".join(f"{name} {settings[name]:.10g}" for name in HYPERPARAMETERS)
+    rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
+    prior = f"prior {settings.prior} up to k = {settings.kmax}"
+    return f"{numbers}, {prior}, separation {settings.separation:g}{rounding}"
+
+
+def result_words(result: Result) -> str:
+    return _paragraphs(
+        headline(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}."
+    )
+
+
+def bounds_words(tables: Bounds) -> str:
+    always = {
+        "bound on π(k | x)": tables.bounds,
+        "prior": tables.prior_k,
+        "prior on non-empty": tables.prior_nonempty,
+    }
+    rows = last_shown(tables.prior_k, least=10)
+    parts: list[str | pd.DataFrame] = [
+        pd.DataFrame({"k": range(1, len(tables.bounds) + 1)} | always).head(rows)
+    ]
+    if tables.groups:
+        ratios = {
+            "k": range(tables.groups, len(tables.bounds) + 1),
+            "f_k / f_H (Table 1)": tables.marginal_ratio,
+            "a_kH (Table 3)": tables.rescaling_ratio,
+            "π(k | x) / π(H | x) (Table 5)": tables.posterior_ratio,
+        }
+        parts += [f"For data in H = {tables.groups} plain groups:", pd.DataFrame(ratios).head(7)]
+    return _paragraphs(*parts)
+
+
+def reading_words(data: Reading) -> str:
+    facts = {
+        "column": data.sample.label,
+        "values": f"{data.sample.n:,}",
+        "mean": f"{data.sample.mean:.8g}",
+        "rounding": f"{data.rounding:g}" if data.rounding else "none seen",
+        **data.detected,
+        "columns": ", ".join(data.table.columns),
+    }
+    lines = "\n".join(f"{name:<10} {fact}" for name, fact in facts.items())
+    return _paragraphs(lines, dropped_table(data) if data.dropped else "No row was left out.")
+
+
+def suggestion_words(found: Suggestion) -> str:
+    return (
+        f"mu     {found.mu:.15g}\n"
+        f"tau    {with_error(found.tau, found.tau_se, 20)}  (level from k = {found.tau_from})\n"
+        f"gamma  {found.gamma:g}\n"
+        f"delta  {with_error(found.delta, found.delta_se, 20)}  (level from k = {found.delta_from})"
+    ) + (f"\nwith --rounding {found.rounding}" if found.rounding else "")

@@ -1,0 +1,1 @@
+"""Compiling, executors, progress and the cache."""

@@ -1,0 +1,89 @@
+"""exp, log and erfcx as plain arithmetic, so that loops over them use SIMD: numba's own do not.
+
+Each is good to about 1e-10, far below any Monte Carlo error.
+"""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from scipy import special
+
+from mixdash.runtime.jit import inlined
+
+_LOG_2 = math.log(2)
+_ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the low bits
+_SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+Polynomial = tuple[tuple[float, ...], tuple[float, ...]]
+
+
+def _interpolate(function: Any, degree: int, low: float, high: float) -> Polynomial:
+    """The odd-degree polynomial through `function` at Chebyshev points: (odd, even) terms, highest first."""
+    series = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
+    terms = series.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist()
+    return tuple(terms[::2]), tuple(terms[1::2])
+
+
+_EXP2 = _interpolate(np.exp2, 7, -0.5, 0.5)
+_ATANH = _interpolate(lambda z: 2 * np.arctanh(np.sqrt(z)) / np.sqrt(z), 3, 0, (3 - math.sqrt(8)) ** 2)
+_ERFCX = _interpolate(lambda t: special.erfcx(3 * (1 + t) / (1 - t)) * 6 / (1 - t), 19, -1, 1)
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def typed(_context: Any, _value: Any) -> Any:
+        return target(source), lambda context, builder, _, args: builder.bitcast(
+            args[0], context.get_value_type(target)
+        )
+
+    return intrinsic(typed)
+
+
+_bits = _reinterpret(numba.float64, numba.int64)
+_float = _reinterpret(numba.int64, numba.float64)
+
+
+@inlined
+def _horner(polynomial: Polynomial, x: float) -> float:
+    """Odd and even terms apart: two short chains of arithmetic run side by side."""
+    odd_terms, even_terms = polynomial
+    odd, even, square = odd_terms[0], even_terms[0], x * x
+    for i in range(1, len(odd_terms)):
+        odd, even = odd * square + odd_terms[i], even * square + even_terms[i]
+    return odd * x + even
+
+
+@inlined
+def exp2(power: float) -> float:
+    """For |power| ≤ 1010, which the caller ensures."""
+    whole = power + _ROUNDER
+    return _float(_bits(_horner(_EXP2, power - (whole - _ROUNDER))) + (_bits(whole) << 52))
+
+
+@inlined
+def exp(x: float) -> float:
+    """For |x| ≤ 700."""
+    return exp2(x * (1 / _LOG_2))
+
+
+@inlined
+def frexp(x: float) -> tuple[float, int]:
+    """(mantissa, whole) with x = mantissa 2^whole and the mantissa within a factor √2 of 1."""
+    whole = (_bits(x) - _SQRT_HALF_BITS) >> 52
+    return _float(_bits(x) - (whole << 52)), whole
+
+
+@inlined
+def log(x: float) -> float:
+    """For finite x ≥ 1e-300."""
+    mantissa, whole = frexp(x)
+    s = (mantissa - 1) / (mantissa + 1)
+    return whole * _LOG_2 + s * _horner(_ATANH, s * s)
+
+
+@inlined
+def erfcx(x: float) -> float:
+    """exp(x²) erfc(x), for x ≥ 0."""
+    scale = 1 / (x + 3)
+    return scale * _horner(_ERFCX, (x - 3) * scale)

@@ -1,0 +1,156 @@
+"""Which valleys of a partition's density are real gaps, and how deep they are."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import inner, kernel
+from mixdash.samplers.gaps.ground import FEWEST, Ground, values_below
+from mixdash.samplers.gaps.profile import EDGES_PER_BLOCK, fill_bins, lay_edges, shape_bells
+
+Depths = NDArray[np.float32]  # [..., gap]: a draw's real gaps, deepest first, and then zeros
+
+EXCESS = FEWEST - 0.75  # values above a valley's level: between what two and three can make
+EMPTY = 0.9  # so deep a valley needs no test: a tight handful with nothing near it is a group
+FLOOR, CREST = 0.35, 0.5  # of the way from a valley up to a peak: where its values are counted
+
+
+class Profile(NamedTuple):
+    edges: Floats
+    density: Floats
+    bins: int
+
+
+@inner
+def _hill(profile: Profile, valley: int, step: int) -> tuple[int, float, float]:
+    """On one side of a valley, all that stands above its level: (last bin, values in it, height).
+
+    The height is weighted by mass, and scaled so that a normal keeps its own. So a few close values
+    do not raise the hill that they sit on. Of equally low valleys, the leftmost counts as the lowest.
+    """
+    edges, density, bins = profile
+    level, end, excess, squares, top = density[valley], valley, 0.0, 0.0, 0.0
+    while 0 <= end + step < bins and (
+        density[end + step] > level or (step > 0 and density[end + 1] == level)
+    ):
+        end += step
+        rise = density[end] - level
+        mass = rise * (edges[end + 1] - edges[end])
+        excess, squares, top = excess + mass, squares + mass * rise, max(top, rise)
+    return end, excess, level + min(top, math.sqrt(2) * squares / max(excess, 1e-300))
+
+
+@inner
+def _crest(ground: Ground, profile: Profile, first: int, last: int, level: float) -> tuple[float, float]:
+    """(values, width) of the bins from `first` to `last` that reach `level`."""
+    edges, density, _ = profile
+    values = width = 0.0
+    for i in range(first, last + 1):
+        if density[i] >= level:
+            width += edges[i + 1] - edges[i]
+            if i == first or density[i - 1] < level:
+                values -= values_below(ground, edges[i])
+            if i == last or density[i + 1] < level:
+                values += values_below(ground, edges[i + 1])
+    return values, width
+
+
+@inner
+def _denser(n: float, crest: tuple[float, float], floor: tuple[float, float]) -> bool:
+    """Whether the values lie more densely on a crest than on a valley's floor, beyond chance.
+
+    The binomial deviance must pass 2 + 2 log(n / the values in both). The fewer those are, the more
+    places there were for chance to make such a dip (Dümbgen and Spokoiny 2001).
+    """
+    (high, high_width), (low, low_width) = crest, floor
+    if high * low_width <= low * high_width:
+        return False
+    even = (high + low) / (high_width + low_width)
+    deviance = high * math.log(high / (even * high_width))
+    deviance += low * math.log(max(low, 1e-300) / (even * low_width))
+    return deviance > 1 + math.log(n / (high + low))
+
+
+@inner
+def _depth(ground: Ground, profile: Profile, valley: int) -> float:
+    """How far the density dips there, as a share of the lower hill; 0 if the gap is not real."""
+    edges, density, _ = profile
+    first, left_excess, left_height = _hill(profile, valley, -1)
+    last, right_excess, right_height = _hill(profile, valley, 1)
+    if min(left_excess, right_excess) <= EXCESS:
+        return 0.0
+    level, lower = density[valley], min(left_height, right_height)
+    depth = 1 - level / lower
+    if depth > EMPTY:
+        return depth
+    start = end = valley
+    while start > first and density[start - 1] < level + FLOOR * (lower - level):
+        start -= 1
+    while end < last and density[end + 1] < level + FLOOR * (lower - level):
+        end += 1
+    low, high, n = edges[start], edges[end + 1], ground.below[-1]
+    floor = values_below(ground, high) - values_below(ground, low), high - low
+    left = _crest(ground, profile, first, start - 1, level + CREST * (left_height - level))
+    right = _crest(ground, profile, end + 1, last, level + CREST * (right_height - level))
+    return depth if _denser(n, left, floor) and _denser(n, right, floor) else 0.0
+
+
+@inner
+def _rank_gaps(ground: Ground, profile: Profile, depths: Depths, places: Floats) -> None:
+    edges, density, bins = profile
+    for i in range(1, bins - 1):
+        if density[i - 1] > density[i] <= density[i + 1]:
+            depth, place = _depth(ground, profile, i), (edges[i] + edges[i + 1]) / 2
+            for rank in range(len(depths)):
+                if depth > depths[rank]:
+                    depth, depths[rank] = float(depths[rank]), depth
+                    place, places[rank] = places[rank], place
+
+
+@kernel
+def _find_gaps(
+    ground: Ground, blocks: Floats, h: Ints, bells: Floats, scratch: Floats, depths: Depths, places: Floats
+) -> None:
+    edges, density, row = scratch[0], scratch[1], 0
+    for draw in range(len(h)):
+        if h[draw] > 1:
+            for j in range(h[draw]):
+                for field in range(3):
+                    bells[j, field] = blocks[row + j, field]
+            kept = shape_bells(ground, bells, h[draw], density)
+            bins = lay_edges(ground, bells, kept, edges, density)
+            fill_bins(bells, kept, edges, bins, density)
+            _rank_gaps(ground, Profile(edges, density, bins), depths[draw], places[draw])
+        row += h[draw]
+
+
+def find_gaps(ground: Ground, blocks: Floats, h: Ints) -> tuple[Depths, Floats]:
+    """[partition, gap]: the real gaps' depths and places. Partitions' blocks come one after another."""
+    most = int(h.max())
+    depths, places = np.zeros((len(h), most - 1), np.float32), np.zeros((len(h), most - 1))
+    scratch = np.zeros((2, most * EDGES_PER_BLOCK))
+    _find_gaps(ground, blocks, np.array(h), np.empty((most, 3)), scratch, depths, places)
+    used = np.count_nonzero(depths.any(axis=0))
+    return depths[:, :used], places[:, :used]
+
+
+def stacked(parts: Sequence[Depths]) -> Depths:
+    """One after another along the first axis, with as many gaps as the one that has most."""
+    result = np.zeros(
+        (sum(map(len, parts)), *parts[0].shape[1:-1], max(part.shape[-1] for part in parts)), np.float32
+    )
+    for part, end in zip(parts, np.cumsum([len(part) for part in parts]), strict=True):
+        result[end - len(part) : end, ..., : part.shape[-1]] = part
+    return result
+
+
+def count_groups(fewest: int, depths: Depths, h: Ints, separation: float) -> Ints:
+    """Each gap deeper than `separation` adds a group to the `fewest`, up to one for each block."""
+    groups = np.full(h.shape, fewest)
+    for rank in range(depths.shape[-1]):
+        groups += depths[..., rank] > separation
+    return np.minimum(groups, h)

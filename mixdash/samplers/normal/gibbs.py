@@ -1,0 +1,144 @@
+"""The two Gibbs steps: from a partition to a mixture, and from a mixture to a partition."""
+
+import math
+
+import numpy as np
+
+from mixdash.data.atoms import COUNT, HALF, X
+from mixdash.families.normal import MEAN, SIZE, SS, Hyper, posterior_rate
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.jit import inlined, inner, vectorised
+from mixdash.runtime.variates import truncated_normal
+from mixdash.samplers.normal.mixture import FAINT, M, Mixture, V, W, blend, fill, keep, log_density, log_share
+
+FEW = 8  # an atom's points are dealt one by one up to this count, and by binomials above it
+
+
+@inner
+def draw_mixture(
+    rng: np.random.Generator, hyper: Hyper, blocks: Floats, h: int, k: int, parts: Floats
+) -> None:
+    """Parameters for h blocks from their posteriors, and for k - h empty components from the prior.
+
+    The limits on weights and variances touch only components that no point could belong to.
+    """
+    total = 0.0
+    for j in range(k):
+        m, mean, ss = (blocks[j, SIZE], blocks[j, MEAN], blocks[j, SS]) if j < h else (0.0, 0.0, 0.0)
+        v = posterior_rate(m, mean, ss, hyper) / max(rng.standard_gamma(hyper.gamma + 0.5 * m), 1e-60)
+        centre = (hyper.tau * hyper.mu + m * mean) / (hyper.tau + m)
+        parts[j, M], parts[j, V] = centre + math.sqrt(v / (hyper.tau + m)) * rng.standard_normal(), v
+        parts[j, W] = max(rng.standard_gamma(hyper.alpha + m), 1e-80)
+        total += parts[j, W]
+    for j in range(k):
+        parts[j, W] /= total
+
+
+@inlined
+def _deal(
+    rng: np.random.Generator, atoms: Floats, i: int, count: int, parts: Floats, j: int, sums: Floats
+) -> None:
+    """Give `count` points of atom i to component j. Sums are taken about its mean, so they do not cancel."""
+    offset, half = atoms[X, i] - parts[j, M], atoms[HALF, i]
+    sums[j, SIZE] += count
+    if half == 0:
+        sums[j, MEAN] += count * offset
+        sums[j, SS] += count * offset * offset
+        return
+    sd = math.sqrt(parts[j, V])
+    for _ in range(count):  # the values before they were rounded
+        latent = sd * truncated_normal(rng, (offset - half) / sd, (offset + half) / sd)
+        sums[j, MEAN] += latent
+        sums[j, SS] += latent * latent
+
+
+@vectorised
+def _deal_singles(atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
+    """Allocate exact values that occur once. Each takes the component where its share of `density` ends."""
+    x, left = atoms[X], mixture.density
+    for j in range(k):
+        m, column = mixture.parts[j, M], mixture.columns[j]
+        w, rest = mixture.parts[j, W], np.inf if j == k - 1 else 0.0
+        size = total = squares = 0.0
+        for i in range(len(x)):
+            after = left[i] - w * column[i] - rest
+            taken = 1.0 if (left[i] >= 0) & (after < 0) else 0.0
+            offset = taken * (x[i] - m)
+            size, total, squares, left[i] = size + taken, total + offset, squares + offset * offset, after
+        sums[j, SIZE] += size
+        sums[j, MEAN] += total
+        sums[j, SS] += squares
+
+
+@inner
+def _deal_atom(
+    rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, i: int, sums: Floats
+) -> None:
+    parts, columns, count = mixture.parts, mixture.columns, int(atoms[COUNT, i])
+    for _ in range(count if count <= FEW else 0):
+        left, chosen = rng.random() * mixture.density[i], 0
+        for j in range(k - 1):
+            left -= parts[j, W] * columns[j, i]
+            chosen += left >= 0
+        _deal(rng, atoms, i, 1, parts, chosen, sums)
+    for j in range(k if count > FEW else 0):
+        own, rest = parts[j, W] * columns[j, i], 0.0
+        for later in range(j + 1, k):
+            rest += parts[later, W] * columns[later, i]
+        taken = rng.binomial(count, own / (own + rest)) if count and rest > 0 else count
+        _deal(rng, atoms, i, taken, parts, j, sums)
+        count -= taken
+
+
+@inner
+def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
+    density, exact = mixture.density, atoms[HALF, 0] == 0
+    blend(atoms, mixture, k)
+    for i in range(atoms.shape[1]):
+        if density[i] < FAINT:
+            level = log_density(atoms, mixture, k, i)
+            for j in range(k):
+                mixture.columns[j, i] = (
+                    math.exp(log_share(atoms, mixture, j, i) - level) / mixture.parts[j, W]
+                )
+            density[i] = 1.0
+        if exact and atoms[COUNT, i] == 1:
+            density[i] *= rng.random()
+            continue
+        if atoms[COUNT, i]:
+            _deal_atom(rng, atoms, mixture, k, i, sums)
+        density[i] = -1.0
+    if exact:
+        _deal_singles(atoms, mixture, k, sums)
+
+
+@inner
+def draw_partition(
+    rng: np.random.Generator,
+    pages: Floats,
+    more: Floats,
+    mixture: Mixture,
+    k: int,
+    filled: bool,
+    blocks: Floats,
+) -> int:
+    """Allocate every point of `pages` and `more`, write the non-empty blocks and return their number.
+
+    `filled` says that the mixture's columns already belong to the first page.
+    """
+    for j in range(k):
+        blocks[j, SIZE] = blocks[j, MEAN] = blocks[j, SS] = 0.0
+    keep(mixture, k, 1.0)
+    for page in range(len(pages) + len(more)):
+        atoms = pages[page] if page < len(pages) else more[page - len(pages)]
+        for j in range(0 if filled and page == 0 else k):
+            fill(atoms, mixture, j)
+        _allocate_page(rng, atoms, mixture, k, blocks)
+    h = 0
+    for j in range(k):
+        m, total, squares = blocks[j, SIZE], blocks[j, MEAN], blocks[j, SS]
+        if m > 0:
+            blocks[h, SIZE], blocks[h, MEAN] = m, mixture.parts[j, M] + total / m
+            blocks[h, SS] = max(squares - total * total / m, 0.0) if m > 1 else 0.0
+            h += 1
+    return h

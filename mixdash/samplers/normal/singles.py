@@ -1,0 +1,120 @@
+"""Birth and death of one component, while the others' weights make room in proportion."""
+
+import math
+
+import numpy as np
+
+from mixdash.data.atoms import HALF, X
+from mixdash.runtime import simd
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.jit import inlined, vectorised
+from mixdash.runtime.variates import heavy_tailed, heavy_tailed_density, index_below
+from mixdash.samplers.normal.mixture import (
+    NOTHING,
+    TRIAL,
+    M,
+    Mixture,
+    Proposal,
+    Target,
+    V,
+    W,
+    fill,
+    keep,
+    place,
+    prior_rate,
+)
+from mixdash.samplers.normal.pairs import EXTREME, points_shared
+
+# The proposal of a new component, in logs: the points that it would hold, and its variance.
+USUAL_SIZE, SIZE_SCALE, VARIANCE_SCALE = 3.7, 1.1, 1.4
+
+
+@inlined
+def _newcomer(target: Target, k: int) -> tuple[float, float]:
+    """The usual odds of a new component's weight against the other k, and the scale of their log."""
+    extra = max(target.hyper.alpha - 1, 0.0)
+    return (USUAL_SIZE + extra) / points_shared(target, k), SIZE_SCALE / math.sqrt(1 + extra / 3)
+
+
+@inlined
+def _frailty(w: float, n: float) -> float:
+    return (w > 0) / (1 + 0.3 * n * w)
+
+
+@inlined
+def _total_frailty(parts: Floats, slots: int, field: int, n: float) -> float:
+    total = 0.0
+    for j in range(slots):
+        total += _frailty(parts[j, field], n)
+    return total
+
+
+@inlined
+def _weight_of_others(parts: Floats, k: int, j: int) -> float:
+    """1 - w_j, which would cancel if it were computed so."""
+    total = 0.0
+    for other in range(k):
+        total += parts[other, W] * (other != j)
+    return total
+
+
+@vectorised
+def _log_birth_odds(
+    target: Target, atoms: Floats, mixture: Mixture, k: int, field: int, j: int, rest: float
+) -> float:
+    """The log ratio of a Proposal, for adding component j to k others that then weigh `rest`."""
+    hyper, parts, column = target.hyper, mixture.parts, mixture.columns[j]
+    w, v = parts[j, field], parts[j, V]
+    usual_odds, scale = _newcomer(target, k)
+    log_size, log_v, usual = (
+        simd.log(w / rest / usual_odds),
+        simd.log(v),
+        simd.log(hyper.delta / (hyper.gamma + 0.5)),
+    )
+    if max(abs(log_size), abs(log_v - usual)) > EXTREME:
+        return np.nan
+    near_atoms = 0.0  # the density with which m was proposed is the mean of the component's own column
+    for i in range(atoms.shape[1]):
+        near_atoms += column[i]
+    forth = heavy_tailed_density(log_size, scale) * near_atoms / atoms.shape[1]
+    forth *= heavy_tailed_density(log_v - usual, VARIANCE_SCALE / math.sqrt(hyper.gamma + 0.5))
+    back = _frailty(w, target.n) / _total_frailty(parts, k + 1, field, target.n)
+    return (
+        hyper.alpha * (simd.log(w) + k * simd.log(rest))
+        - (hyper.gamma + 0.5) * log_v
+        - prior_rate(parts[j, M], hyper) / v
+        + simd.log(back / forth)
+    )
+
+
+@inlined
+def birth(rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int) -> Proposal:
+    """A small component near a random atom, with about the variance that one point would give it."""
+    shape = target.hyper.gamma + 0.5
+    usual_odds, scale = _newcomer(target, k)
+    log_size = scale * heavy_tailed(rng)
+    log_stretch = VARIANCE_SCALE / math.sqrt(shape) * heavy_tailed(rng)
+    if max(abs(log_size), abs(log_stretch)) > EXTREME:
+        return NOTHING
+    odds, v = simd.exp(log_size) * usual_odds, simd.exp(log_stretch) * target.hyper.delta / shape
+    i = index_below(rng, atoms.shape[1])
+    m = atoms[X, i] + atoms[HALF, i] * (2 * rng.random() - 1) + math.sqrt(v) * rng.standard_normal()
+    keep(mixture, k, 1 / (1 + odds))
+    place(mixture, k, odds / (1 + odds), m, v)
+    fill(atoms, mixture, k)
+    return 1, _log_birth_odds(target, atoms, mixture, k, TRIAL, k, 1 / (1 + odds))
+
+
+@inlined
+def death(rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int) -> Proposal:
+    if k == 1:
+        return NOTHING
+    parts = mixture.parts
+    left, j = rng.random() * _total_frailty(parts, k, W, target.n), 0
+    for other in range(k - 1):
+        left -= _frailty(parts[other, W], target.n)
+        j += left >= 0
+    rest = _weight_of_others(parts, k, j)
+    keep(mixture, k, 1 / rest)
+    parts[j, TRIAL] = 0.0
+    return 0, -_log_birth_odds(target, atoms, mixture, k - 1, W, j, rest)

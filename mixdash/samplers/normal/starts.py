@@ -1,0 +1,33 @@
+"""First partitions. They differ widely, so that chains which come to agree are evidence of something."""
+
+import numpy as np
+
+from mixdash.data.atoms import COUNT, HALF, X
+from mixdash.runtime.arrays import Floats, Ints
+
+
+def _blocks(atoms: Floats, labels: Ints) -> Floats:
+    member = np.unique(labels, return_inverse=True)[1]
+    size = np.bincount(member, atoms[COUNT])
+    mean = np.bincount(member, atoms[COUNT] * atoms[X]) / size
+    ss = np.bincount(member, atoms[COUNT] * ((atoms[X] - mean[member]) ** 2 + atoms[HALF] ** 2 / 3))
+    return np.column_stack([size, mean, ss])
+
+
+def dispersed(atoms: Floats, kmax: int, chains: int) -> list[Floats]:
+    """From one block to two dozen, cut in turn at quantiles and at the widest gaps."""
+    rank = (np.cumsum(atoms[COUNT]) - atoms[COUNT] / 2) / atoms[COUNT].sum()
+    widest = np.argsort(-np.diff(atoms[X]), kind="stable")
+    starts = []
+    for chain, blocks in enumerate(np.round(np.geomspace(1, min(kmax, 24), chains)).astype(int)):
+        by_gaps = np.searchsorted(np.sort(widest[: blocks - 1]), np.arange(len(rank)))
+        starts.append(_blocks(atoms, by_gaps if chain % 2 else (rank * blocks).astype(int)))
+    return starts
+
+
+def on_ties(atoms: Floats, kmax: int) -> Floats:
+    """The most repeated values each in a block of their own: a mode that no smooth path leads to."""
+    labels = np.zeros(atoms.shape[1], np.int64)
+    most = np.argsort(-atoms[COUNT], kind="stable")[: kmax - 1]
+    labels[most] = np.arange(1, len(most) + 1) * (atoms[COUNT, most] > 2)
+    return _blocks(atoms, labels)

@@ -1,0 +1,108 @@
+"""A run of the default sampler: its draws, what they say under a prior on k, and whether to believe it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mixdash.families.normal import Hyper
+from mixdash.mixing.counts import Posterior, Sums, posterior_from
+from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
+from mixdash.mixing.identities import mix_over_k
+from mixdash.runtime.arrays import Floats
+from mixdash.samplers.ensemble import Ensemble, Record
+from mixdash.samplers.estimate import groups_from
+from mixdash.samplers.gaps import count_groups
+
+LARGEST_R_HAT = 1.1
+LARGEST_WEIGHT = 4.0  # of a draw, against the average one, for the draws to serve another prior on k
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    n: int
+    hyper: Hyper
+    log_weight: Floats  # on k, as the chains saw it
+    bins: int
+    ensemble: Ensemble
+    record: Record
+    discarded: int  # iterations of each chain before the record starts
+    fewest_groups: int
+
+    @cached_property
+    def log_v(self) -> Floats:
+        """The chains visit h in proportion to V_h S_h."""
+        return mix_over_k(self.log_weight, self.n, self.hyper.alpha, min(self.n, len(self.log_weight)))[0]
+
+    @cached_property
+    def quarters(self) -> Floats:
+        """[quarter of the run, chain, h - 1]: visits, for h up to one past the largest seen."""
+        visits = self.record.visits
+        top = min(int(np.flatnonzero(visits.any(axis=(0, 1)))[-1]) + 2, len(self.log_v))
+        totals = np.add.reduceat(visits, np.arange(4) * len(visits) // 4)[:, :, :top]
+        return np.pad(totals, ((0, 0), (0, 0), (0, top - totals.shape[2])))
+
+    @cached_property
+    def sums(self) -> Sums:
+        seen = self.quarters.sum(axis=(0, 1)) > 0
+        near = np.convolve(seen, np.ones(3))[1:-1] > 0
+        near[: seen.argmax()] = True  # fewer blocks are never ruled out either
+        log_v = self.log_v[: len(seen)]
+        with np.errstate(divide="ignore"):
+            return Sums(np.log(leave_parts_out(self.quarters)) - log_v, np.log(self.stay * near) - log_v)
+
+    @cached_property
+    def stay(self) -> float:
+        """About how many iterations make one independent draw of h."""
+        visits, h = self.quarters.sum(axis=0), np.arange(self.quarters.shape[2])
+        share = visits / self.record.iterations
+        variance = share.mean(axis=0) @ (h - (share @ h).mean()) ** 2
+        return float(max(1.0, self.record.iterations * (share @ h).var() / max(variance, 0.1)))
+
+    def weights(self, log_prior: Floats) -> Floats:
+        """[h - 1]: the importance weight of a draw under `log_prior`. They average 1 over the draws."""
+        share = self.quarters.sum(axis=(0, 1)) / self.quarters.sum()
+        log_ratio = mix_over_k(log_prior, self.n, self.hyper.alpha, len(share))[0] - self.log_v[: len(share)]
+        ratio = np.exp(np.clip(log_ratio - max(log_ratio[share > 0].max(), -1e300), -700, 100))
+        return ratio / (ratio @ share)
+
+    def serves(self, log_prior: Floats) -> bool:
+        """Whether the draws cover the h that `log_prior` favours."""
+        reached = np.flatnonzero(np.isfinite(self.sums.log_grain))
+        allowed = np.isfinite(log_prior[reached[0] + 1 :]).any()
+        return bool(allowed and self.weights(log_prior)[reached].max() < LARGEST_WEIGHT)
+
+    def posterior(self, log_prior: Floats) -> Posterior:
+        return posterior_from(self.sums, self.n, self.hyper.alpha, log_prior)
+
+    def groups(self, posterior: Posterior, separation: float) -> Count:
+        """The posterior of the number of distinct groups, under the prior on k that gave `posterior`."""
+        surveyed, top = self.record.surveyed, self.quarters.shape[2]
+        g = count_groups(self.fewest_groups, surveyed.depths, surveyed.h, separation)
+        quarter = np.repeat(np.arange(4), np.diff(np.arange(5) * len(g) // 4))
+        part = (quarter[:, None] * CHAINS + np.arange(CHAINS))[:, :, None]
+        most = int(g.max())
+        tallies = np.bincount(
+            ((part * top + surveyed.h - 1) * most + g - 1).ravel(), minlength=PARTS * top * most
+        )
+        rows = leave_parts_out(tallies.reshape(4, CHAINS, top, most).astype(float))
+        draws = np.minimum(rows[0].sum(axis=1), self.quarters.sum(axis=(0, 1)) / self.stay)
+        return groups_from(posterior, rows, draws)
+
+    def error(self, log_prior: Floats, separation: float) -> float:
+        """The largest standard error of any probability."""
+        posterior = self.posterior(log_prior)
+        return posterior.largest_error(self.groups(posterior, separation))
+
+    def settled(self, log_prior: Floats, precision: float) -> bool:
+        """Whether the chains agree with each other (split R-hat of h), and their two halves do."""
+        weighted = self.quarters * self.weights(log_prior)
+        halves = weighted[::2] + weighted[1::2]
+        share, h = halves / halves.sum(axis=2, keepdims=True), np.arange(halves.shape[2])
+        mean = share @ h
+        within = (share @ h**2 - mean**2).mean()
+        drift = share[1] - share[0]
+        allowed = np.maximum(4 * drift.std(axis=0, ddof=1) / np.sqrt(len(drift)), 2 * precision)
+        steady = (np.abs(drift.mean(axis=0)) <= allowed).all()
+        agreed = mean.var() <= (LARGEST_R_HAT**2 - 1) * within + 1e-12
+        return bool(steady and agreed and not self.ensemble.stragglers())

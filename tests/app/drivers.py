@@ -1,0 +1,112 @@
+"""How the tests work the dashboard: without a browser through AppTest, and with one through a Tab."""
+
+import json
+import re
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+from streamlit.testing.v1 import AppTest
+
+from mixdash.app import state
+from mixdash.app.server import SHELL
+
+PATIENCE = 240  # seconds, which covers a first compilation on a slow machine
+MARKUP = "<b>$x$</b> **a** [b](c) `d` :smile: :red[e] www.f.invalid <img src=g>"
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "The condition never came to hold."
+        time.sleep(0.05)
+    return outcome
+
+
+def start(**query):
+    """A visit that begins on the Data page, which samples nothing."""
+    app = AppTest.from_file(str(SHELL), default_timeout=PATIENCE)
+    app.query_params.update(query)
+    return go(app, "data")
+
+
+def go(app, page):
+    app.switch_page(str(state.page(page)))
+    return settle(app)
+
+
+def settle(app):
+    """Run the page until it waits for nothing, as the browser's polling would."""
+
+    def done():
+        assert not app.run().exception
+        live = (component(app, "panel") or {}).get("live") or {}
+        return not app.get("progress") and not live.get("sampling")
+
+    until(done)
+    return app
+
+
+def component(app, key):
+    found = [element for element in app.get("bidi_component") if element.proto.id.endswith(f"-{key}")]
+    return json.loads(found[0].proto.json) if found else None
+
+
+def paste(app, text):
+    app.text_area(key="pasted").set_value(text)
+    return press(app, "Use these")
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click()
+    return settle(app)
+
+
+def plain(markdown):
+    """The text that `literal` stands for."""
+    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
+
+
+class Tab:
+    def __init__(self, page):
+        self.page = page
+        self.sentence = page.locator(".mixdash-sentence")
+
+    def go(self, name):
+        self.page.get_by_role("link", name=name, exact=True).click()
+        expect(self.page).to_have_title(f"{name} · mixdash")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).click()
+
+    def field(self, name):
+        return self.page.locator(f"input[name={name}]")
+
+    def type(self, name, text):
+        self.field(name).fill(text)
+        self.field(name).press("Enter")
+
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(file)
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            button.click()
+        return Path(started.value.path()).read_bytes()
+
+    def answer(self):
+        """The home page's posterior, once it is that of a direct fit at the controls' settings."""
+        expect(self.page.locator(".mixdash-home:not(.mixdash-behind) .mixdash-status")).to_have_text(
+            "Sampled at this prior."
+        )
+        return self.row("Posterior")
+
+    def row(self, title):
+        cells = self.page.locator(".mixdash-bounds tr", has_text=title).locator("td")
+        return [text.replace("\n", " ") for text in cells.all_text_contents()]
+
+    def text(self):
+        return self.page.locator("body").inner_text().replace("\u2060", "")

@@ -1,0 +1,223 @@
+"""The pages through AppTest, which runs them without a browser."""
+
+import re
+
+import pytest
+from app.drivers import component, go, paste, plain, press, settle, start, until
+
+import mixdash
+from mixdash.app import live, state
+from mixdash.app.jobs import FAILED, JOBS
+from mixdash.data.examples import EXAMPLES
+from mixdash.present import saved
+from mixdash.present.headline import headline, in_brief
+
+PAPER = EXAMPLES["galaxy"].settings
+SMALL = "1.1 1.3 0.8 1.0 5.2 5.5 4.9 5.1"
+
+
+def current(app):
+    return app.session_state["visitor"]
+
+
+def charts(app):
+    names = (element.proto.id.partition("-chart-")[2] for element in app.get("bidi_component"))
+    return {name for name in names if name}
+
+
+def open_tab(app, key, label):
+    """AppTest forgets the open tab at every run."""
+
+    def done():
+        app.session_state[key] = label
+        assert not app.run().exception
+        return not app.get("progress")
+
+    until(done)
+    return app
+
+
+@pytest.mark.parametrize(
+    ("page", "chart"),
+    [
+        ("data", "data"),
+        ("bounds", "table-5"),
+        ("prior", "figure-5-tau"),
+        ("groups", "distinct"),
+        ("checks", "traces"),
+        ("checks", "replicates"),
+    ],
+)
+def test_a_page_opens_on_the_galaxy_data(page, chart):
+    app = go(start(), page)
+    assert chart in charts(app)
+    assert not app.error
+
+
+def test_the_home_and_export_pages_show_what_fit_returns():
+    sentence = headline(mixdash.fit("example:galaxy", **PAPER))
+    app = go(start(), "explore")
+    assert component(app, "panel")["live"]["frame"]["sentence"] == sentence
+    assert sentence in plain(go(app, "export").info[0].value)
+
+
+def test_every_page_that_analyses_the_data_shows_the_same_two_counts():
+    app = start(separation="0.5", precision="0.02")
+    counts = in_brief(mixdash.fit("example:galaxy", **current(go(app, "export")).settings))
+    for page in ("prior", "groups", "checks", "export"):
+        facts = until(
+            lambda page=page: re.findall(r"<dd>(\d.*?)</dd>", go(app, page).sidebar.get("html")[0].proto.body)
+        )
+        assert facts == counts, page
+
+
+def test_the_groups_page_opens_on_the_distinct_groups_and_can_show_the_components():
+    app = go(start(precision="0.02"), "groups")
+    assert [trace["name"] for trace in component(app, "chart-membership")["chart"]["data"]][2:] == [
+        "Group 3",
+        "Data",
+    ]
+    app.session_state["parts"] = "Components"
+    assert component(settle(app), "chart-membership")["chart"]["data"][0]["name"] == "Component 1"
+    assert "modes" in charts(app)
+
+
+@pytest.mark.parametrize(("values", "query"), [("1 2", {}), (SMALL, {"kmax": "1"})])
+def test_every_page_and_tab_copes_with_the_smallest_problems(values, query):
+    app = paste(start(**query), values)
+    for page in state.PAGES:
+        assert not go(app, page).error, page
+    go(app, "sensitivity")
+    tabs = {"Maps": "map-mode", "One at a time": "curve-tau", "Priors on k": "priors-on-k", "Grid": "grid"}
+    for tab, chart in tabs.items():
+        assert chart in charts(open_tab(app, "sensitivity", tab))
+
+
+def test_every_lesson_has_a_chart_and_something_to_notice():
+    app = go(start(), "learn")
+    lessons = [tab.label for tab in app.tabs]
+    assert len(lessons) == 6
+    for lesson in lessons:
+        assert charts(open_tab(app, "lesson", lesson))
+        assert "Notice" in app.info[0].value
+
+
+def test_the_bounds_page_shares_the_prior_and_names_a_bad_one():
+    app = go(start(alpha="0.5"), "bounds")
+    app.text_input(key="prior").set_value("uniform")
+    own = component(settle(app), "chart-table-4")["chart"]["data"][-1]["y"]
+    assert own == pytest.approx(mixdash.bounds(82, alpha=0.5, prior="uniform").bounds[:10], abs=1e-5)
+    app.text_input(key="prior").set_value("zipf")
+    assert "Unknown prior 'zipf'" in plain(settle(app).warning[0].value)
+    assert current(app).chosen == {"alpha": 0.5, "prior": "uniform"}
+
+
+def test_a_link_restores_the_example_and_the_settings():
+    app = start(example="penguins", where="species=Gentoo", log="true", alpha="0.5", prior="uniform")
+    assert (current(app).sample.n, current(app).sample.log) == (123, True)
+    assert current(app).chosen == {"alpha": 0.5, "prior": "uniform"}
+    again = start(**app.query_params)
+    assert (current(again).sample.digest, current(again).chosen) == (
+        current(app).sample.digest,
+        current(app).chosen,
+    )
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [{"tau": "-1"}, {"prior": "zipf"}, {"kmax": "501"}, {"mu": "1e99"}, {"example": "x"}, {"column": "x"}],
+)
+def test_a_bad_value_in_a_link_gives_a_notice_and_the_default(bad):
+    app = start(alpha="2", **bad)
+    assert (current(app).sample.n, current(app).chosen) == (82, {"alpha": 2})
+    assert [plain(notice.value).startswith("About this link") for notice in app.warning] == [True]
+
+
+def test_a_link_never_holds_own_data_and_its_settings_wait_for_them():
+    app = paste(start(alpha="2"), SMALL)
+    assert dict(app.query_params) == {"example": "own", "alpha": "2"}
+    assert current(paste(start(example="own", delta="0.3"), SMALL)).chosen == {"delta": 0.3}
+
+
+def test_an_example_opens_at_its_own_settings():
+    app = start(tau="3", alpha="2")
+    app.radio(key="example").set_value("nine-groups")
+    values = component(go(settle(app), "export"), "panel")["values"]
+    assert (values["tau"], values["alpha"]) == (1e-8, 2)
+
+
+@pytest.mark.parametrize("text", ["no numbers", "5", "3 3 3", ""])
+def test_bad_data_leave_the_previous_data_in_use(text):
+    app = paste(paste(start(), SMALL), text)
+    assert "still in use" in app.error[0].value
+    assert current(app).sample.n == 8
+
+
+def test_a_guess_can_be_overridden_or_confirmed():
+    app = paste(start(), "a,b\n1.5,10.25\n2.5,30.5\n1.25,-999\n4.5,20.75")
+    assert any("Read the column" in warning for warning in current(app).data.warnings)
+    press(app, "See how many groups they hold")
+    assert not any("Read the column" in warning for warning in current(app).data.warnings)
+    go(app, "data").selectbox(key="option-column").set_value("b")
+    settle(app).text_input(key="option-missing").set_value("-999")
+    assert current(settle(app)).sample.recorded.tolist() == [10.25, 30.5, 20.75]
+
+
+def test_copied_code_for_data_from_no_file_reads_the_values_offered():
+    result = mixdash.fit([1, 2, 6], tau=1, delta=1)
+    app = start()
+    content = saved.dumps(saved.Analysis(mixdash.read([1, 2, 6]), result)).encode()
+    app.file_uploader(key="analysis").upload("saved.json", content)
+    for source in (settle(app), paste(start(), SMALL)):
+        assert "mixdash.read('values.csv')" in go(source, "export").code[0].value
+    assert current(app).settings == result.settings
+
+
+def test_rounding_is_decided_once_for_the_data_and_can_be_turned_off_and_on():
+    values = [10] * 12 + [11] * 20 + [12] * 25 + [13] * 18 + [14] * 9
+    app = go(paste(start(), " ".join(map(str, values))), "prior")
+    usual = current(app).settings
+    assert usual == mixdash.fit(values).settings
+    current(app).choose({"delta": 5})
+    assert current(settle(app)).settings == usual.replace(delta=5, rounding=1)
+
+    current(app).choose({"delta": None, "rounding": "none"})
+    assert current(settle(app)).settings.rounding is None
+    assert current(app).settings.delta < usual.delta
+    assert "Ties drag delta down" in current(app).prior_warnings[0]
+    assert app.query_params["rounding"] in ("none", ["none"])
+    press(app, "Treat the values as rounded to 1")
+    assert current(app).settings == usual
+    assert not current(app).prior_warnings
+
+
+def test_visitors_on_the_same_values_share_an_atlas_and_nothing_else():
+    first = go(paste(start(alpha="2"), f"x\n{SMALL} <0.5".replace(" ", "\n")), "explore")
+    atlas = until(lambda: current(first.run()).memory["atlas"])
+    second = go(paste(start(), SMALL), "explore")
+    assert current(second).memory["atlas"] is atlas
+    assert current(second).settings.alpha == 1
+    assert current(first).sample.warnings
+    assert not atlas.pool.sample.warnings
+    assert not component(second, "panel")["live"]["warnings"]
+
+
+def test_a_failed_job_gives_a_message_and_can_be_tried_again(monkeypatch):
+    app = start()
+    with monkeypatch.context() as patch:
+        patch.setattr(live, "fit", lambda *_: 1 / 0)
+        assert plain(go(app, "explore").error[0].value) == FAILED
+        assert component(app, "panel")["live"]["frame"] is None
+    assert not press(app, "Try again").error
+    assert component(app, "panel")["live"]["frame"]["reliable"]
+
+
+def test_stop_ends_the_comparison_of_methods():
+    app = go(start(), "checks")
+    app.toggle[0].set_value(True)
+    next(button for button in settle(app).button if button.label == "Run").click().run()
+    job = JOBS.held("test session id")["compare"]
+    press(app, "Stop")
+    until(job.finished.is_set)
+    assert job.news().value is None
+    assert "Run" in [button.label for button in app.button]

@@ -1,0 +1,53 @@
+"""The disk cache of compiled kernels: it is used, never stale, and its loss costs only time."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLEE = "from mixdash.model.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
+CALLER = """
+from mixdash.runtime.jit import kernel
+from callee import step
+@kernel
+def run(x):
+    return step(x)
+"""
+REPORT = "from caller import run; print(run(1), sum(run.stats.cache_hits.values()))"
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Runs the kernel in a new process, and returns its value and its number of cache hits."""
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+
+    def run(**more):
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", REPORT],
+            cwd=tmp_path,
+            env=environment | more,
+            capture_output=True,
+            text=True,
+        )
+        assert not done.stderr
+        return tuple(map(int, done.stdout.split()))
+
+    return run
+
+
+def test_the_cache_is_used_and_outdated_by_a_callee_and_survives_damage(start, tmp_path):
+    assert [start(), start()] == [(2, 0), (2, 1)]
+    (tmp_path / "callee.py").write_text(CALLEE.format(10))
+    assert start() == (11, 0)
+    for file in (tmp_path / "__pycache__").glob("*.nb?"):
+        file.write_bytes(b"damaged")
+    assert [start(), start()] == [(11, 0), (11, 1)]
+
+
+def test_kernels_run_with_nowhere_to_write(start, tmp_path):
+    blocked = tmp_path / "__pycache__"
+    blocked.write_text("a file where the folder would go, which stops even root")
+    assert start(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (2, 0)

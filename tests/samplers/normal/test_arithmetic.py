@@ -1,0 +1,60 @@
+"""The fast kernels against plain versions."""
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from mixdash.data.atoms import COUNT, HALF, X, atoms_of, condense, pages_of, thin_out
+from mixdash.data.sample import Sample
+from mixdash.runtime import simd
+from mixdash.runtime.jit import inner
+from mixdash.runtime.variates import truncated_normal
+from mixdash.runtime.work import generator
+from mixdash.samplers.normal.chain import log_likelihoods, new_mixture
+
+
+def test_exp_log_and_erfcx():
+    for x in np.linspace(-700, 700, 1001):
+        assert simd.exp(x) == pytest.approx(np.exp(x), rel=2e-10, abs=0)
+    for x in np.geomspace(1e-300, 1e300, 1001):
+        assert simd.log(x) == pytest.approx(np.log(x), abs=5e-10)
+    for x in np.geomspace(1e-6, 1e6, 201):
+        assert simd.erfcx(x) == pytest.approx(special.erfcx(x), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("rounding", [None, 1e-7, 0.002, 0.5])
+@pytest.mark.parametrize("ties", [False, True])
+@pytest.mark.parametrize("variance", [1.0, 1e-4])  # the second leaves most values far out in every tail
+def test_log_likelihood(rounding, ties, variance):
+    rng = np.random.default_rng(1)
+    atoms = atoms_of(Sample(rng.normal(size=700).round(2 if ties else 12)), rounding)
+    w, m, v = rng.dirichlet(np.ones(6)), rng.normal(size=6), variance * rng.uniform(0.2, 2, 6)
+    distance, half = abs(atoms[X, :, None] - m), atoms[HALF, :, None]
+    log_density = stats.norm.logpdf(distance, scale=np.sqrt(v))
+    if rounding and rounding > 1e-6:
+        near, far = (special.log_ndtr(-(distance + side * half) / np.sqrt(v)) for side in (-1, 1))
+        log_density = near + np.log(-np.expm1(far - near) / (2 * half))
+    pages = pages_of(atoms, 256)
+    [found] = log_likelihoods(pages, new_mixture(6, pages.shape[2]), np.column_stack([w, m, v])[None].copy())
+    assert found == pytest.approx(atoms[COUNT] @ special.logsumexp(log_density, b=w, axis=1), rel=1e-7)
+
+
+@pytest.mark.parametrize(("low", "high"), [(-0.2, 0.1), (-3, 4), (0.2, 9), (1, 1.4), (6, 8), (-40.5, -40)])
+def test_truncated_normal(low, high):
+    rng = generator(0)
+    draws = [truncated_normal(rng, float(low), float(high)) for _ in range(3000)]
+    assert stats.kstest(draws, stats.truncnorm(low, high).cdf).pvalue > 1e-4
+
+
+def test_stand_ins_and_subsamples_keep_the_count():
+    atoms = atoms_of(Sample(np.random.default_rng(2).standard_cauchy(8000)), None)
+    bins = condense(atoms, 64)
+    assert bins.shape[1] <= 64
+    assert bins[COUNT].sum() == 8000
+    holder = np.repeat(np.arange(bins.shape[1]), bins[COUNT].astype(int))
+    assert (abs(atoms[X] - bins[X, holder]) <= bins[HALF, holder] + 1e-12).all()
+    assert thin_out(atoms, 8)[COUNT].sum() == 1000
+
+
+def test_a_step_can_be_called_from_python():
+    assert inner(lambda x: x + 1)(1) == 2
