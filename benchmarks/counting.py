@@ -13,7 +13,7 @@ import mixdash
 from benchmarks.cases import PAPER, THREE_NORMALS, example, three_normals, timed
 from mixdash.mixing.errors import Count
 from mixdash.runtime.arrays import Floats
-from mixdash.samplers.normal import chain
+from mixdash.samplers import record
 from mixdash.samplers.run import Run
 
 SEEDS = 6
@@ -21,13 +21,13 @@ SEEDS = 6
 
 @contextlib.contextmanager
 def components_only() -> Iterator[None]:
-    def no_gaps(_ground: Any, _blocks: Floats, h: Floats) -> tuple[Floats]:
+    def no_gaps(_observed: Any, _blocks: Floats, h: Floats) -> tuple[Floats]:
         return (np.zeros((len(h), 0), np.float32),)
 
     def no_groups(_run: Run, posterior: Any, _separation: float) -> Count:
         return Count(posterior.k_rows, 0 * posterior.k_se)
 
-    with patch.object(chain, "find_gaps", no_gaps), patch.object(Run, "groups", no_groups):
+    with patch.object(record, "find_gaps", no_gaps), patch.object(Run, "groups", no_groups):
         yield
 
 

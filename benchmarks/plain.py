@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import gammaln
 
 from mixdash.mixing.identities import mix_over_k
-from mixdash.mixing.priors import log_prior_k
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.settings import Settings
 
@@ -115,7 +114,7 @@ def posterior_k(x: Floats, settings: Settings, sweeps: int) -> Floats:
     m = np.arange(len(x) + 2)
     by_size = gammaln(alpha + m) - gammaln(alpha) + gammaln(gamma + m / 2) - gammaln(gamma)
     by_size += np.log(tau / (tau + m)) / 2 + gamma * math.log(delta) - m / 2 * math.log(2 * math.pi)
-    log_v, k_given_h = mix_over_k(log_prior_k(settings.prior, settings.kmax), len(x), alpha, settings.kmax)
+    log_v, k_given_h = mix_over_k(settings.log_prior, len(x), alpha, settings.kmax)
     padded = np.pad(log_v, 1, constant_values=-np.inf)
     trace = _run((by_size, tau, gamma, delta), padded, x - settings.mu, sweeps, settings.seed)[sweeps // 20 :]
     return k_given_h @ np.bincount(trace - 1, minlength=settings.kmax) / len(trace)

@@ -29,7 +29,7 @@ def write(path: Path, form: str, rows: int) -> None:
         path.write_text("id,date,site,x,y\n" + "".join(lines))
     else:
         body = "".join(f"{i};{x:.2f}\r\n" for i, x in enumerate(values)).replace(".", ",")
-        path.write_bytes(f"Survey\r\n\r\nid;x\r\n;mm\r\n{body}".encode("utf-16"))
+        path.write_bytes(f"GrowingAtlas\r\n\r\nid;x\r\n;mm\r\n{body}".encode("utf-16"))
 
 
 def peak_megabytes() -> float:

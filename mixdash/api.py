@@ -8,7 +8,6 @@ called with the fraction done. Bad input raises ValueError.
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,25 +16,25 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading, read
-from mixdash.data.sample import Sample
-from mixdash.mixing.tables import Bounds as Bounds
-from mixdash.mixing.tables import bounds as bounds
-from mixdash.posterior import fit as fitting
-from mixdash.posterior.atlas import growth as survey
-from mixdash.posterior.groups import Groups
-from mixdash.posterior.prior.defaults import resolve, suggested, validated
+from mixdash.data.sample import MAX_VALUES
+from mixdash.mixing.priors import log_prior_k
+from mixdash.mixing.tables import Bounds, tables_for
+from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas
+from mixdash.posterior.groups.record import Groups
+from mixdash.posterior.prior.defaults import validated
 from mixdash.posterior.prior.rule import Suggestion
-from mixdash.posterior.sensitivity import robustness as ranges
 from mixdash.posterior.sensitivity.box import checked_factor
-from mixdash.posterior.sensitivity.grid import fit_grid, tidy
 from mixdash.posterior.sensitivity.record import Robustness
-from mixdash.present import report as reporting
 from mixdash.present import saved
 from mixdash.present.disk import read_bytes, writable, write_text
+from mixdash.present.report import render
 from mixdash.present.result import Result
 from mixdash.present.saved import Analysis
+from mixdash.present.tables import tidy
+from mixdash.runtime.words import warned
 from mixdash.runtime.work import Work
-from mixdash.settings import HYPERPARAMETERS, Settings, checked
+from mixdash.settings import HYPERPARAMETERS, Settings, checked, number
+from mixdash.study import Study
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]
@@ -45,24 +44,21 @@ def _reading(x: Any) -> Reading:
     return x if isinstance(x, Reading) else read(x)
 
 
-def _sample(x: Any) -> Sample:
-    return _reading(x).sample
-
-
 def _work(executor: Executor | None, progress: Progress) -> Work:
     return Work(executor, (lambda fraction, _: progress(fraction)) if progress else None)
 
 
-def _warned(found: Any, warnings: list[str]) -> Any:
-    return replace(found, warnings=list(dict.fromkeys(found.warnings + warnings)))
+def _study(x: Any, settings: dict[str, Any], work: Work) -> tuple[Study, list[str]]:
+    """Also the warnings about the file and about the defaults, which only this layer adds to an answer."""
+    data = _reading(x)
+    study, warnings = Study.of(data.sample, tuple(settings.items()), work)
+    return study, [*data.warnings, *warnings]
 
 
-def _for_atlas(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:
-    if given.get("method") not in (None, "auto"):
+def _for_atlas(settings: dict[str, Any]) -> dict[str, Any]:
+    if settings.get("method") not in (None, "auto"):
         raise ValueError("An atlas is always sampled by the default method. Leave method out, or use fit.")
-    return resolve(
-        sample, given | {"precision": validated(sample, given).get("precision", survey.PRECISION)}, work
-    )
+    return settings if settings.get("precision") is not None else settings | {"precision": PRECISION}
 
 
 def fit(
@@ -90,16 +86,15 @@ def fit(
         seed: The same seed (0) gives the same answer on any executor.
         separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3).
     """
-    sample, work = _sample(x), _work(executor, progress)
-    complete, warnings = resolve(sample, settings, work.part(0, 0))
-    return _warned(fitting.fit(sample, complete, work, protocol=protocol), warnings)
+    study, warnings = _study(x, settings, work := _work(executor, progress))
+    return warned(Result.of(study.fit(work, protocol).estimate), warnings)
 
 
 class Atlas:
     """Draws around one prior, from which `at` answers nearby priors. `explore` makes one."""
 
-    def __init__(self, source: survey.Survey) -> None:
-        self._pool = source.pool
+    def __init__(self, source: GrowingAtlas, warnings: list[str]) -> None:
+        self._pool, self._warnings = source.pool, warnings
 
     @property
     def settings(self) -> Settings:
@@ -123,26 +118,39 @@ class Atlas:
                 raise ValueError(
                     f"An atlas cannot change {name} without sampling. Give it to explore or to fit."
                 )
-        return self._pool.result(self._pool.answer(self.settings.replace(**changes)))
+        return warned(
+            Result.of(self._pool.result(self._pool.answer(self.settings.replace(**changes)))), self._warnings
+        )
 
     def __repr__(self) -> str:
-        centre = ", ".join(f"{name}={self.settings[name]:g}" for name in HYPERPARAMETERS)
+        centre = ", ".join(f"{name}={self.settings[name]:g}" for name in self.settings.hyperparameters)
         return f"<Atlas of {len(self._pool.log_base):,} draws around {centre}>"
 
 
 def explore(x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any) -> Atlas:
     """Sample once around a prior, to answer nearby ones in a millisecond. `precision` defaults to 0.01."""
-    sample, work = _sample(x), _work(executor, progress)
-    return Atlas(survey.explore(sample, _for_atlas(sample, settings, work.part(0, 0))[0], work))
+    study, warnings = _study(x, _for_atlas(settings), work := _work(executor, progress))
+    return Atlas(study.explore(work), warnings)
+
+
+def bounds(
+    n: int, *, alpha: float = 1.0, prior: str = "poisson:1", kmax: int = 50, groups: int | None = None
+) -> Bounds:
+    """The paper's Tables 1-5, which hold before any data are seen. Tables 1, 3 and 5 need `groups`."""
+    n, alpha, kmax = number("n", n, 1, MAX_VALUES, whole=True), checked("alpha", alpha), checked("kmax", kmax)
+    log_prior = log_prior_k(checked("prior", prior), kmax)
+    if groups is not None:
+        groups = number("groups (at most n and kmax)", groups, 1, min(n, kmax), whole=True)
+    return tables_for(n, alpha, log_prior, groups)
 
 
 def suggest(
     x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any
 ) -> Suggestion:
     """mu, tau, gamma and delta by the paper's rule, which reads alpha, mu, gamma, rounding and seed."""
-    sample = _sample(x)
-    return _warned(
-        suggested(sample, validated(sample, settings), _work(executor, progress)), list(sample.warnings)
+    data = _reading(x)
+    return warned(
+        Study.suggest(data.sample, tuple(settings.items()), _work(executor, progress)), data.warnings
     )
 
 
@@ -160,7 +168,6 @@ def grid(
     Left out, either is the rule's value, a third of it and three times it. The frame's
     `attrs["warnings"]` has the warnings.
     """
-    sample, work = _sample(x), _work(executor, progress)
     given = {"tau": tau, "delta": delta}
     lists = {
         name: [checked(name, v) for v in np.ravel(values)]
@@ -168,11 +175,11 @@ def grid(
         if values is not None
     }
     firsts = {name: values[0] for name, values in lists.items() if values}
-    complete, warnings = resolve(sample, settings | firsts, work.part(0, 0))
+    study, warnings = _study(x, settings | firsts, work := _work(executor, progress))
     taus, deltas = (
-        lists.get(name, [float(f"{complete[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given
+        lists.get(name, [float(f"{study.settings[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given
     )
-    results = fit_grid(sample, complete, taus, deltas, work)
+    results = study.grid(taus, deltas, work)
     frame = tidy(results)
     frame.attrs["warnings"] = list(dict.fromkeys(sum((result.warnings for result in results), warnings)))
     return frame
@@ -190,13 +197,9 @@ def robustness(
 
     `precision` defaults to 0.01.
     """
-    sample, work, factor = _sample(x), _work(executor, progress), checked_factor(factor)
-    complete, warnings = _for_atlas(sample, settings, work.part(0, 0))
-    deadline = fitting.deadline_of(complete, work)
-    return _warned(
-        ranges.robustness(survey.Survey(sample, complete, work, deadline), complete, factor, work, deadline),
-        warnings,
-    )
+    factor, work = checked_factor(factor), _work(executor, progress)
+    study, warnings = _study(x, _for_atlas(settings), work)
+    return warned(study.robustness(None, factor, work), warnings)
 
 
 def groups(
@@ -212,9 +215,8 @@ def groups(
 
     With `groups`, all is conditional on that many distinct groups, or non-empty components.
     """
-    sample, work = _sample(x), _work(executor, progress)
-    complete, warnings = resolve(sample, settings, work.part(0, 0))
-    return _warned(fitting.groups_of(sample, complete, work, groups, bool(merge)), warnings)
+    study, warnings = _study(x, settings, work := _work(executor, progress))
+    return warned(study.groups(None, groups, bool(merge), work), warnings)
 
 
 def report(
@@ -228,19 +230,20 @@ def report(
 ) -> None:
     """Write one self-contained HTML report to `output`."""
     path, work, factor = writable(output), _work(executor, progress), checked_factor(factor)
-    data = _reading(x)
-    complete, warnings = resolve(data.sample, settings, work.part(0, 0))
-    write_text(path, reporting.render(data, reporting.gather(data.sample, complete, factor, work), warnings))
+    study, warnings = _study(data := _reading(x), settings, work)
+    precision = max(study.settings.precision, PRECISION)
+    contents = study.report(study.fit(work.part(0, 0.2)), None, precision, factor, work.part(0.2, 1))
+    write_text(path, render(data, contents, warnings))
 
 
 def save(file: File, x: Any, result: Result) -> None:
     """Save the data and their result as JSON, which `load` and the dashboard open."""
-    sample = _sample(x)
+    sample = (data := _reading(x)).sample
     if sample.n != result.n:
         raise ValueError(
             f"The result is of {result.n:,} values, but the data have {sample.n:,}. Give the same data."
         )
-    write_text(writable(file), saved.dumps(Analysis(_reading(x), result)))
+    write_text(writable(file), saved.dumps(data, result))
 
 
 def load(file: File) -> Analysis:

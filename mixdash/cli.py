@@ -157,7 +157,7 @@ def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any
 
 
 def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequence[str] = ()) -> None:
-    from mixdash.present.result import plain
+    from mixdash.samplers.estimate import plain
 
     print(json.dumps(plain(record)) if options.json else _printable(text))
     for warning in warnings:

@@ -4,10 +4,12 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from mixdash.data.recording import LOCAL, Rounding
+from mixdash.families import FAMILIES
 from mixdash.mixing.priors import canonical, log_prior_k
+from mixdash.runtime.arrays import Floats
 
 METHODS = ("auto", "exact", "bayes-factor", "star", "dagger", "allocation")
 HYPERPARAMETERS = ("alpha", "mu", "tau", "gamma", "delta")
@@ -79,6 +81,7 @@ class Settings(Mapping[str, Any]):
     rounding: Rounding = None
     seed: int = 0
     separation: float = 0.3
+    family: ClassVar[str] = "normal"
 
     def __post_init__(self) -> None:
         for name in NAMES:
@@ -86,6 +89,15 @@ class Settings(Mapping[str, Any]):
         if self.rounding == "auto":
             raise ValueError("rounding must be a width here: 'auto' is resolved against the data first.")
         log_prior_k(self.prior, self.kmax)
+
+    @property
+    def hyperparameters(self) -> tuple[str, ...]:
+        return ("alpha", *FAMILIES[self.family]._fields)
+
+    @property
+    def log_prior(self) -> Floats:
+        """log π(k) for k = 1..kmax."""
+        return log_prior_k(self.prior, self.kmax)
 
     def replace(self, **changes: Any) -> "Settings":
         return dataclasses.replace(self, **changes)

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from mixdash.api import Bounds, bounds
 from mixdash.app import background, state
 from mixdash.app.widgets import show_chart, show_table, show_warnings
 from mixdash.app.words import LABELS, literal
 from mixdash.data.sample import MAX_VALUES
 from mixdash.mixing.priors import FORMS
-from mixdash.mixing.tables import Bounds, bounds
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.tables import ratios
 from mixdash.present.charts.theme import Chart

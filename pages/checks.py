@@ -4,42 +4,49 @@ import pandas as pd
 import streamlit as st
 
 from mixdash.app import background, sidebar, state
-from mixdash.app.jobs import URGENT
+from mixdash.app.jobs import URGENT, Call
 from mixdash.app.loading import take_logs
 from mixdash.app.widgets import show_chart, show_table, show_verdict
 from mixdash.app.words import ERRORS, literal
-from mixdash.paper import Trial, compare, expected_seconds
-from mixdash.posterior.checks.alternatives import simpler_than
-from mixdash.posterior.checks.diagnosis import Diagnosis, agreement, diagnose, gap
+from mixdash.paper.comparison import Comparison
+from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
-from mixdash.posterior.fit import fit, fit_check_of
 from mixdash.present.charts import posterior, sampling
-from mixdash.present.figures import diagnosis_table, replicates_chart
-from mixdash.present.result import Result, largest_error, last_shown
-from mixdash.runtime.work import Work
+from mixdash.present.figures import diagnosis_table, moves_table, replicates_chart
+from mixdash.present.result import last_shown
+from mixdash.samplers.estimate import Estimate, largest_error
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)
-sample, settings, memory = current.sample, current.settings.replace(method="auto"), current.memory
-PRIORS = {"Yours": settings.prior, "Uniform (Figure 1)": "uniform", "Poisson(1) (Figure 3)": "poisson:1"}
+study, memory = current.study, current.memory
+PRIORS = {
+    "Yours": study.settings.prior,
+    "Uniform (Figure 1)": "uniform",
+    "Poisson(1) (Figure 3)": "poisson:1",
+}
 
 
-def show_chains(result: Result, diagnosis: Diagnosis) -> None:
+def show_chains(diagnosis: Diagnosis) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         show_chart(sampling.traces(diagnosis.trace, diagnosis.thin), "traces")
         st.caption("Each row is a chain. Even speckle is good; a stripe is a chain that stuck.")
     with right:
         show_chart(
-            sampling.chains(diagnosis.by_chain, (result.posterior_nonempty, result.posterior_nonempty_se)),
+            sampling.chains(diagnosis.by_chain, (diagnosis.posterior.h, diagnosis.posterior.h_se)),
             "chains",
         )
         st.caption("The chains start far apart. The standard errors come from how much they still differ.")
     show_table(diagnosis_table(diagnosis), "diagnostics")
     st.caption("R-hat compares the spread between chains with that within them, and is 1 when they agree.")
+    show_table(moves_table(diagnosis.moves), "moves")
+    st.caption(
+        "A move is a proposal that the sampler may refuse. Low rates are usual, but not for every move."
+    )
 
 
-def show_trials(own: Result, trials: list[Trial]) -> None:
+def show_trials(compared: Comparison) -> None:
+    own, trials = compared
     others = {trial.method: (trial.result.posterior_k, trial.result.posterior_k_se) for trial in trials}
     top = last_shown(own.posterior_k / 4, 10)
     show_chart(
@@ -50,11 +57,11 @@ def show_trials(own: Result, trials: list[Trial]) -> None:
         (
             method,
             f"{largest_error(result):.2g}",
-            f"{gap(own, result):.1f}",
+            f"{compared.gap(result):.1f}",
             f"{seconds:.1f}",
             "yes" if result.reliable else "no",
         )
-        for method, result, seconds in trials
+        for method, result, seconds, _ in trials
     ]
     titles = [
         "Method",
@@ -65,12 +72,10 @@ def show_trials(own: Result, trials: list[Trial]) -> None:
     ]
     show_table(pd.DataFrame(rows, columns=titles), "methods")
     st.caption(ERRORS)
-    if notes := [
-        f"{trial.method}: {note}"
-        for trial in trials
-        for note in trial.result.warnings
-        if note not in sample.warnings
-    ]:
+    rates = pd.concat(moves_table(trial.moves).assign(Method=trial.method) for trial in trials)
+    with st.expander("How often their moves were accepted"):
+        show_table(rates[["Method", "Move", "Tried", "Accepted"]], "methods-moves")
+    if notes := [f"{trial.method}: {note}" for trial in trials for note in trial.result.warnings]:
         with st.expander("What the methods could not estimate"):
             for note in notes:
                 st.write(literal(note))
@@ -83,77 +88,57 @@ def comparison() -> tuple[bool, str] | None:
         prior = st.selectbox("Prior on k", list(PRIORS), width=210)
         precision = st.selectbox("Largest standard error", (0.03, 0.015, 0.01, 0.005), 1, width=170)
         protocol = st.toggle("The paper's own run lengths")
-    asked = settings.replace(prior=PRIORS[prior], precision=precision)
-    key = sample.digest, asked, protocol
-
-    def compute(work: Work) -> tuple[Result, list[Trial]]:
-        own = fit(sample, settings.replace(prior=asked.prior), work.part(0, 0.05))
-        return own, compare(sample, asked, work.carrying(lambda trials: (own, trials)), protocol=protocol)
-
-    if memory.get("comparing") == key:
-        news = background.wait_for("compare", key, compute, "Running the four methods…")
-        memory["compared"] = key, news.value or news.partial
-        if not news.done:
-            st.button("Stop", on_click=memory.pop, args=("comparing", None))
+    asked = study.but(prior=PRIORS[prior])
+    call = Call(asked.compare, precision, protocol)
+    if memory.started == call:
+        status = background.wait_for(call, "Running the four methods…")
+        memory.compared = call, status.value or status.partial
+        if not status.done:
+            st.button("Stop", on_click=memory.start, args=(None,))
     else:
-        estimate = background.wait_for(
-            "estimate", key, lambda _: expected_seconds(sample, asked, protocol=protocol), "Estimating…"
-        )
+        estimate = background.wait_for(Call(asked.comparison_seconds, precision, protocol), "Estimating…")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Run",
-                type="primary",
-                disabled=not estimate.value,
-                on_click=memory.update,
-                kwargs={"comparing": key},
-            )
+            st.button("Run", type="primary", disabled=not estimate.value, on_click=memory.start, args=(call,))
             st.caption(
                 f"Expect up to about {max(estimate.value, 5):.0f} seconds. You can stop it."
                 if estimate.value
                 else ""
             )
-    done_for, outcome = memory.get("compared", (None, None))
-    if done_for != key or not outcome or not outcome[1]:
+    done_for, compared = memory.compared or (None, None)
+    if done_for != call or not compared:
         return None
-    show_trials(*outcome)
-    return agreement(outcome[0], [trial.result for trial in outcome[1]])
+    show_trials(compared)
+    return compared.agreement()
 
 
-def show_fit(result: Result, check: FitCheck) -> None:
+def show_fit(result: Estimate, check: FitCheck) -> None:
     st.subheader("Does the model fit?", anchor=False)
     show_verdict(check.sentence, check.worst is None)
-    show_chart(replicates_chart(sample, check), "replicates")
+    show_chart(replicates_chart(current.data, check), "replicates")
     st.caption("Where the model fits, the top of nearly every bar lies inside the band.")
-    if simpler_than(sample, result.posterior_nonempty).logs:
+    if study.logs_fit_better(result):
         st.button("The logs fit with fewer components: take logs", on_click=take_logs)
-
-
-def examine(work: Work) -> tuple[Result, Diagnosis, FitCheck]:
-    result, rest = fit(sample, settings, work.part(0, 0.95)), work.part(0.95, 1)
-    return result, diagnose(sample, settings, rest), fit_check_of(sample, settings, rest)
 
 
 st.title("Can the answer be trusted?", anchor=False)
 checked = None
 with st.container():
-    if direct.done:  # and not before, as the checks read its draws
-        checked = background.wait_for(
-            "diagnose", (sample.digest, sample.warnings, settings), examine, "Checking…"
-        ).value
+    if direct.value:
+        checked = background.wait_for(Call(study.checks, direct.value.fit), "Checking…").value
     else:
-        background.show_progress("fit", direct, "Sampling…")
+        background.show_progress(direct, "Sampling…")
 with st.container():
     if checked:
-        show_fit(checked[0], checked[2])
+        show_fit(direct.value.result, checked[1])
         st.subheader("Did the sampling settle?", anchor=False)
 verdict = st.container()
 with st.container():
     if checked:
-        show_chains(*checked[:2])
+        show_chains(checked[0])
 agreed, remark = comparison() or (True, "")
 if checked:
     with verdict:
-        trusted = checked[1].trusted
+        trusted = checked[0].trusted
         show_verdict(
-            f"{checked[1].verdict} {remark}" if agreed or not trusted else remark, trusted and agreed
+            f"{checked[0].verdict} {remark}" if agreed or not trusted else remark, trusted and agreed
         )

@@ -101,7 +101,7 @@ def what_was_read() -> None:
     with st.container():
         if draft.error:
             st.error(literal(f"{draft.error} The data below are still in use."), icon=":material/error:")
-    st.subheader(literal(f"{sample.n:,} values of {sample.label[:80]}"), anchor=False)
+    st.subheader(literal(f"{sample.n:,} values of {data.label[:80]}"), anchor=False)
     facts = {"mean": f"{sample.mean:.6g}", "standard deviation": f"{sample.sd:.4g}"}
     facts["rounded to"] = f"{data.rounding:g}" if data.rounding else ""
     if not example:
@@ -118,7 +118,7 @@ def what_was_read() -> None:
             st.switch_page(state.page("explore"))
         if data.suggest_log and not draft.error:
             st.button("They are positive and skewed: take logs", on_click=loading.take_logs)
-    show_chart(over_data(sample, [], height=240), "data")
+    show_chart(over_data(data, [], height=240), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")
     else:

@@ -4,12 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from mixdash.app import background, sidebar, state
-from mixdash.app.jobs import URGENT
+from mixdash.app.atlases import atlas_of, question
+from mixdash.app.jobs import URGENT, Call
 from mixdash.app.widgets import download, show_verdict, show_warnings
 from mixdash.present import report, saved
 from mixdash.present.headline import headline
 from mixdash.present.snippets import VALUES_FILE, as_command, as_python
 from mixdash.present.tables import to_csv
+from mixdash.runtime.words import warned
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)
@@ -23,25 +25,33 @@ def offer_report() -> None:
         f"One HTML file that opens offline: data, prior, result, robustness to a factor of {factor:g}, "
         "checks, methods and citation."
     )
-    key, warnings = (data, settings, factor), current.prior_warnings
-    if memory.get("report") != key:
-        st.button("Build the report", type="primary", on_click=memory.update, kwargs={"report": key})
+    if not direct.value:
         return
-    found = background.wait_for(
-        "report", key, lambda work: report.gather(data.sample, settings, factor, work), "Building…"
-    ).value
-    if found:
+    asked = question(current.study, own_effort=True)
+    plan = Call(current.study.report, factor)
+    if memory.started != plan:
+        st.button("Build the report", type="primary", on_click=memory.start, args=(plan,))
+        return
+    atlas, spreading = atlas_of(current, asked)
+    if not atlas:
+        background.show_progress(spreading, "Building…")
+        return
+    call, warnings = (
+        Call(current.study.report, direct.value.fit, atlas, asked.settings.precision, factor),
+        current.prior_warnings,
+    )
+    if found := background.wait_for(call, "Building…").value:
         download(
             "Download the report", lambda: report.render(data, found, warnings), "mixdash-report.html", True
         )
 
 
 st.title("Take it with you", anchor=False)
-background.show_progress("fit", direct, "Sampling…")
+background.show_progress(direct, "Sampling…")
 with st.container():
     if direct.value:
         show_verdict(headline(direct.value.result), direct.value.result.reliable)
-        show_warnings(direct.value.result.warnings)
+        show_warnings([*direct.value.result.warnings, *data.warnings])
 
 left, right = st.columns(2, gap="large")
 with left:
@@ -52,10 +62,13 @@ with right:
         "The values, the settings and the result, as JSON. Open it on the Data page, or with `mixdash.load`."
     )
     if direct.value:
-        analysis = saved.Analysis(
-            data, direct.value.result, current.pinned.result if current.pinned else None
+        result, pinned = (
+            warned(direct.value.result, data.warnings),
+            current.pinned.result if current.pinned else None,
         )
-        download("Save the analysis", lambda: saved.dumps(analysis), "mixdash-analysis.json", True)
+        download(
+            "Save the analysis", lambda: saved.dumps(data, result, pinned), "mixdash-analysis.json", True
+        )
 
 st.subheader("The same numbers, from Python or a shell", anchor=False)
 st.code(as_python(data, settings), "python", wrap_lines=True)

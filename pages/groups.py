@@ -4,35 +4,34 @@ import numpy as np
 import streamlit as st
 
 from mixdash.app import background, sidebar, state
-from mixdash.app.jobs import URGENT
+from mixdash.app.jobs import URGENT, Call
 from mixdash.app.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.app.words import COUNTS
-from mixdash.posterior.fit import groups_of
-from mixdash.posterior.groups import Groups
+from mixdash.posterior.groups.record import Groups
 from mixdash.present import figures
 from mixdash.present.charts import data as data_charts
 from mixdash.present.charts import posterior
 from mixdash.present.headline import headline
 from mixdash.present.result import groups_chart
-from mixdash.present.tables import to_csv, with_groups
+from mixdash.present.tables import labelled_table, to_csv
 from mixdash.runtime.words import counted
 
 MOST_ROWS = 500
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)
-data, sample, settings = current.data, current.sample, current.settings
+data, sample = current.data, current.sample
 
 
 def show_summary(found: Groups) -> None:
-    show_warnings(warning for warning in found.warnings if warning not in sample.warnings)
+    show_warnings(found.warnings)
     left, right = st.columns(2, gap="medium")
     with left:
-        show_chart(figures.density_chart(sample, found), "density")
+        show_chart(figures.density_chart(data, found), "density")
     with right:
         show_chart(
             data_charts.membership(
-                sample, found.membership.index.to_numpy(), found.membership.to_numpy(), noun
+                data, found.membership.index.to_numpy(), found.membership.to_numpy(), noun
             ),
             "membership",
         )
@@ -67,7 +66,7 @@ def show_structure(found: Groups) -> None:
         st.subheader("Which values go together", anchor=False)
         together = found.co_clustering
         chart = data_charts.co_clustering(
-            sample, together.index.to_numpy(), together.to_numpy(), found.co_clustering_se.to_numpy()
+            data, together.index.to_numpy(), together.to_numpy(), found.co_clustering_se.to_numpy()
         )
         show_chart(chart, "co-clustering")
         st.caption(f"The probability that two values share a {noun}. Crisp squares are clear {noun}s.")
@@ -83,7 +82,7 @@ def show_observations(found: Groups) -> None:
     st.subheader("Each observation", anchor=False)
     download(
         f"Your table, with {noun} and probability added",
-        lambda: to_csv(with_groups(data, found)),
+        lambda: to_csv(labelled_table(data, found)),
         "with-groups.csv",
         True,
     )
@@ -100,7 +99,7 @@ def show_observations(found: Groups) -> None:
 
 
 st.title("Who belongs where?", anchor=False)
-background.show_progress("fit", direct, "Sampling…")
+background.show_progress(direct, "Sampling…")
 if direct.value is None:
     background.end_page()
 result = direct.value.result
@@ -122,14 +121,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
         label_visibility="collapsed",
         width=290,
     )
-# By the reading itself, as the groups follow its order of rows.
-news = background.wait_for(
-    "groups",
-    (data, settings, count, merge),
-    lambda work: groups_of(sample, settings, work, count, merge),
-    "Finding the groups…",
+status = background.wait_for(
+    Call(current.study.groups, direct.value.fit, count, merge), "Finding the groups…"
 )
-if news.value:
-    show_summary(news.value)
-    show_structure(news.value)
-    show_observations(news.value)
+if status.value:
+    show_summary(status.value)
+    show_structure(status.value)
+    show_observations(status.value)

@@ -3,22 +3,22 @@
 import numpy as np
 import streamlit as st
 
+from mixdash.api import bounds
 from mixdash.app import background, state
+from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart
 from mixdash.app.words import LABELS
-from mixdash.mixing.errors import with_error
-from mixdash.mixing.tables import bounds
-from mixdash.posterior.empties import last_component_empty
-from mixdash.posterior.fit import fit
 from mixdash.present.charts import theme
 from mixdash.present.charts.data import over_data
 from mixdash.present.charts.tables import nested_sets, ratios
 from mixdash.present.headline import headline
 from mixdash.present.result import result_chart
+from mixdash.runtime.words import with_error
 from mixdash.settings import Settings
+from mixdash.study import Study
 
 GALAXY = state.example("example:galaxy")
-PAPER = Settings(**state.settings_with(GALAXY))
+PAPER = Study(GALAXY.sample, Settings(**state.settings_with(GALAXY)))
 
 
 def lesson(question: str, setting: str) -> None:
@@ -55,7 +55,7 @@ def nine_groups() -> None:
     n = left.select_slider("Number of values, n", (20, 40, 80, 160, 320, 1000, 10_000), 80)
     ratio = bounds(n, groups=9).marginal_ratio
     assert ratio is not None
-    show_chart(over_data(state.example("example:nine-groups").sample, [], height=170), "nine-groups")
+    show_chart(over_data(state.example("example:nine-groups"), [], height=170), "nine-groups")
     show_chart(ratios({"Support": ratio[:12]}, 9, "f(x | k) / f(x | 9)"), "support")
     notice(
         f"With {n:,} values, ten components get {ratio[1]:#.3g} times the support of nine. An empty "
@@ -109,9 +109,7 @@ def empties() -> None:
         "compare.",
     )
     k = left.slider("Number of components, k", 3, 9, 6)
-    found = background.wait_for(
-        "lesson", "empties", lambda work: last_component_empty(GALAXY.sample, PAPER, 9, work), "Sampling…"
-    ).value
+    found = background.wait_for(Call(PAPER.empties, 9), "Sampling…").value
     if found:
         share, error, rescaling = found
         chart = ratios(
@@ -141,17 +139,15 @@ def tau_and_delta() -> None:
     )
     delta = left.select_slider(LABELS["delta"], (0.25, 0.5, 1, 2, 4, 8, 16), 2)
     tau = left.select_slider(LABELS["tau"], (0.0001, 0.001, 0.01, 0.04, 0.15, 0.5, 2), 0.04)
-    asked = PAPER.replace(tau=tau, delta=delta, precision=0.01)
+    asked = PAPER.but(tau=tau, delta=delta, precision=0.01)
     notice(
         "Wider components mean fewer of them. τ cuts both ways: when it is tiny, each further centre is a "
         "costly guess in a vast range; when it is large, the far galaxies are best served by one wide "
         "component."
     )
-    if result := background.wait_for(
-        "lesson", asked, lambda work: fit(GALAXY.sample, asked, work), "Sampling…", 0.5
-    ).value:
-        show_chart(result_chart(result, 12), "tau-and-delta")
-        st.write(headline(result))
+    if found := background.wait_for(Call(asked.fit), "Sampling…", 0.5).value:
+        show_chart(result_chart(found.estimate, 12), "tau-and-delta")
+        st.write(headline(found.estimate))
 
 
 LESSONS = {

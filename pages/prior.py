@@ -3,18 +3,18 @@
 import pandas as pd
 import streamlit as st
 
+from mixdash.api import bounds
 from mixdash.app import background, sidebar, state
+from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
 from mixdash.app.words import LABELS
-from mixdash.mixing.errors import with_error
-from mixdash.mixing.tables import bounds
-from mixdash.posterior.prior.defaults import suggested
-from mixdash.posterior.prior.implied import simulate, spreads
 from mixdash.posterior.prior.rule import Suggestion
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.data import strips
 from mixdash.present.charts.settings import level_off
 from mixdash.present.result import last_shown
+from mixdash.runtime.words import with_error
+from mixdash.study import Study
 
 current = state.ready()
 sidebar.show(current)
@@ -68,7 +68,7 @@ def show_rule(rule: Suggestion) -> None:
 
 def show_implications() -> None:
     st.subheader("What your prior implies, before the data", anchor=False)
-    spread = spreads(settings)
+    spread = current.study.spreads()
     rows = {
         "A component's standard deviation": spread.within,
         "Standard deviation of the components' centres": spread.between,
@@ -88,10 +88,12 @@ def show_implications() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("**Data sets drawn from it**")
             if st.button("Draw others", type="tertiary", icon=":material/refresh:"):
-                current.memory["draws"] = current.memory.get("draws", 0) + 1
-        drawn = simulate(settings, min(sample.n, 300), 6, current.memory.get("draws", 0))
+                current.memory.prior_draws += 1
+        drawn = current.study.simulate(min(sample.n, 300), 6, current.memory.prior_draws)
         show_chart(
-            strips(sample, {f"{number}: k = {one.k}": one.values for number, one in enumerate(drawn, 1)}),
+            strips(
+                current.data, {f"{number}: k = {one.k}": one.values for number, one in enumerate(drawn, 1)}
+            ),
             "prior-draws",
         )
     with right:
@@ -110,9 +112,8 @@ def show_implications() -> None:
 st.title("Choose a prior", anchor=False)
 given = {name: settings[name] for name in ("alpha", "gamma", "rounding")}
 given |= {name: value for name, value in (current.given | current.chosen).items() if name in ("mu", "seed")}
-key = sample.digest, *given.items()
 rule = background.wait_for(
-    "suggest", key, lambda work: suggested(sample, given, work), "Running the paper's rule…"
+    Call(Study.suggest, sample, tuple(given.items())), "Running the paper's rule…"
 ).value
 with st.container():
     if rule:

@@ -5,35 +5,24 @@ import streamlit as st
 
 from mixdash.app import background, sidebar, state
 from mixdash.app.atlases import atlas_of, question
+from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.app.words import COUNTS, ERRORS, LABELS, literal
-from mixdash.posterior.atlas.growth import Survey
-from mixdash.posterior.fit import deadline_of
+from mixdash.posterior.atlas.growth import GrowingAtlas
 from mixdash.posterior.sensitivity.box import AXES
-from mixdash.posterior.sensitivity.grid import fit_grid, tidy
-from mixdash.posterior.sensitivity.maps import surface
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
-from mixdash.posterior.sensitivity.robustness import robustness
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range
 from mixdash.present.result import last_shown
+from mixdash.present.tables import tidy
 from mixdash.settings import checked
 
 LONGEST_SIDE = 6
 
 current = state.ready()
 sidebar.show(current)
-sample, asked = current.sample, question(current.settings)
-
-
-def robustness_of(survey: Survey, factor: float) -> Robustness | None:
-    return background.wait_for(
-        "robustness",
-        (survey, asked, factor),
-        lambda work: robustness(survey, asked, factor, work, deadline_of(asked, work)),
-        "Trying the priors near yours…",
-    ).value
+sample, asked = current.sample, question(current.study, own_effort=True)
 
 
 def show_ranges(found: Robustness) -> None:
@@ -74,21 +63,18 @@ def show_priors(found: Robustness) -> None:
     table_downloads("priors-on-k", lambda: found.priors)
 
 
-def show_maps(survey: Survey, factor: float) -> None:
+def show_maps(atlas: GrowingAtlas, factor: float) -> None:
     columns = st.columns(3, gap="medium")
     across = columns[0].selectbox(
         "Across", AXES, 2, LABELS.__getitem__, key="across", persist_state="session"
     )
     up = columns[1].selectbox("Up", AXES, 4, LABELS.__getitem__, key="up", persist_state="session")
-    key = survey, asked, across, up, factor
-    news = background.wait_for(
-        "maps", key, lambda work: surface(survey, asked, across, up, factor, work), "Mapping…"
-    )
-    if (found := news.value) is None:
+    status = background.wait_for(Call(asked.surface, atlas, across, up, factor), "Mapping…")
+    if (found := status.value) is None:
         return
     likely = credible_range(found.centre, 0.6)
-    top = current.memory.setdefault(
-        f"range {asked.prior} {asked.kmax}", (max(2, last_shown(found.centre, 12)), likely)
+    top = current.memory.k_sliders.setdefault(
+        (asked.settings.prior, asked.settings.kmax), (max(2, last_shown(found.centre, 12)), likely)
     )
     low, high = columns[2].slider("A range of k", 1, *top)
     st.caption(
@@ -122,20 +108,15 @@ def show_grid() -> None:
             st.error(literal(str(error)))
             return
     taus, deltas = sides
-    key = sample.digest, settings, tuple(taus), tuple(deltas)
-    news = background.wait_for(
-        "grid", key, lambda work: fit_grid(sample, settings, taus, deltas, work), "Filling in…"
-    )
-    results = news.value or news.partial or []
+    status = background.wait_for(Call(current.study.grid, tuple(taus), tuple(deltas)), "Filling in…")
+    results = status.value or status.partial or []
     cells = {
         (r.settings.tau, r.settings.delta): ((r.posterior_k, r.posterior_k_se), r.reliable) for r in results
     }
     top = last_shown(np.max([r.posterior_k / 10 for r in results] or [np.zeros(settings.kmax)], axis=0), 10)
     show_chart(small_multiples(cells, taus, deltas, top), "grid")
-    show_warnings(
-        warning for result in results for warning in result.warnings if warning not in sample.warnings
-    )
-    if news.value:
+    show_warnings(warning for result in results for warning in result.warnings)
+    if status.value:
         table_downloads("grid", lambda: tidy(results))
 
 
@@ -154,23 +135,25 @@ top = st.container()
 tabs = st.tabs(
     ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
 )
-survey, spreading = atlas_of(current)
+atlas, spreading = atlas_of(current, asked)
 found = None
 with top:
-    if survey is None:
-        background.show_progress("atlas", spreading, "Sampling around your prior…")
+    if atlas is None:
+        background.show_progress(spreading, "Sampling around your prior…")
     else:
-        found = robustness_of(survey, factor)
+        found = background.wait_for(
+            Call(asked.robustness, atlas, factor), "Trying the priors near yours…"
+        ).value
     if found:
         show_verdict(found.verdict, found.reliable)
-        show_warnings([*found.warnings, *sample.warnings])
+        show_warnings([*found.warnings, *current.data.warnings])
 for tab, show in zip((tabs[0], tabs[2], tabs[3]), (show_ranges, show_lines, show_priors), strict=True):
     if tab.open and found:
         with tab:
             show(found)
-if tabs[1].open and survey:
+if tabs[1].open and atlas:
     with tabs[1]:
-        show_maps(survey, factor)
+        show_maps(atlas, factor)
 if tabs[4].open:
     with tabs[4]:
         show_grid()

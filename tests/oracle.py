@@ -7,30 +7,42 @@ import numpy as np
 from scipy import stats
 from scipy.special import logsumexp
 
-from mixdash.families.normal import log_block_weights, log_jacobian, standard_hyper, standardise
+from mixdash.families.normal import Normal
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.exact import exact_log_s
 from mixdash.mixing.identities import log_coefficients, log_sum, mix_over_k, normalise
-from mixdash.mixing.priors import log_prior_k
+from mixdash.samplers.model import Model, exact_sums, log_block_weights
 from mixdash.samplers.partitions import Partitions
 
 
-def block_density(y, hyper):
+def normal_model(alpha, mu, tau, gamma, delta):
+    return Model(float(alpha), Normal(*map(float, (mu, tau, gamma, delta))))
+
+
+def ones_of(y):
+    return np.column_stack([np.ones(len(y)), y, np.zeros(len(y))])
+
+
+def exact_log_s(y, model):
+    """log S_h for h = 1..n, which `test_identities.py` holds against sums over every allocation."""
+    return exact_sums(ones_of(y), model).log_s[-1, 1:]
+
+
+def block_density(y, model):
     """f(block) of the values along the last axis."""
-    _, mu, tau, gamma, delta = hyper
+    mu, tau, gamma, delta = model.family
     m, s, q = y.shape[-1], (y - mu).sum(axis=-1), ((y - mu) ** 2).sum(axis=-1)
     front = (2 * math.pi) ** (-m / 2) * math.sqrt(tau / (tau + m)) * delta**gamma / math.gamma(gamma)
     return front * math.gamma(gamma + m / 2) / (delta + (q - s**2 / (tau + m)) / 2) ** (gamma + m / 2)
 
 
-def allocations(y, hyper, k, density=block_density):
+def allocations(y, model, k, density=block_density):
     """{g: f(g | k) f(y | k, g)}, the terms of equation 3."""
-    alpha, terms = hyper.alpha, {}
+    alpha, terms = model.alpha, {}
     for g in itertools.product(range(k), repeat=len(y)):
         term = math.gamma(k * alpha) / math.gamma(k * alpha + len(y))
         for j in set(g):
             block = y[np.array(g) == j]
-            term *= math.gamma(alpha + len(block)) / math.gamma(alpha) * density(block, hyper)
+            term *= math.gamma(alpha + len(block)) / math.gamma(alpha) * density(block, model)
         terms[g] = term
     return terms
 
@@ -40,10 +52,10 @@ def interval_density(half):
     nodes, weights = np.polynomial.legendre.leggauss(12)
     known = {}
 
-    def density(block, hyper):
+    def density(block, model):
         if (key := tuple(block)) not in known:
             grid = np.array(list(itertools.product(range(len(nodes)), repeat=len(block))))
-            known[key] = (weights[grid] / 2).prod(axis=1) @ block_density(block + half * nodes[grid], hyper)
+            known[key] = (weights[grid] / 2).prod(axis=1) @ block_density(block + half * nodes[grid], model)
         return known[key]
 
     return density
@@ -51,18 +63,18 @@ def interval_density(half):
 
 def exact_parts(sample, settings):
     """[k, h]: log of the part of f_k with h non-empty components."""
-    log_s = exact_log_s(standardise(sample), standard_hyper(sample, settings))
+    log_s = exact_log_s(sample.standardised, Model.of(sample, settings))
     log_s = np.pad(log_s, (0, settings.kmax), constant_values=-np.inf)[: settings.kmax]
     return (
         log_coefficients(sample.n, settings.alpha, settings.kmax, settings.kmax)
         + log_s
-        + log_jacobian(sample)
+        + Normal.log_shared(sample)
     )
 
 
 def assert_near(result, log_parts):
     """Every estimate lies within four of its errors of the truth, but for what is too rare to be seen."""
-    log_prior = log_prior_k(result.settings.prior, result.settings.kmax)
+    log_prior = result.settings.log_prior
     joint = normalise((log_parts + log_prior[:, None]).ravel()).reshape(log_parts.shape)
     assert np.all(abs(result.posterior_k - joint.sum(axis=1)) < 4 * result.posterior_k_se + 2e-4)
     assert np.all(
@@ -101,13 +113,13 @@ def every_partition(sample, settings, copies=CHAINS):
     for _ in range(sample.n - 1):
         labellings = [[*labels, new] for labels in labellings for new in range(max(labels) + 2)]
     labellings = np.array(labellings * copies)
-    y, hyper = standardise(sample), standard_hyper(sample, settings)
+    y, model = sample.standardised, Model.of(sample, settings)
     partitions, _ = equally_weighted(
         [blocks_of(y, row) for row in labellings[: len(labellings) // copies]] * copies
     )
-    log_v, _ = mix_over_k(log_prior_k(settings.prior, settings.kmax), sample.n, settings.alpha, sample.n)
+    log_v, _ = mix_over_k(settings.log_prior, sample.n, settings.alpha, sample.n)
     log_p = (
-        np.add.reduceat(log_block_weights(partitions.blocks, hyper), partitions.first)
+        np.add.reduceat(log_block_weights(partitions.blocks, model), partitions.first)
         + log_v[partitions.h - 1]
     )
     return labellings, partitions, np.exp(log_p - logsumexp(log_p))

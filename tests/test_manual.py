@@ -47,4 +47,4 @@ def test_the_papers_table_names_real_functions():
     names = re.findall(r"`([\w.]+\.\w+)`", PAGES["method.md"].read_text("utf-8").split("| In the paper")[1])
     assert len(names) > 15
     for name in names:
-        assert callable(pkgutil.resolve_name("mixdash." + "model." * (name.count(".") == 1) + name))
+        assert callable(pkgutil.resolve_name("mixdash." + name))

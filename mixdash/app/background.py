@@ -3,18 +3,20 @@
 import contextlib
 import itertools
 import uuid
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from typing import NoReturn
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mixdash.app import preparation
-from mixdash.app.jobs import JOBS, ORDINARY, URGENT, Compute, News
+from mixdash.app.jobs import JOBS, ORDINARY, URGENT, Call, JobStatus
 from mixdash.app.words import literal
 
 AT_ONCE = 0.02  # seconds that a page waits, so that what is cached shows without a flash of progress
 COMPILING = " The sampler is getting ready, which takes half a minute on its very first start."
+_wanted: ContextVar[set[str]] = ContextVar("the slots that this run of the page has asked for")
 
 
 def _visitor() -> str:
@@ -25,7 +27,7 @@ def _visitor() -> str:
 @contextlib.contextmanager
 def page_run() -> Iterator[None]:
     """Jobs give way to the page meanwhile, and those that it no longer asked for are dropped afterwards."""
-    st.session_state["wanted"] = set()
+    _wanted.set(set())
     with JOBS.scheduler.counting_pages(+1):
         yield
     _drop_unwanted()
@@ -38,43 +40,44 @@ def end_page() -> NoReturn:
 
 
 def _drop_unwanted() -> None:
-    JOBS.release(_visitor(), JOBS.held(_visitor()).keys() - st.session_state["wanted"])
+    JOBS.release(_visitor(), JOBS.held(_visitor()).keys() - _wanted.get())
 
 
-def want(slot: str, key: Hashable, compute: Compute, urgency: int = ORDINARY) -> News:
-    """`key` must name all that `compute` depends on, as other visitors with the same key get the same job."""
-    st.session_state["wanted"].add(slot)
-    return JOBS.want(_visitor(), slot, key, compute, urgency).news()
+def want(call: Call, urgency: int = ORDINARY, delay: float = 0.0) -> JobStatus:
+    _wanted.get().add(call.slot)
+    return JOBS.want(_visitor(), call, urgency, delay).status()
 
 
-def wait_for(slot: str, key: Hashable, compute: Compute, label: str, patience: float = AT_ONCE) -> News:
+def wait_for(call: Call, label: str, patience: float = AT_ONCE) -> JobStatus:
     """As `want`, and show the job's progress or its failure in place."""
-    news = awaited(want(slot, key, compute, URGENT), patience)
-    show_progress(slot, news, label)
-    return news
+    status = awaited(want(call, URGENT), patience)
+    show_progress(status, label)
+    return status
 
 
-def awaited(news: News, patience: float) -> News:
+def awaited(status: JobStatus, patience: float) -> JobStatus:
     with JOBS.scheduler.counting_pages(-1):
-        news.job.finished.wait(patience)
-    return news.job.news()
+        status.job.finished.wait(patience)
+    return status.job.status()
 
 
-def show_progress(slot: str, news: News, label: str) -> None:
+def show_progress(status: JobStatus, label: str) -> None:
     with st.container():  # always there, so that what follows keeps its place
-        watch([news], label=label)
-        show_failure(slot, news)
+        watch([status], label=label)
+        show_failure(status)
 
 
-def watch(step_by_step: Sequence[News], to_the_end: Sequence[News] = (), label: str | None = None) -> None:
+def watch(
+    step_by_step: Sequence[JobStatus], to_the_end: Sequence[JobStatus] = (), label: str | None = None
+) -> None:
     """Run the page again when a job ends or takes a step. With a `label`, show the first one's progress."""
-    waiting, looks = [news for news in (*step_by_step, *to_the_end) if not news.done], itertools.count()
+    waiting, looks = [status for status in (*step_by_step, *to_the_end) if not status.done], itertools.count()
     if not waiting:
         return
 
     def poll() -> None:
-        ended = any(news.job.finished.is_set() for news in waiting)
-        stepped = any(news.job.news().partial is not news.partial for news in step_by_step)
+        ended = any(status.job.finished.is_set() for status in waiting)
+        stepped = any(status.job.status().partial is not status.partial for status in step_by_step)
         if next(looks) and (ended or stepped):
             st.rerun()
         if label:
@@ -87,7 +90,8 @@ def watch(step_by_step: Sequence[News], to_the_end: Sequence[News] = (), label: 
     st.fragment(poll, run_every=min(0.12 + 0.06 * JOBS.waiting_visitors(), 2.0))()
 
 
-def show_failure(slot: str, news: News) -> None:
-    if news.error:
-        st.error(literal(news.error), icon=":material/error:")
+def show_failure(status: JobStatus) -> None:
+    if status.error:
+        slot = status.job.call.slot
+        st.error(literal(status.error), icon=":material/error:")
         st.button("Try again", key=f"retry-{slot}", on_click=JOBS.release, args=(_visitor(), [slot]))

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from mixdash.app.state import Shown
-from mixdash.mixing.errors import with_error
-from mixdash.mixing.priors import log_prior_k
 from mixdash.mixing.tables import posterior_bounds, prior_nonempty
 from mixdash.posterior.atlas.pool import Pool
 from mixdash.present.charts import theme
-from mixdash.present.charts.posterior import Estimate, posterior_traces
+from mixdash.present.charts.data import density_grid
+from mixdash.present.charts.posterior import WithErrors, posterior_traces
 from mixdash.present.headline import headline
-from mixdash.present.result import Result
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import with_error
+from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
@@ -26,23 +25,23 @@ class View:
     top: int  # the last k drawn
 
 
-def estimate(result: Result, view: View) -> Estimate:
+def estimate(result: Estimate, view: View) -> WithErrors:
     p, se = (getattr(result, f"posterior_{view.count}{suffix}") for suffix in ("", "_se"))
     return p[: view.top], se[: view.top]
 
 
-def _cells(result: Result, view: View) -> list[str]:
+def _cells(result: Estimate, view: View) -> list[str]:
     return [with_error(p, se, 3) for p, se in zip(*estimate(result, view), strict=True)]
 
 
-def from_atlas(pool: Pool, settings: Settings, x: Floats) -> Shown:
+def from_atlas(pool: Pool, settings: Settings) -> Shown:
     answer = pool.answer(settings)
-    return Shown(pool.result(answer), pool.density(answer, x))
+    return Shown(pool.result(answer), pool.density(answer, density_grid(pool.sample)))
 
 
 def frame(shown: Shown, view: View) -> dict[str, Any]:
     result, settings = shown.result, shown.result.settings
-    log_prior = log_prior_k(settings.prior, settings.kmax)
+    log_prior = settings.log_prior
     nonempty = view.count == "nonempty"
     prior = (prior_nonempty(log_prior, result.n, settings.alpha) if nonempty else np.exp(log_prior))[
         : view.top

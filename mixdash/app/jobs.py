@@ -1,22 +1,36 @@
 """Background jobs. Each runs while some visitor wants it, and visitors who want the same share one."""
 
+import inspect
 import logging
 import threading
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
-from mixdash.app.scheduler import Lane, Scheduler
+from mixdash.app.scheduler import JobExecutor, Scheduler
 from mixdash.runtime.work import Stopped, Work, cores
 
 # A job's share of the processor is the sum of these over the visitors who want it.
 FIRST_ANSWER, URGENT, ORDINARY, IDLE = 216, 36, 6, 1
 FAILED = "This computation failed; the server's log has the cause. Your data and settings are kept."
-Compute = Callable[[Work], Any]
+
+
+class Call(tuple[Any, ...]):
+    """A function and its arguments, to which a job adds a Work. Equal calls are one job, whoever asks."""
+
+    def __new__(cls, function: Callable[..., Any], *arguments: Hashable) -> Self:
+        if getattr(function, "__closure__", None):
+            raise TypeError("A job may depend on nothing but its arguments.")
+        plain = (function.__func__, function.__self__) if inspect.ismethod(function) else (function,)
+        return super().__new__(cls, (*plain, *arguments))
+
+    @property
+    def slot(self) -> str:
+        return self[0].__name__
 
 
 @dataclass(frozen=True, eq=False)
-class News:
+class JobStatus:
     """A job at one moment: its `value` or `error` once `done`, and until then the `partial` answer."""
 
     job: "Job"
@@ -27,19 +41,20 @@ class News:
 
 
 class Job:
-    def __init__(self, key: Hashable, lane: Lane) -> None:
-        self.key, self.lane, self.fraction = key, lane, 0.0
+    def __init__(self, call: Call, executor: JobExecutor) -> None:
+        self.call, self.executor, self.fraction = call, executor, 0.0
         self.urgencies: dict[str, int] = {}  # by visitor
         self.stop, self.finished = threading.Event(), threading.Event()
         self._state: dict[str, Any] = {}
 
-    def news(self) -> News:
-        return News(self, **self._state)
+    def status(self) -> JobStatus:
+        return JobStatus(self, **self._state)
 
-    def run(self, compute: Compute) -> None:
-        outcome: dict[str, Any] = {}
+    def run(self, delay: float) -> None:
+        (function, *arguments), outcome = self.call, {}
         try:
-            outcome["value"] = compute(Work(self.lane, self._hear, self.stop))
+            self.stop.wait(delay)
+            outcome["value"] = function(*arguments, Work(self.executor, self._hear, self.stop))
         except Stopped:
             pass
         except ValueError as error:
@@ -57,24 +72,24 @@ class Job:
 
 
 class Jobs:
-    """A visitor holds one job in each of a few named slots, which bounds the share that any can ask for."""
+    """A visitor holds one job for each function, in a slot of its name, which bounds their share."""
 
     def __init__(self, threads: int) -> None:
         self.scheduler, self._lock = Scheduler(threads), threading.Lock()
         self._slots: dict[str, dict[str, Job]] = {}
 
-    def want(self, visitor: str, slot: str, key: Hashable, compute: Compute, urgency: int) -> Job:
-        """The job for `key`, started if nobody has it. What the slot held before is let go."""
+    def want(self, visitor: str, call: Call, urgency: int, delay: float = 0.0) -> Job:
+        """The job for `call`, started after `delay` if nobody has it. The slot's last job is let go."""
         with self._lock:
-            slots = self._slots.setdefault(visitor, {})
-            if slot not in slots or slots[slot].key != key:
+            slots, slot = self._slots.setdefault(visitor, {}), call.slot
+            if slot not in slots or slots[slot].call != call:
                 self._release(visitor, [slot])
                 others = (held[slot] for held in self._slots.values() if slot in held)
-                shared = next((job for job in others if job.key == key and not job.news().error), None)
-                slots[slot] = shared or self._start(key, compute, urgency)
+                shared = next((job for job in others if job.call == call and not job.status().error), None)
+                slots[slot] = shared or self._start(call, urgency, delay)
             job = slots[slot]
             job.urgencies[visitor] = urgency
-            job.lane.weight = sum(job.urgencies.values())
+            job.executor.weight = sum(job.urgencies.values())
             return job
 
     def held(self, visitor: str) -> dict[str, Job]:
@@ -98,9 +113,9 @@ class Jobs:
                 not all(job.finished.is_set() for job in held.values()) for held in self._slots.values()
             )
 
-    def _start(self, key: Hashable, compute: Compute, urgency: int) -> Job:
-        job = Job(key, Lane(self.scheduler, urgency))
-        threading.Thread(target=job.run, args=(compute,), name="mixdash-job", daemon=True).start()
+    def _start(self, call: Call, urgency: int, delay: float) -> Job:
+        job = Job(call, JobExecutor(self.scheduler, urgency))
+        threading.Thread(target=job.run, args=(delay,), name="mixdash-job", daemon=True).start()
         return job
 
     def _release(self, visitor: str, slots: Collection[str]) -> None:
@@ -108,7 +123,7 @@ class Jobs:
             if job := self._slots.get(visitor, {}).pop(slot, None):
                 del job.urgencies[visitor]
                 if job.urgencies:
-                    job.lane.weight = sum(job.urgencies.values())
+                    job.executor.weight = sum(job.urgencies.values())
                 else:
                     job.stop.set()
 

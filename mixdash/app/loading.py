@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import streamlit as st
-
 from mixdash.app.state import Shown, example, visitor
 from mixdash.data.examples import PREFIX
 from mixdash.data.reader import Table, load, select
@@ -36,8 +34,9 @@ class Draft:
             return
         self.error = None
         visitor().use(data)
-        if isinstance(self.source, bytes) and (waiting := st.session_state.pop("awaiting data", None)):
-            visitor().choose(waiting)
+        if isinstance(self.source, bytes) and visitor().awaiting_data:
+            visitor().choose(visitor().awaiting_data)
+            visitor().awaiting_data = {}
 
     def set(self, name: str, value: Any) -> None:
         """Override one guess; None or "" leaves it to be detected."""
@@ -60,23 +59,20 @@ class Draft:
 
 
 def draft() -> Draft:
-    if "draft" not in st.session_state:
-        data = visitor().data
-        st.session_state["draft"] = Draft(
-            str(data.table.name), data.table.name, dict(data.options), data.table
-        )
-    return st.session_state["draft"]
+    current, table = visitor(), visitor().data.table
+    current.draft = current.draft or Draft(str(table.name), table.name, dict(current.data.options), table)
+    return current.draft
 
 
 def take_logs() -> None:
     """Of the data in use, even if a later source failed to read."""
     if draft().error:
-        del st.session_state["draft"]
+        visitor().draft = None
     draft().set("log", True)
 
 
 def _begin(new: Draft) -> None:
-    st.session_state["draft"] = new
+    visitor().draft = new
     new.attempt()
 
 
@@ -96,7 +92,7 @@ def open_analysis(content: bytes) -> None:
         draft().error = str(error)
         return
     data, current = analysis.data, visitor()
-    st.session_state["draft"] = Draft(data.sample.recorded, None, dict(data.options), data.table)
+    current.draft = Draft(data.sample.recorded, None, dict(data.options), data.table)
     current.use(data)
     current.choose(dict.fromkeys(current.chosen))
     settings = analysis.result.settings

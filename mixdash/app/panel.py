@@ -13,8 +13,7 @@ from mixdash.app.loading import take_logs
 from mixdash.app.state import Visitor, page
 from mixdash.app.words import LABELS
 from mixdash.data.examples import example_named
-from mixdash.mixing.priors import FAMILIES, WEIGHTS
-from mixdash.posterior.prior.implied import spreads
+from mixdash.mixing.priors import NAMED_PRIORS, WEIGHTS
 from mixdash.settings import METHODS, RANGES
 
 SLIDERS = ("alpha", "tau", "delta", "separation")
@@ -27,8 +26,8 @@ PREFERRED = np.array(
     [1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9]
 )
 PRIORS = [
-    {"name": name, "title": family.title, "example": family.example, "form": ", ".join(family.parameters)}
-    for name, family in FAMILIES.items()
+    {"name": name, "title": named.title, "example": named.example, "form": ", ".join(named.parameters)}
+    for name, named in NAMED_PRIORS.items()
 ] + [{"name": WEIGHTS, "title": "Your own weights", "example": "1,2,3,3,2,1", "form": "W1, W2, …"}]
 
 
@@ -42,15 +41,14 @@ def _ticks(name: str, low: float, default: float, high: float) -> tuple[float, .
 
 def ticks(current: Visitor, name: str) -> tuple[float, ...]:
     """A slider's values. Its range grows to hold a typed value, and shrinks only on a reset."""
-    assert current.defaults is not None
     if name == "separation":
         return SEPARATIONS
-    default = current.defaults[name]
+    default = current.usual[name]
     usual = default / REACH, default * REACH
-    low, high = current.memory.get(f"{name} range", usual) if name in current.chosen else usual
+    low, high = current.memory.ranges.get(name, usual) if name in current.chosen else usual
     value = current.chosen.get(name, default)
     low, high = value if value < low / 1.1 else low, value if value > high * 1.1 else high
-    current.memory[f"{name} range"] = low, high
+    current.memory.ranges[name] = low, high
     return _ticks(name, low, default, high)
 
 
@@ -67,24 +65,23 @@ def message() -> dict[str, Any]:
 
 def take_edits(current: Visitor) -> None:
     said = message()
-    if said and said["id"] != st.session_state.get("taken"):
-        st.session_state["taken"] = said["id"]
+    if said and said["id"] != current.taken:
+        current.taken = said["id"]
         if said["changes"]:
             current.choose(said["changes"])
 
 
 def show(current: Visitor, live: dict[str, Any] | None = None) -> None:
     """The controls, and with `live` the home page's charts beside them."""
-    assert current.defaults is not None
     settings, sample, example = current.settings, current.sample, example_named(current.data.table.name)
-    scale = float(spreads(settings).within[1] / math.sqrt(settings.delta))
+    scale = float(current.study.spreads().within[1] / math.sqrt(settings.delta))
     data = {
-        "taken": st.session_state.get("taken"),
+        "taken": current.taken,
         "digest": sample.digest,
-        "about": f"{example.title + ': ' if example else ''}{sample.label[:80]}, {sample.n:,} values",
+        "about": f"{example.title + ': ' if example else ''}{current.data.label[:80]}, {sample.n:,} values",
         "own": example is None,
         "values": {**settings, "seed": str(settings.seed), "rounding": settings.rounding or "none"},
-        "defaults": dict(current.defaults),
+        "defaults": dict(current.usual),
         "labels": LABELS,
         "ticks": {name: ticks(current, name) for name in SLIDERS},
         "shares": _smaller_shares((*ticks(current, "alpha"), settings.alpha)),

@@ -4,25 +4,25 @@ import threading
 
 import numpy as np
 
+from mixdash.api import bounds
 from mixdash.data.sample import Sample
-from mixdash.mixing.tables import bounds
-from mixdash.posterior.atlas.growth import Survey
-from mixdash.posterior.prior.rule import suggest
+from mixdash.posterior.atlas.growth import GrowingAtlas
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
+from mixdash.study import Study
 
 UNDER_WAY = threading.Event()
 
 
 def prepare() -> None:
     """Run all that the home page needs, on a handful of values."""
-    sample, settings = Sample(np.arange(5.0)), Settings(mu=2, tau=1, delta=1, precision=0.5)
+    study = Study(Sample(np.arange(5.0)), Settings(mu=2, tau=1, delta=1, precision=0.5))
     UNDER_WAY.set()
     try:
-        bounds(sample.n)
-        pool = Survey(sample, settings, Work()).pool
-        pool.density(pool.answer(settings), sample.sorted)
-        suggest(sample, Work())
+        bounds(study.sample.n)
+        pool = GrowingAtlas(study.sample, study.settings, Work()).pool
+        pool.density(pool.answer(study.settings), study.sample.sorted)
+        Study.suggest(study.sample, (), Work())
     finally:
         UNDER_WAY.clear()
 

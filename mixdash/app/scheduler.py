@@ -16,7 +16,7 @@ from typing import Any
 LONGEST_PAUSE = 0.1  # seconds for which a task gives way to pages, so that even a rush of them starves no job
 
 
-class Lane(Executor):
+class JobExecutor(Executor):
     """One job's executor. While it has tasks, it gets time in proportion to its `weight`."""
 
     def __init__(self, scheduler: "Scheduler", weight: float) -> None:
@@ -28,11 +28,11 @@ class Lane(Executor):
 
 
 class Scheduler:
-    """The lane that has had the least time for its weight goes next."""
+    """The executor that has had the least time for its weight goes next."""
 
     def __init__(self, threads: int, clock: Callable[[], float] = time.thread_time) -> None:
-        self._waiting: dict[Lane, deque[tuple[Future[Any], Callable[[], Any]]]] = {}
-        self._level = 0.0  # of the lane last served; idling earns no credit below it
+        self._waiting: dict[JobExecutor, deque[tuple[Future[Any], Callable[[], Any]]]] = {}
+        self._level = 0.0  # of the executor last served; idling earns no credit below it
         self._pages = 0
         lock = threading.Lock()
         self._has_tasks, self._has_no_pages = threading.Condition(lock), threading.Condition(lock)
@@ -47,14 +47,14 @@ class Scheduler:
         finally:
             self._count_pages(-change)
 
-    def enqueue(self, lane: Lane, task: Callable[[], Any]) -> Future[Any]:
+    def enqueue(self, executor: JobExecutor, task: Callable[[], Any]) -> Future[Any]:
         future: Future[Any] = Future()
         with self._has_tasks:
             if self._unstarted:
                 self._unstarted -= 1
                 threading.Thread(target=self._serve, name="mixdash-worker", daemon=True).start()
-            lane.used = max(lane.used, self._level)
-            self._waiting.setdefault(lane, deque()).append((future, task))
+            executor.used = max(executor.used, self._level)
+            self._waiting.setdefault(executor, deque()).append((future, task))
             self._has_tasks.notify()
         return future
 
@@ -74,11 +74,11 @@ class Scheduler:
             self._has_no_pages.wait_for(lambda: self._pages <= 0, LONGEST_PAUSE)
             if not self._waiting:
                 return
-            lane = min(self._waiting, key=lambda lane: lane.used)
-            future, task = self._waiting[lane].popleft()
-            if not self._waiting[lane]:
-                del self._waiting[lane]
-            self._level = max(self._level, lane.used)
+            executor = min(self._waiting, key=lambda executor: executor.used)
+            future, task = self._waiting[executor].popleft()
+            if not self._waiting[executor]:
+                del self._waiting[executor]
+            self._level = max(self._level, executor.used)
         if not future.set_running_or_notify_cancel():
             return
         started = self._clock()
@@ -87,4 +87,4 @@ class Scheduler:
         except Exception as error:
             future.set_exception(error)
         with self._has_tasks:
-            lane.used += (self._clock() - started) / lane.weight
+            executor.used += (self._clock() - started) / executor.weight

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from mixdash.app import background, live, panel
-from mixdash.app.jobs import ORDINARY, News
+from mixdash.app.jobs import ORDINARY, JobStatus
 from mixdash.app.state import Visitor
 from mixdash.app.widgets import show_facts
 from mixdash.app.words import COUNTS
 from mixdash.present.headline import in_brief
 
 
-def show(current: Visitor, urgency: int = ORDINARY) -> News:
+def show(current: Visitor, urgency: int = ORDINARY) -> JobStatus:
     """Returns the job for the fit that gives the counts."""
     direct = live.fitted(current, urgency)
     with st.sidebar:

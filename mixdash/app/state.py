@@ -3,25 +3,30 @@
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from mixdash.app import background
-from mixdash.app.jobs import FIRST_ANSWER, News
+from mixdash.app.jobs import FIRST_ANSWER, Call, JobStatus
 from mixdash.data.examples import PREFIX, example_named
 from mixdash.data.reader import Reading, read
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
-from mixdash.families.normal import standard_hyper
+from mixdash.paper.comparison import Comparison
 from mixdash.paths import ROOT
-from mixdash.posterior.checks.cautions import ties_matter
-from mixdash.posterior.prior.defaults import resolve, validated
-from mixdash.present.charts.data import density_grid
-from mixdash.present.result import Result
+from mixdash.posterior.atlas.growth import GrowingAtlas
+from mixdash.posterior.atlas.pool import Pool
+from mixdash.posterior.fit import Fit
+from mixdash.posterior.prior.defaults import validated
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
+from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
+from mixdash.study import Study
+
+if TYPE_CHECKING:
+    from mixdash.app.loading import Draft
 
 PAGES = {
     "explore": "Explore",
@@ -40,10 +45,41 @@ OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method")  # settings 
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """A result with its fitted density, where that is known."""
+    """A result with its fitted density, where that is known, and the fit that it came from, if one did."""
 
-    result: Result
+    result: Estimate
     density: Floats | None = None
+    fit: Fit | None = None
+
+
+@dataclass
+class Sweep:
+    """Of the frames for one slider. Its `basis` names all that they hold fixed."""
+
+    basis: str
+    pool: Pool  # the state of the atlas that is being swept, or was last
+    done: bool = False
+    sent: tuple[str, object] | None = None
+
+
+@dataclass
+class Memory:
+    """What pages keep for as long as the data stay."""
+
+    atlases: list[GrowingAtlas] = field(default_factory=list)  # the last two used
+    quick: tuple[tuple[Pool, Study], Shown] | None = None  # the atlas's last answer, and what it was for
+    sweep: Sweep | None = None
+    count: str = "k"  # which posterior the home page draws
+    ceiling: float = 0.0  # of the density's axis
+    tops: dict[tuple[str, int], int] = field(default_factory=dict)  # the last k drawn, by prior and kmax
+    k_sliders: dict[tuple[str, int], tuple[int, tuple[int, int]]] = field(default_factory=dict)  # likewise
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the sliders
+    started: Call | None = None  # the job that a button asked for
+    compared: tuple[Call, Comparison | None] | None = None  # as far as it came
+    prior_draws: int = 0  # how often others were asked for
+
+    def start(self, call: Call | None) -> None:
+        self.started = call
 
 
 @cache
@@ -61,16 +97,29 @@ class Visitor:
     pinned: Shown | None = None
     pin_taken: str | None = None  # the last press of the pin button that was acted on
     notices: list[str] = field(default_factory=list)
-    memory: dict[str, Any] = field(default_factory=dict)  # what pages keep for as long as the data stay
+    memory: Memory = field(default_factory=Memory)
+    draft: "Draft | None" = None  # what the Data page is working on
+    awaiting_data: dict[str, str] = field(
+        default_factory=dict
+    )  # a link's settings for the visitor's own data
+    taken: str | None = None  # the last message from the controls that was acted on
 
     @property
     def sample(self) -> Sample:
         return self.data.sample
 
     @property
-    def settings(self) -> Settings:
+    def usual(self) -> Settings:
         assert self.defaults is not None, "pages call `ready` first"
-        return self.defaults.replace(**self.chosen)
+        return self.defaults
+
+    @property
+    def settings(self) -> Settings:
+        return self.usual.replace(**self.chosen)
+
+    @property
+    def study(self) -> Study:
+        return Study(self.sample, self.settings)
 
     @property
     def prior_warnings(self) -> list[str]:
@@ -80,23 +129,25 @@ class Visitor:
     @property
     def rounding_offer(self) -> str | None:
         """The label of a button that sets rounding to auto, where ties are taken as exact and matter."""
-        if not ties_matter(self.sample, self.settings):
+        if not self.study.ties_matter():
             return None
         return f"Treat the values as {rounded_words(self.sample.recording.rounding)}"
 
-    @property
-    def grid(self) -> Floats:
-        """Where densities are drawn."""
-        if "grid" not in self.memory:
-            self.memory["grid"] = density_grid(self.sample)
-        return self.memory["grid"]
+    def take_defaults(self, study: Study, warnings: list[str]) -> None:
+        self.defaults, self.rule_warnings = study.settings, warnings
 
     def use(self, data: Reading) -> None:
         """Take up new data. Unless they are the same in all that counts, the defaults change with them."""
         given = settings_with(data)
         same, self.data = (data.sample.digest, given) == (self.sample.digest, self.given), data
         if not same:
-            self.given, self.defaults, self.pinned, self.memory, self.notices = given, None, None, {}, []
+            self.given, self.defaults, self.pinned, self.memory, self.notices = (
+                given,
+                None,
+                None,
+                Memory(),
+                [],
+            )
             self.chosen = {name: value for name, value in self.chosen.items() if name not in OF_THE_DATA}
 
     def choose(self, changes: dict[str, Any]) -> None:
@@ -110,13 +161,13 @@ class Visitor:
                     raise ValueError("These values show no rounding. If they were rounded, give the width.")
                 # Stand-ins for what the rule may yet supply, so that a link's settings can be judged at once.
                 neutral: dict[str, Any] = {"mu": self.sample.mean, "tau": 1.0, "delta": self.sample.sd**2}
-                standard_hyper(self.sample, Settings(**neutral | chosen))
+                Study(self.sample, Settings(**neutral | chosen))
             except ValueError as error:
                 self.notices.append(str(error))
             else:
                 self.chosen = chosen
         if self.chosen.get("rounding", "open") != rounding:  # ties may have dragged the rule's values
-            self.defaults, self.memory = None, {}
+            self.defaults, self.memory = None, Memory()
 
 
 def settings_with(data: Reading) -> dict[str, Any]:
@@ -140,28 +191,28 @@ def visitor() -> Visitor:
     return st.session_state["visitor"]
 
 
-def seek_defaults(current: Visitor) -> News | None:
+def seek_defaults(current: Visitor) -> JobStatus | None:
     """Supply the defaults for new data, or else return the job that runs the rule for tau and delta.
 
     The visitor's own delta is left out, so whether ties matter is decided once for the data.
     """
-    sample = current.sample
     given = current.given | {name: value for name, value in current.chosen.items() if name == "rounding"}
     if current.defaults is None and {"tau", "delta"} <= given.keys():
-        current.defaults, current.rule_warnings = resolve(sample, given, Work())
-    if current.defaults is not None:
-        return None
-    key = sample.digest, *given.items()
-    return background.want("rule", key, lambda work: resolve(sample, given, work), FIRST_ANSWER)
+        current.take_defaults(*Study.of(current.sample, tuple(given.items()), Work()))
+    return (
+        None
+        if current.defaults
+        else background.want(Call(Study.of, current.sample, tuple(given.items())), FIRST_ANSWER)
+    )
 
 
 def ready() -> Visitor:
     """The visitor, with complete settings. While the rule runs, the page ends here."""
     current = visitor()
-    if news := seek_defaults(current):
-        news = background.awaited(news, 0.5)
-        if news.value is None:
-            background.show_progress("rule", news, "Choosing a prior to suit these data…")
+    if status := seek_defaults(current):
+        status = background.awaited(status, 0.5)
+        if status.value is None:
+            background.show_progress(status, "Choosing a prior to suit these data…")
             background.end_page()
-        current.defaults, current.rule_warnings = news.value
+        current.take_defaults(*status.value)
     return current

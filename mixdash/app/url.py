@@ -22,7 +22,7 @@ def restore(current: Visitor) -> None:
             "It was made with someone's own data, which a link never holds. Load them, and its settings "
             "apply."
         )
-        st.session_state["awaiting data"] = {name: asked.pop(name) for name in NAMES if name in asked}
+        current.awaiting_data = {name: asked.pop(name) for name in NAMES if name in asked}
     elif "example" in asked or options:
         name = PREFIX + asked.get("example", "galaxy")
         try:

@@ -68,3 +68,10 @@ def thin_out(atoms: Floats, every: int) -> Floats:
     """The atoms of every `every`-th value in order."""
     count = np.diff(np.round(np.cumsum(atoms[COUNT]) / every), prepend=0)
     return np.array([atoms[X], count, atoms[HALF]])[:, count > 0]
+
+
+def spread_out(atoms: Floats) -> Floats:
+    """A point for each value. Those of an interval are spaced evenly over it, so ties make no group."""
+    count = atoms[COUNT].astype(np.int64)
+    x, size, half = np.repeat(atoms, count, axis=1)
+    return x + half * ((2 * (np.arange(len(x)) - np.repeat(np.cumsum(count) - count, count)) + 1) / size - 1)

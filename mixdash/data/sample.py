@@ -20,14 +20,12 @@ class Sample:
     """Finite values with some spread, in the order given.
 
     `recorded` holds them as they were written down. With `log`, the model sees their natural logs
-    (`values`), while a rounding width still refers to `recorded`. `warnings` are the reader's, and
-    travel into every result.
+    (`values`), while a rounding width still refers to `recorded`. A sample holds no text, so that what is
+    computed from it may be shared between visitors.
     """
 
     recorded: Floats
-    name: str = "x"
     log: bool = False
-    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         recorded = np.array(self.recorded, dtype=np.float64) + 0.0  # + 0.0 turns -0.0 into 0.0
@@ -84,11 +82,22 @@ class Sample:
         return Recording(x, count.astype(float), np.sort(self.recorded)[first] if self.log else x, self.log)
 
     @property
-    def label(self) -> str:
-        """The name of `values`, for an axis. It is the user's text: escape it where markup is read."""
-        return f"log({self.name})" if self.log else self.name
+    def standardised(self) -> Floats:
+        """The sorted values, with mean 0 and variance 1. All sampling happens on this scale."""
+        return (self.sorted - self.mean) / self.sd
 
     @cached_property
     def digest(self) -> str:
         """A cache key for the whole content. Row order does not enter, as no answer depends on it."""
         return hashlib.blake2b(self.sorted.tobytes() + bytes([self.log]), digest_size=16).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        """The same values in the same order."""
+        return (
+            isinstance(other, Sample)
+            and self.log == other.log
+            and np.array_equal(self.recorded, other.recorded)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.digest)

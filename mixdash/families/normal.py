@@ -1,103 +1,115 @@
-"""The normal-gamma model of one block: the points that share a component."""
+"""Normal components (Nobile 2005), for values standardised to mean 0 and variance 1.
+
+A precision r is Gamma with shape gamma and rate delta, and its mean is normal about mu with precision tau r.
+
+    f(block) = (2π)^(-m/2) √(tau / (tau + m)) Γ(gamma + m/2) / Γ(gamma) delta^gamma / rate^(gamma + m/2)
+"""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from mixdash.data.sample import Sample
+from mixdash.families.blocks import MEAN, SIZE, SS
+from mixdash.families.family import REACH, Family
+from mixdash.families.intervals import unrounded
+from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inner, kernel
-from mixdash.settings import Settings
+from mixdash.runtime.jit import inlined, interpreted
 
 LOG_2PI = math.log(2 * math.pi)
-# A block is a row (m, mean, ss): its size, its mean, and its sum of squares about that mean.
-# Unlike the raw sums, these do not cancel for a tight group far from mu.
-SIZE, MEAN, SS = range(3)
 
 
-class Hyper(NamedTuple):
-    """The hyperparameters, for data standardised to mean 0 and variance 1."""
-
-    alpha: float
+class Hyperparameters(NamedTuple):
     mu: float
     tau: float
     gamma: float
     delta: float
 
 
-def standardise(sample: Sample) -> Floats:
-    """The sorted values, with mean 0 and variance 1. All sampling happens on this scale."""
-    return (sample.sorted - sample.mean) / sample.sd
+class Normal(Family, Hyperparameters):
+    PARAMETERS = ("mean", "variance")
+    LOCATIONS = ("mu",)
 
+    @classmethod
+    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
+        mu, delta = (settings["mu"] - sample.mean) / sample.sd, settings["delta"] / sample.sd**2
+        if not 1e-20 <= delta <= 1e20:
+            raise ValueError(
+                f"delta is {settings['delta']:g}, out of all proportion to the data's variance of "
+                f"{sample.sd**2:.3g}. Give delta in the data's units squared."
+            )
+        if abs(mu) > 1e9:
+            raise ValueError(
+                f"mu is {settings['mu']:g}, over a billion standard deviations from the data's mean of "
+                f"{sample.mean:.6g}. Give mu in the data's units."
+            )
+        return cls(mu, settings["tau"], settings["gamma"], delta)
 
-def standard_hyper(sample: Sample, settings: Settings) -> Hyper:
-    mu, delta = (settings.mu - sample.mean) / sample.sd, settings.delta / sample.sd**2
-    if not 1e-20 <= delta <= 1e20:
-        raise ValueError(
-            f"delta is {settings.delta:g}, out of all proportion to the data's variance of "
-            f"{sample.sd**2:.3g}. Give delta in the data's units squared."
+    @staticmethod
+    def log_shared(sample: Sample) -> float:
+        return -sample.n * math.log(sample.sd)
+
+    def log_size_term(self, m: float) -> float:
+        level = 0.5 * (math.log(self.tau / (self.tau + m)) - m * LOG_2PI) + self.gamma * math.log(self.delta)
+        return level + math.lgamma(self.gamma + 0.5 * m) - math.lgamma(self.gamma)
+
+    def log_data_term(self, block: Floats) -> float:
+        _, _, gamma, delta = updated(self, block[SIZE], block[MEAN], block[SS])
+        return -gamma * math.log(delta)
+
+    def log_data_terms(self, columns: Floats, first: int, result: Floats) -> None:
+        m, means, squares = columns[SIZE, first], columns[MEAN][first:], columns[SS][first:]
+        for b in range(len(result)):
+            _, _, gamma, delta = updated(self, m, means[b], squares[b])
+            result[b] = -gamma * simd.log(delta)
+
+    def prepare_predictive(self, block: Floats, predictor: Floats) -> None:
+        """Student's t, as level - power log(1 + curve (y - centre)²)."""
+        mu, tau, gamma, delta = updated(self, block[SIZE], block[MEAN], block[SS])
+        predictor[0], predictor[1] = -0.5 * simd.log(delta), gamma + 0.5
+        predictor[2], predictor[3] = tau / (2 * (tau + 1) * delta), mu
+
+    def log_predictive(self, predictor: Floats, one: Floats) -> float:
+        return predictor[0] - predictor[1] * simd.log(1 + predictor[2] * (one[MEAN] - predictor[3]) ** 2)
+
+    def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
+        """The limit on the variance touches only a component that no value could belong to."""
+        mu, tau, gamma, delta = updated(self, block[SIZE], block[MEAN], block[SS])
+        variance = delta / max(rng.standard_gamma(gamma), 1e-60)
+        parameters[0], parameters[1] = mu + math.sqrt(variance / tau) * rng.standard_normal(), variance
+
+    def draw_latent(self, rng: np.random.Generator, parameters: Floats, x: float, half: float) -> float:
+        return parameters[0] + unrounded(rng, x - parameters[0], half, math.sqrt(parameters[1]))
+
+    def distances(self, others: Floats) -> Floats:
+        """delta counts through delta / gamma, the typical variance, and mu in prior sds of a mean."""
+        mu, tau, gamma, delta = others.T
+        ratios = tau / self.tau, delta / gamma * self.gamma / self.delta, (gamma / self.gamma) ** 1.5
+        by_factors = np.abs(np.log(ratios)).max(axis=0) / np.log(REACH)
+        return np.maximum(by_factors, np.abs(mu - self.mu) * np.sqrt(tau * gamma / delta))
+
+    def posterior(self, blocks: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """`updated` by each block along the last axis."""
+        return interpreted(updated)(self, *np.moveaxis(blocks, -1, 0))
+
+    def ties_matter(self, sample: Sample) -> bool:
+        """Whether a component on one repeated value would be narrower than half the step between values.
+
+        The likelihood of exact values then rewards it for a sharpness that only the rounding made.
+        """
+        values, counts, half = sample.recording.ties
+        _, _, gamma, delta = self.posterior(
+            np.column_stack([counts, (values - sample.mean) / sample.sd, 0 * counts])
         )
-    if abs(mu) > 1e9:
-        raise ValueError(
-            f"mu is {settings.mu:g}, over a billion standard deviations from the data's mean of "
-            f"{sample.mean:.6g}. Give mu in the data's units."
-        )
-    return Hyper(settings.alpha, mu, settings.tau, settings.gamma, delta)
+        return bool((np.sqrt(delta / gamma) < half / sample.sd).any())
 
 
-def log_jacobian(sample: Sample) -> float:
-    """What turns the log density of the standardised data into that of the data."""
-    return -sample.n * math.log(sample.sd)
-
-
-@inner
-def posterior_rate(m: float, mean: float, ss: float, hyper: Hyper) -> float:
-    """The rate of the precision's Gamma given a block: delta + (ss + tau m (mean - mu)² / (tau + m)) / 2."""
-    return hyper.delta + 0.5 * (ss + hyper.tau * m / (hyper.tau + m) * (mean - hyper.mu) ** 2)
-
-
-@inner
-def log_size_term(m: float, hyper: Hyper) -> float:
-    """The part of `log_block_weight` that depends on a block only through its size."""
-    return (
-        math.lgamma(hyper.alpha + m)
-        - math.lgamma(hyper.alpha)
-        - 0.5 * m * LOG_2PI
-        + 0.5 * math.log(hyper.tau / (hyper.tau + m))
-        + math.lgamma(hyper.gamma + 0.5 * m)
-        - math.lgamma(hyper.gamma)
-        + hyper.gamma * math.log(hyper.delta)
-    )
-
-
-@inner
-def log_block_weight(m: float, mean: float, ss: float, hyper: Hyper) -> float:
-    """log of f(block) Γ(alpha + m) / Γ(alpha), a block's factor in S_h. It is 0 for an empty block.
-
-    f(block) = (2π)^(-m/2) √(tau / (tau + m)) Γ(gamma + m/2) / Γ(gamma) delta^gamma / rate^(gamma + m/2)
-    """
-    return log_size_term(m, hyper) - (hyper.gamma + 0.5 * m) * math.log(posterior_rate(m, mean, ss, hyper))
-
-
-@kernel
-def log_block_weights(blocks: Floats, hyper: Hyper) -> Floats:
-    """`log_block_weight` of each row."""
-    result = np.empty(len(blocks))
-    for b in range(len(blocks)):
-        result[b] = log_block_weight(blocks[b, SIZE], blocks[b, MEAN], blocks[b, SS], hyper)
-    return result
-
-
-def log_f1_exact(n: int, hyper: Hyper) -> float:
-    """log f_1 = log f(block) of n exact standardised values: one block, with mean 0 and ss = n - 1."""
-    weight = log_block_weights(np.array([[n, 0.0, n - 1.0]]), hyper)[0]
-    return float(weight + math.lgamma(hyper.alpha) - math.lgamma(hyper.alpha + n))
-
-
-def block_posterior(blocks: Floats, hyper: Hyper) -> tuple[Floats, Floats, Floats, Floats]:
-    """(mu, tau, gamma, delta) of the normal-gamma posterior of each block along the last axis."""
-    m, mean, ss = np.moveaxis(blocks, -1, 0)
-    tau = hyper.tau + m
-    rate = hyper.delta + 0.5 * (ss + hyper.tau * m / tau * (mean - hyper.mu) ** 2)
-    return (hyper.tau * hyper.mu + m * mean) / tau, tau, hyper.gamma + 0.5 * m, rate
+@inlined
+def updated(prior: Normal, m: float, mean: float, ss: float) -> tuple[float, float, float, float]:
+    """The posterior's (mu, tau, gamma, delta) given a block. That delta is the `rate` in f(block)."""
+    tau, offset = prior.tau + m, mean - prior.mu
+    rate = prior.delta + 0.5 * (ss + prior.tau * m / tau * offset * offset)
+    return (prior.tau * prior.mu + m * mean) / tau, tau, prior.gamma + 0.5 * m, rate

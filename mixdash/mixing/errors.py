@@ -1,6 +1,5 @@
-"""Monte Carlo errors from independent chains, and how to write them."""
+"""Monte Carlo errors from independent chains."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,18 +60,3 @@ class Count:
         rival = int(np.where(np.arange(len(self.p)) == count - 1, -1, self.p).argmax())
         lead, error = jackknife(self.rows[:, rival] - self.rows[:, count - 1])
         return rival + 1, float(lead), float(max(error, self.se[rival], self.se[count - 1]))
-
-
-def decimals(error: float, most: int = 4) -> int:
-    """The decimal places that an estimate deserves: up to the first digit of its error."""
-    return min(most, max(0, -math.floor(math.log10(error)))) if 0 < error < math.inf else most
-
-
-def with_error(value: float, error: float, most: int = 4) -> str:
-    """ "0.345 ± 0.005". The error is rounded up, and an exact value stands alone."""
-    if not math.isfinite(value):
-        return "unknown"
-    places = decimals(error, most)
-    if not 0 < error < math.inf:
-        return f"{value:.{places}f}"
-    return f"{value:.{places}f} ± {math.ceil(error * 10**places - 1e-9) / 10**places:.{places}f}"

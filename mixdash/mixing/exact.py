@@ -1,53 +1,25 @@
-"""S_h summed over every partition of a tiny sample: the answer there, and the samplers' oracle."""
+"""S_h summed over every partition of a tiny sample, given each block's weight. Sets are bit masks.
+
+It is the answer there, and the samplers' oracle.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.families.normal import Hyper, log_block_weight
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel
 
 LARGEST_N = 18  # the work triples with each further value
 
 
-class Subsets(NamedTuple):
-    """Sets of points are written as bit masks."""
-
-    blocks: Floats  # [set, (m, mean, ss)]
-    weight: Floats  # [set]: its log weight as one block
-    log_s: Floats  # [set >> 1, h], for the sets without point 0; but the last row is for the whole sample
-
-
-def exact_log_s(y: Floats, hyper: Hyper) -> Floats:
-    """log S_h for h = 1..n."""
-    return sum_over_subsets(y, hyper).log_s[-1, 1:]
-
-
-def sum_over_subsets(y: Floats, hyper: Hyper) -> Subsets:
-    size, mean, ss, weight, log_s = _sums(y, hyper)
-    return Subsets(np.column_stack([size, mean, ss]), weight, log_s)
-
-
 @kernel
-def _sums(y: Floats, hyper: Hyper) -> tuple[Ints, Floats, Floats, Floats, Floats]:
-    """By dynamic programming.
+def sum_over_subsets(weight: Floats, size: Ints) -> Floats:
+    """log S_h as [set >> 1, h], for the sets without point 0; but the last row is for the whole sample.
 
     S_h(set) is the sum, over the blocks B that hold the set's first point, of weight(B) S_(h-1)(set - B).
     """
-    n = len(y)
-    everything = (1 << n) - 1
-    size = np.zeros(everything + 1, np.int64)
-    mean, ss, weight = np.zeros(everything + 1), np.zeros(everything + 1), np.zeros(everything + 1)
-    for i in range(n):
-        for rest in range(1 << i):
-            block, step = rest | 1 << i, y[i] - mean[rest]
-            size[block] = size[rest] + 1
-            mean[block] = mean[rest] + step / size[block]
-            ss[block] = ss[rest] + step * (y[i] - mean[block])
-            weight[block] = log_block_weight(float(size[block]), mean[block], ss[block], hyper)
-
+    everything, n = len(size) - 1, size[-1]
     log_s = np.full((1 + (1 << (n - 1)), n + 1), -np.inf)
     log_s[0, 0] = 0.0
     top, total = np.empty(n + 1), np.empty(n + 1)
@@ -68,7 +40,7 @@ def _sums(y: Floats, hyper: Hyper) -> tuple[Ints, Floats, Floats, Floats, Floats
                 break
             rest = (rest - 1) & others
         log_s[row] = top + np.log(total)
-    return size, mean, ss, weight, log_s
+    return log_s
 
 
 @kernel
@@ -95,17 +67,13 @@ def _first_blocks(weight: Floats, log_s: Floats, points: Ints, h: Ints, chance: 
     return chosen
 
 
-def draw_blocks(subsets: Subsets, h: Ints, rng: np.random.Generator) -> Floats:
+def draw_subsets(weight: Floats, log_s: Floats, h: Ints, rng: np.random.Generator) -> Ints:
     """An independent partition into each h blocks, by its weight: the blocks of one after another."""
-    points, first, masks = (
-        np.full(len(h), len(subsets.weight) - 1),
-        np.cumsum(h) - h,
-        np.empty(h.sum(), np.int64),
-    )
+    points, first, masks = np.full(len(h), len(weight) - 1), np.cumsum(h) - h, np.empty(h.sum(), np.int64)
     for done in range(h.max()):
         at = np.flatnonzero(h > done)
         at = at[np.lexsort((h[at], points[at]))]
-        chosen = _first_blocks(subsets.weight, subsets.log_s, points[at], h[at] - done, rng.random(len(at)))
+        chosen = _first_blocks(weight, log_s, points[at], h[at] - done, rng.random(len(at)))
         masks[first[at] + done] = chosen
         points[at] ^= chosen
-    return subsets.blocks[masks]
+    return masks

@@ -12,7 +12,7 @@ from mixdash.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Family:
+class NamedPrior:
     """A named prior. `log_weight(k, *parameters)` is log π(k) up to a constant."""
 
     title: str
@@ -26,17 +26,17 @@ def _rising(k: Floats, r: float) -> Floats:
     return gammaln(r + k - 1) - gammaln(k)
 
 
-FAMILIES = {
-    "poisson": Family("Poisson on k", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k + 1)),
-    "uniform": Family("Uniform", (), "", np.zeros_like),
-    "shifted-poisson": Family(
+NAMED_PRIORS = {
+    "poisson": NamedPrior("Poisson on k", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k + 1)),
+    "uniform": NamedPrior("Uniform", (), "", np.zeros_like),
+    "shifted-poisson": NamedPrior(
         "Poisson on k − 1", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k)
     ),
-    "geometric": Family("Geometric on k − 1", ("P",), "0.1", lambda k, p: k * math.log1p(-p)),
-    "negative-binomial": Family(
+    "geometric": NamedPrior("Geometric on k − 1", ("P",), "0.1", lambda k, p: k * math.log1p(-p)),
+    "negative-binomial": NamedPrior(
         "Negative binomial on k − 1", ("R", "P"), "4,0.5", lambda k, r, p: _rising(k, r) + k * math.log1p(-p)
     ),
-    "bnb": Family(
+    "bnb": NamedPrior(
         "Beta-negative-binomial on k − 1",
         ("R", "A", "B"),
         "1,4,3",
@@ -48,17 +48,17 @@ LARGEST_PARAMETER = 1e6
 
 
 def _form(name: str) -> str:
-    parameters = ",".join(FAMILIES[name].parameters) if name in FAMILIES else "W1,W2,..."
+    parameters = ",".join(NAMED_PRIORS[name].parameters) if name in NAMED_PRIORS else "W1,W2,..."
     return f"{name}:{parameters}".rstrip(":")
 
 
-FORMS = ", ".join(_form(name) for name in (*FAMILIES, WEIGHTS))
+FORMS = ", ".join(_form(name) for name in (*NAMED_PRIORS, WEIGHTS))
 
 
 def _parse(prior: str) -> tuple[str, list[float]]:
     name, _, rest = str(prior).strip().lower().partition(":")
     name = name.strip()
-    if name not in FAMILIES and name != WEIGHTS:
+    if name not in NAMED_PRIORS and name != WEIGHTS:
         raise ValueError(f"Unknown prior {str(prior)[:60]!r}. Use one of: {FORMS}.")
     try:
         numbers = [float(word) for word in rest.split(",")] if rest.strip() else []
@@ -72,11 +72,11 @@ def _parse(prior: str) -> tuple[str, list[float]]:
                 "The prior's weights must be finite, none negative and not all zero, as in weights:1,2,1."
             )
         return name, numbers
-    family = FAMILIES[name]
-    if len(numbers) != len(family.parameters):
-        example = f"{name}:{family.example}".rstrip(":")
+    named = NAMED_PRIORS[name]
+    if len(numbers) != len(named.parameters):
+        example = f"{name}:{named.example}".rstrip(":")
         raise ValueError(f"The prior {name} is written {_form(name)}, as in {example}.")
-    for symbol, number in zip(family.parameters, numbers, strict=True):
+    for symbol, number in zip(named.parameters, numbers, strict=True):
         top = 1 if symbol == "P" else LARGEST_PARAMETER
         if not 0 < number < top:
             raise ValueError(
@@ -102,7 +102,7 @@ def log_prior_k(prior: str, kmax: int) -> Floats:
         with np.errstate(divide="ignore"):
             log_weight = np.log(weights)
     else:
-        log_weight = FAMILIES[name].log_weight(np.arange(1.0, kmax + 1), *numbers)
+        log_weight = NAMED_PRIORS[name].log_weight(np.arange(1.0, kmax + 1), *numbers)
     result = log_weight - logsumexp(log_weight)
     result.flags.writeable = False
     return result

@@ -6,12 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaln
 
-from mixdash.data.sample import MAX_VALUES
 from mixdash.mixing.identities import log_a, log_labellings, mix_over_k, normalise
-from mixdash.mixing.priors import log_prior_k
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import kernel
-from mixdash.settings import checked, number
 
 
 @kernel
@@ -77,21 +74,16 @@ class Bounds:
     posterior_ratio: Floats | None = None
 
 
-def bounds(
-    n: int, *, alpha: float = 1.0, prior: str = "poisson:1", kmax: int = 50, groups: int | None = None
-) -> Bounds:
+def tables_for(n: int, alpha: float, log_prior: Floats, h: int | None = None) -> Bounds:
     """The paper's Tables 1-5, which hold before any data are seen.
 
-    With only f†_H counting, for H = `groups`: f_k / f_H = C(k, H) a_kH (Table 1), a_kH alone
+    With only f†_H counting, for H = `h`: f_k / f_H = C(k, H) a_kH (Table 1), a_kH alone
     (Table 3), and π(k | x) / π(H | x) = π(k) f_k / (π(H) f_H) (Table 5).
     """
-    n = number("n", n, 1, MAX_VALUES, whole=True)
-    alpha, kmax = checked("alpha", alpha), checked("kmax", kmax)
-    log_prior = log_prior_k(checked("prior", prior), kmax)
+    kmax = len(log_prior)
     always = posterior_bounds(log_prior, n, alpha), np.exp(log_prior), prior_nonempty(log_prior, n, alpha)
-    if groups is None:
+    if h is None:
         return Bounds(*always)
-    h = number("groups (at most n and kmax)", groups, 1, min(n, kmax), whole=True)
     rescaling = log_a(np.arange(h, kmax + 1), h, n, alpha)
     marginal = log_labellings(kmax, h)[h - 1 :, -1] - gammaln(h + 1) + rescaling
     with np.errstate(over="ignore", invalid="ignore"):

@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 
 from mixdash.mixing.errors import CHAINS
-from mixdash.paper.answer import Answer, Findings, answer_from
-from mixdash.paper.chains import Chain, Chains
+from mixdash.paper.answer import Findings, Judged, answer_from, improved
+from mixdash.paper.chains import Chains, Length
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Length, Run, growth, progress
-from mixdash.present.result import Result
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work
+from mixdash.samplers.estimate import Estimate
+from mixdash.samplers.partition.sweeps import Allocation
 
 SHORTEST = Length.of(2_000)
 PROTOCOL = Length.shared(burn_in=10_000, kept=1_000_000)
 PROTOCOL_THIN = 10
-STREAM = 0  # the fixed-k chains take their k
 
 
 def estimate(visits: Floats, log_prior: Floats) -> Floats:
@@ -33,13 +33,13 @@ def start(problem: Problem, thin: int) -> Chains:
     """Even chains start from an interval partition; odd ones scattered over too many components."""
     allowed = np.flatnonzero(problem.log_prior > -np.inf) + 1
     many = int(np.clip(2 * problem.last_mode + 2, allowed[0], allowed[-1]))
-    starts = [Chain(many, scattered=c % 2 == 1) for c in range(CHAINS)]
+    starts = [Allocation(many, scattered=c % 2 == 1) for c in range(CHAINS)]
     weights = np.zeros(len(problem.log_prior))
     weights[allowed - 1] = np.exp(problem.log_prior[allowed - 1] - problem.log_bridged_prior[allowed - 1])
-    return Chains(problem.target, starts, True, (problem.settings.seed, STREAM), weights, thin)
+    return problem.chains(starts, None, weights, thin)
 
 
-def _answer(problem: Problem, chains: Chains, protocol: bool) -> Answer:
+def _answer(problem: Problem, chains: Chains, protocol: bool) -> Judged:
     shortest = PROTOCOL if protocol else SHORTEST
     visits = chains.visits(shortest.burn_in)
     unseen = (
@@ -52,18 +52,19 @@ def _answer(problem: Problem, chains: Chains, protocol: bool) -> Answer:
     return answer_from(problem, "allocation", estimator, visits, findings, protocol)
 
 
-def by_protocol(problem: Problem, run: Run) -> Result:
+def by_protocol(problem: Problem, work: Work) -> Estimate:
     chains = start(problem, PROTOCOL_THIN)
-    run.extend(chains, PROTOCOL, worth=1.0)
+    chains.extend(PROTOCOL, work)
     return _answer(problem, chains, protocol=True).result
 
 
-def to_precision(problem: Problem, run: Run) -> Result:
-    chains, length = start(problem, thin=1), SHORTEST
-    while True:
-        run.extend(chains, length)
-        answer = _answer(problem, chains, protocol=False)
-        if answer.result.reliable or run.out_of_time:
-            return answer.result
-        run.report(progress(answer.shortfall), answer.result)
-        length = Length.of(int(length.total * growth(answer.shortfall)))
+def by_precision(problem: Problem, work: Work) -> Estimate:
+    chains = start(problem, thin=1)
+
+    def run_for(length: Length) -> Judged:
+        chains.extend(length, work.part(0, 0))
+        return _answer(problem, chains, protocol=False)
+
+    return improved(
+        run_for(SHORTEST), lambda _, factor: run_for(Length.of(int(chains.sweeps * factor))), work
+    )

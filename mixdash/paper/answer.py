@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from scipy.special import stdtrit
 
 from mixdash.mixing.errors import jackknife, leave_one_out
 from mixdash.paper.problem import Problem
-from mixdash.present.result import Result
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work
+from mixdash.samplers.driver import to_precision
+from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 # The rows of an estimate: π(k | x), π(h | x), and log f_k / f_1, which is NaN where unknown.
@@ -19,6 +22,7 @@ Estimator = Callable[[Floats], Floats]  # from visits summed over some chains to
 
 DISAGREEMENT = 4.0  # standard errors, since many probabilities are compared
 LOST_SHARE = 0.5  # of the precision: the posterior mass that zero counts may hide
+OVERSHOOT = 1.3  # a run that aimed just at the precision would tend to end on a lucky error
 LARGEST_ERROR = 0.5  # no probability has a larger standard deviation
 
 
@@ -35,8 +39,8 @@ class Findings(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
-    result: Result
+class Judged:
+    result: Estimate
     shortfall: float  # how many times as long the run must be for its precision
 
 
@@ -98,7 +102,7 @@ def _faults(settings: Settings, findings: Findings, error: float, gap: float, pr
 
 def answer_from(
     problem: Problem, method: str, estimator: Estimator, visits: Floats, findings: Findings, protocol: bool
-) -> Answer:
+) -> Judged:
     """`visits` has one row for each chain."""
     settings = problem.settings.replace(method=method)
     estimate, se = _with_errors(estimator, visits)
@@ -129,7 +133,7 @@ def answer_from(
     def padded(values: Floats, fill: float) -> Floats:
         return np.pad(values, (0, settings.kmax - len(values)), constant_values=fill)
 
-    result = Result(
+    result = Estimate(
         n=problem.sample.n,
         settings=settings,
         posterior_k=padded(estimate[K], 0),
@@ -141,4 +145,15 @@ def answer_from(
         reliable=not faults,
         warnings=faults + notes,
     )
-    return Answer(result, (error / settings.precision) ** 2)
+    return Judged(result, (error / settings.precision) ** 2)
+
+
+def improved(first: Judged, extend: Callable[[Judged, float], Judged], work: Work) -> Estimate:
+    """Extend the run until its answer is reliable. `extend` is given the factor to lengthen it by."""
+
+    def shortfall(answer: Judged) -> float | None:
+        return None if answer.result.reliable else max(OVERSHOOT * answer.shortfall, 1.5)
+
+    return to_precision(
+        first, shortfall, lambda answer, factor: extend(answer, min(factor, 4.0)), work, attrgetter("result")
+    ).result

@@ -3,31 +3,26 @@
 from mixdash.data.sample import Sample
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Run
-from mixdash.present.result import Result
+from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
+from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 ESTIMATORS = ("bayes-factor", "star", "dagger")
 PAPER_METHODS = (*ESTIMATORS, "allocation")
 
 
-def solve(problem: Problem, run: Run, method: str, protocol: bool) -> Result:
-    if method == "allocation":
-        return (allocation.by_protocol if protocol else allocation.to_precision)(problem, run)
+def solve(problem: Problem, work: Work, methods: tuple[str, ...], protocol: bool) -> list[Estimate]:
+    """To the precision, or with `protocol` for the paper's lengths, when one run serves all ESTIMATORS."""
+    if methods == ("allocation",):
+        return [(allocation.by_protocol if protocol else allocation.by_precision)(problem, work)]
     if protocol:
-        return fixed_k.by_protocol(problem, run, (method,))[0]
-    return fixed_k.to_precision(problem, run, method)
+        return fixed_k.by_protocol(problem, work, methods)
+    return [fixed_k.by_precision(problem, work, method) for method in methods]
 
 
-def fit_by_paper(sample: Sample, settings: Settings, work: Work, *, protocol: bool = False) -> Result:
-    """Sample by `settings.method` to the precision; with `protocol`, for the paper's run lengths."""
-    if settings.method not in PAPER_METHODS:
-        raise ValueError(
-            f"The paper has no method {settings.method}. Use one of: {', '.join(PAPER_METHODS)}."
-        )
-    result = solve(
-        Problem(sample, settings), Run.begin(work, settings.max_seconds), settings.method, protocol
-    )
-    work.report(1.0, result)
-    return result
+def fit_by_paper(sample: Sample, settings: Settings, work: Work, *, protocol: bool = False) -> Estimate:
+    problem = Problem(sample, settings)
+    work = problem.timed(work)
+    key = "paper", sample.digest, settings, protocol
+    return remembered(key, lambda: solve(problem, work, (settings.method,), protocol)[0], work.clock)

@@ -6,13 +6,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from mixdash.mixing.errors import CHAINS
-from mixdash.paper import ladder, zero_counts
-from mixdash.paper.answer import LOST_SHARE, Answer, Findings, answer_from
-from mixdash.paper.chains import Chain, Chains
+from mixdash.paper import estimators, zero_counts
+from mixdash.paper.answer import LOST_SHARE, Findings, Judged, answer_from, improved
+from mixdash.paper.chains import Chains, Length
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Length, Run, growth, progress
-from mixdash.present.result import Result
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work
+from mixdash.samplers.estimate import Estimate
+from mixdash.samplers.partition.sweeps import Allocation
 
 SHORTEST = Length.of(400)
 PROTOCOL = Length.shared(burn_in=1_000, kept=20_000)
@@ -21,17 +22,17 @@ TAIL_SHARE = 0.01  # of the precision: the posterior mass that may lie at and ab
 
 
 @dataclass(eq=False)
-class Rungs:
+class FixedKChains:
     """The chains at k = 2..K. With k = 1 there is only one allocation, and nothing to sample."""
 
     problem: Problem
-    run: Run
+    work: Work
     protocol: bool
     chains: list[Chains] = field(default_factory=list)
 
     @cached_property
-    def witness(self) -> zero_counts.Witness:
-        return zero_counts.Witness(self.problem, self.run)
+    def check(self) -> zero_counts.AllocationCheck:
+        return zero_counts.AllocationCheck(self.problem, self.work.part(0, 0))
 
     @property
     def top(self) -> int:
@@ -41,17 +42,18 @@ class Rungs:
     def shortest(self) -> Length:
         return PROTOCOL if self.protocol else SHORTEST
 
-    def add(self, length: Length, worth: float = 0.0) -> None:
+    def add(self, length: Length) -> None:
         k, kmax = self.top + 1, len(self.problem.log_prior)
         if not self.protocol:
-            starts = [Chain(k, scattered=c % 2 == 1) for c in range(CHAINS)]
+            starts = [Allocation(k, scattered=c % 2 == 1) for c in range(CHAINS)]
         elif self.chains:
-            starts = [replace(chain, k=k) for chain in self.chains[-1].chains]
+            starts = [replace(chain, k=k) for chain in self.chains[-1].ensemble.states]
         else:
-            starts = [Chain(k, g=np.zeros(self.problem.sample.n, np.int16))] * CHAINS
-        stream = (self.problem.settings.seed, k)
-        chains = Chains(self.problem.target, starts, False, stream, np.ones(kmax))
-        self.run.extend(chains, length, worth)
+            starts = [Allocation(k, g=np.zeros(self.problem.sample.n, np.int16))] * CHAINS
+        chains = self.problem.chains(starts, k, np.ones(kmax))
+        chains.extend(
+            length, self.work.part((k - 1) / kmax, k / kmax) if self.protocol else self.work.part(0, 0)
+        )
         if chains.sweeps:
             self.chains.append(chains)
 
@@ -71,17 +73,19 @@ class Rungs:
         if self.protocol or self.top <= problem.last_mode:
             return False
         visits, log_prior = self.visits().sum(axis=0), problem.log_bridged_prior
-        posterior = ladder.estimate("bayes-factor", visits, problem.sample.n, settings.alpha, log_prior)[0]
+        posterior = estimators.estimate("bayes-factor", visits, problem.sample.n, settings.alpha, log_prior)[
+            0
+        ]
         return bool(posterior[self.top - 1 :].sum() < TAIL_SHARE * min(settings.precision, 0.01))
 
-    def climb(self, length: Length, worth: float = 0.0) -> None:
-        while not self.run.out_of_time and not self.high_enough():
-            self.add(length, worth)
+    def raise_k(self, length: Length) -> None:
+        while not self.high_enough() and not self.work.out_of_time():
+            self.add(length)
 
-    def answer(self, method: str) -> Answer:
+    def answer(self, method: str) -> Judged:
         problem = self.problem
         estimator = partial(
-            ladder.estimate,
+            estimators.estimate,
             method,
             n=problem.sample.n,
             alpha=problem.settings.alpha,
@@ -90,18 +94,18 @@ class Rungs:
         visits = self.visits()
         findings = Findings(finished=False)
         if self.finished():
-            findings = zero_counts.findings(self.witness, method, visits)
+            findings = zero_counts.findings(self.check, method, visits)
         return answer_from(problem, method, estimator, visits, findings, self.protocol)
 
     def finished(self) -> bool:
         return self.high_enough() and all(chains.sweeps >= self.shortest.total for chains in self.chains)
 
 
-def by_protocol(problem: Problem, run: Run, methods: tuple[str, ...]) -> list[Result]:
+def by_protocol(problem: Problem, work: Work, methods: tuple[str, ...]) -> list[Estimate]:
     """The paper's run at every k, each started where the one below ended. It serves all the estimators."""
-    rungs = Rungs(problem, run, protocol=True)
-    rungs.climb(PROTOCOL, worth=1 / len(problem.log_prior))
-    return [rungs.answer(method).result for method in methods]
+    fixed = FixedKChains(problem, work, protocol=True)
+    fixed.raise_k(PROTOCOL)
+    return [fixed.answer(method).result for method in methods]
 
 
 def _shares(posterior_k: Floats) -> Floats:
@@ -110,25 +114,25 @@ def _shares(posterior_k: Floats) -> Floats:
     return np.clip(4 * np.sqrt(np.abs(below * (1 - below))), LEAST_SHARE, 1.0)
 
 
-def to_precision(problem: Problem, run: Run, method: str) -> Result:
-    rungs, total = Rungs(problem, run, protocol=False), SHORTEST.total
-    tolerance = LOST_SHARE * problem.settings.precision
-    rungs.climb(SHORTEST)
-    answer = rungs.answer(method)
-    while not (answer.result.reliable or run.out_of_time):
-        run.report(progress(answer.shortfall), answer.result)
-        first = zero_counts.first_firm(problem, method, rungs.visits())
-        hidden, at_most = rungs.witness.mass_below(first) if first > 1 else (0.0, 0.0)
+def by_precision(problem: Problem, work: Work, method: str) -> Estimate:
+    fixed, total = FixedKChains(problem, work, protocol=False), SHORTEST.total
+    tolerance, quietly = LOST_SHARE * problem.settings.precision, work.part(0, 0)
+
+    def extend(answer: Judged, factor: float) -> Judged:
+        nonlocal total
+        first = zero_counts.first_firm(problem, method, fixed.visits())
+        hidden, at_most = fixed.check.mass_below(first) if first > 1 else (0.0, 0.0)
         if at_most > tolerance and hidden < tolerance / 2:
-            rungs.witness.lengthen()
+            fixed.check.lengthen()
         elif at_most > tolerance:  # the count matters, and only the run at its k can raise it
-            chains = rungs.chains[first - 2]
-            run.extend(chains, Length.of(2 * chains.sweeps))
+            fixed.chains[first - 2].extend(Length.of(2 * fixed.chains[first - 2].sweeps), quietly)
         else:
-            total = int(total * growth(answer.shortfall))
-            for chains, share in zip(rungs.chains, _shares(answer.result.posterior_k), strict=False):
-                run.extend(chains, Length.of(int(share * total)))
-        rungs.climb(Length.of(max(SHORTEST.total, int(LEAST_SHARE * total))))
-        if rungs.finished():  # if time ran out on a new k, the answer before it is the better one
-            answer = rungs.answer(method)
-    return answer.result
+            total = int(total * factor)
+            for chains, share in zip(fixed.chains, _shares(answer.result.posterior_k), strict=False):
+                chains.extend(Length.of(int(share * total)), quietly)
+        fixed.raise_k(Length.of(max(SHORTEST.total, int(LEAST_SHARE * total))))
+        # If time ran out on a new k, the answer before it is the better one.
+        return fixed.answer(method) if fixed.finished() else answer
+
+    fixed.raise_k(SHORTEST)
+    return improved(fixed.answer(method), extend, work)

@@ -1,12 +1,12 @@
-"""f_1, which turns ratios of marginal likelihoods into absolute ones."""
+"""f_1 of rounded values, which turns ratios of marginal likelihoods into absolute ones."""
 
 import math
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from mixdash.data.atoms import COUNT, HALF, X
-from mixdash.families.normal import LOG_2PI, Hyper, block_posterior, log_f1_exact
+from mixdash.families.intervals import log_interval
+from mixdash.families.normal import LOG_2PI, Normal
 from mixdash.mixing.identities import log_sum
 from mixdash.runtime.arrays import Floats
 
@@ -14,37 +14,21 @@ MOST_ATOMS = 2000  # beyond this the integral for rounded data would outlast the
 NODES = np.linspace(-4, 4, 81)
 
 
-def log_f1(atoms: Floats, hyper: Hyper) -> float:
-    """log f_1 of standardised data, or NaN where it cannot be had."""
-    n = int(atoms[COUNT].sum())
-    if atoms[HALF].any():
-        return _log_f1_rounded(atoms, hyper) if atoms.shape[1] <= MOST_ATOMS else math.nan
-    return log_f1_exact(n, hyper)
-
-
-def _log_mean_density(low: Floats, high: Floats) -> Floats:
-    """log of (Φ(high) - Φ(low)) / (high - low)."""
-    middle, width = -np.abs(low + high) / 2, high - low
-    upper, lower = log_ndtr(middle + width / 2), log_ndtr(middle - width / 2)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        wide = upper + np.log(-np.expm1(lower - upper) / width)
-    return np.where((width > 1e-5) & (lower < upper), wide, -0.5 * (LOG_2PI + middle**2))
-
-
-def _log_f1_rounded(atoms: Floats, hyper: Hyper) -> float:
+def log_f1_rounded(atoms: Floats, hyper: Normal) -> float:
     """∫∫ Π_i (the mean of N(m, 1 / r) over interval i) π(m, r) dm dr, by the trapezoid rule.
 
     The nodes centre on the posterior for exact values and thin out as sinh, to reach its tails. The answer
     stands only if every other node gives the same.
     """
+    if atoms.shape[1] > MOST_ATOMS:
+        return math.nan
     n = atoms[COUNT].sum()
-    mu, tau, gamma, delta = block_posterior(np.array([n, 0.0, n - 1]), hyper)
+    mu, tau, gamma, delta = hyper.posterior(np.array([n, 0.0, n - 1]))
     step, log_step = np.sinh(NODES), np.log(np.cosh(NODES) * (NODES[1] - NODES[0]))
     terms = np.empty((len(NODES), len(NODES)))
     for row, r in enumerate(gamma / delta * np.exp(step / np.sqrt(gamma))):
         m, root = mu + step / np.sqrt(tau * r), np.sqrt(r)
-        z = (atoms[X] - m[:, None]) * root
-        log_likelihood = _log_mean_density(z - atoms[HALF] * root, z + atoms[HALF] * root) @ atoms[COUNT]
+        log_likelihood = log_interval((atoms[X] - m[:, None]) * root, atoms[HALF] * root) @ atoms[COUNT]
         # The prior is that of (log r, m √(tau r)), in which the nodes form a grid.
         log_prior = hyper.gamma * np.log(hyper.delta * r) - hyper.delta * r - math.lgamma(hyper.gamma)
         log_prior += 0.5 * (np.log(hyper.tau / tau) - LOG_2PI) - 0.5 * hyper.tau * r * (m - hyper.mu) ** 2

@@ -1,18 +1,22 @@
 """What the paper's methods need to know of the data and the settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from mixdash.data.atoms import atoms_of
 from mixdash.data.sample import Sample
-from mixdash.families.normal import log_jacobian, standard_hyper
+from mixdash.families.normal import Normal
 from mixdash.mixing.identities import log_sum
-from mixdash.mixing.priors import log_prior_k
-from mixdash.paper.one_component import log_f1
+from mixdash.paper.chains import Chains
+from mixdash.paper.one_component import log_f1_rounded
 from mixdash.runtime.arrays import Floats
-from mixdash.samplers.partition.target import Target, target_of
+from mixdash.runtime.work import Work
+from mixdash.samplers.ensemble import Ensemble
+from mixdash.samplers.model import log_f1_exact
+from mixdash.samplers.partition.engine import Engine, transition_of
+from mixdash.samplers.partition.state import AllocationTarget
+from mixdash.samplers.partition.sweeps import Allocation
 from mixdash.settings import Settings
 
 # Interval partitions understate overlapping groups, so a mode of theirs counts even this far down, in logs.
@@ -23,11 +27,21 @@ DEEPEST_MODE = 25.0
 class Problem:
     sample: Sample
     settings: Settings
+    started: list[Chains] = field(default_factory=list)
+
+    def chains(self, starts: list[Allocation], k: int | None, weights: Floats, thin: int = 1) -> Chains:
+        """At a fixed k, or with None the allocation sampler."""
+        ensemble = Ensemble((self.settings.seed, k or 0), starts)
+        self.started.append(Chains(transition_of(self.target, free_k=k is None), ensemble, weights, thin))
+        return self.started[-1]
+
+    def timed(self, work: Work) -> Work:
+        return work.timed(self.settings.max_seconds, self.engine.prepare())
 
     @cached_property
     def log_prior(self) -> Floats:
         """log π(k), up to the last k that the prior allows."""
-        log_prior = log_prior_k(self.settings.prior, self.settings.kmax)
+        log_prior = self.settings.log_prior
         return log_prior[: np.flatnonzero(log_prior > -np.inf)[-1] + 1]
 
     @cached_property
@@ -40,17 +54,19 @@ class Problem:
         return np.minimum(rising, falling[::-1])
 
     @cached_property
-    def atoms(self) -> Floats:
-        return atoms_of(self.sample, self.settings.rounding)
+    def engine(self) -> Engine:
+        return Engine(self.sample, self.settings)
 
     @cached_property
-    def target(self) -> Target:
-        return target_of(self.atoms, standard_hyper(self.sample, self.settings), self.log_bridged_prior)
+    def target(self) -> AllocationTarget:
+        return self.engine.target(self.log_bridged_prior)
 
     @cached_property
     def log_f1(self) -> float:
-        """In the data's units."""
-        return log_f1(self.atoms, self.target.hyper) + log_jacobian(self.sample)
+        """In the data's units, or NaN where it cannot be had."""
+        if not self.settings.rounding:
+            return log_f1_exact(self.sample, self.engine.model)
+        return log_f1_rounded(self.engine.atoms, self.engine.model.family) + Normal.log_shared(self.sample)
 
     @cached_property
     def last_mode(self) -> int:

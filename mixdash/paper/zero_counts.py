@@ -8,12 +8,12 @@ import numpy as np
 
 from mixdash.mixing.errors import jackknife, leave_one_out
 from mixdash.mixing.identities import log_sum
-from mixdash.paper import allocation, ladder
+from mixdash.paper import allocation, estimators
 from mixdash.paper.answer import Findings, quarters
-from mixdash.paper.chains import Chains
+from mixdash.paper.chains import Chains, Length
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Length, Run
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work
 
 # What N independent draws never show has probability under 3 / N, with 95% confidence. Sweeps are not
 # independent: ten of them are taken as one draw.
@@ -21,7 +21,7 @@ UNSEEN = 3 * 10
 
 
 @dataclass(eq=False)
-class Witness:
+class AllocationCheck:
     """A run of the allocation sampler, to tell how much a zero count hides. It enters no estimate.
 
     The count itself cannot tell: Pr[a component is empty | k, x] is a_(k,k-1) f_(k-1) / f_k, and with a
@@ -29,16 +29,16 @@ class Witness:
     """
 
     problem: Problem
-    run: Run
+    work: Work
 
     @cached_property
     def chains(self) -> Chains:
         chains = allocation.start(self.problem, thin=1)
-        self.run.extend(chains, allocation.SHORTEST)
+        chains.extend(allocation.SHORTEST, self.work)
         return chains
 
     def lengthen(self) -> None:
-        self.run.extend(self.chains, Length.of(2 * self.chains.sweeps))
+        self.chains.extend(Length.of(2 * self.chains.sweeps), self.work)
 
     def mass_below(self, h: int) -> tuple[float, float]:
         """Pr[fewer than h non-empty components | x]: an estimate, and an upper confidence limit."""
@@ -50,8 +50,8 @@ class Witness:
 
 
 def _log_parts(problem: Problem, method: str, visits: Floats) -> Floats:
-    p = ladder.frequencies(visits)
-    return ladder.log_parts(method, p, problem.sample.n, problem.settings.alpha, problem.log_prior)
+    p = estimators.frequencies(visits)
+    return estimators.log_parts(method, p, problem.sample.n, problem.settings.alpha, problem.log_prior)
 
 
 def _first_estimated(problem: Problem, method: str, visits: Floats) -> int:
@@ -73,13 +73,13 @@ def _rounded_up(probability: float) -> str:
     return f"{math.ceil(probability / unit) * unit:.6f}".rstrip("0").rstrip(".")
 
 
-def findings(witness: Witness, method: str, visits: Floats) -> Findings:
+def findings(check: AllocationCheck, method: str, visits: Floats) -> Findings:
     """Of a finished run, whose `visits` has one row for each chain."""
-    problem = witness.problem
+    problem = check.problem
     firm, visits = first_firm(problem, method, visits), visits.sum(axis=0)
     first = _first_estimated(problem, method, visits)
     if firm > first:
-        at_most = min(witness.mass_below(firm)[1], 1.0)
+        at_most = min(check.mass_below(firm)[1], 1.0)
         thin = Findings(
             True,
             at_most,
@@ -89,14 +89,14 @@ def findings(witness: Witness, method: str, visits: Floats) -> Findings:
         if thin.matter(problem.settings.precision):
             return thin
     # The ratios of f† also break at a larger h that no chain visited. Equation 13 says what lies past it.
-    by_bayes_factor = ladder.joint(_log_parts(problem, "bayes-factor", visits), problem.log_prior)
+    by_bayes_factor = estimators.joint(_log_parts(problem, "bayes-factor", visits), problem.log_prior)
     left_out = float(by_bayes_factor[np.isneginf(_log_parts(problem, method, visits))].sum())
     if first == 1 and left_out == 0:
         return Findings(True)
     if first == 1:
         cause = "Some numbers of non-empty components were never seen, so f† has no estimate past them."
         return Findings(True, left_out, f"{cause} About {_rounded_up(left_out)} of the posterior lies there.")
-    lost = min(witness.mass_below(first)[1] + left_out, 1.0)
+    lost = min(check.mass_below(first)[1] + left_out, 1.0)
     seen = {
         "bayes-factor": f"No sweep with k = {first} left a component empty",
         "star": f"No sweep with k ≥ {first} had fewer than {first} non-empty components",

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import betaln
 
 from mixdash.data.sample import Sample
-from mixdash.families.normal import SIZE, Hyper, block_posterior, standard_hyper
+from mixdash.families.blocks import SIZE
 from mixdash.mixing.identities import mix_over_k
-from mixdash.mixing.priors import log_prior_k
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.jit import kernel, vectorised
+from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
 from mixdash.settings import Settings
 
@@ -30,12 +30,6 @@ def _students(y: Floats, height: Floats, centre: Floats, stretch: Floats, power:
     for b in range(len(height)):
         _add_student(y, height[b], centre[b], stretch[b], power[b], total)
     return total
-
-
-def typical(weights: Floats, count: int) -> Ints:
-    """The positions of `count` equally weighted draws, by systematic resampling."""
-    cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, (np.arange(count) + 0.5) / count * cumulative[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +51,7 @@ class Predictive:
         return _students(np.array(y), height, self.centre[terms].copy(), width**-2, 0.5 * (freedom + 1))
 
 
-def predictive(partitions: Partitions, n: int, hyper: Hyper, k_given_h: Floats) -> Predictive:
+def predictive(partitions: Partitions, n: int, model: Model, k_given_h: Floats) -> Predictive:
     """The parameters and k integrated out of each partition:
 
     p(y | partition) = Σ_blocks (alpha + m) E[1 / (k alpha + n) | h] t(y | block) + the rest × t(y | prior)
@@ -65,11 +59,11 @@ def predictive(partitions: Partitions, n: int, hyper: Hyper, k_given_h: Floats) 
     where t has 2 gamma degrees of freedom, centre mu and scale² = delta (1 + 1/tau) / gamma, at the
     block's posterior values of these.
     """
-    per_value = 1 / (np.arange(1, len(k_given_h) + 1) * hyper.alpha + n) @ k_given_h
+    per_value = 1 / (np.arange(1, len(k_given_h) + 1) * model.alpha + n) @ k_given_h
     h, chains = partitions.h, partitions.chain.max() + 1
-    mass = (hyper.alpha + partitions.blocks[:, SIZE]) * np.repeat(per_value[h - 1], h)
-    rest = np.bincount(partitions.chain, np.maximum(1 - (h * hyper.alpha + n) * per_value[h - 1], 0))
-    mu, tau, gamma, delta = block_posterior(np.vstack([partitions.blocks, np.zeros((chains, 3))]), hyper)
+    mass = (model.alpha + partitions.blocks[:, SIZE]) * np.repeat(per_value[h - 1], h)
+    rest = np.bincount(partitions.chain, np.maximum(1 - (h * model.alpha + n) * per_value[h - 1], 0))
+    mu, tau, gamma, delta = model.family.posterior(np.vstack([partitions.blocks, np.zeros((chains, 3))]))
     return Predictive(
         mass=np.append(mass, rest),
         centre=mu,
@@ -82,7 +76,7 @@ def predictive(partitions: Partitions, n: int, hyper: Hyper, k_given_h: Floats) 
 
 def fitted_density(drawn: Partitions, sample: Sample, settings: Settings, x: Floats) -> Floats:
     """At `x`, in the data's units, from equally weighted partitions."""
-    log_prior, hyper = log_prior_k(settings.prior, settings.kmax), standard_hyper(sample, settings)
-    _, k_given_h = mix_over_k(log_prior, sample.n, hyper.alpha, int(drawn.h.max()))
-    total = predictive(drawn, sample.n, hyper, k_given_h).total((x - sample.mean) / sample.sd)
+    log_prior, model = settings.log_prior, Model.of(sample, settings)
+    _, k_given_h = mix_over_k(log_prior, sample.n, model.alpha, int(drawn.h.max()))
+    total = predictive(drawn, sample.n, model, k_given_h).total((x - sample.mean) / sample.sd)
     return total / len(drawn) / sample.sd

@@ -4,17 +4,16 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
-from mixdash.data.sample import Sample
-from mixdash.mixing.errors import decimals, with_error
 from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
-from mixdash.posterior.groups import Groups
+from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.sensitivity.record import Robustness, ranges_of
 from mixdash.present.charts import data, posterior, settings, theme
 from mixdash.present.charts.theme import Chart
 from mixdash.present.result import last_shown
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, decimals, with_error
+from mixdash.samplers.ensemble import Acceptance
 
 
 def _estimate(rows: pd.DataFrame, groups: bool) -> tuple[Floats, Floats]:
@@ -51,7 +50,7 @@ def priors_chart(found: Robustness, groups: bool = False) -> Chart:
     return posterior.compared(None, estimates, top, title=theme.G_TITLE if groups else theme.K_TITLE)
 
 
-def density_chart(sample: Sample, groups: Groups) -> Chart:
+def density_chart(reading: Reading, groups: Groups) -> Chart:
     x, curves = groups.density.index.to_numpy(), groups.density
     band = theme.band(
         x,
@@ -61,11 +60,11 @@ def density_chart(sample: Sample, groups: Groups) -> Chart:
         theme.POSTERIOR,
     )
     traces = [band, data.fitted_line(x, curves["density"].to_numpy())]
-    return data.over_data(sample, traces, 1.15 * curves["density"].max(), 360)
+    return data.over_data(reading, traces, 1.15 * curves["density"].max(), 360)
 
 
-def replicates_chart(sample: Sample, check: FitCheck) -> Chart:
-    return data.against_replicates(sample, check.edges, check.observed, check.usual, check.worst)
+def replicates_chart(reading: Reading, check: FitCheck) -> Chart:
+    return data.against_replicates(reading, check.edges, check.observed, check.usual, check.worst)
 
 
 def groups_table(groups: Groups) -> pd.DataFrame:
@@ -94,6 +93,13 @@ def diagnosis_table(diagnosis: Diagnosis) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["Quantity", "R-hat", f"Effective draws, of {diagnosis.trace.size:,} kept"]
     )
+
+
+def moves_table(moves: Acceptance) -> pd.DataFrame:
+    rows = [
+        (name, f"{tried:,}", f"{moves.accepted[name] / tried:.1%}") for name, tried in moves.tried.items()
+    ]
+    return pd.DataFrame(rows, columns=["Move", "Tried", "Accepted"])
 
 
 def dropped_table(reading: Reading) -> pd.DataFrame:

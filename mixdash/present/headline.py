@@ -1,15 +1,10 @@
 """The answer in words: both counts, and why they differ."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from mixdash.mixing.errors import with_error
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted
-
-if TYPE_CHECKING:
-    from mixdash.present.result import Result
+from mixdash.runtime.words import counted, with_error
+from mixdash.samplers.estimate import Estimate
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
 
@@ -28,7 +23,7 @@ def _odds(p: float, se: float) -> str:
     return "over 0.99" if p - 2 * se > 0.99 else with_error(p, se, 2)
 
 
-def _of_groups(result: "Result") -> str:
+def _of_groups(result: Estimate) -> str:
     p, se = result.posterior_groups, result.posterior_groups_se
     best, *others = np.argsort(-p, kind="stable")[:2]
     opening = "Provisionally" if not result.reliable else "Probably" if p[best] > PROBABLE else "Perhaps"
@@ -36,14 +31,14 @@ def _of_groups(result: "Result") -> str:
     return f"{opening} {counted(best + 1, 'distinct group')} (probability {_odds(p[best], se[best])}){rival}."
 
 
-def _of_components(result: "Result") -> str:
+def _of_components(result: Estimate) -> str:
     p, se = result.posterior_k, result.posterior_k_se
     best, (low, high) = int(p.argmax()), credible_range(p)
     doubt = f"90% range {low} to {high}" if high > low else _odds(p[best], se[best])
-    return f"{counted(best + 1, 'normal component')} ({doubt})"
+    return counted(best + 1, f"{result.settings.family} component") + f" ({doubt})"
 
 
-def in_brief(result: "Result") -> list[str]:
+def in_brief(result: Estimate) -> list[str]:
     """The most probable number of groups and of components, each with its probability."""
     counts = (
         (result.posterior_groups, result.posterior_groups_se),
@@ -53,7 +48,7 @@ def in_brief(result: "Result") -> list[str]:
     return [f"{p.argmax() + 1} ({_odds(p.max(), se[p.argmax()])}{doubt})" for p, se in counts]
 
 
-def headline(result: "Result") -> str:
+def headline(result: Estimate) -> str:
     components = _of_components(result)
     if np.isnan(result.posterior_groups).any():
         opening = "Most likely" if result.reliable else "Provisionally"

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.sample import Sample
-from mixdash.mixing.errors import with_error
 from mixdash.posterior.sensitivity.maps import Surface
 from mixdash.present.charts.settings import setting_map
 from mixdash.present.charts.theme import Chart
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import with_error
 
 
 def _estimates(found: Surface, low: int, high: int) -> dict[str, tuple[Floats, Floats]]:

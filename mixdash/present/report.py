@@ -8,53 +8,43 @@ from plotly.offline import get_plotlyjs
 
 from mixdash.data.reader import Reading
 from mixdash.data.recording import rounded_words
-from mixdash.data.sample import Sample
 from mixdash.mixing.errors import CHAINS
-from mixdash.posterior.atlas.growth import Survey, coarser
-from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
+from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
-from mixdash.posterior.fit import deadline_of, fit, fit_check_of, groups_of, is_exact
-from mixdash.posterior.groups import Groups
+from mixdash.posterior.fit import is_exact
+from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.implied import spreads
 from mixdash.posterior.sensitivity.box import MOVED
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
-from mixdash.posterior.sensitivity.robustness import robustness
 from mixdash.present import figures
 from mixdash.present.headline import headline
-from mixdash.present.result import Result, groups_chart, readable_table, result_chart
+from mixdash.present.result import groups_chart, readable_table, result_chart
 from mixdash.present.snippets import as_python
-from mixdash.runtime.work import Work
-from mixdash.settings import Settings
+from mixdash.samplers.estimate import Estimate
 from mixdash.version import __version__
 
 
 @dataclass(frozen=True)
-class Findings:
-    result: Result
+class Contents:
+    result: Estimate
     robustness: Robustness
     diagnosis: Diagnosis
     groups: Groups
     check: FitCheck
 
 
-def gather(sample: Sample, settings: Settings, factor: float, work: Work) -> Findings:
-    result, centre = fit(sample, settings, work.part(0, 0.2)), coarser(settings)
-    deadline = deadline_of(settings, work)
-    return Findings(
-        result,
-        robustness(Survey(sample, centre, work, deadline), centre, factor, work.part(0.2, 0.9), deadline),
-        diagnose(sample, settings, work.part(0.9, 0.9)),
-        groups_of(sample, settings, work.part(0.9, 1), merge=True),
-        fit_check_of(sample, settings, work.part(1, 1)),
-    )
-
-
-def render(data: Reading, found: Findings, warnings: list[str]) -> str:
-    """`warnings` join those of the findings."""
+def render(data: Reading, found: Contents, warnings: list[str]) -> str:
+    """`warnings` join those of the contents."""
     result, settings = found.result, found.result.settings
     source = files("mixdash.present").joinpath("report.html").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
-    everything = [*warnings, *result.warnings, *found.robustness.warnings, *found.groups.warnings]
+    everything = [
+        *data.warnings,
+        *warnings,
+        *result.warnings,
+        *found.robustness.warnings,
+        *found.groups.warnings,
+    ]
     return template.render(
         version=__version__,
         plotly=get_plotlyjs(),
@@ -79,14 +69,15 @@ def render(data: Reading, found: Findings, warnings: list[str]) -> str:
             "settings": settings_table(found.robustness),
             "groups": figures.groups_table(found.groups),
             "diagnosis": figures.diagnosis_table(found.diagnosis),
+            "moves": figures.moves_table(found.diagnosis.moves),
         },
         charts={
             "posterior": result_chart(result),
             "distinct": groups_chart(result),
-            "replicates": figures.replicates_chart(data.sample, found.check),
+            "replicates": figures.replicates_chart(data, found.check),
             "separation": figures.curve_chart(found.robustness, "separation", groups=True),
             "group-priors": figures.priors_chart(found.robustness, groups=True),
-            "density": figures.density_chart(data.sample, found.groups),
+            "density": figures.density_chart(data, found.groups),
             "ranges": figures.range_chart(found.robustness),
             "priors": figures.priors_chart(found.robustness),
         }

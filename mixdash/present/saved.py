@@ -13,7 +13,8 @@ import pandas as pd
 
 from mixdash.data.reader import Reading, read
 from mixdash.data.sample import Sample
-from mixdash.present.result import OF_GROUPS, Result
+from mixdash.present.result import Result
+from mixdash.samplers.estimate import OF_GROUPS, Estimate
 from mixdash.settings import DEFAULTS, Settings
 from mixdash.version import __version__
 
@@ -30,19 +31,18 @@ class Analysis:
     pinned: Result | None = None
 
 
-def dumps(analysis: Analysis) -> str:
-    data = analysis.data.sample
+def dumps(data: Reading, result: Estimate, pinned: Estimate | None = None) -> str:
     content = {
         "format": FORMAT,
         "version": VERSION,
         "mixdash": __version__,
-        "result": analysis.result.to_dict(),
-        "pinned": analysis.pinned and analysis.pinned.to_dict(),
+        "result": result.to_dict(),
+        "pinned": pinned and pinned.to_dict(),
         "data": {
-            "name": data.name,
-            "log": data.log,
+            "name": data.column,
+            "log": data.sample.log,
             "warnings": data.warnings,
-            "values": data.recorded.tolist(),
+            "values": data.sample.recorded.tolist(),
         },
     }
     return json.dumps(content, allow_nan=False)
@@ -73,11 +73,16 @@ def loads(content: bytes) -> Analysis:
         elif version != VERSION:
             raise KeyError("version")
         data = saved["data"]
-        sample = Sample(
-            data["values"], _typed(data, "name", str), _typed(data, "log", bool), tuple(_texts(data))
+        sample, name, pinned = (
+            Sample(data["values"], _typed(data, "log", bool)),
+            _typed(data, "name", str),
+            saved["pinned"],
         )
-        pinned = saved["pinned"]
-        reading = replace(read(pd.Series(sample.recorded, name=sample.name), log=sample.log), sample=sample)
+        reading = replace(
+            read(pd.Series(sample.recorded, name=name), log=sample.log),
+            column=name,
+            warnings=tuple(_texts(data)),
+        )
         return Analysis(
             reading, _result(saved["result"], sample.n), None if pinned is None else _result(pinned, sample.n)
         )

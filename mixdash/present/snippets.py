@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from mixdash.data.reader import Reading
-from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings
+from mixdash.settings import DEFAULTS, Settings
 
 VALUES_FILE = "values.csv"
 
 
 def _stated(settings: Settings) -> dict[str, Any]:
     """The whole prior, and whatever else is not at its default."""
-    always = (*HYPERPARAMETERS, "prior")
+    always = (*settings.hyperparameters, "prior")
     return {name: value for name, value in settings.items() if name in always or value != DEFAULTS[name]}
 
 

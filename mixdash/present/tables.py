@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
-from mixdash.posterior.groups import Groups
+from mixdash.posterior.groups.record import Groups
+from mixdash.samplers.estimate import OF_GROUPS, Estimate
 
 # A spreadsheet runs a cell that starts so as a formula, unless the cell is a plain number.
 FORMULA = r"^(?![+-][\d.,]+(?:[eE][+-]?\d+)?\Z)(?=\s*[=+\-@]|[\t\r])"
@@ -50,7 +52,7 @@ def to_latex(frame: pd.DataFrame) -> str:
     return "\n".join([opening, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 
-def with_groups(reading: Reading, groups: Groups) -> pd.DataFrame:
+def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:
     """The user's own table with each kept row's group or component, and its probability."""
     frame = reading.table.frame.reset_index(drop=True).set_axis(reading.table.columns, axis=1)
     rows, first = np.unique(reading.rows, return_index=True)  # a row with a count stands for several values
@@ -65,3 +67,15 @@ def with_groups(reading: Reading, groups: Groups) -> pd.DataFrame:
             name = f"mixdash_{name}"
         frame[name] = column
     return frame
+
+
+def tidy(results: Sequence[Estimate]) -> pd.DataFrame:
+    """One row for each tau, delta and k."""
+    frames = []
+    for result in results:
+        frame = result.to_frame().filter(like="posterior").reset_index().assign(reliable=result.reliable)
+        frame = frame[[*frame.columns.drop(list(OF_GROUPS)), *OF_GROUPS]]
+        frame.insert(0, "tau", result.settings.tau)
+        frame.insert(1, "delta", result.settings.delta)
+        frames.append(frame)
+    return pd.concat(frames, ignore_index=True)

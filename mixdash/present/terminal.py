@@ -4,13 +4,14 @@ import pandas as pd
 
 from mixdash.data.reader import Reading
 from mixdash.data.recording import rounded_words
-from mixdash.mixing.errors import with_error
 from mixdash.mixing.tables import Bounds
 from mixdash.posterior.prior.rule import Suggestion
 from mixdash.present.figures import dropped_table
 from mixdash.present.headline import headline
-from mixdash.present.result import Result, last_shown, readable_table
-from mixdash.settings import HYPERPARAMETERS, Settings
+from mixdash.present.result import last_shown, readable_table
+from mixdash.runtime.words import with_error
+from mixdash.samplers.estimate import Estimate
+from mixdash.settings import Settings
 
 
 def _paragraphs(*parts: str | pd.DataFrame) -> str:
@@ -21,13 +22,13 @@ def _paragraphs(*parts: str | pd.DataFrame) -> str:
 
 
 def prior_words(settings: Settings) -> str:
-    numbers = ", ".join(f"{name} {settings[name]:.10g}" for name in HYPERPARAMETERS)
+    numbers = ", ".join(f"{name} {settings[name]:.10g}" for name in settings.hyperparameters)
     rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
     prior = f"prior {settings.prior} up to k = {settings.kmax}"
     return f"{numbers}, {prior}, separation {settings.separation:g}{rounding}"
 
 
-def result_words(result: Result) -> str:
+def result_words(result: Estimate) -> str:
     return _paragraphs(
         headline(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}."
     )
@@ -56,7 +57,7 @@ def bounds_words(tables: Bounds) -> str:
 
 def reading_words(data: Reading) -> str:
     facts = {
-        "column": data.sample.label,
+        "column": data.label,
         "values": f"{data.sample.n:,}",
         "mean": f"{data.sample.mean:.8g}",
         "rounding": f"{data.rounding:g}" if data.rounding else "none seen",

@@ -12,6 +12,7 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 from numba.core.registry import CPUDispatcher
+from numba.extending import overload_method
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -91,3 +92,19 @@ def vectorised(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a scalar formula into its caller, whose loop can then still use SIMD."""
     return _step(function, fastmath={"contract", "nsz"}, forceinline=True)
+
+
+def dispatch_method(base: type, name: str) -> None:
+    """Let kernels call the method `name` of any named tuple that is a `base`, compiled into the caller."""
+
+    def choose(self: Any, *_: Any) -> Any:
+        return getattr(self.instance_class, name) if issubclass(self.instance_class, base) else None
+
+    choose.__signature__ = inspect.signature(getattr(base, name))  # type: ignore[attr-defined]
+    options = _OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True, "_nrt": False}
+    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(choose)
+
+
+def interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A compiled formula as plain Python, for NumPy to apply to whole arrays."""
+    return getattr(function, "py_func", function)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inlined, inner
 
 
@@ -43,3 +44,14 @@ def heavy_tailed_density(x: float, scale: float) -> float:
     """The density of `scale * heavy_tailed()` at x."""
     base = 2 * scale * scale + x * x
     return scale * scale / (base * math.sqrt(base))
+
+
+def resample(weights: Floats, count: int, offset: float = 0.5) -> Ints:
+    """The positions of `count` equally weighted draws, by systematic resampling. `offset` is in (0, 1]."""
+    cumulative = np.cumsum(weights)
+    return np.searchsorted(cumulative, (np.arange(count) + offset) / count * cumulative[-1])
+
+
+def log_gammas(shape: Floats, rng: np.random.Generator) -> Floats:
+    """Logs of Gamma(shape) draws, as Gamma(shape + 1) U^(1/shape), which a tiny shape cannot underflow."""
+    return np.log(rng.standard_gamma(shape + 1)) - rng.standard_exponential(shape.shape) / shape

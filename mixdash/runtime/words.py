@@ -1,5 +1,36 @@
 """Wording that messages in every layer share."""
 
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+Found = TypeVar("Found", bound=Any)
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def decimals(error: float, most: int = 4) -> int:
+    """The decimal places that an estimate deserves: up to the first digit of its error."""
+    return min(most, max(0, -math.floor(math.log10(error)))) if 0 < error < math.inf else most
+
+
+def with_error(value: float, error: float, most: int = 4) -> str:
+    """ "0.345 ± 0.005". The error is rounded up, and an exact value stands alone."""
+    if not math.isfinite(value):
+        return "unknown"
+    places = decimals(error, most)
+    if not 0 < error < math.inf:
+        return f"{value:.{places}f}"
+    return f"{value:.{places}f} ± {math.ceil(error * 10**places - 1e-9) / 10**places:.{places}f}"
+
+
+def listed(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
+
+
+def warned(found: Found, warnings: Iterable[str]) -> Found:
+    """A record with more `warnings`, each only once."""
+    return replace(found, warnings=list(dict.fromkeys([*found.warnings, *warnings])))

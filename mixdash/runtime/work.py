@@ -1,7 +1,9 @@
-"""Where the tasks of a long computation run, who hears of its progress, and how it is stopped."""
+"""Where the tasks of a long computation run, who hears of its progress, and when it must stop."""
 
+import math
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -13,6 +15,7 @@ import numpy as np
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Listener = Callable[[float, Any], None]
+SAMPLING_SHARE = 0.93  # of a time limit; the rest is for turning the draws into an answer
 
 
 class Stopped(Exception):
@@ -34,6 +37,18 @@ def generator(seed: int, *key: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
+@dataclass(eq=False)
+class Clock:
+    seconds: float = math.inf
+    began: float = field(default_factory=time.monotonic)
+    done: float = 0.0  # the progress last reported
+    ran_out: bool = False  # whether it has cut anything short
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
+
 @dataclass(frozen=True)
 class Work:
     """Tasks are pure, picklable and short, so any executor gives the same answer and can stop soon."""
@@ -41,15 +56,20 @@ class Work:
     executor: Executor | None = None
     listener: Listener | None = None
     stop: threading.Event = field(default_factory=threading.Event)
+    clock: Clock = field(default_factory=Clock)
 
-    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
-        """`function` of each task, in order. Raises Stopped once `stop` is set."""
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Iterable[Task], *, all_of_them: bool = True
+    ) -> list[Outcome]:
+        """`function` of each task in order, or of those that time allows. Raises Stopped if told to stop."""
         self._check()
         executor = self.executor or _threads(os.getpid())
         futures = [executor.submit(function, task) for task in tasks]
         try:
             outcomes = []
             for future in futures:
+                if not all_of_them and self.out_of_time():
+                    break
                 outcomes.append(future.result())
                 self._check()
             return outcomes
@@ -62,6 +82,27 @@ class Work:
         self._check()
         if self.listener:
             self.listener(min(max(fraction, 0.0), 1.0), partial)
+
+    def timed(self, seconds: float, prepare: Callable[[None], None] | None = None) -> "Work":
+        """For a stage that answers within `seconds`, counted from when `prepare` has compiled its kernels.
+
+        Its progress never goes back, and is never behind the clock.
+        """
+        if prepare:
+            self.map(prepare, [None])
+        clock = Clock(SAMPLING_SHARE * seconds)
+
+        def listener(fraction: float, partial: Any) -> None:
+            clock.done = max(clock.done, fraction, clock.elapsed / clock.seconds)
+            self.report(clock.done, partial)
+
+        return replace(self, clock=clock, listener=self.listener and listener)
+
+    def out_of_time(self, after: float = 0.0) -> bool:
+        """Whether the time is up, or will be `after` some seconds. A yes must end some work."""
+        late = self.clock.elapsed + after > self.clock.seconds
+        self.clock.ran_out |= late
+        return late
 
     def part(self, start: float, end: float) -> "Work":
         """For a stage that takes the progress from `start` to `end`. Its partial answers stay within it."""

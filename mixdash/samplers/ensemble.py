@@ -1,111 +1,117 @@
-"""Independent chains that advance together, and a record of their draws that stays bounded."""
+"""Independent chains that advance together in short tasks, whichever sampler moves them."""
 
-from dataclasses import dataclass, replace
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from mixdash.runtime.arrays import Floats
-from mixdash.runtime.work import Work
-from mixdash.samplers.gaps import Ground, stacked
-from mixdash.samplers.normal.chain import Stretch, advance
-from mixdash.samplers.normal.plan import Plan
-from mixdash.samplers.partitions import Partitions
-from mixdash.samplers.record import Surveyed
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.work import Work, generator
+from mixdash.samplers.gaps.valleys import Depths
 
-MOST_CELLS = 320
+TASK_SECONDS = 0.05
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
-    """Each chain's history, in cells of `thin` iterations. Cells merge in pairs as the run grows."""
+@dataclass(frozen=True)
+class Acceptance:
+    """By the name of each move that can be refused."""
 
-    thin: int
-    visits: Floats  # [cell, chain, h - 1]: iterations spent at h, up to the largest h seen
-    partitions: Partitions  # the last one of each cell, in the order [cell, chain]
-    surveyed: Surveyed
+    tried: Counter[str] = field(default_factory=Counter)
+    accepted: Counter[str] = field(default_factory=Counter)
 
-    @property
-    def iterations(self) -> int:
-        """Of each chain."""
-        return len(self.visits) * self.thin
-
-    def without_first(self, cells: int) -> "Record":
-        if cells <= 0:
-            return self
-        kept = np.arange(cells * self.visits.shape[1], len(self.partitions))
-        return Record(
-            self.thin, self.visits[cells:], self.partitions.take(kept), self.surveyed.without_first(cells)
+    @staticmethod
+    def of(names: Mapping[int, str], counts: Ints) -> "Acceptance":
+        """From a kernel's [(tried, accepted), move]."""
+        return Acceptance(
+            *(Counter({name: int(row[move]) for move, name in names.items()}) for row in counts)
         )
 
-    def followed_by(self, later: "Record") -> "Record":
-        visits = np.zeros(
-            (len(self.visits) + len(later.visits), *np.maximum(self.visits.shape, later.visits.shape)[1:])
-        )
-        visits[: len(self.visits), :, : self.visits.shape[2]] = self.visits
-        visits[len(self.visits) :, :, : later.visits.shape[2]] = later.visits
-        partitions = Partitions.join([self.partitions, later.partitions])
-        record = Record(self.thin, visits, partitions, self.surveyed.followed_by(later.surveyed))
-        while len(record.visits) > MOST_CELLS:
-            record = record.without_first(len(record.visits) % 2)._in_pairs()
-        return record
+    def __add__(self, other: "Acceptance") -> "Acceptance":
+        return Acceptance(self.tried + other.tried, self.accepted + other.accepted)
 
-    def _in_pairs(self) -> "Record":
-        second = np.arange(len(self.partitions)) // self.visits.shape[1] % 2 == 1
-        visits = self.visits[::2] + self.visits[1::2]
-        return Record(2 * self.thin, visits, self.partitions.take(second), self.surveyed.in_pairs())
+
+@dataclass(frozen=True)
+class Walk:
+    """What happened to one chain in one task."""
+
+    state: Any  # where it ended; its length is its number of components
+    h: Ints  # after each iteration
+    saved: Floats  # the blocks of some iterations' partitions
+    moves: Acceptance
+    k: Ints = field(
+        default_factory=lambda: np.zeros(0, np.int64)
+    )  # after each iteration, if the sampler keeps k
+    undone: int = 0  # iterations whose moves on a stand-in the exact likelihood refused
+    height: float = 0.0  # roughly, the log posterior mass of the mode that it is in, if that is known
+    depths: Depths = field(
+        default_factory=lambda: np.zeros((0, 0), np.float32)
+    )  # of the gaps in the saved partitions
+    seconds: float = 0.0  # of processor time
+
+
+@dataclass(frozen=True)
+class Transition:
+    """One sampler's iteration, under given weights on k."""
+
+    walk: Callable[
+        [int, int, np.random.Generator, Any], Walk
+    ]  # (iterations, of which one in so many is saved, ...)
+    seconds: Callable[
+        [float], float
+    ]  # its rough cost with so many components, which sizes tasks as no clock may
+    warm_length: int  # iterations in each step of a warm-up
+
+    def longest(self, ensemble: "Ensemble") -> int:
+        """The iterations in one task."""
+        return max(1, int(TASK_SECONDS / self.seconds(ensemble.components)))
+
+
+Step = Callable[[np.random.Generator, Any], Walk]
+
+
+def advance(task: tuple[Step, Any, tuple[int, ...]]) -> Walk:
+    (step, state, stream), began = task, time.thread_time()
+    return replace(step(generator(*stream), state), seconds=time.thread_time() - began)
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """Where the chains stand. With the seed, it decides all that follows."""
+    """Where the chains stand. With the `stream`, which starts with the seed, it decides all that follows."""
 
-    seed: int
-    states: list[Floats]  # each chain's partition
+    stream: tuple[int, ...]
+    states: list[Any]
     stretches: int = 0
-    undone: float = 0.0  # in the last stretch, the share of iterations whose moves the exact likelihood undid
+    moves: Acceptance = field(default_factory=Acceptance)
+    seconds: float = 0.0
+    undone: float = 0.0  # the share of iterations, in the last stretch
     heights: tuple[float, ...] = ()
 
-    def advanced(
-        self, plan: Plan, cells: int, thin: int, work: Work, ground: Ground | None = None, searches: int = 1
-    ) -> tuple["Ensemble", Record]:
-        """The arguments are those of a Stretch."""
-        chains = len(self.states)
-        walks = work.map(
-            advance,
-            [
-                Stretch(plan, state, cells, thin, (self.seed, self.stretches, c), ground, searches)
-                for c, state in enumerate(self.states)
-            ],
-        )
-        trace = np.stack([walk.trace for walk in walks])
-        top = trace.max()
-        cell = np.arange(cells * chains).reshape(cells, chains).T[:, :, None]
-        visits = np.bincount((cell * top + trace - 1).ravel(), minlength=cells * chains * top)
-        by_chain = Partitions(
-            np.concatenate([walk.saved for walk in walks]),
-            trace[:, :, -1].ravel(),
-            np.repeat(np.arange(chains), cells),
-        )
-        every = thin // searches
-        surveyed = Surveyed(
-            trace[:, :, every - 1 :: every].swapaxes(0, 1).copy(),
-            stacked([walk.depths[None] for walk in walks]).swapaxes(0, 1),
-        )
-        record = Record(
-            thin,
-            visits.reshape(cells, chains, top).astype(float),
-            by_chain.take(np.argsort(cell.ravel())),
-            surveyed,
-        )
-        undone = sum(walk.undone for walk in walks) / trace.size
-        heights = tuple(walk.height for walk in walks)
+    @property
+    def components(self) -> int:
+        return max(map(len, self.states))
+
+    def advanced(self, step: Step, work: Work, *, may_give_up: bool = False) -> tuple["Ensemble", list[Walk]]:
+        """One task for each chain. If it is given up for lack of time, no chain has moved."""
+        tasks = [(step, state, (*self.stream, self.stretches, c)) for c, state in enumerate(self.states)]
+        walks = work.map(advance, tasks, all_of_them=not may_give_up)
+        if len(walks) < len(tasks):
+            return self, []
         return Ensemble(
-            self.seed, [walk.blocks for walk in walks], self.stretches + 1, undone, heights
-        ), record
+            self.stream,
+            [walk.state for walk in walks],
+            self.stretches + 1,
+            sum((walk.moves for walk in walks), self.moves),
+            self.seconds + sum(walk.seconds for walk in walks),
+            sum(walk.undone for walk in walks) / sum(len(walk.h) for walk in walks),
+            tuple(walk.height for walk in walks),
+        ), walks
 
     def stragglers(self) -> list[int]:
         """The chains in modes so far below the best that they hold no posterior mass at all."""
-        margin = 30 + 2 * max(map(len, self.states))
+        margin = 30 + 2 * self.components
         return [chain for chain, height in enumerate(self.heights) if height < max(self.heights) - margin]
 
     def rescued(self) -> "Ensemble":

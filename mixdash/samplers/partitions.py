@@ -1,4 +1,4 @@
-"""Sampled partitions, each kept as no more than its blocks' sizes, means and sums of squares."""
+"""Sampled partitions, each kept as no more than its blocks' statistics."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from mixdash.runtime.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Partitions:
-    """`blocks` has the (m, mean, ss) rows of one partition after another, on the standardised scale.
+    """`blocks` has the rows of one partition after another, on the standardised scale.
 
     Partition p has `h[p]` blocks, in no order, and was drawn by chain `chain[p]`.
     """
@@ -28,9 +28,11 @@ class Partitions:
         """The row at which each partition starts."""
         return np.cumsum(self.h) - self.h
 
-    @property
-    def nbytes(self) -> int:
-        return self.blocks.nbytes + 3 * self.h.nbytes
+    def padded(self, columns: int) -> Floats:
+        """[partition, block, statistic], filled up with empty blocks."""
+        blocks = np.zeros((len(self), columns, self.blocks.shape[1]))
+        blocks[np.arange(columns) < self.h[:, None]] = self.blocks
+        return blocks
 
     def take(self, chosen: Ints | Bools) -> "Partitions":
         """Some of the partitions, by mask or by position."""

@@ -1,33 +1,106 @@
-"""The real gaps of a run's draws, kept so that their groups can be counted at any separation."""
+"""A bounded record of the chains' draws, with their gaps, so that groups can be counted at any separation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from mixdash.runtime.arrays import Ints
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.work import Work
+from mixdash.samplers.ensemble import Ensemble, Step, Transition, Walk
 from mixdash.samplers.gaps import Depths, stacked
+from mixdash.samplers.gaps.observed import Observed
+from mixdash.samplers.gaps.valleys import find_gaps
+from mixdash.samplers.partitions import Partitions
+
+MOST_CELLS = 320
 
 
 @dataclass(frozen=True, eq=False)
-class Surveyed:
-    """For each cell of a record, a power of two of evenly spaced draws. The last is the one it keeps."""
+class Record:
+    """Each chain's history, in cells of `thin` iterations. Cells merge in pairs as the run grows."""
 
-    h: Ints  # [cell, chain, draw]
-    depths: Depths  # [cell, chain, draw, gap]
+    thin: int
+    visits: Floats  # [cell, chain, h - 1]: iterations spent at h, up to the largest h seen
+    partitions: Partitions  # the last one of each cell, in the order [cell, chain]
+    searched: Ints  # [cell, chain, draw]: h of a power of two of evenly spaced draws, up to that last one
+    depths: Depths  # [cell, chain, draw, gap]: their real gaps
 
-    def without_first(self, cells: int) -> "Surveyed":
-        return Surveyed(self.h[cells:], self.depths[cells:])
+    @property
+    def iterations(self) -> int:
+        """Of each chain."""
+        return len(self.visits) * self.thin
 
-    def followed_by(self, later: "Surveyed") -> "Surveyed":
-        """The one with more draws to a cell is thinned to match the other."""
-        draws = min(self.h.shape[2], later.h.shape[2])
-        parts = [(part, part.h.shape[2] // draws) for part in (self, later)]
-        return Surveyed(
-            np.concatenate([part.h[:, :, every - 1 :: every] for part, every in parts]),
-            stacked([part.depths[:, :, every - 1 :: every] for part, every in parts]),
+    def without_first(self, cells: int) -> "Record":
+        if cells <= 0:
+            return self
+        kept = np.arange(cells * self.visits.shape[1], len(self.partitions))
+        return Record(
+            self.thin,
+            self.visits[cells:],
+            self.partitions.take(kept),
+            self.searched[cells:],
+            self.depths[cells:],
         )
 
-    def in_pairs(self) -> "Surveyed":
-        return Surveyed(
-            np.dstack([self.h[::2], self.h[1::2]]), np.dstack([self.depths[::2], self.depths[1::2]])
+    def followed_by(self, later: "Record") -> "Record":
+        visits = np.zeros(
+            (len(self.visits) + len(later.visits), *np.maximum(self.visits.shape, later.visits.shape)[1:])
         )
+        visits[: len(self.visits), :, : self.visits.shape[2]] = self.visits
+        visits[len(self.visits) :, :, : later.visits.shape[2]] = later.visits
+        partitions = Partitions.join([self.partitions, later.partitions])
+        draws = min(self.searched.shape[2], later.searched.shape[2])  # the one with more is thinned
+        steps = [(part, part.searched.shape[2] // draws) for part in (self, later)]
+        searched = np.concatenate([part.searched[:, :, step - 1 :: step] for part, step in steps])
+        depths = stacked([part.depths[:, :, step - 1 :: step] for part, step in steps])
+        record = Record(self.thin, visits, partitions, searched, depths)
+        while len(record.visits) > MOST_CELLS:
+            record = record.without_first(len(record.visits) % 2)._in_pairs()
+        return record
+
+    def _in_pairs(self) -> "Record":
+        second = np.arange(len(self.partitions)) // self.visits.shape[1] % 2 == 1
+        visits = self.visits[::2] + self.visits[1::2]
+        gaps: list[Any] = [np.dstack([part[::2], part[1::2]]) for part in (self.searched, self.depths)]
+        return Record(2 * self.thin, visits, self.partitions.take(second), *gaps)
+
+
+def _walk_and_search(
+    step: Step, every: int, searches: int, observed: Observed, rng: np.random.Generator, state: Any
+) -> Walk:
+    """Of the `searches` saved partitions in each cell, only the last is sent back."""
+    walk = step(rng, state)
+    h = walk.h[every - 1 :: every]
+    last = np.repeat(np.arange(len(h)) % searches == searches - 1, h)
+    return replace(walk, saved=walk.saved[last], depths=find_gaps(observed, walk.saved, h)[0])
+
+
+def recorded(
+    ensemble: Ensemble,
+    transition: Transition,
+    observed: Observed,
+    work: Work,
+    cells: int,
+    thin: int = 1,
+    searches: int = 1,
+) -> tuple[Ensemble, Record]:
+    """Advance by `cells` runs of `thin` iterations, and search `searches` draws of each for gaps."""
+    chains, every = len(ensemble.states), thin // searches
+    step = partial(transition.walk, cells * thin, every)
+    ensemble, walks = ensemble.advanced(partial(_walk_and_search, step, every, searches, observed), work)
+    h = np.stack([walk.h for walk in walks]).reshape(chains, cells, thin)
+    top, cell = h.max(), np.arange(cells * chains).reshape(cells, chains).T[:, :, None]
+    visits = np.bincount((cell * top + h - 1).ravel(), minlength=cells * chains * top).astype(float)
+    by_chain = Partitions(
+        np.concatenate([walk.saved for walk in walks]),
+        h[:, :, -1].ravel(),
+        np.repeat(np.arange(chains), cells),
+    )
+    depths = stacked([walk.depths for walk in walks])
+    depths = depths.reshape(chains, cells, searches, depths.shape[1])
+    searched = (h[:, :, every - 1 :: every].swapaxes(0, 1).copy(), depths.swapaxes(0, 1))
+    return ensemble, Record(
+        thin, visits.reshape(cells, chains, top), by_chain.take(np.argsort(cell.ravel())), *searched
+    )

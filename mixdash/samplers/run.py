@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from mixdash.families.normal import Hyper
-from mixdash.mixing.counts import Posterior, Sums, posterior_from
+from mixdash.mixing.counts import Posterior, Sums, groups_from, posterior_from
 from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
-from mixdash.samplers.ensemble import Ensemble, Record
-from mixdash.samplers.estimate import groups_from
+from mixdash.samplers.ensemble import Ensemble
 from mixdash.samplers.gaps import count_groups
+from mixdash.samplers.model import Model
+from mixdash.samplers.record import Record
 
 LARGEST_R_HAT = 1.1
 LARGEST_WEIGHT = 4.0  # of a draw, against the average one, for the draws to serve another prior on k
@@ -21,18 +21,22 @@ LARGEST_WEIGHT = 4.0  # of a draw, against the average one, for the draws to ser
 @dataclass(frozen=True, eq=False)
 class Run:
     n: int
-    hyper: Hyper
+    model: Model
     log_weight: Floats  # on k, as the chains saw it
-    bins: int
+    refinements: int  # of the stand-in that its moves see
     ensemble: Ensemble
     record: Record
     discarded: int  # iterations of each chain before the record starts
     fewest_groups: int
 
+    @property
+    def iterations(self) -> int:
+        return self.discarded + self.record.iterations
+
     @cached_property
     def log_v(self) -> Floats:
         """The chains visit h in proportion to V_h S_h."""
-        return mix_over_k(self.log_weight, self.n, self.hyper.alpha, min(self.n, len(self.log_weight)))[0]
+        return mix_over_k(self.log_weight, self.n, self.model.alpha, min(self.n, len(self.log_weight)))[0]
 
     @cached_property
     def quarters(self) -> Floats:
@@ -49,10 +53,13 @@ class Run:
         near[: seen.argmax()] = True  # fewer blocks are never ruled out either
         log_v = self.log_v[: len(seen)]
         with np.errstate(divide="ignore"):
-            return Sums(np.log(leave_parts_out(self.quarters)) - log_v, np.log(self.stay * near) - log_v)
+            return Sums(
+                np.log(leave_parts_out(self.quarters)) - log_v,
+                np.log(self.autocorrelation_time * near) - log_v,
+            )
 
     @cached_property
-    def stay(self) -> float:
+    def autocorrelation_time(self) -> float:
         """About how many iterations make one independent draw of h."""
         visits, h = self.quarters.sum(axis=0), np.arange(self.quarters.shape[2])
         share = visits / self.record.iterations
@@ -62,31 +69,31 @@ class Run:
     def weights(self, log_prior: Floats) -> Floats:
         """[h - 1]: the importance weight of a draw under `log_prior`. They average 1 over the draws."""
         share = self.quarters.sum(axis=(0, 1)) / self.quarters.sum()
-        log_ratio = mix_over_k(log_prior, self.n, self.hyper.alpha, len(share))[0] - self.log_v[: len(share)]
+        log_ratio = mix_over_k(log_prior, self.n, self.model.alpha, len(share))[0] - self.log_v[: len(share)]
         ratio = np.exp(np.clip(log_ratio - max(log_ratio[share > 0].max(), -1e300), -700, 100))
         return ratio / (ratio @ share)
 
     def serves(self, log_prior: Floats) -> bool:
         """Whether the draws cover the h that `log_prior` favours."""
-        reached = np.flatnonzero(np.isfinite(self.sums.log_grain))
+        reached = np.flatnonzero(np.isfinite(self.sums.log_one_visit))
         allowed = np.isfinite(log_prior[reached[0] + 1 :]).any()
         return bool(allowed and self.weights(log_prior)[reached].max() < LARGEST_WEIGHT)
 
     def posterior(self, log_prior: Floats) -> Posterior:
-        return posterior_from(self.sums, self.n, self.hyper.alpha, log_prior)
+        return posterior_from(self.sums, self.n, self.model.alpha, log_prior)
 
     def groups(self, posterior: Posterior, separation: float) -> Count:
         """The posterior of the number of distinct groups, under the prior on k that gave `posterior`."""
-        surveyed, top = self.record.surveyed, self.quarters.shape[2]
-        g = count_groups(self.fewest_groups, surveyed.depths, surveyed.h, separation)
+        record, top = self.record, self.quarters.shape[2]
+        g = count_groups(self.fewest_groups, record.depths, record.searched, separation)
         quarter = np.repeat(np.arange(4), np.diff(np.arange(5) * len(g) // 4))
         part = (quarter[:, None] * CHAINS + np.arange(CHAINS))[:, :, None]
         most = int(g.max())
         tallies = np.bincount(
-            ((part * top + surveyed.h - 1) * most + g - 1).ravel(), minlength=PARTS * top * most
+            ((part * top + record.searched - 1) * most + g - 1).ravel(), minlength=PARTS * top * most
         )
         rows = leave_parts_out(tallies.reshape(4, CHAINS, top, most).astype(float))
-        draws = np.minimum(rows[0].sum(axis=1), self.quarters.sum(axis=(0, 1)) / self.stay)
+        draws = np.minimum(rows[0].sum(axis=1), self.quarters.sum(axis=(0, 1)) / self.autocorrelation_time)
         return groups_from(posterior, rows, draws)
 
     def error(self, log_prior: Floats, separation: float) -> float:

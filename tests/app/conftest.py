@@ -1,7 +1,7 @@
 import sys
 
 import pytest
-from app.drivers import PATIENCE, Tab
+from drivers import PATIENCE, Tab
 
 from benchmarks.harness import chromium, serving
 from mixdash.app.jobs import JOBS

@@ -8,11 +8,11 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-from app.drivers import MARKUP, PATIENCE, until
+from drivers import MARKUP, PATIENCE, until
 from playwright.sync_api import expect
 
 from benchmarks.harness import three_groups
-from mixdash.mixing.errors import with_error
+from mixdash.runtime.words import with_error
 
 ROUGH = "precision=0.02"  # which the sampler reaches sooner
 FILE = "a *b* `c` $d$ :smile:.csv"

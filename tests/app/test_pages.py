@@ -3,14 +3,15 @@
 import re
 
 import pytest
-from app.drivers import component, go, paste, plain, press, settle, start, until
+from drivers import component, go, paste, plain, press, settle, start, until
 
 import mixdash
-from mixdash.app import live, state
+from mixdash.app import state
 from mixdash.app.jobs import FAILED, JOBS
 from mixdash.data.examples import EXAMPLES
 from mixdash.present import saved
 from mixdash.present.headline import headline, in_brief
+from mixdash.study import Study
 
 PAPER = EXAMPLES["galaxy"].settings
 SMALL = "1.1 1.3 0.8 1.0 5.2 5.5 4.9 5.1"
@@ -166,7 +167,7 @@ def test_a_guess_can_be_overridden_or_confirmed():
 def test_copied_code_for_data_from_no_file_reads_the_values_offered():
     result = mixdash.fit([1, 2, 6], tau=1, delta=1)
     app = start()
-    content = saved.dumps(saved.Analysis(mixdash.read([1, 2, 6]), result)).encode()
+    content = saved.dumps(mixdash.read([1, 2, 6]), result).encode()
     app.file_uploader(key="analysis").upload("saved.json", content)
     for source in (settle(app), paste(start(), SMALL)):
         assert "mixdash.read('values.csv')" in go(source, "export").code[0].value
@@ -193,19 +194,18 @@ def test_rounding_is_decided_once_for_the_data_and_can_be_turned_off_and_on():
 
 def test_visitors_on_the_same_values_share_an_atlas_and_nothing_else():
     first = go(paste(start(alpha="2"), f"x\n{SMALL} <0.5".replace(" ", "\n")), "explore")
-    atlas = until(lambda: current(first.run()).memory["atlas"])
+    atlas = until(lambda: current(first.run()).memory.atlases)[0]
     second = go(paste(start(), SMALL), "explore")
-    assert current(second).memory["atlas"] is atlas
+    assert current(second).memory.atlases[0] is atlas
     assert current(second).settings.alpha == 1
-    assert current(first).sample.warnings
-    assert not atlas.pool.sample.warnings
+    assert component(first, "panel")["live"]["warnings"]
     assert not component(second, "panel")["live"]["warnings"]
 
 
 def test_a_failed_job_gives_a_message_and_can_be_tried_again(monkeypatch):
     app = start()
     with monkeypatch.context() as patch:
-        patch.setattr(live, "fit", lambda *_: 1 / 0)
+        patch.setattr(Study, "fit", lambda *_: 1 / 0)
         assert plain(go(app, "explore").error[0].value) == FAILED
         assert component(app, "panel")["live"]["frame"] is None
     assert not press(app, "Try again").error
@@ -219,5 +219,5 @@ def test_stop_ends_the_comparison_of_methods():
     job = JOBS.held("test session id")["compare"]
     press(app, "Stop")
     until(job.finished.is_set)
-    assert job.news().value is None
+    assert job.status().value is None
     assert "Run" in [button.label for button in app.button]

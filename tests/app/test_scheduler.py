@@ -1,10 +1,10 @@
 import threading
 
 import pytest
-from app.drivers import PATIENCE
+from drivers import PATIENCE
 
 from mixdash.app import scheduler as scheduling
-from mixdash.app.scheduler import Lane, Scheduler
+from mixdash.app.scheduler import JobExecutor, Scheduler
 
 
 class Bench:
@@ -15,11 +15,13 @@ class Bench:
         self.scheduler = Scheduler(1, lambda: self.now)
 
     def run(self, *queues):
-        """Each queue is (name, lane, seconds a task, tasks). All are in line before the first is served."""
+        """Each queue is (name, executor, seconds a task, tasks). All wait before the first is served."""
         gate = threading.Event()
-        Lane(self.scheduler, 1).submit(gate.wait)
+        JobExecutor(self.scheduler, 1).submit(gate.wait)
         futures = [
-            lane.submit(self._task, name, cost) for name, lane, cost, count in queues for _ in range(count)
+            executor.submit(self._task, name, cost)
+            for name, executor, cost, count in queues
+            for _ in range(count)
         ]
         self.served = []
         gate.set()
@@ -38,33 +40,37 @@ def bench():
 
 
 def test_long_tasks_get_no_more_time_than_short_ones(bench):
-    order = bench.run(("L", Lane(bench.scheduler, 1), 10, 5), ("s", Lane(bench.scheduler, 1), 1, 30))
+    order = bench.run(
+        ("L", JobExecutor(bench.scheduler, 1), 10, 5), ("s", JobExecutor(bench.scheduler, 1), 1, 30)
+    )
     assert order[:33].count("L") == 3
     assert order.index("s") <= 1
 
 
 def test_time_is_shared_by_weight(bench):
-    order = bench.run(("a", Lane(bench.scheduler, 1), 1, 40), ("b", Lane(bench.scheduler, 4), 1, 40))
+    order = bench.run(
+        ("a", JobExecutor(bench.scheduler, 1), 1, 40), ("b", JobExecutor(bench.scheduler, 4), 1, 40)
+    )
     assert order[:25].count("a") == 5
 
 
 def test_a_newcomer_has_no_credit_for_the_time_before_it_came(bench):
-    old = Lane(bench.scheduler, 1)
+    old = JobExecutor(bench.scheduler, 1)
     bench.run(("o", old, 1, 50))
-    order = bench.run(("o", old, 1, 10), ("n", Lane(bench.scheduler, 1), 1, 10))
+    order = bench.run(("o", old, 1, 10), ("n", JobExecutor(bench.scheduler, 1), 1, 10))
     assert 4 <= order[:10].count("o") <= 6
 
 
 def test_a_failed_task_leaves_the_thread_at_work(bench):
-    lane = Lane(bench.scheduler, 1)
-    assert isinstance(lane.submit(divmod, 1, 0).exception(PATIENCE), ZeroDivisionError)
-    assert lane.submit(divmod, 7, 2).result(PATIENCE) == (3, 1)
+    executor = JobExecutor(bench.scheduler, 1)
+    assert isinstance(executor.submit(divmod, 1, 0).exception(PATIENCE), ZeroDivisionError)
+    assert executor.submit(divmod, 7, 2).result(PATIENCE) == (3, 1)
 
 
 def test_a_task_gives_way_to_a_page(bench, monkeypatch):
     monkeypatch.setattr(scheduling, "LONGEST_PAUSE", PATIENCE)
     with bench.scheduler.counting_pages(+1):
-        future = Lane(bench.scheduler, 1).submit(int, "3")
+        future = JobExecutor(bench.scheduler, 1).submit(int, "3")
         with pytest.raises(TimeoutError):
             future.result(0.1)
     assert future.result(PATIENCE / 2) == 3
@@ -72,4 +78,4 @@ def test_a_task_gives_way_to_a_page(bench, monkeypatch):
 
 def test_a_page_that_never_ends_starves_no_task(bench):
     with bench.scheduler.counting_pages(+1):
-        assert Lane(bench.scheduler, 1).submit(int, "3").result(PATIENCE) == 3
+        assert JobExecutor(bench.scheduler, 1).submit(int, "3").result(PATIENCE) == 3

@@ -2,7 +2,7 @@ import asyncio
 import subprocess
 import sys
 
-from app.drivers import PATIENCE
+from drivers import PATIENCE
 
 from benchmarks.harness import serving
 from benchmarks.visitor import visiting

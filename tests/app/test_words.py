@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from app.drivers import MARKUP, plain
+from drivers import MARKUP, plain
 
 from mixdash.app.words import literal
 from mixdash.present.charts import theme

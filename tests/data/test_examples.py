@@ -22,7 +22,7 @@ SIZES_AND_WIDTHS = {
 def test_example_loads_and_is_credited(key):
     example, reading = EXAMPLES[key], read(f"example:{key}")
     assert (reading.sample.n, reading.rounding) == SIZES_AND_WIDTHS[key]
-    assert reading.sample.name == example.column
+    assert reading.column == example.column
     credits = (DATA / "README.md").read_text(encoding="utf-8").splitlines()
     assert any(f"`{example.file}`" in line and example.licence in line for line in credits)
 

@@ -6,27 +6,25 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import allocations
+from oracle import allocations, exact_log_s, normal_model
 
-from mixdash.families.normal import Hyper
 from mixdash.mixing import identities
-from mixdash.mixing.exact import exact_log_s
 from mixdash.mixing.tables import posterior_bounds
 
 positive = st.floats(0.05, 8)
-hypers = st.builds(Hyper, positive, st.floats(-2, 2), positive, positive, positive)
+models = st.builds(normal_model, positive, st.floats(-2, 2), positive, positive, positive)
 samples = st.lists(st.floats(-3, 3), min_size=2, max_size=5).map(np.array)
 
 
 @settings(max_examples=25)
-@given(samples, hypers)
-def test_f_and_its_star_and_dagger_parts(y, hyper):
+@given(samples, models)
+def test_f_and_its_star_and_dagger_parts(y, model):
     n, kmax = len(y), 4
-    log_dagger = identities.log_f_dagger(exact_log_s(y, hyper), n, hyper.alpha)
-    log_f = identities.log_f_from_dagger(log_dagger, n, hyper.alpha, kmax)
-    log_star = identities.log_f_star(log_dagger, n, hyper.alpha, kmax)
+    log_dagger = identities.log_f_dagger(exact_log_s(y, model), n, model.alpha)
+    log_f = identities.log_f_from_dagger(log_dagger, n, model.alpha, kmax)
+    log_star = identities.log_f_star(log_dagger, n, model.alpha, kmax)
     for k in range(1, kmax + 1):
-        terms = allocations(y, hyper, k)
+        terms = allocations(y, model, k)
         assert log_f[k - 1] == pytest.approx(math.log(sum(terms.values())), abs=1e-9)
         assert log_star[k - 1] == pytest.approx(
             math.log(sum(t for g, t in terms.items() if k - 1 in g)), abs=1e-9
@@ -34,7 +32,7 @@ def test_f_and_its_star_and_dagger_parts(y, hyper):
         if k <= n:
             full = sum(term for g, term in terms.items() if len(set(g)) == k)
             assert log_dagger[k - 1] == pytest.approx(math.log(full), abs=1e-9)
-    assert identities.log_f_from_star(log_star, n, hyper.alpha) == pytest.approx(log_f, abs=1e-9)
+    assert identities.log_f_from_star(log_star, n, model.alpha) == pytest.approx(log_f, abs=1e-9)
 
 
 @given(st.integers(1, 10**6), st.floats(1e-3, 1e3), st.lists(st.integers(1, 500), min_size=3, max_size=3))
@@ -48,12 +46,12 @@ def test_rescalings_compose(n, alpha, ks):
 
 
 @settings(max_examples=50)
-@given(samples, hypers, st.lists(st.floats(-6, 0), min_size=1, max_size=9).map(np.array))
-def test_no_posterior_exceeds_its_bound(y, hyper, log_prior):
-    n, log_s = len(y), exact_log_s(y, hyper)
+@given(samples, models, st.lists(st.floats(-6, 0), min_size=1, max_size=9).map(np.array))
+def test_no_posterior_exceeds_its_bound(y, model, log_prior):
+    n, log_s = len(y), exact_log_s(y, model)
     log_f = identities.log_f_from_dagger(
-        identities.log_f_dagger(log_s, n, hyper.alpha), n, hyper.alpha, len(log_prior)
+        identities.log_f_dagger(log_s, n, model.alpha), n, model.alpha, len(log_prior)
     )
     assert (
-        identities.normalise(log_f + log_prior) <= posterior_bounds(log_prior, n, hyper.alpha) + 1e-12
+        identities.normalise(log_f + log_prior) <= posterior_bounds(log_prior, n, model.alpha) + 1e-12
     ).all()

@@ -8,10 +8,10 @@ from oracle import assert_near, exact_parts
 
 from mixdash.data.sample import Sample
 from mixdash.mixing.identities import log_sum, normalise
-from mixdash.paper import PAPER_METHODS, allocation, fit_by_paper, zero_counts
+from mixdash.paper import allocation, zero_counts
 from mixdash.paper.answer import Findings, answer_from
+from mixdash.paper.fit import PAPER_METHODS, fit_by_paper
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Run
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 
@@ -48,7 +48,7 @@ def test_a_count_from_one_chain_is_not_relied_on_where_it_matters(chains, matter
     problem = Problem(Sample(np.array([0.0, 0.5, 1.5])), Settings(mu=0, tau=0.5, delta=2, kmax=2))
     visits = np.tile([[1.0, 0], [0, 300]], (16, 1, 1))
     visits[:chains, 1, 0] = 1
-    findings = zero_counts.findings(zero_counts.Witness(problem, Run(Work(), 1e6)), "star", visits)
+    findings = zero_counts.findings(zero_counts.AllocationCheck(problem, Work()), "star", visits)
     assert findings.matter(0.015) == matters
     assert ("Very few sweeps with k = 2" in findings.zero_counts) == matters
 
@@ -59,9 +59,9 @@ def test_the_limit_covers_the_mass_that_a_zero_count_would_hide(alpha):
     settings = Settings(alpha=alpha, mu=0, tau=0.05, delta=1, kmax=6)
     problem = Problem(sample, settings)
     posterior_h = normalise(log_sum(exact_parts(sample, settings) + problem.log_prior[:, None], axis=0))
-    witness = zero_counts.Witness(problem, Run(Work(), 1e6))
+    check = zero_counts.AllocationCheck(problem, Work())
     for h in (2, 3):
-        assert 0 < witness.mass_below(h)[1] - posterior_h[: h - 1].sum() < 0.02
+        assert 0 < check.mass_below(h)[1] - posterior_h[: h - 1].sum() < 0.02
 
 
 @pytest.mark.parametrize("method", ["bayes-factor", "allocation"])

@@ -6,16 +6,18 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from oracle import allocations, assert_near, exact_parts, interval_density
+from oracle import allocations, assert_near, exact_parts, interval_density, normal_model
 
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper
 from mixdash.mixing.identities import log_sum
-from mixdash.paper import PAPER_METHODS, allocation, compare, expected_seconds, fit_by_paper, fixed_k
+from mixdash.paper import allocation, fixed_k
+from mixdash.paper.chains import Length
+from mixdash.paper.comparison import compare, expected_seconds
+from mixdash.paper.fit import PAPER_METHODS, fit_by_paper
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Length, Run
-from mixdash.present.result import largest_error
+from mixdash.runtime import cache
 from mixdash.runtime.work import Stopped, Work
+from mixdash.samplers.estimate import largest_error
 from mixdash.settings import Settings
 
 SAMPLE = Sample(np.array([3.1, 0.4, 4.2, 1.0, 7.5, 3.6, 0.9, 8.3]))
@@ -49,7 +51,7 @@ def test_rounding_against_numerical_integration(method):
     settings = Settings(mu=1, tau=0.1, delta=0.1, kmax=4, rounding=1, precision=0.005, method=method)
     density, parts = interval_density(half=0.5), np.zeros((4, 4))
     for k in range(1, 5):
-        for g, term in allocations(sample.sorted, Hyper(1, 1, 0.1, 2, 0.1), k, density).items():
+        for g, term in allocations(sample.sorted, normal_model(1, 1, 0.1, 2, 0.1), k, density).items():
             parts[k - 1, len(set(g)) - 1] += term
     result = fit_by_paper(sample, settings, Work())
     assert result.reliable
@@ -76,7 +78,9 @@ class Pickling(ThreadPoolExecutor):
 def test_one_seed_gives_one_answer_on_any_executor(method):
     settings = SETTINGS.replace(method=method, kmax=4, rounding=0.1)
     with ThreadPoolExecutor(1) as one, Pickling(3) as several:
-        first, second = (fit_by_paper(SAMPLE, settings, Work(pool)).to_dict() for pool in (one, several))
+        first = fit_by_paper(SAMPLE, settings, Work(one)).to_dict()
+        cache.forget()
+        second = fit_by_paper(SAMPLE, settings, Work(several)).to_dict()
     assert first == second
     assert first["posterior_k"] != fit_by_paper(SAMPLE, settings.replace(seed=1), Work()).posterior_k.tolist()
 
@@ -111,12 +115,12 @@ def test_no_chain_runs_at_a_k_that_cannot_matter():
 
 
 def test_the_protocol_keeps_the_papers_numbers_of_sweeps():
-    problem, run = Problem(SAMPLE, SETTINGS.replace(kmax=4)), Run(Work(), 1e6)
-    rungs = fixed_k.Rungs(problem, run, protocol=True)
-    rungs.climb(fixed_k.PROTOCOL)
-    assert rungs.visits().sum(axis=(0, 2))[1:].tolist() == [20_000] * 3
+    problem, work = Problem(SAMPLE, SETTINGS.replace(kmax=4)), Work()
+    fixed = fixed_k.FixedKChains(problem, work, protocol=True)
+    fixed.raise_k(fixed_k.PROTOCOL)
+    assert fixed.visits().sum(axis=(0, 2))[1:].tolist() == [20_000] * 3
     chains = allocation.start(problem, allocation.PROTOCOL_THIN)
-    run.extend(chains, Length.shared(burn_in=1_000, kept=20_000))
+    chains.extend(Length.shared(burn_in=1_000, kept=20_000), work)
     assert chains.visits(1_000)[:, 0].sum() == 2_000
 
 
@@ -133,16 +137,17 @@ def test_the_protocol_says_when_it_misses_the_precision():
 def test_compare_passes_on_its_trials_as_they_finish(protocol, monkeypatch):
     monkeypatch.setattr(allocation, "PROTOCOL", Length.shared(burn_in=100, kept=50_000))
     sample, settings, heard = Sample(SAMPLE.values[:3]), SETTINGS.replace(kmax=3, method="auto"), []
-    trials = compare(sample, settings, Work(listener=lambda *news: heard.append(news)), protocol=protocol)
+    trials = compare(sample, settings, Work(listener=lambda *status: heard.append(status)), protocol=protocol)
     assert tuple(trial.method for trial in trials) == PAPER_METHODS
-    for method, result, seconds in trials:
+    for method, result, seconds, moves in trials:
         assert result.settings.method == method
         assert seconds > 0
+        assert 0 < moves.accepted["M3"] < moves.tried["M3"]
         assert_near(result, exact_parts(sample, settings))
     fractions = [fraction for fraction, _ in heard]
     assert fractions == sorted(fractions)
     assert heard[-1] == (1, trials)
-    assert {len(partial) for _, partial in heard} >= {0, 3, 4}
+    assert {len(partial) for _, partial in heard if partial} >= {3, 4}
 
 
 def test_the_time_estimate_grows_with_the_work_and_respects_the_limit():
@@ -153,10 +158,6 @@ def test_the_time_estimate_grows_with_the_work_and_respects_the_limit():
 
 def test_a_run_can_be_stopped():
     stop = threading.Event()
+    cache.forget()
     with pytest.raises(Stopped):
         fit_by_paper(SAMPLE, SETTINGS, Work(listener=lambda *_: stop.set(), stop=stop))
-
-
-def test_another_method_is_refused():
-    with pytest.raises(ValueError, match="bayes-factor, star, dagger, allocation"):
-        fit_by_paper(SAMPLE, SETTINGS.replace(method="auto"), Work())

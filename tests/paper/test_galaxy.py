@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 
 from mixdash.data.reader import read
-from mixdash.paper import allocation, fit_by_paper, fixed_k
-from mixdash.paper.fit import ESTIMATORS
+from mixdash.paper import allocation, fixed_k
+from mixdash.paper.chains import Length
+from mixdash.paper.fit import ESTIMATORS, fit_by_paper
 from mixdash.paper.problem import Problem
-from mixdash.paper.run import Length, Run
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 
@@ -37,10 +37,12 @@ def test_figure_1_gives_three_to_six_components_under_two_per_cent():
 
 
 def test_figure_3_the_methods_agree_within_their_errors():
-    problem, run = Problem(read("example:galaxy").sample, SETTINGS), Run(Work(), 1e6)
-    rungs = fixed_k.Rungs(problem, run, protocol=False)
-    rungs.climb(Length.of(1000))
-    results = [rungs.answer(method).result for method in ESTIMATORS] + [allocation.to_precision(problem, run)]
+    problem, work = Problem(read("example:galaxy").sample, SETTINGS), Work()
+    fixed = fixed_k.FixedKChains(problem, work, protocol=False)
+    fixed.raise_k(Length.of(1000))
+    results = [fixed.answer(method).result for method in ESTIMATORS] + [
+        allocation.by_precision(problem, work)
+    ]
     assert_agree(results)
     for result in results:
         assert result.posterior_k_se.max() < 0.03

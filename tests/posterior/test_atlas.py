@@ -3,16 +3,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from oracle import assert_near, exact_parts
+from oracle import assert_near, exact_parts, normal_model
 
 import mixdash
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper, log_block_weights
-from mixdash.posterior.atlas import growth as survey
-from mixdash.posterior.atlas import mbar
+from mixdash.posterior.atlas import growth, mbar
 from mixdash.posterior.atlas.packing import add_log_weights, pack, unpack
-from mixdash.posterior.fit import density_of
+from mixdash.posterior.draws import sampled
 from mixdash.runtime.work import Work
+from mixdash.samplers.model import log_block_weights
 from mixdash.samplers.partitions import Partitions
 from mixdash.settings import Settings
 
@@ -30,16 +29,16 @@ def tiny_atlas(tiny):
 
 
 def test_packed_weights_are_the_plain_ones():
-    rng, hyper = np.random.default_rng(0), Hyper(0.7, 0.3, 0.2, 1.5, 0.4)
+    rng, model = np.random.default_rng(0), normal_model(0.7, 0.3, 0.2, 1.5, 0.4)
     h = rng.choice([1, 2, 5], 300)
     blocks = np.column_stack([rng.integers(1, 9, 60), rng.normal(size=60), rng.random(60)])[
         rng.integers(60, size=h.sum())
     ]
     partitions = Partitions(blocks, h, rng.integers(16, size=300))
     packed, order = pack((partitions, rng.integers(4, size=300) * 16 + partitions.chain))
-    plain = np.add.reduceat(log_block_weights(blocks, hyper), partitions.first)[order]
-    assert len(packed.means) <= 60
-    assert add_log_weights(packed, hyper, np.zeros(300)) == pytest.approx(plain, abs=1e-7)
+    plain = np.add.reduceat(log_block_weights(blocks, model), partitions.first)[order]
+    assert packed.columns.shape[1] <= 60
+    assert add_log_weights(packed, model, np.zeros(300)) == pytest.approx(plain, abs=1e-7)
     assert unpack(packed, np.arange(300)).blocks == pytest.approx(partitions.take(order).blocks)
 
 
@@ -48,20 +47,20 @@ def test_mbar_finds_the_normalising_constants_of_normals():
     source = np.repeat(np.arange(4), 4000)
     log_q = -0.5 * (rng.normal(0, sd[source]) / sd[:, None]) ** 2
     part = np.arange(len(source)) % 64
-    pooled = mbar.solve(mbar.Draws(log_q, source, part))
+    pooled = mbar.solve(mbar.AnchorDraws(log_q, source, part))
     weights = np.exp(log_q - pooled.log_density)
     assert weights.sum(axis=1) == pytest.approx(sd, rel=0.06)
 
-    # To first order, the sway gives what solving again without a part does.
+    # To first order, the feedback gives what solving again without a part does.
     gaps = []
     for left_out in range(16):
         kept = part != left_out
-        again = mbar.solve(mbar.Draws(log_q[:, kept], source[kept], part[kept])).log_density
+        again = mbar.solve(mbar.AnchorDraws(log_q[:, kept], source[kept], part[kept])).log_density
         solved = np.log(np.exp(log_q[3, kept] - again).sum() / weights[3].sum())
         plain = np.log(weights[3, kept].sum() / weights[3].sum() * len(kept) / kept.sum())
-        gaps.append((solved, plain, plain - weights[3, ~kept] @ pooled.sway[~kept] / weights[3].sum()))
-    solved, plain, swayed = np.transpose(gaps)
-    assert np.std(solved - swayed) < 0.25 * np.std(solved - plain)
+        gaps.append((solved, plain, plain - weights[3, ~kept] @ pooled.feedback[~kept] / weights[3].sum()))
+    solved, plain, corrected = np.transpose(gaps)
+    assert np.std(solved - corrected) < 0.25 * np.std(solved - plain)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +124,7 @@ def test_blind_spots_are_never_reliable(atlas, change):
 
 
 def test_an_atlas_does_not_vouch_for_k_beyond_its_own_kmax(galaxy):
-    atlas = survey.Survey(Sample(galaxy), Settings(**PAPER, kmax=3, precision=0.02), Work())
+    atlas = growth.GrowingAtlas(Sample(galaxy), Settings(**PAPER, kmax=3, precision=0.02), Work())
     atlas.cover([atlas.pool.settings], Work())
     pool = atlas.pool
     assert not pool.answer(pool.settings).doubts
@@ -133,8 +132,8 @@ def test_an_atlas_does_not_vouch_for_k_beyond_its_own_kmax(galaxy):
 
 
 def test_new_draws_join_and_the_oldest_make_way(galaxy, monkeypatch):
-    monkeypatch.setattr(survey, "MOST_ANCHORS", 3)
-    grown = survey.Survey(Sample(galaxy), Settings(**PAPER, precision=0.02), Work())
+    monkeypatch.setattr(growth, "MOST_ANCHORS", 3)
+    grown = growth.GrowingAtlas(Sample(galaxy), Settings(**PAPER, precision=0.02), Work())
     for delta in (8, 30, 100):
         far = grown.pool.settings.replace(delta=delta)
         assert grown.pool.answer(far).doubts
@@ -154,7 +153,7 @@ def test_reweighting_agrees_with_a_direct_fit(case):
     else:
         data = mixdash.read(np.round(rng.lognormal(1.5 + 1.5 * rng.integers(2, size=150), 0.25)), log=True)
         prior = {"mu": 2, "tau": 0.1, "delta": 0.1, "rounding": 1}
-    pool = survey.Survey(data.sample, Settings(**prior, precision=0.015), Work()).pool
+    pool = growth.GrowingAtlas(data.sample, Settings(**prior, precision=0.015), Work()).pool
     answer = pool.answer(pool.settings.replace(alpha=1.4, delta=1.4 * prior["delta"], precision=0.03))
     direct = mixdash.fit(data, **answer.settings.replace(precision=0.015))
     assert not answer.doubts
@@ -165,7 +164,7 @@ def test_reweighting_agrees_with_a_direct_fit(case):
     x = np.linspace(data.sample.mean - 5 * data.sample.sd, data.sample.mean + 5 * data.sample.sd, 400)
     density = pool.density(answer, x)
     assert np.trapezoid(density, x) == pytest.approx(1, abs=0.005)
-    assert np.trapezoid(abs(density - density_of(data.sample, answer.settings, x, Work())), x) < 0.03
+    assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).density(x)), x) < 0.03
 
 
 def test_one_seed_gives_one_atlas(tiny, tiny_atlas):

@@ -5,7 +5,8 @@ import pytest
 
 import mixdash
 from mixdash.data.sample import Sample
-from mixdash.posterior.fit import fit_check_of
+from mixdash.posterior.checks.replicates import check_fit
+from mixdash.posterior.draws import sampled
 from mixdash.runtime.work import Work
 
 RNG = np.random.default_rng(0)
@@ -15,7 +16,7 @@ SKEWED = RNG.lognormal(0, 0.8, 800)
 
 def checked(x, **settings):
     result = mixdash.fit(x, precision=0.05, **settings)
-    return " ".join(result.warnings), fit_check_of(Sample(x), result.settings, Work())
+    return " ".join(result.warnings), check_fit(sampled(Sample(x), result.settings, Work()))
 
 
 @pytest.mark.parametrize("x", [TWO, TWO.round(), np.append(np.zeros(200), SKEWED), SKEWED])

@@ -14,7 +14,7 @@ from mixdash.posterior import fit
 from mixdash.present.headline import headline
 from mixdash.runtime import cache
 from mixdash.samplers import ensemble
-from mixdash.samplers.gaps import count_groups, find_gaps, ground_of
+from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 
 FEW = [-0.3, 0.1, 0.4, 1.3, 4.1, 7.6, 8.0, 8.5]
 PRIOR = {"mu": 4, "tau": 0.05, "delta": 2, "prior": "poisson:2", "kmax": 12}
@@ -27,7 +27,7 @@ CLOSE = RNG.normal(3.4 * RNG.integers(2, size=600))
 def assert_exact(result):
     sample = Sample(FEW)
     _, partitions, p = every_partition(sample, result.settings, copies=1)
-    depths = find_gaps(ground_of(sample, None), partitions.blocks, partitions.h)[0]
+    depths = find_gaps(observed_of(sample, None), partitions.blocks, partitions.h)[0]
     groups = count_groups(1, depths, partitions.h, result.settings.separation)
     exact = np.bincount(groups - 1, p, minlength=result.settings.kmax)
     assert 0.03 < exact[1] < 0.97

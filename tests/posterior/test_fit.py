@@ -7,12 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from oracle import allocations, assert_near, exact_parts, interval_density
+from oracle import allocations, assert_near, exact_parts, interval_density, normal_model
 
 import mixdash
 from benchmarks import plain
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper
 from mixdash.present.headline import credible_range
 from mixdash.runtime import cache
 from mixdash.samplers.normal import far
@@ -96,16 +95,21 @@ def test_a_thousand_values_against_the_plain_sampler():
 def test_rounded_marginal_likelihoods_against_numerical_integration(log):
     x = np.array([2.0, 2.0, 3.0, 5.0])
     low, high = (np.log(edge) if log else edge for edge in (x - 0.5, x + 0.5))
-    centre, hyper = (low + high) / 2, Hyper(1.0, 2.0, 0.2, 2.0, 0.3)
+    centre, model = (low + high) / 2, normal_model(1.0, 2.0, 0.2, 2.0, 0.3)
     halves, by_half = dict(zip(centre, (high - low) / 2, strict=True)), {}
 
-    def density(block, hyper):
+    def density(block, model):
         half = np.array([halves[value] for value in block])
-        return by_half.setdefault(tuple(half), interval_density(half))(block, hyper)
+        return by_half.setdefault(tuple(half), interval_density(half))(block, model)
 
-    f = np.array([sum(allocations(centre, hyper, k, density).values()) for k in (1, 2, 3)])
+    f = np.array([sum(allocations(centre, model, k, density).values()) for k in (1, 2, 3)])
     result = mixdash.fit(
-        mixdash.read(x, log=log), **hyper._asdict(), prior="uniform", kmax=3, rounding=1, precision=0.002
+        mixdash.read(x, log=log),
+        **model.family._asdict(),
+        prior="uniform",
+        kmax=3,
+        rounding=1,
+        precision=0.002,
     )
     assert (abs(result.posterior_k - f / f.sum()) < 4 * result.posterior_k_se).all()
     assert (abs(result.log_marginal_likelihood - np.log(f)) < 4 * result.log_marginal_likelihood_se).all()

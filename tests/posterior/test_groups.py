@@ -5,20 +5,20 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from oracle import blocks_of, equally_weighted, every_partition
+from oracle import blocks_of, equally_weighted, every_partition, exact_log_s
 from scipy import stats
 from scipy.special import logsumexp
 
 from mixdash.data.sample import Sample
-from mixdash.families.normal import block_posterior, standard_hyper
-from mixdash.mixing.exact import exact_log_s
+from mixdash.families.intervals import log_interval
 from mixdash.mixing.identities import mix_over_k
 from mixdash.mixing.priors import log_prior_k
-from mixdash.posterior.groups import find_groups
 from mixdash.posterior.groups.binder import binder_loss
-from mixdash.posterior.groups.mixtures import Mixtures, log_interval
-from mixdash.posterior.groups.modes import count_modes
+from mixdash.posterior.groups.density import count_modes
+from mixdash.posterior.groups.find import find_groups
+from mixdash.posterior.groups.mixtures import Mixtures
 from mixdash.runtime.work import Stopped, Work
+from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
 from mixdash.settings import Settings
 
@@ -30,14 +30,14 @@ TINY_SETTINGS = Settings(alpha=0.7, mu=0.5, tau=0.2, gamma=3, delta=2, prior="po
 
 def gibbs_draws(sample, settings, labels, sweeps=480):
     """A textbook Gibbs sampler for well-filled components, started at `labels`."""
-    rng, hyper = np.random.default_rng(1), standard_hyper(sample, settings)
+    rng, model = np.random.default_rng(1), Model.of(sample, settings)
     y, drawn = (sample.values - sample.mean) / sample.sd, []
     for _ in range(sweeps):
         drawn.append(blocks_of(y, labels))
-        mu, tau, gamma, delta = block_posterior(drawn[-1], hyper)
+        mu, tau, gamma, delta = model.family.posterior(drawn[-1])
         sd = np.sqrt(delta / rng.gamma(gamma))
         z = (y[:, None] - rng.normal(mu, sd / np.sqrt(tau))) / sd
-        log_p = np.log(rng.dirichlet(hyper.alpha + drawn[-1][:, 0]) / sd) - z**2 / 2
+        log_p = np.log(rng.dirichlet(model.alpha + drawn[-1][:, 0]) / sd) - z**2 / 2
         labels = (log_p + rng.gumbel(size=log_p.shape)).argmax(axis=1)
     return equally_weighted(drawn)
 
@@ -73,11 +73,11 @@ def three():
 
 
 def test_the_density_is_the_exact_predictive(tiny):
-    hyper, log_prior = standard_hyper(TINY, TINY_SETTINGS), log_prior_k("poisson:2", 10)
+    model, log_prior = Model.of(TINY, TINY_SETTINGS), log_prior_k("poisson:2", 10)
 
     def log_evidence(values):
         y = (values - TINY.mean) / TINY.sd
-        return logsumexp(exact_log_s(y, hyper) + mix_over_k(log_prior, len(y), hyper.alpha, len(y))[0])
+        return logsumexp(exact_log_s(y, model) + mix_over_k(log_prior, len(y), model.alpha, len(y))[0])
 
     density = tiny[-1].density
     exact = np.exp(
@@ -212,7 +212,7 @@ def test_memberships_follow_the_interval_likelihood():
 def test_interval_probabilities_hold_in_the_tails():
     z, half = np.array([0.0, -1.0, 8.0]), np.array([0.5, 1e-9, 0.1])
     exact = [stats.norm.cdf(0.5) * 2 - 1, 2e-9 * stats.norm.pdf(1), stats.norm.sf(7.9) - stats.norm.sf(8.1)]
-    np.testing.assert_allclose(np.exp(log_interval(z, half)), exact)
+    np.testing.assert_allclose(2 * half * np.exp(log_interval(z, half)), exact)
     assert np.isfinite(
         log_interval(np.geomspace(1, 1e100, 200), np.geomspace(1e-100, 1e12, 200)[:, None])
     ).all()

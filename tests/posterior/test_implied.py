@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mixdash.mixing.tables import bounds
+from mixdash.api import bounds
 from mixdash.posterior.prior.implied import simulate, spreads
 from mixdash.settings import Settings
 

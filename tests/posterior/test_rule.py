@@ -6,16 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from oracle import exact_log_s, normal_model
 from scipy.special import gammaln, logsumexp
 
 from mixdash.data.reader import read
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper, standard_hyper, standardise
-from mixdash.mixing.exact import exact_log_s
 from mixdash.mixing.identities import log_coefficients
 from mixdash.posterior.prior.rule import level_off, round_mean, suggest
 from mixdash.runtime.work import Stopped, Work
-from mixdash.samplers.normal.hyperprior import Chains, Hyperprior, best_starts, run_chains
+from mixdash.samplers.model import Model
+from mixdash.samplers.normal.hyperprior import Hyperprior, best_starts, run_chains
 from mixdash.settings import Settings
 
 # Posterior medians given k on the galaxy data with mu = 20, from long runs of a separate sampler.
@@ -39,8 +39,8 @@ def far_groups(groups, size, apart):
 
 
 def chains_of(x, half, prior, k, number, sweeps):
-    starts, _ = best_starts(x, prior, k)
-    return run_chains(Chains(x, half, prior, k, starts[-1], number, sweeps // 10, sweeps, 0))
+    atoms = np.array([*np.unique(x, return_counts=True), np.full(len(set(x)), half[0])])
+    return run_chains(atoms, prior, number, sweeps * 5 // 4, 0, (k, best_starts(x, prior, k)[0][-1]))
 
 
 def quadrature(prior, nodes):
@@ -66,11 +66,11 @@ def assert_moments_match(draws, tau, delta, log_posterior):
     ("k", "alpha", "gamma"), [(1, 1.0, 2.0), (2, 1.0, 2.0), (3, 0.3, 0.7), (6, 2.0, 4.0)]
 )
 def test_the_sampler_matches_exact_sums(k, alpha, gamma):
-    y = standardise(Sample([-3.0, -2.6, -2.5, 0.2, 0.6, 4.0, 4.3]))
+    y = Sample([-3.0, -2.6, -2.5, 0.2, 0.6, 4.0, 4.3]).standardised
     prior = Hyperprior(alpha, 0.3, gamma, 1e-5, 1.5)
     tau, delta, log_mass = quadrature(prior, 60)
     log_s = np.array(
-        [exact_log_s(y, Hyper(alpha, 0.3, t, gamma, d)) for t, d in zip(tau, delta, strict=True)]
+        [exact_log_s(y, normal_model(alpha, 0.3, t, gamma, d)) for t, d in zip(tau, delta, strict=True)]
     )
     log_f = logsumexp(log_s + log_coefficients(len(y), alpha, k, len(y))[-1], axis=1)
     assert_moments_match(chains_of(y, 0 * y, prior, k, 24, 8000), tau, delta, log_f + log_mass)
@@ -101,7 +101,7 @@ def test_the_sampler_matches_the_interval_likelihood():
 
 
 def test_the_galaxy_medians_match_long_runs(galaxy):
-    y, prior = standardise(galaxy), Hyperprior(1.0, (20 - galaxy.mean) / galaxy.sd, 2.0, 1e-19, 1.0)
+    y, prior = galaxy.standardised, Hyperprior(1.0, (20 - galaxy.mean) / galaxy.sd, 2.0, 1e-19, 1.0)
     medians = np.exp([np.median(chains_of(y, 0 * y, prior, k, 4, 15_000), axis=(0, 1)) for k in GALAXY_K])
     np.testing.assert_allclose(medians[:, 0], GALAXY_TAU, rtol=0.12)
     np.testing.assert_allclose(medians[:, 1] * galaxy.sd**2, GALAXY_DELTA, rtol=0.06)
@@ -209,8 +209,8 @@ def test_a_range_beyond_the_model_is_warned_of():
 def test_awkward_input_gives_usable_settings(values, options):
     sample = Sample(values)
     rule = suggest(sample, Work(), **options)
-    hyper = standard_hyper(sample, Settings(mu=rule.mu, tau=rule.tau, gamma=rule.gamma, delta=rule.delta))
-    assert np.isfinite([*hyper, rule.tau_se, rule.delta_se]).all()
+    model = Model.of(sample, Settings(mu=rule.mu, tau=rule.tau, gamma=rule.gamma, delta=rule.delta))
+    assert np.isfinite([*model.family, rule.tau_se, rule.delta_se]).all()
 
 
 @pytest.mark.parametrize("options", [{"mu": 1e30}, {"gamma": 0}, {"alpha": -1}, {"rounding": -1}])

@@ -10,9 +10,10 @@ from scipy.special import logsumexp
 import mixdash
 from mixdash.data.sample import Sample
 from mixdash.mixing.priors import log_prior_k
-from mixdash.posterior.atlas.growth import Survey
-from mixdash.posterior.checks.diagnosis import agreement, diagnose
-from mixdash.posterior.empties import last_component_empty
+from mixdash.paper.comparison import Comparison, Trial
+from mixdash.posterior.atlas.growth import GrowingAtlas
+from mixdash.posterior.checks.diagnosis import diagnose
+from mixdash.posterior.draws import sampled
 from mixdash.posterior.sensitivity.maps import surface
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
@@ -91,7 +92,7 @@ def test_priors_on_k_side_by_side(found):
 
 def test_maps_and_the_evidence_surface():
     settings = Settings(**PRIOR, precision=0.01)
-    mapped = surface(Survey(Sample(X), settings, Work()), settings, "tau", "delta", 5, Work())
+    mapped = surface(GrowingAtlas(Sample(X), settings, Work()), settings, "tau", "delta", 5, Work())
     truth = [[exact(tau=tau, delta=delta) for tau in mapped.x] for delta in mapped.y]
     p, evidence = (np.array([[cell[part] for cell in row] for row in truth]) for part in (0, 1))
     assert mapped.reliable.all()
@@ -130,16 +131,21 @@ def test_the_grid_is_one_fit_for_each_cell():
 
 def test_checks_trust_a_good_run_and_not_a_cut_one(galaxy):
     settings = Settings(**PRIOR)
-    good = diagnose(Sample(galaxy), settings, Work())
+    good = diagnose(sampled(Sample(galaxy), settings, Work()))
     assert good.trusted
     assert all(r_hat < 1.02 and ess > 500 for r_hat, ess in good.measures.values())
-    assert not diagnose(Sample(galaxy), settings.replace(max_seconds=0.001), Work()).trusted
+    assert not diagnose(sampled(Sample(galaxy), settings.replace(max_seconds=0.001), Work())).trusted
     own = mixdash.fit(galaxy, **settings)
-    assert agreement(own, [mixdash.fit(galaxy, **settings.replace(seed=1))])[0]
-    assert not agreement(own, [mixdash.fit(galaxy, **settings.replace(delta=4))])[0]
+    for change, agreed in (({"seed": 1}, True), ({"delta": 4}, False)):
+        other = Trial("star", mixdash.fit(galaxy, **settings.replace(**change)), 1.0, good.moves)
+        assert Comparison(own, [other]).agreement()[0] == agreed
+    assert set(good.moves.tried) == {"Split", "Merge", "Birth", "Death"}
+    accepted = good.moves.accepted
+    assert 0.01 < accepted["Split"] / good.moves.tried["Split"] < 0.5
+    assert accepted["Split"] == pytest.approx(accepted["Merge"], rel=0.03)  # as detailed balance demands
 
 
 def test_the_share_of_empty_last_components_gives_the_bayes_factor():
-    share, error, rescaling = last_component_empty(Sample(X), Settings(**PRIOR), 6, Work())
+    share, error, rescaling = sampled(Sample(X), Settings(**PRIOR), Work()).last_component_empty(6)
     expected = rescaling[1:] / np.exp(np.diff(mixdash.fit(X, **PRIOR).log_marginal_likelihood[:6]))
     assert (abs(share[1:] - expected) < 4 * error[1:]).all()

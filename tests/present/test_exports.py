@@ -15,7 +15,7 @@ import mixdash
 from mixdash.cli import main
 from mixdash.present import saved
 from mixdash.present.snippets import as_command, as_python
-from mixdash.present.tables import to_csv, to_latex, with_groups
+from mixdash.present.tables import labelled_table, to_csv, to_latex
 from mixdash.runtime import cache
 
 NAME = "=</script><img src=x> $a_1$ `x` 'q' \"r\" {{7*7}} \\input"
@@ -47,7 +47,7 @@ def test_latex_escapes_every_special_character():
 
 
 def test_groups_join_the_right_rows_of_the_users_table(data):
-    table = with_groups(data, mixdash.groups(data, **PRIOR, merge=True))
+    table = labelled_table(data, mixdash.groups(data, **PRIOR, merge=True))
     assert table.columns.tolist() == [NAME, "group", "mixdash_group", "probability", "probability_se"]
     assert table["mixdash_group"].fillna(0).tolist() == [1, 2, 1, 0] + [1, 2] * 13
     assert table.loc[3, NAME] == "<b>n/a</b>"
@@ -56,7 +56,13 @@ def test_groups_join_the_right_rows_of_the_users_table(data):
 
 def test_groups_join_a_table_of_counts():
     data = mixdash.read(b"length,fish\n10.5,9\n0.5,8\n5,0\n0,7\n10,6\n", column="length", counts="fish")
-    assert with_groups(data, mixdash.groups(data, **PRIOR))["component"].fillna(0).tolist() == [2, 1, 0, 1, 2]
+    assert labelled_table(data, mixdash.groups(data, **PRIOR))["component"].fillna(0).tolist() == [
+        2,
+        1,
+        0,
+        1,
+        2,
+    ]
 
 
 def test_copied_python_and_command_give_the_same_numbers(data, capsys):
@@ -112,7 +118,7 @@ def test_a_saved_analysis_opens_whole(data):
     mixdash.save("analysis.json", data, result)
     opened = mixdash.load("analysis.json")
     assert opened.result.to_dict() == result.to_dict()
-    assert opened.data.sample.name == data.sample.name
+    assert (opened.data.label, opened.data.warnings) == (data.label, data.warnings)
     assert np.asarray(opened.data).tolist() == np.asarray(data).tolist()
     cache.forget()
     assert mixdash.fit(opened.data, **opened.result.settings).to_dict() == result.to_dict()
@@ -124,9 +130,12 @@ VERSION_2 = Path(__file__).with_name("analysis-2.json")
 
 def test_format_1_still_opens():
     opened = mixdash.load(VERSION_1)
-    assert (opened.data.sample.label, opened.data.sample.recorded.tolist()) == ("log(mass)", [1, 2, 2, 9, 11])
+    assert (opened.data.label, opened.data.sample.recorded.tolist()) == ("log(mass)", [1, 2, 2, 9, 11])
     assert (opened.result.settings.rounding, opened.pinned.settings.delta) == (1, 0.5)
-    before, after = json.loads(VERSION_1.read_text()), json.loads(saved.dumps(opened))
+    before, after = (
+        json.loads(VERSION_1.read_text()),
+        json.loads(saved.dumps(opened.data, opened.result, opened.pinned)),
+    )
     assert (after["version"], after["data"]) == (2, before["data"])
     for name in ("result", "pinned"):
         unknown = [None] * before[name]["settings"]["kmax"]
@@ -142,7 +151,10 @@ def test_format_1_still_opens():
 def test_format_2_still_opens():
     opened = mixdash.load(VERSION_2)
     assert (opened.result.settings.rounding, opened.result.settings.separation) == ("local", 0.4)
-    assert json.loads(saved.dumps(opened))["result"] == json.loads(VERSION_2.read_text())["result"]
+    assert (
+        json.loads(saved.dumps(opened.data, opened.result, opened.pinned))["result"]
+        == json.loads(VERSION_2.read_text())["result"]
+    )
 
 
 @pytest.mark.parametrize(

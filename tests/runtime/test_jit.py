@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-CALLEE = "from mixdash.model.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
+CALLEE = "from mixdash.runtime.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
 CALLER = """
 from mixdash.runtime.jit import kernel
 from callee import step

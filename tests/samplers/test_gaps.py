@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from mixdash.data.sample import Sample
-from mixdash.samplers.gaps import count_groups, find_gaps, ground_of
+from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 
 
 def bell(n, mean=0.0, sd=1.0):
@@ -17,12 +17,12 @@ def gaps(*parts):
     sample = Sample(np.concatenate(parts))
     own = [(np.asarray(part) - sample.mean) / sample.sd for part in parts]
     blocks, h = np.array([[len(y), y.mean(), len(y) * y.var()] for y in own]), np.array([len(parts)])
-    ground = ground_of(sample, None)
-    depths, places = find_gaps(ground, blocks, h)
+    observed = observed_of(sample, None)
+    depths, places = find_gaps(observed, blocks, h)
     return (
         depths[0],
         sample.mean + sample.sd * places[0],
-        count_groups(ground.fewest_groups, depths, h, 0.3)[0],
+        count_groups(observed.fewest_groups, depths, h, 0.3)[0],
     )
 
 

@@ -20,7 +20,7 @@ LONGEST_INTERRUPTION = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class BodyRows:
     """The rows that are neither empty nor comments, each compared with a typical row of data.
 
     Positions count within `rows`; `seed` is the run of them that is surely data.
@@ -31,7 +31,7 @@ class Survey:
     seed: range
 
     @classmethod
-    def of(cls, grid: Grid, rows: Ints, *, first_run: bool) -> "Survey":
+    def of(cls, grid: Grid, rows: Ints, *, first_run: bool) -> "BodyRows":
         numbers = grid.numbers[rows]
         edges = np.flatnonzero(np.diff(numbers > 0, prepend=False, append=False)).reshape(-1, 2)
         if not edges.size:
@@ -150,7 +150,7 @@ def _best_run(grid: Grid, rows: Ints, edges: Ints) -> int:
     return len(merits) - 1 - int(merits[::-1].argmax())
 
 
-def find_start(survey: Survey) -> int:
+def find_start(survey: BodyRows) -> int:
     """The position of the first row of data."""
     seed = survey.seed
     start = seed.start + int(survey.opens_data[seed.start : seed.stop].argmax())
@@ -164,7 +164,7 @@ def find_start(survey: Survey) -> int:
     return 0
 
 
-def find_end(survey: Survey, header: list[str]) -> int:
+def find_end(survey: BodyRows, header: list[str]) -> int:
     """The position after the last row of data."""
     end = survey.rows.size
     for position in np.flatnonzero(survey.is_wordy & (survey.clashes > 1)).tolist():
@@ -180,7 +180,7 @@ def find_end(survey: Survey, header: list[str]) -> int:
     return end
 
 
-def _data_above(survey: Survey, position: int) -> int | None:
+def _data_above(survey: BodyRows, position: int) -> int | None:
     """Where the data resume above a row of words, if that row is only an interruption."""
     above = position - 1
     while above >= 0 and not (survey.is_data[above] and not survey.is_narrow[above]):
@@ -202,13 +202,13 @@ def _data_above(survey: Survey, position: int) -> int | None:
     return above if _continues_data(survey, above) else None
 
 
-def _occurs_above(survey: Survey, position: int) -> bool:
+def _occurs_above(survey: BodyRows, position: int) -> bool:
     cells = survey.cells(position)
     earlier = np.flatnonzero(survey.is_wordy[:position])[:200]
     return any(survey.cells(row) == cells for row in earlier)
 
 
-def _continues_data(survey: Survey, position: int) -> bool:
+def _continues_data(survey: BodyRows, position: int) -> bool:
     """Whether a row ends a stretch of data, as opposed to notes such as "Serial number,4711"."""
     if survey.profile.size == 1:
         return bool(position > 0 and survey.is_data[position - 1]) or _is_in_range(survey, position)
@@ -217,7 +217,7 @@ def _continues_data(survey: Survey, position: int) -> bool:
     )
 
 
-def _is_in_range(survey: Survey, position: int) -> bool:
+def _is_in_range(survey: BodyRows, position: int) -> bool:
     column = int(is_numeric(survey.profile).argmax())
     rows = np.append(survey.rows[survey.seed.start : survey.seed.stop][:PROFILE_ROWS], survey.rows[position])
     *usual, value = glance(survey.grid.column(rows, column).tolist())
@@ -227,7 +227,7 @@ def _is_in_range(survey: Survey, position: int) -> bool:
     return bool(abs(value - np.median(known)) <= 3 * np.ptp(known))
 
 
-def _opens_other_table(survey: Survey, position: int, header: list[str]) -> bool:
+def _opens_other_table(survey: BodyRows, position: int, header: list[str]) -> bool:
     recent = survey.follows_gap[max(position - 2, 0) : position + 1].any()
     if not survey.is_heading(position) or _occurs_above(survey, position) or survey.cells(position) == header:
         return False

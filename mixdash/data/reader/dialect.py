@@ -35,7 +35,7 @@ class Dialect:
 
 
 @dataclass(frozen=True)
-class Trial:
+class DelimiterFit:
     """How well one delimiter explains the lines."""
 
     delimiter: str
@@ -98,12 +98,12 @@ def _sample(lines: Sequence[str]) -> list[str]:
     return head + middle[:: len(middle) // SPREAD_LINES + 1] + rest[-TAIL_LINES:]
 
 
-def _try(sample: Sequence[str], delimiter: str) -> Trial:
+def _try(sample: Sequence[str], delimiter: str) -> DelimiterFit:
     grid = Grid.of(split(sample, delimiter))
     rows = np.flatnonzero(grid.numbers)
     digits = grid.cells.str.count("[0-9]").to_numpy()
     if not rows.size or not digits.any():
-        return Trial(delimiter)
+        return DelimiterFit(delimiter)
     weights: Counter[int] = Counter()
     for row in rows:
         weights[int(grid.widths[row])] += int(grid.numbers[row]) if delimiter != "," else 1
@@ -116,7 +116,7 @@ def _try(sample: Sequence[str], delimiter: str) -> Trial:
         fitting = []  # the commas further up are those of a title
     whole = is_numeric(grid.kinds) | (grid.kinds == Kind.DATE)
     glued = matches(grid.cells[~whole], rf"\s*{patterns.NUMBER}(?:\s+{patterns.NUMBER})+\s*")
-    return Trial(
+    return DelimiterFit(
         delimiter,
         width,
         covered=digits[whole].sum() / digits.sum(),
@@ -144,17 +144,17 @@ def _could_name(grid: Grid, row: int, width: int, delimiter: str) -> bool:
     return width > 1 and (grid.widths[row] == width or over_row_names)
 
 
-def _spaces_part_numbers(spaces: Trial, whole: Trial) -> bool:
+def _spaces_part_numbers(spaces: DelimiterFit, whole: DelimiterFit) -> bool:
     """Whether "12 345" is better taken as two numbers: all lines are so, and have no one-word header."""
     fits = spaces.width > 1 and spaces.regular == 1 and spaces.covered >= whole.covered > 0
     return fits and (spaces.named or not spaces.header)
 
 
-def _split_warning(trial: Trial) -> str:
+def _split_warning(trial: DelimiterFit) -> str:
     return f'Lines such as {quote(trial.body[0])} were split. If each is one number, set delimiter to "none".'
 
 
-def _spaces_or_aligned(spaces: Trial) -> Dialect:
+def _spaces_or_aligned(spaces: DelimiterFit) -> Dialect:
     """Positions matter only where counting words fails: blank cells, or spaces within names and labels."""
     words = Grid.of(split(spaces.body, SPACES))
     names = spaces.header.split()
@@ -169,7 +169,7 @@ def _spaces_or_aligned(spaces: Trial) -> Dialect:
     return Dialect(SPACES)
 
 
-def _aligns(spaces: Trial, words: Grid, header: str, cuts: Sequence[float]) -> bool:
+def _aligns(spaces: DelimiterFit, words: Grid, header: str, cuts: Sequence[float]) -> bool:
     """Whether cutting by position spoils no numbers, other than those of labels under a name of their own."""
     grid = Grid.of(split(spaces.body, ALIGNED, cuts))
     if matches(grid.cells, rf"(?:.* )?{patterns.PLAIN} {patterns.PLAIN}(?: .*)?").any():
@@ -179,7 +179,7 @@ def _aligns(spaces: Trial, words: Grid, header: str, cuts: Sequence[float]) -> b
     return bool((grid.numbers >= (1 if is_named else words.numbers.min())).mean() > 0.9)
 
 
-def _commas_or_one_column(best: Trial, commas: Trial, whole: Trial) -> Dialect:
+def _commas_or_one_column(best: DelimiterFit, commas: DelimiterFit, whole: DelimiterFit) -> Dialect:
     """Settle lines such as 12,5, which are one number or two."""
     if whole.covered < 0.9 * commas.covered or commas.regular < 1 or commas.width == 1:
         return Dialect(best.delimiter)

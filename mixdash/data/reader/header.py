@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.body import Survey
+from mixdash.data.reader.body import BodyRows
 from mixdash.data.reader.cells import Kind, is_numeric
 from mixdash.data.reader.numbers import glance
 
@@ -19,7 +19,7 @@ UNIT_OR_TYPE = re.compile(
 )
 
 
-def find_header(survey: Survey, start: int) -> int | None:
+def find_header(survey: BodyRows, start: int) -> int | None:
     """The position of the header: of the rows of words above the data, the one with most names."""
     candidates = []
     for position in range(start - 1, max(start - 1 - TALLEST_HEADER, -1), -1):
@@ -32,7 +32,7 @@ def find_header(survey: Survey, start: int) -> int | None:
     return start if _names_are_numbers(survey, start) else None
 
 
-def _spans_table(survey: Survey, position: int) -> bool:
+def _spans_table(survey: BodyRows, position: int) -> bool:
     row = survey.rows[position]
     cells = survey.cells(position)
     used = int((survey.profile != Kind.EMPTY).sum())
@@ -43,7 +43,7 @@ def _spans_table(survey: Survey, position: int) -> bool:
     return survey.grid.filled[row] + (has_corner or is_over_row_names) > used / 2
 
 
-def _names(survey: Survey, position: int) -> float:
+def _names(survey: BodyRows, position: int) -> float:
     """How many distinct names the row has. Units count for little, as do cells beyond the table."""
     cells = survey.cells(position)
     kinds = survey.grid.row_kinds(survey.rows[position])
@@ -57,7 +57,7 @@ def _names(survey: Survey, position: int) -> float:
     return sum(worth.values()) / (1.5 if any(cells[width:]) else 1) + (len(cells) == width - 1) * 0.9
 
 
-def _names_are_numbers(survey: Survey, position: int) -> bool:
+def _names_are_numbers(survey: BodyRows, position: int) -> bool:
     """Whether a first row with numbers in it is a header: of years, wavelengths, or 0, 1, 2."""
     if position + 2 > survey.rows.size:
         return False
@@ -85,7 +85,7 @@ def _are_years(values: np.ndarray) -> np.ndarray:
     return (values >= 1800) & (values <= 2100) & (values == np.round(values))
 
 
-def _has_row_names(survey: Survey) -> bool:
+def _has_row_names(survey: BodyRows) -> bool:
     """Whether the first column could label the rows, as in the tables that R writes."""
     labels = survey.grid.column(survey.typical_rows, 0).str.strip()
     is_label = survey.profile[0] != Kind.NUMBER or patterns.matches(labels, "[0-9]+").all()
@@ -100,7 +100,7 @@ def without_comment_mark(cells: list[str], width: int) -> list[str]:
     return cells if len(cells) == width else cells[1:]
 
 
-def align(cells: list[str], survey: Survey) -> list[str]:
+def align(cells: list[str], survey: BodyRows) -> list[str]:
     """The header's cells over their columns: a header may have no cell for the row names."""
     is_one_short = len(cells) == survey.profile.size - 1 and survey.profile[-1] != Kind.EMPTY
     return ["", *cells] if is_one_short and _has_row_names(survey) else cells

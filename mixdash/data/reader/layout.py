@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixdash.data.reader.body import Survey, find_end, find_start
+from mixdash.data.reader.body import BodyRows, find_end, find_start
 from mixdash.data.reader.cells import Kind, matches
 from mixdash.data.reader.dropped import MOST_LISTED, Dropped
 from mixdash.data.reader.grid import Grid
@@ -33,7 +33,7 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
     rows = rows if header is None else rows[rows > header]
     if rows.size < 2 and not grid.numbers[rows].any():
         raise ValueError("There are no numbers in the file, and no rows of data. Give a column of numbers.")
-    survey = Survey.of(grid, rows, first_run=header is not None)
+    survey = BodyRows.of(grid, rows, first_run=header is not None)
     start = find_start(survey)
     if header_line is None:
         header, start = _guess_header(survey, start, is_comment)
@@ -101,7 +101,7 @@ def _rules(grid: Grid) -> Bools:
     return _flag(grid, rows[(grid.block(rows, 3) != Kind.EMPTY).any(axis=1)])
 
 
-def _guess_header(survey: Survey, start: int, is_comment: Bools) -> tuple[int | None, int]:
+def _guess_header(survey: BodyRows, start: int, is_comment: Bools) -> tuple[int | None, int]:
     """The header's row in the grid, and the position where the data then start."""
     grid = survey.grid
     position = find_header(survey, start)
@@ -147,7 +147,7 @@ def _width(grid: Grid, body: Ints, header: list[str]) -> int:
 
 
 def _warnings(
-    survey: Survey, dropped: tuple[Dropped, ...], outside: Ints, header: int | None
+    survey: BodyRows, dropped: tuple[Dropped, ...], outside: Ints, header: int | None
 ) -> tuple[str, ...]:
     """Speak up where rows that were set aside could have been data."""
     cures = {

@@ -22,6 +22,7 @@ class Reading:
     """
 
     sample: Sample
+    warnings: tuple[str, ...]
     table: Table
     column: str
     rows: Ints
@@ -30,8 +31,9 @@ class Reading:
     options: dict[str, Any]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.sample.warnings
+    def label(self) -> str:
+        """The name of the values, for an axis. It is the user's text: escape it where markup is read."""
+        return f"log({self.column})" if self.sample.log else self.column
 
     @property
     def suggest_log(self) -> bool:
@@ -61,4 +63,4 @@ class Reading:
         return np.array(self.sample.values, dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:
-        return f"<Reading of {self.sample.n:,} values of {self.sample.label!r}>"
+        return f"<Reading of {self.sample.n:,} values of {self.label!r}>"

@@ -71,7 +71,8 @@ def select(
     given: dict[str, Any] = {"missing": codes, "log": bool(log), "where": where}
     given["counts"] = None if tally is None else table.columns[tally]
     return Reading(
-        Sample(values, name, bool(log), tuple(warnings)),
+        Sample(values, bool(log)),
+        tuple(warnings),
         table,
         name,
         rows,

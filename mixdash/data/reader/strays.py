@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.body import Survey
+from mixdash.data.reader.body import BodyRows
 from mixdash.data.reader.cells import Kind, is_numeric, matches
 from mixdash.runtime.arrays import Bools, Ints
 
@@ -17,14 +17,14 @@ PERHAPS_SUMMARY = r"(?i:(?:min|max|n|se|sem|cv|%? ?rsd|range|var|all)\.? ?%?[:=]
 LABEL_COLUMNS = 3
 
 
-def repeated_headers(survey: Survey, start: int, end: int, header: list[str]) -> Ints:
+def repeated_headers(survey: BodyRows, start: int, end: int, header: list[str]) -> Ints:
     rows = survey.rows[start:end][survey.is_wordy[start:end]]
     for column, name in enumerate(header[:10]):
         rows = rows[(survey.grid.column(rows, column).str.strip() == name).to_numpy()]
     return rows if header else rows[:0]
 
 
-def summaries(survey: Survey, start: int, end: int) -> Ints:
+def summaries(survey: BodyRows, start: int, end: int) -> Ints:
     """Totals, means and the like under the data, and subtotals within it."""
     rows = survey.rows[start:end]
     labels, displaces_number = _labels(survey, start, end)
@@ -41,7 +41,7 @@ def summaries(survey: Survey, start: int, end: int) -> Ints:
     return rows[anywhere | at_end] if is_believable else rows[anywhere]
 
 
-def _labels(survey: Survey, start: int, end: int) -> tuple[pd.Series, Bools]:
+def _labels(survey: BodyRows, start: int, end: int) -> tuple[pd.Series, Bools]:
     """The first text near the left of each row, and whether it stands where a number or date belongs."""
     is_text = survey.kinds[start:end, :LABEL_COLUMNS] == Kind.TEXT
     has_label, places = is_text.any(axis=1), is_text.argmax(axis=1)
@@ -49,7 +49,7 @@ def _labels(survey: Survey, start: int, end: int) -> tuple[pd.Series, Bools]:
     return cells.str.strip(), has_label & survey.is_valued[places]
 
 
-def shifted(survey: Survey, start: int, end: int, header_width: int) -> Ints:
+def shifted(survey: BodyRows, start: int, end: int, header_width: int) -> Ints:
     """Rows in which a stray delimiter has pushed a number out beyond the last column."""
     grid, rows = survey.grid, survey.rows[start:end]
     width = max(header_width, int(np.median(grid.widths[rows]))) if rows.size else header_width

@@ -12,7 +12,7 @@ FIRST_LOOK = 12  # the search starts on one draw in this many
 
 
 @dataclass(frozen=True)
-class Draws:
+class AnchorDraws:
     log_density: Floats  # [anchor, draw], unnormalised
     source: Ints  # the anchor that each draw came from
     part: Ints  # and the part of its run
@@ -20,7 +20,7 @@ class Draws:
 
 class Pooled(NamedTuple):
     log_density: Floats  # of each draw, under D = Σ_a N_a q_a / Z_a with Z_0 = 1
-    sway: Floats  # by how much its log weight would rise if the Z_a came from its own part alone
+    feedback: Floats  # by how much its log weight would rise if the Z_a came from its own part alone
     shared: Floats  # how many draws each two anchors share
 
 
@@ -70,17 +70,17 @@ def _minimise(log_density: Floats, source: Ints, log_z: Floats) -> tuple[Floats,
     return log_z, log_d, shares
 
 
-def solve(draws: Draws) -> Pooled:
+def solve(draws: AnchorDraws) -> Pooled:
     """One solution for all draws. One for each chain would be biased by as much as their joint error."""
     few = np.argsort(draws.source, kind="stable")[::FIRST_LOOK]
     first = draws.log_density[:, few], draws.source[few]
     log_z, log_d, shares = _minimise(
         draws.log_density, draws.source, _minimise(*first, _first_guess(*first))[0]
     )
-    shared, sway = shares @ shares.T, np.empty(len(log_d))
+    shared, feedback = shares @ shares.T, np.empty(len(log_d))
     for part in range(PARTS):
         own = np.flatnonzero(draws.part == part)
         excess = shares[:, own].sum(axis=1) - np.bincount(draws.source[own], minlength=len(log_z))
         step = PARTS * _newton_step(shared, excess)
-        sway[own] = (step - step[0]) @ shares[:, own]
-    return Pooled(log_d + log_z[0], sway, shared)
+        feedback[own] = (step - step[0]) @ shares[:, own]
+    return Pooled(log_d + log_z[0], feedback, shared)

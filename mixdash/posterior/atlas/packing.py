@@ -5,21 +5,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mixdash.families.normal import MEAN, SIZE, SS, Hyper, log_size_term
+from mixdash.families.blocks import MEAN, SIZE, SS, SUMS
 from mixdash.mixing.errors import CHAINS, PARTS
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel, vectorised
+from mixdash.samplers.model import Model, log_size_weight
 from mixdash.samplers.partitions import Partitions
 
 
 class Packed(NamedTuple):
     """Draws are in order of h, then part of the run. Each distinct block is stored once, in order of size."""
 
-    sizes: Floats  # the distinct sizes
     size_starts: Ints  # where the blocks of each size start
-    means: Floats
-    half_ss: Floats
+    columns: Floats  # [statistic, block]
     members: NDArray[np.uint32]  # for each h: its draws' first blocks, then their second blocks, and so on
     starts: Ints  # [(h - 1) PARTS + part]: where those draws start
 
@@ -33,7 +32,7 @@ def pack(task: tuple[Partitions, Ints]) -> tuple[Packed, Ints]:
 
     # Equal blocks differ in their last digits, as each was summed about another component's mean.
     size, mean, ss = partitions.blocks[:, SIZE], partitions.blocks[:, MEAN], partitions.blocks[:, SS]
-    key = np.array([np.round(np.log(ss + 1e-300), 9), np.round(mean, 12), size])
+    key = np.array([*partitions.blocks.T[SUMS:], np.round(np.log(ss + 1e-300), 9), np.round(mean, 12), size])
     ranked = np.lexsort(key)
     new = np.append(True, (np.diff(key[:, ranked]) != 0).any(axis=0))
     distinct, index = ranked[new], np.empty(len(size), np.uint32)
@@ -41,10 +40,9 @@ def pack(task: tuple[Partitions, Ints]) -> tuple[Packed, Ints]:
 
     first = partitions.first[order]
     rows = [(first[a:b] + np.arange(h + 1)[:, None]).ravel() for h, (a, b) in enumerate(_spans(starts))]
-    sizes, size_starts = np.unique(size[distinct], return_index=True)
-    size_starts = np.append(size_starts, len(distinct))
+    size_starts = np.append(np.unique(size[distinct], return_index=True)[1], len(distinct))
     return Packed(
-        sizes, size_starts, mean[distinct], ss[distinct] / 2, index[np.concatenate(rows)], starts
+        size_starts, partitions.blocks[distinct].T.copy(), index[np.concatenate(rows)], starts
     ), order
 
 
@@ -55,10 +53,8 @@ def unpack(packed: Packed, draws: Ints) -> Partitions:
     offsets = np.append(0, np.cumsum(counts * np.arange(1, len(firsts))))
     place = np.arange(h.sum()) - np.repeat(np.cumsum(h) - h, h)
     at = np.repeat(offsets[h - 1] + draws - firsts[h - 1], h) + place * np.repeat(counts[h - 1], h)
-    block = packed.members[at]
-    size = packed.sizes[np.searchsorted(packed.size_starts, block, side="right") - 1]
     chain = (np.searchsorted(packed.starts, draws, side="right") - 1) % CHAINS
-    return Partitions(np.column_stack([size, packed.means[block], 2 * packed.half_ss[block]]), h, chain)
+    return Partitions(packed.columns.T[packed.members[at]], h, chain)
 
 
 def _spans(starts: Ints) -> list[tuple[int, int]]:
@@ -66,13 +62,12 @@ def _spans(starts: Ints) -> list[tuple[int, int]]:
 
 
 @vectorised
-def _weigh_blocks(m: float, means: Floats, half_ss: Floats, hyper: Hyper, result: Floats) -> None:
-    """`log_block_weight` for blocks of one size."""
-    level, power = log_size_term(m, hyper), hyper.gamma + 0.5 * m
-    shrink = 0.5 * hyper.tau * m / (hyper.tau + m)
-    for b in range(len(means)):
-        offset = means[b] - hyper.mu
-        result[b] = level - power * simd.log(hyper.delta + half_ss[b] + shrink * offset * offset)
+def _weigh_blocks(model: Model, columns: Floats, first: int, result: Floats) -> None:
+    """`log_block_weights` for blocks of one size."""
+    model.family.log_data_terms(columns, first, result)
+    level = log_size_weight(model, columns[SIZE, first])
+    for b in range(len(result)):
+        result[b] += level
 
 
 @vectorised
@@ -82,12 +77,12 @@ def _gather(values: Floats, index: NDArray[np.uint32], total: Floats) -> None:
 
 
 @kernel
-def add_log_weights(packed: Packed, hyper: Hyper, total: Floats) -> Floats:
+def add_log_weights(packed: Packed, model: Model, total: Floats) -> Floats:
     """Add to `total` each draw's term of S_h: the sum of its blocks' log weights."""
-    by_block = np.empty(len(packed.means))
-    for s in range(len(packed.sizes)):
+    by_block = np.empty(packed.columns.shape[1])
+    for s in range(len(packed.size_starts) - 1):
         a, b = packed.size_starts[s], packed.size_starts[s + 1]
-        _weigh_blocks(packed.sizes[s], packed.means[a:b], packed.half_ss[a:b], hyper, by_block[a:b])
+        _weigh_blocks(model, packed.columns, a, by_block[a:b])
     at = 0
     for h in range(1, len(packed.starts) // PARTS + 1):
         a, b = packed.starts[(h - 1) * PARTS], packed.starts[h * PARTS]
@@ -107,10 +102,12 @@ def _exponentiate(weights: Floats, top: float) -> float:
 
 
 @kernel
-def tally(weights: Floats, sway: Floats, starts: Ints, tops: Floats, groups: Ints, sums: Floats) -> Floats:
+def tally(
+    weights: Floats, feedback: Floats, starts: Ints, tops: Floats, groups: Ints, sums: Floats
+) -> Floats:
     """Turn log weights into weights over the largest of their h, `tops`, in place.
 
-    Adds them, and their products with `sway`, to `sums` [part, h - 1, groups - 1, which of the two].
+    Adds them, and their products with `feedback`, to `sums` [part, h - 1, groups - 1, which of the two].
     Returns their sums of squares [h - 1].
     """
     squares = np.empty(len(tops))
@@ -119,5 +116,5 @@ def tally(weights: Floats, sway: Floats, starts: Ints, tops: Floats, groups: Int
         for part in range(PARTS):
             for i in range(starts[h * PARTS + part], starts[h * PARTS + part + 1]):
                 sums[part, h, groups[i] - 1, 0] += weights[i]
-                sums[part, h, groups[i] - 1, 1] += weights[i] * sway[i]
+                sums[part, h, groups[i] - 1, 1] += weights[i] * feedback[i]
     return squares

@@ -8,25 +8,22 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper, standard_hyper
-from mixdash.mixing.counts import Posterior, Scale, Sums, make_result, posterior_from, with_groups
+from mixdash.mixing.counts import Posterior, Scale, Sums, groups_from, posterior_from
 from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.mixing.identities import log_sum, mix_over_k
-from mixdash.mixing.priors import log_prior_k
 from mixdash.posterior.atlas import mbar
 from mixdash.posterior.atlas.packing import Packed, add_log_weights, pack, tally, unpack
 from mixdash.posterior.checks.cautions import with_cautions
-from mixdash.posterior.fit import log_f1
-from mixdash.posterior.predictive import fitted_density, typical
-from mixdash.present.result import Result
+from mixdash.posterior.predictive import fitted_density
 from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work
-from mixdash.samplers.estimate import groups_from
+from mixdash.samplers.estimate import Estimate, make_estimate, with_groups
 from mixdash.samplers.gaps import Depths, count_groups, stacked
+from mixdash.samplers.model import Model, log_f1_exact
 from mixdash.samplers.partitions import Partitions
 from mixdash.settings import Settings
 
-REACH = 3.3  # the factor in alpha, tau or delta beyond which an anchor vouches for nothing
 TYPICAL = 256
 FEWEST_DRAWS = 400  # effective ones
 HEAVIEST_DRAW = 0.01  # its share of all the weight
@@ -35,7 +32,7 @@ HEAVIEST_DRAW = 0.01  # its share of all the weight
 @dataclass(frozen=True, eq=False)
 class Anchor:
     settings: Settings
-    hyper: Hyper
+    model: Model
     log_v: Floats  # its chains visited h in proportion to V_h S_h
     partitions: Partitions
     depths: Depths  # [partition, gap]
@@ -45,11 +42,11 @@ class Anchor:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class Reweighted:
     """The pool reweighted to one prior."""
 
     settings: Settings
-    hyper: Hyper
+    model: Model
     sums: Sums
     posterior: Posterior
     groups: Count
@@ -61,8 +58,8 @@ class Answer:
 
     def log_evidence(self, n: int) -> Floats:
         """log Σ_k π(k) f_k for each row of the sums, before the shift of the scale."""
-        log_prior = log_prior_k(self.settings.prior, self.settings.kmax)
-        log_v = mix_over_k(log_prior, n, self.hyper.alpha, self.sums.log_s.shape[1])[0]
+        log_prior = self.settings.log_prior
+        log_v = mix_over_k(log_prior, n, self.model.alpha, self.sums.log_s.shape[1])[0]
         return log_sum(self.sums.log_s + log_v)
 
 
@@ -76,9 +73,9 @@ class Pool:
     packed: Packed
     depths: Depths  # of the packed draws
     log_base: Floats  # minus the log of the density from which the draws came
-    sway: Floats  # see mbar.Pooled
+    feedback: Floats  # see mbar.Pooled
     linked: Bools  # whether a path of overlapping anchors leads from each to the centre
-    serial: str = field(default_factory=lambda: uuid.uuid4().hex)  # tells one state of an atlas from the next
+    serial: str = field(default_factory=lambda: uuid.uuid4().hex)  # names this state of the atlas
 
     @classmethod
     def of(cls, sample: Sample, anchors: tuple[Anchor, ...], scale: Scale, work: Work) -> "Pool":
@@ -89,12 +86,14 @@ class Pool:
         [(packed, order)] = work.map(pack, [(partitions, part)])
         h, source = partitions.h[order], np.repeat(np.arange(len(anchors)), sizes)[order]
         log_density = np.array(
-            [add_log_weights(packed, a.hyper, _padded(a.log_v, h.max())[h - 1]) for a in anchors]
+            [add_log_weights(packed, a.model, _padded(a.log_v, h.max())[h - 1]) for a in anchors]
         )
-        [(log_d, sway, shared)] = work.map(mbar.solve, [mbar.Draws(log_density, source, part[order])])
-        family = connected_components(shared > 2 * CHAINS, directed=False)[1]
+        [(log_d, feedback, shared)] = work.map(
+            mbar.solve, [mbar.AnchorDraws(log_density, source, part[order])]
+        )
+        component = connected_components(shared > 2 * CHAINS, directed=False)[1]
         depths = np.asfortranarray(stacked([anchor.depths for anchor in anchors])[order])
-        return cls(sample, anchors, scale, packed, depths, -log_d, sway, family == family[0])
+        return cls(sample, anchors, scale, packed, depths, -log_d, feedback, component == component[0])
 
     @property
     def settings(self) -> Settings:
@@ -103,10 +102,6 @@ class Pool:
     @cached_property
     def _counts(self) -> Ints:
         return np.diff(self.packed.starts[::PARTS])
-
-    @cached_property
-    def _hypers(self) -> Floats:
-        return np.array([anchor.hyper for anchor in self.anchors])
 
     def _groups_at(self, separation: float) -> Ints:
         h = np.repeat(np.arange(1, len(self._counts) + 1), self._counts)
@@ -119,31 +114,31 @@ class Pool:
     def _tallies(self, weights: Floats, tops: Floats, separation: float) -> tuple[Floats, Floats]:
         """(sums of the weights [row, h - 1, groups - 1], sums of their squares [h - 1]); see `tally`.
 
-        A row that leaves out some draws also undoes, to first order, their sway on the anchors' constants.
+        A row that leaves out draws also undoes, to first order, their feedback on the anchors' constants.
         """
         groups = self._own_groups if separation == self.settings.separation else self._groups_at(separation)
         sums = np.zeros((PARTS, len(tops), groups.max(), 2))
-        squares = tally(weights, self.sway, self.packed.starts, tops, groups, sums)
-        kept, swayed = np.moveaxis(leave_parts_out(sums.reshape(4, CHAINS, *sums.shape[1:])), -1, 0)
-        return kept * np.exp(np.clip((swayed - swayed[0]) / np.maximum(kept[0], 1e-300), -5, 5)), squares
+        squares = tally(weights, self.feedback, self.packed.starts, tops, groups, sums)
+        kept, corrected = np.moveaxis(leave_parts_out(sums.reshape(4, CHAINS, *sums.shape[1:])), -1, 0)
+        return kept * np.exp(
+            np.clip((corrected - corrected[0]) / np.maximum(kept[0], 1e-300), -5, 5)
+        ), squares
 
-    def distances(self, hyper: Hyper) -> Floats:
-        return distances(self._hypers, hyper)
+    def distances(self, model: Model) -> Floats:
+        return model.distances([anchor.model for anchor in self.anchors])
 
-    def answer(self, settings: Settings) -> Answer:
-        hyper, seen = standard_hyper(self.sample, settings), self._counts > 0
-        weights = add_log_weights(self.packed, hyper, self.log_base.copy())
+    def answer(self, settings: Settings) -> Reweighted:
+        model, seen = Model.of(self.sample, settings), self._counts > 0
+        weights = add_log_weights(self.packed, model, self.log_base.copy())
         tops = np.full(len(seen), -np.inf)
         tops[seen] = np.maximum.reduceat(weights, self.packed.starts[:-1:PARTS][seen])
         tallies, squares = self._tallies(weights, tops, settings.separation)
         total = np.maximum(tallies[0].sum(axis=1), 1e-300)
-        distances = self.distances(hyper)
+        distances = self.distances(model)
         nearest = _nearest(distances)
         with np.errstate(divide="ignore"):
             sums = self._with_unseen(np.log(tallies.sum(axis=2)) + tops, np.log(squares / total) + tops)
-        posterior = posterior_from(
-            sums, self.sample.n, hyper.alpha, log_prior_k(settings.prior, settings.kmax)
-        )
+        posterior = posterior_from(sums, self.sample.n, model.alpha, settings.log_prior)
 
         by_h = np.zeros(len(seen))
         by_h[: settings.kmax] = posterior.h[: len(seen)]
@@ -151,22 +146,21 @@ class Pool:
         groups = groups_from(posterior, tallies, total**2 / np.maximum(squares, 1e-300))
         error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
-        scale = replace(
-            self.scale if self.linked[nearest] else Scale(), log_f1=log_f1(self.sample, settings, hyper)
-        )
-        return Answer(
-            settings, hyper, sums, posterior, groups, doubts, bool(self.linked[nearest]), scale, weights, by_h
+        log_f1 = np.nan if settings.rounding else log_f1_exact(self.sample, model)
+        scale = replace(self.scale if self.linked[nearest] else Scale(), log_f1=log_f1)
+        return Reweighted(
+            settings, model, sums, posterior, groups, doubts, bool(self.linked[nearest]), scale, weights, by_h
         )
 
-    def result(self, answer: Answer) -> Result:
-        result = make_result(
+    def result(self, answer: Reweighted) -> Estimate:
+        result = make_estimate(
             self.sample.n, answer.settings, answer.sums, answer.posterior, answer.scale, answer.doubts
         )
         return with_cautions(with_groups(result, answer.groups), self.sample)
 
-    def density(self, answer: Answer, x: Floats) -> Floats:
+    def density(self, answer: Reweighted, x: Floats) -> Floats:
         """The posterior predictive density at `x`, in the data's units, from a few hundred typical draws."""
-        chosen = typical(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
+        chosen = resample(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
         return fitted_density(unpack(self.packed, chosen), self.sample, answer.settings, x)
 
     @cached_property
@@ -176,19 +170,19 @@ class Pool:
         unseen = np.flatnonzero(~seen & (np.convolve(seen, np.ones(3))[1:-1] > 0))
         neighbour = np.where((unseen > 0) & seen[unseen - 1], unseen - 1, unseen + 1)
         log_v = np.array([_padded(anchor.log_v, len(seen)) for anchor in self.anchors])
-        handicap = np.maximum(log_v[:, neighbour], -1e4 + log_v[:, neighbour].max(axis=0)) - log_v[:, unseen]
-        return unseen, neighbour, np.minimum(handicap.min(axis=0), 1e4)
+        log_ratio = np.maximum(log_v[:, neighbour], -1e4 + log_v[:, neighbour].max(axis=0)) - log_v[:, unseen]
+        return unseen, neighbour, np.minimum(log_ratio.min(axis=0), 1e4)
 
-    def _with_unseen(self, log_s: Floats, log_grain: Floats) -> Sums:
-        """A first visit to an unseen h would weigh as one to its neighbour does, times that handicap."""
-        if len(log_grain) < self.sample.n:
-            log_s, log_grain = (
+    def _with_unseen(self, log_s: Floats, log_one_visit: Floats) -> Sums:
+        """A first visit to an unseen h would weigh as one to its neighbour does, times that log_ratio."""
+        if len(log_one_visit) < self.sample.n:
+            log_s, log_one_visit = (
                 np.hstack([log_s, np.full((len(log_s), 1), -np.inf)]),
-                np.append(log_grain, -np.inf),
+                np.append(log_one_visit, -np.inf),
             )
-        unseen, neighbour, handicap = self._unseen
-        log_grain[unseen] = log_grain[neighbour] + handicap
-        return Sums(log_s, log_grain)
+        unseen, neighbour, log_ratio = self._unseen
+        log_one_visit[unseen] = log_one_visit[neighbour] + log_ratio
+        return Sums(log_s, log_one_visit)
 
     def _doubts(
         self, distances: Floats, squares: float, heaviest: float, error: float, precision: float
@@ -206,18 +200,6 @@ class Pool:
                 f"The largest standard error is {error:.2g}, above the precision of {precision:g}. {cure}"
             ]
         return []
-
-
-def distances(anchors: Floats, hyper: Hyper) -> Floats:
-    """From a prior to each row of hyperparameters, where 1 is as far as an anchor reaches.
-
-    delta counts through delta / gamma, the typical variance, and mu in prior standard deviations of a mean.
-    """
-    alpha, mu, tau, gamma, delta = anchors.T
-    variance = delta / gamma * hyper.gamma / hyper.delta
-    ratios = np.array([alpha / hyper.alpha, tau / hyper.tau, variance, (gamma / hyper.gamma) ** 1.5])
-    by_factors = np.abs(np.log(ratios)).max(axis=0) / np.log(REACH)
-    return np.maximum(by_factors, np.abs(mu - hyper.mu) * np.sqrt(tau * gamma / delta))
 
 
 def _nearest(distances: Floats) -> int:

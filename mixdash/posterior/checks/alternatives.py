@@ -5,7 +5,6 @@ milliseconds at any n, and only decides whether to suggest another analysis.
 """
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtr, pdtr
@@ -13,6 +12,7 @@ from scipy.special import ndtr, pdtr
 from mixdash.data.sample import Sample
 from mixdash.mixing.identities import normalise
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.cache import remembered
 
 MOST, BINS, STEPS = 5, 40, 60
 SIZES = np.arange(1, MOST + 1)
@@ -25,10 +25,6 @@ class Alternatives(NamedTuple):
 
     logs: int = 0
     counts: int = 0
-
-
-# For as long as the sample lives, since every query of an atlas asks.
-_found: WeakKeyDictionary[Sample, Alternatives] = WeakKeyDictionary()
 
 
 def _histogram(sample: Sample) -> tuple[Floats, Floats]:
@@ -92,6 +88,5 @@ def simpler_than(sample: Sample, posterior_nonempty: Floats) -> Alternatives:
     needed = int(posterior_nonempty.argmax()) + 1
     if needed == 1:
         return Alternatives()
-    if sample not in _found:
-        _found[sample] = _compare(sample)
-    return Alternatives(*(size * (size < needed) for size in _found[sample]))
+    found = remembered(("alternatives", sample.digest), lambda: _compare(sample))
+    return Alternatives(*(size * (size < needed) for size in found))

@@ -1,32 +1,25 @@
 """Warnings about the question asked, as opposed to how well it was sampled."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
+from mixdash.families.normal import Normal
 from mixdash.posterior.checks.alternatives import simpler_than
-from mixdash.present.result import Result
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, warned
+from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 
 def ties_matter(sample: Sample, settings: Settings) -> bool:
-    """Whether a component on one repeated value would be narrower than half the step between values.
-
-    The likelihood of exact values then rewards it for a sharpness that only the rounding made.
-    """
-    if settings.rounding:
-        return False
-    values, counts, half = sample.recording.ties
-    rate = settings.delta + settings.tau * counts / (settings.tau + counts) * (values - settings.mu) ** 2 / 2
-    return bool((np.sqrt(rate / (settings.gamma + counts / 2)) < half).any())
+    return (
+        settings.family == "normal"
+        and not settings.rounding
+        and Normal.of(sample, settings).ties_matter(sample)
+    )
 
 
 def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = None) -> list[str]:
-    found = list(sample.warnings)
+    found = []
     if ties_matter(sample, settings):
         found.append(
             f"The values look {rounded_words(sample.recording.rounding)}, and under this prior tied values "
@@ -48,7 +41,6 @@ def _suggestions(sample: Sample, posterior_nonempty: Floats) -> list[str]:
     ] * bool(counts)
 
 
-def with_cautions(result: Result, sample: Sample) -> Result:
-    warnings = result.warnings + cautions(sample, result.settings, result.posterior_k)
-    warnings += _suggestions(sample, result.posterior_nonempty)
-    return replace(result, warnings=list(dict.fromkeys(warnings)))
+def with_cautions(result: Estimate, sample: Sample) -> Estimate:
+    hints = _suggestions(sample, result.posterior_nonempty) if result.settings.family == "normal" else []
+    return warned(result, cautions(sample, result.settings, result.posterior_k) + hints)

@@ -1,22 +1,16 @@
 """Whether the sampling can be trusted: traces, effective sample sizes and agreement."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mixdash.data.sample import Sample
-from mixdash.families.normal import SIZE, SS
+from mixdash.families.blocks import SIZE, SS
+from mixdash.mixing.counts import Posterior
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.priors import log_prior_k
-from mixdash.posterior.fit import doubts_about, sampled
-from mixdash.present.result import Result
+from mixdash.posterior.draws import Draws
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.work import Work
-from mixdash.settings import Settings
-
-LARGEST_R_HAT = 1.05
-LARGEST_GAP = 4.0  # standard errors, between two methods at any k
+from mixdash.samplers.ensemble import Acceptance
+from mixdash.samplers.run import LARGEST_R_HAT
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +21,8 @@ class Diagnosis:
     trace: Ints  # [chain, draw]: h, as sampled, so with unlikely values raised
     by_chain: Floats  # [chain, h - 1]: each chain's own posterior of h
     measures: dict[str, tuple[float, float]]  # (R-hat, effective sample size); NaN for what never varied
+    posterior: Posterior
+    moves: Acceptance
     trusted: bool
     verdict: str
 
@@ -43,9 +39,8 @@ def _measure(values: Floats) -> tuple[float, float]:
         )
 
 
-def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
-    run = sampled(sample, settings, work)
-    draws = run.record.partitions
+def diagnose(sampled: Draws) -> Diagnosis:
+    run, settings, draws = sampled.run, sampled.settings, sampled.partitions
     watched = {
         "Non-empty components": draws.h,
         "Size of the largest component": np.maximum.reduceat(draws.blocks[:, SIZE], draws.first),
@@ -54,8 +49,8 @@ def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
     measures = {
         name: _measure(values.reshape(-1, CHAINS).T.astype(float)) for name, values in watched.items()
     }
-    by_chain = run.quarters.sum(axis=0) * run.weights(log_prior_k(settings.prior, settings.kmax))
-    doubts = doubts_about(run, settings)
+    by_chain = run.quarters.sum(axis=0) * run.weights(settings.log_prior)
+    doubts = sampled.doubts
     if not doubts and (
         stuck := [name.lower() for name, (r_hat, _) in measures.items() if r_hat > LARGEST_R_HAT]
     ):
@@ -69,28 +64,12 @@ def diagnose(sample: Sample, settings: Settings, work: Work) -> Diagnosis:
     )
     trace = draws.h.reshape(-1, CHAINS).T
     return Diagnosis(
-        run.record.thin, trace, by_chain / by_chain.sum(axis=1, keepdims=True), measures, not doubts, verdict
-    )
-
-
-def gap(one: Result, other: Result) -> float:
-    """The largest difference in π(k | x), in standard errors. Differences under 0.001 count for little."""
-    error = np.sqrt(one.posterior_k_se**2 + other.posterior_k_se**2 + 0.001**2)
-    return float((np.abs(one.posterior_k - other.posterior_k) / error).max())
-
-
-def agreement(own: Result, others: Sequence[Result]) -> tuple[bool, str]:
-    """Whether other methods bear out the default one, and a sentence that says so."""
-    usable = [other for other in others if other.reliable]
-    apart = [other.settings.method for other in usable if gap(own, other) > LARGEST_GAP]
-    if apart:
-        return False, f"The default sampler and {', '.join(apart)} differ by more than their errors allow."
-    if not usable:
-        return (
-            False,
-            "None of the paper's methods reached a reliable answer here, so they neither confirm nor refute.",
-        )
-    return (
-        True,
-        f"{len(usable)} of the paper's methods reached a reliable answer, and agree with the default one.",
+        run.record.thin,
+        trace,
+        by_chain / by_chain.sum(axis=1, keepdims=True),
+        measures,
+        sampled.posterior,
+        run.ensemble.moves,
+        not doubts,
+        verdict,
     )

@@ -7,14 +7,13 @@ from scipy.special import ndtr
 
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, condense
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper, block_posterior, standard_hyper
 from mixdash.mixing.identities import mix_over_k
-from mixdash.mixing.priors import log_prior_k
+from mixdash.posterior.draws import Draws
 from mixdash.posterior.groups.mixtures import draw_mixtures
-from mixdash.posterior.predictive import typical
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.variates import resample
 from mixdash.runtime.work import generator
-from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.model import Model
 from mixdash.settings import Settings
 
 REPLICATES = 300
@@ -49,27 +48,31 @@ class FitCheck:
         )
 
 
-def _bins(sample: Sample, settings: Settings, hyper: Hyper) -> tuple[Floats, Floats]:
+def _bins(sample: Sample, settings: Settings, model: Model) -> tuple[Floats, Floats]:
     """(edges, counts), standardised. No edge cuts a cell, or the narrow bell that stands for a spike."""
     atoms = atoms_of(sample, settings.rounding)
     x, count, half = condense(atoms, int(np.clip(3 * np.cbrt(sample.n), 4, 40)))
     inner = (x[:-1] + half[:-1] + x[1:] - half[1:]) / 2
     spikes = atoms[:, sample.recording.cells(settings.rounding).of_value[sample.recording.spikes]]
-    _, _, gamma, delta = block_posterior(np.column_stack([spikes[COUNT], spikes[X], 0 * spikes[X]]), hyper)
+    _, _, gamma, delta = model.family.posterior(np.column_stack([spikes[COUNT], spikes[X], 0 * spikes[X]]))
     kept = (np.abs(inner[:, None] - spikes[X]) > 4 * np.sqrt(delta / gamma) - spikes[HALF]).all(axis=1)
     edges = np.concatenate([x[:1] - half[:1], inner[kept], x[-1:] + half[-1:]])
     return np.maximum.accumulate(edges), np.add.reduceat(count, np.flatnonzero(np.append(True, kept)))
 
 
-def check_fit(sample: Sample, settings: Settings, partitions: Partitions, weights: Floats) -> FitCheck:
+def check_fit(draws: Draws) -> FitCheck:
     """The discrepancy is the largest difference of the square roots of a count and its expectation."""
-    hyper, rng = standard_hyper(sample, settings), generator(settings.seed, 8)
-    drawn = partitions.take(typical(weights, REPLICATES))
-    log_prior = log_prior_k(settings.prior, settings.kmax)
-    mixtures = draw_mixtures(
-        drawn, hyper, mix_over_k(log_prior, sample.n, hyper.alpha, int(drawn.h.max()))[1], rng
+    sample, settings, model, rng = (
+        draws.sample,
+        draws.settings,
+        draws.run.model,
+        generator(draws.settings.seed, 8),
     )
-    edges, observed = _bins(sample, settings, hyper)
+    drawn = draws.partitions.take(resample(draws.weights, REPLICATES))
+    mixtures = draw_mixtures(
+        drawn, model, mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1], rng
+    )
+    edges, observed = _bins(sample, settings, model)
     below = np.einsum("dc,dce->de", np.exp(mixtures.log_weight), ndtr(mixtures.z(edges[1:-1])))
     chances = np.diff(np.minimum(below, 1), prepend=0, append=1).clip(min=0)
     replicated = rng.multinomial(sample.n, chances / chances.sum(axis=1, keepdims=True)).astype(float)

@@ -1,29 +1,31 @@
 """The steps from weighted partitions to `Groups`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from mixdash.data.atoms import HALF, X, atoms_of
 from mixdash.data.sample import Sample
-from mixdash.families.normal import standard_hyper
 from mixdash.mixing.identities import mix_over_k
-from mixdash.mixing.priors import log_prior_k
+from mixdash.posterior.checks.cautions import cautions
+from mixdash.posterior.draws import Draws
 from mixdash.posterior.groups.binder import co_clustering, pivot, representatives
 from mixdash.posterior.groups.chains import frequencies
-from mixdash.posterior.groups.density import band, mean_density
+from mixdash.posterior.groups.density import band, count_modes, mean_density
 from mixdash.posterior.groups.describe import describe, of_components
 from mixdash.posterior.groups.grid import Curves, first_points, refine
 from mixdash.posterior.groups.membership import match, match_claiming, membership
 from mixdash.posterior.groups.merged import gaps_of, parting
 from mixdash.posterior.groups.mixtures import BATCH, draw_mixtures, fitted_mixtures
-from mixdash.posterior.groups.modes import count_modes
 from mixdash.posterior.groups.record import Groups, along
-from mixdash.posterior.groups.resample import effective_draws, given_groups, resample, well_drawn
+from mixdash.posterior.groups.weighted import effective_draws, equally_weighted, given_groups, well_drawn
 from mixdash.posterior.predictive import predictive
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work, generator
-from mixdash.samplers.gaps import ground_of
+from mixdash.samplers.gaps import observed_of
+from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
 from mixdash.settings import Settings, number
 
@@ -49,37 +51,37 @@ def find_groups(
     With `merge` the parts are distinct groups, as many as is `likeliest`, and otherwise components.
     With `groups`, everything is conditional on that number of them.
     """
-    import pandas as pd
-
     atoms, counts = atoms_of(sample, settings.rounding), partitions.h
     if merge:
-        ground = ground_of(sample, settings.rounding)
-        gaps, counts = gaps_of(ground, partitions, settings.separation)
+        observed = observed_of(sample, settings.rounding)
+        gaps, counts = gaps_of(observed, partitions, settings.separation)
     if groups is not None:
         groups = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
         weights = given_groups(
             partitions, weights, counts, groups, "group" if merge else "non-empty component"
         )
-    hyper, rng = standard_hyper(sample, settings), generator(settings.seed, 7)
-    log_prior = log_prior_k(settings.prior, settings.kmax)
+    model, rng = Model.of(sample, settings), generator(settings.seed, 7)
+    log_prior = settings.log_prior
     _, k_given_h = mix_over_k(log_prior, sample.n, settings.alpha, int(partitions.h.max()))
     mean_k = (np.arange(1, settings.kmax + 1) @ k_given_h)[partitions.h - 1] @ weights
-    drawn = resample(partitions, weights, int(np.clip(COMPONENTS / mean_k, FEWEST_DRAWS, MOST_DRAWS)), rng)
-    mixtures = draw_mixtures(drawn, hyper, k_given_h, rng)
+    drawn = equally_weighted(
+        partitions, weights, int(np.clip(COMPONENTS / mean_k, FEWEST_DRAWS, MOST_DRAWS)), rng
+    )
+    mixtures = draw_mixtures(drawn, model, k_given_h, rng)
     work.report(0.05)
 
     few, filled = representatives(atoms, REPRESENTATIVES), mixtures.nonempty()
     if merge:
         shown = groups or (likeliest if likeliest in counts else int(np.bincount(counts, weights).argmax()))
-        parts = parting(ground, atoms, gaps[counts == shown], shown)
-        draws = parts.draws(drawn, filled, gaps_of(ground, drawn, settings.separation)[0], sample.n, rng)
+        parts = parting(observed, atoms, gaps[counts == shown], shown)
+        draws = parts.draws(drawn, filled, gaps_of(observed, drawn, settings.separation)[0], sample.n, rng)
         together, together_se = co_clustering(filled, few, parts.allocation)
         shares, landmarks = partial(parts.membership, filled), np.append(few[X], parts.spike_atoms)
     else:
         # A value that joined an empty component would make one part more than was asked for.
         hosts = filled if groups else mixtures
         together, together_se = co_clustering(hosts, few)
-        centre, sd = pivot(fitted_mixtures(drawn, hyper), few, together, groups)
+        centre, sd = pivot(fitted_mixtures(drawn, model), few, together, groups)
         part = match(hosts, centre, sd)[0] if groups else match_claiming(hosts, centre, sd, atoms, few)
         draws = [of_components(filled, part == own) for own in range(part.max() + 1)]
         shares, landmarks = partial(membership, hosts, part), few[X]
@@ -87,7 +89,7 @@ def find_groups(
     order = np.argsort(columns["centre"], kind="stable")
     work.report(0.25)
 
-    density = predictive(drawn, sample.n, hyper, k_given_h)
+    density = predictive(drawn, sample.n, model, k_given_h)
 
     def evaluate(x: Floats) -> Curves:
         work.report(0.3)
@@ -162,3 +164,18 @@ def _warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int,
             "are nowhere the likeliest. Ask for fewer."
         )
     return warnings
+
+
+def groups_of(draws: Draws, count: int | None, merge: bool, work: Work) -> Groups:
+    sample, settings = draws.sample, draws.settings
+    found = find_groups(
+        sample,
+        settings,
+        draws.partitions,
+        draws.weights,
+        work,
+        groups=count,
+        merge=merge,
+        likeliest=draws.groups.mode,
+    )
+    return replace(found, warnings=draws.doubts + found.warnings + cautions(sample, settings))

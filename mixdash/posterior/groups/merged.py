@@ -6,12 +6,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from mixdash.data.atoms import X
-from mixdash.families.normal import LOG_2PI, SIZE
+from mixdash.families.blocks import SIZE
+from mixdash.families.normal import LOG_2PI
 from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.describe import GroupDraws
-from mixdash.posterior.groups.mixtures import Mixtures, padded, relative
+from mixdash.posterior.groups.mixtures import Mixtures, relative
 from mixdash.runtime.arrays import Bools, Floats, Ints
-from mixdash.samplers.gaps import FEWEST, Ground, count_groups, find_gaps
+from mixdash.samplers.gaps import FEWEST, Observed, count_groups, find_gaps
 from mixdash.samplers.partitions import Partitions
 
 MAIN = 0.25  # of the density at a group's median, for a component to be one of its own
@@ -65,7 +66,7 @@ class Parting:
         whole = own.any(axis=2, keepdims=True)
         mass = np.where(whole, own, np.diff(ndtr(z)))
         first, second = (np.where(whole, 0, -np.diff(part)) for part in (bell, z * bell))
-        size, terms = padded(drawn, own.shape[1])[..., SIZE], relative(mixtures.log_terms(self.spikes[:, 0]))
+        size, terms = drawn.padded(own.shape[1])[..., SIZE], relative(mixtures.log_terms(self.spikes[:, 0]))
         left = np.maximum(size - terms / terms.sum(axis=1, keepdims=True) @ self.spikes[:, 1], 1e-9 * size)
         weight = np.exp(mixtures.log_weight) * left / np.maximum(size, 1)
         large = weight * (left >= FEWEST)
@@ -94,24 +95,24 @@ class Parting:
         ]
 
 
-def gaps_of(ground: Ground, partitions: Partitions, separation: float) -> tuple[Floats, Ints]:
+def gaps_of(observed: Observed, partitions: Partitions, separation: float) -> tuple[Floats, Ints]:
     """Each partition's gaps that part groups, as places, deepest first and then NaN; and its groups."""
-    depths, places = find_gaps(ground, partitions.blocks, partitions.h)
-    groups = count_groups(ground.fewest_groups, depths, partitions.h, separation)
+    depths, places = find_gaps(observed, partitions.blocks, partitions.h)
+    groups = count_groups(observed.fewest_groups, depths, partitions.h, separation)
     return np.where(depths > separation, places, np.nan), groups
 
 
-def parting(ground: Ground, atoms: Floats, gaps: Floats, groups: int) -> Parting:
+def parting(observed: Observed, atoms: Floats, gaps: Floats, groups: int) -> Parting:
     """From the `gaps` of draws with that many groups, those of the most central draw."""
-    spikes = ground.spikes[np.argsort(-ground.spikes[:, 1], kind="stable")]
-    if ground.below[-1] < FEWEST <= spikes[:, 1].sum():  # all are spikes, and any stray joins the nearest
+    spikes = observed.spikes[np.argsort(-observed.spikes[:, 1], kind="stable")]
+    if observed.below[-1] < FEWEST <= spikes[:, 1].sum():  # all are spikes, and any stray joins the nearest
         places = np.sort(spikes[:groups, 0])
         return Parting((places[:-1] + places[1:]) / 2, places, spikes[:0], np.zeros(0))
-    spikes, centres = spikes[: groups - 1], (ground.low + ground.high) / 2
+    spikes, centres = spikes[: groups - 1], (observed.low + observed.high) / 2
     cuts = np.sort(gaps[:, : groups - 1 - len(spikes)])
-    ranks = ground.below[np.searchsorted(centres, cuts)]
+    ranks = observed.below[np.searchsorted(centres, cuts)]
     central = np.abs(ranks - np.median(ranks, axis=0)).sum(axis=1).argmin()
-    ends = np.concatenate([[0], ranks[central], ground.below[-1:]])
-    medians = centres[np.searchsorted(ground.below[1:], (ends[:-1] + ends[1:]) / 2)]
+    ends = np.concatenate([[0], ranks[central], observed.below[-1:]])
+    medians = centres[np.searchsorted(observed.below[1:], (ends[:-1] + ends[1:]) / 2)]
     nearest = np.abs(atoms[X] - spikes[:, :1]).argmin(axis=1)
     return Parting(cuts[central], medians, spikes, atoms[X, nearest])

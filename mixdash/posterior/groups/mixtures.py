@@ -1,15 +1,18 @@
 """Posterior draws of the whole mixture: k, and each component's weight, centre and spread."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from scipy.special import log_ndtr
 
-from mixdash.families.normal import LOG_2PI, SIZE, Hyper, block_posterior
+from mixdash.families.blocks import SIZE
+from mixdash.families.family import drawn_from
+from mixdash.families.intervals import log_interval
+from mixdash.families.normal import LOG_2PI
 from mixdash.mixing.identities import log_sum
 from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.variates import log_gammas
+from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
 
 BATCH = 100_000  # numbers in a working array: it stays in the processor's cache
@@ -69,6 +72,7 @@ class Mixtures:
         """[draw, component, point]: the probability that a value within `half` of x came from each."""
         if half.any():
             terms = self.log_weight[..., None] + log_interval(self.z(x), half / self.sd[..., None])
+            terms -= np.log(self.sd)[..., None]
         else:
             terms = self.log_terms(x)
         shares = relative(terms)
@@ -82,19 +86,8 @@ def relative(log_terms: Floats) -> Floats:
     return np.exp(np.maximum(log_terms, UNDERFLOW, out=log_terms), out=log_terms)
 
 
-def log_interval(z: Floats, half: Floats) -> Floats:
-    """log(Φ(z + half) - Φ(z - half)), which stays finite far out in either tail."""
-    z = np.abs(z)
-    near = log_ndtr(half - z)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        wide = near + np.log(-np.expm1(log_ndtr(-half - z) - near))
-    # The difference cancels where the interval is tiny beside 1 or z; the density times its width serves.
-    narrow = np.log(2 * half) - 0.5 * (z * z + LOG_2PI)
-    return np.where(half > 1e-6 + 1e-12 * z, wide, narrow)
-
-
 def draw_mixtures(
-    partitions: Partitions, hyper: Hyper, k_given_h: Floats, rng: np.random.Generator
+    partitions: Partitions, model: Model, k_given_h: Floats, rng: np.random.Generator
 ) -> Mixtures:
     """One mixture for each partition.
 
@@ -104,32 +97,18 @@ def draw_mixtures(
     h = partitions.h
     below = np.cumsum(k_given_h, axis=0)[:, h - 1]
     k = 1 + (below <= rng.random(len(h)) * below[-1]).sum(axis=0)
-    column, blocks = np.arange(k.max()), padded(partitions, k.max())
-
-    mean, tau, gamma, delta = block_posterior(blocks, hyper)
-    # A tiny gamma gives an empty component a spread beyond any float; 1e100 is as flat.
-    sd = np.exp(np.minimum(0.5 * (np.log(delta) - _log_gamma(gamma, rng)), math.log(1e100)))
-    centre = rng.normal(mean, sd / np.sqrt(tau))
-    log_weight = np.where(column < k[:, None], _log_gamma(hyper.alpha + blocks[..., SIZE], rng), -np.inf)
-    return Mixtures(log_weight - log_sum(log_weight, keepdims=True), centre, sd, k, h, partitions.chain)
+    column, blocks = np.arange(k.max()), partitions.padded(k.max())
+    centre, variance = drawn_from(model.family, blocks, rng)
+    log_weight = np.where(column < k[:, None], log_gammas(model.alpha + blocks[..., SIZE], rng), -np.inf)
+    return Mixtures(
+        log_weight - log_sum(log_weight, keepdims=True), centre, np.sqrt(variance), k, h, partitions.chain
+    )
 
 
-def fitted_mixtures(partitions: Partitions, hyper: Hyper) -> Mixtures:
+def fitted_mixtures(partitions: Partitions, model: Model) -> Mixtures:
     """Each partition's blocks at their posterior mean weight, centre and precision, with nothing drawn."""
     h = partitions.h
-    blocks = padded(partitions, h.max())
-    mean, _, gamma, delta = block_posterior(blocks, hyper)
-    log_weight = np.log(hyper.alpha + blocks[..., SIZE])
+    blocks = partitions.padded(h.max())
+    mean, _, gamma, delta = model.family.posterior(blocks)
+    log_weight = np.log(model.alpha + blocks[..., SIZE])
     return Mixtures(log_weight, mean, np.sqrt(delta / gamma), h, h, partitions.chain).nonempty()
-
-
-def padded(partitions: Partitions, columns: int) -> Floats:
-    """[partition, block, (m, mean, ss)], filled up with empty blocks."""
-    blocks = np.zeros((len(partitions), columns, 3))
-    blocks[np.arange(columns) < partitions.h[:, None]] = partitions.blocks
-    return blocks
-
-
-def _log_gamma(shape: Floats, rng: np.random.Generator) -> Floats:
-    """Logs of Gamma(shape) draws, as Gamma(shape + 1) U^(1/shape), which a tiny shape cannot underflow."""
-    return np.log(rng.standard_gamma(shape + 1)) - rng.standard_exponential(shape.shape) / shape

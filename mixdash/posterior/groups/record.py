@@ -1,15 +1,13 @@
 """The groups in one data set."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.settings import Settings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,24 +30,22 @@ class Groups:
 
     settings: Settings
     merged: bool = False
-    table: "pd.DataFrame"
+    table: pd.DataFrame
     labels: Ints
-    density: "pd.DataFrame"
-    membership: "pd.DataFrame"
-    membership_se: "pd.DataFrame"
-    co_clustering: "pd.DataFrame"
-    co_clustering_se: "pd.DataFrame"
-    modes: "pd.DataFrame"
+    density: pd.DataFrame
+    membership: pd.DataFrame
+    membership_se: pd.DataFrame
+    co_clustering: pd.DataFrame
+    co_clustering_se: pd.DataFrame
+    modes: pd.DataFrame
     warnings: list[str]
     _values: Floats
     _positions: Floats  # of each observation, counted in grid points
 
-    def observations(self, rows: slice = slice(None)) -> "pd.DataFrame":
+    def observations(self, rows: slice = slice(None)) -> pd.DataFrame:
         """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
         its error, and `p_1`, `p_2`, ..., the probability of each group.
         """
-        import pandas as pd
-
         positions, labels = self._positions[rows], self.labels[rows]
         each = along(self.membership.to_numpy(), positions)
         own = np.arange(len(labels)), labels - 1

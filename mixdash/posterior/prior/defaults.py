@@ -5,11 +5,11 @@ from typing import Any
 
 from mixdash.data.recording import Rounding, rounded_words
 from mixdash.data.sample import Sample
-from mixdash.families.normal import standard_hyper
-from mixdash.posterior.checks.cautions import ties_matter
+from mixdash.families.normal import Normal
 from mixdash.posterior.prior.rule import Suggestion, round_mean, suggest
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
+from mixdash.samplers.model import Model
 from mixdash.settings import DEFAULTS, Settings, checked
 
 ROOM = 4.0  # ties matter if they would at a delta this much smaller, as a sensitivity analysis goes there
@@ -52,7 +52,7 @@ def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Round
     gamma = chosen.get("gamma", DEFAULTS["gamma"])
 
     def matter(delta: float) -> bool:
-        return ties_matter(sample, Settings(mu=sample.mean, tau=1e-20, gamma=gamma, delta=delta / ROOM))
+        return Normal(0.0, 1e-20, gamma, delta / sample.sd**2 / ROOM).ties_matter(sample)
 
     if not len(sample.recording.ties[0]) or not (
         matter(gamma * sample.sd**2) or matter(_rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work).delta)
@@ -82,5 +82,5 @@ def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings
         chosen, warnings = {"tau": rule.tau, "delta": rule.delta} | chosen, warnings + rule.warnings
     chosen.setdefault("mu", round_mean(sample))
     settings = Settings(**chosen)
-    standard_hyper(sample, settings)
+    Model.of(sample, settings)
     return settings, warnings

@@ -8,14 +8,14 @@ import numpy as np
 from scipy.special import gammainccinv
 
 from mixdash.data.sample import MAX_VALUES
-from mixdash.mixing.priors import log_prior_k
+from mixdash.families.family import drawn_from
+from mixdash.families.normal import Normal
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import generator
 from mixdash.settings import Settings, checked, number
 
 MOST_DATA_SETS = 100_000
 MOST_VALUES_IN_ALL = 20 * MAX_VALUES
-WIDEST = 1e140  # a tiny gamma draws spreads beyond any float; they are held here, so values stay finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +59,10 @@ def simulate(settings: Settings, n: int, count: int, seed: int) -> list[Simulate
 
 def _data_set(settings: Settings, n: int, rng: np.random.Generator) -> Simulated:
     """k ~ π(k), weights ~ Dirichlet(alpha), r ~ Gamma(gamma, delta) and centres ~ N(mu, 1 / (tau r))."""
-    k = int(rng.choice(settings.kmax, p=np.exp(log_prior_k(settings.prior, settings.kmax)))) + 1
+    k = int(rng.choice(settings.kmax, p=np.exp(settings.log_prior))) + 1
     component = rng.choice(k, n, p=rng.dirichlet(np.full(k, settings.alpha)))
-    with np.errstate(divide="ignore", over="ignore"):
-        sd = np.minimum(np.sqrt(settings.delta / rng.standard_gamma(settings.gamma, k)), WIDEST)
-    centre = rng.normal(settings.mu, sd / math.sqrt(settings.tau))
-    values = rng.normal(centre[component], sd[component])
+    centre, variance = drawn_from(Normal(0.0, settings.tau, settings.gamma, 1.0), np.zeros((k, 3)), rng)
+    values = settings.mu + math.sqrt(settings.delta) * rng.normal(
+        centre[component], np.sqrt(variance[component])
+    )
     return Simulated(values, component + 1, k, len(np.unique(component)))

@@ -6,23 +6,17 @@ group, and then level off. The rule takes the median of the draws from that k on
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, HALF, X, atoms_of
+from mixdash.data.atoms import COUNT, HALF, X, atoms_of, spread_out
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work, generator
-from mixdash.samplers.normal.hyperprior import (
-    SMALLEST,
-    Chains,
-    Hyperprior,
-    best_starts,
-    run_chains,
-    spread_out,
-)
+from mixdash.samplers.normal.hyperprior import SMALLEST, Hyperprior, best_starts, run_chains
 from mixdash.settings import checked, number
 
 MOST_VALUES = 400
@@ -112,7 +106,8 @@ def suggest(
     step = 0.0 if rounding else _step_between_ties(atoms[X], chosen)
     prior = _hyperprior(alpha, (centre - sample.mean) / sample.sd, gamma, step)
 
-    log_draws = _draw(atoms[X, chosen], atoms[HALF, chosen], prior, seed, work)
+    distinct, count = np.unique(chosen, return_counts=True)
+    log_draws = _draw(np.array([atoms[X, distinct], count, atoms[HALF, distinct]]), prior, seed, work)
     log_draws[1] += 2 * math.log(sample.sd)
     log_draws.sort()
     quantiles = np.exp(np.quantile(log_draws.reshape(*log_draws.shape[:2], -1), Suggestion.LEVELS, axis=2))
@@ -194,19 +189,17 @@ def _data_warnings(sample: Sample, tau: float, gamma: float, delta: float, step:
     return ()
 
 
-def _draw(x: Floats, half: Floats, prior: Hyperprior, seed: int, work: Work) -> Floats:
+def _draw(atoms: Floats, prior: Hyperprior, seed: int, work: Work) -> Floats:
     """[(log tau, log delta), k, chain, sweep], on the standardised scale."""
-    n = len(x)
-    starts, plain_groups = best_starts(spread_out(x, half), prior, min(n + 2, LARGEST_K))
+    n = int(atoms[COUNT].sum())
+    starts, plain_groups = best_starts(spread_out(atoms), prior, min(n + 2, LARGEST_K))
     starts = starts[: max(USUAL_K, plain_groups + SPARE_K)]
     # In the units of EFFORT, a component's own draws cost about 60, and a value's 4, or 20 if rounded.
-    cost = sum(k * (n + 60) + n * (20 if half.any() else 4) for k in range(1, len(starts) + 1))
+    cost = sum(k * (n + 60) + n * (20 if atoms[HALF].any() else 4) for k in range(1, len(starts) + 1))
     sweeps = int(np.clip(EFFORT / (CHAINS_PER_K * cost), 150, 3000))
-    tasks = [
-        Chains(x, half, prior, k, start, CHAINS_PER_K, sweeps // 5, sweeps - sweeps // 5, seed)
-        for k, start in enumerate(starts, 1)
-    ]
-    draws = np.array(work.map(run_chains, tasks))
+    draws = np.array(
+        work.map(partial(run_chains, atoms, prior, CHAINS_PER_K, sweeps, seed), enumerate(starts, 1))
+    )
     work.report(1.0)
     return np.ascontiguousarray(np.moveaxis(draws, -1, 0))
 

@@ -4,9 +4,11 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from mixdash.families import FAMILIES
 from mixdash.mixing.errors import Count
-from mixdash.posterior.atlas.growth import Survey, in_batches, scaled
+from mixdash.posterior.atlas.growth import GrowingAtlas, in_batches, scaled
 from mixdash.posterior.atlas.pool import Pool
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
@@ -31,8 +33,7 @@ class Point:
     reliable: bool
 
 
-def _points(task: tuple[Pool, Sequence[Settings]]) -> list[Point]:
-    pool, places = task
+def _points(pool: Pool, places: Sequence[Settings]) -> list[Point]:
     return [
         Point(
             Count(a.posterior.k_rows, a.posterior.k_se),
@@ -46,8 +47,7 @@ def _points(task: tuple[Pool, Sequence[Settings]]) -> list[Point]:
 
 
 def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
-    tasks = [(pool, some) for some in in_batches(places)]
-    return list(itertools.chain.from_iterable(work.map(_points, tasks)))
+    return list(itertools.chain(*work.map(partial(_points, pool), in_batches(places))))
 
 
 def places_over(names: Sequence[str], stride: int) -> list[Place]:
@@ -59,14 +59,15 @@ def places_over(names: Sequence[str], stride: int) -> list[Place]:
 class Box:
     """Each setting moves by up to `factor`; for separation, its odds do, and mu by the data's sd."""
 
-    def __init__(self, survey: Survey, centre: Settings, factor: float) -> None:
-        self.survey, self.centre, self.factor = survey, centre, checked_factor(factor)
+    def __init__(self, atlas: GrowingAtlas, centre: Settings, factor: float) -> None:
+        self.atlas, self.centre, self.factor = atlas, centre, checked_factor(factor)
+        self.moved = tuple(name for name in MOVED if name in centre.hyperparameters)
         self.seen: dict[Place, Point] = {}
         self._pool: Pool | None = None
 
     def value(self, name: str, step: float) -> float:
-        if name == "mu":
-            return self.centre.mu + self.survey.pool.sample.sd * step / STEPS
+        if name in FAMILIES[self.centre.family].LOCATIONS:
+            return self.centre[name] + self.atlas.pool.sample.sd * step / STEPS
         if name == "separation" and step:
             raised = self.centre.separation * self.factor ** (step / STEPS)
             return raised / (raised + (1 - self.centre.separation))
@@ -78,15 +79,15 @@ class Box:
         steps = zip(AXES, place, strict=True)
         return self.centre.replace(**{name: self.value(name, step) for name, step in steps if step})
 
-    def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work, deadline: float) -> None:
+    def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work) -> None:
         """Sample where the atlas is weak: among a few `probes` first, then among the `places` to be asked."""
         rounds = 3 + math.ceil(2 * math.log(self.factor))
-        self.survey.cover(probes, work.part(0, 0.8), deadline, rounds, margin=0.8)
-        self.survey.cover([self.settings(place) for place in places], work.part(0.8, 1), deadline, rounds=2)
+        self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.8)
+        self.atlas.cover([self.settings(place) for place in places], work.part(0.8, 1), rounds=2)
 
     def at(self, places: Sequence[Place], work: Work) -> list[Point]:
         """All from the atlas as it stood at the first call, so that its noise is the same throughout."""
-        self._pool = self._pool or self.survey.pool
+        self._pool = self._pool or self.atlas.pool
         new = [place for place in dict.fromkeys(places) if place not in self.seen]
         self.seen.update(
             zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixdash.mixing.errors import jackknife
-from mixdash.posterior.atlas.growth import Survey
-from mixdash.posterior.fit import deadline_of
+from mixdash.posterior.atlas.growth import GrowingAtlas
 from mixdash.posterior.sensitivity.box import AXES, STEPS, Box, places_over
 from mixdash.runtime.arrays import Bools, Floats
 from mixdash.runtime.work import Work
@@ -52,14 +51,14 @@ class Surface:
         )
 
 
-def surface(survey: Survey, settings: Settings, across: str, up: str, factor: float, work: Work) -> Surface:
+def surface(
+    atlas: GrowingAtlas, settings: Settings, across: str, up: str, factor: float, work: Work
+) -> Surface:
     if across == up or not {across, up} <= set(AXES):
         raise ValueError(f"A map needs two different settings out of {', '.join(AXES)}.")
-    box = Box(survey, settings, factor)
+    box = Box(atlas, settings, factor)
     probes, cells = places_over([up, across], 4), places_over([up, across], STRIDE)
-    box.cover(
-        [box.settings(probe) for probe in probes], cells, work.part(0, 0.9), deadline_of(settings, work)
-    )
+    box.cover([box.settings(probe) for probe in probes], cells, work.part(0, 0.9))
     points = box.at(cells, work)
     steps = range(-STEPS, STEPS + 1, STRIDE)
     shape = len(steps), len(steps)

@@ -1,16 +1,14 @@
 """What a sensitivity analysis found, and its tables."""
 
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mixdash.mixing.errors import with_error
-from mixdash.present.result import WORTH_SHOWING, plain
+import pandas as pd
+
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, with_error
+from mixdash.samplers.estimate import WORTH_SHOWING, plain
 from mixdash.settings import Settings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 RANGES = {"own": "Your prior", "lower": "Lowest", "upper": "Highest", "averaged": "Averaged"}
 
@@ -47,8 +45,8 @@ class Robustness:
     verdict: str
     reliable: bool
     warnings: list[str]
-    curves: "pd.DataFrame"
-    priors: "pd.DataFrame"
+    curves: pd.DataFrame
+    priors: pd.DataFrame
     posterior_groups: Floats
     posterior_groups_se: Floats
     groups_lower: Floats
@@ -65,10 +63,8 @@ class Robustness:
         """All but the two tables, as JSON's types: what `mixdash robustness --json` prints."""
         return {name: plain(value) for name, value in vars(self).items() if name not in ("curves", "priors")}
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """The arrays, with one row for each k, which for the groups is their number."""
-        import pandas as pd
-
         arrays = {own.name: getattr(self, own.name) for own in fields(self) if own.type is Floats}
         return pd.DataFrame(arrays, index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"))
 
@@ -83,16 +79,14 @@ def attribute(part: str, groups: bool) -> str:
     return "groups_" * groups + part
 
 
-def ranges_of(found: Robustness, groups: bool) -> "pd.DataFrame":
+def ranges_of(found: Robustness, groups: bool) -> pd.DataFrame:
     """One count's arrays, in the order of RANGES, each followed by its error."""
     parts = [name + suffix for name in RANGES for suffix in ("", "_se")]
     return found.to_frame()[[attribute(part, groups) for part in parts]].set_axis(parts, axis=1)
 
 
-def range_table(found: Robustness, groups: bool = False) -> "pd.DataFrame":
+def range_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
     """The ranges as text, with no digits beyond the errors."""
-    import pandas as pd
-
     frame = ranges_of(found, groups)
     frame = frame[frame["upper"] >= 10 * WORTH_SHOWING]
     columns = {
@@ -101,9 +95,8 @@ def range_table(found: Robustness, groups: bool = False) -> "pd.DataFrame":
     return pd.DataFrame({"Groups" if groups else "k": frame.index} | columns)
 
 
-def settings_table(found: Robustness, groups: bool = False) -> "pd.DataFrame":
+def settings_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
     """The ranking and the tipping points, as text."""
-    import pandas as pd
 
     def tips(tip: dict[str, Any] | None) -> str:
         if not tip:

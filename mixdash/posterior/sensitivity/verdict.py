@@ -8,7 +8,7 @@ import numpy as np
 from mixdash.mixing.errors import Count
 from mixdash.posterior.sensitivity.box import CENTRE, MOVED, STEPS, Box, Point
 from mixdash.posterior.sensitivity.lines import CLEAR
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, listed
 
 Influence = dict[str, dict[str, Any]]
 
@@ -35,7 +35,7 @@ def _leading(centre: Count, others: Sequence[Count], noun: str) -> str:
 def _cause(influence: Influence, noun: str) -> str:
     (first, top), (second, next_) = [item for item in influence.items() if item[0] in MOVED][:2]
     if not top["clear"] or top["moved"] < 0.02:
-        return f"none of the three moves the {noun} much"
+        return f"none of {'the three' if 'delta' in influence else 'them'} moves the {noun} much"
     if top["moved"] - next_["moved"] < 2 * np.hypot(top["moved_se"], next_["moved_se"]):
         return f"{first} and {second} move the {noun} most"
     return f"{first} moves the {noun} most"
@@ -61,7 +61,7 @@ def verdict(
     unsure = f" ({len(priors) - len(sound)} of them only roughly)" * (len(sound) < len(priors))
     return (
         f"{'Most likely' if reliable else 'Provisionally'} {both(inside)} at the {len(inside)} priors tried "
-        f"with alpha, tau and delta within a factor of {box.factor:g} of yours; {causes}. "
+        f"with {listed(box.moved)} within a factor of {box.factor:g} of yours; {causes}. "
         f"Over your prior on k and {len(priors)} others{unsure}: {both(priors)}. "
         f"At separations from {low:.2g} to {high:.2g}: "
         f"{_leading(centre.groups, [point.groups for point in separations], 'distinct group')}."

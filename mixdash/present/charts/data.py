@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mixdash.data.reader.reading import Reading
 from mixdash.data.sample import Sample
 from mixdash.present.charts import theme
 from mixdash.present.charts.theme import NEUTRAL, PINNED, POSTERIOR, PRIOR, Chart, Trace
@@ -62,11 +63,11 @@ def fitted_line(x: Floats, density: Floats, pinned: bool = False) -> Trace:
     )
 
 
-def over_data(sample: Sample, traces: list[Trace], ceiling: float = 0.0, height: int = 320) -> Chart:
+def over_data(data: Reading, traces: list[Trace], ceiling: float = 0.0, height: int = 320) -> Chart:
     """`traces` in front of the histogram. The y axis reaches at least `ceiling`."""
-    bins, (low, high) = histogram(sample), span(sample)
-    outside = sample.n - int(np.diff(np.searchsorted(sample.sorted, [low, high]))[0])
-    title = theme.literal(sample.label[:80]) + f" ({outside:,} far out, not shown)" * bool(outside)
+    bins, (low, high) = histogram(data.sample), span(data.sample)
+    outside = data.sample.n - int(np.diff(np.searchsorted(data.sample.sorted, [low, high]))[0])
+    title = theme.literal(data.label[:80]) + f" ({outside:,} far out, not shown)" * bool(outside)
     y = theme.axis("Density", range=[0, max(1.15 * max(bins["y"]), ceiling)])
     return theme.chart(
         [bins, *traces],
@@ -78,18 +79,18 @@ def over_data(sample: Sample, traces: list[Trace], ceiling: float = 0.0, height:
 
 
 def against_replicates(
-    sample: Sample, edges: Floats, observed: Floats, usual: Floats, worst: int | None
+    data: Reading, edges: Floats, observed: Floats, usual: Floats, worst: int | None
 ) -> Chart:
     """Counts in uneven bins, as densities, and the range `usual` in replicates. The `worst` stands out."""
-    low, high = span(sample)
+    low, high = span(data.sample)
     width, shown = np.diff(edges), np.diff(edges.clip(low, high))
     middle, scale = (
         edges[:-1].clip(low, high) + shown / 2,
-        1 / (sample.n * np.where(width > 0, width, np.inf)),
+        1 / (data.sample.n * np.where(width > 0, width, np.inf)),
     )
     colours = [theme.kind(1) if at == worst else theme.faded(NEUTRAL, 0.45) for at in range(len(width))]
     counts = {"x": theme.listed(middle), "customdata": np.vstack([observed, usual]).T.tolist()}
-    data = counts | {
+    bars = counts | {
         "type": "bar",
         "name": "Your data",
         "y": theme.listed(observed * scale),
@@ -100,13 +101,13 @@ def against_replicates(
     }
     steps = np.repeat(usual * scale, 2, axis=1)
     band = theme.band(np.repeat(edges, 2)[1:-1], steps[0], steps[1], "95% of simulated data sets", POSTERIOR)
-    across = theme.axis(theme.literal(sample.label[:80]), range=[low, high], showgrid=False)
+    across = theme.axis(theme.literal(data.label[:80]), range=[low, high], showgrid=False)
     return theme.chart(
-        [data, band | {"fillcolor": theme.faded(POSTERIOR, 0.35)}], across, theme.axis("Density")
+        [bars, band | {"fillcolor": theme.faded(POSTERIOR, 0.35)}], across, theme.axis("Density")
     )
 
 
-def membership(sample: Sample, x: Floats, probabilities: Floats, noun: str) -> Chart:
+def membership(data: Reading, x: Floats, probabilities: Floats, noun: str) -> Chart:
     """The probability of each group or component along the axis, stacked to 1."""
     traces = [
         theme.line(
@@ -120,12 +121,12 @@ def membership(sample: Sample, x: Floats, probabilities: Floats, noun: str) -> C
         )
         for g, p in enumerate(probabilities.T)
     ]
-    if sample.n <= RUG:
+    if data.sample.n <= RUG:
         ticks = {"symbol": "line-ns", "size": 9, "line": {"color": NEUTRAL, "width": 1}}
         traces.append(
             theme.dots(
-                sample.sorted,
-                np.full(sample.n, -0.04),
+                data.sample.sorted,
+                np.full(data.sample.n, -0.04),
                 "Data",
                 NEUTRAL,
                 mode="markers",
@@ -134,7 +135,7 @@ def membership(sample: Sample, x: Floats, probabilities: Floats, noun: str) -> C
                 hoverinfo="skip",
             )
         )
-    across = theme.axis(theme.literal(sample.label[:80]), range=list(span(sample)), showgrid=False)
+    across = theme.axis(theme.literal(data.label[:80]), range=list(span(data.sample)), showgrid=False)
     return theme.chart(
         traces,
         across,
@@ -144,7 +145,7 @@ def membership(sample: Sample, x: Floats, probabilities: Floats, noun: str) -> C
     )
 
 
-def co_clustering(sample: Sample, values: Floats, together: Floats, se: Floats) -> Chart:
+def co_clustering(data: Reading, values: Floats, together: Floats, se: Floats) -> Chart:
     """By rank rather than by value, so that every observation gets the same room."""
     ticks = np.unique(np.linspace(0, len(values) - 1, 6).astype(int))
     labels = {
@@ -162,13 +163,13 @@ def co_clustering(sample: Sample, values: Floats, together: Floats, se: Floats) 
         "colorbar": {"thickness": 12, "outlinewidth": 0},
         "hovertemplate": "together: %{z:.2f} ± %{customdata:.2f}<extra></extra>",
     }
-    title = f"{theme.literal(sample.label[:60])}, in order"
+    title = f"{theme.literal(data.label[:60])}, in order"
     return theme.chart([cells], theme.axis(title, **labels), theme.axis(title, **labels), 360)
 
 
-def strips(sample: Sample, drawn: dict[str, Floats]) -> Chart:
+def strips(data: Reading, drawn: dict[str, Floats]) -> Chart:
     """Data sets drawn from the prior, one to a row, under the real one."""
-    real = sample.sorted[np.linspace(0, sample.n - 1, min(sample.n, RUG)).astype(int)]
+    real = data.sample.sorted[np.linspace(0, data.sample.n - 1, min(data.sample.n, RUG)).astype(int)]
     traces = []
     for row, (name, values) in enumerate({"Your data": real, **drawn}.items()):
         ticks = {
@@ -184,4 +185,4 @@ def strips(sample: Sample, drawn: dict[str, Floats]) -> Chart:
     rows = theme.axis(
         tickvals=list(range(len(traces))), ticktext=[trace["name"] for trace in traces], autorange="reversed"
     )
-    return theme.chart(traces, theme.axis(theme.literal(sample.label[:80])), rows, showlegend=False)
+    return theme.chart(traces, theme.axis(theme.literal(data.label[:80])), rows, showlegend=False)

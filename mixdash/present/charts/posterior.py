@@ -8,10 +8,10 @@ from mixdash.present.charts import theme
 from mixdash.present.charts.theme import BOUND, NEUTRAL, PINNED, POSTERIOR, PRIOR, Chart, Trace
 from mixdash.runtime.arrays import Floats
 
-Estimate = tuple[Floats, Floats]  # probabilities from k = 1, and their standard errors
+WithErrors = tuple[Floats, Floats]  # probabilities from k = 1, and their standard errors
 
 
-def bars(estimate: Estimate, reliable: bool = True, name: str = "Posterior") -> Trace:
+def bars(estimate: WithErrors, reliable: bool = True, name: str = "Posterior") -> Trace:
     """A provisional posterior is pale and hatched."""
     p, se = estimate
     marker = {"color": POSTERIOR}
@@ -65,17 +65,19 @@ def against_k(
     return theme.chart(traces, theme.k_axis(top, title), y, height, hovermode="x unified", bargap=0.25)
 
 
-def pinned_points(estimate: Estimate) -> Trace:
+def pinned_points(estimate: WithErrors) -> Trace:
     return _points(estimate[0], "Pinned", PINNED, "diamond", error_y=theme.error_bars(estimate[1], PINNED))
 
 
-def posterior_traces(estimate: Estimate, prior: Floats, bound: Floats | None, reliable: bool) -> list[Trace]:
+def posterior_traces(
+    estimate: WithErrors, prior: Floats, bound: Floats | None, reliable: bool
+) -> list[Trace]:
     return [bars(estimate, reliable), prior_points(prior), *([] if bound is None else [bound_points(bound)])]
 
 
 def compared(
-    own: Estimate | None,
-    others: Mapping[str, Estimate],
+    own: WithErrors | None,
+    others: Mapping[str, WithErrors],
     top: int,
     name: str = "Posterior",
     reliable: bool = True,
@@ -95,7 +97,7 @@ def compared(
 
 
 def ranges(
-    own: Estimate, lower: Floats, upper: Floats, averaged: Estimate, reliable: bool, title: str
+    own: WithErrors, lower: Floats, upper: Floats, averaged: WithErrors, reliable: bool, title: str
 ) -> Chart:
     """The posterior in front of the range that it covers over a set of priors."""
     k = np.arange(1, len(lower) + 1)
@@ -120,7 +122,7 @@ def ranges(
 
 
 def small_multiples(
-    cells: Mapping[tuple[float, float], tuple[Estimate, bool]],
+    cells: Mapping[tuple[float, float], tuple[WithErrors, bool]],
     taus: Sequence[float],
     deltas: Sequence[float],
     top: int,

@@ -4,7 +4,7 @@ The count depends on the partition and the data alone, so an atlas can store it 
 it. `docs/distinct-groups.md` gives the rules and the reasons for them.
 """
 
-from mixdash.samplers.gaps.ground import FEWEST, Ground, ground_of
+from mixdash.samplers.gaps.observed import FEWEST, Observed, observed_of
 from mixdash.samplers.gaps.valleys import Depths, count_groups, find_gaps, stacked
 
-__all__ = ["FEWEST", "Depths", "Ground", "count_groups", "find_gaps", "ground_of", "stacked"]
+__all__ = ["FEWEST", "Depths", "Observed", "count_groups", "find_gaps", "observed_of", "stacked"]

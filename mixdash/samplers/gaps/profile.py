@@ -8,10 +8,10 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from mixdash.families.normal import MEAN, SIZE, SS
+from mixdash.families.blocks import MEAN, SIZE, SS
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
-from mixdash.samplers.gaps.ground import Ground, cell_at, reach_of_few
+from mixdash.samplers.gaps.observed import Observed, cell_at, reach_of_few
 
 SD = SS  # the third column of a bell, whose first two are a block's
 OFFSETS = np.array([-3.2, -2.4, -1.7, -1.1, -0.6, -0.2, 0.2, 0.6, 1.1, 1.7, 2.4, 3.2])  # edges, in its sd
@@ -49,31 +49,31 @@ def _take_out(place: float, count: float, blocks: Floats, h: int, shares: Floats
 
 
 @inner
-def shape_bells(ground: Ground, bells: Floats, h: int, scratch: Floats) -> int:
+def shape_bells(observed: Observed, bells: Floats, h: int, scratch: Floats) -> int:
     """Turn h blocks into rows (size, mean, sd), in place, and return how many hold more than spikes.
 
     The sum of squares gains the reach to a few values, or a block of one or two would be a needle.
     """
-    for s in range(len(ground.spikes)):
-        _take_out(ground.spikes[s, 0], ground.spikes[s, 1], bells, h, scratch)
+    for s in range(len(observed.spikes)):
+        _take_out(observed.spikes[s, 0], observed.spikes[s, 1], bells, h, scratch)
     kept = 0
     for j in range(h):
         m, mean, ss = bells[j, SIZE], bells[j, MEAN], bells[j, SS]
         if m > 0:
-            sd = math.sqrt((ss + reach_of_few(ground, mean) ** 2) / m)
+            sd = math.sqrt((ss + reach_of_few(observed, mean) ** 2) / m)
             bells[kept, SIZE], bells[kept, MEAN], bells[kept, SD] = m, mean, max(sd, NARROWEST)
             kept += 1
     return kept
 
 
 @inner
-def _own_edges(ground: Ground, mean: float, sd: float, snap: bool, own: Floats) -> int:
+def _own_edges(observed: Observed, mean: float, sd: float, snap: bool, own: Floats) -> int:
     count = 0
     for offset in OFFSETS:
         first = last = mean + offset * sd
-        i = cell_at(ground, first) if snap else len(ground.low)
-        if i < len(ground.low) and ground.low[i] <= first:
-            first, last = ground.low[i], ground.high[i]
+        i = cell_at(observed, first) if snap else len(observed.low)
+        if i < len(observed.low) and observed.low[i] <= first:
+            first, last = observed.low[i], observed.high[i]
         if count == 0 or first > own[count - 1]:
             own[count], count = first, count + 1
         if last - first > COARSE * sd and last > own[count - 1]:
@@ -82,13 +82,13 @@ def _own_edges(ground: Ground, mean: float, sd: float, snap: bool, own: Floats) 
 
 
 @inner
-def lay_edges(ground: Ground, bells: Floats, h: int, edges: Floats, own: Floats) -> int:
+def lay_edges(observed: Observed, bells: Floats, h: int, edges: Floats, own: Floats) -> int:
     """Write the edges of all bells in order, and return the number of bins between them."""
     narrowest, total = np.inf, 0
     for j in range(h):
         narrowest = min(narrowest, bells[j, SD])
     for j in range(h):
-        new = _own_edges(ground, bells[j, MEAN], bells[j, SD], ground.widest > COARSE * narrowest, own)
+        new = _own_edges(observed, bells[j, MEAN], bells[j, SD], observed.widest > COARSE * narrowest, own)
         old, total = total, total + new
         while new:  # merge from the back
             if old and edges[old - 1] > own[new - 1]:

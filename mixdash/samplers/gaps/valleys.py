@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
-from mixdash.samplers.gaps.ground import FEWEST, Ground, values_below
+from mixdash.samplers.gaps.observed import FEWEST, Observed, values_below
 from mixdash.samplers.gaps.profile import EDGES_PER_BLOCK, fill_bins, lay_edges, shape_bells
 
 Depths = NDArray[np.float32]  # [..., gap]: a draw's real gaps, deepest first, and then zeros
@@ -45,7 +45,7 @@ def _hill(profile: Profile, valley: int, step: int) -> tuple[int, float, float]:
 
 
 @inner
-def _crest(ground: Ground, profile: Profile, first: int, last: int, level: float) -> tuple[float, float]:
+def _crest(observed: Observed, profile: Profile, first: int, last: int, level: float) -> tuple[float, float]:
     """(values, width) of the bins from `first` to `last` that reach `level`."""
     edges, density, _ = profile
     values = width = 0.0
@@ -53,9 +53,9 @@ def _crest(ground: Ground, profile: Profile, first: int, last: int, level: float
         if density[i] >= level:
             width += edges[i + 1] - edges[i]
             if i == first or density[i - 1] < level:
-                values -= values_below(ground, edges[i])
+                values -= values_below(observed, edges[i])
             if i == last or density[i + 1] < level:
-                values += values_below(ground, edges[i + 1])
+                values += values_below(observed, edges[i + 1])
     return values, width
 
 
@@ -76,7 +76,7 @@ def _denser(n: float, crest: tuple[float, float], floor: tuple[float, float]) ->
 
 
 @inner
-def _depth(ground: Ground, profile: Profile, valley: int) -> float:
+def _depth(observed: Observed, profile: Profile, valley: int) -> float:
     """How far the density dips there, as a share of the lower hill; 0 if the gap is not real."""
     edges, density, _ = profile
     first, left_excess, left_height = _hill(profile, valley, -1)
@@ -92,19 +92,19 @@ def _depth(ground: Ground, profile: Profile, valley: int) -> float:
         start -= 1
     while end < last and density[end + 1] < level + FLOOR * (lower - level):
         end += 1
-    low, high, n = edges[start], edges[end + 1], ground.below[-1]
-    floor = values_below(ground, high) - values_below(ground, low), high - low
-    left = _crest(ground, profile, first, start - 1, level + CREST * (left_height - level))
-    right = _crest(ground, profile, end + 1, last, level + CREST * (right_height - level))
+    low, high, n = edges[start], edges[end + 1], observed.below[-1]
+    floor = values_below(observed, high) - values_below(observed, low), high - low
+    left = _crest(observed, profile, first, start - 1, level + CREST * (left_height - level))
+    right = _crest(observed, profile, end + 1, last, level + CREST * (right_height - level))
     return depth if _denser(n, left, floor) and _denser(n, right, floor) else 0.0
 
 
 @inner
-def _rank_gaps(ground: Ground, profile: Profile, depths: Depths, places: Floats) -> None:
+def _rank_gaps(observed: Observed, profile: Profile, depths: Depths, places: Floats) -> None:
     edges, density, bins = profile
     for i in range(1, bins - 1):
         if density[i - 1] > density[i] <= density[i + 1]:
-            depth, place = _depth(ground, profile, i), (edges[i] + edges[i + 1]) / 2
+            depth, place = _depth(observed, profile, i), (edges[i] + edges[i + 1]) / 2
             for rank in range(len(depths)):
                 if depth > depths[rank]:
                     depth, depths[rank] = float(depths[rank]), depth
@@ -113,7 +113,13 @@ def _rank_gaps(ground: Ground, profile: Profile, depths: Depths, places: Floats)
 
 @kernel
 def _find_gaps(
-    ground: Ground, blocks: Floats, h: Ints, bells: Floats, scratch: Floats, depths: Depths, places: Floats
+    observed: Observed,
+    blocks: Floats,
+    h: Ints,
+    bells: Floats,
+    scratch: Floats,
+    depths: Depths,
+    places: Floats,
 ) -> None:
     edges, density, row = scratch[0], scratch[1], 0
     for draw in range(len(h)):
@@ -121,19 +127,19 @@ def _find_gaps(
             for j in range(h[draw]):
                 for field in range(3):
                     bells[j, field] = blocks[row + j, field]
-            kept = shape_bells(ground, bells, h[draw], density)
-            bins = lay_edges(ground, bells, kept, edges, density)
+            kept = shape_bells(observed, bells, h[draw], density)
+            bins = lay_edges(observed, bells, kept, edges, density)
             fill_bins(bells, kept, edges, bins, density)
-            _rank_gaps(ground, Profile(edges, density, bins), depths[draw], places[draw])
+            _rank_gaps(observed, Profile(edges, density, bins), depths[draw], places[draw])
         row += h[draw]
 
 
-def find_gaps(ground: Ground, blocks: Floats, h: Ints) -> tuple[Depths, Floats]:
+def find_gaps(observed: Observed, blocks: Floats, h: Ints) -> tuple[Depths, Floats]:
     """[partition, gap]: the real gaps' depths and places. Partitions' blocks come one after another."""
     most = int(h.max())
     depths, places = np.zeros((len(h), most - 1), np.float32), np.zeros((len(h), most - 1))
     scratch = np.zeros((2, most * EDGES_PER_BLOCK))
-    _find_gaps(ground, blocks, np.array(h), np.empty((most, 3)), scratch, depths, places)
+    _find_gaps(observed, blocks, np.array(h), np.empty((most, 3)), scratch, depths, places)
     used = np.count_nonzero(depths.any(axis=0))
     return depths[:, :used], places[:, :used]
 

@@ -1,1 +1,1 @@
-"""The default sampler: reversible jumps on the parameters, with the allocations summed out."""
+"""The normal family's fast path: reversible jumps (Green 1995) with the allocations summed out."""

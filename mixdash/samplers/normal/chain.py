@@ -2,29 +2,28 @@
 
 An iteration draws k and a mixture given the partition, makes a number of reversible moves, and draws
 a partition again. For many atoms the moves see a condensed stand-in, and then stand or fall together
-by the exact likelihood (Liu's surrogate transition), so the chain is exact at any n.
+by the exact likelihood (the surrogate transition of Liu 2001), so the chain is exact at any n. The acceptance
+ratio is that of exact to stand-in likelihood after the moves, over the same before them.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from mixdash.data.atoms import aligned
-from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper
+from mixdash.families.blocks import assign
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
-from mixdash.runtime.work import generator
-from mixdash.samplers.gaps import Depths, Ground, find_gaps, ground_of
-from mixdash.samplers.normal.far import Subsets, new_subsets, place_far
+from mixdash.samplers.ensemble import Acceptance, Walk
+from mixdash.samplers.model import Model
+from mixdash.samplers.normal.far import FarSums, new_far_sums, place_far
 from mixdash.samplers.normal.gibbs import draw_mixture, draw_partition
 from mixdash.samplers.normal.mixture import (
     SPARE,
     TRIAL,
     M,
     Mixture,
-    Target,
+    MixtureTarget,
     V,
     W,
     adopt,
@@ -35,20 +34,23 @@ from mixdash.samplers.normal.mixture import (
 )
 from mixdash.samplers.normal.newton import COORDINATES, Scratch, newton
 from mixdash.samplers.normal.pairs import merge, split
-from mixdash.samplers.normal.plan import BIRTH, FIRST_BINS, MERGE, NEWTON, SPLIT, Plan, lay_out, make_plan
+from mixdash.samplers.normal.plan import BIRTH, CONFIRM, MERGE, MOVES, NEWTON, SPLIT, Plan
 from mixdash.samplers.normal.singles import birth, death
 
 
 @inner
-def _wander(
-    rng: np.random.Generator, plan: Plan, mixture: Mixture, k: int, fit: float, scratch: Scratch
+def _jump(
+    rng: np.random.Generator, plan: Plan, mixture: Mixture, k: int, fit: float, scratch: Scratch, counts: Ints
 ) -> tuple[int, float]:
     """Moves picked independently, so that their sequence is reversible as a whole."""
     target, atoms = plan.target, plan.stand_in
     for _ in range(plan.moves):
         move = plan.menu[int(rng.random() * len(plan.menu))]
+        counts[0, move] += 1
         if move == NEWTON:
+            before = fit
             k, fit = newton(rng, target, atoms, mixture, k, fit, scratch)
+            counts[1, move] += fit != before
             continue
         needed = fit - rng.standard_exponential()  # the log likelihood that the proposal must beat
         if move == SPLIT:
@@ -68,6 +70,7 @@ def _wander(
         proposed = log_likelihood(atoms, mixture, k + added, needed)
         if proposed > needed:
             k, fit = adopt(atoms, mixture, k + added), proposed
+            counts[1, move] += 1
     return k, fit
 
 
@@ -82,19 +85,18 @@ def exact_fit(pages: Floats, mixture: Mixture, k: int) -> float:
 @inner
 def copy_rows(source: Floats, target: Floats, rows: int, start: int) -> None:
     for row in range(rows):
-        for field in range(source.shape[1]):
-            target[start + row, field] = source[row, field]
+        assign(target[start + row], source[row])
 
 
 @inner
-def _log_prior_mass(target: Target, parts: Floats, k: int) -> float:
+def _log_prior_mass(target: MixtureTarget, parts: Floats, k: int) -> float:
     """The prior density of a mixture, times the volume in which its points would hold it."""
-    hyper, total = target.hyper, target.log_order[k]
+    hyper, total = target.family, target.log_order[k]
     for j in range(k):
         w, m, v = parts[j, W], parts[j, M], parts[j, V]
-        total += hyper.alpha * math.log(w) - hyper.gamma * math.log(v) - prior_rate(m, hyper) / v
+        total += target.alpha * math.log(w) - hyper.gamma * math.log(v) - prior_rate(m, hyper) / v
         size = target.n * w
-        total += 3 - 0.5 * math.log((hyper.tau + size) * (hyper.gamma + size) * (hyper.alpha + size))
+        total += 3 - 0.5 * math.log((hyper.tau + size) * (hyper.gamma + size) * (target.alpha + size))
     return total
 
 
@@ -106,7 +108,7 @@ def _redraw(
     k: int,
     blocks: Floats,
     spare: Floats,
-    room: Subsets,
+    room: FarSums,
 ) -> int:
     """A partition given the mixture, in which the r farthest values, if any, are then placed anew."""
     far, r = plan.far, 0
@@ -118,7 +120,11 @@ def _redraw(
     for i in range(r):  # for the value before it was rounded
         draw_partition(rng, far[i : i + 1], far[:0], mixture, k, False, spare)
         copy_rows(spare, room.blocks, 1, 1 << i)
-    return place_far(rng, plan.target.hyper, plan.log_v, blocks, h, r, room) if r else h
+    return (
+        place_far(rng, Model(plan.target.alpha, plan.target.family), plan.log_v, blocks, h, r, room)
+        if r
+        else h
+    )
 
 
 @kernel
@@ -127,7 +133,7 @@ def _iterate(
     plan: Plan,
     mixture: Mixture,
     scratch: Scratch,
-    room: Subsets,
+    room: FarSums,
     spare: Floats,
     before: Floats,
     blocks: Floats,
@@ -135,36 +141,38 @@ def _iterate(
     every: int,
     saved: Floats,
     trace: Ints,
-) -> tuple[int, int, float]:
+    counts: Ints,
+) -> tuple[int, float]:
     """Fill `trace` with h, and `saved` with the blocks of every `every`-th iteration.
 
-    Returns the rows saved, how often the exact likelihood undid the moves, and the last mixture's height.
+    `counts` takes the moves tried and accepted. Returns the rows saved, and the last mixture's height.
     """
-    k = rows = undone = 0
+    k = rows = 0
     for iteration in range(len(trace)):
         k, chance = h, rng.random()
         while plan.k_given_h[h - 1, k - 1] <= chance:
             k += 1
-        draw_mixture(rng, plan.target.hyper, blocks, h, k, mixture.parts)
+        draw_mixture(rng, plan.target.alpha, plan.target.family, blocks, h, k, mixture.parts)
         k_before, error = k, 0.0
         if not plan.exact:
             copy_rows(mixture.parts, before, k, 0)
             error = exact_fit(plan.pages, mixture, k)
         fit = evaluate(plan.stand_in, mixture, k)
         error -= fit
-        k, fit = _wander(rng, plan, mixture, k, fit, scratch)
-        if (
-            not plan.exact
-            and not exact_fit(plan.pages, mixture, k) - fit > error - rng.standard_exponential()
-        ):
-            k, undone = k_before, undone + 1
-            copy_rows(before, mixture.parts, k, 0)
+        k, fit = _jump(rng, plan, mixture, k, fit, scratch, counts)
+        if not plan.exact:
+            counts[0, CONFIRM] += 1
+            if exact_fit(plan.pages, mixture, k) - fit > error - rng.standard_exponential():
+                counts[1, CONFIRM] += 1
+            else:
+                k = k_before
+                copy_rows(before, mixture.parts, k, 0)
         h = _redraw(rng, plan, mixture, k, blocks, spare, room)
         trace[iteration] = h
         if (iteration + 1) % every == 0:
             copy_rows(blocks, saved, h, rows)
             rows += h
-    return rows, undone, exact_fit(plan.pages, mixture, k) + _log_prior_mass(plan.target, mixture.parts, k)
+    return rows, exact_fit(plan.pages, mixture, k) + _log_prior_mass(plan.target, mixture.parts, k)
 
 
 def new_mixture(slots: int, width: int) -> Mixture:
@@ -181,34 +189,8 @@ def log_likelihoods(pages: Floats, mixture: Mixture, mixtures: Floats) -> Floats
     return result
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """A task: go on from the partition `blocks`, for `cells` runs of `thin` iterations.
-
-    With a `ground`, `searches` draws of each cell are searched for gaps.
-    """
-
-    plan: Plan
-    blocks: Floats
-    cells: int
-    thin: int
-    stream: tuple[int, ...]  # the seed, and which stretch of which chain this is
-    ground: Ground | None = None
-    searches: int = 1
-
-
-@dataclass(frozen=True)
-class Walked:
-    blocks: Floats  # the last partition
-    trace: Ints  # [cell, iteration]: h
-    saved: Floats  # the blocks of each cell's last partition
-    depths: Depths  # [cell, search, gap]
-    undone: int
-    height: float  # roughly, the log posterior mass of the mode that the chain is in
-
-
-def advance(stretch: Stretch) -> Walked:
-    plan = stretch.plan
+def walk(plan: Plan, iterations: int, every: int, rng: np.random.Generator, state: Floats) -> Walk:
+    """Go on from the blocks of a partition."""
     hmax, kmax = plan.k_given_h.shape
     width = max(plan.pages.shape[2], plan.stand_in.shape[1])
     mixture = new_mixture(kmax + SPARE, width)
@@ -219,32 +201,14 @@ def advance(stretch: Stretch) -> Walked:
         np.empty(COORDINATES),
         np.empty(COORDINATES),
     )
-    blocks, h = np.empty((kmax, 3)), len(stretch.blocks)
-    blocks[:h] = stretch.blocks
-    cells, searches, every = stretch.cells, stretch.searches, stretch.thin // stretch.searches
-    saved, trace = np.empty((cells * searches * hmax, 3)), np.empty(cells * stretch.thin, np.int64)
-    rng, before = generator(*stretch.stream), np.empty_like(mixture.parts)
-    room, spare = new_subsets(len(plan.far), hmax), np.empty_like(blocks)
-    rows, undone, height = _iterate(
-        rng, plan, mixture, scratch, room, spare, before, blocks, h, every, saved, trace
+    blocks, spare, before = np.empty((kmax, 3)), np.empty((kmax, 3)), np.empty_like(mixture.parts)
+    blocks[: len(state)] = state
+    saved, h = np.empty((iterations // every * hmax, 3)), np.empty(iterations, np.int64)
+    room, counts = new_far_sums(len(plan.far), hmax), np.zeros((2, len(MOVES)), np.int64)
+    rows, height = _iterate(
+        rng, plan, mixture, scratch, room, spare, before, blocks, len(state), every, saved, h, counts
     )
-    saved, sizes = saved[:rows], trace[every - 1 :: every]
-    depths = find_gaps(stretch.ground, saved, sizes)[0] if stretch.ground else np.zeros((0, 0), np.float32)
-    return Walked(
-        blocks[: trace[-1]].copy(),
-        trace.reshape(cells, -1),
-        saved[np.repeat(np.arange(len(sizes)) % searches == searches - 1, sizes)],
-        depths.reshape(cells, searches, depths.shape[1]),
-        undone,
-        height,
+    undone = counts[0, CONFIRM] - counts[1, CONFIRM]
+    return Walk(
+        blocks[: h[-1]].copy(), h, saved[:rows], Acceptance.of(MOVES, counts), undone=undone, height=height
     )
-
-
-def compile_kernels(_: None) -> None:
-    """A task that compiles the kernels, or loads them from disk, by running them on next to nothing."""
-    if not _iterate.signatures:  # type: ignore[attr-defined]
-        layout = lay_out(np.array([[-1.0, 1.0], [1.0, 1.0], [0.0, 0.0]]), FIRST_BINS)
-        plan = make_plan(layout, Hyper(1.0, 0.0, 1.0, 1.0, 1.0), np.zeros(1))
-        ground = ground_of(Sample(np.arange(2.0)), None)
-        advance(Stretch(plan, np.array([[2.0, 0.0, 2.0]]), 1, 1, (0,), ground))
-        log_likelihoods(layout.pages, new_mixture(1, layout.pages.shape[2]), np.ones((1, 1, 3)))

@@ -4,18 +4,23 @@ One f_k is found by bridge sampling (Meng and Wong 1996) between the posterior d
 fitted to them. k is the smallest that was often visited, as its posterior is the simplest.
 """
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import expit
 
-from mixdash.families.normal import Hyper, block_posterior
+from mixdash.families.blocks import SIZE
+from mixdash.families.family import drawn_from
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import log_coefficients, log_sum, normalise
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import interpreted
+from mixdash.runtime.variates import log_gammas, resample
 from mixdash.runtime.work import Work, generator
+from mixdash.samplers.model import Model
 from mixdash.samplers.normal.chain import log_likelihoods, new_mixture
+from mixdash.samplers.normal.mixture import prior_rate
 from mixdash.samplers.normal.plan import log_order
 from mixdash.samplers.run import Run
 
@@ -23,38 +28,30 @@ from mixdash.samplers.run import Run
 def _posterior_points(run: Run, k: int, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
     """Draws given k as (means in order, log variances, log weights over the last), and their chains."""
     draws = run.record.partitions.take(run.record.partitions.h <= k)
-    by_h = log_coefficients(run.n, run.hyper.alpha, k, k)[-1] - run.log_v[:k]
-    chosen = np.searchsorted(np.cumsum(normalise(by_h[draws.h - 1])), (np.arange(count) + 0.5) / count)
-    draws = draws.take(chosen)
-    blocks = np.zeros((count, k, 3))
-    blocks[np.arange(k) < draws.h[:, None]] = draws.blocks
-    mu, tau, gamma, delta = block_posterior(blocks, run.hyper)
-    v = delta / np.maximum(rng.standard_gamma(gamma), 1e-60)
-    m = rng.normal(mu, np.sqrt(v / tau))
-    log_w = np.log(np.maximum(rng.standard_gamma(run.hyper.alpha + blocks[..., 0]), 1e-80))
+    by_h = log_coefficients(run.n, run.model.alpha, k, k)[-1] - run.log_v[:k]
+    draws = draws.take(resample(normalise(by_h[draws.h - 1]), count))
+    blocks = draws.padded(k)
+    m, v = drawn_from(run.model.family, blocks, rng)
+    log_w = log_gammas(run.model.alpha + blocks[..., SIZE], rng)
     m, log_v, log_w = (np.take_along_axis(part, m.argsort(), 1) for part in (m, np.log(v), log_w))
     return np.hstack([m, log_v, log_w[:, :-1] - log_w[:, -1:]]), draws.chain
 
 
-@dataclass(frozen=True)
-class _Batch:
-    pages: Floats
-    hyper: Hyper
-    points: Floats
-
-
-def _log_posterior(batch: _Batch) -> Floats:
+def _log_posterior(pages: Floats, model: Model, points: Floats) -> Floats:
     """Prior times likelihood at each point. It integrates to f_k."""
-    hyper = batch.hyper
-    m, log_v, log_w = np.split(np.pad(batch.points, ((0, 0), (0, 1))), 3, axis=1)
-    log_w, k = log_w - log_sum(log_w, keepdims=True), m.shape[1]
-    v = np.exp(np.clip(log_v, -200, 200))
-    rate = hyper.delta + hyper.tau * (m - hyper.mu) ** 2 / 2
-    total = (hyper.alpha * log_w - (hyper.gamma + 0.5) * log_v - rate / v).sum(axis=1) + log_order(hyper, k)[
-        -1
-    ]
+    m, log_v, log_w = np.split(np.pad(points, ((0, 0), (0, 1))), 3, axis=1)
+    log_w, v, k = log_w - log_sum(log_w, keepdims=True), np.exp(np.clip(log_v, -200, 200)), m.shape[1]
+    terms = (
+        model.alpha * log_w
+        - (model.family.gamma + 0.5) * log_v
+        - interpreted(prior_rate)(m, model.family) / v
+    )
     mixtures = np.stack([np.exp(np.maximum(log_w, -200)), m, v], axis=-1)
-    total += log_likelihoods(batch.pages, new_mixture(k, batch.pages.shape[2]), mixtures)
+    total = (
+        terms.sum(axis=1)
+        + log_order(model, k)[-1]
+        + log_likelihoods(pages, new_mixture(k, pages.shape[2]), mixtures)
+    )
     return np.where((np.diff(m) >= 0).all(axis=1), total, -np.inf)
 
 
@@ -76,7 +73,7 @@ def find_scale(run: Run, pages: Floats, work: Work) -> Scale:
     seen = np.bincount(run.record.partitions.h)
     k = int(np.argmax(seen >= 0.15 * seen.max()))
     count = 512 if pages.size < 100_000 else 128
-    rng = generator(run.ensemble.seed, 0)
+    rng = generator(*run.ensemble.stream, 0)
     points, chain = _posterior_points(run, k, 4 * count, rng)
     # The normal is fitted to half of the chains and judged on the others, or it would flatter itself.
     fitted, judged = points[chain % 2 == 0], np.flatnonzero(chain % 2)
@@ -91,9 +88,7 @@ def find_scale(run: Run, pages: Floats, work: Work) -> Scale:
     log_normal = -0.5 * (z**2 + np.log(2 * np.pi)).sum(axis=1) - np.log(factor.diagonal() * spread).sum()
 
     batches = np.array_split(centre + spread * (z @ factor.T), 1 if pages.size < 10_000 else CHAINS)
-    log_ratio = (
-        np.concatenate(work.map(_log_posterior, [_Batch(pages, run.hyper, b) for b in batches])) - log_normal
-    )
+    log_ratio = np.concatenate(work.map(partial(_log_posterior, pages, run.model), batches)) - log_normal
     log_f, error = _bridge(log_ratio[:count], log_ratio[count:], chain[judged])
-    relative = log_sum(log_coefficients(run.n, run.hyper.alpha, k, k)[-1] + run.sums.log_s[:, :k])
+    relative = log_sum(log_coefficients(run.n, run.model.alpha, k, k)[-1] + run.sums.log_s[:, :k])
     return Scale(log_f - relative, error)

@@ -3,6 +3,7 @@
 Such values sit in one wide block or each in its own, and the states between are too improbable to pass
 through. Given the other values' blocks, and with k and all parameters integrated out, every way to place
 r of them is summed by dynamic programming over subsets, written as bit masks, in about 3^r steps a block.
+The weights are the partition's (Miller and Harrison 2018), and as a draw from them it is never refused.
 """
 
 import math
@@ -11,26 +12,28 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.data.atoms import COUNT, X
-from mixdash.families.normal import MEAN, SIZE, SS, Hyper, log_size_term, posterior_rate
+from mixdash.families.blocks import SIZE, add, assign, fill_subsets
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner
+from mixdash.samplers.model import Model, log_size_weight
 
 FAR = 6.0  # interquartile ranges from the median
 MOST = 9
 SHARE = 0.5  # of an iteration's other work, at most, is spent here
 
 
-class Subsets(NamedTuple):
+class FarSums(NamedTuple):
     """Room for the sums. Rows from 0 are for that many new blocks, and those after for the present ones."""
 
     blocks: Floats  # [subset, (m, mean, ss)]
     weights: Floats  # [row, subset]: the log weight of a block that takes in the subset
     sums: Floats  # [row, subset]: the log of the sum over all ways to place the subset
+    joined: Floats  # one block
 
 
-def new_subsets(values: int, hmax: int) -> Subsets:
-    rows = values + hmax + 2
-    return Subsets(np.zeros((1 << values, 3)), np.empty((rows, 1 << values)), np.empty((rows, 1 << values)))
+def new_far_sums(values: int, hmax: int) -> FarSums:
+    shape = values + hmax + 2, 1 << values
+    return FarSums(np.zeros((1 << values, 3)), np.empty(shape), np.empty(shape), np.empty(3))
 
 
 def far_values(atoms: Floats) -> Floats:
@@ -56,24 +59,15 @@ def chances_of_redrawing(values: int, microseconds: float) -> Floats:
 
 
 @inner
-def _union(blocks: Floats, a: int, others: Floats, b: int) -> tuple[float, float, float]:
-    m, step = blocks[a, SIZE] + others[b, SIZE], others[b, MEAN] - blocks[a, MEAN]
-    share = others[b, SIZE] / max(m, 1.0)
-    ss = blocks[a, SS] + others[b, SS] + blocks[a, SIZE] * share * step * step
-    return m, blocks[a, MEAN] + share * step, ss
-
-
-@inner
-def _weigh(hyper: Hyper, blocks: Floats, j: int, subsets: Floats, r: int, weights: Floats) -> None:
-    """`log_block_weight` of block j with each subset added."""
+def _weigh(model: Model, block: Floats, room: FarSums, r: int, weights: Floats) -> None:
+    """The log weight of a block with each subset added."""
     for added in range(r + 1):
-        level = log_size_term(blocks[j, SIZE] + added, hyper)
+        level = log_size_weight(model, block[SIZE] + added)
         for subset in range(1 << r):
-            if subsets[subset, SIZE] == added:
-                m, mean, ss = _union(blocks, j, subsets, subset)
-                weights[subset] = level - (hyper.gamma + 0.5 * m) * math.log(
-                    posterior_rate(m, mean, ss, hyper)
-                )
+            if room.blocks[subset, SIZE] == added:
+                assign(room.joined, block)
+                add(room.joined, room.blocks[subset])
+                weights[subset] = level + model.family.log_data_term(room.joined)
 
 
 @inner
@@ -100,14 +94,10 @@ def _sum_up(before: Floats, weights: Floats, whole: int, held: int, enough: floa
 
 
 @inner
-def _add_up(hyper: Hyper, log_v: Floats, blocks: Floats, h: int, r: int, room: Subsets) -> None:
-    subsets, weights, sums = room
-    for i in range(r):
-        for rest in range(1, 1 << i):
-            subsets[rest | 1 << i, SIZE], subsets[rest | 1 << i, MEAN], subsets[rest | 1 << i, SS] = _union(
-                subsets, rest, subsets, 1 << i
-            )
-    _weigh(hyper, subsets, 0, subsets, r, weights[0])
+def _add_up(model: Model, log_v: Floats, blocks: Floats, h: int, r: int, room: FarSums) -> None:
+    subsets, weights, sums, _ = room
+    fill_subsets(subsets, r)
+    _weigh(model, subsets[0], room, r, weights[0])
     for subset in range(1 << r):
         sums[0, subset] = 0.0 if subset == 0 else -np.inf
         top = sums[0, subset] + log_v[h - 1]
@@ -119,23 +109,23 @@ def _add_up(hyper: Hyper, log_v: Floats, blocks: Floats, h: int, r: int, room: S
         sums[r + 1, subset] = top
     for j in range(h):
         row = r + 2 + j
-        _weigh(hyper, blocks, j, subsets, r, weights[row])
+        _weigh(model, blocks[j], room, r, weights[row])
         for subset in range(1 << r):
             sums[row, subset] = _sum_up(sums[row - 1], weights[row], subset, 0, np.inf)[0]
 
 
 @inner
 def place_far(
-    rng: np.random.Generator, hyper: Hyper, log_v: Floats, blocks: Floats, h: int, r: int, room: Subsets
+    rng: np.random.Generator, model: Model, log_v: Floats, blocks: Floats, h: int, r: int, room: FarSums
 ) -> int:
     """Add r values to h blocks, and return the new h. Value i stands in `room` as the subset 1 << i."""
-    _add_up(hyper, log_v, blocks, h, r, room)
-    subsets, weights, sums = room
+    _add_up(model, log_v, blocks, h, r, room)
+    subsets, weights, sums, _ = room
     left = (1 << r) - 1
     for j in range(h - 1, -1, -1):
         row = r + 2 + j
         part = _sum_up(sums[row - 1], weights[row], left, 0, sums[row, left] - rng.standard_exponential())[1]
-        blocks[j, SIZE], blocks[j, MEAN], blocks[j, SS] = _union(blocks, j, subsets, part)
+        add(blocks[j], subsets[part])
         left ^= part
     new, chance = 0, rng.random()
     while chance >= 0 and new < min(subsets[left, SIZE], len(log_v) - h):
@@ -144,7 +134,6 @@ def place_far(
     for row in range(new, 0, -1):
         enough = sums[row, left] - rng.standard_exponential()
         part = _sum_up(sums[row - 1], weights[0], left, left & -left, enough)[1]
-        for field in range(3):
-            blocks[h + row - 1, field] = subsets[part, field]
+        assign(blocks[h + row - 1], subsets[part])
         left ^= part
     return h + new

@@ -1,14 +1,18 @@
-"""The two Gibbs steps: from a partition to a mixture, and from a mixture to a partition."""
+"""The two Gibbs steps: from a partition to a mixture, and from a mixture to a partition.
+
+They are those of Diebolt and Robert (1994), and are never refused.
+"""
 
 import math
 
 import numpy as np
 
 from mixdash.data.atoms import COUNT, HALF, X
-from mixdash.families.normal import MEAN, SIZE, SS, Hyper, posterior_rate
+from mixdash.families.blocks import MEAN, SIZE, SS, clear
+from mixdash.families.intervals import unrounded
+from mixdash.families.normal import Normal
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
-from mixdash.runtime.variates import truncated_normal
 from mixdash.samplers.normal.mixture import FAINT, M, Mixture, V, W, blend, fill, keep, log_density, log_share
 
 FEW = 8  # an atom's points are dealt one by one up to this count, and by binomials above it
@@ -16,19 +20,15 @@ FEW = 8  # an atom's points are dealt one by one up to this count, and by binomi
 
 @inner
 def draw_mixture(
-    rng: np.random.Generator, hyper: Hyper, blocks: Floats, h: int, k: int, parts: Floats
+    rng: np.random.Generator, alpha: float, family: Normal, blocks: Floats, h: int, k: int, parts: Floats
 ) -> None:
-    """Parameters for h blocks from their posteriors, and for k - h empty components from the prior.
-
-    The limits on weights and variances touch only components that no point could belong to.
-    """
+    """Parameters for h blocks, and for k - h empty components. No value could reach a weight at its limit."""
     total = 0.0
     for j in range(k):
-        m, mean, ss = (blocks[j, SIZE], blocks[j, MEAN], blocks[j, SS]) if j < h else (0.0, 0.0, 0.0)
-        v = posterior_rate(m, mean, ss, hyper) / max(rng.standard_gamma(hyper.gamma + 0.5 * m), 1e-60)
-        centre = (hyper.tau * hyper.mu + m * mean) / (hyper.tau + m)
-        parts[j, M], parts[j, V] = centre + math.sqrt(v / (hyper.tau + m)) * rng.standard_normal(), v
-        parts[j, W] = max(rng.standard_gamma(hyper.alpha + m), 1e-80)
+        if j >= h:
+            clear(blocks[j])
+        family.draw_parameters(rng, blocks[j], parts[j][M:])
+        parts[j, W] = max(rng.standard_gamma(alpha + blocks[j, SIZE]), 1e-80)
         total += parts[j, W]
     for j in range(k):
         parts[j, W] /= total
@@ -47,7 +47,7 @@ def _deal(
         return
     sd = math.sqrt(parts[j, V])
     for _ in range(count):  # the values before they were rounded
-        latent = sd * truncated_normal(rng, (offset - half) / sd, (offset + half) / sd)
+        latent = unrounded(rng, offset, half, sd)
         sums[j, MEAN] += latent
         sums[j, SS] += latent * latent
 
@@ -127,7 +127,7 @@ def draw_partition(
     `filled` says that the mixture's columns already belong to the first page.
     """
     for j in range(k):
-        blocks[j, SIZE] = blocks[j, MEAN] = blocks[j, SS] = 0.0
+        clear(blocks[j])
     keep(mixture, k, 1.0)
     for page in range(len(pages) + len(more)):
         atoms = pages[page] if page < len(pages) else more[page - len(pages)]

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.data.atoms import COUNT, HALF, X
-from mixdash.families.normal import Hyper
+from mixdash.families.intervals import CLAMP, interval_density
+from mixdash.families.normal import Normal
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
 
 W, M, V, TRIAL = range(4)
 SPARE = 16  # slots beyond the k in use, where a move builds the components that it proposes
-CLAMP = 300.0  # densities stop falling at exp(-CLAMP), short of slow subnormal numbers
 FAINT = 1e-100  # a mixture density below this may owe something to the clamp, and is redone in logs
 
 # A move returns how many components it placed after the k present ones, and the log of its
@@ -35,27 +35,17 @@ class Mixture(NamedTuple):
     density: Floats  # [atom]: the mixture's density, as last computed
 
 
-class Target(NamedTuple):
-    hyper: Hyper
+class MixtureTarget(NamedTuple):
+    alpha: float
+    family: Normal
     n: float
     log_order: Floats  # [k]: every factor that depends on k alone; -inf at 0 and kmax + 1
 
 
 @inlined
-def prior_rate(m: float, hyper: Hyper) -> float:
+def prior_rate(m: float, hyper: Normal) -> float:
     """p(m, log v) ∝ v^-(gamma + 1/2) exp(-prior_rate(m) / v)."""
     return hyper.delta + 0.5 * hyper.tau * (m - hyper.mu) ** 2
-
-
-@inlined
-def _interval_density(z: float, d: float, half: float) -> float:
-    """The normal probability of z ± d, both in units of σ√2, over the interval's width."""
-    low = z - d
-    bell, decay = simd.exp(-min(low * low, CLAMP)), simd.exp(-min(4 * z * d, CLAMP / 3))
-    near, far = simd.erfcx(abs(low)), decay * simd.erfcx(z + d)
-    mass = 0.5 * bell * (near - far) if low > 0 else 1 - 0.5 * bell * (near + far)
-    trapezium = bell * d * (1 + decay) * (1 / math.sqrt(math.pi))  # where that difference would cancel
-    return (mass if d * (1 + z) > 2e-4 else trapezium) / (2 * half)
 
 
 @vectorised
@@ -65,7 +55,7 @@ def fill(atoms: Floats, mixture: Mixture, slot: int) -> None:
     x, half, column = atoms[X], atoms[HALF], mixture.columns[slot]
     if half[0] > 0:
         for i in range(len(x)):
-            column[i] = _interval_density(abs(x[i] - m) * scale, half[i] * scale, half[i])
+            column[i] = interval_density(abs(x[i] - m) * scale, half[i] * scale, half[i])
     else:
         height, steepness = scale * (1 / math.sqrt(math.pi)), -scale * scale * (1 / math.log(2))
         for i in range(len(x)):

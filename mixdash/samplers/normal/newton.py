@@ -3,6 +3,9 @@
 Overlapping components of a large sample lie along narrow ridges, where Gibbs steps crawl as EM does.
 With gradient g and information G = L L', the step is a Crank-Nicolson one toward Newton's point:
 (1 - rho) G⁻¹ g + √(1 - rho²) L'⁻¹ z. Each component has the coordinates (log w, m, log v).
+
+That is a manifold Langevin proposal (Girolami and Calderhead 2011) with the step of Cotter and others (2013).
+Its acceptance ratio is density(new) q(old | new) / (density(old) q(new | old)), with g and G from each end.
 """
 
 import math
@@ -20,7 +23,7 @@ from mixdash.samplers.normal.mixture import (
     TRIAL,
     M,
     Mixture,
-    Target,
+    MixtureTarget,
     V,
     W,
     adopt,
@@ -81,12 +84,18 @@ def _score(atoms: Floats, mixture: Mixture, scratch: Scratch, size: int, mass: f
 
 
 @inner
-def _survey(
-    target: Target, atoms: Floats, mixture: Mixture, scratch: Scratch, size: int, mass: float, ridge: float
+def _expand(
+    target: MixtureTarget,
+    atoms: Floats,
+    mixture: Mixture,
+    scratch: Scratch,
+    size: int,
+    mass: float,
+    ridge: float,
 ) -> float:
     """Fill in L and L⁻¹ g at the proposed mixture. Returns log det L plus the members' log prior."""
     hyper, parts, scores, factor, pull = (
-        target.hyper,
+        target.family,
         mixture.parts,
         scratch.scores,
         scratch.factor,
@@ -97,8 +106,8 @@ def _survey(
     for member in range(size):
         j, at = scratch.members[member], 3 * member
         w, m, v = parts[j, TRIAL], parts[j, M], parts[j, V]
-        total += hyper.alpha * math.log(w) - (hyper.gamma + 0.5) * math.log(v) - prior_rate(m, hyper) / v
-        pull[at], factor[at, at] = hyper.alpha * (1 - size * w / mass), hyper.alpha + ridge
+        total += target.alpha * math.log(w) - (hyper.gamma + 0.5) * math.log(v) - prior_rate(m, hyper) / v
+        pull[at], factor[at, at] = target.alpha * (1 - size * w / mass), target.alpha + ridge
         pull[at + 1], factor[at + 1, at + 1] = hyper.tau * (hyper.mu - m) / v, (hyper.tau + ridge) / v
         pull[at + 2], factor[at + 2, at + 2] = (
             prior_rate(m, hyper) / v - hyper.gamma - 0.5,
@@ -119,7 +128,7 @@ def _survey(
 @inner
 def newton(
     rng: np.random.Generator,
-    target: Target,
+    target: MixtureTarget,
     atoms: Floats,
     mixture: Mixture,
     k: int,
@@ -139,15 +148,12 @@ def newton(
     first = index_below(rng, size)
     members[0], members[first] = members[first], members[0]
     # No one step size suits every ridge, so each move draws its own.
-    ridge, noise = (
-        2 * target.n ** (0.4 * rng.random()),
-        0.2 ** rng.random(),
-    )
+    ridge, noise = 2 * target.n ** (0.4 * rng.random()), 0.2 ** rng.random()
     drift = 1 - math.sqrt(1 - noise * noise)
 
     keep(mixture, k, 1.0)
     blend(atoms, mixture, k)
-    log_odds = -_survey(target, atoms, mixture, scratch, size, mass, ridge)
+    log_odds = -_expand(target, atoms, mixture, scratch, size, mass, ridge)
     step[0] = 0.0
     for a in range(3 * size - 1, 0, -1):
         z = rng.standard_normal()
@@ -171,7 +177,7 @@ def newton(
         place(mixture, k + member, w, parts[j, M] + step[at + 1], parts[j, V] * math.exp(step[at + 2]))
         fill(atoms, mixture, k + member)
     proposed = log_likelihood(atoms, mixture, k + size, -np.inf)
-    log_odds += proposed - fit + _survey(target, atoms, mixture, scratch, size, mass, ridge)
+    log_odds += proposed - fit + _expand(target, atoms, mixture, scratch, size, mass, ridge)
     for a in range(1, 3 * size):
         back = drift * scratch.pull[a]
         for b in range(a, 3 * size):

@@ -1,5 +1,12 @@
 """Split and merge: moves that keep the weight, mean and variance of what they replace.
 
+They follow Richardson and Green (1997), but with no allocations and with any two components as a pair.
+A split of k components is accepted with the lesser of 1 and (Green 1995)
+
+    density(k + 1 components) / density(k)  ×  P[pick the pair] / (P[pick the whole] q(r, s, t))  ×  Jacobian
+
+and a merge with the reciprocal. `mixture.py` has that density.
+
 A pair is its whole (w, m, v) and a shape (r, s, t): the log ratio of its weights, the distance of its
 means in pooled standard deviations, and the log ratio of its variances. A large alpha wants equal
 weights, so a split then also adds weight to the pair, at the cost of the others. The numbers in the proposals
@@ -19,8 +26,8 @@ from mixdash.samplers.normal.mixture import (
     TRIAL,
     M,
     Mixture,
+    MixtureTarget,
     Proposal,
-    Target,
     V,
     W,
     keep,
@@ -33,20 +40,20 @@ EXTREME = 60.0  # shapes with r or t beyond this are neither made nor undone
 
 
 @inlined
-def points_shared(target: Target, k: int) -> float:
+def points_shared(target: MixtureTarget, k: int) -> float:
     """The points that k components share out: the data, and alpha - 1 more for each if alpha is above 1."""
-    return target.n + k * max(target.hyper.alpha - 1, 0.0)
+    return target.n + k * max(target.alpha - 1, 0.0)
 
 
 @inlined
-def _appeal(points: float) -> float:
+def _pick_odds(points: float) -> float:
     """A component is picked in proportion to the points that it holds, up to a limit."""
     return min(points, 20.0)
 
 
 @inlined
 def _affinity(parts: Floats, a: int, b: int) -> float:
-    """How much two components look like the halves of one. A partner is picked by this times its appeal."""
+    """How much two components look like the halves of one. It multiplies a partner's `_pick_odds`."""
     spread = parts[a, V] + parts[b, V]
     closeness = spread / (spread + 0.3 * (parts[a, M] - parts[b, M]) ** 2)
     return closeness * closeness + 1e-12
@@ -63,16 +70,16 @@ def _pick(rng: np.random.Generator, parts: Floats, k: int, total: float) -> int:
 
 
 @inlined
-def _pick_one(rng: np.random.Generator, target: Target, parts: Floats, k: int) -> int:
+def _pick_one(rng: np.random.Generator, target: MixtureTarget, parts: Floats, k: int) -> int:
     total = 0.0
     for j in range(k):
-        parts[j, TRIAL] = _appeal(parts[j, W] * points_shared(target, k))
+        parts[j, TRIAL] = _pick_odds(parts[j, W] * points_shared(target, k))
         total += parts[j, TRIAL]
     return _pick(rng, parts, k, total)
 
 
 @inlined
-def _pick_pair(rng: np.random.Generator, target: Target, parts: Floats, k: int) -> tuple[int, int]:
+def _pick_pair(rng: np.random.Generator, target: MixtureTarget, parts: Floats, k: int) -> tuple[int, int]:
     a, total = _pick_one(rng, target, parts, k), 0.0
     for j in range(k):
         parts[j, TRIAL] *= _affinity(parts, a, j) * (j != a)
@@ -114,35 +121,35 @@ def _usable(shape: Triple) -> bool:
 
 @inlined
 def _log_split_odds(
-    target: Target, parts: Floats, k: int, field: int, a: int, b: int, whole: Triple, density: float
+    target: MixtureTarget, parts: Floats, k: int, field: int, a: int, b: int, whole: Triple, density: float
 ) -> float:
     """The ratio, less the likelihoods and the factors of k, for making a and b out of `whole`.
 
     Their weights are in `field`, and their shape was proposed with `density`. The components that
     stay are those among the first k with a weight in TRIAL.
     """
-    hyper, (w, m, v) = target.hyper, whole
+    hyper, (w, m, v) = target.family, whole
     wa, wb, va, vb = parts[a, field], parts[b, field], parts[a, V], parts[b, V]
     fewer = k if field == TRIAL else k - 1
     before, after = points_shared(target, fewer), points_shared(target, fewer + 1)
     others = near_a = near_b = 0.0
     for j in range(k):
-        appeal = _appeal(parts[j, TRIAL] * (after if field == TRIAL else before))
-        others += appeal
-        near_a += appeal * _affinity(parts, a, j)
-        near_b += appeal * _affinity(parts, b, j)
+        odds = _pick_odds(parts[j, TRIAL] * (after if field == TRIAL else before))
+        others += odds
+        near_a += odds * _affinity(parts, a, j)
+        near_b += odds * _affinity(parts, b, j)
     own_a, own_b, own, bond = (
-        _appeal(wa * after),
-        _appeal(wb * after),
-        _appeal(w * before),
+        _pick_odds(wa * after),
+        _pick_odds(wb * after),
+        _pick_odds(w * before),
         _affinity(parts, a, b),
     )
     either_first = 1 / (near_a + own_b * bond) + 1 / (near_b + own_a * bond)
     picks = own_a * own_b * bond * either_first * (others + own) / ((others + own_a + own_b) * own)
     pooled = (wa * va + wb * vb) / (wa + wb)
     return (
-        hyper.alpha * simd.log(wa * wb / w)
-        + (hyper.alpha * (fewer - 1) * math.log(before / after) if after > before else 0.0)
+        target.alpha * simd.log(wa * wb / w)
+        + (target.alpha * (fewer - 1) * math.log(before / after) if after > before else 0.0)
         + simd.log(max(picks / density * math.sqrt(pooled) * w / (wa + wb), 1e-300))
         - (hyper.gamma + 0.5) * simd.log(va / v * vb)
         - prior_rate(parts[a, M], hyper) / va
@@ -152,17 +159,17 @@ def _log_split_odds(
 
 
 @inlined
-def _scale_of_r(target: Target, w: float) -> float:
+def _scale_of_r(target: MixtureTarget, w: float) -> float:
     size = math.sqrt(math.sqrt(1 + target.n * w))
-    return (0.8 + 1.5 * size / (size + 10)) / math.sqrt(max(target.hyper.alpha, 0.5))
+    return (0.8 + 1.5 * size / (size + 10)) / math.sqrt(max(target.alpha, 0.5))
 
 
 @inlined
-def _scales_of_s_and_t(target: Target, w: float, r: float) -> tuple[float, float]:
+def _scales_of_s_and_t(target: MixtureTarget, w: float, r: float) -> tuple[float, float]:
     """M points can tell a pair from its whole by their kurtosis, to within about M^(-1/2)."""
     balance = 1 / (4 + r * r * (1 + r * r * (1 / 12 + r * r * (1 / 360))))  # about p q
     slack = 1 / math.sqrt(math.sqrt(1 + target.n * w * balance * balance))
-    return 1.4 * math.sqrt(slack), 1.6 * slack / math.sqrt(1 + 0.5 * target.hyper.gamma * slack * slack)
+    return 1.4 * math.sqrt(slack), 1.6 * slack / math.sqrt(1 + 0.5 * target.family.gamma * slack * slack)
 
 
 @inlined
@@ -174,7 +181,7 @@ def _shape_density(shape: Triple, scales: Triple) -> float:
 
 
 @inlined
-def split(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) -> Proposal:
+def split(rng: np.random.Generator, target: MixtureTarget, mixture: Mixture, k: int) -> Proposal:
     parts = mixture.parts
     along_r, along_s, along_t = heavy_tailed(rng), heavy_tailed(rng), heavy_tailed(rng)
     j = _pick_one(rng, target, parts, k)
@@ -194,7 +201,7 @@ def split(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) ->
 
 
 @inlined
-def merge(rng: np.random.Generator, target: Target, mixture: Mixture, k: int) -> Proposal:
+def merge(rng: np.random.Generator, target: MixtureTarget, mixture: Mixture, k: int) -> Proposal:
     parts = mixture.parts
     a, b = _pick_pair(rng, target, parts, k)
     (w, m, v), shape = _join(parts, a, b)

@@ -1,4 +1,12 @@
-"""Birth and death of one component, while the others' weights make room in proportion."""
+"""Birth and death of one component, while the others' weights make room in proportion.
+
+They follow Richardson and Green (1997), but any component may die, the small ones more often. A birth of
+(w, m, v) beside k others is accepted with the lesser of 1 and (Green 1995)
+
+    density(k + 1 components) / density(k)  ×  P[pick it to die] / q(w, m, log v)  ×  (1 - w)^(k - 1)
+
+and a death with the reciprocal. `mixture.py` has that density.
+"""
 
 import math
 
@@ -14,8 +22,8 @@ from mixdash.samplers.normal.mixture import (
     TRIAL,
     M,
     Mixture,
+    MixtureTarget,
     Proposal,
-    Target,
     V,
     W,
     fill,
@@ -30,22 +38,22 @@ USUAL_SIZE, SIZE_SCALE, VARIANCE_SCALE = 3.7, 1.1, 1.4
 
 
 @inlined
-def _newcomer(target: Target, k: int) -> tuple[float, float]:
+def _newcomer(target: MixtureTarget, k: int) -> tuple[float, float]:
     """The usual odds of a new component's weight against the other k, and the scale of their log."""
-    extra = max(target.hyper.alpha - 1, 0.0)
+    extra = max(target.alpha - 1, 0.0)
     return (USUAL_SIZE + extra) / points_shared(target, k), SIZE_SCALE / math.sqrt(1 + extra / 3)
 
 
 @inlined
-def _frailty(w: float, n: float) -> float:
+def _death_odds(w: float, n: float) -> float:
     return (w > 0) / (1 + 0.3 * n * w)
 
 
 @inlined
-def _total_frailty(parts: Floats, slots: int, field: int, n: float) -> float:
+def _total_death_odds(parts: Floats, slots: int, field: int, n: float) -> float:
     total = 0.0
     for j in range(slots):
-        total += _frailty(parts[j, field], n)
+        total += _death_odds(parts[j, field], n)
     return total
 
 
@@ -60,10 +68,10 @@ def _weight_of_others(parts: Floats, k: int, j: int) -> float:
 
 @vectorised
 def _log_birth_odds(
-    target: Target, atoms: Floats, mixture: Mixture, k: int, field: int, j: int, rest: float
+    target: MixtureTarget, atoms: Floats, mixture: Mixture, k: int, field: int, j: int, rest: float
 ) -> float:
     """The log ratio of a Proposal, for adding component j to k others that then weigh `rest`."""
-    hyper, parts, column = target.hyper, mixture.parts, mixture.columns[j]
+    hyper, parts, column = target.family, mixture.parts, mixture.columns[j]
     w, v = parts[j, field], parts[j, V]
     usual_odds, scale = _newcomer(target, k)
     log_size, log_v, usual = (
@@ -78,9 +86,9 @@ def _log_birth_odds(
         near_atoms += column[i]
     forth = heavy_tailed_density(log_size, scale) * near_atoms / atoms.shape[1]
     forth *= heavy_tailed_density(log_v - usual, VARIANCE_SCALE / math.sqrt(hyper.gamma + 0.5))
-    back = _frailty(w, target.n) / _total_frailty(parts, k + 1, field, target.n)
+    back = _death_odds(w, target.n) / _total_death_odds(parts, k + 1, field, target.n)
     return (
-        hyper.alpha * (simd.log(w) + k * simd.log(rest))
+        target.alpha * (simd.log(w) + k * simd.log(rest))
         - (hyper.gamma + 0.5) * log_v
         - prior_rate(parts[j, M], hyper) / v
         + simd.log(back / forth)
@@ -88,15 +96,17 @@ def _log_birth_odds(
 
 
 @inlined
-def birth(rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int) -> Proposal:
+def birth(
+    rng: np.random.Generator, target: MixtureTarget, atoms: Floats, mixture: Mixture, k: int
+) -> Proposal:
     """A small component near a random atom, with about the variance that one point would give it."""
-    shape = target.hyper.gamma + 0.5
+    shape = target.family.gamma + 0.5
     usual_odds, scale = _newcomer(target, k)
     log_size = scale * heavy_tailed(rng)
     log_stretch = VARIANCE_SCALE / math.sqrt(shape) * heavy_tailed(rng)
     if max(abs(log_size), abs(log_stretch)) > EXTREME:
         return NOTHING
-    odds, v = simd.exp(log_size) * usual_odds, simd.exp(log_stretch) * target.hyper.delta / shape
+    odds, v = simd.exp(log_size) * usual_odds, simd.exp(log_stretch) * target.family.delta / shape
     i = index_below(rng, atoms.shape[1])
     m = atoms[X, i] + atoms[HALF, i] * (2 * rng.random() - 1) + math.sqrt(v) * rng.standard_normal()
     keep(mixture, k, 1 / (1 + odds))
@@ -106,13 +116,15 @@ def birth(rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixt
 
 
 @inlined
-def death(rng: np.random.Generator, target: Target, atoms: Floats, mixture: Mixture, k: int) -> Proposal:
+def death(
+    rng: np.random.Generator, target: MixtureTarget, atoms: Floats, mixture: Mixture, k: int
+) -> Proposal:
     if k == 1:
         return NOTHING
     parts = mixture.parts
-    left, j = rng.random() * _total_frailty(parts, k, W, target.n), 0
+    left, j = rng.random() * _total_death_odds(parts, k, W, target.n), 0
     for other in range(k - 1):
-        left -= _frailty(parts[other, W], target.n)
+        left -= _death_odds(parts[other, W], target.n)
         j += left >= 0
     rest = _weight_of_others(parts, k, j)
     keep(mixture, k, 1 / rest)

@@ -1,4 +1,4 @@
-"""First partitions. They differ widely, so that chains which come to agree are evidence of something."""
+"""First partitions."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """Dealing the points of two components out again: the steps that the block moves share.
 
-A move gathers the points, gives each a side, and builds the two proposed components in the columns
+A move gathers the points, gives each a side, and builds the two proposed components in the blocks
 FIRST and SECOND. If it is accepted, `commit` makes them real.
 """
 
@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mixdash.families.blocks import add, clear
 from mixdash.runtime import simd
 from mixdash.runtime.jit import inner
 from mixdash.samplers.partition.state import (
     FIRST,
     SECOND,
-    State,
-    add,
-    clear,
+    AllocationTarget,
+    Workspace,
+    accepts,
     copy,
     log_predictive,
     log_w,
-    set_predictive,
+    prepare,
 )
-from mixdash.samplers.partition.target import Target
 
 
 class Deal(NamedTuple):
@@ -31,7 +31,7 @@ class Deal(NamedTuple):
 
 
 @inner
-def gather(state: State, j1: int, j2: int) -> int:
+def gather(state: Workspace, j1: int, j2: int) -> int:
     """List the points of j1 and j2 in `members`, and say how many there are."""
     size = 0
     for i in range(len(state.g)):
@@ -41,22 +41,22 @@ def gather(state: State, j1: int, j2: int) -> int:
 
 
 @inner
-def keep_sides(state: State, size: int, j1: int) -> None:
+def keep_sides(state: Workspace, size: int, j1: int) -> None:
     """The sides as they are now: FIRST for the points of j1."""
     for s in range(size):
         state.side[s] = FIRST if state.g[state.members[s]] == j1 else SECOND
 
 
 @inner
-def build(state: State, size: int) -> None:
-    clear(state.table, FIRST)
-    clear(state.table, SECOND)
+def build(state: Workspace, size: int) -> None:
+    clear(state.blocks[FIRST])
+    clear(state.blocks[SECOND])
     for s in range(size):
-        add(state.table, state.side[s], state.y[state.members[s]])
+        add(state.blocks[state.side[s]], state.ones[state.members[s]])
 
 
 @inner
-def build_union(state: State, size: int) -> None:
+def build_union(state: Workspace, size: int) -> None:
     """All on the FIRST side."""
     for s in range(size):
         state.side[s] = FIRST
@@ -64,7 +64,7 @@ def build_union(state: State, size: int) -> None:
 
 
 @inner
-def deal_by_beta(rng: np.random.Generator, state: State, size: int, a: float) -> None:
+def deal_by_beta(rng: np.random.Generator, state: Workspace, size: int, a: float) -> None:
     """Each point goes FIRST with one probability p ~ Beta(a, a). Pólya's urn spares drawing p."""
     first = 0
     for s in range(size):
@@ -87,41 +87,59 @@ def log_beta_deal(n1: float, n2: float, a: float) -> float:
 
 
 @inner
-def deal_in_turn(rng: np.random.Generator, target: Target, state: State, size: int, how: Deal) -> float:
+def deal_in_turn(
+    rng: np.random.Generator, target: AllocationTarget, state: Workspace, size: int, how: Deal
+) -> float:
     """Add the points one at a time, each by its predictive odds, and return the deal's log probability."""
-    table, hyper, log_size = state.table, target.hyper, target.log_size
-    clear(table, FIRST)
-    clear(table, SECOND)
+    clear(state.blocks[FIRST])
+    clear(state.blocks[SECOND])
     if how.seeded:
         state.side[0], state.side[1] = FIRST, SECOND
-        add(table, FIRST, state.y[state.members[0]])
-        add(table, SECOND, state.y[state.members[1]])
-    set_predictive(table, FIRST, hyper, log_size)
-    set_predictive(table, SECOND, hyper, log_size)
+        add(state.blocks[FIRST], state.ones[state.members[0]])
+        add(state.blocks[SECOND], state.ones[state.members[1]])
+    prepare(target, state, FIRST)
+    prepare(target, state, SECOND)
     log_q = 0.0
     for s in range(2 if how.seeded else 0, size):
-        y = state.y[state.members[s]]
-        log_odds = min(max(log_predictive(table, SECOND, y) - log_predictive(table, FIRST, y), -600.0), 600.0)
+        one = state.ones[state.members[s]]
+        log_odds = log_predictive(target, state, SECOND, one) - log_predictive(target, state, FIRST, one)
+        log_odds = min(max(log_odds, -600.0), 600.0)
         total = 1 + simd.exp(log_odds)
         if how.draw:
             state.side[s] = FIRST if rng.random() * total < 1 else SECOND
         log_q += (log_odds if state.side[s] == SECOND else 0.0) - simd.log(total)
-        add(table, state.side[s], y)
-        set_predictive(table, state.side[s], hyper, log_size)
+        add(state.blocks[state.side[s]], one)
+        prepare(target, state, state.side[s])
     return log_q
 
 
 @inner
-def log_gain(target: Target, state: State, j1: int, j2: int) -> float:
+def log_gain(target: AllocationTarget, state: Workspace, j1: int, j2: int) -> float:
     """w(FIRST) w(SECOND) / (w(j1) w(j2)): the posterior odds of the proposal at a fixed k."""
-    table, hyper, log_size = state.table, target.hyper, target.log_size
-    proposed = log_w(table, FIRST, hyper, log_size) + log_w(table, SECOND, hyper, log_size)
-    return proposed - log_w(table, j1, hyper, log_size) - log_w(table, j2, hyper, log_size)
+    proposed = log_w(target, state.blocks[FIRST]) + log_w(target, state.blocks[SECOND])
+    return proposed - log_w(target, state.blocks[j1]) - log_w(target, state.blocks[j2])
 
 
 @inner
-def commit(state: State, size: int, j1: int, j2: int) -> None:
+def commit(state: Workspace, size: int, j1: int, j2: int) -> None:
     for s in range(size):
         state.g[state.members[s]] = j1 if state.side[s] == FIRST else j2
-    copy(state.table, FIRST, j1)
-    copy(state.table, SECOND, j2)
+    copy(state, FIRST, j1)
+    copy(state, SECOND, j2)
+
+
+@inner
+def settle(
+    rng: np.random.Generator,
+    target: AllocationTarget,
+    state: Workspace,
+    size: int,
+    j1: int,
+    j2: int,
+    log_factor: float,
+) -> bool:
+    """Commit with acceptance ratio `log_gain` × factor, and say whether it did."""
+    if not accepts(rng, log_gain(target, state, j1, j2) + log_factor):
+        return False
+    commit(state, size, j1, j2)
+    return True

@@ -1,65 +1,48 @@
-"""Draws from full conditionals: of each allocation, and of the unrounded values."""
-
-import math
+"""Gibbs steps, which are never refused: for each allocation (Nobile 2005), and for the unrounded values."""
 
 import numpy as np
 
-from mixdash.families.normal import MEAN, SIZE, SS, posterior_rate
+from mixdash.families.blocks import MEAN, add, remove
 from mixdash.runtime.jit import inner
-from mixdash.runtime.variates import truncated_normal
 from mixdash.samplers.partition.state import (
-    CENTRE,
     FIRST,
-    State,
-    add,
+    AllocationTarget,
+    Workspace,
     copy,
     draw_index,
     log_predictive,
-    remove,
-    set_predictive,
+    prepare,
     tally,
 )
-from mixdash.samplers.partition.target import Target
 
 
 @inner
-def gibbs(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
+def gibbs(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> None:
     """For each i in turn, Pr[g_i = j | the rest] ∝ (alpha + n_j) p(y_i | the other points of j)."""
-    table, odds, hyper, log_size = state.table, state.odds, target.hyper, target.log_size
     for j in range(k):
-        set_predictive(table, j, hyper, log_size)
-    for i in range(len(state.y)):
-        y, old = state.y[i], state.g[i]
-        copy(table, old, FIRST)  # most points stay, and restoring is cheaper than adding again
-        remove(table, old, y)
-        set_predictive(table, old, hyper, log_size)
+        prepare(target, state, j)
+    for i in range(len(state.g)):
+        one, old = state.ones[i], state.g[i]
+        copy(state, old, FIRST)  # most points stay, and restoring is cheaper than adding again
+        remove(state.blocks[old], one)
+        prepare(target, state, old)
         for j in range(k):
-            odds[j] = log_predictive(table, j, y)
-        new = draw_index(rng, odds, k)
+            state.odds[j] = log_predictive(target, state, j, one)
+        new = draw_index(rng, state.odds, k)
         if new == old:
-            copy(table, FIRST, old)
+            copy(state, FIRST, old)
         else:
             state.g[i] = new
-            add(table, new, y)
-            set_predictive(table, new, hyper, log_size)
+            add(state.blocks[new], one)
+            prepare(target, state, new)
 
 
 @inner
-def unround(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
-    """Draw each component's (m_j, r_j) given y, then each y_i from N(m_j, 1 / r_j) within its interval.
-
-    The parameters are then forgotten, so the other moves stay collapsed.
-    """
-    table, hyper, sd = state.table, target.hyper, state.odds
+def unround(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> None:
+    """Draw each component's parameters, then each value within its interval, and forget the parameters."""
+    family, parameters = target.model.family, state.predictors
     for j in range(k):
-        m = table[SIZE, j]
-        if m > 0:
-            rate = posterior_rate(m, table[MEAN, j], table[SS, j], hyper)
-            sd[j] = math.sqrt(rate / rng.standard_gamma(hyper.gamma + 0.5 * m))
-            set_predictive(table, j, hyper, target.log_size)
-            table[CENTRE, j] += sd[j] / math.sqrt(hyper.tau + m) * rng.standard_normal()
-    for i in range(len(state.y)):
-        centre, scale = table[CENTRE, state.g[i]], sd[state.g[i]]
-        offset, half = target.x[i] - centre, target.half[i]
-        state.y[i] = centre + scale * truncated_normal(rng, (offset - half) / scale, (offset + half) / scale)
+        family.draw_parameters(rng, state.blocks[j], parameters[j])
+    for i in range(len(state.g)):
+        state.ones[i, MEAN] = family.draw_latent(rng, parameters[state.g[i]], target.x[i], target.half[i])
     tally(state, k)

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.families.normal import Hyper, log_block_weights
+from mixdash.families.blocks import MEAN, SIZE, add, assign
 from mixdash.mixing.identities import log_coefficients, log_sum
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import kernel
+from mixdash.samplers.model import Model, log_block_weights
 
 MOST_CUTS = 128
 
@@ -23,7 +25,7 @@ class Intervals(NamedTuple):
     log_posterior: Floats  # [k - 1]: π(k) times the sum of those parts
 
 
-def _cuts(y: Floats) -> Ints:
+def cuts_of(y: Floats) -> Ints:
     """Every position if there are few; otherwise the widest gaps and an even grid."""
     n = len(y)
     if n <= MOST_CUTS:
@@ -32,27 +34,33 @@ def _cuts(y: Floats) -> Ints:
     return np.union1d(widest, np.linspace(0, n, MOST_CUTS // 2).astype(np.int64))
 
 
-def _log_weights(y: Floats, cuts: Ints, hyper: Hyper) -> Floats:
-    log_w = np.full((len(cuts), len(cuts)), -np.inf)
-    m, mean, ss = np.zeros((3, len(cuts)))
+@kernel
+def runs_between(ones: Floats, cuts: Ints) -> Floats:
+    """[b, a]: the block of the values from cuts[a] to cuts[b]."""
+    runs = np.zeros((len(cuts), len(cuts), ones.shape[1]))
     for b in range(1, len(cuts)):
-        piece = y[cuts[b - 1] : cuts[b]]
-        step, share = piece.mean() - mean[:b], len(piece) / (m[:b] + len(piece))
-        ss[:b] += len(piece) * piece.var() + m[:b] * share * step**2
-        mean[:b] += share * step
-        m[:b] += len(piece)
-        log_w[b, :b] = log_block_weights(np.column_stack([m[:b], mean[:b], ss[:b]]), hyper)
+        for i in range(cuts[b - 1], cuts[b]):
+            add(runs[b, b - 1], ones[i])
+        for a in range(b - 1):
+            assign(runs[b, a], runs[b - 1, a])
+            add(runs[b, a], runs[b, b - 1])
+    return runs
+
+
+def log_run_weights(runs: Floats, model: Model) -> Floats:
+    real, log_w = runs[..., SIZE] > 0, np.full(runs.shape[:2], -np.inf)
+    log_w[real] = log_block_weights(runs[real], model)
     return log_w
 
 
-def intervals_of(y: Floats, hyper: Hyper, log_prior: Floats) -> Intervals:
+def intervals_of(ones: Floats, model: Model, log_prior: Floats) -> Intervals:
     """By the recursion S_h(before b) = Σ_a S_(h-1)(before a) w(from a to b)."""
-    cuts, kmax = _cuts(y), len(log_prior)
+    cuts, kmax = cuts_of(ones[:, MEAN]), len(log_prior)
     hmax = min(kmax, len(cuts) - 1)
-    log_w = _log_weights(y, cuts, hyper)
+    log_w = log_run_weights(runs_between(ones, cuts), model)
     log_s = np.full((hmax + 1, len(cuts)), -np.inf)
     log_s[0, 0] = 0.0
     for h in range(1, hmax + 1):
         log_s[h] = log_sum(log_s[h - 1] + log_w)
-    log_f = log_coefficients(len(y), hyper.alpha, kmax, hmax) + log_s[1:, -1]
+    log_f = log_coefficients(len(ones), model.alpha, kmax, hmax) + log_s[1:, -1]
     return Intervals(cuts, log_w, log_s, log_f, log_prior + log_sum(log_f))

@@ -1,4 +1,4 @@
-"""Metropolis-Hastings moves on two components at a fixed k ≥ 2.
+"""The moves M1, M2 and M3 of Nobile and Fearnside (2007), on two components at a fixed k ≥ 2.
 
 Each docstring gives q(g' → g) / q(g → g'), which multiplies the posterior odds in the acceptance ratio.
 """
@@ -7,48 +7,45 @@ import math
 
 import numpy as np
 
-from mixdash.families.normal import SIZE
+from mixdash.families.blocks import SIZE
 from mixdash.runtime.jit import inner
 from mixdash.runtime.variates import index_below
 from mixdash.samplers.partition.dealing import (
     Deal,
     build,
-    commit,
     deal_by_beta,
     deal_in_turn,
     gather,
     keep_sides,
     log_beta_deal,
-    log_gain,
+    settle,
 )
-from mixdash.samplers.partition.state import FIRST, SECOND, State, accepts, draw_pair, shuffle
-from mixdash.samplers.partition.target import Target
+from mixdash.samplers.partition.state import FIRST, SECOND, AllocationTarget, Workspace, draw_pair, shuffle
 
 
 @inner
-def m1(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
+def m1(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> bool:
     """Deal both components' points with a Beta(alpha, alpha) probability.
 
     The factor is B(alpha + n1, alpha + n2) / B(alpha + n1', alpha + n2').
     """
     j1, j2 = draw_pair(rng, k)
-    size, n, alpha = gather(state, j1, j2), state.table[SIZE], target.hyper.alpha
+    size, n, alpha = gather(state, j1, j2), state.blocks[:, SIZE], target.model.alpha
     deal_by_beta(rng, state, size, alpha)
     log_factor = log_beta_deal(n[j1], n[j2], alpha) - log_beta_deal(n[FIRST], n[SECOND], alpha)
-    if accepts(rng, log_gain(target, state, j1, j2) + log_factor):
-        commit(state, size, j1, j2)
+    return settle(rng, target, state, size, j1, j2, log_factor)
 
 
 @inner
-def m2(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
+def m2(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> bool:
     """Move m random points from j1 to j2, with m uniform on 1..n1.
 
     The factor is n1 C(n1, m) / ((n2 + m) C(n2 + m, m)).
     """
     j1, j2 = draw_pair(rng, k)
-    n1, n2 = int(state.table[SIZE, j1]), int(state.table[SIZE, j2])
+    n1, n2 = int(state.blocks[j1, SIZE]), int(state.blocks[j2, SIZE])
     if n1 == 0:
-        return
+        return False
     size, m = gather(state, j1, j2), 1 + index_below(rng, n1)
     keep_sides(state, size, j1)
     wanted, left = m, n1
@@ -61,12 +58,11 @@ def m2(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
     build(state, size)
     log_factor = math.log(n1 / (n2 + m)) + math.lgamma(n1 + 1.0) + math.lgamma(n2 + 1.0)
     log_factor -= math.lgamma(n1 - m + 1.0) + math.lgamma(n2 + m + 1.0)
-    if accepts(rng, log_gain(target, state, j1, j2) + log_factor):
-        commit(state, size, j1, j2)
+    return settle(rng, target, state, size, j1, j2, log_factor)
 
 
 @inner
-def m3(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
+def m3(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> bool:
     """Empty both components and put their points back, in random order, by their predictive odds.
 
     The factor is the probability of the old deal over that of the new, both in that order.
@@ -77,5 +73,4 @@ def m3(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
     keep_sides(state, size, j1)
     log_old = deal_in_turn(rng, target, state, size, Deal(seeded=False, draw=False))
     log_new = deal_in_turn(rng, target, state, size, Deal(seeded=False, draw=True))
-    if accepts(rng, log_gain(target, state, j1, j2) + log_old - log_new):
-        commit(state, size, j1, j2)
+    return settle(rng, target, state, size, j1, j2, log_old - log_new)

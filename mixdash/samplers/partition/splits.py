@@ -1,14 +1,15 @@
 """Pick two points: if they are together, split their component; if not, merge their two.
 
-A split deals the other points out in turn, with some probability q. Single points seldom fill or empty a
-component, and a Beta deal seldom finds a real division, so these moves do most of the work of changing h.
+A split deals the other points out in turn, with some probability q (Dahl 2003; for this model, Miller and
+Harrison 2018). Single points seldom fill or empty a component, and a Beta deal seldom finds a real division,
+so these moves do most of the work of changing h.
 """
 
 import math
 
 import numpy as np
 
-from mixdash.families.normal import SIZE
+from mixdash.families.blocks import SIZE, clear
 from mixdash.runtime.jit import inner
 from mixdash.runtime.variates import index_below
 from mixdash.samplers.partition.dealing import (
@@ -19,13 +20,20 @@ from mixdash.samplers.partition.dealing import (
     gather,
     keep_sides,
     log_gain,
+    settle,
 )
-from mixdash.samplers.partition.state import State, accepts, clear, draw_pair, nonempty, shuffle, swap_labels
-from mixdash.samplers.partition.target import Target
+from mixdash.samplers.partition.state import (
+    AllocationTarget,
+    Workspace,
+    draw_pair,
+    nonempty,
+    shuffle,
+    swap_labels,
+)
 
 
 @inner
-def _line_up(rng: np.random.Generator, state: State, size: int, i1: int, i2: int) -> None:
+def _line_up(rng: np.random.Generator, state: Workspace, size: int, i1: int, i2: int) -> None:
     """Order the members: i1, i2, then the others at random."""
     members = state.members
     for place, i in enumerate((i1, i2)):
@@ -37,22 +45,25 @@ def _line_up(rng: np.random.Generator, state: State, size: int, i1: int, i2: int
 
 @inner
 def _split(
-    rng: np.random.Generator, target: Target, state: State, i1: int, i2: int, j2: int, log_factor: float
+    rng: np.random.Generator,
+    target: AllocationTarget,
+    state: Workspace,
+    i1: int,
+    i2: int,
+    j2: int,
+    log_factor: float,
 ) -> bool:
     """Move i2 and its side to the empty j2, with acceptance ratio gain × factor / q."""
     j1 = state.g[i1]
     size = gather(state, j1, j2)
     _line_up(rng, state, size, i1, i2)
     log_q = deal_in_turn(rng, target, state, size, Deal(seeded=True, draw=True))
-    if not accepts(rng, log_gain(target, state, j1, j2) + log_factor - log_q):
-        return False
-    commit(state, size, j1, j2)
-    return True
+    return settle(rng, target, state, size, j1, j2, log_factor - log_q)
 
 
 @inner
 def _merge(
-    rng: np.random.Generator, target: Target, state: State, i1: int, i2: int, log_factor: float
+    rng: np.random.Generator, target: AllocationTarget, state: Workspace, i1: int, i2: int, log_factor: float
 ) -> bool:
     """Empty the component of i2 into that of i1, with acceptance ratio gain × q / factor."""
     j1, j2 = state.g[i1], state.g[i2]
@@ -71,26 +82,25 @@ def _merge(
 
 
 @inner
-def split_or_merge(rng: np.random.Generator, target: Target, state: State, k: int) -> None:
+def split_or_merge(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> bool:
     """At a fixed k. The factor is the number of empty components that a split can choose from."""
     i1, i2 = draw_pair(rng, len(state.g))
-    empty, j2 = k - nonempty(state.table, k), state.g[i2]
+    empty, j2 = k - nonempty(state, k), state.g[i2]
     if state.g[i1] != j2:
-        _merge(rng, target, state, i1, i2, math.log(empty + 1))
-    elif empty > 0:
-        while state.table[SIZE, j2] > 0:
-            j2 = index_below(rng, k)
-        _split(rng, target, state, i1, i2, j2, math.log(empty))
+        return _merge(rng, target, state, i1, i2, math.log(empty + 1))
+    while empty and state.blocks[j2, SIZE] > 0:
+        j2 = index_below(rng, k)
+    return empty > 0 and _split(rng, target, state, i1, i2, j2, math.log(empty))
 
 
 @inner
-def _log_growth(target: Target, k: int) -> float:
+def _log_growth(target: AllocationTarget, k: int) -> float:
     """(k + 1) a_(k+1,k) π(k + 1) / π(k), where k + 1 counts the labels that the new component can take."""
     return math.log(k + 1) + target.log_k[k] - target.log_k[k - 1]
 
 
 @inner
-def split_or_merge_k(rng: np.random.Generator, target: Target, state: State, k: int) -> int:
+def split_or_merge_k(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> int:
     """A split adds a component and a merge removes one. Returns the new k.
 
     With a large alpha or n a component is hardly ever empty, and only this move lets k change.
@@ -102,7 +112,7 @@ def split_or_merge_k(rng: np.random.Generator, target: Target, state: State, k: 
             swap_labels(state, j2, k - 1)
             return k - 1
     elif k < len(target.log_k):
-        clear(state.table, k)
+        clear(state.blocks[k])
         if _split(rng, target, state, i1, i2, k, _log_growth(target, k)):
             swap_labels(state, index_below(rng, k + 1), k)
             return k + 1

@@ -1,114 +1,139 @@
-"""A chain's working state: the allocations, and a table with one column for each component."""
+"""What a chain works on: its target, tabulated before it starts, and its allocations with their blocks.
 
-import math
+π(k, g | x) ∝ π(k) Γ(k alpha) / Γ(k alpha + n) Π_j w(component j), where w is a block's weight.
+"""
+
 from typing import NamedTuple, cast
 
 import numpy as np
+from scipy.special import betaln
 
-from mixdash.families.normal import MEAN, SIZE, SS, Hyper, posterior_rate
+from mixdash.families.blocks import SIZE, add, assign, clear
+from mixdash.mixing.identities import log_a
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.jit import inner
+from mixdash.runtime.jit import inlined, inner, kernel
 from mixdash.runtime.variates import index_below
+from mixdash.samplers.model import Model, log_size_weight
+from mixdash.samplers.partition.intervals import Intervals, intervals_of
 
-# Below SIZE, MEAN and SS, a column holds its predictive: were y to join, the component's log weight
-# would grow by LEVEL - POWER log(1 + CURVE (y - CENTRE)²).
-LEVEL, POWER, CURVE, CENTRE = range(3, 7)
-ROWS = 7
-# The last two columns belong to no component: proposals are built there.
+EMPTY_PART = 0.2  # the probability that an ejection leaves one of its two parts empty
+
+
+class AllocationTarget(NamedTuple):
+    model: Model
+    ones: Floats  # the values in increasing order, as blocks of one, with ties spread over their intervals
+    x: Floats
+    half: Floats  # the unrounded value lies within this of x
+    log_size: Floats  # `log_size_weight` of m = 0..n + 1
+    log_k: Floats  # log of π(k) Γ(k alpha) / Γ(k alpha + n) up to a constant, for k = 1..kmax
+    ejection_a: Floats  # the a of Beta(a, a) for a component of m = 0..n points
+    intervals: Intervals
+
+
+@kernel
+def _log_size_terms(n: int, model: Model) -> Floats:
+    terms = np.empty(n + 2)
+    for m in range(n + 2):
+        terms[m] = log_size_weight(model, float(m))
+    return terms
+
+
+def ejection_a(n: int) -> Floats:
+    """For m = 0..n, the a that solves 2 B(a, a + m) / B(a, a) = EMPTY_PART.
+
+    There is none for m < 4, where the search ends at its upper limit. Any a gives a valid move, so
+    large m are interpolated.
+    """
+    m = np.unique(np.geomspace(1, n, 200).round())
+    low, high = np.zeros(len(m)), np.full(len(m), 100.0)
+    for _ in range(30):
+        a = (low + high) / 2
+        too_often = 2 * np.exp(betaln(a, a + m) - betaln(a, a)) > EMPTY_PART
+        low, high = np.where(too_often, a, low), np.where(too_often, high, a)
+    return np.interp(np.arange(n + 1), m, high)
+
+
+def target_of(model: Model, ones: Floats, x: Floats, half: Floats, log_prior: Floats) -> AllocationTarget:
+    n = len(ones)
+    log_k = log_prior + log_a(np.arange(1, len(log_prior) + 1), 1, n, model.alpha)
+    return AllocationTarget(
+        model,
+        ones,
+        x,
+        half,
+        _log_size_terms(n, model),
+        log_k,
+        ejection_a(n),
+        intervals_of(ones, model, log_prior),
+    )
+
+
+# The last two blocks belong to no component: proposals are built there.
 # They are NumPy integers because numba compiles a function anew for each plain constant passed to it.
 FIRST, SECOND = cast(tuple[int, int], (np.int64(-2), np.int64(-1)))
 
 
-class State(NamedTuple):
-    y: Floats  # the values; unrounded ones if the data are rounded
+class Workspace(NamedTuple):
+    ones: Floats  # the values as blocks of one; unrounded if the data are rounded
     g: Ints  # from 0 to k - 1
-    table: Floats
+    blocks: Floats  # [component, statistic]
+    predictors: Floats  # for each, what its family prepared, and lastly the gain in `log_size_weight`
     # The rest is scratch space.
     members: Ints  # the points that a proposal deals out
     side: Ints  # and for each of them FIRST or SECOND
     odds: Floats
 
 
-@inner
-def clear(table: Floats, j: int) -> None:
-    table[SIZE, j] = table[MEAN, j] = table[SS, j] = 0.0
+@inlined
+def copy(state: Workspace, source: int, j: int) -> None:
+    assign(state.blocks[j], state.blocks[source])
+    assign(state.predictors[j], state.predictors[source])
 
 
 @inner
-def add(table: Floats, j: int, y: float) -> None:
-    step = y - table[MEAN, j]
-    table[SIZE, j] += 1
-    table[MEAN, j] += step / table[SIZE, j]
-    table[SS, j] += step * (y - table[MEAN, j])
-
-
-@inner
-def remove(table: Floats, j: int, y: float) -> None:
-    if table[SIZE, j] == 1:
-        clear(table, j)
-        return
-    step = y - table[MEAN, j]
-    table[SIZE, j] -= 1
-    table[MEAN, j] -= step / table[SIZE, j]
-    table[SS, j] = max(table[SS, j] - step * (y - table[MEAN, j]), 0.0) if table[SIZE, j] > 1 else 0.0
-
-
-@inner
-def copy(table: Floats, source: int, j: int) -> None:
-    for row in range(ROWS):
-        table[row, j] = table[row, source]
-
-
-@inner
-def tally(state: State, k: int) -> None:
+def tally(state: Workspace, k: int) -> None:
     """Recompute the components from g, which also sheds the rounding error of `remove`."""
     for j in range(k):
-        clear(state.table, j)
-    for i in range(len(state.y)):
-        add(state.table, state.g[i], state.y[i])
+        clear(state.blocks[j])
+    for i in range(len(state.g)):
+        add(state.blocks[state.g[i]], state.ones[i])
 
 
 @inner
-def swap_labels(state: State, j1: int, j2: int) -> None:
+def swap_labels(state: Workspace, j1: int, j2: int) -> None:
     for i in range(len(state.g)):
         if state.g[i] == j1 or state.g[i] == j2:
             state.g[i] = j1 + j2 - state.g[i]
-    copy(state.table, j1, FIRST)
-    copy(state.table, j2, j1)
-    copy(state.table, FIRST, j2)
+    copy(state, j1, FIRST)
+    copy(state, j2, j1)
+    copy(state, FIRST, j2)
 
 
 @inner
-def nonempty(table: Floats, k: int) -> int:
+def nonempty(state: Workspace, k: int) -> int:
     h = 0
     for j in range(k):
-        h += table[SIZE, j] > 0
+        h += state.blocks[j, SIZE] > 0
     return h
 
 
-@inner
-def log_w(table: Floats, j: int, hyper: Hyper, log_size: Floats) -> float:
-    """`log_block_weight` of column j."""
-    m = table[SIZE, j]
-    rate = posterior_rate(m, table[MEAN, j], table[SS, j], hyper)
-    return log_size[int(m)] - (hyper.gamma + 0.5 * m) * math.log(rate)
+@inlined
+def log_w(target: AllocationTarget, block: Floats) -> float:
+    return target.log_size[int(block[SIZE])] + target.model.family.log_data_term(block)
 
 
-@inner
-def set_predictive(table: Floats, j: int, hyper: Hyper, log_size: Floats) -> None:
-    """(alpha + m) times a Student t density: w(column j and y) / w(column j), as a function of y."""
-    m = table[SIZE, j]
-    rate, tau = posterior_rate(m, table[MEAN, j], table[SS, j], hyper), hyper.tau + m
-    table[LEVEL, j] = log_size[int(m) + 1] - log_size[int(m)] - 0.5 * simd.log(rate)
-    table[POWER, j] = hyper.gamma + 0.5 * (m + 1)
-    table[CURVE, j] = tau / (2 * (tau + 1) * rate)
-    table[CENTRE, j] = (hyper.tau * hyper.mu + m * table[MEAN, j]) / tau
+@inlined
+def prepare(target: AllocationTarget, state: Workspace, j: int) -> None:
+    m = int(state.blocks[j, SIZE])
+    target.model.family.prepare_predictive(state.blocks[j], state.predictors[j])
+    state.predictors[j, -1] = target.log_size[m + 1] - target.log_size[m]
 
 
-@inner
-def log_predictive(table: Floats, j: int, y: float) -> float:
-    return table[LEVEL, j] - table[POWER, j] * simd.log(1 + table[CURVE, j] * (y - table[CENTRE, j]) ** 2)
+@inlined
+def log_predictive(target: AllocationTarget, state: Workspace, j: int, one: Floats) -> float:
+    """w(block j and one more value) / w(block j), which is (alpha + m) times the predictive density."""
+    return state.predictors[j, -1] + target.model.family.log_predictive(state.predictors[j], one)
 
 
 @inner

@@ -1,45 +1,73 @@
 """What a sweep is made of, and the kernel that repeats it."""
 
-import numpy as np
+from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
+from mixdash.families.blocks import MEAN, SIZE, assign
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel
+from mixdash.samplers.ensemble import Acceptance, Walk
 from mixdash.samplers.partition.ejection import eject_or_absorb
 from mixdash.samplers.partition.gibbs import gibbs, unround
 from mixdash.samplers.partition.leap import leap
 from mixdash.samplers.partition.pairs import m1, m2, m3
 from mixdash.samplers.partition.splits import split_or_merge, split_or_merge_k
-from mixdash.samplers.partition.state import ROWS, State, nonempty, tally
-from mixdash.samplers.partition.target import Target
+from mixdash.samplers.partition.state import AllocationTarget, Workspace, nonempty, tally
 
 GIBBS, M1, M2, M3, SPLIT_OR_MERGE, SPLIT_OR_MERGE_K, EJECT_OR_ABSORB, LEAP, START, UNROUND = range(10)
+
+MOVES = {
+    M1: "M1",
+    M2: "M2",
+    M3: "M3",
+    SPLIT_OR_MERGE: "Split or merge within k",
+    SPLIT_OR_MERGE_K: "Split or merge",
+    EJECT_OR_ABSORB: "Eject or absorb",
+    LEAP: "Leap",
+}
 
 FIXED_K_SWEEP = (LEAP, GIBBS, SPLIT_OR_MERGE, SPLIT_OR_MERGE, M3)
 # k moves by one step at a time, and a step costs far less than a Gibbs pass.
 ALLOCATION_SWEEP = (LEAP, GIBBS, M1, M2, M3, *[SPLIT_OR_MERGE_K] * 3, *[EJECT_OR_ABSORB] * 8)
 
 
+@dataclass(frozen=True)
+class Allocation:
+    """Where a chain stands. Without `g` it starts from a draw among the interval partitions, or, if
+    `scattered`, with every point in a random one of its k components."""
+
+    k: int
+    scattered: bool = False
+    g: NDArray[np.int16] | None = None
+    y: Floats | None = None  # the unrounded values, if the data are rounded
+
+    def __len__(self) -> int:
+        return self.k
+
+
 @kernel
-def sweep(
+def _sweep(
     rng: np.random.Generator,
-    target: Target,
-    y: Floats,
-    g: Ints,
+    target: AllocationTarget,
+    state: Workspace,
     k: int,
     free_k: bool,
     moves: Ints,
-    times: int,
-) -> Ints:
-    """Apply `moves` in order, `times` over, changing y and g in place. Returns k and h after each time."""
-    room = max(len(y) + 1, len(target.log_k))
-    table = np.zeros((ROWS, len(target.log_k) + 2))
-    state = State(y, g, table, np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
-    trace = np.empty((2, times), np.int64)
-    for t in range(times):
+    every: int,
+    saved: Floats,
+    trace: Ints,
+    counts: Ints,
+) -> int:
+    """Fill `trace` with k and h, and `saved` with every `every`-th sweep's blocks. Returns the rows saved."""
+    rows = 0
+    for t in range(trace.shape[1]):
         tally(state, k)
         for move in moves:
+            before, accepted = k, False
             if move == LEAP or move == START:  # noqa: SIM109
-                k = leap(rng, target, state, k, free_k, move == START)
+                k, accepted = leap(rng, target, state, k, free_k, move == START)
             elif move == UNROUND:
                 unround(rng, target, state, k)
             elif move == EJECT_OR_ABSORB:
@@ -51,17 +79,69 @@ def sweep(
             elif move == GIBBS:
                 gibbs(rng, target, state, k)
             elif move == M1:
-                m1(rng, target, state, k)
+                accepted = m1(rng, target, state, k)
             elif move == M2:
-                m2(rng, target, state, k)
+                accepted = m2(rng, target, state, k)
             elif move == M3:
-                m3(rng, target, state, k)
+                accepted = m3(rng, target, state, k)
             elif move == SPLIT_OR_MERGE:
-                split_or_merge(rng, target, state, k)
-        trace[0, t], trace[1, t] = k, nonempty(table, k)
-    return trace
+                accepted = split_or_merge(rng, target, state, k)
+            counts[0, move] += 1
+            counts[1, move] += accepted or k != before
+        trace[0, t], trace[1, t] = k, nonempty(state, k)
+        for j in range(k if (t + 1) % every == 0 else 0):
+            if state.blocks[j, SIZE] > 0:
+                assign(saved[rows], state.blocks[j])
+                rows += 1
+    return rows
 
 
-def sweep_seconds(n: int, k: int) -> float:
-    """A rough cost of one sweep. It sizes the tasks, which no clock may do."""
+def walk(
+    target: AllocationTarget,
+    free_k: bool,
+    moves: tuple[int, ...],
+    sweeps: int,
+    every: int,
+    rng: np.random.Generator,
+    start: Allocation,
+) -> Walk:
+    """Apply `moves` in order, `sweeps` times over."""
+    (n, width), kmax, rounded = target.ones.shape, len(target.log_k), bool(target.half.any())
+    g = np.array(rng.integers(start.k, size=n)) if start.g is None else start.g.astype(np.int64)
+    blocks, predictors, room = (
+        np.zeros((kmax + 2, width)),
+        np.zeros((kmax + 2, 2 * width + 2)),
+        max(n + 1, kmax),
+    )
+    state = Workspace(
+        target.ones.copy(),
+        g,
+        blocks,
+        predictors,
+        np.empty(room, np.int64),
+        np.empty(room, np.int64),
+        np.empty(room),
+    )
+    if start.y is not None:
+        state.ones[:, MEAN] = start.y
+    k = start.k
+    saved, trace, counts = (
+        np.empty((sweeps // every * kmax, width)),
+        np.empty((2, sweeps), np.int64),
+        np.zeros((2, UNROUND + 1), np.int64),
+    )
+    if start.g is None and not start.scattered:
+        first = np.empty((2, 1), np.int64)
+        _sweep(rng, target, state, k, free_k, np.array([START]), 2, saved, first, counts)
+        k = int(first[0, 0])
+    rows = _sweep(
+        rng, target, state, k, free_k, np.array(moves + (UNROUND,) * rounded), every, saved, trace, counts
+    )
+    ended = Allocation(
+        int(trace[0, -1]), g=g.astype(np.int16), y=state.ones[:, MEAN].copy() if rounded else None
+    )
+    return Walk(ended, trace[1], saved[:rows], Acceptance.of(MOVES, counts), trace[0])
+
+
+def sweep_seconds(n: int, k: float) -> float:
     return 2e-6 + 1e-9 * n * (220 + 2 * k)

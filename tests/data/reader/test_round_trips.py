@@ -84,7 +84,7 @@ def forms(draw):
         encoding=draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])),
         line_end=draw(st.sampled_from(["\n", "\r\n", "\r"])),
         quoting=draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
-        above=draw(st.sampled_from([(), ("Survey",), ("# a, b; c", "# 12"), ("Run 7 of 9, May", "")])),
+        above=draw(st.sampled_from([(), ("BodyRows",), ("# a, b; c", "# 12"), ("Run 7 of 9, May", "")])),
         below=draw(st.sampled_from([(), ("",), ("", "Source: the survey")])),
         has_units=draw(st.booleans()),
     )

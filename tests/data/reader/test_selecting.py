@@ -14,7 +14,7 @@ BIRDS = b"id,Species, Wing Length ,n\n1,owl,30.5,2\n2,tit,7.5,1\n3,Owl ,28,3\n4,
 
 @pytest.mark.parametrize("column", ["Wing Length", "  wing LENGTH", 3, "3", np.int64(3), None])
 def test_ways_to_name_a_column(column):
-    assert read(BIRDS, column=column).sample.name == "Wing Length"
+    assert read(BIRDS, column=column).column == "Wing Length"
 
 
 def test_a_name_of_digits_comes_before_a_position():
@@ -98,7 +98,7 @@ def test_python_data_lose_their_gaps_with_a_warning(source):
 
 def test_a_series_keeps_its_name_and_a_frame_its_cells():
     frame = pd.DataFrame({"when": pd.date_range("2024-01-01", periods=3), "mass": [2.5, 1.5, 4]})
-    assert read(frame["mass"]).sample.name == "mass"
+    assert read(frame["mass"]).column == "mass"
     pd.testing.assert_frame_equal(read(frame).table.frame, frame)
 
 

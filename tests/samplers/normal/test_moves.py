@@ -1,31 +1,42 @@
 """Each move of the default sampler, on its own, against exact sums."""
 
 import itertools
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
-from oracle import allocations, interval_density
+from oracle import allocations, exact_log_s, interval_density, normal_model
 from scipy.special import gammaln
 
 from mixdash.data.atoms import atoms_of, condense, pages_of
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Hyper, log_block_weights, standardise
-from mixdash.mixing.exact import exact_log_s
 from mixdash.mixing.identities import mix_over_k, normalise
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble
-from mixdash.samplers.normal import far, starts
+from mixdash.samplers.gaps.observed import observed_of
+from mixdash.samplers.model import log_block_weights
+from mixdash.samplers.normal import chain, far, starts
+from mixdash.samplers.normal.engine import transition_of
 from mixdash.samplers.normal.plan import BIRTH, DEATH, MERGE, NEWTON, SPLIT, lay_out, make_plan
+from mixdash.samplers.record import recorded
 
-HYPERS = [Hyper(1.0, 0.0, 0.1, 2.0, 0.2), Hyper(0.2, -1.0, 0.6, 0.7, 0.05), Hyper(12.0, 0.5, 0.03, 4.0, 0.9)]
+MODELS = [
+    normal_model(1.0, 0.0, 0.1, 2.0, 0.2),
+    normal_model(0.2, -1.0, 0.6, 0.7, 0.05),
+    normal_model(12.0, 0.5, 0.03, 4.0, 0.9),
+]
 MENUS = {"Gibbs steps": [], "split and merge": [SPLIT, MERGE], "birth and death": [BIRTH, DEATH]}
 
 
 def walk(atoms, plan, menu, moves=12, thin=10):
     """The record of 16 chains after their burn-in, and the share of iterations undone."""
-    plan = plan._replace(menu=np.array(menu or [SPLIT]), moves=moves if menu else 0)
-    ensemble = Ensemble(0, starts.dispersed(atoms, plan.k_given_h.shape[1], 16))
-    ensemble, record = ensemble.advanced(plan, 1, 50 * thin, Work())[0].advanced(plan, 300, thin, Work())
+    plan = plan._replace(menu=np.array(menu or [SPLIT]), moves=moves)
+    transition = transition_of(plan)
+    transition = transition if menu else replace(transition, walk=partial(chain.walk, plan._replace(moves=0)))
+    ensemble = Ensemble((0,), starts.dispersed(atoms, plan.k_given_h.shape[1], 16))
+    moving = transition, observed_of(Sample([0, 1]), None), Work()
+    ensemble, record = recorded(recorded(ensemble, *moving, 1, 50 * thin)[0], *moving, 300, thin)
     return record, ensemble.undone
 
 
@@ -40,60 +51,62 @@ def shares(record, hmax):
     return np.pad(visits, ((0, 0), (0, hmax - visits.shape[1])))
 
 
-@pytest.mark.parametrize("hyper", HYPERS)
+@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", MENUS)
-def test_moves_keep_the_posterior(tiny, hyper, name):
+def test_moves_keep_the_posterior(tiny, model, name):
     if name == "Gibbs steps":  # alone they empty a component only if it is small, and alpha too
-        tiny, hyper = tiny[::2], hyper._replace(alpha=min(hyper.alpha, 1.0))
+        tiny, model = tiny[::2], model._replace(alpha=min(model.alpha, 1.0))
     sample, log_weight = Sample(tiny), -0.7 * np.arange(6.0)
     atoms = atoms_of(sample, None)
-    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), hyper, log_weight), MENUS[name], thin=40)
-    log_v, _ = mix_over_k(log_weight, sample.n, hyper.alpha, 6)
-    assert_close(shares(record, 6), normalise(log_v + exact_log_s(standardise(sample), hyper)[:6]), 0.008)
+    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), model, log_weight), MENUS[name], thin=40)
+    log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, 6)
+    assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 0.008)
 
 
 @pytest.mark.parametrize("kmax", [3, 8])
-@pytest.mark.parametrize("hyper", [Hyper(1.0, 0.0, 1e-3, 0.3, 1e-4), Hyper(0.4, -0.2, 1e-4, 0.6, 1e-4)])
-def test_redrawing_the_far_values_keeps_the_posterior(hyper, kmax):
+@pytest.mark.parametrize(
+    "model", [normal_model(1.0, 0.0, 1e-3, 0.3, 1e-4), normal_model(0.4, -0.2, 1e-4, 0.6, 1e-4)]
+)
+def test_redrawing_the_far_values_keeps_the_posterior(model, kmax):
     sample, log_weight = Sample([*np.linspace(-1, 1, 9), 30, 30, -90, 200]), -0.3 * np.arange(kmax)
     atoms = atoms_of(sample, None)
-    plan = make_plan(lay_out(atoms, 64), hyper, log_weight)
+    plan = make_plan(lay_out(atoms, 64), model, log_weight)
     assert len(plan.far) == 6
     record, _ = walk(atoms, plan._replace(far_chances=np.linspace(0.3, 1, 7)), [])
-    log_v, _ = mix_over_k(log_weight, sample.n, hyper.alpha, kmax)
-    exact = normalise(log_v + exact_log_s(standardise(sample), hyper)[:kmax])
+    log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, kmax)
+    exact = normalise(log_v + exact_log_s(sample.standardised, model)[:kmax])
     assert exact.max() < 0.97
     assert_close(shares(record, kmax), exact, 0.005)
 
 
 def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny):
-    sample, hyper, log_weight = Sample(tiny), HYPERS[0], np.zeros(6)
+    sample, model, log_weight = Sample(tiny), MODELS[0], np.zeros(6)
     atoms = atoms_of(sample, None)
     layout = lay_out(atoms, 64)._replace(stand_in=pages_of(condense(atoms, 3), 16)[0], exact=False)
-    record, undone = walk(atoms, make_plan(layout, hyper, log_weight), [SPLIT, MERGE, BIRTH, DEATH], thin=30)
-    log_v, _ = mix_over_k(log_weight, sample.n, hyper.alpha, 6)
+    record, undone = walk(atoms, make_plan(layout, model, log_weight), [SPLIT, MERGE, BIRTH, DEATH], thin=30)
+    log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, 6)
     assert undone > 0.1
-    assert_close(shares(record, 6), normalise(log_v + exact_log_s(standardise(sample), hyper)[:6]), 0.005)
+    assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 0.005)
 
 
 @pytest.mark.parametrize("menu", [[], [NEWTON]])
 def test_newton_and_binomial_steps_on_tied_values(menu):
     """With k = 2 and five distinct values, a partition is how many of each go to the first component."""
-    x, counts, hyper = (
+    x, counts, model = (
         np.array([-1.4, -0.6, 0.1, 0.8, 1.5]),
         np.array([9, 14, 6, 13, 10]),
-        Hyper(3.0, 0.3, 0.5, 3.0, 2.0),
+        normal_model(3.0, 0.3, 0.5, 3.0, 2.0),
     )
     first = np.array(list(itertools.product(*(range(count + 1) for count in counts))))
     log_p, squares = -(gammaln(first + 1) + gammaln(counts - first + 1)).sum(axis=1), 0
     for part in (first, counts - first):
         m = part.sum(axis=1)
         mean = part @ x / np.maximum(m, 1)
-        log_p += log_block_weights(np.column_stack([m, mean, part @ x**2 - m * mean**2]), hyper)
+        log_p += log_block_weights(np.column_stack([m, mean, part @ x**2 - m * mean**2]), model)
         squares += np.column_stack([(m / 52) ** 2, (part @ x**2 - m * mean**2) / 52])
 
     atoms = np.array([x, counts, np.zeros(5)])
-    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), hyper, np.array([-200.0, 0.0])), menu, 6, 20)
+    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), model, np.array([-200.0, 0.0])), menu, 6, 20)
     drawn = record.partitions
     totals = np.add.reduceat(
         np.column_stack([(drawn.blocks[:, 0] / 52) ** 2, drawn.blocks[:, 2] / 52]), drawn.first
@@ -103,15 +116,15 @@ def test_newton_and_binomial_steps_on_tied_values(menu):
 
 @pytest.mark.parametrize("name", [*MENUS, "far values"])
 def test_the_interval_likelihood_against_numerical_integration(name, monkeypatch):
-    y, half, hyper = np.array([-1.0, -1.0, 0.0, 1.0]), 0.5, Hyper(0.8, 0.2, 0.3, 2.0, 0.15)
+    y, half, model = np.array([-1.0, -1.0, 0.0, 1.0]), 0.5, normal_model(0.8, 0.2, 0.3, 2.0, 0.15)
     exact, density = np.zeros(3), interval_density(half)
     for k in (1, 2, 3):
-        for g, term in allocations(y, hyper, k, density).items():
+        for g, term in allocations(y, model, k, density).items():
             exact[len(set(g)) - 1] += term
     atoms = np.array([[-1.0, 0.0, 1.0], [2, 1, 1], [half] * 3])
     if name == "far values":
         monkeypatch.setattr(far, "FAR", 0.5)
-    plan = make_plan(lay_out(atoms, 64), hyper, np.zeros(3))
+    plan = make_plan(lay_out(atoms, 64), model, np.zeros(3))
     assert len(plan.far) == 3 * (name == "far values")
     record, _ = walk(atoms, plan, MENUS.get(name, []), thin=20)
     assert_close(shares(record, 3), exact / exact.sum(), 0.005)

@@ -4,16 +4,16 @@ import itertools
 
 import numpy as np
 import pytest
-from oracle import allocations, block_density, p_value
+from oracle import allocations, block_density, normal_model, ones_of, p_value
 from scipy.special import betaln, gamma
 
-from mixdash.families.normal import Hyper
 from mixdash.samplers.partition import sweeps
 from mixdash.samplers.partition.intervals import MOST_CUTS, intervals_of
-from mixdash.samplers.partition.target import ejection_a, target_of
+from mixdash.samplers.partition.state import ejection_a, target_of
+from mixdash.samplers.partition.sweeps import Allocation
 
 Y = np.array([-1.1, -0.6, 0.3, 1.4])
-HYPER = Hyper(alpha=0.7, mu=0.2, tau=0.3, gamma=1.5, delta=0.4)
+MODEL = normal_model(alpha=0.7, mu=0.2, tau=0.3, gamma=1.5, delta=0.4)
 PRIOR = np.array([0.2, 0.3, 0.4, 0.1])
 DRAWS, REPEATS, LEVEL = 10_000, 25, 1e-4
 # The labelled state, its partition, and its number of blocks: the coarser the view, the sharper the test.
@@ -21,20 +21,22 @@ VIEWS = (lambda k, g: (k, g), lambda k, g: (k, [g.index(j) for j in g]), lambda 
 
 
 def target_at(x):
-    return target_of(np.array([x, np.ones(len(x)), np.zeros(len(x))]), HYPER, np.log(PRIOR))
+    return target_of(MODEL, ones_of(x), x, 0 * x, np.log(PRIOR))
 
 
 def p_values_after(move, ks, target):
     """The fit to the exact posterior, in each view."""
-    weights = {(k, g): PRIOR[k - 1] * term for k in ks for g, term in allocations(Y, HYPER, k).items()}
+    weights = {(k, g): PRIOR[k - 1] * term for k in ks for g, term in allocations(Y, MODEL, k).items()}
     states, exact = list(weights), np.array(list(weights.values())) / sum(weights.values())
     position = {state: s for s, state in enumerate(states)}
-    rng, moves = np.random.Generator(np.random.SFC64(0)), np.array([move])
+    rng = np.random.Generator(np.random.SFC64(0))
     starts, ends = rng.choice(len(states), DRAWS, p=exact), []
     for start in starts:
-        k, g = states[start][0], np.array(states[start][1])
-        k = sweeps.sweep(rng, target, Y.copy(), g, k, len(ks) > 1, moves, REPEATS)[0, -1]
-        ends.append(position[k, tuple(g)])
+        k, g = states[start]
+        end = sweeps.walk(
+            target, len(ks) > 1, (move,), REPEATS, REPEATS, rng, Allocation(k, g=np.array(g), y=Y)
+        ).state
+        ends.append(position[end.k, tuple(end.g)])
     assert np.mean(starts != ends) > 0.3
     counts = np.bincount(ends, minlength=len(states))
     views = [[str(view(*state)) for state in states] for view in VIEWS]
@@ -71,7 +73,7 @@ def test_an_ejection_leaves_a_part_empty_one_time_in_five():
 def test_the_sums_over_interval_partitions():
     for h in range(1, 5):
         total = sum(
-            np.prod([block_density(b, HYPER) * gamma(0.7 + len(b)) / gamma(0.7) for b in np.split(Y, cuts)])
+            np.prod([block_density(b, MODEL) * gamma(0.7 + len(b)) / gamma(0.7) for b in np.split(Y, cuts)])
             for cuts in itertools.combinations(range(1, 4), h - 1)
         )
         assert target_at(Y).intervals.log_s[h, -1] == pytest.approx(np.log(total))
@@ -79,10 +81,10 @@ def test_the_sums_over_interval_partitions():
 
 def test_many_values_are_cut_at_their_gaps():
     y = np.concatenate([np.linspace(-1, -0.9, 333), np.linspace(0.9, 1, 200)])
-    intervals = intervals_of(y, HYPER, np.log(PRIOR))
+    intervals = intervals_of(ones_of(y), MODEL, np.log(PRIOR))
     assert len(intervals.cuts) <= MOST_CUTS + 1
     assert 333 in intervals.cuts
     block = y[: intervals.cuts[5]]
     assert len(block) > 10
-    expected = np.log(block_density(block, HYPER)) + np.log(gamma(0.7 + len(block)) / gamma(0.7))
+    expected = np.log(block_density(block, MODEL)) + np.log(gamma(0.7 + len(block)) / gamma(0.7))
     assert intervals.log_w[5, 0] == pytest.approx(expected)

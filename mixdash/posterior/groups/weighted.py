@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mixdash.families.normal import MEAN, SIZE, SS
+from mixdash.families.blocks import MEAN, SIZE, SS
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.variates import resample
 from mixdash.runtime.words import counted
 from mixdash.samplers.partitions import Partitions
 
@@ -37,16 +38,15 @@ def given_groups(partitions: Partitions, weights: Floats, counts: Ints, groups: 
     return weights / weights.sum()
 
 
-def resample(partitions: Partitions, weights: Floats, draws: int, rng: np.random.Generator) -> Partitions:
-    """Systematic resampling, with the chains renumbered from 0.
+def equally_weighted(
+    partitions: Partitions, weights: Floats, draws: int, rng: np.random.Generator
+) -> Partitions:
+    """A resample, with the chains renumbered from 0.
 
     Each partition's blocks are put in order of their means, so nothing later depends on their labels.
     """
     order = np.lexsort((partitions.h, partitions.chain))  # so each chain, and each h in it, keeps its share
-    total = np.cumsum(weights[order])
-    chosen = partitions.take(
-        order[np.searchsorted(total, (np.arange(1, draws + 1) - rng.random()) / draws * total[-1])]
-    )
+    chosen = partitions.take(order[resample(weights[order], draws, 1 - rng.random())])
     blocks, owner = chosen.blocks, np.repeat(np.arange(draws), chosen.h)
     rows = np.lexsort((blocks[:, SS], blocks[:, SIZE], blocks[:, MEAN], owner))
     return Partitions(blocks[rows], chosen.h, np.unique(chosen.chain, return_inverse=True)[1])

@@ -12,7 +12,7 @@ from mixdash.runtime.jit import inner
 FEWEST = 3  # values make a group; one or two are strays
 
 
-class Ground(NamedTuple):
+class Observed(NamedTuple):
     """All on the standardised scale. Cells are in order and never overlap; an exact value's has no width."""
 
     low: Floats
@@ -27,7 +27,7 @@ class Ground(NamedTuple):
         return max(1, len(self.spikes) + int(self.below[-1] >= FEWEST))
 
 
-def ground_of(sample: Sample, rounding: Rounding) -> Ground:
+def observed_of(sample: Sample, rounding: Rounding) -> Observed:
     """Even where the model takes tied values as exact, the room between them is no gap."""
     recording = sample.recording
     cells = recording.cells(rounding or recording.rounding)
@@ -39,16 +39,16 @@ def ground_of(sample: Sample, rounding: Rounding) -> Ground:
     low[1:][touching] = high[:-1][touching] = border[touching]
     spikes = np.column_stack([(recording.x - sample.mean) / sample.sd, recording.count])[recording.spikes]
     below = np.append(0.0, np.cumsum(cells.size[rest]))
-    return Ground(low, high, below, float((high - low).max(initial=0.0)), spikes)
+    return Observed(low, high, below, float((high - low).max(initial=0.0)), spikes)
 
 
 @inner
-def cell_at(ground: Ground, x: float) -> int:
+def cell_at(observed: Observed, x: float) -> int:
     """The first cell that ends after x, or the number of cells."""
-    first, last = 0, len(ground.high)
+    first, last = 0, len(observed.high)
     while first < last:
         middle = (first + last) >> 1
-        if ground.high[middle] > x:
+        if observed.high[middle] > x:
             last = middle
         else:
             first = middle + 1
@@ -56,23 +56,25 @@ def cell_at(ground: Ground, x: float) -> int:
 
 
 @inner
-def values_below(ground: Ground, x: float) -> float:
+def values_below(observed: Observed, x: float) -> float:
     """Those of a cell are spread evenly over it."""
-    i = cell_at(ground, x)
-    if i == len(ground.low) or x <= ground.low[i]:
-        return ground.below[i]
-    share = (x - ground.low[i]) / (ground.high[i] - ground.low[i])
-    return ground.below[i] + share * (ground.below[i + 1] - ground.below[i])
+    i = cell_at(observed, x)
+    if i == len(observed.low) or x <= observed.low[i]:
+        return observed.below[i]
+    share = (x - observed.low[i]) / (observed.high[i] - observed.low[i])
+    return observed.below[i] + share * (observed.below[i + 1] - observed.below[i])
 
 
 @inner
-def reach_of_few(ground: Ground, x: float) -> float:
+def reach_of_few(observed: Observed, x: float) -> float:
     """How far from x one must go to take in FEWEST values."""
-    left = right = cell_at(ground, x)
+    left = right = cell_at(observed, x)
     reach = 0.0
-    while ground.below[right] - ground.below[left] < FEWEST and right - left < len(ground.low):
-        down = x - (ground.low[left - 1] + ground.high[left - 1]) / 2 if left else np.inf
-        up = abs((ground.low[right] + ground.high[right]) / 2 - x) if right < len(ground.low) else np.inf
+    while observed.below[right] - observed.below[left] < FEWEST and right - left < len(observed.low):
+        down = x - (observed.low[left - 1] + observed.high[left - 1]) / 2 if left else np.inf
+        up = (
+            abs((observed.low[right] + observed.high[right]) / 2 - x) if right < len(observed.low) else np.inf
+        )
         reach = max(reach, min(down, up))
         left, right = (left - 1, right) if down < up else (left, right + 1)
     return reach

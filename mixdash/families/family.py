@@ -1,0 +1,109 @@
+"""What a family supplies. `docs/architecture.md` has a whole one as an example."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from mixdash.data.sample import Sample
+from mixdash.families.blocks import add, assign
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.jit import dispatch_method, kernel
+
+REACH = 3.3  # the factor in a hyperparameter beyond which draws made under one prior say nothing of another
+
+
+class Family:
+    """A conjugate prior on one component. A subclass is also a named tuple of its hyperparameters.
+
+    The methods in COMPILED run inside kernels, so they may not allocate. Those with a body have a default.
+    """
+
+    _fields: ClassVar[Any]  # some of the settings mu, tau, gamma and delta
+    PARAMETERS: ClassVar[tuple[str, ...]]  # of a component, as `draw_parameters` writes them
+    LOCATIONS: ClassVar[tuple[str, ...]] = ()  # hyperparameters that move by steps, and not by factors
+
+    @classmethod
+    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
+        return cls(*(settings[name] for name in cls._fields))
+
+    @staticmethod
+    def defaults(sample: Sample) -> dict[str, float]:
+        """The hyperparameters that suit these data."""
+        raise NotImplementedError
+
+    @staticmethod
+    def statistics(sample: Sample) -> Floats:
+        """[sorted value, statistic]: what a block sums, from its column SUMS on."""
+        return np.empty((sample.n, 0))
+
+    @staticmethod
+    def log_shared(sample: Sample) -> float:
+        """The factor of the data's density that is the same for every partition."""
+        raise NotImplementedError
+
+    def log_size_term(self, m: float) -> float:
+        """The marginal likelihood is log f(block) = `log_size_term` of its size + `log_data_term`."""
+        raise NotImplementedError
+
+    def log_data_term(self, block: Floats) -> float:
+        raise NotImplementedError
+
+    def log_data_terms(self, columns: Floats, first: int, result: Floats) -> None:
+        """For the blocks of one size that are stored as `columns` from `first` on."""
+        for b in range(len(result)):
+            result[b] = self.log_data_term(columns[:, first + b])
+
+    def prepare_predictive(self, block: Floats, predictor: Floats) -> None:
+        """Store what `log_predictive` needs of a block, in room for two blocks and one more number."""
+        assign(predictor, block)
+        predictor[2 * len(block)] = self.log_data_term(block)
+
+    def log_predictive(self, predictor: Floats, one: Floats) -> float:
+        """By how much a prepared block's `log_data_term` would grow if one value joined it."""
+        joined = predictor[len(one) : 2 * len(one)]
+        assign(joined, predictor[: len(one)])
+        add(joined, one)
+        return self.log_data_term(joined) - predictor[2 * len(one)]
+
+    def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
+        """A component's PARAMETERS, from their posterior given its block."""
+        raise NotImplementedError
+
+    def draw_latent(self, rng: np.random.Generator, parameters: Floats, x: float, half: float) -> float:
+        """The value before it was rounded, given that it lies within `half` of x."""
+        return x
+
+    def distances(self, others: Floats) -> Floats:
+        """To each row of hyperparameters, where 1 is as far as reweighting reaches."""
+        return np.abs(np.log(others / np.array(self))).max(axis=1) / np.log(REACH)
+
+
+COMPILED = (
+    "log_size_term",
+    "log_data_term",
+    "log_data_terms",
+    "prepare_predictive",
+    "log_predictive",
+    "draw_parameters",
+    "draw_latent",
+)
+
+
+for _name in COMPILED:
+    dispatch_method(Family, _name)
+
+
+@kernel
+def _draw_each(family: Family, rng: np.random.Generator, blocks: Floats, parameters: Floats) -> None:
+    for b in range(len(blocks)):
+        family.draw_parameters(rng, blocks[b], parameters[b])
+
+
+def drawn_from(family: Family, blocks: Floats, rng: np.random.Generator) -> Floats:
+    """[parameter, ...]: `draw_parameters` for each block along the last axis."""
+    parameters = np.empty((*blocks.shape[:-1], len(family.PARAMETERS)))
+    _draw_each(
+        family, rng, blocks.reshape(-1, blocks.shape[-1]), parameters.reshape(-1, parameters.shape[-1])
+    )
+    return np.moveaxis(parameters, -1, 0)

@@ -1,0 +1,84 @@
+"""Where the prior on the weights meets a family: a block weighs f(block) Γ(alpha + m) / Γ(alpha)."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mixdash.data.sample import Sample
+from mixdash.families import FAMILIES
+from mixdash.families.blocks import SIZE, assign, fill_subsets
+from mixdash.families.family import REACH, Family
+from mixdash.mixing.exact import draw_subsets, sum_over_subsets
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import inner, kernel
+from mixdash.settings import Settings
+
+
+class Model(NamedTuple):
+    alpha: float
+    family: Any  # a Family; kernels are compiled once for each
+
+    @staticmethod
+    def of(sample: Sample, settings: Settings) -> "Model":
+        return Model(settings.alpha, FAMILIES[settings.family].of(sample, settings))
+
+    def distances(self, others: Sequence["Model"]) -> Floats:
+        """To other priors, where 1 is as far as reweighting reaches."""
+        alphas, families = (np.array(part) for part in zip(*others, strict=True))
+        return np.maximum(
+            np.abs(np.log(alphas / self.alpha)) / np.log(REACH), self.family.distances(families)
+        )
+
+
+def singletons(sample: Sample, family: Family, x: Floats) -> Floats:
+    """The sorted values as blocks of one, at `x` on the standardised scale."""
+    return np.column_stack([np.ones(sample.n), x, np.zeros(sample.n), family.statistics(sample)])
+
+
+@inner
+def log_size_weight(model: Model, m: float) -> float:
+    """The part of a block's log weight that depends only on its size."""
+    return math.lgamma(model.alpha + m) - math.lgamma(model.alpha) + model.family.log_size_term(m)
+
+
+@kernel
+def log_block_weights(blocks: Floats, model: Model) -> Floats:
+    """Each row's factor in S_h. It is 0 for an empty block."""
+    result = np.empty(len(blocks))
+    for b in range(len(blocks)):
+        result[b] = log_size_weight(model, blocks[b, SIZE]) + model.family.log_data_term(blocks[b])
+    return result
+
+
+def log_f1_exact(sample: Sample, model: Model) -> float:
+    """log f_1 of exact values, in their own units: the marginal likelihood of one block."""
+    block = np.append([sample.n, 0.0, sample.n - 1], model.family.statistics(sample).sum(axis=0))
+    seating = math.lgamma(model.alpha + sample.n) - math.lgamma(model.alpha)
+    return float(log_block_weights(block[None], model)[0] - seating + model.family.log_shared(sample))
+
+
+class ExactSums(NamedTuple):
+    blocks: Floats  # by bit mask
+    weight: Floats  # the log weight of each
+    log_s: Floats  # see `sum_over_subsets`
+
+    def draw(self, h: Ints, rng: np.random.Generator) -> Floats:
+        """The blocks of an independent partition for each h, one after another."""
+        return self.blocks[draw_subsets(self.weight, self.log_s, h, rng)]
+
+
+@kernel
+def _subsets(ones: Floats) -> Floats:
+    subsets = np.zeros((1 << len(ones), ones.shape[1]))
+    for i in range(len(ones)):
+        assign(subsets[1 << i], ones[i])
+    fill_subsets(subsets, len(ones))
+    return subsets
+
+
+def exact_sums(ones: Floats, model: Model) -> ExactSums:
+    blocks = _subsets(ones)
+    weight = log_block_weights(blocks, model)
+    return ExactSums(blocks, weight, sum_over_subsets(weight, blocks[:, SIZE].astype(np.int64)))

@@ -1,0 +1,88 @@
+"""The fast path as the default method sees it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from mixdash.data.atoms import atoms_of, pages_of, thin_out
+from mixdash.data.sample import Sample
+from mixdash.families.normal import Normal
+from mixdash.mixing.counts import Scale
+from mixdash.mixing.errors import CHAINS
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work, generator
+from mixdash.samplers.ensemble import Ensemble, Transition
+from mixdash.samplers.gaps.observed import observed_of
+from mixdash.samplers.gaps.valleys import find_gaps
+from mixdash.samplers.model import Model
+from mixdash.samplers.normal import starts
+from mixdash.samplers.normal.chain import log_likelihoods, new_mixture, walk
+from mixdash.samplers.normal.evidence import find_scale
+from mixdash.samplers.normal.plan import (
+    FIRST_BINS,
+    MOST_BINS,
+    PAGE,
+    PagedData,
+    Plan,
+    iteration_seconds,
+    lay_out,
+    make_plan,
+)
+from mixdash.samplers.partition.engine import Engine
+from mixdash.samplers.run import Run
+
+WARM_MOVES = 400  # of each chain, in each step of the warm-up
+SMALLEST_SUBSAMPLE = 400
+
+
+def transition_of(plan: Plan) -> Transition:
+    warm_length = max(4, round(WARM_MOVES / math.sqrt(10 * plan.moves)))
+    return Transition(partial(walk, plan), partial(iteration_seconds, plan), warm_length)
+
+
+@cache
+def _compile(_: None) -> None:
+    sample = Sample(np.arange(2.0))
+    data = lay_out(atoms_of(sample, None), FIRST_BINS)
+    plan = make_plan(data, Model(1.0, Normal(0.0, 1.0, 1.0, 1.0)), np.zeros(1))
+    ended = walk(plan, 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
+    find_gaps(observed_of(sample, None), ended.saved, ended.h)
+    log_likelihoods(data.pages, new_mixture(1, data.pages.shape[2]), np.ones((1, 1, 3)))
+
+
+class JumpEngine(Engine):
+    _paged: tuple[int, PagedData] | None = None  # with a stand-in of so many bins
+
+    def prepare(self) -> Callable[[None], None]:
+        return _compile
+
+    def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
+        """On a subsample, where modes are shallow and iterations cheap, which then grows eightfold."""
+        levels = max(0, int(math.log(self.sample.n / SMALLEST_SUBSAMPLE, 8)))
+        ensemble = Ensemble(
+            (seed,), starts.dispersed(thin_out(self.atoms, 8**levels), len(log_weight), CHAINS)
+        )
+        for level in range(levels, 0, -1):
+            if not work.out_of_time():
+                plan = make_plan(lay_out(thin_out(self.atoms, 8**level), FIRST_BINS), self.model, log_weight)
+                length = 2 * transition_of(plan).warm_length
+                ensemble, _ = ensemble.advanced(partial(walk, plan, length, length), work)
+            ensemble = replace(ensemble, states=[state * [8, 1, 8] for state in ensemble.states])
+        if self.rounding or not self.model.family.ties_matter(self.sample):
+            return ensemble
+        return replace(
+            ensemble, states=[starts.on_ties(self.atoms, len(log_weight))] * 2 + ensemble.states[2:]
+        )
+
+    def transition(self, log_weight: Floats, refinements: int) -> Transition:
+        bins = min(FIRST_BINS << refinements, MOST_BINS)
+        if not self._paged or self._paged[0] != bins:
+            self._paged = bins, lay_out(self.atoms, bins)
+        return transition_of(make_plan(self._paged[1], self.model, log_weight))
+
+    def scale(self, run: Run, work: Work) -> Scale:
+        scale = find_scale(run, pages_of(self.atoms, PAGE), work)
+        return replace(scale, shift=scale.shift + Normal.log_shared(self.sample))

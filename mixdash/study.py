@@ -1,0 +1,170 @@
+"""All that can be asked of some data under complete settings. The public functions and the pages ask here.
+
+A Study holds no text from anyone's file, and is equal to another with the same values and settings. So
+a call of one of its methods names its own answer, which visitors may share.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mixdash.data.sample import Sample
+from mixdash.paper.comparison import Comparison as Comparison
+from mixdash.paper.comparison import compare, expected_seconds
+from mixdash.posterior.atlas.growth import PRECISION as PRECISION
+from mixdash.posterior.atlas.growth import GrowingAtlas as GrowingAtlas
+from mixdash.posterior.atlas.growth import scaled
+from mixdash.posterior.atlas.pool import Pool as Pool
+from mixdash.posterior.checks.alternatives import simpler_than
+from mixdash.posterior.checks.cautions import cautions, ties_matter
+from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
+from mixdash.posterior.checks.replicates import FitCheck, check_fit
+from mixdash.posterior.draws import Draws, sampled
+from mixdash.posterior.fit import Fit as Fit
+from mixdash.posterior.fit import fit
+from mixdash.posterior.groups.find import groups_of
+from mixdash.posterior.groups.record import Groups
+from mixdash.posterior.prior.defaults import resolve, suggested
+from mixdash.posterior.prior.defaults import validated as validated
+from mixdash.posterior.prior.implied import Simulated, Spreads, simulate, spreads
+from mixdash.posterior.prior.rule import Suggestion
+from mixdash.posterior.sensitivity.maps import Surface, surface
+from mixdash.posterior.sensitivity.record import Robustness
+from mixdash.posterior.sensitivity.robustness import robustness
+from mixdash.present.report import Contents
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.work import Work
+from mixdash.samplers.estimate import Estimate as Estimate
+from mixdash.samplers.model import Model
+from mixdash.samplers.sampler import timed
+from mixdash.settings import Settings
+
+LARGEST_GRID = 400
+Given = tuple[tuple[str, Any], ...]  # settings by name, with some left open
+
+
+@dataclass(frozen=True)
+class Study:
+    sample: Sample
+    settings: Settings
+
+    def __post_init__(self) -> None:
+        Model.of(self.sample, self.settings)  # refuses a prior that is out of all proportion to the data
+
+    @staticmethod
+    def of(sample: Sample, given: Given, work: Work) -> tuple["Study", list[str]]:
+        """With the open settings filled in, and what there is to say of them."""
+        settings, warnings = resolve(sample, dict(given), work.part(0, 0))
+        return Study(sample, settings), warnings
+
+    @staticmethod
+    def suggest(sample: Sample, given: Given, work: Work) -> Suggestion:
+        return suggested(sample, validated(sample, dict(given)), work)
+
+    def but(self, **changes: Any) -> "Study":
+        return Study(self.sample, self.settings.replace(**changes))
+
+    def fit(self, work: Work, protocol: bool = False) -> Fit:
+        return fit(self.sample, self.settings, work, protocol=protocol)
+
+    def draws(self, fitted: Fit | None, work: Work) -> Draws:
+        """Those behind a fit, if it has any."""
+        return (fitted and fitted.draws) or sampled(self.sample, self.settings, work)
+
+    def groups(self, fitted: Fit | None, count: int | None, merge: bool, work: Work) -> Groups:
+        return groups_of(self.draws(fitted, work.part(0, 0.6)), count, merge, work.part(0.6, 1))
+
+    def checks(self, fitted: Fit, work: Work) -> tuple[Diagnosis, FitCheck]:
+        draws = self.draws(fitted, work)
+        return diagnose(draws), check_fit(draws)
+
+    def grid(self, taus: Sequence[float], deltas: Sequence[float], work: Work) -> list[Estimate]:
+        """The paper's Figure 4: a fit for each cell. The partial answer is those that are finished."""
+        if not 0 < len(taus) * len(deltas) <= LARGEST_GRID:
+            raise ValueError(
+                f"The grid has {len(taus) * len(deltas)} cells. Give values for 1 to {LARGEST_GRID}."
+            )
+        cells, results = (
+            list(dict.fromkeys(self.but(tau=tau, delta=delta) for tau in taus for delta in deltas)),
+            [],
+        )
+        for done, cell in enumerate(cells):
+            results.append(cell.fit(work.part(done / len(cells), (done + 1) / len(cells))).estimate)
+            work.report(len(results) / len(cells), list(results))
+        return results
+
+    def compare(self, precision: float, protocol: bool, work: Work) -> Comparison:
+        """The default method's answer, and the paper's methods at another `precision`."""
+        own, asked = (
+            self.but(method="auto").fit(work.part(0, 0.05)).estimate,
+            self.settings.replace(precision=precision),
+        )
+        return Comparison(
+            own,
+            compare(
+                self.sample,
+                asked,
+                work.carrying(lambda trials: trials and Comparison(own, trials)),
+                protocol=protocol,
+            ),
+        )
+
+    def comparison_seconds(self, precision: float, protocol: bool, work: Work) -> float:
+        return expected_seconds(self.sample, self.settings.replace(precision=precision), protocol=protocol)
+
+    def empties(self, top: int, work: Work) -> tuple[Floats, Floats, Floats]:
+        return self.draws(None, work).last_component_empty(top)
+
+    def timed(self, work: Work) -> Work:
+        return timed(self.sample, self.settings, work)
+
+    def explore(self, work: Work) -> GrowingAtlas:
+        """As far as it gets within max_seconds."""
+        work = self.timed(work)
+        atlas = GrowingAtlas(self.sample, self.settings, work)
+        atlas.spread(work.part(0.05, 1))
+        return atlas
+
+    def refine(self, atlas: GrowingAtlas, along: str, work: Work) -> None:
+        """Sample where the atlas is weak: here first, then a little way along one setting."""
+        work = self.timed(work)
+        atlas.cover([self.settings], work, rounds=2)
+        if along != "separation":  # which the same draws serve
+            atlas.cover([scaled(self.settings, **{along: by}) for by in (1 / 3, 3)], work, rounds=1)
+
+    def robustness(self, atlas: GrowingAtlas | None, factor: float, work: Work) -> Robustness:
+        """On an atlas that is at hand, or else on a new one."""
+        work = self.timed(work)
+        return robustness(
+            atlas or GrowingAtlas(self.sample, self.settings, work), self.settings, factor, work
+        )
+
+    def surface(self, atlas: GrowingAtlas, across: str, up: str, factor: float, work: Work) -> Surface:
+        return surface(atlas, self.settings, across, up, factor, self.timed(work))
+
+    def report(
+        self, fitted: Fit, atlas: GrowingAtlas | None, precision: float, factor: float, work: Work
+    ) -> Contents:
+        """`precision` is that of the robustness."""
+        ranges = self.but(method="auto", precision=precision).robustness(atlas, factor, work.part(0, 0.9))
+        fitted = Fit(fitted.estimate, self.draws(fitted, work.part(0.9, 0.9)))
+        diagnosis, check = self.checks(fitted, work)
+        return Contents(
+            fitted.estimate, ranges, diagnosis, self.groups(fitted, None, True, work.part(0.9, 1)), check
+        )
+
+    def cautions(self) -> list[str]:
+        """Those that need no fit."""
+        return cautions(self.sample, self.settings)
+
+    def ties_matter(self) -> bool:
+        return ties_matter(self.sample, self.settings)
+
+    def logs_fit_better(self, estimate: Estimate) -> bool:
+        return bool(simpler_than(self.sample, estimate.posterior_nonempty).logs)
+
+    def spreads(self) -> Spreads:
+        return spreads(self.settings)
+
+    def simulate(self, n: int, count: int, seed: int) -> list[Simulated]:
+        return simulate(self.settings, n, count, seed)
