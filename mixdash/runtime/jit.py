@@ -1,38 +1,59 @@
-"""The one way kernels are compiled: without the GIL, and cached on disk where that is possible."""
+"""The one way kernels are compiled: without the GIL, and cached on disk where that is possible.
+
+The cache and the savings in `_Step` use private parts of numba. Where a release lacks them, kernels
+are compiled plainly at every start.
+"""
 
 import contextlib
-import hashlib
 import inspect
 from collections.abc import Callable
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.dispatcher import Dispatcher
-from numba.core.registry import CPUDispatcher
+import numpy as np
 from numba.extending import overload_method
 
+from mixdash.runtime.sources import digest_of
+
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+COMPILING = not numba.config.DISABLE_JIT
+SLOWDOWN = 1 if COMPILING else 300  # of a kernel that runs as plain Python
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+try:
+    from numba.core.caching import FunctionCache
+    from numba.core.cpu import CPUTargetOptions
+    from numba.core.registry import CPUDispatcher
+
+    _NEEDED = {
+        FunctionCache: ("_index_key", "load_overload", "save_overload", "flush"),
+        CPUTargetOptions: ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"),
+        CPUDispatcher: ("get_call_template",),
+    }
+    _TUNABLE = COMPILING and all(hasattr(owner, name) for owner, names in _NEEDED.items() for name in names)
+except ImportError:
+    _TUNABLE, FunctionCache, CPUDispatcher = False, object, object
+_LEAN = {"no_cfunc_wrapper": True} if _TUNABLE else {}
+_NO_ALLOCATION = {"_nrt": False} if _TUNABLE else {}
 
 
-def _source_files(function: Callable[..., Any], found: set[str]) -> set[str]:
-    """The file of `function`, and those of the kernels that it can reach."""
-    found.add(inspect.getfile(function))
-    for value in list(function.__globals__.values()):
-        if isinstance(value, Dispatcher) and inspect.getfile(value.py_func) not in found:
-            _source_files(value.py_func, found)
-    return found
+def _classes_in(kind: Any) -> list[type]:
+    """Those of the named tuples within a numba type, whose methods a kernel may call."""
+    parts = kind if isinstance(kind, tuple) else getattr(kind, "types", ())
+    own = [kind.instance_class] if hasattr(kind, "instance_class") else []
+    return own + [found for part in parts for found in _classes_in(part)]
 
 
 class _Cache(FunctionCache):
-    """numba's cache, except that a change in a callee's file outdates it and damage is only a miss."""
+    """numba's cache, except that a change in any source that a kernel can reach outdates it.
+
+    Damage is only a miss. Keys name their types, so the index opens without the families that it lists.
+    """
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        sources = b"".join(Path(name).read_bytes() for name in sorted(_source_files(self._py_func, set())))
-        return (*super()._index_key(sig, codegen), hashlib.sha256(sources).hexdigest())
+        modules = {owner.__module__ for owner in (self._py_func, *_classes_in(sig))}
+        return str(sig), super()._index_key(sig, codegen)[1:], digest_of(modules)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -65,18 +86,21 @@ class _Step(CPUDispatcher):
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    if isinstance(dispatcher, Dispatcher):  # not so under NUMBA_DISABLE_JIT
+    if not COMPILING:
+        return np.errstate(all="ignore")(function)
+    dispatcher = numba.njit(**_OPTIONS, **_LEAN)(function)
+    if _TUNABLE:
         with contextlib.suppress(RuntimeError):  # no folder is writable
-            dispatcher._cache = _Cache(function)  # type: ignore[attr-defined]
+            dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 
 def _step(function: Function, **options: Any) -> Function:
-    if numba.config.DISABLE_JIT:
-        return function
-    options |= _OPTIONS | {"nopython": True, "no_cpython_wrapper": True, "_nrt": False}
-    return cast(Function, _Step(function, targetoptions=options))
+    options |= _OPTIONS | _LEAN | _NO_ALLOCATION
+    if not _TUNABLE:
+        return cast(Function, numba.njit(**options)(function))
+    options |= {"nopython": True, "no_cpython_wrapper": True}
+    return cast(Function, _Step(function, locals={}, targetoptions=options))
 
 
 def inner(function: Function) -> Function:
@@ -101,7 +125,7 @@ def dispatch_method(base: type, name: str) -> None:
         return getattr(self.instance_class, name) if issubclass(self.instance_class, base) else None
 
     choose.__signature__ = inspect.signature(getattr(base, name))  # type: ignore[attr-defined]
-    options = _OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True, "_nrt": False}
+    options = _OPTIONS | _LEAN | _NO_ALLOCATION | {"fastmath": {"contract", "nsz"}, "forceinline": True}
     overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(choose)
 
 

@@ -6,6 +6,9 @@ import sys
 
 import pytest
 
+from mixdash.runtime import sources
+from mixdash.samplers.normal import chain
+
 CALLEE = "from mixdash.runtime.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
 CALLER = """
 from mixdash.runtime.jit import kernel
@@ -51,3 +54,31 @@ def test_kernels_run_with_nowhere_to_write(start, tmp_path):
     blocked = tmp_path / "__pycache__"
     blocked.write_text("a file where the folder would go, which stops even root")
     assert start(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (2, 0)
+
+
+def test_a_constant_from_a_file_with_no_kernel_outdates_the_cache(start, tmp_path):
+    (tmp_path / "callee.py").write_text("import amounts\n" + CALLEE.format("amounts.STEP"))
+    (tmp_path / "amounts.py").write_text("from further import (\n    STEP,\n)\n")
+    for step in (1, 20):
+        (tmp_path / "further.py").write_text(f"STEP = {step}\n")
+        assert start() == (1 + step, 0)
+
+
+@pytest.mark.parametrize(
+    "module", ["runtime/simd.py", "data/atoms.py", "samplers/normal/plan.py", "families/normal.py"]
+)
+def test_the_samplers_digest_covers_all_that_it_compiles_in(module, monkeypatch):
+    before, read = sources.digest_of([chain.__name__]), sources._read
+
+    def edited(file, root):
+        digest, imported = read(file, root)
+        return digest + b"edited" * file.match(module), imported
+
+    monkeypatch.setattr(sources, "_read", edited)
+    assert sources.digest_of([chain.__name__]) != before
+
+
+def test_kernels_run_without_the_private_parts_of_numba(start, tmp_path):
+    removal = "import numba.core.caching as c\ndel c.FunctionCache\n"
+    (tmp_path / "caller.py").write_text(removal + CALLER)
+    assert [start(), start()] == [(2, 0), (2, 0)]
