@@ -1,7 +1,7 @@
 """The public functions. Each takes data in any form that `read` does, and settings by name.
 
-Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding, seed and
-separation.
+Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding, seed,
+separation and family.
 All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a function that is
 called with the fraction done. Bad input raises ValueError.
 """
@@ -85,9 +85,10 @@ def fit(
             either, or None for exact values. Left out, it is "auto" if ties matter and delta is left out too.
         seed: The same seed (0) gives the same answer on any executor.
         separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3).
+        family: What one component is ("normal").
     """
-    study, warnings = _study(x, settings, work := _work(executor, progress))
-    return warned(Result.of(study.fit(work, protocol).estimate), warnings)
+    study, warnings = _study(x, settings | {"protocol": bool(protocol)}, work := _work(executor, progress))
+    return warned(Result.of(study.fit(work).estimate), warnings)
 
 
 class Atlas:

@@ -29,6 +29,7 @@ SETTINGS = {
     "unless --delta is given)",
     "seed": "the same seed gives the same answer (0)",
     "separation": "how far the density must dip, as a share of the lower peak, to part two groups (0.3)",
+    "family": "what one component is (normal)",
 }
 READING = {
     "column": "a name, or a number from 1 (the likeliest measurement)",

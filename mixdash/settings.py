@@ -4,14 +4,15 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from mixdash.data.recording import LOCAL, Rounding
 from mixdash.families import FAMILIES
 from mixdash.mixing.priors import canonical, log_prior_k
 from mixdash.runtime.arrays import Floats
 
-METHODS = ("auto", "exact", "bayes-factor", "star", "dagger", "allocation")
+PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
+METHODS = ("auto", "exact", *PAPER_METHODS)
 HYPERPARAMETERS = ("alpha", "mu", "tau", "gamma", "delta")
 RANGES: dict[str, tuple[float, float]] = {
     "alpha": (1e-6, 1e6),
@@ -26,6 +27,13 @@ RANGES: dict[str, tuple[float, float]] = {
     "seed": (0, 2**64 - 1),
     "separation": (0, 1),
 }
+
+
+class ByProtocol(str):
+    """A method's name that also asks for the paper's run lengths.
+
+    So `**settings` repeats such a run. With a key of its own, `fit(x, protocol=True, **settings)` would fail.
+    """
 
 
 def number(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> Any:
@@ -48,10 +56,12 @@ def checked(name: str, value: Any) -> Any:
     """One setting, validated and in its canonical form."""
     if name == "prior":
         return canonical(value)
-    if name == "method":
-        if not isinstance(value, str) or value not in METHODS:
-            raise ValueError(f"Unknown method {str(value)[:40]!r}. Use one of: {', '.join(METHODS)}.")
-        return value
+    if name == "protocol":
+        return str(value).lower() not in ("false", "0", "none", "")
+    if choices := {"method": METHODS, "family": tuple(FAMILIES)}.get(name):
+        if not isinstance(value, str) or value not in choices:
+            raise ValueError(f"Unknown {name} {str(value)[:40]!r}. Use one of: {', '.join(choices)}.")
+        return str(value)
     if name == "rounding" and (value is None or str(value).lower() in ("none", "0", "0.0")):
         return None
     if name == "rounding" and str(value).lower() in ("auto", LOCAL):
@@ -72,7 +82,7 @@ class Settings(Mapping[str, Any]):
     mu: float
     tau: float
     gamma: float = 2.0
-    delta: float
+    delta: float = 1.0  # a family without delta or gamma leaves them out of the mapping
     prior: str = "poisson:1"
     kmax: int = 50
     method: str = "auto"
@@ -81,13 +91,18 @@ class Settings(Mapping[str, Any]):
     rounding: Rounding = None
     seed: int = 0
     separation: float = 0.3
-    family: ClassVar[str] = "normal"
+    family: str = "normal"
+    protocol: bool = False
 
     def __post_init__(self) -> None:
         for name in NAMES:
             object.__setattr__(self, name, checked(name, getattr(self, name)))
         if self.rounding == "auto":
             raise ValueError("rounding must be a width here: 'auto' is resolved against the data first.")
+        if self.protocol and self.method not in PAPER_METHODS:
+            raise ValueError(
+                f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}."
+            )
         log_prior_k(self.prior, self.kmax)
 
     @property
@@ -100,18 +115,25 @@ class Settings(Mapping[str, Any]):
         return log_prior_k(self.prior, self.kmax)
 
     def replace(self, **changes: Any) -> "Settings":
-        return dataclasses.replace(self, **changes)
+        """The protocol goes with the method that it was for."""
+        ended: dict[str, Any] = {"protocol": False} if changes.get("method") in ("auto", "exact") else {}
+        return dataclasses.replace(self, **ended | changes)
+
+    def stated(self) -> dict[str, Any]:
+        """As plain values, with `protocol` if it is on."""
+        return {name: getattr(self, name) for name in (*self, *["protocol"] * self.protocol)}
 
     def __getitem__(self, name: str) -> Any:
         if name not in NAMES:
             raise KeyError(name)
-        return getattr(self, name)
+        return ByProtocol(self.method) if name == "method" and self.protocol else getattr(self, name)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(NAMES)
+        unused = {"protocol", *HYPERPARAMETERS} - set(self.hyperparameters)
+        return (name for name in NAMES if name not in unused)
 
     def __len__(self) -> int:
-        return len(NAMES)
+        return len(list(iter(self)))
 
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))

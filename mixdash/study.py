@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mixdash.data.sample import Sample
+from mixdash.families import only_normal
 from mixdash.paper.comparison import Comparison as Comparison
 from mixdash.paper.comparison import compare, expected_seconds
 from mixdash.posterior.atlas.growth import PRECISION as PRECISION
@@ -64,14 +65,15 @@ class Study:
     def but(self, **changes: Any) -> "Study":
         return Study(self.sample, self.settings.replace(**changes))
 
-    def fit(self, work: Work, protocol: bool = False) -> Fit:
-        return fit(self.sample, self.settings, work, protocol=protocol)
+    def fit(self, work: Work) -> Fit:
+        return fit(self.sample, self.settings, work)
 
     def draws(self, fitted: Fit | None, work: Work) -> Draws:
         """Those behind a fit, if it has any."""
         return (fitted and fitted.draws) or sampled(self.sample, self.settings, work)
 
     def groups(self, fitted: Fit | None, count: int | None, merge: bool, work: Work) -> Groups:
+        only_normal(self.settings.family, "Describing the groups")
         return groups_of(self.draws(fitted, work.part(0, 0.6)), count, merge, work.part(0.6, 1))
 
     def checks(self, fitted: Fit, work: Work) -> tuple[Diagnosis, FitCheck]:
@@ -146,6 +148,7 @@ class Study:
         self, fitted: Fit, atlas: GrowingAtlas | None, precision: float, factor: float, work: Work
     ) -> Contents:
         """`precision` is that of the robustness."""
+        only_normal(self.settings.family, "The report")
         ranges = self.but(method="auto", precision=precision).robustness(atlas, factor, work.part(0, 0.9))
         fitted = Fit(fitted.estimate, self.draws(fitted, work.part(0.9, 0.9)))
         diagnosis, check = self.checks(fitted, work)

@@ -96,5 +96,5 @@ def open_analysis(content: bytes) -> None:
     current.use(data)
     current.choose(dict.fromkeys(current.chosen))
     settings = analysis.result.settings
-    current.choose({**settings, "rounding": settings.rounding or "none"})
+    current.choose({**settings.stated(), "rounding": settings.rounding or "none"})
     current.pinned = Shown(analysis.pinned) if analysis.pinned else None

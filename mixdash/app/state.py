@@ -40,7 +40,7 @@ PAGES = {
     "export": "Export",
 }
 FIRST_EXAMPLE = PREFIX + "galaxy"
-OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method")  # settings that new data start afresh
+OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method", "protocol")  # start afresh with new data
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +155,8 @@ class Visitor:
         self.notices, rounding = [], self.chosen.get("rounding", "open")
         for name, value in sorted(changes.items(), key=lambda change: change[0] != "kmax"):
             chosen = {other: kept for other, kept in self.chosen.items() if other != name}
+            if name == "method":
+                chosen.pop("protocol", None)
             try:
                 chosen |= validated(self.sample, {} if value is None else {name: value})
                 if name == "rounding" and value == "auto" and not chosen[name]:

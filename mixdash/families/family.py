@@ -28,7 +28,7 @@ class Family:
         return cls(*(settings[name] for name in cls._fields))
 
     @staticmethod
-    def defaults(sample: Sample) -> dict[str, float]:
+    def defaults(sample: Sample) -> dict[str, Any]:
         """The hyperparameters that suit these data."""
         raise NotImplementedError
 

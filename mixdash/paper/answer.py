@@ -23,6 +23,7 @@ Estimator = Callable[[Floats], Floats]  # from visits summed over some chains to
 DISAGREEMENT = 4.0  # standard errors, since many probabilities are compared
 LOST_SHARE = 0.5  # of the precision: the posterior mass that zero counts may hide
 OVERSHOOT = 1.3  # a run that aimed just at the precision would tend to end on a lucky error
+SWEEPS_PER_DRAW = 10  # are taken as one independent draw, where a count is too small to show its own error
 LARGEST_ERROR = 0.5  # no probability has a larger standard deviation
 
 
@@ -104,8 +105,14 @@ def answer_from(
     problem: Problem, method: str, estimator: Estimator, visits: Floats, findings: Findings, protocol: bool
 ) -> Judged:
     """`visits` has one row for each chain."""
-    settings = problem.settings.replace(method=method)
+    settings = problem.settings.replace(method=method, protocol=protocol)
     estimate, se = _with_errors(estimator, visits)
+    if method == "allocation":  # chains that all miss a rare count agree on 0, so one draw's worth is added
+        near = np.array([np.convolve(row > 0, np.ones(3))[1:-1] > 0 for row in estimate[:LOG_F]])
+        near[K] &= np.isfinite(problem.log_prior)
+        se[:LOG_F] = np.hypot(
+            se[:LOG_F], near * (1 - estimate[:LOG_F]) / (1 + visits[:, K].sum() / SWEEPS_PER_DRAW)
+        )
     error = float(se[:LOG_F].max())
     gap = _gap_between_starts(estimator, visits, settings.precision)
     faults = _faults(settings, findings, error, gap, protocol)

@@ -8,13 +8,13 @@ from mixdash.data.sample import Sample
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import normalise
 from mixdash.paper import allocation, fixed_k
-from mixdash.paper.fit import ESTIMATORS, PAPER_METHODS, solve
+from mixdash.paper.fit import ESTIMATORS, solve
 from mixdash.paper.problem import Problem
 from mixdash.runtime.work import Work, cores
 from mixdash.samplers.ensemble import Acceptance
 from mixdash.samplers.estimate import Estimate
 from mixdash.samplers.partition.sweeps import sweep_seconds
-from mixdash.settings import Settings
+from mixdash.settings import PAPER_METHODS, Settings
 
 # Sweeps at each k, times precision², that the galaxy data need. Other data differ severalfold.
 EFFORT = {"bayes-factor": 4.0, "star": 4.0, "dagger": 3.0, "allocation": 5.0}

@@ -9,7 +9,6 @@ from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 ESTIMATORS = ("bayes-factor", "star", "dagger")
-PAPER_METHODS = (*ESTIMATORS, "allocation")
 
 
 def solve(problem: Problem, work: Work, methods: tuple[str, ...], protocol: bool) -> list[Estimate]:
@@ -21,8 +20,8 @@ def solve(problem: Problem, work: Work, methods: tuple[str, ...], protocol: bool
     return [fixed_k.by_precision(problem, work, method) for method in methods]
 
 
-def fit_by_paper(sample: Sample, settings: Settings, work: Work, *, protocol: bool = False) -> Estimate:
+def fit_by_paper(sample: Sample, settings: Settings, work: Work) -> Estimate:
     problem = Problem(sample, settings)
     work = problem.timed(work)
-    key = "paper", sample.digest, settings, protocol
-    return remembered(key, lambda: solve(problem, work, (settings.method,), protocol)[0], work.clock)
+    key = "paper", sample.digest, settings
+    return remembered(key, lambda: solve(problem, work, (settings.method,), settings.protocol)[0], work.clock)

@@ -9,15 +9,14 @@ import numpy as np
 from mixdash.mixing.errors import jackknife, leave_one_out
 from mixdash.mixing.identities import log_sum
 from mixdash.paper import allocation, estimators
-from mixdash.paper.answer import Findings, quarters
+from mixdash.paper.answer import SWEEPS_PER_DRAW, Findings, quarters
 from mixdash.paper.chains import Chains, Length
 from mixdash.paper.problem import Problem
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
 
-# What N independent draws never show has probability under 3 / N, with 95% confidence. Sweeps are not
-# independent: ten of them are taken as one draw.
-UNSEEN = 3 * 10
+# What N independent draws never show has probability under 3 / N, with 95% confidence.
+UNSEEN = 3 * SWEEPS_PER_DRAW
 
 
 @dataclass(eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from mixdash.data.sample import Sample
-from mixdash.paper.fit import PAPER_METHODS, fit_by_paper
+from mixdash.paper.fit import fit_by_paper
 from mixdash.posterior.checks.cautions import with_cautions
 from mixdash.posterior.checks.replicates import check_fit
 from mixdash.posterior.draws import Draws, at_usual_separation, sampled
@@ -13,7 +13,7 @@ from mixdash.runtime.words import warned
 from mixdash.runtime.work import Work
 from mixdash.samplers.estimate import Estimate, with_groups
 from mixdash.samplers.sampler import Sampler
-from mixdash.settings import Settings
+from mixdash.settings import PAPER_METHODS, Settings
 
 EXACT_UP_TO = 14  # `auto` sums over all partitions while that is quicker than sampling
 
@@ -29,17 +29,13 @@ def is_exact(sample: Sample, settings: Settings) -> bool:
     return settings.method == "exact" or (settings.method == "auto" and tiny)
 
 
-def fit(sample: Sample, settings: Settings, work: Work, *, protocol: bool = False) -> Fit:
+def fit(sample: Sample, settings: Settings, work: Work) -> Fit:
     """The method gives the components, which no separation changes. The default method gives the groups."""
-    if protocol and settings.method not in PAPER_METHODS:
-        raise ValueError(
-            f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}."
-        )
     if is_exact(sample, settings):
         return Fit(with_cautions(fit_exactly(sample, settings, work), sample), None)
     usual = at_usual_separation(settings)
     if settings.method in PAPER_METHODS:
-        estimate = fit_by_paper(sample, usual, work, protocol=protocol)
+        estimate = fit_by_paper(sample, usual, work)
         sooner = settings.replace(max_seconds=max(settings.max_seconds / 5, 1e-3))
         draws = replace(sampled(sample, sooner, work.part(1, 1)), settings=settings)
     else:

@@ -15,10 +15,10 @@ from mixdash.data.reader import Reading, read
 from mixdash.data.sample import Sample
 from mixdash.present.result import Result
 from mixdash.samplers.estimate import OF_GROUPS, Estimate
-from mixdash.settings import DEFAULTS, Settings
+from mixdash.settings import DEFAULTS, NAMES, Settings
 from mixdash.version import __version__
 
-FORMAT, VERSION = "mixdash-analysis", 2
+FORMAT, VERSION = "mixdash-analysis", 3
 LARGEST_FILE = 50 * 2**20
 
 
@@ -68,10 +68,11 @@ def loads(content: bytes) -> Analysis:
             "Upgrade mixdash."
         )
     try:
-        if version == 1:
-            _from_1(saved)
-        elif version != VERSION:
+        if version not in range(1, VERSION + 1):
             raise KeyError("version")
+        for migrate in (_from_1, _from_2)[int(saved["version"]) - 1 :]:
+            for result in filter(None, (saved["result"], saved["pinned"])):
+                migrate(result)
         data = saved["data"]
         sample, name, pinned = (
             Sample(data["values"], _typed(data, "log", bool)),
@@ -94,11 +95,15 @@ def loads(content: bytes) -> Analysis:
         ) from None
 
 
-def _from_1(saved: dict[str, Any]) -> None:
+def _from_1(result: dict[str, Any]) -> None:
     """Version 1 had no separation, and did not count the distinct groups: they stay unknown."""
-    for result in filter(None, (saved["result"], saved["pinned"])):
-        result["settings"]["separation"] = DEFAULTS["separation"]
-        result |= {name: [None] * len(result["posterior_k"]) for name in OF_GROUPS}
+    result["settings"]["separation"] = DEFAULTS["separation"]
+    result |= {name: [None] * len(result["posterior_k"]) for name in OF_GROUPS}
+
+
+def _from_2(result: dict[str, Any]) -> None:
+    """Version 2 had one family, and did not record the protocol."""
+    result["settings"]["family"] = "normal"
 
 
 def _typed(record: dict[str, Any], key: str, kind: type) -> Any:
@@ -113,8 +118,10 @@ def _texts(record: dict[str, Any]) -> list[str]:
 
 def _result(saved: dict[str, Any], n: int) -> Result:
     settings = Settings(
-        **{name: saved["settings"][name] for name in (field.name for field in fields(Settings))}
+        **{name: value for name, value in _typed(saved, "settings", dict).items() if name in NAMES}
     )
+    if missing := settings.keys() - saved["settings"].keys():
+        raise KeyError(min(missing))
     names = [field.name for field in fields(Result) if field.name.startswith(("posterior", "log_marginal"))]
     arrays = {name: np.array(saved[name], dtype=float) for name in names}
     uncounted = OF_GROUPS if all(np.isnan(arrays[name]).all() for name in OF_GROUPS) else ()

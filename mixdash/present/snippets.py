@@ -13,7 +13,9 @@ VALUES_FILE = "values.csv"
 def _stated(settings: Settings) -> dict[str, Any]:
     """The whole prior, and whatever else is not at its default."""
     always = (*settings.hyperparameters, "prior")
-    return {name: value for name, value in settings.items() if name in always or value != DEFAULTS[name]}
+    return {
+        name: value for name, value in settings.stated().items() if name in always or value != DEFAULTS[name]
+    }
 
 
 def _source(data: Reading) -> tuple[str, dict[str, Any]]:

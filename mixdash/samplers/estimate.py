@@ -25,7 +25,9 @@ def plain(value: Any) -> Any:
     """`value` in JSON's own types, with null for what is not finite."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if isinstance(value, Settings | dict):
+    if isinstance(value, Settings):
+        value = value.stated()
+    if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]

@@ -10,10 +10,10 @@ from mixdash.data.sample import Sample
 from mixdash.mixing.identities import log_sum, normalise
 from mixdash.paper import allocation, zero_counts
 from mixdash.paper.answer import Findings, answer_from
-from mixdash.paper.fit import PAPER_METHODS, fit_by_paper
+from mixdash.paper.fit import fit_by_paper
 from mixdash.paper.problem import Problem
 from mixdash.runtime.work import Work
-from mixdash.settings import Settings
+from mixdash.settings import PAPER_METHODS, Settings
 
 APART = Sample(np.add.outer([0.0, 300, 600], [-1.0, -0.3, 0.4, 1.1]).ravel())
 SETTINGS = Settings(mu=300, tau=1e-5, delta=2, kmax=6, precision=0.015)
@@ -37,7 +37,7 @@ def test_a_zero_count_that_hides_the_answer_is_not_relied_on(method):
     """With a large alpha no component empties, although one group is the truth."""
     sample = Sample(np.random.default_rng(0).normal(size=40))
     settings = Settings(alpha=50, mu=0, tau=0.5, delta=2, kmax=2, method=method, precision=0.05)
-    result = fit_by_paper(sample, settings, Work(), protocol=True)
+    result = fit_by_paper(sample, settings.replace(protocol=True), Work())
     assert not result.reliable
     assert "f_2 / f_1 cannot be estimated" in result.warnings[0]
     assert result.posterior_k_se.min() > 0.1

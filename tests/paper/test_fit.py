@@ -13,12 +13,12 @@ from mixdash.mixing.identities import log_sum
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.chains import Length
 from mixdash.paper.comparison import compare, expected_seconds
-from mixdash.paper.fit import PAPER_METHODS, fit_by_paper
+from mixdash.paper.fit import fit_by_paper
 from mixdash.paper.problem import Problem
 from mixdash.runtime import cache
 from mixdash.runtime.work import Stopped, Work
 from mixdash.samplers.estimate import largest_error
-from mixdash.settings import Settings
+from mixdash.settings import PAPER_METHODS, Settings
 
 SAMPLE = Sample(np.array([3.1, 0.4, 4.2, 1.0, 7.5, 3.6, 0.9, 8.3]))
 SETTINGS = Settings(alpha=0.8, mu=4, tau=0.2, delta=2, kmax=12, precision=0.015, method="dagger")
@@ -98,7 +98,7 @@ def test_a_prior_that_allows_one_k(method, change, k):
 def test_a_run_cut_short_claims_nothing(method, protocol):
     sample = Sample(np.random.default_rng(0).normal(size=5000))
     result = fit_by_paper(
-        sample, SETTINGS.replace(method=method, max_seconds=0.001), Work(), protocol=protocol
+        sample, SETTINGS.replace(method=method, max_seconds=0.001).replace(protocol=protocol), Work()
     )
     assert not result.reliable
     assert "Raise max_seconds" in result.warnings[0]
@@ -126,7 +126,7 @@ def test_the_protocol_keeps_the_papers_numbers_of_sweeps():
 
 def test_the_protocol_says_when_it_misses_the_precision():
     settings = SETTINGS.replace(kmax=4, precision=1e-4)
-    result = fit_by_paper(SAMPLE, settings, Work(), protocol=True)
+    result = fit_by_paper(SAMPLE, settings.replace(protocol=True), Work())
     assert not result.reliable
     assert "above the precision" in result.warnings[0]
     assert "without the paper's protocol" in result.warnings[0]

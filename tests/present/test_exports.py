@@ -126,6 +126,7 @@ def test_a_saved_analysis_opens_whole(data):
 
 VERSION_1 = Path(__file__).with_name("analysis-1.json")
 VERSION_2 = Path(__file__).with_name("analysis-2.json")
+VERSION_3 = Path(__file__).with_name("analysis-3.json")
 
 
 def test_format_1_still_opens():
@@ -136,12 +137,12 @@ def test_format_1_still_opens():
         json.loads(VERSION_1.read_text()),
         json.loads(saved.dumps(opened.data, opened.result, opened.pinned)),
     )
-    assert (after["version"], after["data"]) == (2, before["data"])
+    assert (after["version"], after["data"]) == (3, before["data"])
     for name in ("result", "pinned"):
         unknown = [None] * before[name]["settings"]["kmax"]
         added = {"posterior_groups": unknown, "posterior_groups_se": unknown}
         assert after[name] == before[name] | added | {
-            "settings": before[name]["settings"] | {"separation": 0.3}
+            "settings": before[name]["settings"] | {"separation": 0.3, "family": "normal"}
         }
     assert "Fit the data again to count their distinct groups" in repr(opened.result)
     assert saved.loads(json.dumps(after).encode()).result.to_dict() == after["result"]
@@ -151,16 +152,39 @@ def test_format_1_still_opens():
 def test_format_2_still_opens():
     opened = mixdash.load(VERSION_2)
     assert (opened.result.settings.rounding, opened.result.settings.separation) == ("local", 0.4)
-    assert (
-        json.loads(saved.dumps(opened.data, opened.result, opened.pinned))["result"]
-        == json.loads(VERSION_2.read_text())["result"]
-    )
+    before = json.loads(VERSION_2.read_text())["result"]
+    assert opened.result.to_dict() == before | {"settings": before["settings"] | {"family": "normal"}}
+
+
+def test_format_3_still_opens():
+    opened = mixdash.load(VERSION_3)
+    assert (opened.result.settings.method, opened.result.settings.protocol) == ("dagger", True)
+    assert opened.result.to_dict() == json.loads(VERSION_3.read_text())["result"]
+
+
+def test_every_way_to_repeat_a_result_repeats_the_protocol(data, capsys):
+    result = mixdash.fit(data, **PRIOR, method="dagger", kmax=3, protocol=True)
+    assert result.to_dict() != mixdash.fit(data, **PRIOR, method="dagger", kmax=3).to_dict()
+    mixdash.save("analysis.json", data, result)
+    exec(as_python(data, result.settings), names := {})
+    again = [names["result"], mixdash.fit(data, protocol=True, **result.settings)]
+    for settings in (
+        result.settings,
+        result.to_dict()["settings"],
+        mixdash.load("analysis.json").result.settings,
+    ):
+        again.append(mixdash.fit(data, **settings))
+    assert [one.to_dict() for one in again] == [result.to_dict()] * 5
+    capsys.readouterr()
+    assert main([*shlex.split(as_command(data, result.settings))[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == result.to_dict()
+    assert not mixdash.fit(data, **dict(result.settings, method="auto")).settings.protocol
 
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda record: record.update(version=3), "newer mixdash"),
+        (lambda record: record.update(version=4), "newer mixdash"),
         (lambda record: record.update(version="one"), "damaged"),
         (lambda record: record.update(format="other"), "not a saved"),
         (lambda record: record.pop("data"), "'data' is missing"),
@@ -172,7 +196,7 @@ def test_format_2_still_opens():
         (lambda record: record["result"].update(settings=[]), "damaged"),
     ],
 )
-@pytest.mark.parametrize("file", [VERSION_1, VERSION_2])
+@pytest.mark.parametrize("file", [VERSION_1, VERSION_2, VERSION_3])
 def test_a_damaged_or_newer_file_gets_a_clear_message(damage, cause, file):
     damage(record := json.loads(file.read_text()))
     with pytest.raises(ValueError, match=cause):

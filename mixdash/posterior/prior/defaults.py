@@ -5,12 +5,12 @@ from typing import Any
 
 from mixdash.data.recording import Rounding, rounded_words
 from mixdash.data.sample import Sample
+from mixdash.families import FAMILIES, only_normal
 from mixdash.families.normal import Normal
 from mixdash.posterior.prior.rule import Suggestion, round_mean, suggest
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
-from mixdash.samplers.model import Model
-from mixdash.settings import DEFAULTS, Settings, checked
+from mixdash.settings import DEFAULTS, ByProtocol, Settings, checked
 
 ROOM = 4.0  # ties matter if they would at a delta this much smaller, as a sensitivity analysis goes there
 
@@ -23,6 +23,8 @@ def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
     chosen = {
         name: checked(name, value) for name, value in given.items() if value is not None or name == "rounding"
     }
+    if isinstance(given.get("method"), ByProtocol):
+        chosen["protocol"] = True
     if chosen.get("rounding") == "auto":
         chosen["rounding"] = sample.recording.rounding
     width, span = chosen.get("rounding"), sample.recorded.max() - sample.recorded.min()
@@ -67,6 +69,7 @@ def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Round
 
 def suggested(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
     """The paper's rule, under those of the `chosen` settings that bear on it."""
+    only_normal(chosen.get("family", "normal"), "The paper's rule")
     rounding, notes = _rounding(sample, chosen, work)
     rule = _rule(sample, chosen | {"rounding": rounding}, work)
     return replace(rule, warnings=notes + rule.warnings)
@@ -75,12 +78,16 @@ def suggested(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
 def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:
     """Complete settings, and what there is to say of those that were left open."""
     chosen = validated(sample, given)
+    if (name := chosen.get("family", "normal")) != "normal":
+        family = FAMILIES[name]
+        for unused in sorted({"gamma", "delta", "rounding"} - set(family._fields)):
+            if chosen.get(unused):
+                raise ValueError(f"The {name} family has no {unused}. Leave it out.")
+        return Settings(**family.defaults(sample) | chosen), []
     chosen["rounding"], warnings = _rounding(sample, chosen, work)
     if "tau" not in chosen or "delta" not in chosen:
         # Always with the default seed, or another seed would change the prior as well as the draws.
         rule = _rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work)
         chosen, warnings = {"tau": rule.tau, "delta": rule.delta} | chosen, warnings + rule.warnings
     chosen.setdefault("mu", round_mean(sample))
-    settings = Settings(**chosen)
-    Model.of(sample, settings)
-    return settings, warnings
+    return Settings(**chosen), warnings

@@ -1,0 +1,32 @@
+"""A whole family, as a contributor would write it: waiting times, whose rate is Gamma(tau, tau mu)."""
+
+import math
+from collections import namedtuple
+
+from mixdash.families.blocks import SIZE, SUMS
+from mixdash.families.family import Family
+
+
+class Exponential(Family, namedtuple("Exponential", "mu tau")):
+    PARAMETERS = ("rate",)
+
+    @staticmethod
+    def defaults(sample):
+        return {"mu": sample.mean, "tau": 1.0}
+
+    @staticmethod
+    def statistics(sample):
+        return sample.sorted[:, None]
+
+    @staticmethod
+    def log_shared(sample):
+        return 0.0
+
+    def log_size_term(self, m):
+        return self.tau * math.log(self.tau * self.mu) + math.lgamma(self.tau + m) - math.lgamma(self.tau)
+
+    def log_data_term(self, block):
+        return -(self.tau + block[SIZE]) * math.log(self.tau * self.mu + block[SUMS])
+
+    def draw_parameters(self, rng, block, parameters):
+        parameters[0] = rng.standard_gamma(self.tau + block[SIZE]) / (self.tau * self.mu + block[SUMS])
