@@ -4,4 +4,10 @@ import streamlit as st
 
 from mixdash.app import server
 
-app = st.App(server.SHELL, routes=server.ROUTES, lifespan=server.lifespan, on_script_error=server.apologise)
+app = st.App(
+    server.SHELL,
+    routes=server.ROUTES,
+    middleware=server.MIDDLEWARE,
+    lifespan=server.lifespan,
+    on_script_error=server.apologise,
+)

@@ -7,9 +7,9 @@ called with the fraction done. Bad input raises ValueError.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,27 +32,42 @@ from mixdash.present.result import Result
 from mixdash.present.saved import Analysis
 from mixdash.present.tables import tidy
 from mixdash.runtime.words import warned
-from mixdash.runtime.work import Work
-from mixdash.settings import HYPERPARAMETERS, Settings, checked, number
+from mixdash.runtime.work import Cluster, Work
+from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, number
 from mixdash.study import Study
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]
+CLUSTER_LOST = (
+    "The executor cancelled a task, failed it or left it unanswered, so the work was finished on this "
+    "computer. Check that the cluster has workers, with this release of mixdash."
+)
 
 
 def _reading(x: Any) -> Reading:
     return x if isinstance(x, Reading) else read(x)
 
 
-def _work(executor: Executor | None, progress: Progress) -> Work:
-    return Work(executor, (lambda fraction, _: progress(fraction)) if progress else None)
+class _Request:
+    """One call of a public function. Only here does an answer get the warnings about its file."""
 
+    def __init__(
+        self, x: Any, settings: dict[str, Any], executor: Executor | None, progress: Progress
+    ) -> None:
+        self.data, self.given, self.of_defaults = _reading(x), tuple(settings.items()), list[str]()
+        self.work = Work(executor, (lambda fraction, _: progress(fraction)) if progress else None)
+        if executor and not isinstance(executor, ThreadPoolExecutor):
+            limit = validated(self.data.sample, settings).get("max_seconds", DEFAULTS["max_seconds"])
+            self.work = replace(self.work, executor=None, cluster=Cluster(executor, limit))
 
-def _study(x: Any, settings: dict[str, Any], work: Work) -> tuple[Study, list[str]]:
-    """Also the warnings about the file and about the defaults, which only this layer adds to an answer."""
-    data = _reading(x)
-    study, warnings = Study.of(data.sample, tuple(settings.items()), work)
-    return study, [*data.warnings, *warnings]
+    def study(self) -> Study:
+        study, self.of_defaults = Study.of(self.data.sample, self.given, self.work)
+        return study
+
+    @property
+    def warnings(self) -> list[str]:
+        lost = self.work.cluster and self.work.cluster.lost
+        return [*self.data.warnings, *self.of_defaults, *[CLUSTER_LOST] * bool(lost)]
 
 
 def _for_atlas(settings: dict[str, Any]) -> dict[str, Any]:
@@ -87,8 +102,8 @@ def fit(
         separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3).
         family: What one component is ("normal").
     """
-    study, warnings = _study(x, settings | {"protocol": bool(protocol)}, work := _work(executor, progress))
-    return warned(Result.of(study.fit(work).estimate), warnings)
+    asked = _Request(x, settings | {"protocol": bool(protocol)}, executor, progress)
+    return warned(Result.of(asked.study().fit(asked.work).estimate, asked.data.sample), asked.warnings)
 
 
 class Atlas:
@@ -119,9 +134,8 @@ class Atlas:
                 raise ValueError(
                     f"An atlas cannot change {name} without sampling. Give it to explore or to fit."
                 )
-        return warned(
-            Result.of(self._pool.result(self._pool.answer(self.settings.replace(**changes)))), self._warnings
-        )
+        estimate = self._pool.result(self._pool.answer(self.settings.replace(**changes)))
+        return warned(Result.of(estimate, self._pool.sample), self._warnings)
 
     def __repr__(self) -> str:
         centre = ", ".join(f"{name}={self.settings[name]:g}" for name in self.settings.hyperparameters)
@@ -130,8 +144,8 @@ class Atlas:
 
 def explore(x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any) -> Atlas:
     """Sample once around a prior, to answer nearby ones in a millisecond. `precision` defaults to 0.01."""
-    study, warnings = _study(x, _for_atlas(settings), work := _work(executor, progress))
-    return Atlas(study.explore(work), warnings)
+    asked = _Request(x, _for_atlas(settings), executor, progress)
+    return Atlas(asked.study().explore(asked.work), asked.warnings)
 
 
 def bounds(
@@ -149,10 +163,8 @@ def suggest(
     x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any
 ) -> Suggestion:
     """mu, tau, gamma and delta by the paper's rule, which reads alpha, mu, gamma, rounding and seed."""
-    data = _reading(x)
-    return warned(
-        Study.suggest(data.sample, tuple(settings.items()), _work(executor, progress)), data.warnings
-    )
+    asked = _Request(x, settings, executor, progress)
+    return warned(Study.suggest(asked.data.sample, asked.given, asked.work), asked.warnings)
 
 
 def grid(
@@ -176,13 +188,15 @@ def grid(
         if values is not None
     }
     firsts = {name: values[0] for name, values in lists.items() if values}
-    study, warnings = _study(x, settings | firsts, work := _work(executor, progress))
+    study = (asked := _Request(x, settings | firsts, executor, progress)).study()
     taus, deltas = (
         lists.get(name, [float(f"{study.settings[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given
     )
-    results = study.grid(taus, deltas, work)
+    results = study.grid(taus, deltas, asked.work)
     frame = tidy(results)
-    frame.attrs["warnings"] = list(dict.fromkeys(sum((result.warnings for result in results), warnings)))
+    frame.attrs["warnings"] = list(
+        dict.fromkeys(sum((result.warnings for result in results), asked.warnings))
+    )
     return frame
 
 
@@ -198,9 +212,8 @@ def robustness(
 
     `precision` defaults to 0.01.
     """
-    factor, work = checked_factor(factor), _work(executor, progress)
-    study, warnings = _study(x, _for_atlas(settings), work)
-    return warned(study.robustness(None, factor, work), warnings)
+    factor, asked = checked_factor(factor), _Request(x, _for_atlas(settings), executor, progress)
+    return warned(asked.study().robustness(None, factor, asked.work), asked.warnings)
 
 
 def groups(
@@ -216,8 +229,8 @@ def groups(
 
     With `groups`, all is conditional on that many distinct groups, or non-empty components.
     """
-    study, warnings = _study(x, settings, work := _work(executor, progress))
-    return warned(study.groups(None, groups, bool(merge), work), warnings)
+    asked = _Request(x, settings, executor, progress)
+    return warned(asked.study().groups(None, groups, bool(merge), asked.work), asked.warnings)
 
 
 def report(
@@ -230,11 +243,11 @@ def report(
     **settings: Any,
 ) -> None:
     """Write one self-contained HTML report to `output`."""
-    path, work, factor = writable(output), _work(executor, progress), checked_factor(factor)
-    study, warnings = _study(data := _reading(x), settings, work)
+    path, factor, asked = writable(output), checked_factor(factor), _Request(x, settings, executor, progress)
+    study, work = asked.study(), asked.work
     precision = max(study.settings.precision, PRECISION)
     contents = study.report(study.fit(work.part(0, 0.2)), None, precision, factor, work.part(0.2, 1))
-    write_text(path, render(data, contents, warnings))
+    write_text(path, render(asked.data, contents, asked.warnings))
 
 
 def save(file: File, x: Any, result: Result) -> None:
@@ -244,9 +257,11 @@ def save(file: File, x: Any, result: Result) -> None:
         raise ValueError(
             f"The result is of {result.n:,} values, but the data have {sample.n:,}. Give the same data."
         )
+    if not result.is_of(sample):
+        raise ValueError("The result is of other values than these, or of their logs. Give the same data.")
     write_text(writable(file), saved.dumps(data, result))
 
 
 def load(file: File) -> Analysis:
     """Open what `save` or the dashboard saved."""
-    return saved.loads(read_bytes(Path(file), saved.LARGEST_FILE + 1))
+    return saved.loads(read_bytes(file, saved.LARGEST_FILE + 1))

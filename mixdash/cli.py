@@ -12,6 +12,8 @@ from concurrent.futures import Executor
 from typing import Any, NoReturn
 
 import mixdash
+from mixdash.runtime import threads
+from mixdash.runtime.words import printable
 
 SETTINGS = {
     "alpha": "evenness of the component sizes: the Dirichlet parameter (1)",
@@ -85,12 +87,17 @@ def _parser() -> _Parser:
             reading.add_argument("--log", action="store_true", help="analyse the natural logs")
         if file and settings:
             sub.add_argument("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster")
+        if run is _serve or (file and settings):
+            sub.add_argument(
+                "--threads", metavar="N", help="sample on this many (one for each core that may be used)"
+            )
         _flags(sub.add_argument_group("settings"), SETTINGS, settings)
         return sub
 
     serve = command(_serve, False, ())
     serve.add_argument("--port", type=int, default=8501, help="(8501)")
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+    commands.add_parser("compile", help=_compile.__doc__).set_defaults(run=_compile)
     command(_fit).add_argument(
         "--protocol", action="store_true", help="use the paper's run lengths for its methods"
     )
@@ -160,14 +167,9 @@ def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any
 def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequence[str] = ()) -> None:
     from mixdash.samplers.estimate import plain
 
-    print(json.dumps(plain(record)) if options.json else _printable(text))
+    print(json.dumps(plain(record)) if options.json else printable(text))
     for warning in warnings:
-        print(_printable(f"Warning: {warning}"), file=sys.stderr)
-
-
-def _printable(text: str) -> str:
-    """A file's control characters must not reach the terminal as commands."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", text)
+        print(printable(f"Warning: {warning}"), file=sys.stderr)
 
 
 def _serve(options: Options) -> None:
@@ -175,6 +177,13 @@ def _serve(options: Options) -> None:
     from mixdash.app.launch import serve
 
     serve(options.host, options.port)
+
+
+def _compile(_: Options) -> None:
+    """Compile the sampler now, so that the first visitor does not wait."""
+    from mixdash.app.preparation import prepare
+
+    prepare()
 
 
 def _fit(options: Options) -> None:
@@ -232,7 +241,9 @@ def _robustness(options: Options) -> None:
 
 def _report(options: Options) -> None:
     """One self-contained HTML report."""
-    if os.path.realpath(options.output) == os.path.realpath(options.file):
+    from mixdash.present.disk import path_of
+
+    if path_of(options.output).resolve() == path_of(options.file).resolve():
         raise ValueError("--output names the data file, which the report would replace. Choose another name.")
     _analyse(mixdash.report, options, output=options.output, factor=options.factor)
     _show(options, {"output": options.output}, f"Wrote {options.output}")
@@ -242,16 +253,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The chains already use every core, and idle BLAS threads would spin against them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if not words or words[0].startswith(("--port", "--host")):
+    if not words or words[0].startswith(("--port", "--host", "--threads")):
         words.insert(0, "serve")
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
     try:
         options = _parser().parse_args(words)
+        if getattr(options, "threads", None) is not None:
+            os.environ[threads.VARIABLE] = options.threads or "none"
+        threads.cores()  # a bad number is refused before any work
         options.run(options)
         sys.stdout.flush()
     except ValueError as error:
-        print(_printable(f"mixdash: {error}"), file=sys.stderr)
+        print(printable(f"mixdash: {error}"), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("\nmixdash: stopped.", file=sys.stderr)

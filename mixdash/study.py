@@ -10,35 +10,52 @@ from typing import Any
 
 from mixdash.data.sample import Sample
 from mixdash.families import only_normal
-from mixdash.paper.comparison import Comparison as Comparison
-from mixdash.paper.comparison import compare, expected_seconds
-from mixdash.posterior.atlas.growth import PRECISION as PRECISION
-from mixdash.posterior.atlas.growth import GrowingAtlas as GrowingAtlas
-from mixdash.posterior.atlas.growth import scaled
-from mixdash.posterior.atlas.pool import Pool as Pool
+from mixdash.paper.comparison import Comparison, compare, expected_seconds
+from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas, scaled
+from mixdash.posterior.atlas.pool import Pool
 from mixdash.posterior.checks.alternatives import simpler_than
 from mixdash.posterior.checks.cautions import cautions, ties_matter
 from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
 from mixdash.posterior.checks.replicates import FitCheck, check_fit
 from mixdash.posterior.draws import Draws, sampled
-from mixdash.posterior.fit import Fit as Fit
-from mixdash.posterior.fit import fit
+from mixdash.posterior.fit import Fit, fit
 from mixdash.posterior.groups.find import groups_of
 from mixdash.posterior.groups.record import Groups
-from mixdash.posterior.prior.defaults import resolve, suggested
-from mixdash.posterior.prior.defaults import validated as validated
+from mixdash.posterior.prior.defaults import resolve, suggested, validated
 from mixdash.posterior.prior.implied import Simulated, Spreads, simulate, spreads
 from mixdash.posterior.prior.rule import Suggestion
+from mixdash.posterior.sensitivity.box import AXES
 from mixdash.posterior.sensitivity.maps import Surface, surface
-from mixdash.posterior.sensitivity.record import Robustness
+from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
 from mixdash.posterior.sensitivity.robustness import robustness
 from mixdash.present.report import Contents
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
-from mixdash.samplers.estimate import Estimate as Estimate
+from mixdash.samplers.estimate import Estimate, largest_error
 from mixdash.samplers.model import Model
 from mixdash.samplers.sampler import timed
 from mixdash.settings import Settings
+
+# With what a Study's methods take and return.
+__all__ = [
+    "AXES",
+    "PRECISION",
+    "Comparison",
+    "Diagnosis",
+    "Estimate",
+    "Fit",
+    "FitCheck",
+    "Groups",
+    "GrowingAtlas",
+    "Pool",
+    "Robustness",
+    "Study",
+    "Suggestion",
+    "largest_error",
+    "range_table",
+    "settings_table",
+    "validated",
+]
 
 LARGEST_GRID = 400
 Given = tuple[tuple[str, Any], ...]  # settings by name, with some left open

@@ -8,13 +8,10 @@ from mixdash.app.jobs import URGENT, Call
 from mixdash.app.loading import take_logs
 from mixdash.app.widgets import show_chart, show_table, show_verdict
 from mixdash.app.words import ERRORS, literal
-from mixdash.paper.comparison import Comparison
-from mixdash.posterior.checks.diagnosis import Diagnosis
-from mixdash.posterior.checks.replicates import FitCheck
 from mixdash.present.charts import posterior, sampling
 from mixdash.present.figures import diagnosis_table, moves_table, replicates_chart
 from mixdash.present.result import last_shown
-from mixdash.samplers.estimate import Estimate, largest_error
+from mixdash.study import Comparison, Diagnosis, Estimate, FitCheck, largest_error
 
 current = state.ready()
 direct = sidebar.show(current, URGENT)

@@ -38,7 +38,7 @@ def offer_report() -> None:
         return
     call, warnings = (
         Call(current.study.report, direct.value.fit, atlas, asked.settings.precision, factor),
-        current.prior_warnings,
+        [*data.warnings, *current.prior_warnings],
     )
     if found := background.wait_for(call, "Building…").value:
         download(

@@ -7,7 +7,6 @@ from mixdash.app import background, sidebar, state
 from mixdash.app.jobs import URGENT, Call
 from mixdash.app.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.app.words import COUNTS
-from mixdash.posterior.groups.record import Groups
 from mixdash.present import figures
 from mixdash.present.charts import data as data_charts
 from mixdash.present.charts import posterior
@@ -15,6 +14,7 @@ from mixdash.present.headline import headline
 from mixdash.present.result import groups_chart
 from mixdash.present.tables import labelled_table, to_csv
 from mixdash.runtime.words import counted
+from mixdash.study import Groups
 
 MOST_ROWS = 500
 

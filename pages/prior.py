@@ -8,13 +8,12 @@ from mixdash.app import background, sidebar, state
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
 from mixdash.app.words import LABELS
-from mixdash.posterior.prior.rule import Suggestion
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.data import strips
 from mixdash.present.charts.settings import level_off
 from mixdash.present.result import last_shown
 from mixdash.runtime.words import with_error
-from mixdash.study import Study
+from mixdash.study import Study, Suggestion
 
 current = state.ready()
 sidebar.show(current)

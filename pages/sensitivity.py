@@ -8,15 +8,13 @@ from mixdash.app.atlases import atlas_of, question
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.app.words import COUNTS, ERRORS, LABELS, literal
-from mixdash.posterior.atlas.growth import GrowingAtlas
-from mixdash.posterior.sensitivity.box import AXES
-from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range
 from mixdash.present.result import last_shown
 from mixdash.present.tables import tidy
 from mixdash.settings import checked
+from mixdash.study import AXES, GrowingAtlas, Robustness, range_table, settings_table
 
 LONGEST_SIDE = 6
 

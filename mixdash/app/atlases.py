@@ -6,11 +6,10 @@ from mixdash.app import background
 from mixdash.app.jobs import FIRST_ANSWER, ORDINARY, Call, JobStatus
 from mixdash.app.state import Visitor
 from mixdash.data.examples import example_named
-from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas
 from mixdash.runtime import cache
 from mixdash.runtime.work import Work
 from mixdash.settings import DEFAULTS
-from mixdash.study import Study
+from mixdash.study import PRECISION, GrowingAtlas, Study
 
 EFFORT = ("precision", "max_seconds", "seed")
 

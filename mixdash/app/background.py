@@ -5,10 +5,10 @@ import itertools
 import uuid
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
+from importlib import import_module
 from typing import NoReturn
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mixdash.app import preparation
 from mixdash.app.jobs import JOBS, ORDINARY, URGENT, Call, JobStatus
@@ -16,12 +16,26 @@ from mixdash.app.words import literal
 
 AT_ONCE = 0.02  # seconds that a page waits, so that what is cached shows without a flash of progress
 COMPILING = " The sampler is getting ready, which takes half a minute on its very first start."
+UNTRACKED = "untracked "
 _wanted: ContextVar[set[str]] = ContextVar("the slots that this run of the page has asked for")
 
 
 def _visitor() -> str:
-    context = get_script_run_ctx()
-    return context.session_id if context else ""
+    """Streamlit's own name for the session, which is not public, or else one of ours."""
+    try:
+        return import_module("streamlit.runtime.scriptrunner").get_script_run_ctx().session_id
+    except (ImportError, AttributeError):
+        return st.session_state.setdefault("name", UNTRACKED + uuid.uuid4().hex)
+
+
+def is_present(visitor: str) -> bool:
+    """Where Streamlit does not say, the jobs of those who left run to their end."""
+    try:
+        return visitor.startswith(UNTRACKED) or import_module(
+            "streamlit.runtime"
+        ).get_instance().is_active_session(visitor)
+    except (ImportError, AttributeError, RuntimeError):
+        return True
 
 
 @contextlib.contextmanager

@@ -7,14 +7,13 @@ import numpy as np
 
 from mixdash.app.state import Shown
 from mixdash.mixing.tables import posterior_bounds, prior_nonempty
-from mixdash.posterior.atlas.pool import Pool
 from mixdash.present.charts import theme
 from mixdash.present.charts.data import density_grid
 from mixdash.present.charts.posterior import WithErrors, posterior_traces
 from mixdash.present.headline import headline
 from mixdash.runtime.words import with_error
-from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
+from mixdash.study import Estimate, Pool
 
 TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from mixdash.app.scheduler import JobExecutor, Scheduler
-from mixdash.runtime.work import Stopped, Work, cores
+from mixdash.runtime.threads import cores
+from mixdash.runtime.work import Stopped, Work
 
 # A job's share of the processor is the sum of these over the visitors who want it.
 FIRST_ANSWER, URGENT, ORDINARY, IDLE = 216, 36, 6, 1

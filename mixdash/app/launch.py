@@ -6,6 +6,7 @@ import os
 import socket
 import sys
 
+from mixdash.app.gate import LOCAL_NAMES
 from mixdash.paths import ROOT
 
 
@@ -32,8 +33,9 @@ def serve(host: str, port: int) -> None:
         # With no name to show, Streamlit would ask an outside service for this machine's address.
         name = socket.gethostname() if address.is_unspecified else host
         flags.append(f"--browser.serverAddress={os.environ.get('STREAMLIT_BROWSER_SERVER_ADDRESS', name)}")
-    if host not in ("127.0.0.1", "localhost") and "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
-        flags.append(f"--server.allowedHosts={host if address.is_loopback else '*'}")
+    if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
+        names = dict.fromkeys([*LOCAL_NAMES, host]) if address.is_loopback else ["*"]
+        flags += [f"--server.allowedHosts={name}" for name in names]
 
     from click import Abort
     from streamlit.web.cli import main

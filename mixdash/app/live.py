@@ -13,13 +13,12 @@ from mixdash.app.atlases import atlas_of, question
 from mixdash.app.frames import View
 from mixdash.app.jobs import FIRST_ANSWER, IDLE, ORDINARY, URGENT, Call, JobStatus
 from mixdash.app.state import Shown, Visitor
-from mixdash.posterior.atlas.pool import Pool
 from mixdash.present.charts import data as data_charts
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.data import density_grid
 from mixdash.present.result import last_shown
 from mixdash.runtime.work import Work
-from mixdash.study import Study
+from mixdash.study import Pool, Study
 
 HEIGHT = 370
 REST = 0.15  # seconds for which a setting must stand before it is sampled, if the atlas answers meanwhile

@@ -1,4 +1,4 @@
-"""Compile the kernels ahead of use: `python -m mixdash.ui.preparation`, or as the server starts."""
+"""Compile the kernels ahead of use: `mixdash compile`, or as the server starts."""
 
 import threading
 
@@ -6,10 +6,9 @@ import numpy as np
 
 from mixdash.api import bounds
 from mixdash.data.sample import Sample
-from mixdash.posterior.atlas.growth import GrowingAtlas
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
-from mixdash.study import Study
+from mixdash.study import GrowingAtlas, Study
 
 UNDER_WAY = threading.Event()
 
@@ -25,7 +24,3 @@ def prepare() -> None:
         Study.suggest(study.sample, (), Work())
     finally:
         UNDER_WAY.clear()
-
-
-if __name__ == "__main__":
-    prepare()

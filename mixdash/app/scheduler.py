@@ -28,11 +28,11 @@ class JobExecutor(Executor):
 
 
 class Scheduler:
-    """The executor that has had the least time for its weight goes next."""
+    """The job that has had the least time for its weight goes next."""
 
     def __init__(self, threads: int, clock: Callable[[], float] = time.thread_time) -> None:
         self._waiting: dict[JobExecutor, deque[tuple[Future[Any], Callable[[], Any]]]] = {}
-        self._level = 0.0  # of the executor last served; idling earns no credit below it
+        self._level = 0.0  # of the job last served; idling earns no credit below it
         self._pages = 0
         lock = threading.Lock()
         self._has_tasks, self._has_no_pages = threading.Condition(lock), threading.Condition(lock)

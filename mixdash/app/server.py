@@ -12,13 +12,15 @@ from pathlib import Path
 import streamlit as st
 from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartParser
+from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
-from streamlit import runtime
 from threadpoolctl import threadpool_limits
 
+from mixdash.app import background
 from mixdash.app.components import ASSETS, WEB
+from mixdash.app.gate import Gate
 from mixdash.app.jobs import JOBS
 from mixdash.app.preparation import prepare
 
@@ -38,13 +40,13 @@ async def _asset(request: Request) -> Response:
 
 # The second serves a dashboard that a proxy shows under a path of its own.
 ROUTES = [Route(f"/{ASSETS}/{{name}}", _asset), Route(f"/{{base:path}}/{ASSETS}/{{name}}", _asset)]
+MIDDLEWARE = [Middleware(Gate)]
 
 
 async def _see_visitors_out() -> None:
     while True:
         await asyncio.sleep(1)
-        if runtime.exists():
-            JOBS.keep_visitors(runtime.get_instance().is_active_session)
+        JOBS.keep_visitors(background.is_present)
 
 
 def _get_ready() -> None:

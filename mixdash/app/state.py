@@ -1,5 +1,6 @@
 """What is current for one visitor, on every page: the data and the settings."""
 
+import threading
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -13,17 +14,11 @@ from mixdash.data.examples import PREFIX, example_named
 from mixdash.data.reader import Reading, read
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
-from mixdash.paper.comparison import Comparison
 from mixdash.paths import ROOT
-from mixdash.posterior.atlas.growth import GrowingAtlas
-from mixdash.posterior.atlas.pool import Pool
-from mixdash.posterior.fit import Fit
-from mixdash.posterior.prior.defaults import validated
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
-from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
-from mixdash.study import Study
+from mixdash.study import Comparison, Estimate, Fit, GrowingAtlas, Pool, Study, validated
 
 if TYPE_CHECKING:
     from mixdash.app.loading import Draft
@@ -103,6 +98,7 @@ class Visitor:
         default_factory=dict
     )  # a link's settings for the visitor's own data
     taken: str | None = None  # the last message from the controls that was acted on
+    turn: threading.Lock = field(default_factory=threading.Lock)  # held by the run of a page
 
     @property
     def sample(self) -> Sample:
@@ -134,7 +130,8 @@ class Visitor:
         return f"Treat the values as {rounded_words(self.sample.recording.rounding)}"
 
     def take_defaults(self, study: Study, warnings: list[str]) -> None:
-        self.defaults, self.rule_warnings = study.settings, warnings
+        if study.sample.digest == self.sample.digest:  # a callback may have brought other data meanwhile
+            self.defaults, self.rule_warnings = study.settings, warnings
 
     def use(self, data: Reading) -> None:
         """Take up new data. Unless they are the same in all that counts, the defaults change with them."""

@@ -9,9 +9,9 @@ from mixdash.app import background, panel
 from mixdash.app.frames import View, frame, from_atlas
 from mixdash.app.jobs import IDLE, URGENT, Call, JobStatus
 from mixdash.app.state import Sweep, Visitor
-from mixdash.posterior.atlas.pool import Pool
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
+from mixdash.study import Pool
 
 
 def _frame(pool: Pool, view: View, place: Settings) -> str:

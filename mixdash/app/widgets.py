@@ -10,7 +10,8 @@ import streamlit as st
 from mixdash.app.components import mount
 from mixdash.app.words import literal
 from mixdash.present.charts.theme import Chart
-from mixdash.present.tables import to_csv, to_latex
+from mixdash.present.latex import to_latex
+from mixdash.present.tables import to_csv
 
 
 def show_chart(chart: Chart, name: str, on_click: Callable[[float, float], None] | None = None) -> None:

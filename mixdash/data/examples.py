@@ -85,7 +85,7 @@ _ALL = (
         file="rivers.csv",
         column="length",
         reason="Lengths in miles. A long tail takes components that are not groups: compare with the logs.",
-        origin="US Geological GrowingAtlas, in McNeil (1977), from R's datasets package",
+        origin="US Geological Survey, in McNeil (1977), from R's datasets package",
         licence="GPL-2 or GPL-3",
     ),
     Example(

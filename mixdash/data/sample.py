@@ -87,9 +87,13 @@ class Sample:
         return (self.sorted - self.mean) / self.sd
 
     @cached_property
+    def values_digest(self) -> str:
+        return hashlib.blake2b(self.sorted.tobytes(), digest_size=16).hexdigest()
+
+    @property
     def digest(self) -> str:
         """A cache key for the whole content. Row order does not enter, as no answer depends on it."""
-        return hashlib.blake2b(self.sorted.tobytes() + bytes([self.log]), digest_size=16).hexdigest()
+        return self.values_digest + " in logs" * self.log
 
     def __eq__(self, other: object) -> bool:
         """The same values in the same order."""

@@ -10,7 +10,8 @@ from mixdash.mixing.identities import normalise
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.fit import ESTIMATORS, solve
 from mixdash.paper.problem import Problem
-from mixdash.runtime.work import Work, cores
+from mixdash.runtime.threads import cores
+from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Acceptance
 from mixdash.samplers.estimate import Estimate
 from mixdash.samplers.partition.sweeps import sweep_seconds

@@ -4,9 +4,13 @@ import os
 from pathlib import Path
 
 
+def path_of(file: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(file))  # noqa: PTH111 (Path's raises on "~name")
+
+
 def writable(file: str | os.PathLike[str]) -> Path:
     """The path, if a file could be written there: better refused before a long run than after it."""
-    path = Path(file)
+    path = path_of(file)
     if path.is_dir():
         raise ValueError(f"{path} is a folder. Give the name of a file.")
     if not os.access(path if path.exists() else path.parent, os.W_OK) or not path.parent.is_dir():
@@ -30,9 +34,10 @@ def write_text(path: Path, text: str) -> None:
             draft.unlink()
 
 
-def read_bytes(path: Path, most: int) -> bytes:
+def read_bytes(file: str | os.PathLike[str], most: int) -> bytes:
+    path = path_of(file)
     try:
-        with path.open("rb") as file:
-            return file.read(most)
+        with path.open("rb") as stream:
+            return stream.read(most)
     except OSError as error:
         raise ValueError(f"Cannot read {path}: {error.strerror}. Check the name.") from None

@@ -36,18 +36,15 @@ class Contents:
 def render(data: Reading, found: Contents, warnings: list[str]) -> str:
     """`warnings` join those of the contents."""
     result, settings = found.result, found.result.settings
-    source = files("mixdash.present").joinpath("report.html").read_text(encoding="utf-8")
+    source, script = (
+        files("mixdash.present").joinpath(f"report.{kind}").read_text("utf-8") for kind in ("html", "js")
+    )
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
-    everything = [
-        *data.warnings,
-        *warnings,
-        *result.warnings,
-        *found.robustness.warnings,
-        *found.groups.warnings,
-    ]
+    everything = [*warnings, *result.warnings, *found.robustness.warnings, *found.groups.warnings]
     return template.render(
         version=__version__,
         plotly=get_plotlyjs(),
+        script=script,
         file=data.table.name,
         data=data,
         sample=data.sample,

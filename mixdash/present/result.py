@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from mixdash.data.sample import Sample
 from mixdash.present.charts.posterior import against_k, bars, posterior_traces
 from mixdash.present.charts.theme import G_TITLE, Chart
 from mixdash.present.headline import headline
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import with_error
+from mixdash.runtime.words import printable, with_error
 from mixdash.samplers.estimate import WORTH_SHOWING, Estimate
 
 
@@ -20,10 +21,17 @@ from mixdash.samplers.estimate import WORTH_SHOWING, Estimate
 class Result(Estimate):
     """The posterior of k, of the non-empty components and of the distinct groups, which shows itself."""
 
+    _origin: tuple[str, bool] | None = None  # the digest of its values, and whether they are logs
+
     @classmethod
-    def of(cls, estimate: Estimate) -> "Result":
+    def of(cls, estimate: Estimate, sample: Sample) -> "Result":
         """With arrays of its own, which the caller may change."""
-        return cls(**copy.deepcopy(vars(estimate)))
+        return cls(**copy.deepcopy(vars(estimate)), _origin=(sample.values_digest, sample.log))
+
+    def is_of(self, sample: Sample) -> bool:
+        """Logs that were taken beforehand are the same data, unless rounding refers to what was recorded."""
+        digest, log = self._origin or (sample.values_digest, sample.log)
+        return digest == sample.values_digest and (log == sample.log or not self.settings.rounding)
 
     def figure(self) -> go.Figure:
         """The posterior of k with its error bars, its prior and its upper bound."""
@@ -31,7 +39,7 @@ class Result(Estimate):
 
     def __repr__(self) -> str:
         notes = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([headline(self), "", readable_table(self).to_string(index=False), *notes])
+        return printable("\n".join([headline(self), "", readable_table(self).to_string(index=False), *notes]))
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)

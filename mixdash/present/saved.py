@@ -85,7 +85,7 @@ def loads(content: bytes) -> Analysis:
             warnings=tuple(_texts(data)),
         )
         return Analysis(
-            reading, _result(saved["result"], sample.n), None if pinned is None else _result(pinned, sample.n)
+            reading, _result(saved["result"], sample), None if pinned is None else _result(pinned, sample)
         )
     except KeyError as error:
         raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
@@ -116,7 +116,7 @@ def _texts(record: dict[str, Any]) -> list[str]:
     return [str(warning) for warning in _typed(record, "warnings", list)]
 
 
-def _result(saved: dict[str, Any], n: int) -> Result:
+def _result(saved: dict[str, Any], sample: Sample) -> Result:
     settings = Settings(
         **{name: value for name, value in _typed(saved, "settings", dict).items() if name in NAMES}
     )
@@ -132,8 +132,9 @@ def _result(saved: dict[str, Any], n: int) -> Result:
     for name in ("posterior_k", "posterior_nonempty", "posterior_groups"):
         if abs(arrays[name].sum() - 1) > 1e-6:
             raise KeyError(name)
-    if saved["n"] != n:
+    if saved["n"] != sample.n:
         raise KeyError("n")
-    return Result(
-        n=n, settings=settings, reliable=_typed(saved, "reliable", bool), warnings=_texts(saved), **arrays
+    reliable = _typed(saved, "reliable", bool)
+    return Result.of(
+        Estimate(n=sample.n, settings=settings, reliable=reliable, warnings=_texts(saved), **arrays), sample
     )

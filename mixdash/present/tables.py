@@ -1,6 +1,5 @@
-"""Tables as CSV and LaTeX, in which text stays text."""
+"""Tables as CSV, in which text stays text."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -14,13 +13,6 @@ from mixdash.samplers.estimate import OF_GROUPS, Estimate
 
 # A spreadsheet runs a cell that starts so as a formula, unless the cell is a plain number.
 FORMULA = r"^(?![+-][\d.,]+(?:[eE][+-]?\d+)?\Z)(?=\s*[=+\-@]|[\t\r])"
-LATEX = str.maketrans(
-    {mark: "\\" + mark for mark in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-    | {"\n": " ", "\r": " ", "±": r"$\pm$", "×": r"$\times$", "−": "$-$", "≤": r"$\le$", "†": r"$\dagger$"}
-    | {"α": r"$\alpha$", "γ": r"$\gamma$", "δ": r"$\delta$", "μ": r"$\mu$", "π": r"$\pi$", "τ": r"$\tau$"}
-)
 
 
 def _defused(cell: Any) -> Any:
@@ -35,21 +27,6 @@ def to_csv(frame: pd.DataFrame) -> str:
     ]
     header = [_defused(str(name)) for name in frame.columns]
     return pd.concat(columns, axis=1).to_csv(index=False, header=header, lineterminator="\r\n")
-
-
-def to_latex(frame: pd.DataFrame) -> str:
-    """A tabular that needs no package."""
-
-    def cell(value: Any) -> str:
-        if isinstance(value, float):
-            return "" if math.isnan(value) else f"{value:.6g}"
-        return str(value).translate(LATEX)
-
-    head, *body = (
-        " & ".join(map(cell, row)) + r" \\" for row in [frame.columns, *frame.itertuples(index=False)]
-    )
-    opening = rf"\begin{{tabular}}{{{'r' * frame.shape[1]}}}"
-    return "\n".join([opening, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 
 def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import intrinsic
 from scipy import special
 
-from mixdash.runtime.jit import inlined
+from mixdash.runtime.jit import COMPILING, inlined
 
 _LOG_2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the low bits
@@ -87,3 +87,8 @@ def erfcx(x: float) -> float:
     """exp(x²) erfc(x), for x ≥ 0."""
     scale = 1 / (x + 3)
     return scale * _horner(_ERFCX, (x - 3) * scale)
+
+
+if not COMPILING:  # the bit patterns exist only in compiled code
+    exp2, frexp = np.exp2, math.frexp  # type: ignore[assignment]
+    log = np.log  # type: ignore[assignment]

@@ -1,11 +1,24 @@
 """Wording that messages in every layer share."""
 
 import math
+import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
 Found = TypeVar("Found", bound=Any)
+PLAIN_SIGNS = {
+    "±": "+/-",
+    "×": "x",
+    "≥": ">=",
+    "≤": "<=",
+    "−": "-",
+    "†": "-dagger",
+    "…": "...",
+    "“": '"',
+    "”": '"',
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -34,3 +47,12 @@ def listed(words: Sequence[str]) -> str:
 def warned(found: Found, warnings: Iterable[str]) -> Found:
     """A record with more `warnings`, each only once."""
     return replace(found, warnings=list(dict.fromkeys([*found.warnings, *warnings])))
+
+
+def printable(text: str) -> str:
+    """Text that any console can show, and in which a file's control characters are no commands."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", text).replace("π(", "P(")
+    for sign, plain in PLAIN_SIGNS.items():
+        text = text if sign.encode(encoding, "ignore") else text.replace(sign, plain)
+    return text.encode(encoding, "replace").decode(encoding)

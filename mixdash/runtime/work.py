@@ -1,35 +1,26 @@
 """Where the tasks of a long computation run, who hears of its progress, and when it must stop."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
+from mixdash.runtime.threads import own_threads
+
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Listener = Callable[[float, Any], None]
+GRACE = 2.0  # seconds that a cluster gets for a task once the time is up
 SAMPLING_SHARE = 0.93  # of a time limit; the rest is for turning the draws into an answer
 
 
 class Stopped(Exception):
     """Nobody waits for this computation any more."""
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _threads(_process: int) -> Executor:
-    """One pool for each process: a forked child inherits no threads."""
-    return ThreadPoolExecutor(cores(), thread_name_prefix="mixdash")
 
 
 def generator(seed: int, *key: int) -> np.random.Generator:
@@ -49,6 +40,15 @@ class Clock:
         return time.monotonic() - self.began
 
 
+@dataclass(eq=False)
+class Cluster:
+    """An executor that may lose tasks. Once it fails one or leaves one unanswered, the threads here go on."""
+
+    executor: Executor
+    patience: float  # seconds to wait for a task, at most
+    lost: bool = False
+
+
 @dataclass(frozen=True)
 class Work:
     """Tasks are pure, picklable and short, so any executor gives the same answer and can stop soon."""
@@ -57,25 +57,35 @@ class Work:
     listener: Listener | None = None
     stop: threading.Event = field(default_factory=threading.Event)
     clock: Clock = field(default_factory=Clock)
+    cluster: Cluster | None = None
 
     def map(
         self, function: Callable[[Task], Outcome], tasks: Iterable[Task], *, all_of_them: bool = True
     ) -> list[Outcome]:
         """`function` of each task in order, or of those that time allows. Raises Stopped if told to stop."""
         self._check()
-        executor = self.executor or _threads(os.getpid())
-        futures = [executor.submit(function, task) for task in tasks]
+        executor, tasks, outcomes = self.executor or own_threads(), list(tasks), []
+        futures: list[Future[Outcome]] = []
+        remote = self.cluster if self.cluster and not self.cluster.lost else None
         try:
-            outcomes = []
+            futures.extend((remote.executor if remote else executor).submit(function, task) for task in tasks)
             for future in futures:
                 if not all_of_them and self.out_of_time():
                     break
-                outcomes.append(future.result())
+                outcomes.append(future.result(self._patience(remote) if remote else None))
                 self._check()
             return outcomes
+        except Exception as error:
+            if not remote or isinstance(error, Stopped):
+                raise
         finally:
             for future in futures:
                 future.cancel()
+        remote.lost = True  # a fault of the task's own will show again here
+        return outcomes + self.map(function, tasks[len(outcomes) :], all_of_them=all_of_them)
+
+    def _patience(self, cluster: Cluster) -> float:
+        return max(0.0, min(cluster.patience, self.clock.seconds - self.clock.elapsed)) + GRACE
 
     def report(self, fraction: float, partial: Any = None) -> None:
         """Say how much is done, and pass on the answer so far if there is one."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import SLOWDOWN
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.gaps.valleys import Depths
 
@@ -66,7 +67,7 @@ class Transition:
 
     def longest(self, ensemble: "Ensemble") -> int:
         """The iterations in one task."""
-        return max(1, int(TASK_SECONDS / self.seconds(ensemble.components)))
+        return max(1, int(TASK_SECONDS / SLOWDOWN / self.seconds(ensemble.components)))
 
 
 Step = Callable[[np.random.Generator, Any], Walk]

@@ -9,12 +9,12 @@ from mixdash.mixing.counts import Posterior, Sums, groups_from, posterior_from
 from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
+from mixdash.samplers.agreement import LARGEST_R_HAT, r_hat
 from mixdash.samplers.ensemble import Ensemble
 from mixdash.samplers.gaps import count_groups
 from mixdash.samplers.model import Model
 from mixdash.samplers.record import Record
 
-LARGEST_R_HAT = 1.1
 LARGEST_WEIGHT = 4.0  # of a draw, against the average one, for the draws to serve another prior on k
 
 
@@ -102,14 +102,12 @@ class Run:
         return posterior.largest_error(self.groups(posterior, separation))
 
     def settled(self, log_prior: Floats, precision: float) -> bool:
-        """Whether the chains agree with each other (split R-hat of h), and their two halves do."""
+        """Whether the chains agree with each other (by the R-hat of h), and their two halves do."""
         weighted = self.quarters * self.weights(log_prior)
         halves = weighted[::2] + weighted[1::2]
-        share, h = halves / halves.sum(axis=2, keepdims=True), np.arange(halves.shape[2])
-        mean = share @ h
-        within = (share @ h**2 - mean**2).mean()
+        share = halves / halves.sum(axis=2, keepdims=True)
         drift = share[1] - share[0]
         allowed = np.maximum(4 * drift.std(axis=0, ddof=1) / np.sqrt(len(drift)), 2 * precision)
         steady = (np.abs(drift.mean(axis=0)) <= allowed).all()
-        agreed = mean.var() <= (LARGEST_R_HAT**2 - 1) * within + 1e-12
+        agreed = r_hat(np.concatenate(share)) <= LARGEST_R_HAT
         return bool(steady and agreed and not self.ensemble.stragglers())

@@ -13,6 +13,7 @@ from mixdash.present import saved
 from mixdash.present.headline import headline, in_brief
 from mixdash.study import Study
 
+pytestmark = pytest.mark.usefixtures("small_atlases")
 PAPER = EXAMPLES["galaxy"].settings
 SMALL = "1.1 1.3 0.8 1.0 5.2 5.5 4.9 5.1"
 
@@ -221,3 +222,36 @@ def test_stop_ends_the_comparison_of_methods():
     until(job.finished.is_set)
     assert job.status().value is None
     assert "Run" in [button.label for button in app.button]
+
+
+def test_no_page_shows_a_visitor_anything_from_anothers_file():
+    first = paste(start(precision="0.05"), f"secret\n{SMALL} private".replace(" ", "\n"))
+    second = paste(start(precision="0.05"), SMALL)
+    shown = {"first": "", "second": ""}
+    for name, app in (("first", first), ("second", second)):
+        for page in ("groups", "checks", "export", "sensitivity"):
+            go(app, page)
+            shown[name] += "".join(str(element.proto) for element in app.main if hasattr(element, "proto"))
+        shown[name] += "".join(notice.value for notice in open_tab(app, "sensitivity", "Grid").warning)
+    for word in ("secret", "private"):
+        assert word in shown["first"]
+        assert word not in shown["second"]
+
+
+def test_sensitivity_and_the_report_share_one_atlas_at_the_visitors_effort():
+    app = go(paste(start(seed="5", max_seconds="77", precision="0.04"), SMALL), "sensitivity")
+    found, [atlas] = JOBS.held("test session id")["robustness"].status().value, current(app).memory.atlases
+    for settings in (found.settings, atlas.pool.settings):
+        assert (settings.seed, settings.max_seconds, settings.precision) == (5, 77, 0.04)
+    press(go(app, "export"), "Build the report")
+    assert atlas in JOBS.held("test session id")["report"].call
+
+
+def test_the_checks_page_has_each_moves_acceptance_rate():
+    tables = "".join(element.proto.body for element in go(start(), "checks").get("html"))
+    assert re.findall(r">(Split|Merge|Birth|Death)</td><td>[\d,]+</td><td>[\d.]+%", tables) == [
+        "Split",
+        "Merge",
+        "Birth",
+        "Death",
+    ]

@@ -102,7 +102,8 @@ def test_the_galaxy_atlas_reaches_the_corners_of_its_box(galaxy, atlas, alpha, t
     answer = atlas.at(alpha=alpha, tau=tau, delta=delta)
     direct = mixdash.fit(galaxy, **answer.settings.replace(precision=0.004))
     assert answer.reliable
-    assert abs(answer.posterior_k - direct.posterior_k).max() < 0.02
+    gap = abs(answer.posterior_k - direct.posterior_k)
+    assert (gap < np.minimum(0.02, 4 * np.hypot(answer.posterior_k_se, direct.posterior_k_se) + 1e-5)).all()
 
 
 @pytest.mark.parametrize(
@@ -180,3 +181,9 @@ def test_one_seed_gives_one_atlas(tiny, tiny_atlas):
 def test_bad_queries_name_their_cause(tiny_atlas, change, cause):
     with pytest.raises(ValueError, match=cause):
         tiny_atlas.at(**change)
+
+
+def test_an_atlas_passes_on_the_warnings_of_the_rule():
+    x = np.geomspace(1, 1e6, 30)
+    [warning] = mixdash.suggest(x, gamma=8).warnings
+    assert warning in mixdash.explore(x, gamma=8, max_seconds=0.2).at(alpha=2).warnings

@@ -41,7 +41,8 @@ def test_the_papers_galaxy_posterior(galaxy):
     assert result.reliable
     assert not result.warnings
     assert result.posterior_k_se.max() <= 0.005
-    assert result.posterior_k[:9] == pytest.approx(GALAXY, abs=3.5 * math.hypot(0.005, 0.0014))
+    known_to = np.minimum(0.0014, 0.007 * np.sqrt(GALAXY)) + 5e-5  # its small values have small errors
+    assert (abs(result.posterior_k[:9] - GALAXY) < 3.5 * np.hypot(result.posterior_k_se[:9], known_to)).all()
     assert mixdash.fit(galaxy, **PAPER, prior="uniform").posterior_k[2:6].sum() < 0.02
 
 
@@ -77,6 +78,7 @@ def test_errors_cover_the_truth_across_seeds(galaxy):
         [(r.posterior_k - truth)[truth > 0.02] / r.posterior_k_se[truth > 0.02] for r in results]
     )
     assert (abs(scores) < 2).mean() > 0.9
+    assert (abs(scores.mean(axis=0)) < 4 / math.sqrt(60)).all()  # pooled, they show a bias of half an error
     assert scores.std() > 0.6  # nor are they inflated
 
 
@@ -156,7 +158,10 @@ def test_a_covered_prior_on_k_reuses_the_draws_without_changing_the_answer(galax
         reused = mixdash.fit(galaxy, **PAPER, prior="shifted-poisson:1", executor=warm)
     assert reused.to_dict() == afresh.to_dict()
     assert warm.tasks < cold.tasks / 2
-    assert reused.posterior_k[2] == pytest.approx(0.056, abs=0.015)
+    shifted = np.arange(1, 10) * GALAXY  # k / k! for 1 / k!
+    assert (
+        abs(reused.posterior_k[:9] - shifted / shifted.sum()) < 4 * reused.posterior_k_se[:9] + 5e-4
+    ).all()
 
 
 def test_cached_results_cannot_be_spoilt_and_the_cache_is_bounded(galaxy):

@@ -15,7 +15,7 @@ import mixdash
 from mixdash.cli import main
 from mixdash.present import saved
 from mixdash.present.snippets import as_command, as_python
-from mixdash.present.tables import labelled_table, to_csv, to_latex
+from mixdash.present.tables import labelled_table, to_csv
 from mixdash.runtime import cache
 
 NAME = "=</script><img src=x> $a_1$ `x` 'q' \"r\" {{7*7}} \\input"
@@ -38,12 +38,6 @@ def test_csv_defuses_formulas_and_keeps_numbers():
     assert header == [f"'{NAME}", "n"]
     assert [row[0] for row in rows] == ["'=1+1", "' +A1", "'-2+3", "'@x", "'\tcmd", "-1.5", "+2e3", "a=b"]
     assert {row[1] for row in rows} == {"-1.25"}
-
-
-def test_latex_escapes_every_special_character():
-    text = to_latex(pd.DataFrame({r"\input{x} 5% & $a_1^2$ #~": ["[1] <b>"], "π": [0.5]}))
-    escaped = r"\textbackslash{}input\{x\} 5\% \& \$a\_1\textasciicircum{}2\$ \#\textasciitilde{} & $\pi$ \\"
-    assert text.splitlines()[2:5] == [escaped, r"\hline", r"{[}1{]} \textless{}b\textgreater{} & 0.5 \\"]
 
 
 def test_groups_join_the_right_rows_of_the_users_table(data):
@@ -122,6 +116,31 @@ def test_a_saved_analysis_opens_whole(data):
     assert np.asarray(opened.data).tolist() == np.asarray(data).tolist()
     cache.forget()
     assert mixdash.fit(opened.data, **opened.result.settings).to_dict() == result.to_dict()
+
+
+def test_saving_takes_only_the_results_own_data_and_a_path_from_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    x = np.array([1.0, 2, 4, 9])
+    result, of_logs = (mixdash.fit(data, tau=1, delta=1) for data in (x, mixdash.read(x, log=True)))
+    mixdash.save("~/logs.json", np.log(x), of_logs)
+    mixdash.save("~/name.json", x[::-1], result)
+    assert (tmp_path / "name.json").exists()
+    for data, own in ((x + 1, result), (x, of_logs), (x + 1, mixdash.load("~/name.json").result)):
+        with pytest.raises(ValueError, match="of other values"):
+            mixdash.save("~/wrong.json", data, own)
+    assert not (tmp_path / "wrong.json").exists()
+
+
+def test_everything_prints_on_a_narrow_console(monkeypatch):
+    data = mixdash.read("身長\n1\n2\n4\n9\n不明\n".encode())
+    found = [data, mixdash.fit(data, **PRIOR), mixdash.groups(data, **PRIOR), mixdash.suggest(data)]
+    found.append(mixdash.robustness(data, **PRIOR, factor=1.2, max_seconds=1))
+    for encoding, sign in [("cp1252", "±"), ("ascii", "+/-")]:
+        monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), encoding))
+        print(*found, flush=True)
+        text = console.buffer.getvalue().decode(encoding)
+        assert "P(k | x)" in text
+        assert sign in text
 
 
 VERSION_1 = Path(__file__).with_name("analysis-1.json")

@@ -1,11 +1,13 @@
 """A real local Dask cluster gives the answers that threads give."""
 
 import json
+from concurrent.futures import Executor
 
 import distributed
 import pytest
 
 import mixdash
+from mixdash.api import CLUSTER_LOST
 from mixdash.cli import main
 from mixdash.runtime import cache
 
@@ -45,7 +47,7 @@ def test_the_scheduler_flag(client, capsys):
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 50
 
 
-def test_an_atlas(client, tiny):
+def test_an_atlas(client, tiny, small_atlases):
     there, here = both_ways(lambda **more: mixdash.explore(tiny, **PAPER, precision=0.05, **more), client)
     assert there.at(delta=3).to_dict() == here.at(delta=3).to_dict()
 
@@ -70,3 +72,43 @@ def _die_soon():
     import threading
 
     threading.Timer(0.05, os._exit, [1]).start()
+
+
+def test_a_cancelled_task_is_done_here_instead(client, galaxy):
+    class Cancelling(Executor):
+        tasks, cluster = 0, client.get_executor(pure=False)
+
+        def submit(self, *call):
+            self.tasks += 1
+            future = self.cluster.submit(*call)
+            if self.tasks == 40:
+                client.cancel(list(self.cluster._futures))
+                future.cancel()
+            return future
+
+    cache.forget()
+    rescued = mixdash.fit(galaxy, **PAPER, precision=0.02, executor=Cancelling())
+    cache.forget()
+    here = mixdash.fit(galaxy, **PAPER, precision=0.02)
+    assert rescued.to_dict() == here.to_dict() | {"warnings": [CLUSTER_LOST]}
+
+
+def test_a_fit_ends_when_the_last_worker_has_gone(client, galaxy):
+    """It leaves the cluster without workers, so it stands last."""
+
+    def retire(_):
+        if client.nthreads():
+            client.cluster.scale(0)
+
+    cache.forget()
+    result = mixdash.fit(
+        galaxy,
+        **PAPER,
+        precision=1e-4,
+        max_seconds=2,
+        executor=client.get_executor(pure=False),
+        progress=retire,
+    )
+    assert not result.reliable
+    assert CLUSTER_LOST in result.warnings
+    assert result.posterior_k.sum() == pytest.approx(1)

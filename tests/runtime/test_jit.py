@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import mixdash
 from mixdash.runtime import sources
 from mixdash.samplers.normal import chain
 
@@ -79,6 +80,26 @@ def test_the_samplers_digest_covers_all_that_it_compiles_in(module, monkeypatch)
 
 
 def test_kernels_run_without_the_private_parts_of_numba(start, tmp_path):
-    removal = "import numba.core.caching as c\ndel c.FunctionCache\n"
+    removal = "import numba.core.caching as c\nkept = c.FunctionCache\ndel c.FunctionCache\n"
+    removal += "import mixdash.runtime.jit\nc.FunctionCache = kept\n"
     (tmp_path / "caller.py").write_text(removal + CALLER)
     assert [start(), start()] == [(2, 0), (2, 0)]
+
+
+def test_a_fit_without_the_compiler():
+    code = """
+import mixdash
+x = [1.1, 1.3, 0.8, 1.0, 5.2, 5.5, 4.9, 500]
+print(mixdash.fit(x, tau=0.01, delta=1, precision=0.2).posterior_k[2])
+for method in ("auto", "allocation"):
+    print(mixdash.fit(x, tau=0.01, delta=1, rounding=0.1, method=method, max_seconds=0.5).posterior_k.sum())
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert not done.stderr
+    exact = mixdash.fit([1.1, 1.3, 0.8, 1.0, 5.2, 5.5, 4.9, 500], tau=0.01, delta=1).posterior_k[2]
+    assert list(map(float, done.stdout.split())) == pytest.approx([exact, 1, 1])

@@ -19,8 +19,9 @@ with background.page_run():
     look.apply(page.title)
     first_visit = "visitor" not in st.session_state
     current = state.visitor()
-    if first_visit:
-        url.restore(current)
-    panel.take_edits(current)
-    url.record(current)
-    page.run()
+    with current.turn:  # some hosts start a new run while the last one still goes on
+        if first_visit:
+            url.restore(current)
+        panel.take_edits(current)
+        url.record(current)
+        page.run()

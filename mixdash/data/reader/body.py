@@ -150,85 +150,85 @@ def _best_run(grid: Grid, rows: Ints, edges: Ints) -> int:
     return len(merits) - 1 - int(merits[::-1].argmax())
 
 
-def find_start(survey: BodyRows) -> int:
+def find_start(body: BodyRows) -> int:
     """The position of the first row of data."""
-    seed = survey.seed
-    start = seed.start + int(survey.opens_data[seed.start : seed.stop].argmax())
-    passable = survey.opens_data | survey.is_blank_data | survey.is_deep_in_data
+    seed = body.seed
+    start = seed.start + int(body.opens_data[seed.start : seed.stop].argmax())
+    passable = body.opens_data | body.is_blank_data | body.is_deep_in_data
     for obstacle in np.flatnonzero(~passable[:start])[::-1].tolist():
         if obstacle < start:
-            resumed = _data_above(survey, obstacle)
+            resumed = _data_above(body, obstacle)
             if resumed is None:
                 return obstacle + 1
             start = resumed
     return 0
 
 
-def find_end(survey: BodyRows, header: list[str]) -> int:
+def find_end(body: BodyRows, header: list[str]) -> int:
     """The position after the last row of data."""
-    end = survey.rows.size
-    for position in np.flatnonzero(survey.is_wordy & (survey.clashes > 1)).tolist():
-        if position >= survey.seed.stop and _opens_other_table(survey, position, header):
+    end = body.rows.size
+    for position in np.flatnonzero(body.is_wordy & (body.clashes > 1)).tolist():
+        if position >= body.seed.stop and _opens_other_table(body, position, header):
             end = position
             break
-    last_full = np.flatnonzero((survey.is_data & ~survey.is_narrow)[:end]).max(initial=survey.seed.start)
+    last_full = np.flatnonzero((body.is_data & ~body.is_narrow)[:end]).max(initial=body.seed.start)
     for position in range(last_full + 1, end):
-        is_set_apart = survey.follows_gap[position] and Kind.TEXT in survey.kinds[position]
-        is_note = is_set_apart or survey.clashes[position] or not survey.agreements[position]
-        if is_note and survey.is_narrow[position] and not survey.is_blank_data[position]:
+        is_set_apart = body.follows_gap[position] and Kind.TEXT in body.kinds[position]
+        is_note = is_set_apart or body.clashes[position] or not body.agreements[position]
+        if is_note and body.is_narrow[position] and not body.is_blank_data[position]:
             return position
     return end
 
 
-def _data_above(survey: BodyRows, position: int) -> int | None:
+def _data_above(body: BodyRows, position: int) -> int | None:
     """Where the data resume above a row of words, if that row is only an interruption."""
     above = position - 1
-    while above >= 0 and not (survey.is_data[above] and not survey.is_narrow[above]):
+    while above >= 0 and not (body.is_data[above] and not body.is_narrow[above]):
         if position - above > LONGEST_INTERRUPTION:
             return None
         above -= 1
-    if above < 0 or not survey.opens_data[above]:
+    if above < 0 or not body.opens_data[above]:
         return None
     between = range(above + 1, position + 1)
-    headings = [row for row in between if survey.is_heading(row)]
+    headings = [row for row in between if body.is_heading(row)]
     if headings:  # files joined end to end repeat their header
-        return above if _occurs_above(survey, headings[-1]) else None
-    is_doubtful = any(survey.is_wordy[row] and not survey.is_narrow[row] for row in between)
-    if not is_doubtful or _occurs_above(survey, position):
+        return above if _occurs_above(body, headings[-1]) else None
+    is_doubtful = any(body.is_wordy[row] and not body.is_narrow[row] for row in between)
+    if not is_doubtful or _occurs_above(body, position):
         return above
     # With one column of numbers, a header and a spoilt value look alike. What is above tells them apart.
-    if survey.follows_gap[between.start : between.stop].any() and not survey.follows_gap[above]:
+    if body.follows_gap[between.start : between.stop].any() and not body.follows_gap[above]:
         return None
-    return above if _continues_data(survey, above) else None
+    return above if _continues_data(body, above) else None
 
 
-def _occurs_above(survey: BodyRows, position: int) -> bool:
-    cells = survey.cells(position)
-    earlier = np.flatnonzero(survey.is_wordy[:position])[:200]
-    return any(survey.cells(row) == cells for row in earlier)
+def _occurs_above(body: BodyRows, position: int) -> bool:
+    cells = body.cells(position)
+    earlier = np.flatnonzero(body.is_wordy[:position])[:200]
+    return any(body.cells(row) == cells for row in earlier)
 
 
-def _continues_data(survey: BodyRows, position: int) -> bool:
+def _continues_data(body: BodyRows, position: int) -> bool:
     """Whether a row ends a stretch of data, as opposed to notes such as "Serial number,4711"."""
-    if survey.profile.size == 1:
-        return bool(position > 0 and survey.is_data[position - 1]) or _is_in_range(survey, position)
-    return bool(position >= 5 and survey.is_data[position - 5 : position].all()) or (
-        position > 0 and _is_in_range(survey, position)
+    if body.profile.size == 1:
+        return bool(position > 0 and body.is_data[position - 1]) or _is_in_range(body, position)
+    return bool(position >= 5 and body.is_data[position - 5 : position].all()) or (
+        position > 0 and _is_in_range(body, position)
     )
 
 
-def _is_in_range(survey: BodyRows, position: int) -> bool:
-    column = int(is_numeric(survey.profile).argmax())
-    rows = np.append(survey.rows[survey.seed.start : survey.seed.stop][:PROFILE_ROWS], survey.rows[position])
-    *usual, value = glance(survey.grid.column(rows, column).tolist())
+def _is_in_range(body: BodyRows, position: int) -> bool:
+    column = int(is_numeric(body.profile).argmax())
+    rows = np.append(body.rows[body.seed.start : body.seed.stop][:PROFILE_ROWS], body.rows[position])
+    *usual, value = glance(body.grid.column(rows, column).tolist())
     known = np.array(usual)[np.isfinite(usual)]
     if known.size < 3:
         return True
     return bool(abs(value - np.median(known)) <= 3 * np.ptp(known))
 
 
-def _opens_other_table(survey: BodyRows, position: int, header: list[str]) -> bool:
-    recent = survey.follows_gap[max(position - 2, 0) : position + 1].any()
-    if not survey.is_heading(position) or _occurs_above(survey, position) or survey.cells(position) == header:
+def _opens_other_table(body: BodyRows, position: int, header: list[str]) -> bool:
+    recent = body.follows_gap[max(position - 2, 0) : position + 1].any()
+    if not body.is_heading(position) or _occurs_above(body, position) or body.cells(position) == header:
         return False
-    return bool(recent or (survey.agreements[position] == 0 and not survey.is_narrow[position]))
+    return bool(recent or (body.agreements[position] == 0 and not body.is_narrow[position]))

@@ -19,35 +19,35 @@ UNIT_OR_TYPE = re.compile(
 )
 
 
-def find_header(survey: BodyRows, start: int) -> int | None:
+def find_header(body: BodyRows, start: int) -> int | None:
     """The position of the header: of the rows of words above the data, the one with most names."""
     candidates = []
     for position in range(start - 1, max(start - 1 - TALLEST_HEADER, -1), -1):
-        if _spans_table(survey, position):
+        if _spans_table(body, position):
             candidates.append(position)
-        if candidates and survey.follows_gap[position] and _names(survey, candidates[-1]) > 0.5:
+        if candidates and body.follows_gap[position] and _names(body, candidates[-1]) > 0.5:
             break
     if candidates:
-        return max(candidates, key=lambda position: _names(survey, position))
-    return start if _names_are_numbers(survey, start) else None
+        return max(candidates, key=lambda position: _names(body, position))
+    return start if _names_are_numbers(body, start) else None
 
 
-def _spans_table(survey: BodyRows, position: int) -> bool:
-    row = survey.rows[position]
-    cells = survey.cells(position)
-    used = int((survey.profile != Kind.EMPTY).sum())
-    if used > 1 and cells[0].endswith(":") and survey.grid.filled[row] <= 2:
+def _spans_table(body: BodyRows, position: int) -> bool:
+    row = body.rows[position]
+    cells = body.cells(position)
+    used = int((body.profile != Kind.EMPTY).sum())
+    if used > 1 and cells[0].endswith(":") and body.grid.filled[row] <= 2:
         return False
     has_corner = len(cells) > 1 and not cells[0]
-    is_over_row_names = len(cells) == used - 1 and _has_row_names(survey)
-    return survey.grid.filled[row] + (has_corner or is_over_row_names) > used / 2
+    is_over_row_names = len(cells) == used - 1 and _has_row_names(body)
+    return body.grid.filled[row] + (has_corner or is_over_row_names) > used / 2
 
 
-def _names(survey: BodyRows, position: int) -> float:
+def _names(body: BodyRows, position: int) -> float:
     """How many distinct names the row has. Units count for little, as do cells beyond the table."""
-    cells = survey.cells(position)
-    kinds = survey.grid.row_kinds(survey.rows[position])
-    width = survey.profile.size
+    cells = body.cells(position)
+    kinds = body.grid.row_kinds(body.rows[position])
+    width = body.profile.size
     worth = {
         cell: 0.3 if kind != Kind.TEXT or UNIT_OR_TYPE.fullmatch(cell) else 1.0
         for cell, kind in zip(cells[:width], kinds, strict=False)
@@ -57,22 +57,22 @@ def _names(survey: BodyRows, position: int) -> float:
     return sum(worth.values()) / (1.5 if any(cells[width:]) else 1) + (len(cells) == width - 1) * 0.9
 
 
-def _names_are_numbers(survey: BodyRows, position: int) -> bool:
+def _names_are_numbers(body: BodyRows, position: int) -> bool:
     """Whether a first row with numbers in it is a header: of years, wavelengths, or 0, 1, 2."""
-    if position + 2 > survey.rows.size:
+    if position + 2 > body.rows.size:
         return False
-    cells = survey.cells(position)
-    columns = np.flatnonzero(is_numeric(survey.kinds[position]))
+    cells = body.cells(position)
+    columns = np.flatnonzero(is_numeric(body.kinds[position]))
     labels = glance([cells[column] for column in columns])
-    if survey.clashes[position]:
+    if body.clashes[position]:
         return bool((np.diff(labels) > 0).all())
-    below = survey.rows[position + 1 : position + 21]
-    values = glance([cell for column in columns[:20] for cell in survey.grid.column(below, column)])
+    below = body.rows[position + 1 : position + 21]
+    values = glance([cell for column in columns[:20] for cell in body.grid.column(below, column)])
     values = values[np.isfinite(values)]
     if not (labels.size and values.size and np.isfinite(labels).all() and (labels % 1 == 0).all()):
         return False
     steps = set(np.diff(labels))
-    has_corner = not cells[0] and bool((survey.grid.block(below, 1) != Kind.EMPTY).all())
+    has_corner = not cells[0] and bool((body.grid.block(below, 1) != Kind.EMPTY).all())
     if _are_years(labels).all() and min(steps, default=1) > 0 and len(cells) > 1:
         return bool(_are_years(values).mean() < 0.2)
     if steps <= {1} and labels[0] in (0, 1) and has_corner:
@@ -85,10 +85,10 @@ def _are_years(values: np.ndarray) -> np.ndarray:
     return (values >= 1800) & (values <= 2100) & (values == np.round(values))
 
 
-def _has_row_names(survey: BodyRows) -> bool:
+def _has_row_names(body: BodyRows) -> bool:
     """Whether the first column could label the rows, as in the tables that R writes."""
-    labels = survey.grid.column(survey.typical_rows, 0).str.strip()
-    is_label = survey.profile[0] != Kind.NUMBER or patterns.matches(labels, "[0-9]+").all()
+    labels = body.grid.column(body.typical_rows, 0).str.strip()
+    is_label = body.profile[0] != Kind.NUMBER or patterns.matches(labels, "[0-9]+").all()
     return bool(is_label and labels.is_unique)
 
 
@@ -100,10 +100,10 @@ def without_comment_mark(cells: list[str], width: int) -> list[str]:
     return cells if len(cells) == width else cells[1:]
 
 
-def align(cells: list[str], survey: BodyRows) -> list[str]:
+def align(cells: list[str], body: BodyRows) -> list[str]:
     """The header's cells over their columns: a header may have no cell for the row names."""
-    is_one_short = len(cells) == survey.profile.size - 1 and survey.profile[-1] != Kind.EMPTY
-    return ["", *cells] if is_one_short and _has_row_names(survey) else cells
+    is_one_short = len(cells) == body.profile.size - 1 and body.profile[-1] != Kind.EMPTY
+    return ["", *cells] if is_one_short and _has_row_names(body) else cells
 
 
 def column_names(cells: list[str], width: int) -> list[str]:

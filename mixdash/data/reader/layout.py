@@ -33,12 +33,12 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
     rows = rows if header is None else rows[rows > header]
     if rows.size < 2 and not grid.numbers[rows].any():
         raise ValueError("There are no numbers in the file, and no rows of data. Give a column of numbers.")
-    survey = BodyRows.of(grid, rows, first_run=header is not None)
-    start = find_start(survey)
+    body = BodyRows.of(grid, rows, first_run=header is not None)
+    start = find_start(body)
     if header_line is None:
-        header, start = _guess_header(survey, start, is_comment)
+        header, start = _guess_header(body, start, is_comment)
     cells = [] if header is None else grid.row(header)
-    end = max(find_end(survey, cells), min(start + 1, rows.size))
+    end = max(find_end(body, cells), min(start + 1, rows.size))
     first = rows[start] if start < rows.size else len(grid)
 
     index = np.arange(len(grid))
@@ -49,21 +49,21 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
         "above the table": usable & (index < (first if header is None else header)),
         "units or second header": usable & (index < first),
         "below the table": usable & ~in_body,
-        "repeated header": _flag(grid, repeated_headers(survey, start, end, cells)),
-        "total or summary": _flag(grid, summaries(survey, start, end)),
+        "repeated header": _flag(grid, repeated_headers(body, start, end, cells)),
+        "total or summary": _flag(grid, summaries(body, start, end)),
     }
     if header is not None:
-        cells = without_comment_mark(cells, survey.profile.size) if is_comment[header] else cells
-        cells = align(cells, survey)
-        left_out["more cells than the header"] = _flag(grid, shifted(survey, start, end, len(cells)))
+        cells = without_comment_mark(cells, body.profile.size) if is_comment[header] else cells
+        cells = align(cells, body)
+        left_out["more cells than the header"] = _flag(grid, shifted(body, start, end, len(cells)))
     kept, dropped = _set_aside(grid, left_out, index != header)
-    body = np.flatnonzero(kept & in_body)
+    data_rows = np.flatnonzero(kept & in_body)
     return Layout(
-        column_names(cells, _width(grid, body, cells)),
+        column_names(cells, _width(grid, data_rows, cells)),
         0 if header is None else int(grid.lines[header]),
-        body,
+        data_rows,
         dropped,
-        _warnings(survey, dropped, np.r_[:start, end : rows.size], header),
+        _warnings(body, dropped, np.r_[:start, end : rows.size], header),
     )
 
 
@@ -101,24 +101,22 @@ def _rules(grid: Grid) -> Bools:
     return _flag(grid, rows[(grid.block(rows, 3) != Kind.EMPTY).any(axis=1)])
 
 
-def _guess_header(survey: BodyRows, start: int, is_comment: Bools) -> tuple[int | None, int]:
+def _guess_header(body: BodyRows, start: int, is_comment: Bools) -> tuple[int | None, int]:
     """The header's row in the grid, and the position where the data then start."""
-    grid = survey.grid
-    position = find_header(survey, start)
-    above = np.flatnonzero(grid.filled[: survey.rows[start]])
-    is_adjacent = position is not None and above.size > 0 and survey.rows[position] == above[-1]
-    if not is_adjacent and (position is None or survey.is_narrow[position] or survey.follows_gap[start]):
+    grid = body.grid
+    position = find_header(body, start)
+    above = np.flatnonzero(grid.filled[: body.rows[start]])
+    is_adjacent = position is not None and above.size > 0 and body.rows[position] == above[-1]
+    if not is_adjacent and (position is None or body.is_narrow[position] or body.follows_gap[start]):
         for row in above[:-4:-1]:
-            if not is_comment[row] or (position is not None and not survey.is_narrow[position]):
+            if not is_comment[row] or (position is not None and not body.is_narrow[position]):
                 break
-            names = without_comment_mark(grid.row(row), survey.profile.size)
-            if len(names) == survey.profile.size and grid.numbers[row] < len(names) / 2 < sum(
-                map(bool, names)
-            ):
+            names = without_comment_mark(grid.row(row), body.profile.size)
+            if len(names) == body.profile.size and grid.numbers[row] < len(names) / 2 < sum(map(bool, names)):
                 return int(row), start
     if position is None:
         return None, start
-    return int(survey.rows[position]), max(start, position + 1)
+    return int(body.rows[position]), max(start, position + 1)
 
 
 def _flag(grid: Grid, rows: Ints) -> Bools:
@@ -147,7 +145,7 @@ def _width(grid: Grid, body: Ints, header: list[str]) -> int:
 
 
 def _warnings(
-    survey: BodyRows, dropped: tuple[Dropped, ...], outside: Ints, header: int | None
+    body: BodyRows, dropped: tuple[Dropped, ...], outside: Ints, header: int | None
 ) -> tuple[str, ...]:
     """Speak up where rows that were set aside could have been data."""
     cures = {
@@ -160,11 +158,11 @@ def _warnings(
         for group in dropped
         if group.reason in cures
     ]
-    lookalikes = survey.rows[outside[(survey.is_data & ~survey.is_narrow)[outside]]]
+    lookalikes = body.rows[outside[(body.is_data & ~body.is_narrow)[outside]]]
     lookalikes = lookalikes[lookalikes != header]
     if lookalikes.size:
         warnings.append(
             f"Left out {counted(lookalikes.size, 'row')} with numbers outside the table, from line "
-            f"{survey.grid.lines[lookalikes[0]]}. To read another table, set header to the line of its names."
+            f"{body.grid.lines[lookalikes[0]]}. To read another table, set header to the line of its names."
         )
     return tuple(warnings)

@@ -11,6 +11,7 @@ from mixdash.data.reader.suspects import is_skewed
 from mixdash.data.reader.table import Table
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Ints
+from mixdash.runtime.words import printable
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,4 +64,4 @@ class Reading:
         return np.array(self.sample.values, dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:
-        return f"<Reading of {self.sample.n:,} values of {self.label!r}>"
+        return printable(f"<Reading of {self.sample.n:,} values of {self.label!r}>")

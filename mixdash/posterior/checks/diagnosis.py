@@ -9,8 +9,8 @@ from mixdash.mixing.counts import Posterior
 from mixdash.mixing.errors import CHAINS
 from mixdash.posterior.draws import Draws
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.samplers.agreement import LARGEST_R_HAT
 from mixdash.samplers.ensemble import Acceptance
-from mixdash.samplers.run import LARGEST_R_HAT
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +28,15 @@ class Diagnosis:
 
 
 def _measure(values: Floats) -> tuple[float, float]:
-    """Rank-normalised split R-hat and bulk effective sample size (Vehtari and others 2021)."""
+    """Rank-normalised, folded split R-hat, and bulk effective sample size (Vehtari and others 2021)."""
     from arviz_stats.base import array_stats
 
     if np.ptp(values) <= 1e-9 * np.abs(values).max() or values.shape[1] < 8:
         return np.nan, np.nan
     with np.errstate(all="ignore"):
-        return float(array_stats.rhat(values, method="z_scale")), float(
-            array_stats.ess(values, method="bulk")
-        )
+        r_hats = [array_stats.rhat(values, method=part) for part in ("z_scale", "folded")]
+        # Two values lie equally far from a median between them, and their folded R-hat is NaN.
+        return float(np.nanmax(r_hats)), float(array_stats.ess(values, method="bulk"))
 
 
 def diagnose(sampled: Draws) -> Diagnosis:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.words import printable
 from mixdash.settings import Settings
 
 
@@ -68,7 +69,9 @@ class Groups:
         centres = dict.fromkeys(("centre", "centre_low", "centre_high"), f"{{:.{digits}g}}".format)
         shown = table[["size", "share", *centres, "spread", "distinct"]]
         notes = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([shown.to_string(formatters=centres, float_format="{:.3g}".format), *notes])
+        return printable(
+            "\n".join([shown.to_string(formatters=centres, float_format="{:.3g}".format), *notes])
+        )
 
 
 def along(curves: Floats, positions: Floats) -> Floats:

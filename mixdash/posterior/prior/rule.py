@@ -15,6 +15,8 @@ from mixdash.data.atoms import COUNT, HALF, X, atoms_of, spread_out
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import SLOWDOWN
+from mixdash.runtime.words import printable
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.normal.hyperprior import SMALLEST, Hyperprior, best_starts, run_chains
 from mixdash.settings import checked, number
@@ -54,6 +56,9 @@ class Suggestion:
     delta_quantiles: Floats = field(repr=False)
     _log_draws: Floats = field(repr=False)  # [(tau, delta), k, chain, quantile]
     _data_warnings: tuple[str, ...] = field(repr=False)
+
+    def __str__(self) -> str:
+        return printable(repr(self))
 
     def from_k(self, tau_from: int, delta_from: int) -> "Suggestion":
         """The same draws, read with level-off points of your own."""
@@ -196,7 +201,7 @@ def _draw(atoms: Floats, prior: Hyperprior, seed: int, work: Work) -> Floats:
     starts = starts[: max(USUAL_K, plain_groups + SPARE_K)]
     # In the units of EFFORT, a component's own draws cost about 60, and a value's 4, or 20 if rounded.
     cost = sum(k * (n + 60) + n * (20 if atoms[HALF].any() else 4) for k in range(1, len(starts) + 1))
-    sweeps = int(np.clip(EFFORT / (CHAINS_PER_K * cost), 150, 3000))
+    sweeps = int(np.clip(EFFORT / SLOWDOWN / (CHAINS_PER_K * cost), 150, 3000))
     draws = np.array(
         work.map(partial(run_chains, atoms, prior, CHAINS_PER_K, sweeps, seed), enumerate(starts, 1))
     )

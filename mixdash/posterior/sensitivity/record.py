@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted, with_error
+from mixdash.runtime.words import counted, printable, with_error
 from mixdash.samplers.estimate import WORTH_SHOWING, plain
 from mixdash.settings import Settings
 
@@ -69,7 +69,7 @@ class Robustness:
         return pd.DataFrame(arrays, index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"))
 
     def __repr__(self) -> str:
-        return "\n\n".join([in_words(self), *(f"Warning: {warning}" for warning in self.warnings)])
+        return printable("\n\n".join([in_words(self), *(f"Warning: {warning}" for warning in self.warnings)]))
 
 
 def attribute(part: str, groups: bool) -> str:
