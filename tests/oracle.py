@@ -73,12 +73,12 @@ def exact_parts(sample, settings):
 
 
 def assert_near(result, log_parts):
-    """Every estimate lies within four of its errors of the truth, but for what is too rare to be seen."""
+    """Every estimate lies within four of its errors of the truth."""
     log_prior = result.settings.log_prior
     joint = normalise((log_parts + log_prior[:, None]).ravel()).reshape(log_parts.shape)
-    assert np.all(abs(result.posterior_k - joint.sum(axis=1)) < 4 * result.posterior_k_se + 2e-4)
+    assert np.all(abs(result.posterior_k - joint.sum(axis=1)) < 4 * result.posterior_k_se + 1e-5)
     assert np.all(
-        abs(result.posterior_nonempty - joint.sum(axis=0)) < 4 * result.posterior_nonempty_se + 2e-4
+        abs(result.posterior_nonempty - joint.sum(axis=0)) < 4 * result.posterior_nonempty_se + 1e-5
     )
     known = np.isfinite(result.log_marginal_likelihood)
     gaps = abs(result.log_marginal_likelihood - log_sum(log_parts))

@@ -19,7 +19,7 @@ BLOCKS = {
 
 
 @pytest.mark.parametrize("page", [page for page, blocks in BLOCKS.items() if blocks and page != "hosting.md"])
-def test_examples_run(page, galaxy, tmp_path, monkeypatch):
+def test_examples_run(page, galaxy, tmp_path, monkeypatch, small_atlases):
     monkeypatch.chdir(tmp_path)
     names, ran = {"mixdash": mixdash, "np": np, "x": galaxy}, 0
     for language, code in BLOCKS[page]:

@@ -36,14 +36,15 @@ def walk(atoms, plan, menu, moves=12, thin=10):
     transition = transition if menu else replace(transition, walk=partial(chain.walk, plan._replace(moves=0)))
     ensemble = Ensemble((0,), starts.dispersed(atoms, plan.k_given_h.shape[1], 16))
     moving = transition, observed_of(Sample([0, 1]), None), Work()
-    ensemble, record = recorded(recorded(ensemble, *moving, 1, 50 * thin)[0], *moving, 300, thin)
+    ensemble, record = recorded(recorded(ensemble, *moving, 1, 50 * thin)[0], *moving, 300, 5 * thin)
     return record, ensemble.undone
 
 
 def assert_close(by_chain, exact, largest_error):
+    """Within Student's t for 16 chains at 1 in 2,400. A state too rare to be seen may have no error."""
     error = by_chain.std(axis=0, ddof=1) / 4
     assert np.max(error) < largest_error
-    assert np.all(abs(by_chain.mean(axis=0) - exact) < 4.5 * error + 2e-4)
+    assert np.all(abs(by_chain.mean(axis=0) - exact) < 4.5 * error + 1e-5)
 
 
 def shares(record, hmax):
@@ -60,7 +61,19 @@ def test_moves_keep_the_posterior(tiny, model, name):
     atoms = atoms_of(sample, None)
     record, _ = walk(atoms, make_plan(lay_out(atoms, 64), model, log_weight), MENUS[name], thin=40)
     log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, 6)
-    assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 0.008)
+    assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 0.003)
+
+
+@pytest.mark.parametrize("name", ["split and merge", "birth and death"])
+def test_the_proof_notices_an_acceptance_ratio_that_is_off_by_three_per_cent(tiny, name):
+    sample, model, log_weight = Sample(tiny), MODELS[0], -0.7 * np.arange(6.0)
+    atoms = atoms_of(sample, None)
+    plan = make_plan(lay_out(atoms, 64), model, log_weight)
+    wrong = plan.target._replace(log_order=plan.target.log_order + np.log(1.03) * np.arange(8))
+    record, _ = walk(atoms, plan._replace(target=wrong), MENUS[name], thin=40)
+    log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, 6)
+    with pytest.raises(AssertionError):
+        assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 1)
 
 
 @pytest.mark.parametrize("kmax", [3, 8])
@@ -72,11 +85,11 @@ def test_redrawing_the_far_values_keeps_the_posterior(model, kmax):
     atoms = atoms_of(sample, None)
     plan = make_plan(lay_out(atoms, 64), model, log_weight)
     assert len(plan.far) == 6
-    record, _ = walk(atoms, plan._replace(far_chances=np.linspace(0.3, 1, 7)), [])
+    record, _ = walk(atoms, plan._replace(far_chances=np.linspace(0.3, 1, 7)), [], thin=16)
     log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, kmax)
     exact = normalise(log_v + exact_log_s(sample.standardised, model)[:kmax])
     assert exact.max() < 0.97
-    assert_close(shares(record, kmax), exact, 0.005)
+    assert_close(shares(record, kmax), exact, 0.002)
 
 
 def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny):
@@ -86,7 +99,7 @@ def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny):
     record, undone = walk(atoms, make_plan(layout, model, log_weight), [SPLIT, MERGE, BIRTH, DEATH], thin=30)
     log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, 6)
     assert undone > 0.1
-    assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 0.005)
+    assert_close(shares(record, 6), normalise(log_v + exact_log_s(sample.standardised, model)[:6]), 0.002)
 
 
 @pytest.mark.parametrize("menu", [[], [NEWTON]])
@@ -111,7 +124,7 @@ def test_newton_and_binomial_steps_on_tied_values(menu):
     totals = np.add.reduceat(
         np.column_stack([(drawn.blocks[:, 0] / 52) ** 2, drawn.blocks[:, 2] / 52]), drawn.first
     )
-    assert_close(totals.reshape(-1, 16, 2).mean(axis=0), normalise(log_p) @ squares, 0.006)
+    assert_close(totals.reshape(-1, 16, 2).mean(axis=0), normalise(log_p) @ squares, 0.003)
 
 
 @pytest.mark.parametrize("name", [*MENUS, "far values"])
@@ -127,4 +140,4 @@ def test_the_interval_likelihood_against_numerical_integration(name, monkeypatch
     plan = make_plan(lay_out(atoms, 64), model, np.zeros(3))
     assert len(plan.far) == 3 * (name == "far values")
     record, _ = walk(atoms, plan, MENUS.get(name, []), thin=20)
-    assert_close(shares(record, 3), exact / exact.sum(), 0.005)
+    assert_close(shares(record, 3), exact / exact.sum(), 0.002)

@@ -1,0 +1,87 @@
+"""What release 1.0.0 offered is still offered. `surface-1.0.0.json` was read off that release."""
+
+import inspect
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mixdash
+from mixdash.cli import main
+
+SURFACE = json.loads(Path(__file__).with_name("surface-1.0.0.json").read_text())
+X = [1.1, 1.3, 0.8, 1.0, 5.2, 5.5, 4.9, 5.1]
+QUICK = {"mu": 3, "tau": 0.1, "delta": 1, "precision": 0.05, "max_seconds": 2}
+
+
+@pytest.fixture(scope="module")
+def answers(tmp_path_factory):
+    result, file = mixdash.fit(X, **QUICK), tmp_path_factory.mktemp("surface") / "analysis.json"
+    mixdash.save(file, X, result)
+    return {
+        "Result": result,
+        "Atlas": mixdash.explore(X, **QUICK),
+        "Bounds": mixdash.bounds(80, groups=9),
+        "Suggestion": mixdash.suggest(X),
+        "Robustness": mixdash.robustness(X, factor=1.2, **QUICK),
+        "Groups": mixdash.groups(X, **QUICK),
+        "Reading": mixdash.read(X),
+        "Analysis": mixdash.load(file),
+    }
+
+
+@pytest.mark.parametrize("name", SURFACE["parameters"])
+def test_a_function_takes_the_same_arguments(name):
+    now = [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(getattr(mixdash, name)).parameters.values()
+    ]
+    before = SURFACE["parameters"][name]
+    assert [parameter for parameter in now if parameter in before] == before
+    assert all(p[1] == "KEYWORD_ONLY" and p[2] is not None for p in now if p not in before)
+
+
+@pytest.mark.parametrize("name", SURFACE["attributes"])
+def test_an_answer_has_the_same_class_and_attributes(answers, name):
+    assert name in mixdash.__all__
+    assert isinstance(answers[name], getattr(mixdash, name))
+    assert [each for each in SURFACE["attributes"][name] if not hasattr(answers[name], each)] == []
+
+
+def test_settings_keys_and_columns_remain(answers):
+    result, ranges, found = answers["Result"], answers["Robustness"], answers["Groups"]
+    assert list(result.settings)[: len(SURFACE["settings"])] == SURFACE["settings"]
+    keys = {
+        "Result": result.to_dict(),
+        "Robustness": ranges.to_dict(),
+        "Reading": answers["Reading"].summary(),
+    }
+    for name, before in SURFACE["keys"].items():
+        assert set(before) <= set(keys[name]), name
+    frames = {
+        "result": result.to_frame(),
+        "robustness": ranges.to_frame(),
+        "curves": ranges.curves,
+        "priors": ranges.priors,
+        "grid": mixdash.grid(X, **QUICK | {"tau": [0.1], "delta": [1]}),
+        "table": found.table,
+        "density": found.density,
+        "modes": found.modes,
+        "observations": found.observations(),
+    }
+    for name, before in SURFACE["columns"].items():
+        assert list(frames[name].columns)[: len(before)] == before, name
+
+
+@pytest.mark.parametrize("command", SURFACE["flags"])
+def test_a_command_has_the_same_flags(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert set(SURFACE["flags"][command]) <= set(re.findall(r"--?[a-z_-]+", capsys.readouterr().out))
+
+
+def test_the_hosting_page_s_command_still_compiles():
+    subprocess.run([sys.executable, "-m", "mixdash.ui.preparation"], check=True)
