@@ -1,18 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
+IN_PARALLEL := -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint bench browser
+OXLINT := .venv/node_modules/.bin/oxlint
+ROOT := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
+APT := $(ROOT) apt-get update -qq && $(ROOT) env DEBIAN_FRONTEND=noninteractive apt-get >/dev/null install -qq -y --no-install-recommends
+
+.PHONY: run test kernels lowest lint bench browser
 
 run: .venv/ready
 	@echo "Compiling the sampler, which takes half a minute the first time..."
-	@$(BIN)/python -m mixdash.app.preparation
+	@$(BIN)/mixdash compile
 	$(BIN)/mixdash serve $(ARGS)
 
-test: .venv/ready-dev browser
-	$(BIN)/python -m mixdash.app.preparation
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+test: kernels browser
+	$(BIN)/pytest $(IN_PARALLEL) $(ARGS)
 
-lint: .venv/ready-dev
+kernels: .venv/ready-dev
+	$(BIN)/mixdash compile
+
+# The tests on the oldest release that requirements.txt allows of each package.
+lowest: browser
+	$(PYTHON) -m venv .venv/lowest
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check $$(sed 's/>=\(.*\)/~=\1.0/' requirements.txt) --editable ".[dev]"
+	.venv/lowest/bin/mixdash compile
+	.venv/lowest/bin/pytest $(IN_PARALLEL) $(ARGS)
+
+lint: .venv/ready-dev $(OXLINT)
+	$(OXLINT) --config .ci/oxlint.json --deny-warnings mixdash
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -29,15 +44,18 @@ $(BIN)/pip:
 	touch $@
 
 .venv/ready-dev: pyproject.toml requirements.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
 	touch .venv/ready $@
+
+# After the browser, as apt runs one installation at a time.
+$(OXLINT): | browser
+	@command -v npm >/dev/null || { $(APT) npm; }
+	npm install --prefix .venv --no-save --no-package-lock --no-audit --no-fund --silent oxlint@1.98.0
 
 # The system's Chromium where there is one or Debian can supply it, and otherwise Playwright's own.
 browser: .venv/ready-dev
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || \
 	command -v google-chrome >/dev/null || \
 	if grep -qs '^ID=debian' /etc/os-release; then \
-		root=$$([ "$$(id -u)" = 0 ] || echo sudo); \
-		$$root apt-get update -qq && \
-		$$root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends chromium fonts-dejavu-core >/dev/null; \
+		$(APT) chromium fonts-dejavu-core; \
 	else $(BIN)/playwright install --with-deps chromium; fi
