@@ -1,4 +1,4 @@
-"""Rows among the data that are not data. `start` and `end` bound the data's positions among the body's rows."""
+"""Rows among the data that are not data. `start` and `end` bound the data among the body's rows."""
 
 import numpy as np
 import pandas as pd
