@@ -2,6 +2,7 @@
 
 import itertools
 import time
+import timeit
 from functools import partial
 
 import numpy as np
@@ -26,9 +27,9 @@ def main() -> None:
     priors = [dict(zip(BOX, values, strict=True)) for values in corners + inside]
     queries, fits, gaps, reliable = [], [], [], 0
     for prior in priors:
-        queries += [timed(partial(atlas.at, **prior), time.perf_counter)[0] for _ in range(50)]
-        fits.append(timed(partial(mixdash.fit, x, **PAPER | prior), time.perf_counter)[0])
         answer = atlas.at(**prior)
+        queries.append(timeit.timeit(partial(atlas.at, **prior), "gc.enable()", number=50) / 50)
+        fits.append(timed(partial(mixdash.fit, x, **PAPER | prior), time.perf_counter)[0])
         long_run = mixdash.fit(x, **PAPER | prior, precision=0.002, seed=1)
         gaps.append(np.abs(answer.posterior_k - long_run.posterior_k).max())
         reliable += answer.reliable

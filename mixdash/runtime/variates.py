@@ -32,6 +32,48 @@ def truncated_normal(rng: np.random.Generator, low: float, high: float) -> float
             return sign * z
 
 
+@inner
+def _few_successes(rng: np.random.Generator, n: int, p: float) -> int:
+    """By inversion."""
+    left, chance, k = rng.random(), math.exp(n * math.log1p(-p)), 0
+    while left >= chance and k < n and chance > 0:
+        left, k = left - chance, k + 1
+        chance *= (n - k + 1) * p / (k * (1 - p))
+    return k
+
+
+@inner
+def _many_successes(rng: np.random.Generator, n: int, p: float) -> int:
+    """By Hörmann's (1993) transformed rejection, for n p ≥ 10."""
+    sd, mode = math.sqrt(n * p * (1 - p)), np.floor((n + 1) * p)
+    b = 1.15 + 2.53 * sd
+    a = -0.0873 + 0.0248 * b + 0.01 * p
+    while True:
+        u, v = rng.random() - 0.5, rng.random()
+        inside = 0.5 - abs(u)
+        k = np.floor((2 * a / inside + b) * u + n * p + 0.5)
+        if 0 <= k <= n:
+            if inside >= 0.07 and v <= 0.92 - 4.2 / b:
+                return int(k)
+            ways = (
+                math.lgamma(mode + 1)
+                + math.lgamma(n - mode + 1)
+                - math.lgamma(k + 1)
+                - math.lgamma(n - k + 1)
+            )
+            height = v * (2.83 + 5.1 / b) * sd / (a / inside**2 + b)
+            if math.log(height) <= ways + (k - mode) * math.log(p / (1 - p)):
+                return int(k)
+
+
+@inner
+def binomial(rng: np.random.Generator, n: int, p: float) -> int:
+    """numba's own can loop for ever in release 0.60."""
+    rarer = min(p, 1 - p)
+    k = _many_successes(rng, n, rarer) if n * rarer >= 10 else _few_successes(rng, n, rarer)
+    return n - k if p > 0.5 else k
+
+
 @inlined
 def heavy_tailed(rng: np.random.Generator) -> float:
     """Student's t with two degrees of freedom, which needs neither exp nor log."""
@@ -50,6 +92,14 @@ def resample(weights: Floats, count: int, offset: float = 0.5) -> Ints:
     """The positions of `count` equally weighted draws, by systematic resampling. `offset` is in (0, 1]."""
     cumulative = np.cumsum(weights)
     return np.searchsorted(cumulative, (np.arange(count) + offset) / count * cumulative[-1])
+
+
+@inner
+def log_gamma(rng: np.random.Generator, shape: float) -> float:
+    """As `log_gammas`, for one shape."""
+    if shape >= 1:
+        return math.log(rng.standard_gamma(shape))
+    return math.log(rng.standard_gamma(shape + 1)) - rng.standard_exponential() / shape
 
 
 def log_gammas(shape: Floats, rng: np.random.Generator) -> Floats:
