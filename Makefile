@@ -6,7 +6,7 @@ OXLINT := .venv/node_modules/.bin/oxlint
 ROOT := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 APT := $(ROOT) apt-get update -qq && $(ROOT) env DEBIAN_FRONTEND=noninteractive apt-get >/dev/null install -qq -y --no-install-recommends
 
-.PHONY: run test kernels lowest lint bench browser
+.PHONY: run test test-all kernels lowest lint bench browser
 
 run: .venv/ready
 	@echo "Compiling the sampler, which takes half a minute the first time..."
@@ -16,13 +16,16 @@ run: .venv/ready
 test: kernels browser
 	$(BIN)/pytest $(IN_PARALLEL) $(ARGS)
 
+test-all:
+	$(MAKE) test ARGS="-m '' $(ARGS)"
+
 kernels: .venv/ready-dev
 	$(BIN)/mixdash compile
 
 # The tests on the oldest release that requirements.txt allows of each package.
 lowest: browser
 	$(PYTHON) -m venv .venv/lowest
-	.venv/lowest/bin/pip install --quiet --disable-pip-version-check $$(sed 's/>=\(.*\)/~=\1.0/' requirements.txt) --editable ".[dev]"
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check $$(sed 's/>=\(.*\)/~=\1.0/' requirements.txt) --editable ".[test]"
 	.venv/lowest/bin/mixdash compile
 	.venv/lowest/bin/pytest $(IN_PARALLEL) $(ARGS)
 
@@ -34,7 +37,7 @@ lint: .venv/ready-dev $(OXLINT)
 	$(BIN)/lint-imports
 
 bench: .venv/ready-dev browser
-	for name in groups counting sampler atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in groups kinds families counting sampler atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

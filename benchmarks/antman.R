@@ -1,13 +1,21 @@
 # Runs AntMAN, where it is installed, on mixdash's model. For each seed it prints CPU seconds and pi(k | x).
-# usage: Rscript antman.R VALUES ALPHA MU TAU GAMMA DELTA ITERATIONS THIN FIRST_SEED LAST_SEED
+# usage: Rscript antman.R VALUES FAMILY ALPHA MU TAU GAMMA DELTA ITERATIONS THIN FIRST_SEED LAST_SEED
+# With several columns, MU and DELTA have commas.
 suppressMessages(library(AntMAN))
 given <- commandArgs(TRUE)
-y <- scan(given[1], quiet = TRUE)
-p <- setNames(as.list(as.numeric(given[-1])), c("alpha", "mu", "tau", "gamma", "delta", "iterations", "thin", "first", "last"))
+y <- drop(unname(as.matrix(read.table(given[1]))))
+p <- setNames(lapply(strsplit(given[-(1:2)], ","), as.numeric), c("alpha", "mu", "tau", "gamma", "delta", "iterations", "thin", "first", "last"))
+component <- if (given[2] == "poisson") {
+  AM_mix_hyperparams_unipois(alpha0 = p$tau * p$mu, beta0 = p$tau)
+} else if (is.matrix(y)) {
+  AM_mix_hyperparams_multinorm(mu0 = p$mu, ka0 = p$tau, nu0 = 2 * p$gamma + ncol(y) - 1, Lam0 = 2 * diag(p$delta))
+} else {
+  AM_mix_hyperparams_uninorm(m0 = p$mu, k0 = p$tau, nu0 = 2 * p$gamma, sig02 = p$delta / p$gamma)
+}
 for (seed in p$first:p$last) {
   set.seed(seed)
   spent <- system.time(fit <- AM_mcmc_fit(
-    y, AM_mix_hyperparams_uninorm(m0 = p$mu, k0 = p$tau, nu0 = 2 * p$gamma, sig02 = p$delta / p$gamma),
+    y, component,
     init_K = 3,
     mix_components_prior = AM_mix_components_prior_pois(Lambda = 1),
     mix_weight_prior = AM_mix_weights_prior_gamma(gamma = p$alpha),

@@ -20,7 +20,7 @@ import mixdash
 from benchmarks import plain
 from benchmarks.cases import PAPER, STAMPS, THREE_NORMALS, example, r_output, three_normals, timed
 from mixdash.runtime.arrays import Floats
-from mixdash.settings import HYPERPARAMETERS, Settings
+from mixdash.settings import HYPERPARAMETERS, Settings, written
 
 TARGET = 0.005
 Runs = list[tuple[float, Floats]]  # CPU seconds and π(k | x), for each seed
@@ -32,7 +32,7 @@ def repeated(run: Callable[[int], Floats], seeds: range) -> Runs:
     return [timed(partial(run, seed)) for seed in seeds]
 
 
-def own(x: Floats, prior: dict[str, Any], seeds: range, precision: float = TARGET) -> Runs:
+def own(x: Any, prior: dict[str, Any], seeds: range, precision: float = TARGET) -> Runs:
     return repeated(
         lambda seed: mixdash.fit(x, **prior, precision=precision, seed=seed, executor=ONE_CORE).posterior_k,
         seeds,
@@ -43,14 +43,9 @@ def antman(x: Floats, prior: dict[str, Any], seeds: range, iterations: int, thin
     """Nothing, where R or AntMAN is not installed."""
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(values := Path(folder) / "values.txt", x)
-        numbers = [
-            *(Settings(**prior)[name] for name in HYPERPARAMETERS),
-            iterations,
-            thin,
-            seeds[0],
-            seeds[-1],
-        ]
-        lines = r_output("AntMAN", values, *numbers)
+        settings = Settings(**prior)
+        numbers = [written(settings[name], 15).replace(" ", "") for name in HYPERPARAMETERS]
+        lines = r_output("AntMAN", values, settings.family, *numbers, iterations, thin, seeds[0], seeds[-1])
     rows = [np.array(line.split()[1:], float) for line in lines if line.startswith("result")]
     return [(row[0], row[1:]) for row in rows]
 

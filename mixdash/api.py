@@ -1,8 +1,8 @@
 """The public functions. Each takes data in any form that `read` does, and settings by name.
 
 Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding, seed,
-separation and family.
-All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a function that is
+separation, family and period. The reader's column, columns, exposure, trials, errors and upper may be given
+too. All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a function that is
 called with the fraction done. Bad input raises ValueError.
 """
 
@@ -15,14 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import Reading, read
-from mixdash.data.sample import MAX_VALUES
+from mixdash.data.reader import Reading, read, read_again
+from mixdash.data.sample import MAX_VALUES, PARTS
+from mixdash.families import implied_by
 from mixdash.mixing.priors import log_prior_k
 from mixdash.mixing.tables import Bounds, tables_for
 from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.defaults import validated
-from mixdash.posterior.prior.rule import Suggestion
+from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.posterior.sensitivity.box import checked_factor
 from mixdash.posterior.sensitivity.record import Robustness
 from mixdash.present import saved
@@ -31,21 +32,27 @@ from mixdash.present.report import render
 from mixdash.present.result import Result
 from mixdash.present.saved import Analysis
 from mixdash.present.tables import tidy
-from mixdash.runtime.words import warned
+from mixdash.runtime.words import number, warned
 from mixdash.runtime.work import Cluster, Work
-from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, number
+from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, second_of, written
 from mixdash.study import Study
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]
+OF_THE_DATA = ("column", "columns", *PARTS, "period")
 CLUSTER_LOST = (
     "The executor cancelled a task, failed it or left it unanswered, so the work was finished on this "
     "computer. Check that the cluster has workers, with this release of mixdash."
 )
 
 
-def _reading(x: Any) -> Reading:
-    return x if isinstance(x, Reading) else read(x)
+def _reading(x: Any, given: dict[str, Any]) -> Reading:
+    """With those of the `given` arguments that are the reader's."""
+    options = {name: given[name] for name in OF_THE_DATA if given.get(name) is not None}
+    data = read_again(x, options) if isinstance(x, Reading) else read(x, **options)
+    if given.get("family") == "poisson":
+        data.check_counts()
+    return data
 
 
 class _Request:
@@ -54,7 +61,9 @@ class _Request:
     def __init__(
         self, x: Any, settings: dict[str, Any], executor: Executor | None, progress: Progress
     ) -> None:
-        self.data, self.given, self.of_defaults = _reading(x), tuple(settings.items()), list[str]()
+        self.data, self.of_defaults = _reading(x, settings), list[str]()
+        settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
+        self.given = tuple(settings.items())
         self.work = Work(executor, (lambda fraction, _: progress(fraction)) if progress else None)
         if executor and not isinstance(executor, ThreadPoolExecutor):
             limit = validated(self.data.sample, settings).get("max_seconds", DEFAULTS["max_seconds"])
@@ -100,7 +109,9 @@ def fit(
             either, or None for exact values. Left out, it is "auto" if ties matter and delta is left out too.
         seed: The same seed (0) gives the same answer on any executor.
         separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3).
-        family: What one component is ("normal").
+        family: What one component is: "normal", "poisson" or "binomial". An exposure or trials imply theirs.
+        period, column, columns, exposure, trials, errors, upper: As for `read`. With several columns, mu and
+            delta have a number for each.
     """
     asked = _Request(x, settings | {"protocol": bool(protocol)}, executor, progress)
     return warned(Result.of(asked.study().fit(asked.work).estimate, asked.data.sample), asked.warnings)
@@ -123,9 +134,10 @@ class Atlas:
         Nothing is sampled, and the rest stay as at the centre. Where the draws do not support an answer,
         it is not `reliable`.
         """
-        changes = validated(
-            self._pool.sample, {n: value for n, value in settings.items() if value is not None}
-        )
+        given = {name: value for name, value in settings.items() if value is not None}
+        changes = validated(self._pool.sample, {"family": self.settings.family} | given)
+        if unused := changes.keys() & set(HYPERPARAMETERS) - set(self.settings.hyperparameters):
+            raise ValueError(f"The {self.settings.family} family has no {min(unused)}. Leave it out.")
         for name, value in changes.items():
             if (
                 name not in (*HYPERPARAMETERS, "prior", "kmax", "precision", "separation")
@@ -138,7 +150,7 @@ class Atlas:
         return warned(Result.of(estimate, self._pool.sample), self._warnings)
 
     def __repr__(self) -> str:
-        centre = ", ".join(f"{name}={self.settings[name]:g}" for name in self.settings.hyperparameters)
+        centre = ", ".join(f"{name}={written(self.settings[name])}" for name in self.settings.hyperparameters)
         return f"<Atlas of {len(self._pool.log_base):,} draws around {centre}>"
 
 
@@ -178,21 +190,33 @@ def grid(
 ) -> pd.DataFrame:
     """A fit for each tau and delta, as one row for each tau, delta and k.
 
-    Left out, either is the rule's value, a third of it and three times it. The frame's
-    `attrs["warnings"]` has the warnings.
+    Left out, either is the rule's value, a third of it and three times it. With several columns, a delta is
+    the first one's, and the others keep the rule's proportions. For counts, mu takes the place of delta. The
+    frame's `attrs["warnings"]` has the warnings.
     """
-    given = {"tau": tau, "delta": delta}
+    data = _reading(x, settings)
+    family, given = settings.get("family") or implied_by(data.sample), {"tau": tau, "delta": delta}
+    given |= {"mu": settings.pop("mu", None)} if family in ("poisson", "binomial") else {}
     lists = {
-        name: [checked(name, v) for v in np.ravel(values)]
+        name: [
+            checked(name, v, family)
+            for v in np.ravel(values.split(",") if isinstance(values, str) else values)
+        ]
         for name, values in given.items()
         if values is not None
     }
-    firsts = {name: values[0] for name, values in lists.items() if values}
-    study = (asked := _Request(x, settings | firsts, executor, progress)).study()
-    taus, deltas = (
-        lists.get(name, [float(f"{study.settings[name] * by:.3g}") for by in (1 / 3, 1, 3)]) for name in given
+    firsts = {
+        name: values[0]
+        for name, values in lists.items()
+        if values and (name == "tau" or data.sample.width == 1)
+    }
+    settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
+    study = (asked := _Request(data, settings | firsts, executor, progress)).study()
+    taus, others = (
+        lists.get(name, [float(f"{level(own):.3g}") for own in study.around(name, 3)])
+        for name in ("tau", second_of(study.settings))
     )
-    results = study.grid(taus, deltas, asked.work)
+    results = study.grid(taus, others, asked.work)
     frame = tidy(results)
     frame.attrs["warnings"] = list(
         dict.fromkeys(sum((result.warnings for result in results), asked.warnings))
@@ -250,15 +274,23 @@ def report(
     write_text(path, render(asked.data, contents, asked.warnings))
 
 
-def save(file: File, x: Any, result: Result) -> None:
-    """Save the data and their result as JSON, which `load` and the dashboard open."""
-    sample = (data := _reading(x)).sample
+def save(file: File, x: Any, result: Result, **options: Any) -> None:
+    """Save the data and their result as JSON, which `load` and the dashboard open.
+
+    `options` are the columns, exposure and the like that `fit` was given.
+    """
+    if unknown := options.keys() - set(OF_THE_DATA):
+        raise ValueError(f"save takes no {min(unknown)}. Use some of: {', '.join(OF_THE_DATA)}.")
+    sample = (data := _reading(x, {"period": result.settings.period} | options)).sample
     if sample.n != result.n:
         raise ValueError(
             f"The result is of {result.n:,} values, but the data have {sample.n:,}. Give the same data."
         )
     if not result.is_of(sample):
-        raise ValueError("The result is of other values than these, or of their logs. Give the same data.")
+        raise ValueError(
+            "The result is of other values than these, or of their logs. Give the same data, with the same "
+            "columns, exposure, trials, errors or upper."
+        )
     write_text(writable(file), saved.dumps(data, result))
 
 

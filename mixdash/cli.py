@@ -31,10 +31,17 @@ SETTINGS = {
     "unless --delta is given)",
     "seed": "the same seed gives the same answer (0)",
     "separation": "how far the density must dip, as a share of the lower peak, to part two groups (0.3)",
-    "family": "what one component is (normal)",
+    "family": "what one component is: normal, poisson or binomial (normal, unless --exposure or --trials "
+    "is given)",
 }
 READING = {
     "column": "a name, or a number from 1 (the likeliest measurement)",
+    "columns": "several measurements, as in a,b; then give --mu and --delta for each, as in 3.5,70",
+    "exposure": "the column of each count's time or size",
+    "trials": "the column of each count's number of trials, or one number for all",
+    "errors": "the column of each value's standard deviation of measurement, or one number for all",
+    "upper": "the column of each value's upper end; -inf and inf are open",
+    "period": "the length of the circle that the values lie on, such as 24 or 360",
     "sheet": "of a workbook: a name, or a number from 1",
     "where": "COLUMN=VALUE: keep the rows that match",
     "counts": "the column that says how often each value occurred",

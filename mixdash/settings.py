@@ -1,15 +1,17 @@
 """The settings of an analysis: one vocabulary for Python, flags, URLs and saved files."""
 
 import dataclasses
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from mixdash.data.recording import LOCAL, Rounding
 from mixdash.families import FAMILIES
 from mixdash.mixing.priors import canonical, log_prior_k
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import number
 
 PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
 METHODS = ("auto", "exact", *PAPER_METHODS)
@@ -26,7 +28,9 @@ RANGES: dict[str, tuple[float, float]] = {
     "rounding": (1e-150, 1e150),
     "seed": (0, 2**64 - 1),
     "separation": (0, 1),
+    "period": (1e-100, 1e100),
 }
+BY_COLUMN = ("mu", "delta")
 
 
 class ByProtocol(str):
@@ -36,24 +40,28 @@ class ByProtocol(str):
     """
 
 
-def number(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> Any:
-    """`value`, which may be text, as a number in [low, high]; else a ValueError that says so."""
-    try:
-        parsed = math.nan if isinstance(value, bool) else float(value)
-        if whole:
-            parsed = (
-                int(value) if str(value).strip().isdigit() else int(parsed) if parsed % 1 == 0 else math.nan
-            )
-    except (TypeError, ValueError, OverflowError):
-        parsed = math.nan
-    if low <= parsed <= high:
-        return parsed
-    span = f"whole number from {low:,} to {high:,}" if whole else f"number from {low:g} to {high:g}"
-    raise ValueError(f"{name} is {str(value)[:40]!r}. It must be a {span}.")
+def range_of(name: str, family: str = "normal") -> tuple[float, float]:
+    """A Poisson's tau is an exposure, in any units."""
+    return (1e-70, 1e62) if (name, family) == ("tau", "poisson") else RANGES[name]
 
 
-def checked(name: str, value: Any) -> Any:
+def level(value: Any) -> float:
+    """A setting as one number. Of one for each column, the first stands for all, as they move together."""
+    return float(np.ravel(value)[0])
+
+
+def written(value: Any, digits: int = 6) -> str:
+    return ", ".join(f"{own:.{digits}g}" for own in np.ravel(value))
+
+
+def checked(name: str, value: Any, family: str = "normal") -> Any:
     """One setting, validated and in its canonical form."""
+    if name in BY_COLUMN and not isinstance(value, float):
+        each = value.split(",") if isinstance(value, str) else np.ravel(np.array(value, object)).tolist()
+        numbers = tuple(number(name, own, *RANGES[name]) for own in each or [value])
+        return numbers if numbers[1:] else numbers[0]
+    if name == "period" and value is None:
+        return None
     if name == "prior":
         return canonical(value)
     if name == "protocol":
@@ -68,7 +76,7 @@ def checked(name: str, value: Any) -> Any:
         return str(value).lower()
     if name not in RANGES:
         raise ValueError(f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}.")
-    return number(name, value, *RANGES[name], whole=name in ("kmax", "seed"))
+    return number(name, value, *range_of(name, family), whole=name in ("kmax", "seed"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,10 +87,10 @@ class Settings(Mapping[str, Any]):
     """
 
     alpha: float = 1.0
-    mu: float
+    mu: Any  # a number, or with several columns a tuple of them, as is delta
     tau: float
     gamma: float = 2.0
-    delta: float = 1.0  # a family without delta or gamma leaves them out of the mapping
+    delta: Any = 1.0  # a family without delta or gamma leaves them out of the mapping
     prior: str = "poisson:1"
     kmax: int = 50
     method: str = "auto"
@@ -93,10 +101,11 @@ class Settings(Mapping[str, Any]):
     separation: float = 0.3
     family: str = "normal"
     protocol: bool = False
+    period: float | None = None  # in the mapping only if there is one
 
     def __post_init__(self) -> None:
         for name in NAMES:
-            object.__setattr__(self, name, checked(name, getattr(self, name)))
+            object.__setattr__(self, name, checked(name, getattr(self, name), self.family))
         if self.rounding == "auto":
             raise ValueError("rounding must be a width here: 'auto' is resolved against the data first.")
         if self.protocol and self.method not in PAPER_METHODS:
@@ -130,10 +139,15 @@ class Settings(Mapping[str, Any]):
 
     def __iter__(self) -> Iterator[str]:
         unused = {"protocol", *HYPERPARAMETERS} - set(self.hyperparameters)
-        return (name for name in NAMES if name not in unused)
+        return (name for name in NAMES if name not in unused and (name != "period" or self.period))
 
     def __len__(self) -> int:
         return len(list(iter(self)))
+
+
+def second_of(settings: Settings) -> str:
+    """What a grid varies beside tau."""
+    return "delta" if "delta" in settings.hyperparameters else "mu"
 
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))

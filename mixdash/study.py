@@ -6,10 +6,12 @@ a call of one of its methods names its own answer, which visitors may share.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from mixdash.data.sample import Sample
-from mixdash.families import only_normal
+from mixdash.families import FAMILIES, family_for, implied_by
+from mixdash.families.discrete import Discrete
 from mixdash.paper.comparison import Comparison, compare, expected_seconds
 from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas, scaled
 from mixdash.posterior.atlas.pool import Pool
@@ -19,12 +21,12 @@ from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
 from mixdash.posterior.checks.replicates import FitCheck, check_fit
 from mixdash.posterior.draws import Draws, sampled
 from mixdash.posterior.fit import Fit, fit
+from mixdash.posterior.fitted import Bells, Fitted, grid_of
 from mixdash.posterior.groups.find import groups_of
 from mixdash.posterior.groups.record import Groups
-from mixdash.posterior.prior.defaults import resolve, suggested, validated
-from mixdash.posterior.prior.implied import Simulated, Spreads, simulate, spreads
-from mixdash.posterior.prior.rule import Suggestion
-from mixdash.posterior.sensitivity.box import AXES
+from mixdash.posterior.prior.defaults import resolve, suggested, units_of, validated
+from mixdash.posterior.prior.implied import Simulated, Spreads, rates, simulate, spreads
+from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.posterior.sensitivity.maps import Surface, surface
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
 from mixdash.posterior.sensitivity.robustness import robustness
@@ -34,26 +36,29 @@ from mixdash.runtime.work import Work
 from mixdash.samplers.estimate import Estimate, largest_error
 from mixdash.samplers.model import Model
 from mixdash.samplers.sampler import timed
-from mixdash.settings import Settings
+from mixdash.settings import Settings, second_of
 
 # With what a Study's methods take and return.
 __all__ = [
-    "AXES",
     "PRECISION",
+    "Bells",
     "Comparison",
     "Diagnosis",
     "Estimate",
     "Fit",
     "FitCheck",
+    "Fitted",
     "Groups",
     "GrowingAtlas",
     "Pool",
     "Robustness",
     "Study",
     "Suggestion",
+    "implied_by",
     "largest_error",
     "range_table",
     "settings_table",
+    "units_of",
     "validated",
 ]
 
@@ -82,6 +87,35 @@ class Study:
     def but(self, **changes: Any) -> "Study":
         return Study(self.sample, self.settings.replace(**changes))
 
+    def at_level(self, name: str, wanted: float) -> Any:
+        """A setting whose `level` is that. With several columns, mu and delta move alike in all of them."""
+        own = self.settings[name]
+        if not isinstance(own, tuple):
+            return wanted
+        if name == "delta":
+            return (wanted, *(other * wanted / own[0] for other in own[1:]))
+        return family_for(self.sample, self.settings.family).shifted(
+            self.sample, own, (wanted - own[0]) / self.sample.sd
+        )
+
+    @property
+    def discrete(self) -> bool:
+        return issubclass(FAMILIES[self.settings.family], Discrete)
+
+    @property
+    def grid_points(self) -> Floats:
+        """Where a `Fitted` curve is given."""
+        return grid_of(self.sample, self.discrete)
+
+    def around(self, name: str, by: float) -> list[Any]:
+        """A hyperparameter lowered, as it is, and raised: by that factor, or mu by the data's sd."""
+        if name == "mu":
+            shifted = partial(
+                family_for(self.sample, self.settings.family).shifted, self.sample, self.settings.mu
+            )
+            return [shifted(-1), self.settings.mu, shifted(1)]
+        return [scaled(self.settings, **{name: factor})[name] for factor in (1 / by, 1, by)]
+
     def fit(self, work: Work) -> Fit:
         return fit(self.sample, self.settings, work)
 
@@ -90,21 +124,27 @@ class Study:
         return (fitted and fitted.draws) or sampled(self.sample, self.settings, work)
 
     def groups(self, fitted: Fit | None, count: int | None, merge: bool, work: Work) -> Groups:
-        only_normal(self.settings.family, "Describing the groups")
         return groups_of(self.draws(fitted, work.part(0, 0.6)), count, merge, work.part(0.6, 1))
 
     def checks(self, fitted: Fit, work: Work) -> tuple[Diagnosis, FitCheck]:
         draws = self.draws(fitted, work)
         return diagnose(draws), check_fit(draws)
 
-    def grid(self, taus: Sequence[float], deltas: Sequence[float], work: Work) -> list[Estimate]:
+    def grid(self, taus: Sequence[float], others: Sequence[float], work: Work) -> list[Estimate]:
         """The paper's Figure 4: a fit for each cell. The partial answer is those that are finished."""
-        if not 0 < len(taus) * len(deltas) <= LARGEST_GRID:
+        if not 0 < len(taus) * len(others) <= LARGEST_GRID:
             raise ValueError(
-                f"The grid has {len(taus) * len(deltas)} cells. Give values for 1 to {LARGEST_GRID}."
+                f"The grid has {len(taus) * len(others)} cells. Give values for 1 to {LARGEST_GRID}."
             )
+        second = second_of(self.settings)
         cells, results = (
-            list(dict.fromkeys(self.but(tau=tau, delta=delta) for tau in taus for delta in deltas)),
+            list(
+                dict.fromkeys(
+                    self.but(tau=tau, **{second: self.at_level(second, own)})
+                    for tau in taus
+                    for own in others
+                )
+            ),
             [],
         )
         for done, cell in enumerate(cells):
@@ -149,7 +189,9 @@ class Study:
         work = self.timed(work)
         atlas.cover([self.settings], work, rounds=2)
         if along != "separation":  # which the same draws serve
-            atlas.cover([scaled(self.settings, **{along: by}) for by in (1 / 3, 3)], work, rounds=1)
+            atlas.cover(
+                [self.settings.replace(**{along: own}) for own in self.around(along, 3)[::2]], work, rounds=1
+            )
 
     def robustness(self, atlas: GrowingAtlas | None, factor: float, work: Work) -> Robustness:
         """On an atlas that is at hand, or else on a new one."""
@@ -165,7 +207,6 @@ class Study:
         self, fitted: Fit, atlas: GrowingAtlas | None, precision: float, factor: float, work: Work
     ) -> Contents:
         """`precision` is that of the robustness."""
-        only_normal(self.settings.family, "The report")
         ranges = self.but(method="auto", precision=precision).robustness(atlas, factor, work.part(0, 0.9))
         fitted = Fit(fitted.estimate, self.draws(fitted, work.part(0.9, 0.9)))
         diagnosis, check = self.checks(fitted, work)
@@ -181,10 +222,13 @@ class Study:
         return ties_matter(self.sample, self.settings)
 
     def logs_fit_better(self, estimate: Estimate) -> bool:
-        return bool(simpler_than(self.sample, estimate.posterior_nonempty).logs)
+        return not self.discrete and bool(simpler_than(self.sample, estimate.posterior_nonempty).logs)
 
-    def spreads(self) -> Spreads:
-        return spreads(self.settings)
+    def spreads(self, column: int = 0) -> Spreads:
+        return spreads(self.settings, column)
+
+    def rates(self, **changes: Any) -> Floats:
+        return rates(self.settings.replace(**changes))
 
     def simulate(self, n: int, count: int, seed: int) -> list[Simulated]:
-        return simulate(self.settings, n, count, seed)
+        return simulate(self.settings, n, count, seed, self.sample.typical_size)

@@ -5,12 +5,23 @@ from typing import Any
 import streamlit as st
 
 from mixdash.app import loading, state
-from mixdash.app.widgets import show_chart, show_facts, show_table, show_warnings
+from mixdash.app.widgets import pick_pair, show_chart, show_facts, show_table, show_warnings
 from mixdash.app.words import literal
 from mixdash.data.examples import EXAMPLES, example_named
 from mixdash.data.reader import DECIMALS, DELIMITERS, Table
+from mixdash.data.reader.kinds import KINDS, likeliest_kind
+from mixdash.present.charts.columns import points, scatter
 from mixdash.present.charts.data import over_data
 from mixdash.present.figures import dropped_table
+from mixdash.present.wording import size_words
+from mixdash.settings import written
+
+ROLES = {
+    "exposure": "Each count's time or size (optional)",
+    "trials": "Number of trials",
+    "errors": "Error, as one standard deviation",
+    "upper": "Upper end",
+}
 
 current, draft = state.visitor(), loading.draft()
 session = st.session_state
@@ -57,10 +68,36 @@ def column_options(table: Table) -> None:
     options, columns = draft.options, table.columns
     if len(table.sheets) > 1:
         st.selectbox("Sheet", table.sheets, **option("sheet", table.sheet))
-    picked = current.data.column if table is current.data.table and not draft.error else options.get("column")
     ordered = table.numeric_columns + [name for name in columns if name not in table.numeric_columns]
-    st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
-    st.checkbox("Take logs", **option("log", options.get("log", False)))
+    session["kind"] = draft.kind
+    st.selectbox(
+        "Kind of data",
+        list(KINDS),
+        format_func=lambda key: KINDS[key].title,
+        key="kind",
+        on_change=lambda: loading.draft().set_kind(session["kind"]),
+    )
+    if draft.kind == "columns":
+        st.multiselect("Columns", ordered, **option("columns", options.get("columns", [])))
+    else:
+        picked = current.data.column if draft.is_in_use else options.get("column")
+        st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
+    if (part := KINDS[draft.kind].option) == "period":
+        st.text_input(
+            "Length of the circle", placeholder="24 or 360", **option(part, str(options.get(part, "")))
+        )
+    elif part in ROLES:
+        given = options.get(part)
+        st.selectbox(
+            ROLES[part],
+            ordered + [given] * (given not in (None, *ordered)),
+            index=None,
+            placeholder="A column, or type one number for all rows",
+            accept_new_options=True,
+            **option(part, given),
+        )
+    if draft.kind in ("plain", "columns", "upper"):
+        st.checkbox("Take logs", **option("log", options.get("log", False)))
     with st.expander("Keep some rows, or use counts", expanded="where" in options or "counts" in options):
         st.text_input(
             "Keep the rows where", placeholder="column=value", **option("where", options.get("where", ""))
@@ -101,8 +138,12 @@ def what_was_read() -> None:
     with st.container():
         if draft.error:
             st.error(literal(f"{draft.error} The data below are still in use."), icon=":material/error:")
-    st.subheader(literal(f"{sample.n:,} values of {data.label[:80]}"), anchor=False)
-    facts = {"mean": f"{sample.mean:.6g}", "standard deviation": f"{sample.sd:.4g}"}
+    st.subheader(literal(size_words(data)), anchor=False)
+    of = " of the rates" * (sample.sizes is not None)
+    facts = {
+        f"mean{of}": written(sample.moments[0]),
+        f"standard deviation{of}": written(sample.moments[1], 4),
+    }
     facts["rounded to"] = f"{data.rounding:g}" if data.rounding else ""
     if not example:
         facts |= {"file": data.table.name or "", **data.detected}
@@ -116,9 +157,24 @@ def what_was_read() -> None:
         if st.button("See how many groups they hold", type="primary", icon=":material/arrow_forward:"):
             draft.confirm()
             st.switch_page(state.page("explore"))
-        if data.suggest_log and not draft.error:
+        if data.suggest_log and not draft.error and current.family == "normal":
             st.button("They are positive and skewed: take logs", on_click=loading.take_logs)
-    show_chart(over_data(data, [], height=240), "data")
+        kind, column = (
+            likeliest_kind(data)
+            if draft.is_in_use and draft.kind == "plain" and not example
+            else ("plain", "")
+        )
+        if kind != "plain":
+            st.button(
+                f"They look like {KINDS[kind].title.lower()}: read them so",
+                on_click=draft.set_kind,
+                args=(kind, column),
+            )
+    if sample.width > 1:
+        pair = pick_pair(current)
+        show_chart(scatter(data, pair, points(sample, pair, None)), "data")
+    else:
+        show_chart(over_data(data, [], height=240, discrete=current.family != "normal"), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")
     else:

@@ -1,6 +1,5 @@
 """Take the analysis away: a report, a saved file, or the code that repeats it."""
 
-import pandas as pd
 import streamlit as st
 
 from mixdash.app import background, sidebar, state
@@ -9,7 +8,7 @@ from mixdash.app.jobs import URGENT, Call
 from mixdash.app.widgets import download, show_verdict, show_warnings
 from mixdash.present import report, saved
 from mixdash.present.headline import headline
-from mixdash.present.snippets import VALUES_FILE, as_command, as_python
+from mixdash.present.snippets import VALUES_FILE, as_command, as_python, values_table
 from mixdash.present.tables import to_csv
 from mixdash.runtime.words import warned
 
@@ -76,7 +75,7 @@ st.code(as_command(data, settings), "bash", wrap_lines=True)
 if data.table.name is None:
     download(
         f"{VALUES_FILE}, which these read",
-        lambda: to_csv(pd.DataFrame({"value": data.sample.recorded})),
+        lambda: to_csv(values_table(data)[0]),
         VALUES_FILE,
     )
 st.caption(

@@ -5,7 +5,15 @@ import streamlit as st
 
 from mixdash.app import background, sidebar, state
 from mixdash.app.jobs import URGENT, Call
-from mixdash.app.widgets import download, show_chart, show_table, show_verdict, show_warnings, table_downloads
+from mixdash.app.widgets import (
+    download,
+    pick_pair,
+    show_chart,
+    show_table,
+    show_verdict,
+    show_warnings,
+    table_downloads,
+)
 from mixdash.app.words import COUNTS
 from mixdash.present import figures
 from mixdash.present.charts import data as data_charts
@@ -25,17 +33,17 @@ data, sample = current.data, current.sample
 
 def show_summary(found: Groups) -> None:
     show_warnings(found.warnings)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        show_chart(figures.density_chart(data, found), "density")
-    with right:
-        show_chart(
-            data_charts.membership(
-                data, found.membership.index.to_numpy(), found.membership.to_numpy(), noun
-            ),
-            "membership",
-        )
-    show_table(figures.groups_table(found), "groups", found.table.reset_index())
+    if sample.width > 1:
+        show_chart(figures.density_chart(data, found, pick_pair(current)), "density")
+        st.caption(f"Each ellipse would hold 90% of a normal with that {noun}'s centre and covariance.")
+    else:
+        left, right = st.columns(2, gap="medium")
+        curves = found.membership.index.to_numpy(), found.membership.to_numpy()
+        with left:
+            show_chart(figures.density_chart(data, found), "density")
+        with right:
+            show_chart(data_charts.membership(data, *curves, noun), "membership")
+    show_table(figures.groups_table(found, data.labels), "groups", found.table.reset_index())
     meaning = (
         "“Distinct” is the probability that real gaps part a group from its neighbours."
         if found.merged
@@ -74,7 +82,7 @@ def show_structure(found: Groups) -> None:
         if found.merged:
             st.subheader("How many groups", anchor=False)
             show_chart(groups_chart(result, 360), "distinct")
-        else:
+        elif len(found.modes):
             show_modes(found)
 
 
@@ -93,7 +101,9 @@ def show_observations(found: Groups) -> None:
     )
     first["probability_se"] = np.ceil(first["probability_se"] * 100) / 100
     first.insert(0, data.table.line_word, data.table.lines[data.rows[:MOST_ROWS]])
-    st.dataframe(first.round(dict.fromkeys(first.columns[3:], 2)), hide_index=True, height=300)
+    st.dataframe(
+        first.round(dict.fromkeys(first.columns[2 + sample.width :], 2)), hide_index=True, height=300
+    )
     st.caption(f"The first {MOST_ROWS}; the downloads have all." if sample.n > MOST_ROWS else "")
     table_downloads("membership", found.observations)
 

@@ -1,5 +1,8 @@
 """The paper's rule for tau and delta, and what a prior implies."""
 
+from itertools import repeat
+
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -7,12 +10,13 @@ from mixdash.api import bounds
 from mixdash.app import background, sidebar, state
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
-from mixdash.app.words import LABELS
+from mixdash.app.words import labels, literal
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.data import strips
 from mixdash.present.charts.settings import level_off
 from mixdash.present.result import last_shown
 from mixdash.runtime.words import with_error
+from mixdash.settings import level
 from mixdash.study import Study, Suggestion
 
 current = state.ready()
@@ -21,8 +25,11 @@ sample, settings = current.sample, current.settings
 
 
 def show_rule(rule: Suggestion) -> None:
-    top, names = st.container(horizontal=True, vertical_alignment="center"), ("tau", "delta")
-    columns = st.columns(2, gap="medium")
+    top, names = (
+        st.container(horizontal=True, vertical_alignment="center"),
+        ("tau", "delta")[: 1 + bool(rule.delta)],
+    )
+    columns = st.columns(len(names), gap="medium")
     charts = [column.container() for column in columns]
     firsts = [
         column.slider(
@@ -35,14 +42,19 @@ def show_rule(rule: Suggestion) -> None:
     ]
     rule = rule.from_k(*firsts)
     values = {name: getattr(rule, name) for name in names}
-    quantiles = {name: getattr(rule, f"{name}_quantiles") for name in names}
+    quantiles = {name: np.atleast_3d(getattr(rule, f"{name}_quantiles"))[..., 0] for name in names}
     for chart, name, first in zip(charts, names, firsts, strict=True):
         with chart:
-            st.markdown(f"**{LABELS[name]}**")
-            show_chart(level_off(name, quantiles[name], first, values[name]), f"figure-5-{name}")
+            where = f", in {literal(current.data.labels[0])}" * (name == "delta" and sample.width > 1)
+            st.markdown(f"**{labels(settings)[name]}{where}**")
+            show_chart(level_off(name, quantiles[name], first, level(values[name])), f"figure-5-{name}")
+    each = {
+        name: map(with_error, np.ravel(values[name]), np.ravel(getattr(rule, f"{name}_se")), repeat(20))
+        for name in names
+    }
     top.markdown(
-        f"##### The rule suggests τ = {with_error(rule.tau, rule.tau_se, 20)} and δ = "
-        f"{with_error(rule.delta, rule.delta_se, 20)}"
+        "##### The rule suggests "
+        + " and ".join(f"{theme.NAMES[name]} = {', '.join(each[name])}" for name in names)
     )
     in_use = all(settings[name] == value for name, value in values.items())
     top.button(
@@ -53,29 +65,30 @@ def show_rule(rule: Suggestion) -> None:
         args=(values,),
     )
     st.caption(
-        "The paper's Figure 5: τ and δ left free, at each k. They fall while another component still finds "
-        "a real group. The rule takes their medians from where they level off, a point that you can move."
+        f"The paper's Figure 5: {' and '.join(theme.NAMES[name] for name in names)} left free, at each k. "
+        "The median falls while another component still finds a real group. The rule reads it from where "
+        "it levels off, a point that you can move."
     )
     show_warnings(rule.warnings)
     boxes = {
-        f"{name}_{level:g}": column
+        f"{name}_{share:g}": column
         for name in names
-        for level, column in zip(rule.LEVELS, quantiles[name].T, strict=True)
+        for share, column in zip(rule.LEVELS, quantiles[name].T, strict=True)
     }
     table_downloads("figure-5", lambda: pd.DataFrame({"k": range(1, len(rule.tau_quantiles) + 1)} | boxes))
 
 
 def show_implications() -> None:
     st.subheader("What your prior implies, before the data", anchor=False)
-    spread = current.study.spreads()
-    rows = {
-        "A component's standard deviation": spread.within,
-        "Standard deviation of the components' centres": spread.between,
-    }
+    rows = {"A component's rate": current.study.rates()} if current.study.discrete else {}
+    for column, name in enumerate(() if rows else current.data.labels):
+        spread, where = current.study.spreads(column), f", in {name[:40]}" * (sample.width > 1)
+        rows[f"A component's standard deviation{where}"] = spread.within
+        rows[f"Standard deviation of the components' centres{where}"] = spread.between
     table = pd.DataFrame(
         [(name, *(f"{value:.3g}" for value in values)) for name, values in rows.items()],
         columns=[
-            f"In the data's units, whose standard deviation is {sample.sd:.3g}",
+            "In the data's units" + f", whose standard deviation is {sample.sd:.3g}" * (sample.width == 1),
             "Low (5%)",
             "Typical",
             "High (95%)",
@@ -109,8 +122,11 @@ def show_implications() -> None:
 
 
 st.title("Choose a prior", anchor=False)
-given = {name: settings[name] for name in ("alpha", "gamma", "rounding")}
+given: dict[str, object] = {
+    name: settings[name] for name in ("alpha", "gamma", "rounding", "family") if name in list(settings)
+}
 given |= {name: value for name, value in (current.given | current.chosen).items() if name in ("mu", "seed")}
+given |= {"mu": settings.mu} if "mu" in given else {}
 rule = background.wait_for(
     Call(Study.suggest, sample, tuple(given.items())), "Running the paper's rule…"
 ).value

@@ -7,20 +7,22 @@ from mixdash.app import background, sidebar, state
 from mixdash.app.atlases import atlas_of, question
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
-from mixdash.app.words import COUNTS, ERRORS, LABELS, literal
+from mixdash.app.words import COUNTS, ERRORS, labels, literal
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range
 from mixdash.present.result import last_shown
 from mixdash.present.tables import tidy
-from mixdash.settings import checked
-from mixdash.study import AXES, GrowingAtlas, Robustness, range_table, settings_table
+from mixdash.settings import checked, level, second_of
+from mixdash.study import GrowingAtlas, Robustness, range_table, settings_table
 
 LONGEST_SIDE = 6
 
 current = state.ready()
 sidebar.show(current)
 sample, asked = current.sample, question(current.study, own_effort=True)
+LABELS, AXES = labels(asked.settings), (*asked.settings.hyperparameters, "separation")
+SECOND = second_of(asked.settings)
 
 
 def show_ranges(found: Robustness) -> None:
@@ -64,9 +66,11 @@ def show_priors(found: Robustness) -> None:
 def show_maps(atlas: GrowingAtlas, factor: float) -> None:
     columns = st.columns(3, gap="medium")
     across = columns[0].selectbox(
-        "Across", AXES, 2, LABELS.__getitem__, key="across", persist_state="session"
+        "Across", AXES, 2, LABELS.__getitem__, key=f"across-{SECOND}", persist_state="session"
     )
-    up = columns[1].selectbox("Up", AXES, 4, LABELS.__getitem__, key="up", persist_state="session")
+    up = columns[1].selectbox(
+        "Up", AXES, AXES.index(SECOND), LABELS.__getitem__, key=f"up-{SECOND}", persist_state="session"
+    )
     status = background.wait_for(Call(asked.surface, atlas, across, up, factor), "Mapping…")
     if (found := status.value) is None:
         return
@@ -95,11 +99,13 @@ def show_maps(atlas: GrowingAtlas, factor: float) -> None:
 def show_grid() -> None:
     st.write("The paper's Figure 4: a separate run for each pair of values.")
     settings, sides = current.settings, []
-    for column, name in zip(st.columns(2), ("tau", "delta"), strict=True):
-        usual = ", ".join(f"{settings[name] * by:.2g}" for by in (1 / 4, 1, 4))
+    for column, name in zip(st.columns(2), ("tau", SECOND), strict=True):
+        usual = ", ".join(
+            f"{level(own):.{3 if name == 'mu' else 2}g}" for own in current.study.around(name, 4)
+        )
         words = column.text_input(f"Values of {name}", usual).replace(",", " ").split()
         try:
-            sides.append(sorted({checked(name, word) for word in words}))
+            sides.append(sorted({checked(name, word, settings.family) for word in words}))
             if not 0 < len(words) <= LONGEST_SIDE:
                 raise ValueError(f"Give from 1 to {LONGEST_SIDE} values of {name}, with commas between them.")
         except ValueError as error:
@@ -109,10 +115,11 @@ def show_grid() -> None:
     status = background.wait_for(Call(current.study.grid, tuple(taus), tuple(deltas)), "Filling in…")
     results = status.value or status.partial or []
     cells = {
-        (r.settings.tau, r.settings.delta): ((r.posterior_k, r.posterior_k_se), r.reliable) for r in results
+        (r.settings.tau, level(r.settings[SECOND])): ((r.posterior_k, r.posterior_k_se), r.reliable)
+        for r in results
     }
     top = last_shown(np.max([r.posterior_k / 10 for r in results] or [np.zeros(settings.kmax)], axis=0), 10)
-    show_chart(small_multiples(cells, taus, deltas, top), "grid")
+    show_chart(small_multiples(cells, taus, deltas, top, SECOND), "grid")
     show_warnings(warning for result in results for warning in result.warnings)
     if status.value:
         table_downloads("grid", lambda: tidy(results))
@@ -130,6 +137,8 @@ factor = control.selectbox(
     label_visibility="collapsed",
 )
 top = st.container()
+if sample.width > 1:
+    st.caption(f"μ and δ move alike in all columns, and are shown for {literal(current.data.labels[0])}.")
 tabs = st.tabs(
     ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
 )

@@ -5,13 +5,17 @@ import math
 
 import numpy as np
 from scipy import stats
-from scipy.special import logsumexp
+from scipy.special import gammaln, logsumexp
 
+import mixdash
 from mixdash.families.normal import Normal
 from mixdash.mixing.errors import CHAINS
+from mixdash.mixing.exact import sum_over_subsets
 from mixdash.mixing.identities import log_coefficients, log_sum, mix_over_k, normalise
+from mixdash.runtime.work import Work
 from mixdash.samplers.model import Model, exact_sums, log_block_weights
 from mixdash.samplers.partitions import Partitions
+from mixdash.study import Study
 
 
 def normal_model(alpha, mu, tau, gamma, delta):
@@ -123,3 +127,69 @@ def every_partition(sample, settings, copies=CHAINS):
         + log_v[partitions.h - 1]
     )
     return labellings, partitions, np.exp(log_p - logsumexp(log_p))
+
+
+def assert_agrees(result, truth):
+    assert result.reliable
+    assert result.posterior_k_se.any()
+    for name in ("posterior_k", "posterior_nonempty", "posterior_groups", "log_marginal_likelihood"):
+        gap = abs(getattr(result, name) - getattr(truth, name))
+        error = np.hypot(getattr(result, f"{name}_se"), getattr(truth, f"{name}_se"))
+        assert (gap < 4 * error + 1e-5)[np.isfinite(gap)].all(), name
+
+
+def rough_log_s(sample, settings):
+    """log S_h of rough values, with each block's mean and precision integrated on a grid."""
+    mu, tau, gamma, delta = (settings[name] for name in ("mu", "tau", "gamma", "delta"))
+    log_r, step = np.linspace(-9, 4, 120)[:, None] + np.log(gamma / delta), np.linspace(-7, 7, 700)
+    mean, r = mu + step / np.sqrt(tau * np.exp(log_r)), np.exp(log_r)
+    prior = stats.gamma.pdf(r, gamma, scale=1 / delta) * r * stats.norm.pdf(step)
+    terms, errors = [prior / prior.sum()], np.zeros(sample.n) if sample.errors is None else sample.errors
+    for low, high, error in zip(*sample.ends, errors, strict=True):
+        measured = stats.norm(mean, np.sqrt(1 / r + error**2))
+        width = high - low if np.isfinite(high - low) else 1
+        own = (measured.cdf(high) - measured.cdf(low)) / width if width else measured.pdf(low)
+        terms += [term * own for term in terms]
+    sizes = np.array([mask.bit_count() for mask in range(len(terms))])
+    weight = (
+        np.log([term.sum() for term in terms]) + gammaln(settings.alpha + sizes) - gammaln(settings.alpha)
+    )
+    return sum_over_subsets(weight, sizes)[-1, 1:]
+
+
+def shares(record, hmax):
+    """[chain, h - 1]"""
+    visits = record.visits.sum(axis=0)
+    return np.pad(visits, ((0, 0), (0, hmax - visits.shape[1]))) / record.iterations
+
+
+def assert_close(by_chain, exact, largest_error):
+    """Within Student's t for 16 chains at 1 in 2,400. A state too rare to be seen may have no error."""
+    error = by_chain.std(axis=0, ddof=1) / 4
+    assert np.max(error) < largest_error
+    assert np.all(abs(by_chain.mean(axis=0) - exact) < 4.5 * error + 1e-5)
+
+
+# Tiny data of each kind that has exact sums: the arguments of `read`, and a prior.
+TINY = {
+    "poisson": (
+        {"source": [0, 0, 1, 3, 3, 9, 14, 30, 2, 7], "exposure": [1, 2, 1, 1, 1, 2, 1.5, 3, 0.2, 0.5]},
+        {"mu": 4, "tau": 0.3},
+    ),
+    "binomial": (
+        {"source": [0, 1, 1, 4, 9, 12, 20, 3, 7, 0], "trials": [9, 10, 10, 30, 12, 12, 25, 5, 14, 3]},
+        {"mu": 0.4, "tau": 1.5},
+    ),
+    "columns": (
+        {
+            "source": np.random.default_rng(4).normal([[0, 0, 0]] * 5 + [[3, 20, -2]] * 5, [1, 9, 1]),
+            "columns": [1, 2, 3],
+        },
+        {"mu": (1, 10, 0), "tau": 0.2, "gamma": 2.5, "delta": (1.5, 150, 2)},
+    ),
+}
+
+
+def tiny_study(kind, **changes):
+    options, prior = TINY[kind]
+    return Study.of(mixdash.read(**options).sample, tuple((prior | changes).items()), Work())[0]

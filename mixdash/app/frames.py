@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from mixdash.app.state import Shown
+from mixdash.data.sample import Sample
 from mixdash.mixing.tables import posterior_bounds, prior_nonempty
-from mixdash.present.charts import theme
-from mixdash.present.charts.data import density_grid
+from mixdash.present.charts import columns, theme
 from mixdash.present.charts.posterior import WithErrors, posterior_traces
 from mixdash.present.headline import headline
 from mixdash.runtime.words import with_error
 from mixdash.settings import Settings
-from mixdash.study import Estimate, Pool
+from mixdash.study import Bells, Estimate, Pool
 
 TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
 
@@ -22,6 +22,7 @@ TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE
 class View:
     count: str  # one of TITLES
     top: int  # the last k drawn
+    pair: columns.Pair = (0, 1)
 
 
 def estimate(result: Estimate, view: View) -> WithErrors:
@@ -35,10 +36,19 @@ def _cells(result: Estimate, view: View) -> list[str]:
 
 def from_atlas(pool: Pool, settings: Settings) -> Shown:
     answer = pool.answer(settings)
-    return Shown(pool.result(answer), pool.density(answer, density_grid(pool.sample)))
+    return Shown(pool.result(answer), pool.fitted(answer))
 
 
-def frame(shown: Shown, view: View) -> dict[str, Any]:
+def _of_data(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
+    """The heights of the fitted curve, or in several columns all of the chart's traces."""
+    if isinstance(fitted := shown.fitted, Bells):
+        return {
+            "bells": columns.points(sample, view.pair, fitted) + columns.ellipses(sample, fitted, view.pair)
+        }
+    return {"density": [] if fitted is None else [float(f"{height:.4g}") for height in fitted]}
+
+
+def frame(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
     result, settings = shown.result, shown.result.settings
     log_prior = settings.log_prior
     nonempty = view.count == "nonempty"
@@ -52,7 +62,7 @@ def frame(shown: Shown, view: View) -> dict[str, Any]:
         "reliable": bool(result.reliable),
         "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could beat these bounds.",
         "traces": traces[:1] if view.count == "groups" else traces,
-        "density": [] if shown.density is None else [float(f"{height:.4g}") for height in shown.density],
+        **_of_data(sample, shown, view),
         "rows": [
             ["Upper bound on k", *(f"{value:.4f}" for value in bound)],
             ["Prior" + ", non-empty" * nonempty, *(f"{value:.4f}" for value in prior)],

@@ -13,12 +13,13 @@ from mixdash.app.atlases import atlas_of, question
 from mixdash.app.frames import View
 from mixdash.app.jobs import FIRST_ANSWER, IDLE, ORDINARY, URGENT, Call, JobStatus
 from mixdash.app.state import Shown, Visitor
+from mixdash.app.words import data_key
+from mixdash.present.charts import columns, posterior, theme
 from mixdash.present.charts import data as data_charts
-from mixdash.present.charts import posterior, theme
-from mixdash.present.charts.data import density_grid
 from mixdash.present.result import last_shown
 from mixdash.runtime.work import Work
-from mixdash.study import Pool, Study
+from mixdash.settings import level
+from mixdash.study import Bells, Pool, Study
 
 HEIGHT = 370
 REST = 0.15  # seconds for which a setting must stand before it is sampled, if the atlas answers meanwhile
@@ -26,7 +27,7 @@ REST = 0.15  # seconds for which a setting must stand before it is sampled, if t
 
 def _fit(study: Study, work: Work) -> Shown:
     fit = study.fit(work)
-    return Shown(fit.estimate, study.draws(fit, work.part(1, 1)).density(density_grid(study.sample)), fit)
+    return Shown(fit.estimate, study.draws(fit, work.part(1, 1)).fitted(), fit)
 
 
 def fitted(current: Visitor, urgency: int = URGENT, rest: float = 0.0) -> JobStatus:
@@ -46,7 +47,7 @@ def _best(direct: JobStatus, quick: Shown | None) -> Shown | None:
         return None
     if direct.value or not direct.partial or (quick and quick.result.reliable):
         return direct.value or quick
-    return Shown(direct.partial, quick.density if quick else None)
+    return Shown(direct.partial, quick.fitted if quick else None)
 
 
 def _view(current: Visitor, shown: Shown | None, settled: bool) -> View:
@@ -56,7 +57,10 @@ def _view(current: Visitor, shown: Shown | None, settled: bool) -> View:
     if shown and (key not in tops or (settled and shown.result.posterior_k[tops[key] :].sum() > 0.1)):
         tops[key] = min(max(12, last_shown(shown.result.posterior_k / 4) + 2), settings.kmax)
     memory.count = next((count for count in frames.TITLES if count == asked), memory.count)
-    return View(memory.count, tops.get(key, min(12, settings.kmax)))
+    pair = panel.message().get("pair")
+    if pair and pair["id"] != memory.pair_taken and set(pair["columns"]) <= set(range(current.sample.width)):
+        memory.pair, memory.pair_taken = tuple(pair["columns"]), pair["id"]
+    return View(memory.count, tops.get(key, min(12, settings.kmax)), memory.pair)
 
 
 def _status(direct: JobStatus, shown: Shown | None) -> str:
@@ -72,18 +76,26 @@ def _status(direct: JobStatus, shown: Shown | None) -> str:
     return "Components computed exactly, and groups sampled."
 
 
+def _data_chart(current: Visitor, shown: Shown | None, view: View) -> theme.Chart:
+    memory, study, pinned = current.memory, current.study, current.pinned and current.pinned.fitted
+    if current.sample.width > 1:
+        rings = columns.ellipses(study.sample, pinned, view.pair, True) if isinstance(pinned, Bells) else []
+        dots = [trace | {"meta": "fitted"} for trace in columns.points(study.sample, view.pair, None)]
+        return columns.scatter(current.data, view.pair, dots + rings, HEIGHT)
+    if not memory.ceiling and shown and isinstance(shown.fitted, np.ndarray):
+        memory.ceiling = 1.25 * float(shown.fitted.max())
+    lines = [data_charts.fitted_line(study.grid_points, np.zeros(0), study.discrete)]
+    if isinstance(pinned, np.ndarray):
+        lines.append(data_charts.fitted_line(study.grid_points, pinned, pinned=True))
+    return data_charts.over_data(current.data, lines, memory.ceiling, HEIGHT, study.discrete)
+
+
 def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]:
     """The charts without what a frame supplies."""
-    memory, x, pinned = current.memory, density_grid(current.sample), current.pinned
-    if not memory.ceiling and shown and shown.density is not None:
-        memory.ceiling = 1.25 * float(shown.density.max())
-    lines = [data_charts.fitted_line(x, np.zeros(0))]
-    if pinned and pinned.density is not None:
-        lines.append(data_charts.fitted_line(x, pinned.density, pinned=True))
-    dots = [posterior.pinned_points(frames.estimate(pinned.result, view))] if pinned else []
+    dots = [posterior.pinned_points(frames.estimate(current.pinned.result, view))] if current.pinned else []
     return {
         "posterior": posterior.against_k(dots, view.top, frames.TITLES[view.count], HEIGHT),
-        "density": data_charts.over_data(current.data, lines, memory.ceiling, HEIGHT),
+        "density": _data_chart(current, shown, view),
     }
 
 
@@ -95,14 +107,15 @@ def _pin(current: Visitor, shown: Shown | None) -> str | None:
     if not current.pinned:
         return None
     at = current.pinned.result.settings
-    values = ", ".join(f"{theme.NAMES[name]} = {at[name]:g}" for name in panel.SLIDERS)
+    values = ", ".join(f"{theme.NAMES[name]} = {level(at[name]):.4g}" for name in panel.sliders(at))
     return f"{values}, {at.prior[:24]}" + " (provisional)" * (not current.pinned.result.reliable)
 
 
 def show(current: Visitor) -> Shown | None:
     study = current.study
     here = question(study, own_effort=False)
-    slider = next((name for name in panel.SLIDERS if name == panel.message().get("slider")), "delta")
+    sliders = panel.sliders(study.settings)
+    slider = next((name for name in sliders if name == panel.message().get("slider")), sliders[2])
     # A full class leaves no time for every direct fit, so those with no sound answer meanwhile go first.
     atlas, spreading = atlas_of(current, here)
     quick = _quick(current, atlas.pool, here) if atlas else None
@@ -121,10 +134,13 @@ def show(current: Visitor) -> Shown | None:
 
     warnings = direct.value.result.warnings if direct.value else study.cautions()
     live = {
-        "frame": shown and frames.frame(shown, view),
+        "frame": shown and frames.frame(study.sample, shown, view),
         "pinned": _pin(current, shown),
         "charts": _charts(current, shown, view),
-        "revision": f"{study.sample.digest[:8]} {view.top}",
+        "revision": f"{study.sample.digest[:8]} {view.top} {view.pair}",
+        "key": data_key(study),
+        "columns": current.data.labels,
+        "pair": view.pair,
         "count": view.count,
         "sweep": sweep,
         "status": _status(direct, shown),

@@ -3,23 +3,35 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from mixdash.app.state import Shown, example, visitor
-from mixdash.data.examples import PREFIX
-from mixdash.data.reader import Table, load, select
+from mixdash.data.examples import EXAMPLES, PREFIX
+from mixdash.data.reader import Reading, Table, load, select
+from mixdash.data.reader.kinds import KINDS, first_guess, kind_of
+from mixdash.data.sample import PARTS
 from mixdash.present import saved
-from mixdash.runtime.arrays import Floats
+from mixdash.study import units_of
 
 OF_THE_TABLE = ("sheet", "encoding", "delimiter", "decimal", "header")
-OF_THE_COLUMN = ("column", "where", "counts")
+OF_THE_KIND = ("columns", *PARTS, "period")
+OF_THE_COLUMN = ("column", "where", "counts", *OF_THE_KIND)
 
 
 @dataclass
 class Draft:
-    source: str | bytes | Floats  # an example's name, a file's content, or the values of a saved analysis
+    source: (
+        str | bytes | pd.DataFrame
+    )  # an example's name, a file's content, or the values of a saved analysis
     name: str | None  # None unless it is a file that copied code could read
     options: dict[str, Any] = field(default_factory=dict)
     table: Table | None = None
     error: str | None = None
+    kind: str = "plain"  # one of KINDS
+
+    @property
+    def is_in_use(self) -> bool:
+        return not self.error and self.table is not None and self.table.lines is visitor().data.table.lines
 
     def attempt(self) -> None:
         """Make this the current data, or record why it cannot be."""
@@ -29,11 +41,18 @@ class Draft:
             data = select(
                 self.table, **{name: value for name, value in self.options.items() if name not in parsing}
             )
+            if self.kind == "counts":
+                data.check_counts()
+            units_of(
+                data.sample, family := KINDS[self.kind].family
+            )  # refuses data that the family cannot describe
         except ValueError as error:
             self.error = str(error)
             return
         self.error = None
         visitor().use(data)
+        if visitor().family != family:
+            visitor().choose({"family": family})
         if isinstance(self.source, bytes) and visitor().awaiting_data:
             visitor().choose(visitor().awaiting_data)
             visitor().awaiting_data = {}
@@ -41,26 +60,46 @@ class Draft:
     def set(self, name: str, value: Any) -> None:
         """Override one guess; None or "" leaves it to be detected."""
         self.options.pop(name, None)
-        if value is not None and value != "" and value is not False:
+        if value is not None and value not in ("", []) and value is not False:
             self.options[name] = value
         if name in OF_THE_TABLE:  # the columns may be others now
             self.table, self.options = None, {k: v for k, v in self.options.items() if k not in OF_THE_COLUMN}
+            self.kind = "plain"
         self.attempt()
+
+    def set_kind(self, kind: str, column: str | None = None) -> None:
+        """With a first guess at what that kind needs."""
+        assert self.table is not None
+        in_use = visitor().data.columns[0] if visitor().data.table.lines is self.table.lines else None
+        named = [column, self.options.get("column"), in_use, *self.table.numeric_columns, *self.table.columns]
+        column, option = next(name for name in named if name in self.table.columns), KINDS[kind].option
+        self.options = {
+            name: value for name, value in self.options.items() if name not in (*OF_THE_KIND, "column")
+        }
+        self.kind = kind
+        if kind not in ("plain", "columns", "upper"):
+            self.options.pop("log", None)
+        self.options |= {} if kind == "columns" else {"column": str(column)}
+        self.set(option or "column", first_guess(self.table, kind, str(column)) if option else column)
 
     def confirm(self) -> None:
         """Take the sheet and the column that were guessed as chosen, so that no page warns of them again."""
         data = visitor().data
-        if self.error or self.table is not data.table:
+        if not self.is_in_use:
             return
         if len(data.table.sheets) > 1 and "sheet" not in self.options:
             self.table, self.options["sheet"] = None, data.table.sheet
-        if len(data.table.columns) > 1:
+        if len(data.table.columns) > 1 and "columns" not in self.options:
             self.set("column", data.column)
 
 
+def _repeating(source: str | pd.DataFrame, data: Reading, family: str) -> Draft:
+    return Draft(source, data.table.name, dict(data.options), data.table, kind=kind_of(data.options, family))
+
+
 def draft() -> Draft:
-    current, table = visitor(), visitor().data.table
-    current.draft = current.draft or Draft(str(table.name), table.name, dict(current.data.options), table)
+    current = visitor()
+    current.draft = current.draft or _repeating(str(current.data.table.name), current.data, current.family)
     return current.draft
 
 
@@ -78,7 +117,7 @@ def _begin(new: Draft) -> None:
 
 def open_example(key: str) -> None:
     name = PREFIX + key
-    _begin(Draft(name, name, dict(example(name).options), example(name).table))
+    _begin(_repeating(name, example(name), EXAMPLES[key].settings.get("family", "normal")))
 
 
 def open_file(content: bytes, name: str | None = None) -> None:
@@ -92,9 +131,10 @@ def open_analysis(content: bytes) -> None:
         draft().error = str(error)
         return
     data, current = analysis.data, visitor()
-    current.draft = Draft(data.sample.recorded, None, dict(data.options), data.table)
+    current.draft = _repeating(data.table.frame, data, analysis.result.settings.family)
     current.use(data)
     current.choose(dict.fromkeys(current.chosen))
     settings = analysis.result.settings
-    current.choose({**settings.stated(), "rounding": settings.rounding or "none"})
+    stated = {name: value for name, value in settings.stated().items() if name != "period"}
+    current.choose(stated | {"rounding": settings.rounding or "none"})
     current.pinned = Shown(analysis.pinned) if analysis.pinned else None

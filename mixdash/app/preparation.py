@@ -20,7 +20,7 @@ def prepare() -> None:
     try:
         bounds(study.sample.n)
         pool = GrowingAtlas(study.sample, study.settings, Work()).pool
-        pool.density(pool.answer(study.settings), study.sample.sorted)
+        pool.fitted(pool.answer(study.settings))
         Study.suggest(study.sample, (), Work())
     finally:
         UNDER_WAY.clear()

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import streamlit as st
 
 from mixdash.app import background
@@ -15,10 +16,20 @@ from mixdash.data.reader import Reading, read
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
 from mixdash.paths import ROOT
-from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
-from mixdash.settings import Settings
-from mixdash.study import Comparison, Estimate, Fit, GrowingAtlas, Pool, Study, validated
+from mixdash.settings import BY_COLUMN, Settings, checked
+from mixdash.study import (
+    Comparison,
+    Estimate,
+    Fit,
+    Fitted,
+    GrowingAtlas,
+    Pool,
+    Study,
+    implied_by,
+    units_of,
+    validated,
+)
 
 if TYPE_CHECKING:
     from mixdash.app.loading import Draft
@@ -35,15 +46,24 @@ PAGES = {
     "export": "Export",
 }
 FIRST_EXAMPLE = PREFIX + "galaxy"
-OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method", "protocol")  # start afresh with new data
+OF_THE_DATA = (
+    "mu",
+    "tau",
+    "gamma",
+    "delta",
+    "rounding",
+    "method",
+    "protocol",
+    "family",
+)  # start afresh with new data
 
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """A result with its fitted density, where that is known, and the fit that it came from, if one did."""
+    """A result with what it fitted, where that is known, and the fit that it came from, if one did."""
 
     result: Estimate
-    density: Floats | None = None
+    fitted: Fitted | None = None
     fit: Fit | None = None
 
 
@@ -65,6 +85,8 @@ class Memory:
     quick: tuple[tuple[Pool, Study], Shown] | None = None  # the atlas's last answer, and what it was for
     sweep: Sweep | None = None
     count: str = "k"  # which posterior the home page draws
+    pair: tuple[int, int] = (0, 1)  # of several columns, those that charts show
+    pair_taken: str | None = None  # the last choice of them on the home page that was acted on
     ceiling: float = 0.0  # of the density's axis
     tops: dict[tuple[str, int], int] = field(default_factory=dict)  # the last k drawn, by prior and kmax
     k_sliders: dict[tuple[str, int], tuple[int, tuple[int, int]]] = field(default_factory=dict)  # likewise
@@ -105,6 +127,10 @@ class Visitor:
         return self.data.sample
 
     @property
+    def family(self) -> str:
+        return str((self.given | self.chosen).get("family", implied_by(self.sample)))
+
+    @property
     def usual(self) -> Settings:
         assert self.defaults is not None, "pages call `ready` first"
         return self.defaults
@@ -120,7 +146,11 @@ class Visitor:
     @property
     def prior_warnings(self) -> list[str]:
         """The rule's, for as long as one of its values is in use."""
-        return [] if {"tau", "delta"} <= self.chosen.keys() else self.rule_warnings
+        return (
+            []
+            if {"tau", "delta"} & set(self.usual.hyperparameters) <= self.chosen.keys()
+            else self.rule_warnings
+        )
 
     @property
     def rounding_offer(self) -> str | None:
@@ -130,7 +160,8 @@ class Visitor:
         return f"Treat the values as {rounded_words(self.sample.recording.rounding)}"
 
     def take_defaults(self, study: Study, warnings: list[str]) -> None:
-        if study.sample.digest == self.sample.digest:  # a callback may have brought other data meanwhile
+        # A callback may have brought other data meanwhile.
+        if (study.sample.digest, study.settings.family) == (self.sample.digest, self.family):
             self.defaults, self.rule_warnings = study.settings, warnings
 
     def use(self, data: Reading) -> None:
@@ -149,24 +180,49 @@ class Visitor:
 
     def choose(self, changes: dict[str, Any]) -> None:
         """Change settings; None restores a default. One that cannot be used gives a notice and no change."""
-        self.notices, rounding = [], self.chosen.get("rounding", "open")
-        for name, value in sorted(changes.items(), key=lambda change: change[0] != "kmax"):
-            chosen = {other: kept for other, kept in self.chosen.items() if other != name}
-            if name == "method":
-                chosen.pop("protocol", None)
+        self.notices, before = [], (self.chosen.get("rounding", "open"), self.family)
+        for name, value in sorted(
+            changes.items(), key=lambda change: (change[0] != "family", change[0] != "kmax")
+        ):
             try:
-                chosen |= validated(self.sample, {} if value is None else {name: value})
-                if name == "rounding" and value == "auto" and not chosen[name]:
-                    raise ValueError("These values show no rounding. If they were rounded, give the width.")
-                # Stand-ins for what the rule may yet supply, so that a link's settings can be judged at once.
-                neutral: dict[str, Any] = {"mu": self.sample.mean, "tau": 1.0, "delta": self.sample.sd**2}
-                Study(self.sample, Settings(**neutral | chosen))
+                self.chosen = self._with(name, value)
             except ValueError as error:
                 self.notices.append(str(error))
-            else:
-                self.chosen = chosen
-        if self.chosen.get("rounding", "open") != rounding:  # ties may have dragged the rule's values
+        if (
+            self.chosen.get("rounding", "open"),
+            self.family,
+        ) != before:  # ties may have dragged the rule's values
             self.defaults, self.memory = None, Memory()
+            self.pinned = self.pinned if self.family == before[1] else None
+
+    def _with(self, name: str, value: Any) -> dict[str, Any]:
+        chosen = {other: kept for other, kept in self.chosen.items() if other != name}
+        family = (
+            (value or self.given.get("family", implied_by(self.sample))) if name == "family" else self.family
+        )
+        if name == "method":
+            chosen.pop("protocol", None)
+        if family != self.family:
+            chosen = {other: kept for other, kept in chosen.items() if other not in OF_THE_DATA}
+        if family == "poisson":
+            self.data.check_counts()
+        if (
+            name in BY_COLUMN
+            and self.sample.width > 1
+            and self.defaults
+            and value is not None
+            and not np.ndim(level := checked(name, value))
+        ):
+            value = self.study.at_level(name, level)
+        if value is not None:
+            chosen[name] = validated(self.sample, {"family": family, name: value})[name]
+        if name == "rounding" and value == "auto" and not chosen[name]:
+            raise ValueError("These values show no rounding. If they were rounded, give the width.")
+        # Stand-ins for what the rule may yet supply, so that a link's settings can be judged at once.
+        Study.of(
+            self.sample, tuple((units_of(self.sample, family) | chosen | {"family": family}).items()), Work()
+        )
+        return chosen
 
 
 def settings_with(data: Reading) -> dict[str, Any]:
@@ -195,7 +251,8 @@ def seek_defaults(current: Visitor) -> JobStatus | None:
 
     The visitor's own delta is left out, so whether ties matter is decided once for the data.
     """
-    given = current.given | {name: value for name, value in current.chosen.items() if name == "rounding"}
+    given = current.given if current.family == current.given.get("family", "normal") else {}
+    given = given | {name: value for name, value in current.chosen.items() if name in ("rounding", "family")}
     if current.defaults is None and {"tau", "delta"} <= given.keys():
         current.take_defaults(*Study.of(current.sample, tuple(given.items()), Work()))
     return (

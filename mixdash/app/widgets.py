@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from mixdash.app.components import mount
+from mixdash.app.state import Visitor
 from mixdash.app.words import literal
 from mixdash.present.charts.theme import Chart
 from mixdash.present.latex import to_latex
@@ -75,6 +76,27 @@ def show_table(shown: pd.DataFrame, name: str, numbers: pd.DataFrame | None = No
     with st.container(gap="xxsmall"):
         st.html(_table_markup(shown))
         table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
+
+
+def pick_pair(current: Visitor) -> tuple[int, int]:
+    """Which two of several columns a chart shows."""
+    names, memory = current.data.labels, current.memory
+
+    def take() -> None:
+        memory.pair = st.session_state["column-across"], st.session_state["column-up"]
+
+    for place, axis, own in zip(
+        st.columns(2) if names[2:] else (), ("across", "up"), memory.pair, strict=False
+    ):
+        st.session_state[f"column-{axis}"] = own
+        place.selectbox(
+            f"Column {axis}",
+            range(len(names)),
+            format_func=names.__getitem__,
+            key=f"column-{axis}",
+            on_change=take,
+        )
+    return memory.pair
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

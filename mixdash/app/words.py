@@ -2,6 +2,9 @@
 
 import re
 
+from mixdash.settings import Settings
+from mixdash.study import Study
+
 LABELS = {
     "alpha": "Evenness of components, α",
     "tau": "Closeness of components, τ",
@@ -17,9 +20,35 @@ LABELS = {
     "seed": "Seed",
     "method": "Method",
 }
+OF_FAMILY = {
+    "poisson": {"tau": "Likeness of the rates, τ", "mu": "Typical rate, μ"},
+    "binomial": {"tau": "Likeness of the chances, τ", "mu": "Typical chance, μ"},
+}
 COUNTS = ("Distinct groups", "Components")
 ERRORS = "± is one Monte Carlo standard error; error bars reach two each way."
 _JOINER = "\u2060"  # invisible
+
+
+def labels(settings: Settings) -> dict[str, str]:
+    return LABELS | OF_FAMILY.get(settings.family, {})
+
+
+def data_key(study: Study) -> str:
+    """How to read the chart of the data."""
+    sample = study.sample
+    if sample.width > 1:
+        return (
+            "Points: the data, coloured by group. Each ellipse holds 90% of one component in a typical fit."
+        )
+    if sample.sizes is not None and sample.sizes.min() < sample.sizes.max():
+        return (
+            "Points: each row's rate and its size. Line: how probable each rate is for a row of typical size."
+        )
+    if study.discrete:
+        return "Bars: the share of the data at each count. Line: its probability in the fitted mixture."
+    if sample.errors is not None and sample.upper is None:
+        return "Points: the data in order, with one error each way. Line: the density of the true values."
+    return "Bars: the data. Line: a blend of bell curves, one for each component."
 
 
 def literal(text: str) -> str:

@@ -9,14 +9,88 @@ from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats, Ints
 
 # Atoms are a table with these rows. A value lies within HALF of X; HALF is 0 throughout for exact values.
-X, COUNT, HALF = range(3)
+# Only those of a rough sample have the last two: the variance of the error, and the SIDE of X, -1 or 1, on
+# which a value lies if that is all that is known.
+X, COUNT, HALF, ERROR, SIDE = range(5)
+OPEN_REACH = 0.5  # in the data's sd: how far past a limit its values start out
 LANES = 16  # tables are padded to a multiple of this, which spares vector loops their scalar tails
 
 
 def atoms_of(sample: Sample, rounding: Rounding) -> Floats:
     """The atoms of a sample, in increasing order."""
+    if sample.rough:
+        return alike(_rough_rows(sample, rounding))[0]
     cells = sample.recording.cells(rounding)
     return np.array([(cells.centre - sample.mean) / sample.sd, cells.size, cells.half / sample.sd])
+
+
+def atom_of_row(sample: Sample, rounding: Rounding) -> Ints:
+    if sample.rough:
+        return alike(_rough_rows(sample, rounding))[1]
+    return sample.recording.cells(rounding).of_value[np.unique(sample.values, return_inverse=True)[1]]
+
+
+def _rough_rows(sample: Sample, rounding: Rounding) -> Floats:
+    """An atom for each row. Rounding applies to those that were written as one number."""
+    (low, high), x, cells = sample.ends, sample.values.copy(), sample.recording.cells(rounding)
+    side = np.isinf(high).astype(float) - np.isinf(low)
+    half = np.where(side == 0, (high - low) / 2, 0.0)
+    own = cells.of_value[np.searchsorted(sample.recording.x, x[sample.single])]
+    x[sample.single], half[sample.single] = cells.centre[own], cells.half[own]
+    error = np.zeros(sample.n) if sample.errors is None else sample.errors / sample.sd
+    return np.array([(x - sample.mean) / sample.sd, np.ones(sample.n), half / sample.sd, error**2, side])
+
+
+def alike(table: Floats, keys: Floats | None = None) -> tuple[Floats, Ints]:
+    """Atoms with equal `keys` (by default, equal atoms) pooled into their mean; and where each one went."""
+    by = np.delete(table, COUNT, axis=0) if keys is None else keys
+    order = np.lexsort(by[::-1])
+    new = np.append(True, (by[:, order[1:]] != by[:, order[:-1]]).any(axis=0))
+    owner = np.empty(len(order), np.int64)
+    owner[order] = np.cumsum(new) - 1
+    count = np.bincount(owner, table[COUNT])
+    pooled = table[:, order[new]]
+    if keys is not None:
+        pooled = np.array([np.bincount(owner, row * table[COUNT]) / count for row in table])
+    pooled[COUNT] = count
+    return np.ascontiguousarray(pooled), owner
+
+
+def coarsened(table: Floats, keys: Floats, bins: int, rows: tuple[int, int]) -> Floats:
+    """A stand-in for many atoms, pooled in about `bins` cubes of `keys`.
+
+    Each cube gets up to four atoms that keep its mean and its covariance in two `rows`. The mean alone would
+    bias a log likelihood in proportion to n.
+    """
+    (mean, owner), step = alike(table, np.floor(keys)), 1.0
+    while step > 1e-4 and mean.shape[1] < min(bins, table.shape[1]):
+        step /= 1.5
+        mean, owner = alike(table, np.floor(keys / step))
+    a, b = table[list(rows)] - mean[list(rows)][:, owner]
+    aa, ab, bb = (np.bincount(owner, own * table[COUNT]) / mean[COUNT] for own in (a * a, a * b, b * b))
+    varies = aa > 1e-20 * (1 + mean[rows[0]] ** 2)
+    slope = np.divide(ab, aa, out=np.zeros(len(aa)), where=varies)
+    steps = np.zeros((2, *mean.shape))
+    steps[0, rows[0]] = np.sqrt(2 * aa) * varies
+    steps[0, rows[1]], steps[1, rows[1]] = (
+        slope * steps[0, rows[0]],
+        np.sqrt(2 * np.maximum(bb - slope * ab, 0)),
+    )
+    mean[COUNT] /= 4
+    atoms = np.hstack([*(mean + steps), *(mean - steps)])
+    for row in rows:
+        atoms[row] = atoms[row].clip(table[row].min(), table[row].max())
+    return alike(atoms)[0]
+
+
+def known_of(atoms: Floats) -> Floats:
+    """What is known of where each atom lies: all its rows but the count."""
+    return np.delete(atoms, COUNT, axis=0)
+
+
+def as_points(atoms: Floats) -> Floats:
+    """Rough atoms as exact values at their places."""
+    return alike(atoms[:ERROR] * [[1], [1], [0]])[0] if len(atoms) > ERROR else atoms
 
 
 def aligned(*shape: int) -> Floats:
@@ -34,8 +108,8 @@ def pages_of(atoms: Floats, width: int) -> Floats:
     padding = atoms[:, np.linspace(0, total - 1, pages * width - total).astype(int)]
     padding[COUNT] = 0
     atoms = atoms[:, np.argsort(-atoms[COUNT], kind="stable")]
-    result = aligned(pages, 3, width)
-    result[:] = np.hstack([atoms, padding]).reshape(3, pages, width).swapaxes(0, 1)
+    result = aligned(pages, len(atoms), width)
+    result[:] = np.hstack([atoms, padding]).reshape(len(atoms), pages, width).swapaxes(0, 1)
     return result
 
 
@@ -67,11 +141,12 @@ def condense(atoms: Floats, bins: int, borders: Ints | None = None) -> Floats:
 def thin_out(atoms: Floats, every: int) -> Floats:
     """The atoms of every `every`-th value in order."""
     count = np.diff(np.round(np.cumsum(atoms[COUNT]) / every), prepend=0)
-    return np.array([atoms[X], count, atoms[HALF]])[:, count > 0]
+    return np.array([atoms[X], count, *atoms[HALF:]])[:, count > 0]
 
 
 def spread_out(atoms: Floats) -> Floats:
     """A point for each value. Those of an interval are spaced evenly over it, so ties make no group."""
     count = atoms[COUNT].astype(np.int64)
-    x, size, half = np.repeat(atoms, count, axis=1)
-    return x + half * ((2 * (np.arange(len(x)) - np.repeat(np.cumsum(count) - count, count)) + 1) / size - 1)
+    x, size, half, *rough = np.repeat(atoms, count, axis=1)
+    across = (2 * (np.arange(len(x)) - np.repeat(np.cumsum(count) - count, count)) + 1) / size - 1
+    return x + half * across + (OPEN_REACH / 2 * (rough[-1] + across) * rough[-1] ** 2 if rough else 0)

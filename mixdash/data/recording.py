@@ -24,23 +24,25 @@ class Recording:
     count: Floats
     recorded: Floats
     log: bool
+    spiky: bool = True  # whether a pile of equal values may be a spike
 
     @cached_property
     def grid(self) -> float | None:
         """The width of the one grid that nearly all values lie on, as they were written."""
-        return detect_rounding(np.repeat(self.recorded, self.count.astype(np.int64)))
+        written = np.repeat(self.recorded, self.count.astype(np.int64))
+        return detect_rounding(written) if len(self.x) > 1 else None
 
     @cached_property
     def spikes(self) -> Ints:
         """Positions in `x`."""
-        return find_spikes(self.x, self.count)
+        return find_spikes(self.x, self.count) if self.spiky else np.zeros(0, np.int64)
 
     @cached_property
     def rounding(self) -> Rounding:
         """What `auto` stands for: the grid, unless it leaves ties unexplained."""
         count = self.count.copy()
         count[self.spikes] = 1
-        if count.max() < 2 or len(count) - len(self.spikes) < 2:
+        if count.max(initial=0) < 2 or len(count) - len(self.spikes) < 2:
             return self.grid
         lonely = count[(count > 1) & (_to_nearest(self.recorded) > 1.5 * (self.grid or 0.0))]
         # Where values fall on a grid at random, under 15% of them are in ties with no neighbour.
@@ -53,14 +55,14 @@ class Recording:
         count = self.count.copy()
         count[self.spikes] = 0
         most = np.argsort(-count, kind="stable")[:200]
-        most = most[count[most] > 2]
+        most = most[(count[most] > 2) & (len(count) > 1)]
         cells = self.cells(self.rounding if len(most) else None)
         return self.x[most], count[most], cells.half[cells.of_value[most]]
 
     def cells(self, rounding: Rounding) -> Cells:
         """The intervals that the values stand for, on the model's scale. Exact values are their own."""
         if isinstance(rounding, str):
-            return self._local
+            return self._local if len(self.x) > 1 else self.cells(None)
         half, each = np.full(len(self.x), (rounding or 0.0) / 2), np.arange(len(self.x))
         if not (rounding and self.log):
             return Cells(self.x, half, self.count, each)

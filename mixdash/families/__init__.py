@@ -1,11 +1,26 @@
 """What one component is, one file for each family. None knows of alpha or of k."""
 
+from mixdash.data.sample import Sample
+from mixdash.families.binomial import Binomial
 from mixdash.families.family import Family
+from mixdash.families.multinormal import Multinormal
 from mixdash.families.normal import Normal
+from mixdash.families.poisson import Poisson
 
-FAMILIES: dict[str, type[Family]] = {"normal": Normal}
+FAMILIES: dict[str, type[Family]] = {"normal": Normal, "poisson": Poisson, "binomial": Binomial}
 
 
-def only_normal(family: str, what: str) -> None:
-    if family != "normal":
-        raise ValueError(f"{what} needs the normal family, and this is the {family} one.")
+def implied_by(sample: Sample) -> str:
+    """The family of data for which none is named."""
+    return next((name for name, own in FAMILIES.items() if own.SIZES in sample.parts), "normal")
+
+
+def family_for(sample: Sample, name: str) -> type[Family]:
+    """Refuses data that the family cannot describe."""
+    family = Multinormal if name == "normal" and sample.width > 1 else FAMILIES[name]
+    for trait in sorted(sample.traits - {*family.TAKES, family.SIZES}):
+        what = {"upper": "intervals or censored values", "columns": "second column"}.get(trait, trait)
+        cure = f"Leave {trait} out, or" if what == trait or trait == "columns" else "Remove those rows, or"
+        raise ValueError(f"The {name} family takes no {what}. {cure} use the {implied_by(sample)} family.")
+    family.check(sample)
+    return family

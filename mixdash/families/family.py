@@ -5,8 +5,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from mixdash.data.atoms import X
 from mixdash.data.sample import Sample
-from mixdash.families.blocks import add, assign
+from mixdash.families.blocks import add, assign, remove
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import dispatch_method, kernel
 
@@ -20,8 +21,13 @@ class Family:
     """
 
     _fields: ClassVar[Any]  # some of the settings mu, tau, gamma and delta
-    PARAMETERS: ClassVar[tuple[str, ...]]  # of a component, as `draw_parameters` writes them
-    LOCATIONS: ClassVar[tuple[str, ...]] = ()  # hyperparameters that move by steps, and not by factors
+    LOCATIONS: ClassVar[tuple[str, ...]] = ()  # hyperparameters that are `shifted`, and not multiplied
+    TAKES: ClassVar[tuple[str, ...]] = ()  # the traits that its sample may have, and "rounding"
+    SIZES: ClassVar[str | None] = None  # the part of a sample that implies this family
+
+    @staticmethod
+    def check(sample: Sample) -> None:
+        """Refuse values that no component could give."""
 
     @classmethod
     def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
@@ -29,12 +35,12 @@ class Family:
 
     @staticmethod
     def defaults(sample: Sample) -> dict[str, Any]:
-        """The hyperparameters that suit these data."""
+        """mu for these data, and the units of tau and delta, from which the rule chooses those."""
         raise NotImplementedError
 
     @staticmethod
     def statistics(sample: Sample) -> Floats:
-        """[sorted value, statistic]: what a block sums, from its column SUMS on."""
+        """[row in `sample.order`, statistic]: what a block sums, from its column SUMS on."""
         return np.empty((sample.n, 0))
 
     @staticmethod
@@ -66,13 +72,36 @@ class Family:
         add(joined, one)
         return self.log_data_term(joined) - predictor[2 * len(one)]
 
+    def log_leaving(self, predictor: Floats, block: Floats, one: Floats, spare: Floats) -> float:
+        """By how much a prepared block's `log_data_term` would fall if one of its values left it."""
+        assign(spare, block)
+        remove(spare, one)
+        return self.log_data_term(block) - self.log_data_term(spare)
+
     def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
-        """A component's PARAMETERS, from their posterior given its block."""
+        """A component given its block, as the c for which log p(any block) = c · that block.
+
+        They start as zeros, and may be the block itself. The normal family, whose blocks are not sums, writes
+        a mean and a variance.
+        """
         raise NotImplementedError
 
-    def draw_latent(self, rng: np.random.Generator, parameters: Floats, x: float, half: float) -> float:
-        """The value before it was rounded, given that it lies within `half` of x."""
-        return x
+    def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
+        """The true value behind a rounded or rough one."""
+        return atom[X]
+
+    def rescaled(self, which: int, factor: float) -> Self:
+        """With tau multiplied, or from `which` = 1 on, a column's delta. Arrays change in place."""
+        raise NotImplementedError
+
+    def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
+        """[..., column] and [..., column, column]: components' means and covariances, in the data's units."""
+        raise NotImplementedError
+
+    @staticmethod
+    def shifted(sample: Sample, mu: Any, by: float) -> Any:
+        """mu, moved by about so many of the data's standard deviations."""
+        return mu + by * sample.sd
 
     def distances(self, others: Floats) -> Floats:
         """To each row of hyperparameters, where 1 is as far as reweighting reaches."""
@@ -87,6 +116,8 @@ COMPILED = (
     "log_predictive",
     "draw_parameters",
     "draw_latent",
+    "log_leaving",
+    "rescaled",
 )
 
 
@@ -101,9 +132,7 @@ def _draw_each(family: Family, rng: np.random.Generator, blocks: Floats, paramet
 
 
 def drawn_from(family: Family, blocks: Floats, rng: np.random.Generator) -> Floats:
-    """[parameter, ...]: `draw_parameters` for each block along the last axis."""
-    parameters = np.empty((*blocks.shape[:-1], len(family.PARAMETERS)))
-    _draw_each(
-        family, rng, blocks.reshape(-1, blocks.shape[-1]), parameters.reshape(-1, parameters.shape[-1])
-    )
-    return np.moveaxis(parameters, -1, 0)
+    """`draw_parameters` for each block along the last axis."""
+    parameters = np.zeros(blocks.shape)
+    _draw_each(family, rng, blocks.reshape(-1, blocks.shape[-1]), parameters.reshape(-1, blocks.shape[-1]))
+    return parameters

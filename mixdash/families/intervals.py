@@ -1,12 +1,14 @@
-"""A normal value that is known only to lie in an interval: its probability, and a draw of it."""
+"""A normal value that is known only roughly: the probability of what is known, and a draw of the value."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inlined, kernel
+from mixdash.runtime.jit import inlined, inner, kernel
 from mixdash.runtime.variates import truncated_normal
 
 CLAMP = 300.0  # densities stop falling at exp(-CLAMP), short of slow subnormal numbers
@@ -23,23 +25,60 @@ def interval_density(z: float, d: float, half: float) -> float:
     return (mass if d * (1 + z) > 2e-4 else trapezium) / (2 * half)
 
 
+@inlined
+def beyond(z: float) -> float:
+    """The normal probability above z, in units of σ√2."""
+    tail = 0.5 * simd.exp(-min(z * z, CLAMP)) * simd.erfcx(abs(z))
+    return tail if z > 0 else 1 - tail
+
+
+@inlined
+def rough_density(offset: float, half: float, side: float, variance: float) -> float:
+    """Of an atom `offset` above the mean: a density, but for an open one a probability."""
+    scale = math.sqrt(0.5 / variance)
+    half = max(half, 1e-9 / scale)
+    closed = interval_density(abs(offset) * scale, half * scale, half)
+    return beyond(side * offset * scale) if side else closed
+
+
+@inlined
+def lost_to_clamp(offset: float, half: float, side: float, variance: float) -> float:
+    """What to take from the log of `rough_density`, to make it true far out in a tail."""
+    gap = max(side * offset if side else abs(offset) - half, 0.0)
+    return max(0.5 * gap * gap / variance - CLAMP, 0.0)
+
+
 @kernel
-def _log_interval(z: Floats, half: Floats) -> Floats:
-    result = np.empty(len(z))
-    for i in range(len(z)):
-        own, d = abs(z[i]) * math.sqrt(0.5), half[i] * math.sqrt(0.5)
-        lost = max(max(own - d, 0.0) ** 2 - CLAMP, 0.0)
-        result[i] = simd.log(max(interval_density(own, d, half[i]), 1e-300)) - lost
+def _log_rough(offset: Floats, half: Floats, side: Floats, variance: Floats) -> Floats:
+    result = np.empty(len(offset))
+    for i in range(len(offset)):
+        known = offset[i], half[i], side[i], variance[i]
+        result[i] = simd.log(max(rough_density(*known), 1e-300)) - lost_to_clamp(*known)
     return result
 
 
-def log_interval(z: Floats, half: Floats) -> Floats:
-    """log of (Φ(z + half) - Φ(z - half)) / (2 half), with the clamp undone: finite far out in either tail."""
-    z, half = np.broadcast_arrays(z, half)
-    return _log_interval(z.flatten(), half.flatten()).reshape(z.shape)
+def log_rough(mean: Floats, variance: Floats, known: Iterable[Any]) -> Floats:
+    """The log of `rough_density`, finite however far out, for the rows of `known_of` some atoms."""
+    x, half, error, side = [*known, 0.0, 0.0][:4]
+    parts = np.broadcast_arrays(x - mean, half, side, variance + error)
+    return _log_rough(*(part.flatten() for part in parts)).reshape(parts[0].shape)
 
 
 @inlined
 def unrounded(rng: np.random.Generator, x: float, half: float, sd: float) -> float:
     """A draw from N(0, sd²), given that it lies within `half` of x."""
     return sd * truncated_normal(rng, (x - half) / sd, (x + half) / sd)
+
+
+@inner
+def true_offset(
+    rng: np.random.Generator, x: float, half: float, error: float, side: float, variance: float
+) -> float:
+    """A draw from N(0, variance), given what is known of its sum with an error."""
+    sd = math.sqrt(variance + error)
+    if side:
+        x = side * sd * truncated_normal(rng, side * x / sd, np.inf)
+    elif half:
+        x = unrounded(rng, x, half, sd)
+    share = variance / (variance + error)
+    return share * x + math.sqrt(share * error) * rng.standard_normal() if error else x

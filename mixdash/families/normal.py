@@ -11,13 +11,15 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from mixdash.data.atoms import ERROR, HALF, SIDE, X
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import MEAN, SIZE, SS
-from mixdash.families.family import REACH, Family
-from mixdash.families.intervals import unrounded
+from mixdash.families.family import REACH, Family, drawn_from
+from mixdash.families.intervals import true_offset
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, interpreted
+from mixdash.runtime.words import counted
 
 LOG_2PI = math.log(2 * math.pi)
 
@@ -30,27 +32,19 @@ class Hyperparameters(NamedTuple):
 
 
 class Normal(Family, Hyperparameters):
-    PARAMETERS = ("mean", "variance")
     LOCATIONS = ("mu",)
+    TAKES = ("log", "upper", "errors", "period", "rounding")
 
     @classmethod
     def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
-        mu, delta = (settings["mu"] - sample.mean) / sample.sd, settings["delta"] / sample.sd**2
-        if not 1e-20 <= delta <= 1e20:
-            raise ValueError(
-                f"delta is {settings['delta']:g}, out of all proportion to the data's variance of "
-                f"{sample.sd**2:.3g}. Give delta in the data's units squared."
-            )
-        if abs(mu) > 1e9:
-            raise ValueError(
-                f"mu is {settings['mu']:g}, over a billion standard deviations from the data's mean of "
-                f"{sample.mean:.6g}. Give mu in the data's units."
-            )
+        mu, delta = standardised(sample, settings)[:, 0].tolist()
         return cls(mu, settings["tau"], settings["gamma"], delta)
 
     @staticmethod
     def log_shared(sample: Sample) -> float:
-        return -sample.n * math.log(sample.sd)
+        """An open interval has a probability, which no units change, where the others have a density."""
+        closed = sample.n if sample.upper is None else np.isfinite(sample.ends).all(axis=0).sum()
+        return -int(closed) * math.log(sample.sd)
 
     def log_size_term(self, m: float) -> float:
         level = 0.5 * (math.log(self.tau / (self.tau + m)) - m * LOG_2PI) + self.gamma * math.log(self.delta)
@@ -81,8 +75,14 @@ class Normal(Family, Hyperparameters):
         variance = delta / max(rng.standard_gamma(gamma), 1e-60)
         parameters[0], parameters[1] = mu + math.sqrt(variance / tau) * rng.standard_normal(), variance
 
-    def draw_latent(self, rng: np.random.Generator, parameters: Floats, x: float, half: float) -> float:
-        return parameters[0] + unrounded(rng, x - parameters[0], half, math.sqrt(parameters[1]))
+    def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
+        offset, error, side = atom[X] - parameters[0], atom[ERROR], atom[SIDE]
+        return parameters[0] + true_offset(rng, offset, atom[HALF], error, side, parameters[1])
+
+    def drawn(self, blocks: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """A mean and a variance for each block along the last axis."""
+        parameters = drawn_from(self, blocks, rng)
+        return parameters[..., 0], parameters[..., 1]
 
     def distances(self, others: Floats) -> Floats:
         """delta counts through delta / gamma, the typical variance, and mu in prior sds of a mean."""
@@ -100,11 +100,38 @@ class Normal(Family, Hyperparameters):
 
         The likelihood of exact values then rewards it for a sharpness that only the rounding made.
         """
+        if sample.errors is not None and sample.errors.all():
+            return False
         values, counts, half = sample.recording.ties
         _, _, gamma, delta = self.posterior(
             np.column_stack([counts, (values - sample.mean) / sample.sd, 0 * counts])
         )
         return bool((np.sqrt(delta / gamma) < half / sample.sd).any())
+
+
+def standardised(sample: Sample, settings: Mapping[str, Any]) -> Floats:
+    """[(mu, delta), column], on the scale on which each column has mean 0 and variance 1."""
+    for name in ("mu", "delta"):
+        if (given := np.size(settings[name])) != sample.width:
+            raise ValueError(
+                f"{name} has {counted(given, 'number')}, and the data have "
+                f"{counted(sample.width, 'column')}. Give one for each column."
+            )
+    columns = zip(np.ravel(settings["mu"]), np.ravel(settings["delta"]), *sample.moments, strict=True)
+    scaled = []
+    for mu, delta, mean, sd in columns:
+        if not 1e-20 <= delta / sd**2 <= 1e20:
+            raise ValueError(
+                f"delta is {delta:g}, out of all proportion to the data's variance of "
+                f"{sd**2:.3g}. Give delta in the data's units squared."
+            )
+        if abs(mu - mean) > 1e9 * sd:
+            raise ValueError(
+                f"mu is {mu:g}, over a billion standard deviations from the data's mean of "
+                f"{mean:.6g}. Give mu in the data's units."
+            )
+        scaled.append(((mu - mean) / sd, delta / sd**2))
+    return np.array(scaled).T.copy()
 
 
 @inlined

@@ -130,7 +130,7 @@ def answer_from(
     if findings.finished and findings.zero_counts:
         notes = [] if findings.matter(settings.precision) else [findings.zero_counts]
     elif findings.finished and np.isnan(problem.log_f1):
-        notes = ["The marginal likelihoods are unknown: f_1 of these rounded values could not be integrated."]
+        notes = ["The marginal likelihoods are unknown: f_1 of these inexact values could not be integrated."]
     elif findings.finished and len(log_f) > 1 and np.isnan(log_f[1:]).all():
         notes = [
             "Too few sweeps had a single non-empty component to tie the marginal likelihoods to f_1, so f_k "

@@ -58,8 +58,8 @@ def expected_seconds(sample: Sample, settings: Settings, *, protocol: bool = Fal
     tail = np.cumsum(normalise(problem.target.intervals.log_posterior)[::-1])[::-1]
     # Interval partitions favour fewer components than the whole posterior does.
     top = kmax if protocol else min(kmax, 2 + 2 * int((tail > 1e-3).sum()))
-    fixed = sum(sweep_seconds(sample.n, k) for k in range(2, top + 1))
-    walk = 1.5 * sweep_seconds(sample.n, top // 2)
+    fixed = sum(sweep_seconds(problem.target.ones.shape, k) for k in range(2, top + 1))
+    walk = 1.5 * sweep_seconds(problem.target.ones.shape, top // 2)
     if protocol:
         stages = [CHAINS * fixed_k.PROTOCOL.total * fixed, CHAINS * allocation.PROTOCOL.total * walk]
     else:

@@ -1,11 +1,11 @@
-"""f_1 of rounded values, which turns ratios of marginal likelihoods into absolute ones."""
+"""f_1 of rounded or rough values, which turns ratios of marginal likelihoods into absolute ones."""
 
 import math
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, HALF, X
-from mixdash.families.intervals import log_interval
+from mixdash.data.atoms import COUNT, known_of
+from mixdash.families.intervals import log_rough
 from mixdash.families.normal import LOG_2PI, Normal
 from mixdash.mixing.identities import log_sum
 from mixdash.runtime.arrays import Floats
@@ -27,12 +27,12 @@ def log_f1_rounded(atoms: Floats, hyper: Normal) -> float:
     step, log_step = np.sinh(NODES), np.log(np.cosh(NODES) * (NODES[1] - NODES[0]))
     terms = np.empty((len(NODES), len(NODES)))
     for row, r in enumerate(gamma / delta * np.exp(step / np.sqrt(gamma))):
-        m, root = mu + step / np.sqrt(tau * r), np.sqrt(r)
-        log_likelihood = log_interval((atoms[X] - m[:, None]) * root, atoms[HALF] * root) @ atoms[COUNT]
+        m = mu + step / np.sqrt(tau * r)
+        log_likelihood = log_rough(m[:, None], 1 / r, known_of(atoms)) @ atoms[COUNT]
         # The prior is that of (log r, m √(tau r)), in which the nodes form a grid.
         log_prior = hyper.gamma * np.log(hyper.delta * r) - hyper.delta * r - math.lgamma(hyper.gamma)
         log_prior += 0.5 * (np.log(hyper.tau / tau) - LOG_2PI) - 0.5 * hyper.tau * r * (m - hyper.mu) ** 2
-        terms[row] = log_likelihood + n * np.log(root) + log_prior
+        terms[row] = log_likelihood + log_prior
     terms += log_step + log_step[:, None] - 0.5 * np.log(gamma)
     fine, coarse = log_sum(terms.ravel()), log_sum(terms[::2, ::2].ravel()) + math.log(4)
     return float(fine) if abs(fine - coarse) < 1e-3 else math.nan

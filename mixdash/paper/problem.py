@@ -36,7 +36,7 @@ class Problem:
         return self.started[-1]
 
     def timed(self, work: Work) -> Work:
-        return work.timed(self.settings.max_seconds, self.engine.prepare())
+        return work.timed(self.settings.max_seconds, self.engine.prepare_for_paper())
 
     @cached_property
     def log_prior(self) -> Floats:
@@ -64,7 +64,7 @@ class Problem:
     @cached_property
     def log_f1(self) -> float:
         """In the data's units, or NaN where it cannot be had."""
-        if not self.settings.rounding:
+        if not self.sample.is_latent(self.settings.rounding):
             return log_f1_exact(self.sample, self.engine.model)
         return log_f1_rounded(self.engine.atoms, self.engine.model.family) + Normal.log_shared(self.sample)
 

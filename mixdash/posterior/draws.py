@@ -10,7 +10,7 @@ from mixdash.data.sample import Sample
 from mixdash.mixing.counts import Posterior, Scale
 from mixdash.mixing.errors import Count, jackknife
 from mixdash.mixing.identities import log_a, log_coefficients, log_sum
-from mixdash.posterior.predictive import fitted_density
+from mixdash.posterior.fitted import Fitted, fitted
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.variates import resample
@@ -67,11 +67,8 @@ class Draws:
             self.groups,
         )
 
-    def density(self, x: Floats) -> Floats:
-        """The posterior predictive density at `x`, in the data's units."""
-        return fitted_density(
-            self.partitions.take(resample(self.weights, 1024)), self.sample, self.settings, x
-        )
+    def fitted(self) -> Fitted:
+        return fitted(self.partitions.take(resample(self.weights, 1024)), self.sample, self.settings)
 
     def last_component_empty(self, top: int) -> tuple[Floats, Floats, Floats]:
         """For k = 1..top: a_k,k-1 f_(k-1) / f_k, its standard error, and a_k,k-1. NaN where it is unknown."""

@@ -13,7 +13,7 @@ from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.driver import to_precision
 from mixdash.samplers.estimate import Estimate, make_estimate, missed, with_groups
-from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
+from mixdash.samplers.gaps import count_groups, find_gaps, seen_in
 from mixdash.samplers.model import ExactSums, Model, exact_sums, singletons
 from mixdash.settings import Settings
 
@@ -26,11 +26,14 @@ def fit_exactly(sample: Sample, settings: Settings, work: Work) -> Estimate:
             f"The exact method sums over every partition, which is out of reach for {sample.n:,} values: "
             f"its limit is {LARGEST_N}. Use the method auto."
         )
-    if settings.rounding:
-        raise ValueError("The exact method needs exact values. With rounding, use the method auto.")
+    if sample.is_latent(settings.rounding):
+        raise ValueError(
+            "The exact method needs exact values, whose blocks have a closed form. "
+            "With rounding, errors or intervals, use the method auto."
+        )
     model, n = Model.of(sample, settings), sample.n
     key, ones = (
-        ("exact", sample.digest, settings.family, model),
+        ("exact", sample.digest, settings.family, model.numbers.tobytes()),
         singletons(sample, model.family, sample.standardised),
     )
     subsets = remembered(key, lambda: exact_sums(ones, model))
@@ -46,15 +49,15 @@ def _groups(
     sample: Sample, settings: Settings, subsets: ExactSums, posterior: Posterior, work: Work
 ) -> Count:
     """Too many partitions have weight to search them all for gaps."""
-    observed, n, rounds = observed_of(sample, None), sample.n, itertools.count()
+    seen, n, rounds = seen_in(sample, settings), sample.n, itertools.count()
     tallies = np.zeros((PARTS, n, n))
 
     def draw_more(*_: object) -> Count:
         done = next(rounds)
         rng, size = generator(settings.seed, done), min(FIRST_DRAWS << min(done, 10), MOST_DRAWS)
         h = rng.permutation(resample(posterior.h, size) + 1)
-        depths = find_gaps(observed, subsets.draw(h, rng), h)[0]
-        g = count_groups(observed.fewest_groups, depths, h, settings.separation)
+        depths = find_gaps(seen, subsets.draw(h, rng), h)[0]
+        g = count_groups(seen.fewest_groups, depths, h, settings.separation)
         np.add.at(tallies, (np.arange(size) % PARTS, h - 1, g - 1), 1)
         rows = leave_parts_out(tallies.reshape(4, CHAINS, n, n))
         return groups_from(posterior, rows, rows[0].sum(axis=1))

@@ -25,7 +25,7 @@ class Fit:
 
 
 def is_exact(sample: Sample, settings: Settings) -> bool:
-    tiny = sample.n <= EXACT_UP_TO and not settings.rounding
+    tiny = sample.n <= EXACT_UP_TO and not sample.is_latent(settings.rounding)
     return settings.method == "exact" or (settings.method == "auto" and tiny)
 
 
@@ -50,6 +50,6 @@ def fit(sample: Sample, settings: Settings, work: Work) -> Fit:
     estimate = with_groups(
         replace(estimate, settings=settings), draws.groups, draws.doubts if estimate.reliable else []
     )
-    if estimate.reliable and settings.family == "normal" and (check := check_fit(draws)).worst is not None:
+    if estimate.reliable and (check := check_fit(draws)).worst is not None:
         estimate = warned(estimate, [check.sentence])
     return Fit(with_cautions(estimate, sample), draws)

@@ -5,15 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln
 
-from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
-from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.jit import kernel, vectorised
 from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
-from mixdash.settings import Settings
 
 
 @vectorised
@@ -51,6 +48,13 @@ class Predictive:
         return _students(np.array(y), height, self.centre[terms].copy(), width**-2, 0.5 * (freedom + 1))
 
 
+def seating_odds(partitions: Partitions, n: int, alpha: float, k_given_h: Floats) -> tuple[Floats, Floats]:
+    """The chance that one more value joins each block; and for each partition, that it joins none."""
+    h, per_value = partitions.h, 1 / (np.arange(1, len(k_given_h) + 1) * alpha + n) @ k_given_h
+    mass = (alpha + partitions.blocks[:, SIZE]) * np.repeat(per_value[h - 1], h)
+    return mass, np.maximum(1 - (h * alpha + n) * per_value[h - 1], 0)
+
+
 def predictive(partitions: Partitions, n: int, model: Model, k_given_h: Floats) -> Predictive:
     """The parameters and k integrated out of each partition:
 
@@ -59,10 +63,9 @@ def predictive(partitions: Partitions, n: int, model: Model, k_given_h: Floats) 
     where t has 2 gamma degrees of freedom, centre mu and scale² = delta (1 + 1/tau) / gamma, at the
     block's posterior values of these.
     """
-    per_value = 1 / (np.arange(1, len(k_given_h) + 1) * model.alpha + n) @ k_given_h
     h, chains = partitions.h, partitions.chain.max() + 1
-    mass = (model.alpha + partitions.blocks[:, SIZE]) * np.repeat(per_value[h - 1], h)
-    rest = np.bincount(partitions.chain, np.maximum(1 - (h * model.alpha + n) * per_value[h - 1], 0))
+    mass, alone = seating_odds(partitions, n, model.alpha, k_given_h)
+    rest = np.bincount(partitions.chain, alone)
     mu, tau, gamma, delta = model.family.posterior(np.vstack([partitions.blocks, np.zeros((chains, 3))]))
     return Predictive(
         mass=np.append(mass, rest),
@@ -72,11 +75,3 @@ def predictive(partitions: Partitions, n: int, model: Model, k_given_h: Floats) 
         owner=np.append(np.repeat(partitions.chain, h), np.arange(chains)),
         chain=partitions.chain,
     )
-
-
-def fitted_density(drawn: Partitions, sample: Sample, settings: Settings, x: Floats) -> Floats:
-    """At `x`, in the data's units, from equally weighted partitions."""
-    log_prior, model = settings.log_prior, Model.of(sample, settings)
-    _, k_given_h = mix_over_k(log_prior, sample.n, model.alpha, int(drawn.h.max()))
-    total = predictive(drawn, sample.n, model, k_given_h).total((x - sample.mean) / sample.sd)
-    return total / len(drawn) / sample.sd

@@ -1,14 +1,17 @@
 """The charts and tables of an analysis that both the pages and the report show."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
 from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
+from mixdash.posterior.fitted import Bells
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.sensitivity.record import Robustness, ranges_of
-from mixdash.present.charts import data, posterior, settings, theme
+from mixdash.present.charts import columns, data, posterior, settings, theme
 from mixdash.present.charts.theme import Chart
 from mixdash.present.result import last_shown
 from mixdash.runtime.arrays import Floats
@@ -50,7 +53,14 @@ def priors_chart(found: Robustness, groups: bool = False) -> Chart:
     return posterior.compared(None, estimates, top, title=theme.G_TITLE if groups else theme.K_TITLE)
 
 
-def density_chart(reading: Reading, groups: Groups) -> Chart:
+def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1)) -> Chart:
+    """The data with what was fitted to them. Of several columns, a `pair` is shown."""
+    sample, discrete = reading.sample, "delta" not in groups.settings.hyperparameters
+    if sample.width > 1 and groups._covariances is not None:
+        centres = groups.table.filter(regex=r"^centre_\d+$").to_numpy()
+        bells = Bells(groups.table["share"].to_numpy(), centres, groups._covariances, np.arange(len(centres)))
+        dots = columns.points(sample, pair, groups.labels - 1, "group" if groups.merged else "component")
+        return columns.scatter(reading, pair, dots + columns.ellipses(sample, bells, pair), 420)
     x, curves = groups.density.index.to_numpy(), groups.density
     band = theme.band(
         x,
@@ -59,15 +69,26 @@ def density_chart(reading: Reading, groups: Groups) -> Chart:
         f"{groups.CREDIBLE:.0%} credible band",
         theme.POSTERIOR,
     )
-    traces = [band, data.fitted_line(x, curves["density"].to_numpy())]
-    return data.over_data(reading, traces, 1.15 * curves["density"].max(), 360)
+    traces = [band, data.fitted_line(x, curves["density"].to_numpy(), discrete)]
+    return data.over_data(reading, traces, 1.15 * curves["density"].max(), 360, discrete)
 
 
 def replicates_chart(reading: Reading, check: FitCheck) -> Chart:
-    return data.against_replicates(reading, check.edges, check.observed, check.usual, check.worst)
+    return data.against_replicates(
+        reading, check.edges, check.observed, check.usual, check.worst, check.column or 0
+    )
 
 
-def groups_table(groups: Groups) -> pd.DataFrame:
+def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
+    """Several columns have a centre under each of their `names`."""
+    titles = {"share": "Share", "centre": "Centre", "spread": "Spread"}
+    if len(names) > 1:
+        titles = {"share": "Share"} | {
+            f"centre_{c}": f"Centre of {name[:40]}" for c, name in enumerate(names, 1)
+        }
+    elif "delta" not in groups.settings.hyperparameters:
+        titles = {"share": "Share", "centre": "Rate"}
+
     def interval(row: pd.Series, name: str) -> str:
         low, high = row[f"{name}_low"], row[f"{name}_high"]
         if not np.isfinite([row[name], low, high]).all():
@@ -79,7 +100,7 @@ def groups_table(groups: Groups) -> pd.DataFrame:
 
     return pd.DataFrame(
         {"Group" if groups.merged else "Component": number, "Size": int(row["size"])}
-        | {name.capitalize(): interval(row, name) for name in ("share", "centre", "spread")}
+        | {title: interval(row, name) for name, title in titles.items()}
         | {"Distinct": with_error(row["distinct"], row["distinct_se"], 2)}
         for number, row in groups.table.iterrows()
     )

@@ -5,6 +5,7 @@ import numpy as np
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted, with_error
 from mixdash.samplers.estimate import Estimate
+from mixdash.settings import Settings
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
 
@@ -17,6 +18,10 @@ def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:
     low, high = low[high < len(total)], high[high < len(total)]
     best = np.argmin(high - low - 0.5 * (total[high] - total[low]))
     return int(low[best]) + 1, int(high[best])
+
+
+def family_name(settings: Settings) -> str:
+    return settings.family.replace("poisson", "Poisson")
 
 
 def _odds(p: float, se: float) -> str:
@@ -35,7 +40,7 @@ def _of_components(result: Estimate) -> str:
     p, se = result.posterior_k, result.posterior_k_se
     best, (low, high) = int(p.argmax()), credible_range(p)
     doubt = f"90% range {low} to {high}" if high > low else _odds(p[best], se[best])
-    return counted(best + 1, f"{result.settings.family} component") + f" ({doubt})"
+    return counted(best + 1, f"{family_name(result.settings)} component") + f" ({doubt})"
 
 
 def in_brief(result: Estimate) -> list[str]:

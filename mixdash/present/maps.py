@@ -55,6 +55,6 @@ def clicked(sample: Sample, values: dict[str, float]) -> dict[str, float]:
     """Settings from a point on a map, without digits that a click cannot mean."""
     places = 2 - math.floor(math.log10(sample.sd))
     return {
-        name: round(value, places) if name == "mu" else float(f"{value:.3g}")
+        name: (round(value, places) or value) if name == "mu" else float(f"{value:.3g}")
         for name, value in values.items()
     }

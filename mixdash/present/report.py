@@ -7,17 +7,15 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from mixdash.data.reader import Reading
-from mixdash.data.recording import rounded_words
 from mixdash.mixing.errors import CHAINS
 from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
 from mixdash.posterior.fit import is_exact
 from mixdash.posterior.groups.record import Groups
-from mixdash.posterior.prior.implied import spreads
 from mixdash.posterior.sensitivity.box import MOVED
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
-from mixdash.present import figures
-from mixdash.present.headline import headline
+from mixdash.present import figures, wording
+from mixdash.present.headline import family_name, headline
 from mixdash.present.result import groups_chart, readable_table, result_chart
 from mixdash.present.snippets import as_python
 from mixdash.samplers.estimate import Estimate
@@ -36,6 +34,7 @@ class Contents:
 def render(data: Reading, found: Contents, warnings: list[str]) -> str:
     """`warnings` join those of the contents."""
     result, settings = found.result, found.result.settings
+    moved = [name for name in MOVED if name in settings.hyperparameters]
     source, script = (
         files("mixdash.present").joinpath(f"report.{kind}").read_text("utf-8") for kind in ("html", "js")
     )
@@ -49,10 +48,11 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         data=data,
         sample=data.sample,
         settings=settings,
-        spreads=spreads(settings),
+        wording=wording,
+        moved=moved,
+        family=family_name(settings),
         exact=is_exact(data.sample, settings),
         chains=CHAINS,
-        rounded_words=rounded_words,
         found=found,
         sentence=headline(result),
         warnings=list(dict.fromkeys(everything)),
@@ -64,7 +64,7 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
             "group-ranges": range_table(found.robustness, groups=True),
             "group-settings": settings_table(found.robustness, groups=True),
             "settings": settings_table(found.robustness),
-            "groups": figures.groups_table(found.groups),
+            "groups": figures.groups_table(found.groups, data.labels),
             "diagnosis": figures.diagnosis_table(found.diagnosis),
             "moves": figures.moves_table(found.diagnosis.moves),
         },
@@ -78,5 +78,5 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
             "ranges": figures.range_chart(found.robustness),
             "priors": figures.priors_chart(found.robustness),
         }
-        | {name: figures.curve_chart(found.robustness, name) for name in MOVED},
+        | {name: figures.curve_chart(found.robustness, name) for name in moved},
     )

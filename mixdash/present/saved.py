@@ -1,10 +1,11 @@
 """An analysis as versioned JSON. `docs/reference.md` describes the format.
 
 Every later release must open every earlier version: raise VERSION, convert the older form as `_from_1` does,
-and keep a file of each version in the tests.
+and keep a file of each version in the tests. Version 4 only adds keys to version 3.
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -12,13 +13,14 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading, read
-from mixdash.data.sample import Sample
+from mixdash.data.sample import PARTS, Sample
 from mixdash.present.result import Result
-from mixdash.samplers.estimate import OF_GROUPS, Estimate
+from mixdash.runtime.arrays import Floats
+from mixdash.samplers.estimate import OF_GROUPS, Estimate, plain
 from mixdash.settings import DEFAULTS, NAMES, Settings
 from mixdash.version import __version__
 
-FORMAT, VERSION = "mixdash-analysis", 3
+FORMAT, VERSION = "mixdash-analysis", 4
 LARGEST_FILE = 50 * 2**20
 
 
@@ -42,10 +44,50 @@ def dumps(data: Reading, result: Estimate, pinned: Estimate | None = None) -> st
             "name": data.column,
             "log": data.sample.log,
             "warnings": data.warnings,
-            "values": data.sample.recorded.tolist(),
-        },
+            "values": _listed(data.sample.recorded),
+        }
+        | {part: _listed(numbers) for part, numbers in data.sample.parts.items()}
+        | ({"columns": data.columns} if data.sample.width > 1 else {}),
     }
-    return json.dumps(content, allow_nan=False)
+    text = json.dumps(content, allow_nan=False)
+    if len(text) > LARGEST_FILE:
+        raise ValueError(
+            "These data would make a saved analysis of over 50 MB. Save the result's to_dict() instead."
+        )
+    return text
+
+
+def _listed(numbers: Floats) -> list[Any]:
+    """An open end is null."""
+    return plain(numbers) if np.isinf(numbers).any() else numbers.tolist()
+
+
+def as_table(sample: Sample, names: Sequence[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """A sample as plain columns, and the reader's options that give it back."""
+    numbers = np.column_stack([sample.recorded, *sample.parts.values()])
+    places = {part: place for place, part in enumerate(sample.parts, sample.width + 1)}
+    if sample.width > 1:
+        places["columns"] = list(range(1, sample.width + 1))  # type: ignore[assignment]
+    elif places:
+        places = {"column": 1} | places
+    others = {name: value for name in ("log", "period") if (value := getattr(sample, name))}
+    return pd.DataFrame(numbers, columns=[*names, *sample.parts]), places | others
+
+
+def _reading(data: dict[str, Any], period: float | None) -> Reading:
+    parts = {part: np.array(data[part], float) for part in PARTS if part in data}
+    values = np.array(data["values"], float)
+    if "upper" in parts:
+        values, parts["upper"] = (
+            np.where(np.isnan(values), -np.inf, values),
+            np.where(np.isnan(parts["upper"]), np.inf, parts["upper"]),
+        )
+    sample = Sample(values, _typed(data, "log", bool), **parts, period=period)
+    names = (
+        tuple(map(str, _typed(data, "columns", list))) if sample.width > 1 else (_typed(data, "name", str),)
+    )
+    frame, options = as_table(sample, names)
+    return replace(read(frame, **options), columns=names, warnings=tuple(_texts(data)))
 
 
 def loads(content: bytes) -> Analysis:
@@ -73,23 +115,14 @@ def loads(content: bytes) -> Analysis:
         for migrate in (_from_1, _from_2)[int(saved["version"]) - 1 :]:
             for result in filter(None, (saved["result"], saved["pinned"])):
                 migrate(result)
-        data = saved["data"]
-        sample, name, pinned = (
-            Sample(data["values"], _typed(data, "log", bool)),
-            _typed(data, "name", str),
-            saved["pinned"],
-        )
-        reading = replace(
-            read(pd.Series(sample.recorded, name=name), log=sample.log),
-            column=name,
-            warnings=tuple(_texts(data)),
-        )
+        reading, pinned = _reading(saved["data"], saved["result"]["settings"].get("period")), saved["pinned"]
+        sample = reading.sample
         return Analysis(
             reading, _result(saved["result"], sample), None if pinned is None else _result(pinned, sample)
         )
     except KeyError as error:
         raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
-    except (TypeError, ValueError, OverflowError) as error:
+    except (AttributeError, TypeError, ValueError, OverflowError) as error:
         raise ValueError(
             f"This analysis is damaged ({str(error)[:200].rstrip('.')}). Save it again."
         ) from None

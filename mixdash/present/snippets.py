@@ -4,7 +4,10 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from mixdash.data.reader import Reading
+from mixdash.present.saved import as_table
 from mixdash.settings import DEFAULTS, Settings
 
 VALUES_FILE = "values.csv"
@@ -18,11 +21,17 @@ def _stated(settings: Settings) -> dict[str, Any]:
     }
 
 
+def values_table(data: Reading) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """What VALUES_FILE holds, and how it is read."""
+    width = data.sample.width
+    return as_table(data.sample, [f"value_{c + 1}" for c in range(width)] if width > 1 else ["value"])
+
+
 def _source(data: Reading) -> tuple[str, dict[str, Any]]:
     """The arguments of `read`. Data that came from no file are taken to be in VALUES_FILE."""
     if data.table.name:
         return data.table.name, data.options
-    return VALUES_FILE, {"log": True} if data.sample.log else {}
+    return VALUES_FILE, values_table(data)[1]
 
 
 def as_python(data: Reading, settings: Settings) -> str:
@@ -45,6 +54,10 @@ def as_command(data: Reading, settings: Settings) -> str:
     words = ["mixdash", "fit", f"./{file}" if file.startswith("-") else file]
     for name, value in {**options, **_stated(settings)}.items():
         flag = "--" + name.replace("_", "-")
-        values = value if isinstance(value, list | tuple) else [value]
+        values = (
+            value
+            if name == "missing"
+            else [",".join(map(str, value)) if isinstance(value, list | tuple) else value]
+        )
         words += [flag if item is True else f"{flag}={item}" for item in values if item is not False]
     return shlex.join(words)

@@ -10,6 +10,7 @@ import pandas as pd
 from mixdash.data.reader import Reading
 from mixdash.posterior.groups.record import Groups
 from mixdash.samplers.estimate import OF_GROUPS, Estimate
+from mixdash.settings import level, second_of
 
 # A spreadsheet runs a cell that starts so as a formula, unless the cell is a plain number.
 FORMULA = r"^(?![+-][\d.,]+(?:[eE][+-]?\d+)?\Z)(?=\s*[=+\-@]|[\t\r])"
@@ -53,6 +54,6 @@ def tidy(results: Sequence[Estimate]) -> pd.DataFrame:
         frame = result.to_frame().filter(like="posterior").reset_index().assign(reliable=result.reliable)
         frame = frame[[*frame.columns.drop(list(OF_GROUPS)), *OF_GROUPS]]
         frame.insert(0, "tau", result.settings.tau)
-        frame.insert(1, "delta", result.settings.delta)
+        frame.insert(1, second := second_of(result.settings), level(result.settings[second]))
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)

@@ -1,17 +1,18 @@
 """Findings as plain text, for a terminal."""
 
+import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
 from mixdash.data.recording import rounded_words
 from mixdash.mixing.tables import Bounds
-from mixdash.posterior.prior.rule import Suggestion
+from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.present.figures import dropped_table
 from mixdash.present.headline import headline
 from mixdash.present.result import last_shown, readable_table
 from mixdash.runtime.words import with_error
 from mixdash.samplers.estimate import Estimate
-from mixdash.settings import Settings
+from mixdash.settings import Settings, written
 
 
 def _paragraphs(*parts: str | pd.DataFrame) -> str:
@@ -22,8 +23,12 @@ def _paragraphs(*parts: str | pd.DataFrame) -> str:
 
 
 def prior_words(settings: Settings) -> str:
-    numbers = ", ".join(f"{name} {settings[name]:.10g}" for name in settings.hyperparameters)
+    numbers = ", ".join(
+        f"{name} {written(settings[name], 4 if np.ndim(settings[name]) else 10)}"
+        for name in settings.hyperparameters
+    )
     rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
+    rounding += f", period {settings.period:g}" if settings.period else ""
     prior = f"prior {settings.prior} up to k = {settings.kmax}"
     return f"{numbers}, {prior}, separation {settings.separation:g}{rounding}"
 
@@ -59,7 +64,7 @@ def reading_words(data: Reading) -> str:
     facts = {
         "column": data.label,
         "values": f"{data.sample.n:,}",
-        "mean": f"{data.sample.mean:.8g}",
+        "mean": written(data.summary()["mean"], 8),
         "rounding": f"{data.rounding:g}" if data.rounding else "none seen",
         **data.detected,
         "columns": ", ".join(data.table.columns),
@@ -69,9 +74,11 @@ def reading_words(data: Reading) -> str:
 
 
 def suggestion_words(found: Suggestion) -> str:
-    return (
-        f"mu     {found.mu:.15g}\n"
-        f"tau    {with_error(found.tau, found.tau_se, 20)}  (level from k = {found.tau_from})\n"
-        f"gamma  {found.gamma:g}\n"
-        f"delta  {with_error(found.delta, found.delta_se, 20)}  (level from k = {found.delta_from})"
-    ) + (f"\nwith --rounding {found.rounding}" if found.rounding else "")
+    def chosen(name: str) -> str:
+        pairs = zip(*(np.ravel(getattr(found, name + end)) for end in ("", "_se")), strict=True)
+        values = ", ".join(with_error(value, error, 20) for value, error in pairs)
+        return f"{name:<6} {values}  (level from k = {getattr(found, f'{name}_from')})"
+
+    lines = [f"mu     {written(found.mu, 15)}", chosen("tau")]
+    lines += [f"gamma  {found.gamma:g}", chosen("delta")] if found.gamma else []
+    return "\n".join(lines + [f"with --rounding {found.rounding}"] * bool(found.rounding))

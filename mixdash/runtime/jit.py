@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload_method
+from numba.extending import intrinsic, overload_method
 
 from mixdash.runtime.sources import digest_of
 
@@ -132,3 +132,21 @@ def dispatch_method(base: type, name: str) -> None:
 def interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
     """A compiled formula as plain Python, for NumPy to apply to whole arrays."""
     return getattr(function, "py_func", function)
+
+
+def _on_stack(_context: Any, size: Any) -> Any:
+    kind = numba.types.Array(numba.float64, 1, "C")
+
+    def allocate(context: Any, builder: Any, *_: Any) -> Any:
+        array = context.make_array(kind)(context, builder)
+        with builder.goto_entry_block():
+            data = builder.alloca(context.get_value_type(numba.float64), size.literal_value)
+        length, item = (context.get_constant(numba.intp, own) for own in (size.literal_value, 8))
+        context.populate_array(array, data=data, shape=[length], strides=[item], itemsize=item, meminfo=None)
+        return array._getvalue()
+
+    return kind(size), allocate
+
+
+# `stack(SIZE)` is an array for a step that may not allocate. It lasts until that step returns.
+stack: Callable[[int], Any] = intrinsic(prefer_literal=True)(_on_stack) if COMPILING else np.empty

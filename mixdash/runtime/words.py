@@ -56,3 +56,19 @@ def printable(text: str) -> str:
     for sign, plain in PLAIN_SIGNS.items():
         text = text if sign.encode(encoding, "ignore") else text.replace(sign, plain)
     return text.encode(encoding, "replace").decode(encoding)
+
+
+def number(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> Any:
+    """`value`, which may be text, as a number in [low, high]; else a ValueError that says so."""
+    try:
+        parsed = math.nan if isinstance(value, bool) else float(value)
+        if whole:
+            parsed = (
+                int(value) if str(value).strip().isdigit() else int(parsed) if parsed % 1 == 0 else math.nan
+            )
+    except (TypeError, ValueError, OverflowError):
+        parsed = math.nan
+    if low <= parsed <= high:
+        return parsed
+    span = f"whole number from {low:,} to {high:,}" if whole else f"number from {low:g} to {high:g}"
+    raise ValueError(f"{name} is {str(value)[:40]!r}. It must be a {span}.")

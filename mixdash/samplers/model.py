@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mixdash.data.sample import Sample
-from mixdash.families import FAMILIES
+from mixdash.families import family_for
 from mixdash.families.blocks import SIZE, assign, fill_subsets
 from mixdash.families.family import REACH, Family
 from mixdash.mixing.exact import draw_subsets, sum_over_subsets
@@ -22,11 +22,16 @@ class Model(NamedTuple):
 
     @staticmethod
     def of(sample: Sample, settings: Settings) -> "Model":
-        return Model(settings.alpha, FAMILIES[settings.family].of(sample, settings))
+        return Model(settings.alpha, family_for(sample, settings.family).of(sample, settings))
+
+    @property
+    def numbers(self) -> Floats:
+        return np.hstack([self.alpha, *self.family])
 
     def distances(self, others: Sequence["Model"]) -> Floats:
         """To other priors, where 1 is as far as reweighting reaches."""
-        alphas, families = (np.array(part) for part in zip(*others, strict=True))
+        numbers = np.array([other.numbers for other in others])
+        alphas, families = numbers[:, 0], numbers[:, 1:]
         return np.maximum(
             np.abs(np.log(alphas / self.alpha)) / np.log(REACH), self.family.distances(families)
         )

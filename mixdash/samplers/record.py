@@ -9,9 +9,7 @@ import numpy as np
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble, Step, Transition, Walk
-from mixdash.samplers.gaps import Depths, stacked
-from mixdash.samplers.gaps.observed import Observed
-from mixdash.samplers.gaps.valleys import find_gaps
+from mixdash.samplers.gaps import Depths, Seen, find_gaps, stacked
 from mixdash.samplers.partitions import Partitions
 
 MOST_CELLS = 320
@@ -68,19 +66,19 @@ class Record:
 
 
 def _walk_and_search(
-    step: Step, every: int, searches: int, observed: Observed, rng: np.random.Generator, state: Any
+    step: Step, every: int, searches: int, seen: Seen, rng: np.random.Generator, state: Any
 ) -> Walk:
     """Of the `searches` saved partitions in each cell, only the last is sent back."""
     walk = step(rng, state)
     h = walk.h[every - 1 :: every]
     last = np.repeat(np.arange(len(h)) % searches == searches - 1, h)
-    return replace(walk, saved=walk.saved[last], depths=find_gaps(observed, walk.saved, h)[0])
+    return replace(walk, saved=walk.saved[last], depths=find_gaps(seen, walk.saved, h)[0])
 
 
 def recorded(
     ensemble: Ensemble,
     transition: Transition,
-    observed: Observed,
+    seen: Seen,
     work: Work,
     cells: int,
     thin: int = 1,
@@ -89,7 +87,7 @@ def recorded(
     """Advance by `cells` runs of `thin` iterations, and search `searches` draws of each for gaps."""
     chains, every = len(ensemble.states), thin // searches
     step = partial(transition.walk, cells * thin, every)
-    ensemble, walks = ensemble.advanced(partial(_walk_and_search, step, every, searches, observed), work)
+    ensemble, walks = ensemble.advanced(partial(_walk_and_search, step, every, searches, seen), work)
     h = np.stack([walk.h for walk in walks]).reshape(chains, cells, thin)
     top, cell = h.max(), np.arange(cells * chains).reshape(cells, chains).T[:, :, None]
     visits = np.bincount((cell * top + h - 1).ravel(), minlength=cells * chains * top).astype(float)

@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mixdash.data.sample import Sample
+from mixdash.families import Binomial, Family, Normal, Poisson, family_for
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.flatten import first_weights, flattened
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
+from mixdash.samplers.discrete.engine import RateEngine
 from mixdash.samplers.driver import to_precision
 from mixdash.samplers.ensemble import Acceptance, Ensemble, Transition
-from mixdash.samplers.gaps.observed import Observed, observed_of
+from mixdash.samplers.gaps import Seen
 from mixdash.samplers.model import log_f1_exact
 from mixdash.samplers.normal.engine import JumpEngine
 from mixdash.samplers.partition.engine import Engine
@@ -29,11 +30,11 @@ BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth 
 SEARCH_SHARE = 0.08  # of the time, at most, goes to the search for gaps once a run is long
 
 
-FAST_PATHS: dict[str, type[Engine]] = {"normal": JumpEngine}
+FAST_PATHS: dict[type[Family], type[Engine]] = {Normal: JumpEngine, Poisson: RateEngine, Binomial: RateEngine}
 
 
 def engine_for(sample: Sample, settings: Settings) -> Engine:
-    return FAST_PATHS.get(settings.family, Engine)(sample, settings)
+    return FAST_PATHS.get(family_for(sample, settings.family), Engine)(sample, settings)
 
 
 def timed(sample: Sample, settings: Settings, work: Work) -> Work:
@@ -47,10 +48,6 @@ class Sampler:
     def __init__(self, sample: Sample, settings: Settings, work: Work) -> None:
         self.sample, self.settings, self.work = sample, settings, work
         self.engine = engine_for(sample, settings)
-
-    @cached_property
-    def observed(self) -> Observed:
-        return observed_of(self.sample, self.settings.rounding)
 
     def warm_up(self, log_prior: Floats, seed: int) -> Run:
         """Bring dispersed chains to the posterior, and find weights on k for them."""
@@ -107,7 +104,7 @@ class Sampler:
         scale = self.engine.scale(run, self.work) if run.record.iterations >= 16 else Scale()
         return (
             scale
-            if self.settings.rounding
+            if self.sample.is_latent(self.settings.rounding)
             else replace(scale, log_f1=log_f1_exact(self.sample, self.engine.model))
         )
 
@@ -122,7 +119,7 @@ class Sampler:
             else min(max(length, transition.warm_length), transition.longest(ensemble))
         )
         ensemble, record = recorded(
-            replace(ensemble, moves=Acceptance()), transition, self.observed, self.work, max(4, length)
+            replace(ensemble, moves=Acceptance()), transition, self.engine.seen, self.work, max(4, length)
         )
         return Run(
             self.sample.n,
@@ -132,7 +129,7 @@ class Sampler:
             ensemble,
             record,
             discarded,
-            self.observed.fewest_groups,
+            self.engine.seen.fewest_groups,
         )
 
     def _adapt(self, run: Run, log_prior: Floats, length: int) -> Run:
@@ -155,11 +152,11 @@ class Sampler:
         ensemble, more = recorded(
             run.ensemble,
             transition,
-            self.observed,
+            self.engine.seen,
             self.work,
             cells,
             thin,
-            _searches(transition, run, precision),
+            _searches(transition, self.engine.seen, run, precision),
         )
         total, record = run.iterations + more.iterations, run.record.followed_by(more)
         burn_in = min(BURN_IN * run.autocorrelation_time, total / 5)
@@ -177,10 +174,9 @@ def _refinements(run: Run) -> int:
     return min(run.refinements + (run.ensemble.undone > 0.3), 10)
 
 
-def _searches(transition: Transition, run: Run, precision: float) -> int:
+def _searches(transition: Transition, seen: Seen, run: Run, precision: float) -> int:
     """How many draws of a cell to search for gaps: as many as are cheap and of use."""
     h = float(run.record.partitions.h.mean())
-    search_seconds = 1e-6 * h * (0.2 + 0.06 * h)
-    cheap = run.record.thin * min(1, SEARCH_SHARE * transition.seconds(h) / search_seconds)
+    cheap = run.record.thin * min(1, SEARCH_SHARE * transition.seconds(h) / seen.search_seconds(h))
     useful = 16 / precision**2 / (MOST_CELLS * CHAINS)
     return 1 << int(math.log2(max(1, min(cheap, useful))))

@@ -15,6 +15,12 @@ SIZES_AND_WIDTHS = {
     "penguins": (342, 1),
     "rivers": (141, 1),
     "newcomb": (66, 1),
+    "penguin-bills": (342, None),
+    "visits": (200, 1),
+    "faults": (120, None),
+    "seeds": (90, None),
+    "zircons": (70, 0.01),
+    "antibodies": (180, 0.01),
 }
 
 
@@ -22,7 +28,7 @@ SIZES_AND_WIDTHS = {
 def test_example_loads_and_is_credited(key):
     example, reading = EXAMPLES[key], read(f"example:{key}")
     assert (reading.sample.n, reading.rounding) == SIZES_AND_WIDTHS[key]
-    assert reading.column == example.column
+    assert reading.options == example.reading
     credits = (DATA / "README.md").read_text(encoding="utf-8").splitlines()
     assert any(f"`{example.file}`" in line and example.licence in line for line in credits)
 
@@ -34,9 +40,10 @@ def test_galaxy_comes_first_with_the_papers_settings_and_the_misprint_corrected(
     assert read("example:galaxy").warnings == ()
 
 
-def test_the_generator_reproduces_the_nine_groups():
-    simulate = runpy.run_path(str(DATA / "nine_groups.py"))["simulate"]
-    assert simulate() == (DATA / "nine_groups.csv").read_text()
+def test_the_generator_reproduces_the_simulated_files():
+    files = runpy.run_path(str(DATA / "simulated.py"))["files"]()
+    assert set(files) == {example.file for example in EXAMPLES.values() if example.licence == "MIT"}
+    assert files == {name: (DATA / name).read_text() for name in files}
 
 
 def test_the_nine_groups_are_well_separated():

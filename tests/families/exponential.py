@@ -8,15 +8,13 @@ from mixdash.families.family import Family
 
 
 class Exponential(Family, namedtuple("Exponential", "mu tau")):
-    PARAMETERS = ("rate",)
-
     @staticmethod
     def defaults(sample):
         return {"mu": sample.mean, "tau": 1.0}
 
     @staticmethod
     def statistics(sample):
-        return sample.sorted[:, None]
+        return sample.values[sample.order, None]
 
     @staticmethod
     def log_shared(sample):
@@ -29,4 +27,12 @@ class Exponential(Family, namedtuple("Exponential", "mu tau")):
         return -(self.tau + block[SIZE]) * math.log(self.tau * self.mu + block[SUMS])
 
     def draw_parameters(self, rng, block, parameters):
-        parameters[0] = rng.standard_gamma(self.tau + block[SIZE]) / (self.tau * self.mu + block[SUMS])
+        rate = rng.standard_gamma(self.tau + block[SIZE]) / (self.tau * self.mu + block[SUMS])
+        parameters[SIZE], parameters[SUMS] = math.log(max(rate, 1e-300)), -rate
+
+    def moments(self, sample, parameters):
+        mean = -1 / parameters[..., SUMS:]
+        return mean, mean[..., None] ** 2
+
+    def rescaled(self, which, factor):
+        return Exponential(self.mu, self.tau * factor)

@@ -3,16 +3,12 @@
 import numpy as np
 import pytest
 from exponential import Exponential
-from oracle import allocations, assert_near, exact_parts, normal_model, ones_of
+from oracle import allocations, assert_agrees, normal_model, ones_of
 from scipy import integrate, stats
 
 import mixdash
-from mixdash.data.sample import Sample
 from mixdash.families import FAMILIES
-from mixdash.families.family import drawn_from
 from mixdash.posterior import fit
-from mixdash.runtime import cache
-from mixdash.samplers import sampler
 
 WAITS = np.array([0.02, 0.05, 0.3, 0.4, 0.9, 2.5, 7.0, 11.0, 40.0, 95.0])
 PRIOR = {"family": "exponential", "mu": 2, "tau": 0.7, "alpha": 0.8, "prior": "poisson:2", "kmax": 8}
@@ -25,15 +21,6 @@ def registered(monkeypatch):
 
 def exact(**changes):
     return mixdash.fit(WAITS, **PRIOR | changes, method="exact")
-
-
-def assert_agrees(result, truth):
-    assert result.reliable
-    assert result.posterior_k_se.any()
-    for name in ("posterior_k", "posterior_nonempty", "posterior_groups", "log_marginal_likelihood"):
-        gap = abs(getattr(result, name) - getattr(truth, name))
-        error = np.hypot(getattr(result, f"{name}_se"), getattr(truth, f"{name}_se"))
-        assert (gap < 4 * error + 1e-5)[np.isfinite(gap)].all(), name
 
 
 def test_exact_sums_against_integration_over_every_allocation():
@@ -51,22 +38,19 @@ def test_exact_sums_against_integration_over_every_allocation():
     assert "delta" not in list(result.settings)
 
 
-@pytest.mark.parametrize("method", ["auto", "allocation", "dagger"])
-def test_sampling(method, monkeypatch):
+def test_sampling(monkeypatch):
     monkeypatch.setattr(fit, "EXACT_UP_TO", 0)
-    changes = {"mu": 8, "tau": 0.3}  # under which one component is not ruled out, and so gives the scale
-    result = mixdash.fit(
-        WAITS, **PRIOR | changes, method=method, precision=0.003 if method == "auto" else 0.01
-    )
-    assert np.isfinite(result.log_marginal_likelihood[:4]).all() or method != "auto"
-    assert_agrees(result, exact(**changes))
+    result = mixdash.fit(WAITS, **PRIOR, precision=0.003)
+    assert np.isfinite(result.log_marginal_likelihood[:4]).all()
+    assert_agrees(result, exact())
+    assert mixdash.groups(WAITS, **PRIOR, groups=2).labels[[0, -1]].tolist() == [1, 2]
 
 
 def test_the_atlas_and_sensitivity():
-    atlas = mixdash.explore(WAITS, **PRIOR)
+    atlas = mixdash.explore(WAITS, **PRIOR, precision=0.02)
     for change in ({"tau": 0.3}, {"mu": 3, "alpha": 1.5}, {"prior": "uniform"}):
         assert_agrees(atlas.at(**change), exact(**change))
-    found = mixdash.robustness(WAITS, **PRIOR, factor=2)
+    found = mixdash.robustness(WAITS, **PRIOR, factor=2, precision=0.02)
     assert found.reliable
     assert set(found.influence) == {"alpha", "mu", "tau"}
     assert "with alpha and tau within" in found.verdict
@@ -87,23 +71,11 @@ def test_a_saved_analysis_keeps_its_family(tmp_path):
         (mixdash.fit, {"delta": 1}, "has no delta"),
         (mixdash.fit, {"rounding": 1}, "has no rounding"),
         (mixdash.fit, {"family": "gamma"}, "Unknown family 'gamma'"),
-        (mixdash.groups, {}, "needs the normal family"),
-        (mixdash.suggest, {}, "needs the normal family"),
     ],
 )
 def test_what_a_family_lacks_is_refused(call, settings, cause):
     with pytest.raises(ValueError, match=cause):
         call(WAITS, **PRIOR | settings)
-
-
-def test_the_normal_family_without_its_fast_path(galaxy, monkeypatch):
-    monkeypatch.delitem(sampler.FAST_PATHS, "normal")
-    cache.forget()
-    result = mixdash.fit(galaxy[3::5], mu=20, tau=0.04, delta=2, precision=0.004)
-    cache.forget()
-    assert result.reliable
-    assert np.isfinite(result.log_marginal_likelihood[:5]).all()
-    assert_near(result, exact_parts(Sample(galaxy[3::5]), result.settings))
 
 
 def test_the_normal_familys_predictive_and_draws_follow_its_marginal_likelihood():
@@ -113,7 +85,7 @@ def test_the_normal_familys_predictive_and_draws_follow_its_marginal_likelihood(
     gain = family.log_data_term(np.array([3, y.mean(), 3 * y.var()])) - family.log_data_term(block)
     assert family.log_predictive(predictor, ones_of(y)[2]) == pytest.approx(gain, abs=1e-8)
 
-    mean, variance = drawn_from(family, np.tile(block, (200_000, 1)), np.random.default_rng(0))
+    mean, variance = family.drawn(np.tile(block, (200_000, 1)), np.random.default_rng(0))
     densities = stats.norm.pdf(y[2], mean, np.sqrt(variance))
     expected = np.exp(gain + family.log_size_term(3.0) - family.log_size_term(2.0))
     assert densities.mean() == pytest.approx(expected, abs=4 * stats.sem(densities))

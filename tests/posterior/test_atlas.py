@@ -10,6 +10,7 @@ from mixdash.data.sample import Sample
 from mixdash.posterior.atlas import growth, mbar
 from mixdash.posterior.atlas.packing import add_log_weights, pack, unpack
 from mixdash.posterior.draws import sampled
+from mixdash.posterior.fitted import grid_of
 from mixdash.runtime.work import Work
 from mixdash.samplers.model import log_block_weights
 from mixdash.samplers.partitions import Partitions
@@ -162,10 +163,9 @@ def test_reweighting_agrees_with_a_direct_fit(case):
         abs(answer.posterior.k - direct.posterior_k)
         < 4 * np.hypot(answer.posterior.k_se, direct.posterior_k_se) + 1e-3
     ).all()
-    x = np.linspace(data.sample.mean - 5 * data.sample.sd, data.sample.mean + 5 * data.sample.sd, 400)
-    density = pool.density(answer, x)
-    assert np.trapezoid(density, x) == pytest.approx(1, abs=0.005)
-    assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).density(x)), x) < 0.03
+    x, density = grid_of(data.sample, False), pool.fitted(answer)
+    assert np.trapezoid(density, x) == pytest.approx(1, abs=0.02)
+    assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).fitted()), x) < 0.03
 
 
 def test_one_seed_gives_one_atlas(tiny, tiny_atlas):

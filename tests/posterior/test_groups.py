@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from mixdash.data.sample import Sample
-from mixdash.families.intervals import log_interval
+from mixdash.families.intervals import log_rough
 from mixdash.mixing.identities import mix_over_k
 from mixdash.mixing.priors import log_prior_k
 from mixdash.posterior.groups.binder import binder_loss
@@ -212,9 +212,9 @@ def test_memberships_follow_the_interval_likelihood():
 def test_interval_probabilities_hold_in_the_tails():
     z, half = np.array([0.0, -1.0, 8.0]), np.array([0.5, 1e-9, 0.1])
     exact = [stats.norm.cdf(0.5) * 2 - 1, 2e-9 * stats.norm.pdf(1), stats.norm.sf(7.9) - stats.norm.sf(8.1)]
-    np.testing.assert_allclose(2 * half * np.exp(log_interval(z, half)), exact)
+    np.testing.assert_allclose(2 * half * np.exp(log_rough(0.0, 1.0, [z, half])), exact)
     assert np.isfinite(
-        log_interval(np.geomspace(1, 1e100, 200), np.geomspace(1e-100, 1e12, 200)[:, None])
+        log_rough(0.0, 1.0, [np.geomspace(1, 1e100, 200), np.geomspace(1e-100, 1e12, 200)[:, None]])
     ).all()
 
 

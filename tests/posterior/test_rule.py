@@ -12,7 +12,8 @@ from scipy.special import gammaln, logsumexp
 from mixdash.data.reader import read
 from mixdash.data.sample import Sample
 from mixdash.mixing.identities import log_coefficients
-from mixdash.posterior.prior.rule import level_off, round_mean, suggest
+from mixdash.posterior.prior.rule import round_mean, suggest
+from mixdash.posterior.prior.suggestion import level_off
 from mixdash.runtime.work import Stopped, Work
 from mixdash.samplers.model import Model
 from mixdash.samplers.normal.hyperprior import Hyperprior, best_starts, run_chains

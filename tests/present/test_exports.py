@@ -156,7 +156,7 @@ def test_format_1_still_opens():
         json.loads(VERSION_1.read_text()),
         json.loads(saved.dumps(opened.data, opened.result, opened.pinned)),
     )
-    assert (after["version"], after["data"]) == (3, before["data"])
+    assert (after["version"], after["data"]) == (saved.VERSION, before["data"])
     for name in ("result", "pinned"):
         unknown = [None] * before[name]["settings"]["kmax"]
         added = {"posterior_groups": unknown, "posterior_groups_se": unknown}
@@ -181,6 +181,15 @@ def test_format_3_still_opens():
     assert opened.result.to_dict() == json.loads(VERSION_3.read_text())["result"]
 
 
+def test_format_4_still_opens():
+    file = VERSION_3.with_name("analysis-4.json")
+    opened, before = mixdash.load(file), json.loads(file.read_text())
+    assert opened.data.sample.ends.tolist() == [[-np.inf, 2, 3, 7, 9], [1, 2, 4, 7, np.inf]]
+    assert opened.data.sample.errors.tolist() == [0.1, 0.2, 0, 0.3, 0.1]
+    after = json.loads(saved.dumps(opened.data, opened.result))
+    assert (after["data"], after["result"]) == (before["data"], before["result"])
+
+
 def test_every_way_to_repeat_a_result_repeats_the_protocol(data, capsys):
     result = mixdash.fit(data, **PRIOR, method="dagger", kmax=3, protocol=True)
     assert result.to_dict() != mixdash.fit(data, **PRIOR, method="dagger", kmax=3).to_dict()
@@ -203,7 +212,7 @@ def test_every_way_to_repeat_a_result_repeats_the_protocol(data, capsys):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda record: record.update(version=4), "newer mixdash"),
+        (lambda record: record.update(version=saved.VERSION + 1), "newer mixdash"),
         (lambda record: record.update(version="one"), "damaged"),
         (lambda record: record.update(format="other"), "not a saved"),
         (lambda record: record.pop("data"), "'data' is missing"),

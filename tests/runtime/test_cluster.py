@@ -112,3 +112,9 @@ def test_a_fit_ends_when_the_last_worker_has_gone(client, galaxy):
     assert not result.reliable
     assert CLUSTER_LOST in result.warnings
     assert result.posterior_k.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("key", ["faults", "penguin-bills"])
+def test_other_families(client, key):
+    there, here = both_ways(lambda **more: mixdash.fit(f"example:{key}", precision=0.1, **more), client)
+    assert there.to_dict() == here.to_dict()

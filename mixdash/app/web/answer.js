@@ -20,7 +20,7 @@ const VIEWS = {
 };
 
 export class Answer {
-  constructor({ change, pin, view, takeLogs }) {
+  constructor({ change, pin, view, pair, takeLogs }) {
     this.sentence = make("p", { className: "mixdash-sentence", role: "status" });
     this.status = make("span", { className: "mixdash-status" });
     this.progress = make("progress", { max: 1, ariaLabel: "Sampling" });
@@ -35,11 +35,14 @@ export class Answer {
     this.logs = make("button", { className: "mixdash-primary", onclick: takeLogs }, "Take logs");
     this.caption = make("small");
     this.table = make("table");
-    const fitted = make("small", {}, "Bars: the data. Line: a blend of bell curves, one for each component.");
+    this.fitted = make("small");
+    this.title = make("b", {}, "The data, and the mixture fitted to them");
+    const choose = () => pair(this.axes.map((axis) => axis.selectedIndex));
+    this.axes = ["Column across", "Column up"].map((ariaLabel) => make("select", { ariaLabel, onchange: choose }));
     this.parts = [
       part("head", make("h1", {}, "How many groups are in my data?"), this.sentence, make("small", {}, this.status, this.progress)),
       part("posterior", part("row", part("switch", ...this.views), this.pin), this.posterior.root, this.key, this.pinned),
-      part("density", part("row", make("b", {}, "The data, and the mixture fitted to them")), this.density.root, fitted),
+      part("density", part("row", this.title, ...this.axes), this.density.root, this.fitted),
       this.warnings,
       part("bounds", make("b", {}, "What the prior alone allows. "), this.caption, part("scroll", this.table)),
     ];
@@ -51,6 +54,13 @@ export class Answer {
     this.live = live;
     for (const button of this.views) button.setAttribute("aria-pressed", live.count === button.value);
     setText(this.key, VIEWS[live.count].key);
+    setText(this.fitted, live.key);
+    this.title.hidden = live.columns.length > 1;
+    this.axes.forEach((axis, which) => {
+      axis.hidden = !this.title.hidden;
+      if (String([before?.columns, before?.pair]) === String([live.columns, live.pair])) return;
+      axis.replaceChildren(...live.columns.map((name, at) => make("option", { selected: at === live.pair[which] }, `${"→↑"[which]} ${name}`)));
+    });
     setText(this.pin, live.pinned ? "Unpin" : "Pin");
     this.pin.ariaLabel = live.pinned ? "Unpin" : "Pin to compare";
     setText(this.pinned, live.pinned ? `Pinned: ${live.pinned}` : "");
@@ -76,8 +86,8 @@ export class Answer {
     this.progress.value = progress ?? 0;
     setText(this.caption, frame?.caption ?? "");
     this.fill(frame?.rows ?? []);
-    const [bins, fitted, ...pinned] = charts.density.data;
-    this.density.draw({ ...charts.density, data: [bins, { ...fitted, y: frame?.density ?? [] }, ...pinned] }, revision, true);
+    const moved = (trace) => (trace.meta === "fitted" ? (frame?.bells ?? (frame?.density?.length ? { ...trace, y: frame.density } : trace)) : trace);
+    this.density.draw({ ...charts.density, data: charts.density.data.flatMap(moved) }, revision, !this.title.hidden);
     this.posterior.draw({ ...charts.posterior, data: [...(frame?.traces ?? []), ...charts.posterior.data] }, revision, true);
   }
 

@@ -5,6 +5,7 @@ import { make, setText } from "./dom.js";
 const INVITATION = "What you assume before seeing them. Drag a slider, and watch the answer move.";
 const short = (value) => (Math.abs(Math.log10(value)) < 5 ? String(+value.toPrecision(2)) : value.toExponential(1));
 const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
+const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);
 
 function nearest(ticks, value) {
   const gaps = ticks.map((tick) => Math.abs(Math.log(tick / value)));
@@ -17,8 +18,19 @@ const MEANINGS = {
     const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
     return `The smaller of two components holds ${share < 0.01 ? "under 1" : `about ${Math.round(100 * share)}`}%.`;
   },
-  tau: (values, data) => `Centres lie about ${short(data.spreadScale * Math.sqrt(values.delta / values.tau))} from the middle.`,
-  delta: (values, data) => `Its standard deviation is about ${short(data.spreadScale * Math.sqrt(values.delta))}.`,
+  tau({ mu, tau, delta }, { family, spreadScale, proportions }) {
+    if (family === "poisson") return `Rates lie about ${short(Math.sqrt(mu / tau))} from the typical one.`;
+    if (family === "binomial") return `Chances lie about ${short(100 * Math.sqrt((mu * (1 - mu)) / (tau + 1)))} points from the typical one.`;
+    if (proportions.length > 1) return `Centres lie about ${short(1 / Math.sqrt(tau))} of their spreads from the middle.`;
+    return spreadScale ? `Centres lie about ${short(spreadScale * Math.sqrt(delta / tau))} from the middle.` : "";
+  },
+  delta({ delta }, { spreadScale, proportions }) {
+    const each = proportions.slice(0, 4).map((by) => short(spreadScale * Math.sqrt(delta * by)));
+    const list = each.join(", ") + (proportions.length > 4 ? ", …" : ".");
+    return spreadScale ? `Its standard deviation${each.length > 1 ? "s are" : " is"} about ${list}` : "";
+  },
+  mu: ({ mu }, { family }) =>
+    family === "binomial" ? `On average, ${+(100 * mu).toPrecision(3)}% of trials succeed.` : `On average, a component counts ${short(mu)} per unit.`,
   separation: (values) => `The density must dip by ${Math.round(100 * values.separation)}% of the lower peak.`,
 };
 
@@ -63,9 +75,9 @@ class Slider {
     this.ticks = data.ticks[this.name];
     Object.assign(this.range, { max: this.ticks.length - 1, value: nearest(this.ticks, value), ariaValueText: written(value) });
     this.mark.style.setProperty("--at", nearest(this.ticks, usual) / (this.ticks.length - 1));
-    Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(usual)}` });
-    this.field.show(value);
-    setText(this.meaning, data.spreadScale || !["tau", "delta"].includes(this.name) ? MEANINGS[this.name](values, data) : "");
+    Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(trimmed(usual))}` });
+    this.field.show(trimmed(value));
+    setText(this.meaning, MEANINGS[this.name](values, data));
   }
 }
 
@@ -97,7 +109,7 @@ export class Controls {
     this.prior = new PriorOnK(data.labels.prior, data.priors, change);
     const methods = make("select", {}, ...data.methods.map((method) => make("option", {}, method)));
     this.fields = data.more.map((name) => new Field(name, data.labels[name], change, name === "method" ? methods : undefined));
-    this.fields.find(({ input }) => input.name === "rounding").input.placeholder = "or auto";
+    for (const { input } of this.fields) input.placeholder = input.name === "rounding" ? "or auto" : "";
     const rows = this.fields.map(({ input }) => make("label", { className: "mixdash-row" }, make("span", {}, input.ariaLabel), input));
     this.notices = make("div", { role: "alert" });
     this.root = make(

@@ -20,7 +20,8 @@ function scales(area) {
 export function nudge(area, traces) {
   const [across, up] = scales(area);
   const groups = Object.fromEntries(["bar", "scatter"].map((type) => [type, [...area.querySelectorAll(`.${type}layer .trace`)]]));
-  return traces.every(({ type, mode, x, y, error_y, width = BAR_WIDTH }) => {
+  return traces.every(({ type, mode, x, y, yaxis, error_y, width = BAR_WIDTH }) => {
+    if (yaxis) return true; // the data's own points, which stay put
     const group = groups[type].shift();
     const set = (selector, count, attribute, value) => {
       const marks = group?.querySelectorAll(selector) ?? [];
@@ -28,7 +29,8 @@ export function nudge(area, traces) {
       return marks.length === count;
     };
     const point = (at) => `${across(x[at])},${up(y[at])}`;
-    const bar = (at) => `M${across(x[at] - width / 2)},${up(0)}V${up(y[at])}H${across(x[at] + width / 2)}V${up(0)}Z`;
+    const half = (at) => (width[at] ?? width) / 2;
+    const bar = (at) => `M${across(x[at] - half(at))},${up(0)}V${up(y[at])}H${across(x[at] + half(at))}V${up(0)}Z`;
     const error = (at) => `M${across(x[at])},${up(y[at] + error_y.array[at])}V${up(y[at] - error_y.array[at])}`;
     return (
       (type !== "bar" || set(".point path", y.length, "d", bar)) &&

@@ -41,6 +41,7 @@ class Panel {
       reach: (slider) => this.data.live?.sweep && slider !== (this.wishes.slider ?? this.data.live.sweep.slider) && wish({ slider }),
       release: () => this.unsent && this.send(),
       view: (count) => wish({ count }),
+      pair: (columns) => wish({ pair: { columns, id: unique() } }),
       pin: (on) => wish({ pin: { on, id: unique() } }),
       takeLogs: () => this.trigger("logs", true),
       changeData: () => this.trigger("leave", true),
@@ -137,6 +138,7 @@ class Panel {
 }
 
 export default function ({ data, parentElement, setStateValue, setTriggerValue }) {
-  if (parentElement.mixdash && Boolean(parentElement.mixdash.answer) !== Boolean(data.live)) parentElement.mixdash.root.remove();
+  const shape = (own) => String([Boolean(own.live), own.family, own.more]);
+  if (parentElement.mixdash && shape(parentElement.mixdash.data) !== shape(data)) parentElement.mixdash.root.remove();
   once(parentElement, () => new Panel(data)).show(data, setStateValue, setTriggerValue);
 }

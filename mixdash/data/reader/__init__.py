@@ -1,6 +1,6 @@
 """One reader for the dashboard, the commands and Python.
 
-`load` parses a source into a `Table`, `select` takes a `Reading` of one column from it, and `read` does both.
+`load` parses a source into a `Table`, `select` takes a `Reading` from it, and `read` does both.
 """
 
 from mixdash.data.reader.dropped import Dropped
@@ -8,7 +8,18 @@ from mixdash.data.reader.loading import Source, load
 from mixdash.data.reader.overrides import DECIMALS, DELIMITERS
 from mixdash.data.reader.reading import Reading
 from mixdash.data.reader.selecting import select
-from mixdash.data.reader.stages import read
+from mixdash.data.reader.stages import read, read_again
 from mixdash.data.reader.table import Table
 
-__all__ = ["DECIMALS", "DELIMITERS", "Dropped", "Reading", "Source", "Table", "load", "read", "select"]
+__all__ = [
+    "DECIMALS",
+    "DELIMITERS",
+    "Dropped",
+    "Reading",
+    "Source",
+    "Table",
+    "load",
+    "read",
+    "read_again",
+    "select",
+]

@@ -17,6 +17,10 @@ Kinds = NDArray[np.uint8]
 # Arrow compiles a pattern anew at each call, which costs more than Python takes to match this many.
 FEW_CELLS = 2000
 FEW_CHARACTERS = 50_000
+try:
+    TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+except TypeError:  # its name before pandas 2.3
+    TEXT = pd.StringDtype("pyarrow_numpy")
 
 
 class Kind(IntEnum):
@@ -26,6 +30,7 @@ class Kind(IntEnum):
     QUANTITY = 3  # a number with its unit
     DATE = 4
     TEXT = 5
+    CLASS = 6  # "10-12" or "70+": a number among its like, and alone a label
 
 
 def _number(point: str, thousands: str) -> str:
@@ -44,7 +49,9 @@ CENSORED = (
     rf"(?i:(?:[<>]=?|[≤≥]) ?(?:{NUMBER}.{{0,12}}|l?lo[dq]|m?dl|rl)|bdl|blq|bql|l?lo[dq]|below .{{2,20}}"
     rf"|(?:less|more|greater) than {NUMBER}|not detected)"
 )
-APPROXIMATE = rf"(?i:(?:[~≈]|(?:about|approx|around|circa|ca|est)\.?) ?{NUMBER}|{NUMBER} ?(?:[*?†]+|±.*))"
+APPROXIMATE = (
+    rf"(?i:(?:[~≈]|(?:about|approx|around|circa|ca|est)\.?) ?{NUMBER}|{NUMBER} ?(?:[*?†]+|(?:±|\+/?-).*))"
+)
 MISSING = (
     r"(?i:[-+]?nan|na|n/a|n\.a\.?|<na>|nat|n\.?d\.?|n/d|k\.a\.|null|none|nil|missing|unknown|no data|nodata"
     r"|not (?:available|applicable|measured|recorded)|undefined|err|error|failed|invalid|\\n|\.[a-z]"
@@ -66,6 +73,24 @@ _DAY = (
 _TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?(?:[ap]m|z|utc|[+-][0-9:]{2,5}))?"
 DATE = rf"(?i:{_DAY}(?:[ T]+{_TIME})?|{_TIME})"
 
+# Values known only roughly. Each pattern captures its numbers.
+_IN_UNIT = rf"(?: ?{UNIT})?"
+_END = rf"({NUMBER}|{INFINITE})"
+BELOW = (
+    rf"(?i:<=?|≤|less than|below|under|up to) ?({NUMBER}){_IN_UNIT}",
+    rf"({NUMBER}){_IN_UNIT} (?i:or|and|&) (?i:less|fewer|under|below|younger)",
+)
+ABOVE = (
+    rf"(?i:>=?|≥|(?:more|greater) than|above|over) ?({NUMBER}){_IN_UNIT}",
+    rf"({NUMBER}){_IN_UNIT}(?: ?\+{_IN_UNIT}| (?i:or|and|&) (?i:more|over|above|older|up))",
+)
+BETWEEN = (
+    rf"({NUMBER}) ?(?:-|(?i:to)|\.\.) ?(?:< ?|(?i:under) )?({NUMBER}){_IN_UNIT}",
+    rf"[\[(] ?{_END}(?:; ?|, ?){_END} ?[\])]",
+)
+WITH_ERROR = (rf"({NUMBER}){_IN_UNIT} ?(?:±|\+/?-) ?({NUMBER}){_IN_UNIT}",)
+CLOCK = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(?: ?((?i:[ap]))\.?(?i:m)\.?)?"
+
 # Other ways to write a number, each with its plain form.
 RESPELLINGS = (
     (r'^="(.*)"$', r"\1"),  # a formula that keeps a spreadsheet from reformatting it
@@ -81,7 +106,7 @@ SUPERSCRIPT_POWER = r" ?[×x·] ?10([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)$"
 
 
 def texts(cells: Iterable[str]) -> pd.Series:
-    return pd.Series(list(cells), dtype="str")
+    return pd.Series(list(cells), dtype=TEXT)
 
 
 def matches(cells: pd.Series, pattern: str) -> Bools:
@@ -96,7 +121,7 @@ def matches(cells: pd.Series, pattern: str) -> Bools:
 def respell(cells: pd.Series) -> pd.Series:
     """The cells without padding, typographic signs or unusual notation for numbers."""
     cells = cells.str.strip()
-    if not cells.str.isascii().all():
+    if cells.str.contains(r"[^\x00-\x7f]").any():
         cells = cells.str.replace(SUPERSCRIPT_POWER, r"e\1", regex=True).str.normalize("NFKC")
         cells = cells.str.replace("[−–—‐‑‒]", "-", regex=True).str.replace("’", "'")
     if matches(cells, "|".join(pattern for pattern, _ in RESPELLINGS)).any():
@@ -123,6 +148,7 @@ def _classify_unusual(cells: pd.Series) -> Kinds:
         Kind.NUMBER: f"{NUMBER}|{INFINITE}|{CENSORED}|{APPROXIMATE}",
         Kind.DATE: DATE,
         Kind.QUANTITY: QUANTITY,
+        Kind.CLASS: "|".join(BELOW + ABOVE + BETWEEN),
     }
     found = [matches(cells, pattern) for pattern in patterns.values()]
     return np.select(found, list(patterns), Kind.TEXT).astype(np.uint8)

@@ -6,9 +6,10 @@ from collections.abc import Collection
 import numpy as np
 
 from mixdash.data.reader.numbers import parse
+from mixdash.data.reader.rough import are_classes, entries_of
 from mixdash.data.reader.table import Table
 from mixdash.data.reader.words import fold, listing
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.arrays import Bools, Floats
 
 IDENTIFIER = re.compile(
     r"(?:.* )?(?:id|idx|index|nr|date|datum|datetime|timestamp|serial|zip|code)|(?:id|date|unnamed) .*"
@@ -30,6 +31,8 @@ def choose_column(table: Table, taken: Collection[int | None]) -> int:
         return 0
     numeric = set(table.numeric_columns)
     candidates = [index for index, name in enumerate(table.columns) if name in numeric and index not in taken]
+    if not candidates and (classes := class_columns(table)):
+        return classes[0]
     if not candidates:
         raise ValueError(
             f"There are no numbers in the columns {listing(table.columns)}. Give a column of numbers, "
@@ -45,19 +48,47 @@ def choose_column(table: Table, taken: Collection[int | None]) -> int:
     return best
 
 
+def measurements(table: Table) -> list[str]:
+    """The columns that look like measurements, and not like labels, dates or counts of rows."""
+    return [
+        name
+        for name in table.numeric_columns[:MOST_CANDIDATES]
+        if _merit(table, table.columns.index(name)) > -4
+    ]
+
+
+def class_columns(table: Table) -> list[int]:
+    glanced = range(min(len(table.columns), MOST_CANDIDATES))
+    return [i for i in glanced if are_classes(entries_of(table.glance(i), table.notation))]
+
+
+def frequencies_beside(table: Table, classes: int, rows: Bools) -> int | None:
+    """The one column of whole numbers, or the one so named, if those `rows` list each class once."""
+    if table.cells(classes)[rows].duplicated().any():
+        return None
+    whole = []
+    for index, name in enumerate(table.columns):
+        if index != classes and name in table.numeric_columns and not IDENTIFIER.fullmatch(words_of(name)):
+            values = parse(table.glance(index), table.notation).values
+            values = values[np.isfinite(values)]
+            whole += [index] * bool(values.size and ((values >= 0) & (values % 1 == 0)).all())
+    named = [index for index in whole if looks_like_counts(table.columns[index])]
+    return (named or whole)[0] if len(named or whole) == 1 else None
+
+
 def looks_like_counts(name: str) -> bool:
-    return bool(COUNT.fullmatch(_words(name)))
+    return bool(COUNT.fullmatch(words_of(name)))
 
 
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
     """The name with "SampleID", "sample_id" and "Sample.ID" all as "sample id"."""
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])|[\W_]+", " ", name))
 
 
 def _merit(table: Table, index: int) -> float:
-    values = parse(table.glance(index), table.notation).values
+    values = entries_of(table.glance(index), table.notation).values
     values = values[np.isfinite(values)]
-    name = _words(table.columns[index])
+    name = words_of(table.columns[index])
     if IDENTIFIER.fullmatch(name) or table.columns[index] == "#":
         return -np.inf
     distinct = np.unique(values).size

@@ -30,7 +30,12 @@ class Grid:
         joined = pd.concat(cells, ignore_index=True)
         # Arrow would join the batches anew for every later selection; selecting all joins them once.
         joined = pd.Series(joined.array.take(np.arange(len(joined), dtype=np.int32)))
-        return cls(joined, np.concatenate(kinds), np.concatenate(widths), np.concatenate(lines))
+        grid = cls(joined, np.concatenate(kinds), np.concatenate(widths), np.concatenate(lines))
+        classes = np.flatnonzero(grid.kinds == Kind.CLASS)
+        if classes.size:
+            column = classes - grid.starts[np.searchsorted(grid.starts, classes, "right") - 1]
+            grid.kinds[classes] = np.where(np.bincount(column)[column] > 1, Kind.NUMBER, Kind.TEXT)
+        return grid
 
     def __len__(self) -> int:
         return self.widths.size

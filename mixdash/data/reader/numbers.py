@@ -63,12 +63,12 @@ def _parse_spelt(cells: pd.Series, notation: Notation) -> Numbers:
     values[comma] = _floats(cells[comma], ". '")
     infinite = np.isnan(values)
     infinite[infinite] = matches(cells[infinite], patterns.INFINITE)
-    values[infinite] = np.inf
+    values[infinite] = np.where(matches(cells[infinite], "-.*"), -np.inf, np.inf)
     return Numbers(values, mark or ".", unit_warnings + mark_warnings)
 
 
 def as_text(column: pd.Series) -> pd.Series:
-    return pd.Series(column.astype("str").array.fillna(""))
+    return pd.Series(column.astype(patterns.TEXT).array.fillna(""))
 
 
 def glance(cells: Sequence[str]) -> Floats:

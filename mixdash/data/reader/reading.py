@@ -1,17 +1,47 @@
-"""The outcome of reading one column."""
+"""The outcome of reading a sample from a table."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from mixdash.data.faults import ColumnError, RowError, check_counts
 from mixdash.data.reader.dropped import Dropped
+from mixdash.data.reader.roles import Roles
 from mixdash.data.reader.suspects import is_skewed
 from mixdash.data.reader.table import Table
+from mixdash.data.reader.words import quote
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Ints
 from mixdash.runtime.words import printable
+
+
+class Origin(NamedTuple):
+    """Where in a table each number of a sample stands."""
+
+    table: Table
+    rows: Ints
+    roles: Roles
+
+    @contextmanager
+    def naming_faults(self) -> Iterator[None]:
+        table = self.table
+        try:
+            yield
+        except RowError as error:
+            index, row = (
+                self.roles.parts.get(error.part, self.roles.measured[error.column]),
+                self.rows[error.row],
+            )
+            place = f"{table.line_word} {table.lines[row]} of {quote(table.columns[index])}"
+            cell = quote(table.cells(index).iloc[row])
+            raise ValueError(f"The {error.noun} {cell} on {place} {error.fault}") from None
+        except ColumnError as error:
+            name = quote(table.columns[self.roles.measured[error.column]])
+            raise ValueError(f"The column {name} {error.fault}") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,30 +55,59 @@ class Reading:
     sample: Sample
     warnings: tuple[str, ...]
     table: Table
-    column: str
+    columns: tuple[str, ...]
     rows: Ints
     dropped: tuple[Dropped, ...]
     detected: dict[str, str]
     options: dict[str, Any]
+    roles: Roles
+
+    @property
+    def column(self) -> str:
+        return ", ".join(self.columns)
+
+    @property
+    def labels(self) -> list[str]:
+        """The name of each column, for an axis. It is the user's text: escape it where markup is read."""
+        return [f"log({name})" if self.sample.log else name for name in self.columns]
 
     @property
     def label(self) -> str:
-        """The name of the values, for an axis. It is the user's text: escape it where markup is read."""
-        return f"log({self.column})" if self.sample.log else self.column
+        return ", ".join(self.labels)
+
+    @property
+    def size_label(self) -> str:
+        """The name of the exposures or the trials."""
+        return next(
+            (
+                self.table.columns[self.roles.parts[p]]
+                for p in ("exposure", "trials")
+                if p in self.roles.parts
+            ),
+            "",
+        )
 
     @property
     def suggest_log(self) -> bool:
-        return not self.sample.log and is_skewed(self.sample.sorted)
+        return self.sample.traits <= {"upper"} and is_skewed(self.sample.sorted)
 
     @property
     def rounding(self) -> float | None:
-        """The width that the values were rounded to, before any logs were taken."""
-        return self.sample.recording.grid
+        """The width that one column of measurements was rounded to, before any logs were taken."""
+        return self.sample.recording.grid if self.sample.width == 1 and self.sample.sizes is None else None
+
+    def check_counts(self) -> None:
+        with Origin(self.table, self.rows, self.roles).naming_faults():
+            if not self.sample.traits:
+                check_counts(self.sample.recorded)
 
     def summary(self) -> dict[str, Any]:
+        sample = self.sample
         return {
-            "n": self.sample.n,
-            "mean": self.sample.mean,
+            "n": sample.n,
+            "mean": sample.mean
+            if sample.width == 1 and sample.sizes is None
+            else sample.values.mean(axis=0).tolist(),
             "column": self.column,
             "columns": list(self.table.columns),
             "detected": dict(self.detected),

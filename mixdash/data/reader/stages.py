@@ -3,13 +3,17 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from mixdash.data.examples import example_named
 from mixdash.data.reader.hints import second_guesses
 from mixdash.data.reader.loading import Source, fetch, load
 from mixdash.data.reader.reading import Reading
+from mixdash.data.reader.roles import Columns
 from mixdash.data.reader.selecting import Missing, select
 from mixdash.data.reader.table import Table
 from mixdash.data.reader.words import fold, position
+from mixdash.data.sample import PARTS
 
 
 def read(
@@ -26,8 +30,14 @@ def read(
     decimal: str | None = None,
     header: int | None = None,
     name: str | None = None,
+    columns: Columns = None,
+    exposure: Any = None,
+    trials: Any = None,
+    errors: Any = None,
+    upper: Any = None,
+    period: float | None = None,
 ) -> Reading:
-    """Read one column of numbers. Whatever is left unset is detected; any failure is a ValueError.
+    """Read a column of numbers, or several. Whatever is left unset is detected; any failure is a ValueError.
 
     Args:
         source: A path, the bytes of a file, an open file, a list, an array, a Series or a DataFrame.
@@ -43,9 +53,16 @@ def read(
         decimal: "point" or "comma".
         header: The line of the column names, from 1, or 0 for none.
         name: The file's name, when `source` is its bytes.
+        columns: Several measurements, by name or number, as a list or with commas between them.
+        exposure, trials, errors, upper: Each count's time or size, or its number of trials; each value's
+            standard deviation of measurement, or its upper end. A column, an array, or one number for all
+            rows.
+        period: The length of the circle that the values lie on. Times of day such as 23:30 are then read too.
     """
-    if column is None and (example := example_named(source)):
-        column = example.column
+    chosen: dict[str, Any] = {"column": column, "columns": columns, "counts": counts, "period": period}
+    chosen |= {"exposure": exposure, "trials": trials, "errors": errors, "upper": upper}
+    if column is None and columns is None and (example := example_named(source)):
+        chosen |= {key: value for key, value in example.reading.items() if chosen[key] is None}
     content, name = fetch(source, name)
     given = {
         "sheet": sheet,
@@ -55,7 +72,23 @@ def read(
         "header": header,
     }
     table = _load_with_column(content, column, given | {"name": name})
-    return select(table, column=column, missing=missing, log=log, where=where, counts=counts)
+    return select(table, missing=missing, log=log, where=where, **chosen)
+
+
+def read_again(data: Reading, changes: dict[str, Any]) -> Reading:
+    """From the same table, with some options changed. An array may have a number for each value read."""
+    if all(np.ndim(value) == 0 and data.options.get(key) == value for key, value in changes.items()):
+        return data
+    options = {key: value for key, value in data.options.items() if key not in data.table.options}
+    options |= {part: data.table.columns[index] for part, index in data.roles.parts.items()}
+    if changes.keys() & {"column", "columns"}:
+        options |= {"column": None, "columns": None}
+    for part in changes.keys() & set(PARTS):
+        if np.shape(changes[part]) == (len(data),) != (len(data.table.frame),):
+            options[part] = np.full(len(data.table.frame), np.nan)
+            options[part][data.rows] = changes[part]
+            changes = {key: value for key, value in changes.items() if key != part}
+    return select(data.table, **options | changes)
 
 
 def _load_with_column(content: Source, column: str | int | None, given: dict[str, Any]) -> Table:

@@ -1,10 +1,12 @@
 """Notice values that were read correctly but would mislead the analysis."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from mixdash.data.sample import LARGEST_VALUE
+from mixdash.data.reader.words import quote
+from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted
 
@@ -18,10 +20,24 @@ CODES = np.array(
 FAR = 1.5
 
 
-def value_warnings(recorded: Floats, log: bool) -> tuple[str, ...]:
-    """Warnings about `recorded`, which are finite, and positive if `log`."""
-    if recorded.size < 2 or max(recorded.max(), -recorded.min()) > LARGEST_VALUE:
-        return ()  # `Sample` refuses these
+def value_warnings(sample: Sample, names: Sequence[str]) -> list[str]:
+    if sample.cut:
+        return sample.cut.words()
+    if sample.width > 1:
+        columns = zip(names, sample.recorded.T, strict=True)
+        return [
+            f"In {quote(name)}: {warning}" for name, own in columns for warning in _of_column(own, sample.log)
+        ]
+    if (
+        sample.sizes is not None or sample.errors is not None
+    ):  # a far value may have a large exposure or error
+        return []
+    return _of_column(sample.recorded[sample.single], sample.log)
+
+
+def _of_column(recorded: Floats, log: bool) -> list[str]:
+    if recorded.size < 2:
+        return []
     codes = _codes(recorded)
     warnings = [
         f"{code:g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for "
@@ -40,7 +56,24 @@ def value_warnings(recorded: Floats, log: bool) -> tuple[str, ...]:
         warnings.append(
             f"The last value, {recorded[-1]:g}, is the sum of the others. Remove it if it is a total."
         )
-    return tuple(warnings)
+    return warnings + _of_typed_limit(rest)
+
+
+def _of_typed_limit(values: Floats) -> list[str]:
+    """A pile at the least value, with nothing between it and twice or √2 times as much."""
+    least = values.min(initial=np.inf)
+    pile = int((values == least).sum())
+    if least <= 0 or pile < max(3, values.size / 100):
+        return []
+    above = np.unique(values)[1:7]
+    if len(above) < 4 or above[0] - least < 3 * np.median(np.diff(above)) or above[0] < 1.38 * least:
+        return []
+    by, part = (2, "half") if above[0] > 1.95 * least else (math.sqrt(2), "1/√2")
+    return [
+        f"{least:g} occurs {counted(pile, 'time')}, and nothing else is below {above[0]:g}. If it was typed "
+        f"in as {part} of a detection limit, write those cells as <{least * by:.3g}, or they will pass for "
+        "a group."
+    ]
 
 
 def is_skewed(ordered: Floats) -> bool:

@@ -17,10 +17,11 @@ from mixdash.runtime.work import Work
 from mixdash.samplers.model import Model
 from mixdash.samplers.run import Run
 from mixdash.samplers.sampler import Sampler
-from mixdash.settings import RANGES, Settings
+from mixdash.settings import Settings, range_of
 
 PRECISION = 0.01  # the default for an atlas's answers
 DRAWS = 224  # from each chain at each anchor
+NUMBERS = 30_000  # in those draws, at most: a block of many columns has hundreds
 MOST_ANCHORS = 44
 MOST_REPEATS = 3
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
@@ -32,7 +33,10 @@ EDGES = {"alpha": (1 / 3.4, 1, 3), "tau": (1 / 8, 1, 12.5), "delta": (1 / 4, 1, 
 def scaled(settings: Settings, **factors: float) -> Settings:
     """Some settings multiplied, and kept within their ranges."""
     return settings.replace(
-        **{name: np.clip(settings[name] * by, *RANGES[name]) for name, by in factors.items()}
+        **{
+            name: np.clip(np.multiply(settings[name], by), *range_of(name, settings.family))
+            for name, by in factors.items()
+        }
     )
 
 
@@ -47,12 +51,13 @@ def lattice(centre: Settings, factors: Mapping[str, Sequence[float]]) -> list[Se
 def _sample_at(sample: Sample, settings: Settings, repeat: int, work: Work) -> tuple[Run, Anchor]:
     """Each anchor has its own random stream, and a share of the time so that a hard one spares the rest."""
     sampler = Sampler(sample, settings, work)
-    numbers = np.array([settings.alpha, *sampler.engine.model.family]).round(6) + 0
+    numbers = sampler.engine.model.numbers.round(6) + 0
     place = f"{numbers} {settings.prior} {settings.seed} {repeat}"
     run = sampler.warm_up(settings.log_prior, zlib.crc32(place.encode()))
     budget = settings.max_seconds / 30 * (1 + repeat)
     run = sampler.converge(run, settings, shortest=DRAWS, budget=budget)
-    kept = np.unique(np.linspace(0, len(run.record.visits) - 1, DRAWS).round().astype(int))
+    draws = int(np.clip(NUMBERS * len(run.record.partitions) / run.record.partitions.blocks.size, 32, DRAWS))
+    kept = np.unique(np.linspace(0, len(run.record.visits) - 1, draws).round().astype(int))
     partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
     settled = run.record.iterations >= 16 and run.settled(settings.log_prior, settings.precision)
     depths = np.concatenate(run.record.depths[kept, :, -1])

@@ -14,7 +14,7 @@ from mixdash.mixing.identities import log_sum, mix_over_k
 from mixdash.posterior.atlas import mbar
 from mixdash.posterior.atlas.packing import Packed, add_log_weights, pack, tally, unpack
 from mixdash.posterior.checks.cautions import with_cautions
-from mixdash.posterior.predictive import fitted_density
+from mixdash.posterior.fitted import Fitted, fitted
 from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work
@@ -146,7 +146,7 @@ class Pool:
         groups = groups_from(posterior, tallies, total**2 / np.maximum(squares, 1e-300))
         error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
-        log_f1 = np.nan if settings.rounding else log_f1_exact(self.sample, model)
+        log_f1 = np.nan if self.sample.is_latent(settings.rounding) else log_f1_exact(self.sample, model)
         scale = replace(self.scale if self.linked[nearest] else Scale(), log_f1=log_f1)
         return Reweighted(
             settings, model, sums, posterior, groups, doubts, bool(self.linked[nearest]), scale, weights, by_h
@@ -158,10 +158,10 @@ class Pool:
         )
         return with_cautions(with_groups(result, answer.groups), self.sample)
 
-    def density(self, answer: Reweighted, x: Floats) -> Floats:
-        """The posterior predictive density at `x`, in the data's units, from a few hundred typical draws."""
+    def fitted(self, answer: Reweighted) -> Fitted:
+        """From a few hundred typical draws."""
         chosen = resample(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
-        return fitted_density(unpack(self.packed, chosen), self.sample, answer.settings, x)
+        return fitted(unpack(self.packed, chosen), self.sample, answer.settings)
 
     @cached_property
     def _unseen(self) -> tuple[Ints, Ints, Floats]:

@@ -69,7 +69,7 @@ def _best(values: Floats, edges: Floats, count: Floats, poisson: bool = False) -
 
 def _compare(sample: Sample) -> Alternatives:
     values = sample.sorted
-    if sample.log or values[0] < 0 or len(sample.recording.x) < 4:
+    if sample.traits or values[0] < 0 or len(sample.recording.x) < 4:
         return Alternatives()
     edges, count = _histogram(sample)
     if len(count) < 4:

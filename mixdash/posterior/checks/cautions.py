@@ -2,17 +2,17 @@
 
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Normal
+from mixdash.families import Multinormal, Normal, family_for
 from mixdash.posterior.checks.alternatives import simpler_than
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted, warned
+from mixdash.runtime.words import counted, listed, warned
 from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 
 def ties_matter(sample: Sample, settings: Settings) -> bool:
     return (
-        settings.family == "normal"
+        family_for(sample, settings.family) is Normal
         and not settings.rounding
         and Normal.of(sample, settings).ties_matter(sample)
     )
@@ -24,6 +24,13 @@ def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = No
         found.append(
             f"The values look {rounded_words(sample.recording.rounding)}, and under this prior tied values "
             "can form components of their own. Set rounding to auto, which treats each value as an interval."
+        )
+    if sample.width > 1 and (coarse := Multinormal.of(sample, settings).coarse_columns(sample)):
+        found.append(
+            f"{'Columns' if coarse[1:] else 'Column'} {listed([str(c + 1) for c in coarse])} of those chosen "
+            f"{'have' if coarse[1:] else 'has'} few distinct values, and under this prior rows that share "
+            "one can form a component of their own. The distinct groups allow for that, but k may be too "
+            "large. Raise delta there."
         )
     if posterior_k is not None and settings.kmax > 1 and posterior_k[-1] > 0.01:
         found.append(
@@ -37,10 +44,19 @@ def _suggestions(sample: Sample, posterior_nonempty: Floats) -> list[str]:
     logs, counts = simpler_than(sample, posterior_nonempty)
     return ["The logs of these values fit with fewer components. Consider taking logs."] * bool(logs) + [
         f"If these values are counts, {counted(counts, 'Poisson component')} would fit them. The further "
-        "normal components only make up the shape."
+        "normal components only make up the shape. Set family to poisson."
     ] * bool(counts)
 
 
+def _of_spread_rates(result: Estimate) -> list[str]:
+    h, groups = result.posterior_nonempty.argmax() + 1, result.posterior_groups.argmax() + 1
+    return [
+        f"It takes {h} components to fit these counts, so their rates vary within a group. The normal family "
+        "allows for that, and may count the groups better: try it on the counts or their rates."
+    ] * int(h > groups + 3)
+
+
 def with_cautions(result: Estimate, sample: Sample) -> Estimate:
-    hints = _suggestions(sample, result.posterior_nonempty) if result.settings.family == "normal" else []
+    normal = result.settings.family == "normal"
+    hints = _suggestions(sample, result.posterior_nonempty) if normal else _of_spread_rates(result)
     return warned(result, cautions(sample, result.settings, result.posterior_k) + hints)

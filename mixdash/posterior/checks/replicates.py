@@ -1,15 +1,20 @@
 """The posterior predictive check: do data simulated from the fitted model look like the real ones?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 from scipy.special import ndtr
 
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, condense
 from mixdash.data.sample import Sample
+from mixdash.families import Multinormal, Normal
+from mixdash.families.discrete import Discrete
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.draws import Draws
-from mixdash.posterior.groups.mixtures import draw_mixtures
+from mixdash.posterior.fitted import span
+from mixdash.posterior.groups.mixtures import Mixtures, draw_k, draw_mixtures
+from mixdash.posterior.groups.sums import Components
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.variates import resample
 from mixdash.runtime.work import generator
@@ -19,6 +24,7 @@ from mixdash.settings import Settings
 REPLICATES = 300
 SURPRISE = 0.01  # the model fails if no more replicates than this stray as far from it as the data do
 LEVELS = (0.025, 0.975)
+ERRORS, MOST_ROWS = 24, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +35,7 @@ class FitCheck:
     observed: Floats
     replicated: Floats  # [replicate, bin]
     worst: int | None  # the bin that departs most, if the model does not fit
+    column: int | None = None  # of several, the one that fits least well
 
     @property
     def usual(self) -> Floats:
@@ -37,21 +44,30 @@ class FitCheck:
 
     @property
     def sentence(self) -> str:
+        if len(self.observed) < 2:
+            return "The fit cannot be checked: these values cannot be counted in separate bins."
+        if self.worst is None and self.column is not None:
+            return "The model fits each column: data simulated from it look like yours."
         if self.worst is None:
             return "The model fits: data simulated from it look like yours."
         (start, end), (low, high) = self.edges[self.worst : self.worst + 2], self.usual[:, self.worst]
+        where = "" if self.column is None else f" in column {self.column + 1}"
         digits = 3 + max(0, int(np.log10(max(abs(start), abs(end)) / (end - start))))
         return (
-            f"The model does not fit well: {self.observed[self.worst]:,.0f} of your values lie between "
-            f"{start:.{digits}g} and {end:.{digits}g}, where data simulated from it have "
+            f"The model does not fit well: {self.observed[self.worst]:,.0f} of your values{where} lie "
+            f"between {start:.{digits}g} and {end:.{digits}g}, where data simulated from it have "
             f"{low:,.0f} to {high:,.0f}."
         )
+
+
+def _most_bins(n: int) -> int:
+    return int(np.clip(3 * np.cbrt(n), 4, 40))
 
 
 def _bins(sample: Sample, settings: Settings, model: Model) -> tuple[Floats, Floats]:
     """(edges, counts), standardised. No edge cuts a cell, or the narrow bell that stands for a spike."""
     atoms = atoms_of(sample, settings.rounding)
-    x, count, half = condense(atoms, int(np.clip(3 * np.cbrt(sample.n), 4, 40)))
+    x, count, half = condense(atoms, _most_bins(sample.n))
     inner = (x[:-1] + half[:-1] + x[1:] - half[1:]) / 2
     spikes = atoms[:, sample.recording.cells(settings.rounding).of_value[sample.recording.spikes]]
     _, _, gamma, delta = model.family.posterior(np.column_stack([spikes[COUNT], spikes[X], 0 * spikes[X]]))
@@ -60,25 +76,113 @@ def _bins(sample: Sample, settings: Settings, model: Model) -> tuple[Floats, Flo
     return np.maximum.accumulate(edges), np.add.reduceat(count, np.flatnonzero(np.append(True, kept)))
 
 
-def check_fit(draws: Draws) -> FitCheck:
-    """The discrepancy is the largest difference of the square roots of a count and its expectation."""
-    sample, settings, model, rng = (
-        draws.sample,
-        draws.settings,
-        draws.run.model,
-        generator(draws.settings.seed, 8),
-    )
-    drawn = draws.partitions.take(resample(draws.weights, REPLICATES))
-    mixtures = draw_mixtures(
-        drawn, model, mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1], rng
-    )
-    edges, observed = _bins(sample, settings, model)
-    below = np.einsum("dc,dce->de", np.exp(mixtures.log_weight), ndtr(mixtures.z(edges[1:-1])))
+def _bins_between(low: Floats, high: Floats, most: int) -> tuple[Floats, Floats]:
+    """(edges, counts) of about equal bins, for values that lie in these intervals. No edge cuts one."""
+    order = np.argsort(low, kind="stable")
+    low, reached = low[order], np.maximum.accumulate(high[order])
+    free = np.flatnonzero((reached[:-1] <= low[1:] + 1e-12) & (low[:-1] < low[1:])) + 1
+    wanted = np.arange(1, most) * len(low) / most
+    firsts = np.unique(free[np.searchsorted(free, wanted).clip(max=len(free) - 1)]) if len(free) else free
+    finite = np.append(low[np.isfinite(low)], reached[np.isfinite(reached)])
+    margin = np.ptp(finite) * np.where([np.isinf(low[0]), np.isinf(reached[-1])], 0.1, 1e-9)
+    edges = [[finite.min() - margin[0]], (reached[firsts - 1] + low[firsts]) / 2, [finite.max() + margin[1]]]
+    return np.concatenate(edges), np.diff(firsts, prepend=0, append=len(low)).astype(float)
+
+
+def _judged(
+    edges: Floats, observed: Floats, below: Floats, rng: np.random.Generator
+) -> tuple[float, FitCheck]:
+    """From each replicate's probability below each inner edge: the share that stray as far as the data do."""
     chances = np.diff(np.minimum(below, 1), prepend=0, append=1).clip(min=0)
-    replicated = rng.multinomial(sample.n, chances / chances.sum(axis=1, keepdims=True)).astype(float)
-    own, theirs = (
-        np.sqrt(counts + 0.375) - np.sqrt(sample.n * chances + 0.375) for counts in (observed, replicated)
+    replicated = rng.multinomial(int(observed.sum()), chances / chances.sum(axis=1, keepdims=True)).astype(
+        float
     )
-    fails = np.mean(np.abs(theirs).max(axis=1) >= np.abs(own).max(axis=1)) <= SURPRISE
-    worst = int(np.abs(own.mean(axis=0)).argmax()) if fails else None
-    return FitCheck(sample.mean + sample.sd * edges, observed, replicated, worst)
+    return _compared(edges, observed, replicated, observed.sum() * chances)
+
+
+def _compared(
+    edges: Floats, observed: Floats, replicated: Floats, expected: Floats
+) -> tuple[float, FitCheck]:
+    """The discrepancy is the largest difference of the square roots of a count and its expectation."""
+    own, theirs = (np.sqrt(counts + 0.375) - np.sqrt(expected + 0.375) for counts in (observed, replicated))
+    share = float(np.mean(np.abs(theirs).max(axis=1) >= np.abs(own).max(axis=1)))
+    return share, FitCheck(edges, observed, replicated, int(np.abs(own.mean(axis=0)).argmax()))
+
+
+def _of_normal(draws: Draws, mixtures: Mixtures, rng: np.random.Generator) -> tuple[float, FitCheck]:
+    """With errors, a replicate has those of some evenly spaced rows."""
+    sample, errors = draws.sample, np.zeros(1)
+    if sample.rough:
+        atoms = atoms_of(sample, draws.settings.rounding)
+        x, _, half, error, side = np.repeat(atoms, atoms[COUNT].astype(np.int64), axis=1)
+        ends = np.where(side < 0, -np.inf, x - half), np.where(side > 0, np.inf, x + half)
+        edges, observed = _bins_between(*ends, _most_bins(sample.n))
+        errors = (
+            np.sort(error)[((np.arange(ERRORS) + 0.5) * sample.n / ERRORS).astype(int)]
+            if error.any()
+            else errors
+        )
+    else:
+        edges, observed = _bins(sample, draws.settings, draws.run.model)
+    blurred = (replace(mixtures, sd=np.sqrt(mixtures.sd**2 + error)) for error in errors)
+    below = np.mean(
+        [np.einsum("dc,dce->de", np.exp(own.log_weight), ndtr(own.z(edges[1:-1]))) for own in blurred], axis=0
+    )
+    return _judged(sample.mean + sample.sd * edges, observed, below, rng)
+
+
+def _of_columns(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:
+    """Each column alone. A value stands for half the usual step on either side."""
+    sample, found = draws.sample, []
+    mean, covariance = draws.run.model.family.moments(sample, mixtures.coefficients)
+    for c, (x, half) in enumerate(
+        zip(sample.values.T, sample.ties[0] * sample.moments[1] / 2.001, strict=True)
+    ):
+        edges, observed = _bins_between(x - half, x + half, _most_bins(sample.n))
+        z = (edges[1:-1] - mean[..., c, None]) / np.sqrt(np.abs(covariance[..., c, c, None]))
+        share, check = _judged(
+            edges, observed, np.einsum("dc,dce->de", np.exp(mixtures.log_weight), ndtr(z)), rng
+        )
+        found.append((share * sample.width, replace(check, column=c)))
+    return min(found, key=itemgetter(0))
+
+
+def _of_counts(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:
+    """Rates, each simulated at its own row's size, for all rows or evenly spaced ones."""
+    sample, family = draws.sample, draws.run.model.family
+    rows = sample.order[np.linspace(0, sample.n - 1, min(sample.n, MOST_ROWS)).astype(int)]
+    rates, sizes = sample.coordinates[rows, 0], family.sizes_of(sample)[rows]
+    half = 0.5 / sizes * (np.ptp(sizes) == 0)
+    edges, observed = _bins_between(rates - half, rates + half, _most_bins(len(rows)))
+    means, below = (
+        family.moments(sample, mixtures.coefficients)[0][..., 0],
+        np.cumsum(np.exp(mixtures.log_weight), axis=1),
+    )
+
+    def replicate(draw: int) -> Floats:
+        own = means[draw, np.searchsorted(below[draw], rng.random(len(rows)) * below[draw, -1])]
+        return np.bincount(
+            np.searchsorted(edges[1:-1], family.simulate(rng, own, sizes) / sizes),
+            minlength=len(observed),
+        ).astype(float)
+
+    replicated = np.array([replicate(draw) for draw in range(len(means))])
+    return _compared(edges, observed, replicated, replicated.mean(axis=0, keepdims=True))
+
+
+def check_fit(draws: Draws) -> FitCheck:
+    settings, model, rng = draws.settings, draws.run.model, generator(draws.settings.seed, 8)
+    drawn = draws.partitions.take(resample(draws.weights, REPLICATES))
+    k_given_h = mix_over_k(settings.log_prior, draws.sample.n, model.alpha, int(drawn.h.max()))[1]
+    if isinstance(model.family, Normal):
+        share, check = _of_normal(draws, draw_mixtures(drawn, model, k_given_h, rng), rng)
+    elif isinstance(model.family, Discrete | Multinormal):
+        mixtures = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
+        share, check = (_of_counts if isinstance(model.family, Discrete) else _of_columns)(
+            draws, mixtures, rng
+        )
+    else:
+        return FitCheck(
+            np.array(span(draws.sample.sorted)), np.array([draws.sample.n]), np.zeros((1, 1)), None
+        )
+    return check if share <= SURPRISE else replace(check, worst=None)

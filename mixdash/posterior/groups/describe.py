@@ -12,12 +12,15 @@ from mixdash.runtime.arrays import Bools, Floats, Ints
 
 
 class GroupDraws(NamedTuple):
-    """One group in each draw, on the standardised scale. Centre and spread are NaN where it holds nothing."""
+    """One group in each draw. Centre and spread are by column, if any, and NaN where it holds nothing."""
 
     share: Floats
     centre: Floats
     spread: Floats
     distinct: Bools
+
+    def in_units(self, sample: Sample) -> "GroupDraws":
+        return self._replace(centre=sample.mean + sample.sd * self.centre, spread=sample.sd * self.spread)
 
 
 def of_components(mixtures: Mixtures, members: Bools) -> GroupDraws:
@@ -31,25 +34,21 @@ def of_components(mixtures: Mixtures, members: Bools) -> GroupDraws:
     return GroupDraws(share, centre, np.sqrt(variance), share > 0)
 
 
-def describe(
-    groups: Sequence[GroupDraws], chain: Ints, sample: Sample, levels: tuple[float, float]
-) -> dict[str, Floats]:
-    """Columns with one entry for each group, in the data's units.
+def describe(groups: Sequence[GroupDraws], chain: Ints, levels: tuple[float, float]) -> dict[str, Floats]:
+    """Columns with one entry for each group. With several columns, centre_1 is the first one's centre.
 
     Shares are posterior means, so they sum to 1. Centres and spreads are medians, as their means need
     not exist.
     """
     rows = []
     for share, centre, spread, distinct in groups:
-        present = np.isfinite(centre)
-        centre, spread = sample.mean + sample.sd * centre[present], sample.sd * spread[present]
+        row = _summary("share", share, average(np.bincount(chain, share).astype(float), chain), levels)
+        for name, draws in (("centre", centre), ("spread", spread)):
+            for c, own in enumerate(columns := np.atleast_2d(draws.T), 1):
+                present, title = np.isfinite(own), f"{name}_{c}" if len(columns) > 1 else name
+                row |= _summary(title, own[present], median(own[present], chain[present]), levels)
         probability, error = frequencies(distinct.astype(np.int64), 2, chain)
-        rows.append(
-            _summary("share", share, average(np.bincount(chain, share).astype(float), chain), levels)
-            | _summary("centre", centre, median(centre, chain[present]), levels)
-            | _summary("spread", spread, median(spread, chain[present]), levels)
-            | {"distinct": probability[1], "distinct_se": error[1]}
-        )
+        rows.append(row | {"distinct": probability[1], "distinct_se": error[1]})
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 

@@ -1,17 +1,20 @@
 """The steps from weighted partitions to `Groups`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from mixdash.data.atoms import HALF, X, atoms_of
+from mixdash.data.atoms import HALF, X, as_points, atom_of_row, atoms_of, known_of
 from mixdash.data.sample import Sample
+from mixdash.families import Normal
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.checks.cautions import cautions
 from mixdash.posterior.draws import Draws
 from mixdash.posterior.groups.binder import co_clustering, pivot, representatives
+from mixdash.posterior.groups.by_rows import find_groups_by_rows
 from mixdash.posterior.groups.chains import frequencies
 from mixdash.posterior.groups.density import band, count_modes, mean_density
 from mixdash.posterior.groups.describe import describe, of_components
@@ -19,20 +22,19 @@ from mixdash.posterior.groups.grid import Curves, first_points, refine
 from mixdash.posterior.groups.membership import match, match_claiming, membership
 from mixdash.posterior.groups.merged import gaps_of, parting
 from mixdash.posterior.groups.mixtures import BATCH, draw_mixtures, fitted_mixtures
-from mixdash.posterior.groups.record import Groups, along
-from mixdash.posterior.groups.weighted import effective_draws, equally_weighted, given_groups, well_drawn
+from mixdash.posterior.groups.record import LEVELS, Groups, along
+from mixdash.posterior.groups.weighted import equally_weighted, given_count, rough_warnings
 from mixdash.posterior.predictive import predictive
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.gaps import observed_of
 from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
-from mixdash.settings import Settings, number
+from mixdash.settings import Settings
 
 COMPONENTS = 12_000  # over all draws, which sets the cost
 FEWEST_DRAWS, MOST_DRAWS = 500, 3000
 REPRESENTATIVES = 150
-LEVELS = (1 - Groups.CREDIBLE) / 2, (1 + Groups.CREDIBLE) / 2
 
 
 def find_groups(
@@ -51,15 +53,12 @@ def find_groups(
     With `merge` the parts are distinct groups, as many as is `likeliest`, and otherwise components.
     With `groups`, everything is conditional on that number of them.
     """
-    atoms, counts = atoms_of(sample, settings.rounding), partitions.h
+    exactly, counts = atoms_of(sample, settings.rounding), partitions.h
+    atoms = as_points(exactly)  # the curves are those of true values
     if merge:
         observed = observed_of(sample, settings.rounding)
         gaps, counts = gaps_of(observed, partitions, settings.separation)
-    if groups is not None:
-        groups = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
-        weights = given_groups(
-            partitions, weights, counts, groups, "group" if merge else "non-empty component"
-        )
+    weights, groups = given_count(sample, settings, partitions, weights, counts, groups, merge)
     model, rng = Model.of(sample, settings), generator(settings.seed, 7)
     log_prior = settings.log_prior
     _, k_given_h = mix_over_k(log_prior, sample.n, settings.alpha, int(partitions.h.max()))
@@ -85,7 +84,7 @@ def find_groups(
         part = match(hosts, centre, sd)[0] if groups else match_claiming(hosts, centre, sd, atoms, few)
         draws = [of_components(filled, part == own) for own in range(part.max() + 1)]
         shares, landmarks = partial(membership, hosts, part), few[X]
-    columns = describe(draws, mixtures.chain, sample, LEVELS)
+    columns = describe([own.in_units(sample) for own in draws], mixtures.chain, LEVELS)
     order = np.argsort(columns["centre"], kind="stable")
     work.report(0.25)
 
@@ -104,10 +103,13 @@ def find_groups(
     modes_probability, modes_se = frequencies(modes - 1, modes.max(), mixtures.chain)
     work.report(0.95)
 
-    atom_of_value = sample.recording.cells(settings.rounding).of_value
-    atom_of_row = atom_of_value[np.unique(sample.values, return_inverse=True)[1]]
-    positions = np.interp(atoms[X], curves.x, np.arange(len(curves.x)))
-    labels = _likeliest(curves.membership, positions)[atom_of_row]
+    positions, shares_along = np.interp(atoms[X], curves.x, np.arange(len(curves.x))), curves[-2:]
+    if sample.rough:  # each has its own error or interval, and so lies on no curve
+        batches = np.array_split(known_of(exactly), 1 + exactly.shape[1] // 2000, axis=1)
+        each = work.map(partial(_shares_of, shares), batches)
+        positions, shares_along = np.arange(exactly.shape[1], dtype=float), tuple(np.hstack(each)[..., order])
+    atom = atom_of_row(sample, settings.rounding)
+    labels = _likeliest(shares_along[0], positions)[atom]
     sizes = np.bincount(labels, minlength=len(order) + 1)[1:]
     np.fill_diagonal(together, 1)
     np.fill_diagonal(together_se, 0)
@@ -137,12 +139,17 @@ def find_groups(
             {"probability": modes_probability, "probability_se": modes_se},
             pd.RangeIndex(1, modes.max() + 1, name="modes"),
         ),
-        warnings=_warnings(
+        warnings=rough_warnings(
             partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
         ),
         _values=sample.values,
-        _positions=positions[atom_of_row],
+        _positions=positions[atom],
+        _shares=np.array(shares_along),
     )
+
+
+def _shares_of(shares: Callable[..., tuple[Floats, Floats]], known: Floats) -> Floats:
+    return np.array(shares(*known))
 
 
 def _likeliest(curves: Floats, positions: Floats) -> Ints:
@@ -151,24 +158,9 @@ def _likeliest(curves: Floats, positions: Floats) -> Ints:
     return 1 + np.concatenate([along(curves, chunk).argmax(axis=1) for chunk in chunks])
 
 
-def _warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int, noun: str) -> list[str]:
-    warnings = []
-    if not well_drawn(partitions, weights):
-        warnings.append(
-            f"The {noun} rest on few draws (worth about {effective_draws(weights):.0f}) or on few chains, "
-            "so they and their errors are rough. Ask for a finer precision."
-        )
-    if np.count_nonzero(sizes) < groups:
-        warnings.append(
-            f"Only {np.count_nonzero(sizes)} of the {groups} {noun} can claim an observation: the rest "
-            "are nowhere the likeliest. Ask for fewer."
-        )
-    return warnings
-
-
 def groups_of(draws: Draws, count: int | None, merge: bool, work: Work) -> Groups:
     sample, settings = draws.sample, draws.settings
-    found = find_groups(
+    found = (find_groups if isinstance(draws.run.model.family, Normal) else find_groups_by_rows)(
         sample,
         settings,
         draws.partitions,

@@ -41,7 +41,7 @@ def match_claiming(mixtures: Mixtures, centre: Floats, sd: Floats, atoms: Floats
         centre, sd = centre[used], sd[used]
 
 
-def membership(mixtures: Mixtures, group: Ints, x: Floats, half: Floats) -> tuple[Floats, Floats]:
+def membership(mixtures: Mixtures, group: Ints, x: Floats, *more: Floats) -> tuple[Floats, Floats]:
     """(P, standard error) as [point, group], where P = E Σ p(c | x) over the group's components c."""
     chains, groups = mixtures.chain.max() + 1, group.max() + 1
     totals = np.zeros((chains * groups, len(x)))
@@ -49,6 +49,6 @@ def membership(mixtures: Mixtures, group: Ints, x: Floats, half: Floats) -> tupl
         cell = (batch.chain[:, None] * groups + group[rows, : batch.k[0]]).ravel()
         cells, position = np.unique(cell, return_inverse=True)
         adder = csc_array((np.ones(len(cell)), position, np.arange(len(cell) + 1)))
-        totals[cells] += adder @ batch.allocation(x, half).reshape(len(cell), -1)
+        totals[cells] += adder @ batch.allocation(x, *more).reshape(len(cell), -1)
     mean, error = average(totals.reshape(chains, groups, -1), mixtures.chain)
     return np.minimum(mean.T, 1), error.T

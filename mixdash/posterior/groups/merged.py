@@ -38,19 +38,19 @@ class Parting:
         inside = np.searchsorted(self.cuts, mixtures.centre)[..., None] == np.arange(len(self.medians))
         return main & inside & (main.sum(axis=2, keepdims=True) == 1)
 
-    def allocation(self, mixtures: Mixtures, x: Floats, half: Floats) -> Floats:
-        """[draw, group, point]: the probability that a value within `half` of x belongs to each."""
-        shares = self._own(mixtures).swapaxes(1, 2).astype(float) @ mixtures.allocation(x, half)
+    def allocation(self, mixtures: Mixtures, x: Floats, *more: Floats) -> Floats:
+        """[draw, group, point]: the probability that a value belongs to each, from the rows of `known_of`."""
+        shares = self._own(mixtures).swapaxes(1, 2).astype(float) @ mixtures.allocation(x, *more)
         shares[:, np.searchsorted(self.cuts, x), np.arange(len(x))] += np.maximum(1 - shares.sum(axis=1), 0)
         spiked = x == self.spike_atoms[:, None]
         shares *= ~spiked.any(axis=0)
         return np.hstack([shares, np.broadcast_to(spiked, (len(shares), *spiked.shape))])
 
-    def membership(self, mixtures: Mixtures, x: Floats, half: Floats) -> tuple[Floats, Floats]:
+    def membership(self, mixtures: Mixtures, x: Floats, *more: Floats) -> tuple[Floats, Floats]:
         """(P, standard error) as [point, group]."""
         chains = np.arange(mixtures.chain.max() + 1)[:, None]
         totals = sum(
-            np.tensordot(chains == batch.chain, self.allocation(batch, x, half), 1)
+            np.tensordot(chains == batch.chain, self.allocation(batch, x, *more), 1)
             for _, batch in mixtures.batches(len(x))
         )
         mean, error = average(np.asarray(totals), mixtures.chain)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from mixdash.families.blocks import SIZE
-from mixdash.families.family import drawn_from
-from mixdash.families.intervals import log_interval
+from mixdash.families.intervals import log_rough
 from mixdash.families.normal import LOG_2PI
 from mixdash.mixing.identities import log_sum
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -68,13 +67,14 @@ class Mixtures:
         terms += (self.log_weight - np.log(self.sd) - 0.5 * LOG_2PI)[..., None]
         return terms
 
-    def allocation(self, x: Floats, half: Floats) -> Floats:
-        """[draw, component, point]: the probability that a value within `half` of x came from each."""
-        if half.any():
-            terms = self.log_weight[..., None] + log_interval(self.z(x), half / self.sd[..., None])
-            terms -= np.log(self.sd)[..., None]
+    def allocation(self, *known: Floats) -> Floats:
+        """[draw, component, point]: the probability that each gave a value, from the rows of `known_of`."""
+        if any(row.any() for row in known[1:]):
+            terms = self.log_weight[..., None] + log_rough(
+                self.centre[..., None], self.sd[..., None] ** 2, known
+            )
         else:
-            terms = self.log_terms(x)
+            terms = self.log_terms(known[0])
         shares = relative(terms)
         shares *= 1 / shares.sum(axis=1, keepdims=True)
         return shares
@@ -86,6 +86,11 @@ def relative(log_terms: Floats) -> Floats:
     return np.exp(np.maximum(log_terms, UNDERFLOW, out=log_terms), out=log_terms)
 
 
+def draw_k(h: Ints, k_given_h: Floats, rng: np.random.Generator) -> Ints:
+    below = np.cumsum(k_given_h, axis=0)[:, h - 1]
+    return 1 + (below <= rng.random(len(h)) * below[-1]).sum(axis=0)
+
+
 def draw_mixtures(
     partitions: Partitions, model: Model, k_given_h: Floats, rng: np.random.Generator
 ) -> Mixtures:
@@ -94,11 +99,9 @@ def draw_mixtures(
     k ~ P[k | h]. The weights are Dirichlet(alpha + m), and each (centre, precision) is from its block's
     normal-gamma posterior, which for an empty component is the prior.
     """
-    h = partitions.h
-    below = np.cumsum(k_given_h, axis=0)[:, h - 1]
-    k = 1 + (below <= rng.random(len(h)) * below[-1]).sum(axis=0)
+    h, k = partitions.h, draw_k(partitions.h, k_given_h, rng)
     column, blocks = np.arange(k.max()), partitions.padded(k.max())
-    centre, variance = drawn_from(model.family, blocks, rng)
+    centre, variance = model.family.drawn(blocks, rng)
     log_weight = np.where(column < k[:, None], log_gammas(model.alpha + blocks[..., SIZE], rng), -np.inf)
     return Mixtures(
         log_weight - log_sum(log_weight, keepdims=True), centre, np.sqrt(variance), k, h, partitions.chain

@@ -1,7 +1,7 @@
 """The groups in one data set."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,10 @@ class Groups:
     - `membership`: by `x` on the same grid, the probability of each group.
     - `co_clustering`: by two representative values, the probability that they go together.
     - `modes`: by number of modes of the mixture density, its `probability`.
+
+    For counts, a centre is a rate, and `x` is what a row of typical size can show. With several columns, each
+    has its own centre, spread and value, numbered from 1; there is no `x` and no `modes`, and `co_clustering`
+    is by row.
     """
 
     CREDIBLE: ClassVar[float] = 0.9
@@ -41,37 +45,50 @@ class Groups:
     modes: pd.DataFrame
     warnings: list[str]
     _values: Floats
-    _positions: Floats  # of each observation, counted in grid points
+    _shares: Floats  # [(probability, error), point, group]
+    _positions: Floats  # of each observation, counted in those points
+    _covariances: Floats | None = None  # [group, column, column]
 
     def observations(self, rows: slice = slice(None)) -> pd.DataFrame:
         """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
         its error, and `p_1`, `p_2`, ..., the probability of each group.
         """
         positions, labels = self._positions[rows], self.labels[rows]
-        each = along(self.membership.to_numpy(), positions)
+        each = along(self._shares[0], positions)
         own = np.arange(len(labels)), labels - 1
-        columns = {
-            "value": self._values[rows],
+        values = self._values[rows]
+        columns = (
+            {"value": values}
+            if values.ndim == 1
+            else {f"value_{c}": own for c, own in enumerate(values.T, 1)}
+        )
+        columns |= {
             "group": labels,
             "probability": each[own],
-            "probability_se": along(self.membership_se.to_numpy(), positions)[own],
+            "probability_se": along(self._shares[1], positions)[own],
         }
         columns |= {f"p_{g}": column for g, column in enumerate(each.T, 1)}
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self.labels))[rows])
 
     def __repr__(self) -> str:
-        table = self.table
-        # Centres need enough digits to tell an interval's ends apart, however far they are from 0.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = (table["centre"].abs() / (table["centre_high"] - table["centre_low"])).to_numpy()
-        ratio = np.max(ratios, initial=0, where=np.isfinite(ratios))
-        digits = 2 + int(np.log10(np.clip(ratio, 10, 1e13)))
-        centres = dict.fromkeys(("centre", "centre_low", "centre_high"), f"{{:.{digits}g}}".format)
-        shown = table[["size", "share", *centres, "spread", "distinct"]]
+        table, formats = self.table, dict[str, Any]()
+        for name in table.filter(regex=r"^centre(_\d+)?$"):
+            # Centres need enough digits to tell an interval's ends apart, however far they are from 0.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratios = (table[name].abs() / (table[f"{name}_high"] - table[f"{name}_low"])).to_numpy()
+            digits = 2 + int(
+                np.log10(np.clip(np.max(ratios, initial=0, where=np.isfinite(ratios)), 10, 1e13))
+            )
+            ends = (f"{name}_low", f"{name}_high") if name == "centre" else ()
+            formats |= dict.fromkeys((name, *ends), f"{{:.{digits}g}}".format)
+        shown = table[["size", "share", *formats, *table.filter(items=["spread"]), "distinct"]]
         notes = [f"Warning: {warning}" for warning in self.warnings]
         return printable(
-            "\n".join([shown.to_string(formatters=centres, float_format="{:.3g}".format), *notes])
+            "\n".join([shown.to_string(formatters=formats, float_format="{:.3g}".format), *notes])
         )
+
+
+LEVELS = (1 - Groups.CREDIBLE) / 2, (1 + Groups.CREDIBLE) / 2
 
 
 def along(curves: Floats, positions: Floats) -> Floats:

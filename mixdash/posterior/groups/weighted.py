@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from mixdash.data.sample import Sample
 from mixdash.families.blocks import MEAN, SIZE, SS
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.variates import resample
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, number
 from mixdash.samplers.partitions import Partitions
+from mixdash.settings import Settings
 
 ENOUGH_DRAWS = 50
 ENOUGH_CHAINS = 4
@@ -36,6 +38,39 @@ def given_groups(partitions: Partitions, weights: Floats, counts: Ints, groups: 
         )
     weights = weights * (counts == groups)
     return weights / weights.sum()
+
+
+def given_count(
+    sample: Sample,
+    settings: Settings,
+    partitions: Partitions,
+    weights: Floats,
+    counts: Ints,
+    groups: int | None,
+    merge: bool,
+) -> tuple[Floats, int | None]:
+    """The weights given the number of `groups` that a user asked for, if any; and that number, checked."""
+    if groups is None:
+        return weights, None
+    asked = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
+    return given_groups(
+        partitions, weights, counts, asked, "group" if merge else "non-empty component"
+    ), asked
+
+
+def rough_warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int, noun: str) -> list[str]:
+    warnings = []
+    if not well_drawn(partitions, weights):
+        warnings.append(
+            f"The {noun} rest on few draws (worth about {effective_draws(weights):.0f}) or on few chains, "
+            "so they and their errors are rough. Ask for a finer precision."
+        )
+    if np.count_nonzero(sizes) < groups:
+        warnings.append(
+            f"Only {np.count_nonzero(sizes)} of the {groups} {noun} can claim an observation: the rest "
+            "are nowhere the likeliest. Ask for fewer."
+        )
+    return warnings
 
 
 def equally_weighted(

@@ -1,13 +1,17 @@
 """From the settings that were given to a complete set."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from mixdash.data.recording import Rounding, rounded_words
 from mixdash.data.sample import Sample
-from mixdash.families import FAMILIES, only_normal
+from mixdash.families import FAMILIES, family_for, implied_by
 from mixdash.families.normal import Normal
-from mixdash.posterior.prior.rule import Suggestion, round_mean, suggest
+from mixdash.posterior.prior.rule import round_mean, suggest, suggest_for_sums
+from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
 from mixdash.settings import DEFAULTS, ByProtocol, Settings, checked
@@ -20,14 +24,21 @@ def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
 
     None leaves a setting open, except for rounding, where it asks for exact values.
     """
+    family = checked("family", given.get("family") or implied_by(sample))
     chosen = {
-        name: checked(name, value) for name, value in given.items() if value is not None or name == "rounding"
+        name: checked(name, value, family)
+        for name, value in given.items()
+        if value is not None or name == "rounding"
     }
+    if chosen.get("period", sample.period) != sample.period:
+        raise ValueError("The period belongs to the data. Set it where they are read.")
     if isinstance(given.get("method"), ByProtocol):
         chosen["protocol"] = True
     if chosen.get("rounding") == "auto":
-        chosen["rounding"] = sample.recording.rounding
-    width, span = chosen.get("rounding"), sample.recorded.max() - sample.recorded.min()
+        chosen["rounding"] = (
+            sample.recording.rounding if "rounding" in FAMILIES[family].TAKES and sample.width == 1 else None
+        )
+    width, span = chosen.get("rounding"), np.ptp(sample.recorded[np.isfinite(sample.recorded)]) or sample.sd
     if isinstance(width, float) and not 1e-13 * span < width < 1e3 * span:
         raise ValueError(
             f"rounding is {width:g}, out of all proportion to the data's range of {span:.3g}. "
@@ -40,7 +51,13 @@ def _rule(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
     options: dict[str, Any] = {
         name: chosen.get(name, DEFAULTS.get(name)) for name in ("alpha", "mu", "gamma", "rounding", "seed")
     }
-    return remembered(("rule", sample.digest, *options.values()), lambda: suggest(sample, work, **options))
+    family = family_for(sample, chosen["family"])
+    rule = (
+        partial(suggest, sample, work, **options)
+        if family is Normal
+        else partial(suggest_for_sums, sample, work, family, options)
+    )
+    return remembered(("rule", sample.digest, chosen["family"], *options.values()), rule)
 
 
 def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Rounding, list[str]]:
@@ -49,7 +66,8 @@ def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Round
     They matter if they do under the delta that the rule finds for exact values. That is never above
     the variance times gamma, so the rule need not run if they matter even there.
     """
-    if "rounding" in chosen or "delta" in chosen or chosen.get("method") == "exact":
+    plain = family_for(sample, chosen["family"]) is Normal
+    if not plain or "rounding" in chosen or "delta" in chosen or chosen.get("method") == "exact":
         return chosen.get("rounding"), []
     gamma = chosen.get("gamma", DEFAULTS["gamma"])
 
@@ -67,27 +85,48 @@ def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Round
     ]
 
 
+def _for_family(sample: Sample, chosen: dict[str, Any]) -> dict[str, Any]:
+    """With the family and the period that the data imply. Refuses what that family has no use for."""
+    name = chosen.get("family", implied_by(sample))
+    family = family_for(sample, name)
+    for unused in sorted({"gamma", "delta", "rounding"} - {*family._fields, *family.TAKES}):
+        if chosen.get(unused):
+            owner = "A fit of several columns" if sample.width > 1 else f"The {name} family"
+            raise ValueError(f"{owner} has no {unused}. Leave it out.")
+    family.of(
+        sample, DEFAULTS | units_of(sample, name) | chosen
+    )  # before the rule spends time on a bad prior
+    return chosen | {"family": name, "period": sample.period}
+
+
 def suggested(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
     """The paper's rule, under those of the `chosen` settings that bear on it."""
-    only_normal(chosen.get("family", "normal"), "The paper's rule")
+    chosen = _for_family(sample, chosen)
     rounding, notes = _rounding(sample, chosen, work)
     rule = _rule(sample, chosen | {"rounding": rounding}, work)
     return replace(rule, warnings=notes + rule.warnings)
 
 
+def units_of(sample: Sample, name: str) -> dict[str, Any]:
+    """mu, and stand-ins of the right size for what the rule supplies."""
+    family = family_for(sample, name)
+    return (
+        {"mu": round_mean(sample), "tau": 1.0, "delta": sample.sd**2}
+        if family is Normal
+        else family.defaults(sample)
+    )
+
+
 def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:
     """Complete settings, and what there is to say of those that were left open."""
-    chosen = validated(sample, given)
-    if (name := chosen.get("family", "normal")) != "normal":
-        family = FAMILIES[name]
-        for unused in sorted({"gamma", "delta", "rounding"} - set(family._fields)):
-            if chosen.get(unused):
-                raise ValueError(f"The {name} family has no {unused}. Leave it out.")
-        return Settings(**family.defaults(sample) | chosen), []
+    chosen = _for_family(sample, validated(sample, given))
+    units = units_of(sample, chosen["family"])
     chosen["rounding"], warnings = _rounding(sample, chosen, work)
-    if "tau" not in chosen or "delta" not in chosen:
+    if left_open := units.keys() - chosen.keys() - {"mu"}:
         # Always with the default seed, or another seed would change the prior as well as the draws.
         rule = _rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work)
-        chosen, warnings = {"tau": rule.tau, "delta": rule.delta} | chosen, warnings + rule.warnings
-    chosen.setdefault("mu", round_mean(sample))
-    return Settings(**chosen), warnings
+        chosen, warnings = (
+            {name: getattr(rule, name) for name in left_open} | chosen,
+            warnings + rule.warnings,
+        )
+    return Settings(**units | chosen), warnings

@@ -5,14 +5,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
-from mixdash.families import FAMILIES
+from mixdash.families import FAMILIES, family_for
 from mixdash.mixing.errors import Count
 from mixdash.posterior.atlas.growth import GrowingAtlas, in_batches, scaled
 from mixdash.posterior.atlas.pool import Pool
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import number
 from mixdash.runtime.work import Work
-from mixdash.settings import HYPERPARAMETERS, Settings, number
+from mixdash.settings import HYPERPARAMETERS, Settings, level
 
 STEPS = 12  # from the centre to an edge
 LARGEST_FACTOR = 100
@@ -65,19 +67,23 @@ class Box:
         self.seen: dict[Place, Point] = {}
         self._pool: Pool | None = None
 
-    def value(self, name: str, step: float) -> float:
+    def _at(self, name: str, step: float) -> Any:
+        sample = self.atlas.pool.sample
+        if not step:
+            return self.centre[name]
         if name in FAMILIES[self.centre.family].LOCATIONS:
-            return self.centre[name] + self.atlas.pool.sample.sd * step / STEPS
-        if name == "separation" and step:
+            return family_for(sample, self.centre.family).shifted(sample, self.centre[name], step / STEPS)
+        if name == "separation":
             raised = self.centre.separation * self.factor ** (step / STEPS)
             return raised / (raised + (1 - self.centre.separation))
-        return (
-            scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name] if step else self.centre[name]
-        )
+        return scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name]
+
+    def value(self, name: str, step: float) -> float:
+        return level(self._at(name, step))
 
     def settings(self, place: Place) -> Settings:
         steps = zip(AXES, place, strict=True)
-        return self.centre.replace(**{name: self.value(name, step) for name, step in steps if step})
+        return self.centre.replace(**{name: self._at(name, step) for name, step in steps if step})
 
     def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work) -> None:
         """Sample where the atlas is weak: among a few `probes` first, then among the `places` to be asked."""

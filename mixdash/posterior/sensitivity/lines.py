@@ -44,6 +44,6 @@ def tipping_point(box: Box, name: str, line: list[Count], noun: str) -> dict[str
     return {
         "value": value,
         "value_se": abs(box.value(name, sign * (steps + blur)) - box.value(name, sign * (steps - blur))) / 2,
-        "factor": None if name in FAMILIES[box.centre.family].LOCATIONS else value / box.centre[name],
+        "factor": None if name in FAMILIES[box.centre.family].LOCATIONS else value / box.value(name, 0),
         noun: rival,
     }

@@ -6,7 +6,7 @@ import numpy as np
 
 from mixdash.mixing.errors import jackknife
 from mixdash.posterior.atlas.growth import GrowingAtlas
-from mixdash.posterior.sensitivity.box import AXES, STEPS, Box, places_over
+from mixdash.posterior.sensitivity.box import STEPS, Box, places_over
 from mixdash.runtime.arrays import Bools, Floats
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
@@ -54,8 +54,9 @@ class Surface:
 def surface(
     atlas: GrowingAtlas, settings: Settings, across: str, up: str, factor: float, work: Work
 ) -> Surface:
-    if across == up or not {across, up} <= set(AXES):
-        raise ValueError(f"A map needs two different settings out of {', '.join(AXES)}.")
+    axes = (*settings.hyperparameters, "separation")
+    if across == up or not {across, up} <= set(axes):
+        raise ValueError(f"A map needs two different settings out of {', '.join(axes)}.")
     box = Box(atlas, settings, factor)
     probes, cells = places_over([up, across], 4), places_over([up, across], STRIDE)
     box.cover([box.settings(probe) for probe in probes], cells, work.part(0, 0.9))

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted, printable, with_error
 from mixdash.samplers.estimate import WORTH_SHOWING, plain
-from mixdash.settings import Settings
+from mixdash.settings import Settings, written
 
 RANGES = {"own": "Your prior", "lower": "Lowest", "upper": "Highest", "averaged": "Averaged"}
 
@@ -110,7 +111,12 @@ def settings_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
 
     influence, tipping = (getattr(found, attribute(part, groups)) for part in ("influence", "tipping"))
     rows = [
-        (name, f"{found.settings[name]:.6g}", moves(own), tips(tipping[name]))
+        (
+            name,
+            written(found.settings[name], 4 if np.ndim(found.settings[name]) else 6),
+            moves(own),
+            tips(tipping[name]),
+        )
         for name, own in influence.items()
     ]
     last = f"Most probable {'number of groups' if groups else 'k'} tips"

@@ -1,92 +1,163 @@
 """Charts along the data's own axis."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from mixdash.data.reader.reading import Reading
 from mixdash.data.sample import Sample
+from mixdash.posterior.fitted import span, span_of
 from mixdash.present.charts import theme
 from mixdash.present.charts.theme import NEUTRAL, PINNED, POSTERIOR, PRIOR, Chart, Trace
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.samplers.gaps.observed import spread_evenly
 
 RUG = 300  # values, beyond which their ticks would merge
 
 
-def span(sample: Sample) -> tuple[float, float]:
-    """The range to draw: all the data with a margin, unless a few far values would squash the rest."""
-    low, high = sample.sorted[0], sample.sorted[-1]
-    inner_low, inner_high = sample.sorted[[sample.n // 50, -1 - sample.n // 50]]
-    if inner_high > inner_low:
-        reach = 4 * (inner_high - inner_low)
-        within = sample.sorted[(sample.sorted >= inner_low - reach) & (sample.sorted <= inner_high + reach)]
-        low, high = within[0], within[-1]
-    return float(low - 0.06 * (high - low)), float(high + 0.06 * (high - low))
-
-
-def density_grid(sample: Sample) -> Floats:
-    """Even points, and more where the data are, so that narrow groups show."""
-    low, high = span(sample)
-    near = sample.sorted[np.linspace(0, sample.n - 1, 70).astype(int)]
-    return np.unique(np.append(np.linspace(low, high, 150), np.clip(near, low, high)))
-
-
-def histogram(sample: Sample) -> Trace:
-    """Bins are whole multiples of a rounding width, or some would hold more distinct values than others."""
-    (low, high), rounding = span(sample), sample.recording.grid
-    width = (high - low) / np.clip(4 * math.sqrt(sample.n), 12, 90)
-    if rounding and not sample.log and rounding > width / 50:
-        width = max(1, round(width / rounding)) * rounding
-        low = (
-            sample.sorted[sample.n // 2]
-            - rounding / 2
-            - math.ceil((sample.sorted[sample.n // 2] - low) / width) * width
-        )
-    edges = low + width * np.arange(math.ceil((high - low) / width) + 1)
-    counts = np.diff(np.searchsorted(sample.sorted, edges))
+def _bars(edges: Floats, counts: Floats, per_value: float, **more: Any) -> Trace:
+    """`per_value` is the area that each one adds."""
     return {
         "type": "bar",
         "name": "Data",
-        "x": theme.listed(edges[:-1] + width / 2),
-        "y": theme.listed(counts / sample.n / width),
-        "width": float(width * 0.94),
+        "x": theme.listed((edges[:-1] + edges[1:]) / 2),
+        "y": theme.listed(counts * per_value / np.diff(edges)),
+        "width": theme.listed(0.94 * np.diff(edges))
+        if np.ptp(np.diff(edges)) > 1e-6 * np.ptp(edges)
+        else float(0.94 * np.diff(edges)[0]),
         "marker": {"color": theme.faded(NEUTRAL, 0.45)},
-        "customdata": counts.tolist(),
+        "customdata": counts.round().astype(int).tolist(),
         "hovertemplate": "%{customdata} values<extra></extra>",
-    }
+    } | more
 
 
-def fitted_line(x: Floats, density: Floats, pinned: bool = False) -> Trace:
-    style = {"line": {"color": PINNED, "width": 2, "dash": "dash"}} if pinned else {}
-    return theme.line(
-        x, density, "Pinned" if pinned else "Fitted density", POSTERIOR, hoverinfo="skip", **style
+def _edges(sample: Sample, step: float | None) -> Floats:
+    """Bins are whole multiples of the step, or some would hold more distinct values than others."""
+    low, high = span_of(sample)
+    width = (high - low) / np.clip(4 * math.sqrt(sample.n), 12, 90)
+    if step and not sample.log and step > width / 50:
+        width, middle = max(1, round(width / step)) * step, sample.sorted[sample.n // 2]
+        low = middle - step / 2 - math.ceil((middle - low) / width) * width
+    return low + width * np.arange(math.ceil((high - low) / width) + 1)
+
+
+def histogram(sample: Sample, discrete: bool = False) -> Trace:
+    """As a density, or for counts as the share of the rows at each count."""
+    step = 1 / sample.typical_size if discrete else sample.recording.grid
+    edges = _edges(sample, step)
+    return _bars(
+        edges,
+        np.diff(np.searchsorted(sample.sorted, edges)) * 1.0,
+        (step if discrete and step else 1) / sample.n,
     )
 
 
-def over_data(data: Reading, traces: list[Trace], ceiling: float = 0.0, height: int = 320) -> Chart:
-    """`traces` in front of the histogram. The y axis reaches at least `ceiling`."""
-    bins, (low, high) = histogram(data.sample), span(data.sample)
-    outside = data.sample.n - int(np.diff(np.searchsorted(data.sample.sorted, [low, high]))[0])
-    title = theme.literal(data.label[:80]) + f" ({outside:,} far out, not shown)" * bool(outside)
-    y = theme.axis("Density", range=[0, max(1.15 * max(bins["y"]), ceiling)])
+def _of_intervals(sample: Sample) -> list[Trace]:
+    """Each closed one is spread evenly. Those past a limit are a hatched bar on its far side."""
+    (low, high), closed, traces = span_of(sample), np.isfinite(sample.ends).all(axis=0), []
+    half = np.diff(sample.ends[:, closed], axis=0)[0] / 2
+    if closed.any():
+        x, reach = (sample.values[closed] - sample.mean) / sample.sd, half / sample.sd
+        cells = spread_evenly(x - reach, x + reach, np.ones(len(x)))
+        bounds = sample.mean + sample.sd * np.column_stack([cells.low, cells.high + 1e-12]).ravel()
+        classes = np.unique(sample.mean + sample.sd * np.append(cells.low, cells.high))
+        edges = classes if half.all() and len(classes) < 100 else _edges(sample, sample.recording.grid)
+        traces.append(
+            _bars(edges, np.diff(np.interp(edges, bounds, np.repeat(cells.below, 2)[1:-1])), 1 / sample.n)
+        )
+    hatched = {
+        "color": theme.faded(NEUTRAL, 0.15),
+        "pattern": {"shape": "/", "fgcolor": NEUTRAL, "solidity": 0.15},
+    }
+    for end, (name, edge, nearest) in enumerate(
+        [("Below a limit", low, np.min), ("Above a limit", high, np.max)]
+    ):
+        if (past := np.isinf(sample.ends[end])).any():
+            limit = np.clip(nearest(sample.values[past]), low + 0.1 * (high - low), high - 0.1 * (high - low))
+            traces.append(
+                _bars(np.sort([edge, limit]), np.array([past.sum()]), 1 / sample.n, name=name, marker=hatched)
+            )
+    return traces
+
+
+def some_rows(sample: Sample, most: int) -> Ints:
+    return sample.order[np.linspace(0, sample.n - 1, min(sample.n, most)).astype(int)]
+
+
+def _points(data: Reading) -> tuple[Trace, dict[str, Any]]:
+    """Rates against their sizes, or values in order with their errors; and their own axis."""
+    sample, rows = data.sample, some_rows(data.sample, RUG if data.sample.sizes is None else 4 * RUG)
+    style: dict[str, Any] = {
+        "mode": "markers",
+        "yaxis": "y2",
+        "marker": {"size": 5, "color": theme.faded(NEUTRAL, 0.8)},
+    }
+    beside: dict[str, Any] = {"overlaying": "y", "side": "right", "showgrid": False}
+    x = sample.coordinates[rows, 0]
+    if sample.sizes is not None:
+        axis = theme.log_axis(theme.literal(data.size_label[:60]), sample.sizes, **beside)
+        return theme.dots(x, sample.sizes[rows], "Data", NEUTRAL, hoverinfo="x+y", **style), axis
+    assert sample.errors is not None
+    bars = {
+        "array": theme.listed(sample.errors[rows]),
+        "thickness": 1,
+        "width": 0,
+        "color": theme.faded(NEUTRAL, 0.5),
+    }
+    trace = theme.dots(x, np.arange(len(rows)), "Data ± error", NEUTRAL, error_x=bars, hoverinfo="x", **style)
+    return trace, theme.axis(visible=False, **beside)
+
+
+def fitted_line(x: Floats, heights: Floats, discrete: bool = False, pinned: bool = False) -> Trace:
+    style: dict[str, Any] = (
+        {"line": {"color": PINNED, "width": 2, "dash": "dash"}} if pinned else {"meta": "fitted"}
+    )
+    name = "Pinned" if pinned else "Fitted probability" if discrete else "Fitted density"
+    draw = theme.dots if discrete and len(x) < 50 and not pinned else theme.line
+    return draw(x, heights, name, POSTERIOR, hoverinfo="skip", **style)
+
+
+def axis_title(data: Reading, column: int = 0) -> str:
+    per = f" / {data.size_label[:40]}" if data.sample.sizes is not None else ""
+    return theme.literal(data.labels[column][:80] + per)
+
+
+def over_data(
+    data: Reading, traces: list[Trace], ceiling: float = 0.0, height: int = 320, discrete: bool = False
+) -> Chart:
+    """`traces` in front of the data. The y axis reaches at least `ceiling`."""
+    sample, (low, high), layout = data.sample, span_of(data.sample), {}
+    outside = sample.n - int(np.diff(np.searchsorted(sample.sorted, [low, high]))[0])
+    title = axis_title(data) + f" ({outside:,} far out, not shown)" * bool(outside)
+    bars, points = _of_intervals(sample) if sample.upper is not None else [histogram(sample, discrete)], []
+    y_title = "Probability" if discrete else "Density"
+    if sample.upper is None and (
+        sample.errors is not None or (sample.sizes is not None and np.ptp(sample.sizes))
+    ):
+        trace, layout["yaxis2"] = _points(data)
+        bars, points, ceiling = [], [trace], ceiling or 1.0
+        y_title = "Probability, for a typical row" if discrete else "Density of the true values"
+    top = max([ceiling, *(1.15 * max(own["y"]) for own in bars)])
+    if discrete and bars:
+        low, high = min(low, sample.sorted[0] - 0.6 / sample.typical_size), high + 0.5 / sample.typical_size
+    y = theme.axis(y_title, range=[0, top], visible=bool(bars or traces))
+    across = theme.axis(title, range=[low, high], showgrid=False)
+    legend = bool(traces) or len(bars) > 1
     return theme.chart(
-        [bins, *traces],
-        theme.axis(title, range=[low, high], showgrid=False),
-        y,
-        height,
-        showlegend=bool(traces),
+        [*bars, *traces, *points], across, y, height, showlegend=legend, barmode="overlay", **layout
     )
 
 
 def against_replicates(
-    data: Reading, edges: Floats, observed: Floats, usual: Floats, worst: int | None
+    data: Reading, edges: Floats, observed: Floats, usual: Floats, worst: int | None, column: int
 ) -> Chart:
     """Counts in uneven bins, as densities, and the range `usual` in replicates. The `worst` stands out."""
-    low, high = span(data.sample)
+    low, high = span(np.sort(data.sample.coordinates[:, column])) if column else span_of(data.sample)
     width, shown = np.diff(edges), np.diff(edges.clip(low, high))
     middle, scale = (
         edges[:-1].clip(low, high) + shown / 2,
-        1 / (data.sample.n * np.where(width > 0, width, np.inf)),
+        1 / (observed.sum() * np.where(width > 0, width, np.inf)),
     )
     colours = [theme.kind(1) if at == worst else theme.faded(NEUTRAL, 0.45) for at in range(len(width))]
     counts = {"x": theme.listed(middle), "customdata": np.vstack([observed, usual]).T.tolist()}
@@ -101,7 +172,7 @@ def against_replicates(
     }
     steps = np.repeat(usual * scale, 2, axis=1)
     band = theme.band(np.repeat(edges, 2)[1:-1], steps[0], steps[1], "95% of simulated data sets", POSTERIOR)
-    across = theme.axis(theme.literal(data.label[:80]), range=[low, high], showgrid=False)
+    across = theme.axis(axis_title(data, column), range=[low, high], showgrid=False)
     return theme.chart(
         [bars, band | {"fillcolor": theme.faded(POSTERIOR, 0.35)}], across, theme.axis("Density")
     )
@@ -135,7 +206,7 @@ def membership(data: Reading, x: Floats, probabilities: Floats, noun: str) -> Ch
                 hoverinfo="skip",
             )
         )
-    across = theme.axis(theme.literal(data.label[:80]), range=list(span(data.sample)), showgrid=False)
+    across = theme.axis(axis_title(data), range=list(span_of(data.sample)), showgrid=False)
     return theme.chart(
         traces,
         across,
@@ -163,7 +234,9 @@ def co_clustering(data: Reading, values: Floats, together: Floats, se: Floats) -
         "colorbar": {"thickness": 12, "outlinewidth": 0},
         "hovertemplate": "together: %{z:.2f} ± %{customdata:.2f}<extra></extra>",
     }
-    title = f"{theme.literal(data.label[:60])}, in order"
+    title = f"{axis_title(data)}, in order"
+    if data.sample.width > 1:
+        title, labels = "Rows, in order along their main axis", {"showticklabels": False, "showgrid": False}
     return theme.chart([cells], theme.axis(title, **labels), theme.axis(title, **labels), 360)
 
 
@@ -185,4 +258,4 @@ def strips(data: Reading, drawn: dict[str, Floats]) -> Chart:
     rows = theme.axis(
         tickvals=list(range(len(traces))), ticktext=[trace["name"] for trace in traces], autorange="reversed"
     )
-    return theme.chart(traces, theme.axis(theme.literal(data.label[:80])), rows, showlegend=False)
+    return theme.chart(traces, theme.axis(axis_title(data)), rows, showlegend=False)

@@ -126,6 +126,7 @@ def small_multiples(
     taus: Sequence[float],
     deltas: Sequence[float],
     top: int,
+    second: str = "delta",
 ) -> Chart:
     """The paper's Figure 4: a row for each tau and a column for each delta, on shared axes."""
     traces, layout, notes = [], {}, []
@@ -158,7 +159,7 @@ def small_multiples(
             "xanchor": "center",
             "yanchor": "bottom",
         }
-        notes.append({"text": f"δ = {delta:g}", "showarrow": False} | place)
+        notes.append({"text": f"{theme.NAMES[second]} = {delta:g}", "showarrow": False} | place)
     figure = theme.chart(traces, {}, {}, 90 + 125 * len(taus), showlegend=False, annotations=notes)
     figure["layout"] |= layout
     return figure

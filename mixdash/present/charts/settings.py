@@ -117,5 +117,5 @@ def level_off(name: str, quantiles: Floats, first: int, value: float) -> Chart:
         for label, colour, part in (("Still falling", NEUTRAL, k < first), ("Level", POSTERIOR, k >= first))
         if part.any()
     ]
-    traces.append(theme.line([first - 0.5, len(k) + 0.5], [value] * 2, f"Median, {value:g}", theme.PRIOR))
+    traces.append(theme.line([first - 0.5, len(k) + 0.5], [value] * 2, f"Median, {value:.3g}", theme.PRIOR))
     return theme.chart(traces, theme.k_axis(len(k)), _setting_axis(name, quantiles, hoverformat=".3g"))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mixdash.data.atoms import atoms_of
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats
@@ -20,6 +21,13 @@ class Observed(NamedTuple):
     below: Floats  # the values in the cells before each one, and lastly in all
     widest: float
     spikes: Floats  # [spike, (place, count)]
+    floor: float = -np.inf  # the first cell stands for all below this, and the last for all above the ceiling
+    ceiling: float = np.inf
+    blur: float = 0.0  # the typical error of a value
+
+    @staticmethod
+    def search_seconds(h: float) -> float:
+        return 1e-6 * h * (0.2 + 0.06 * h)
 
     @property
     def fewest_groups(self) -> int:
@@ -30,6 +38,8 @@ class Observed(NamedTuple):
 def observed_of(sample: Sample, rounding: Rounding) -> Observed:
     """Even where the model takes tied values as exact, the room between them is no gap."""
     recording = sample.recording
+    if sample.rough:
+        return _of_rough(atoms_of(sample, rounding or recording.rounding))
     cells = recording.cells(rounding or recording.rounding)
     rest = np.delete(np.arange(len(cells.size)), cells.of_value[recording.spikes])
     centre, half = (cells.centre[rest] - sample.mean) / sample.sd, cells.half[rest] / sample.sd
@@ -40,6 +50,50 @@ def observed_of(sample: Sample, rounding: Rounding) -> Observed:
     spikes = np.column_stack([(recording.x - sample.mean) / sample.sd, recording.count])[recording.spikes]
     below = np.append(0.0, np.cumsum(cells.size[rest]))
     return Observed(low, high, below, float((high - low).max(initial=0.0)), spikes)
+
+
+def spread_evenly(low: Floats, high: Floats, count: Floats) -> Observed:
+    """Intervals that may overlap, as the cells between all their ends."""
+    edges, ends = np.unique(np.round([low, high], 12), return_inverse=True)
+    first, last = ends.reshape(2, -1)
+    wide = first < last
+
+    def covering(weights: Floats) -> Floats:
+        return np.cumsum(
+            np.bincount(first[wide], weights, len(edges)) - np.bincount(last[wide], weights, len(edges))
+        )
+
+    between = covering(count[wide] / (edges[last] - edges[first])[wide]).clip(min=0) * np.diff(
+        edges, append=edges[-1]
+    )
+    sizes = np.column_stack(
+        [np.bincount(first, count * ~wide, len(edges)), between * (covering(np.ones(wide.sum())) > 0)]
+    ).ravel()
+    bounds, kept = np.repeat(edges, 2), np.flatnonzero(sizes > 0)
+    low, high = bounds[kept], bounds[kept + 1]
+    return Observed(
+        low, high, np.append(0.0, np.cumsum(sizes[kept])), float((high - low).max()), np.zeros((0, 2))
+    )
+
+
+def _of_rough(atoms: Floats) -> Observed:
+    """Values past a limit are spread over twice the room that as many take on its near side.
+
+    So they are thinner than a tail would be, and are a group only if the values thin out before the limit.
+    """
+    x, count, half, error, side = atoms
+    ends, limits = np.array([x - half, x + half]), [-np.inf, np.inf]
+    for end, sign in enumerate((-1, 1)):
+        if (past := side == sign).any():
+            inward, pile = np.flatnonzero(~past)[::-sign], count[past].sum()
+            nearest = inward[: np.searchsorted(np.cumsum(count[inward]), pile) + 1]
+            room = np.ptp(ends[:, nearest]) * max(1.0, pile / count[nearest].sum()) if len(nearest) else 1.0
+            limits[end] = sign * (sign * ends[end]).max()
+            ends[end, past] = limits[end] + 2 * sign * max(room, 1e-3)
+    blur = float(np.sqrt(np.median(np.repeat(error, count.astype(np.int64)))))
+    return spread_evenly(ends[0], ends[1], count)._replace(
+        floor=float(limits[0]), ceiling=float(limits[1]), blur=blur
+    )
 
 
 @inner

@@ -74,9 +74,14 @@ def _own_edges(observed: Observed, mean: float, sd: float, snap: bool, own: Floa
         i = cell_at(observed, first) if snap else len(observed.low)
         if i < len(observed.low) and observed.low[i] <= first:
             first, last = observed.low[i], observed.high[i]
+        beyond = mean + offset * sd < observed.floor or mean + offset * sd > observed.ceiling
+        if beyond and mean + offset * sd < observed.floor:
+            first, last = observed.low[0], observed.floor
+        elif beyond:
+            first, last = observed.ceiling, observed.high[-1]
         if count == 0 or first > own[count - 1]:
             own[count], count = first, count + 1
-        if last - first > COARSE * sd and last > own[count - 1]:
+        if (beyond or last - first > COARSE * sd) and last > own[count - 1]:
             own[count], count = last, count + 1
     return count
 
@@ -104,7 +109,7 @@ def lay_edges(observed: Observed, bells: Floats, h: int, edges: Floats, own: Flo
 
 
 @vectorised
-def fill_bins(bells: Floats, h: int, edges: Floats, bins: int, density: Floats) -> None:
+def fill_bins(observed: Observed, bells: Floats, h: int, edges: Floats, bins: int, density: Floats) -> None:
     """The values that the bells expect in each bin, over its width."""
     for i in range(bins + 1):
         density[i] = 0.0
@@ -112,5 +117,9 @@ def fill_bins(bells: Floats, h: int, edges: Floats, bins: int, density: Floats) 
         m, mean, scale = bells[j, SIZE], bells[j, MEAN], 1 / bells[j, SD]
         for i in range(bins + 1):
             density[i] += m * _cdf((edges[i] - mean) * scale)
+    if edges[0] < observed.floor:
+        density[0] = 0.0
+    if edges[bins] > observed.ceiling:
+        density[bins] = observed.below[-1]
     for i in range(bins):
         density[i] = max(density[i + 1] - density[i], 0.0) / (edges[i + 1] - edges[i])

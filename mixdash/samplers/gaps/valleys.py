@@ -16,6 +16,8 @@ Depths = NDArray[np.float32]  # [..., gap]: a draw's real gaps, deepest first, a
 
 EXCESS = FEWEST - 0.75  # values above a valley's level: between what two and three can make
 EMPTY = 0.9  # so deep a valley needs no test: a tight handful with nothing near it is a group
+DEEP = 0.45  # between components that are each a whole group
+LENIENT = -1.3  # the margin of a test that asks only that the values lean toward a dip
 FLOOR, CREST = 0.35, 0.5  # of the way from a valley up to a peak: where its values are counted
 
 
@@ -23,6 +25,13 @@ class Profile(NamedTuple):
     edges: Floats
     density: Floats
     bins: int
+
+
+class Proof(NamedTuple):
+    """What is asked of a valley."""
+
+    deep: float  # one this deep needs no test
+    margin: float  # of a test, beyond the usual
 
 
 @inner
@@ -45,22 +54,33 @@ def _hill(profile: Profile, valley: int, step: int) -> tuple[int, float, float]:
 
 
 @inner
-def _crest(observed: Observed, profile: Profile, first: int, last: int, level: float) -> tuple[float, float]:
+def _values(observed: Observed, profile: Profile, first: int, last: int, blurred: bool) -> float:
+    """In some bins: those seen there or, where errors would hide the gap, the partition's true ones."""
+    edges, density, _ = profile
+    total = 0.0 if blurred else values_below(observed, edges[last + 1]) - values_below(observed, edges[first])
+    for i in range(first, last + 1 if blurred else 0):
+        total += density[i] * (edges[i + 1] - edges[i])
+    return total
+
+
+@inner
+def _crest(
+    observed: Observed, profile: Profile, first: int, last: int, level: float, blurred: bool
+) -> tuple[float, float]:
     """(values, width) of the bins from `first` to `last` that reach `level`."""
     edges, density, _ = profile
-    values = width = 0.0
+    values, width, start = 0.0, 0.0, first
     for i in range(first, last + 1):
-        if density[i] >= level:
-            width += edges[i + 1] - edges[i]
-            if i == first or density[i - 1] < level:
-                values -= values_below(observed, edges[i])
-            if i == last or density[i + 1] < level:
-                values += values_below(observed, edges[i + 1])
+        if density[i] < level:
+            start = i + 1
+        elif i == last or density[i + 1] < level:
+            values += _values(observed, profile, start, i, blurred)
+            width += edges[i + 1] - edges[start]
     return values, width
 
 
 @inner
-def _denser(n: float, crest: tuple[float, float], floor: tuple[float, float]) -> bool:
+def denser(n: float, crest: tuple[float, float], floor: tuple[float, float], margin: float) -> bool:
     """Whether the values lie more densely on a crest than on a valley's floor, beyond chance.
 
     The binomial deviance must pass 2 + 2 log(n / the values in both). The fewer those are, the more
@@ -72,11 +92,11 @@ def _denser(n: float, crest: tuple[float, float], floor: tuple[float, float]) ->
     even = (high + low) / (high_width + low_width)
     deviance = high * math.log(high / (even * high_width))
     deviance += low * math.log(max(low, 1e-300) / (even * low_width))
-    return deviance > 1 + math.log(n / (high + low))
+    return deviance > 1 + margin + math.log(n / (high + low))
 
 
 @inner
-def _depth(observed: Observed, profile: Profile, valley: int) -> float:
+def _depth(observed: Observed, profile: Profile, valley: int, proof: Proof) -> float:
     """How far the density dips there, as a share of the lower hill; 0 if the gap is not real."""
     edges, density, _ = profile
     first, left_excess, left_height = _hill(profile, valley, -1)
@@ -85,26 +105,36 @@ def _depth(observed: Observed, profile: Profile, valley: int) -> float:
         return 0.0
     level, lower = density[valley], min(left_height, right_height)
     depth = 1 - level / lower
-    if depth > EMPTY:
+    if depth > proof.deep:
         return depth
     start = end = valley
     while start > first and density[start - 1] < level + FLOOR * (lower - level):
         start -= 1
     while end < last and density[end + 1] < level + FLOOR * (lower - level):
         end += 1
-    low, high, n = edges[start], edges[end + 1], observed.below[-1]
-    floor = values_below(observed, high) - values_below(observed, low), high - low
-    left = _crest(observed, profile, first, start - 1, level + CREST * (left_height - level))
-    right = _crest(observed, profile, end + 1, last, level + CREST * (right_height - level))
-    return depth if _denser(n, left, floor) and _denser(n, right, floor) else 0.0
+    width, n = edges[end + 1] - edges[start], observed.below[-1]
+    blurred = observed.blur > width / 2
+    floor = _values(observed, profile, start, end, blurred), width
+    left = _crest(observed, profile, first, start - 1, level + CREST * (left_height - level), blurred)
+    right = _crest(observed, profile, end + 1, last, level + CREST * (right_height - level), blurred)
+    # How densely values lie past a limit is unknown, and they have been spread so thinly that no test is
+    # fair.
+    towering = 1.5 * level
+    left_holds = (edges[first] < observed.floor and density[first] > towering) or denser(
+        n, left, floor, proof.margin
+    )
+    right_holds = (edges[last + 1] > observed.ceiling and density[last] > towering) or denser(
+        n, right, floor, proof.margin
+    )
+    return depth if left_holds and right_holds else 0.0
 
 
 @inner
-def _rank_gaps(observed: Observed, profile: Profile, depths: Depths, places: Floats) -> None:
+def rank_gaps(observed: Observed, profile: Profile, proof: Proof, depths: Depths, places: Floats) -> None:
     edges, density, bins = profile
     for i in range(1, bins - 1):
         if density[i - 1] > density[i] <= density[i + 1]:
-            depth, place = _depth(observed, profile, i), (edges[i] + edges[i + 1]) / 2
+            depth, place = _depth(observed, profile, i, proof), (edges[i] + edges[i + 1]) / 2
             for rank in range(len(depths)):
                 if depth > depths[rank]:
                     depth, depths[rank] = float(depths[rank]), depth
@@ -129,19 +159,22 @@ def _find_gaps(
                     bells[j, field] = blocks[row + j, field]
             kept = shape_bells(observed, bells, h[draw], density)
             bins = lay_edges(observed, bells, kept, edges, density)
-            fill_bins(bells, kept, edges, bins, density)
-            _rank_gaps(observed, Profile(edges, density, bins), depths[draw], places[draw])
+            fill_bins(observed, bells, kept, edges, bins, density)
+            rank_gaps(observed, Profile(edges, density, bins), Proof(EMPTY, 0.0), depths[draw], places[draw])
         row += h[draw]
 
 
-def find_gaps(observed: Observed, blocks: Floats, h: Ints) -> tuple[Depths, Floats]:
-    """[partition, gap]: the real gaps' depths and places. Partitions' blocks come one after another."""
+def search_line(observed: Observed, blocks: Floats, h: Ints) -> tuple[Depths, Floats]:
     most = int(h.max())
     depths, places = np.zeros((len(h), most - 1), np.float32), np.zeros((len(h), most - 1))
     scratch = np.zeros((2, most * EDGES_PER_BLOCK))
     _find_gaps(observed, blocks, np.array(h), np.empty((most, 3)), scratch, depths, places)
-    used = np.count_nonzero(depths.any(axis=0))
-    return depths[:, :used], places[:, :used]
+    return depths, places
+
+
+def labels_between(at: Floats, h: Ints, depths: Depths, places: Floats, separation: float) -> Ints:
+    """For each block, how many of its partition's gaps lie below the place that it is `at`."""
+    return (np.repeat(np.where(depths > separation, places, np.inf), h, axis=0) < at[:, None]).sum(axis=1)
 
 
 def stacked(parts: Sequence[Depths]) -> Depths:

@@ -11,31 +11,18 @@ import math
 import numpy as np
 
 from mixdash.data.atoms import aligned
-from mixdash.families.blocks import assign
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
 from mixdash.samplers.ensemble import Acceptance, Walk
+from mixdash.samplers.jumps import SPARE, M, Mixture, V, W, adopt, copy_rows, new_mixture
 from mixdash.samplers.model import Model
 from mixdash.samplers.normal.far import FarSums, new_far_sums, place_far
 from mixdash.samplers.normal.gibbs import draw_mixture, draw_partition
-from mixdash.samplers.normal.mixture import (
-    SPARE,
-    TRIAL,
-    M,
-    Mixture,
-    MixtureTarget,
-    V,
-    W,
-    adopt,
-    evaluate,
-    fill,
-    log_likelihood,
-    prior_rate,
-)
+from mixdash.samplers.normal.mixture import MixtureTarget, evaluate, fill, log_likelihood, prior_rate
 from mixdash.samplers.normal.newton import COORDINATES, Scratch, newton
 from mixdash.samplers.normal.pairs import merge, split
-from mixdash.samplers.normal.plan import BIRTH, CONFIRM, MERGE, MOVES, NEWTON, SPLIT, Plan
-from mixdash.samplers.normal.singles import birth, death
+from mixdash.samplers.normal.plan import BIRTH, CONFIRM, MERGE, MOVES, NEWTON, SHIFT, SPLIT, Plan
+from mixdash.samplers.normal.singles import birth, death, shift
 
 
 @inner
@@ -59,9 +46,11 @@ def _jump(
             added, log_odds = merge(rng, target, mixture, k)
         elif move == BIRTH:
             added, log_odds = birth(rng, target, atoms, mixture, k)
+        elif move == SHIFT:
+            added, log_odds = shift(rng, target, mixture, k)
         else:
             added, log_odds = death(rng, target, atoms, mixture, k)
-        new_k = k + 1 if move in (SPLIT, BIRTH) else k - 1
+        new_k = k + 1 if move in (SPLIT, BIRTH) else k - (move != SHIFT)
         needed -= log_odds + target.log_order[new_k] - target.log_order[k]
         if not needed < np.inf:  # NaN too
             continue
@@ -80,12 +69,6 @@ def exact_fit(pages: Floats, mixture: Mixture, k: int) -> float:
     for page in range(len(pages)):
         total += evaluate(pages[page], mixture, k)
     return total
-
-
-@inner
-def copy_rows(source: Floats, target: Floats, rows: int, start: int) -> None:
-    for row in range(rows):
-        assign(target[start + row], source[row])
 
 
 @inner
@@ -173,10 +156,6 @@ def _iterate(
             copy_rows(blocks, saved, h, rows)
             rows += h
     return rows, exact_fit(plan.pages, mixture, k) + _log_prior_mass(plan.target, mixture.parts, k)
-
-
-def new_mixture(slots: int, width: int) -> Mixture:
-    return Mixture(np.zeros((slots, TRIAL + 1)), aligned(slots, width), aligned(width))
 
 
 @kernel

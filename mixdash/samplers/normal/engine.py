@@ -15,11 +15,11 @@ from mixdash.mixing.errors import CHAINS
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.ensemble import Ensemble, Transition
-from mixdash.samplers.gaps.observed import observed_of
-from mixdash.samplers.gaps.valleys import find_gaps
+from mixdash.samplers.gaps import find_gaps, observed_of
+from mixdash.samplers.jumps import new_mixture
 from mixdash.samplers.model import Model
 from mixdash.samplers.normal import starts
-from mixdash.samplers.normal.chain import log_likelihoods, new_mixture, walk
+from mixdash.samplers.normal.chain import log_likelihoods, walk
 from mixdash.samplers.normal.evidence import find_scale
 from mixdash.samplers.normal.plan import (
     FIRST_BINS,

@@ -7,13 +7,15 @@ import math
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, HALF, X
+from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X
 from mixdash.families.blocks import MEAN, SIZE, SS, clear
-from mixdash.families.intervals import unrounded
+from mixdash.families.intervals import true_offset, unrounded
 from mixdash.families.normal import Normal
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
-from mixdash.samplers.normal.mixture import FAINT, M, Mixture, V, W, blend, fill, keep, log_density, log_share
+from mixdash.runtime.variates import binomial
+from mixdash.samplers.jumps import FAINT, M, Mixture, V, W, blend, keep
+from mixdash.samplers.normal.mixture import fill, log_density, log_share
 
 FEW = 8  # an atom's points are dealt one by one up to this count, and by binomials above it
 
@@ -41,13 +43,17 @@ def _deal(
     """Give `count` points of atom i to component j. Sums are taken about its mean, so they do not cancel."""
     offset, half = atoms[X, i] - parts[j, M], atoms[HALF, i]
     sums[j, SIZE] += count
-    if half == 0:
+    rough = len(atoms) > ERROR
+    if half == 0 and not rough:
         sums[j, MEAN] += count * offset
         sums[j, SS] += count * offset * offset
         return
     sd = math.sqrt(parts[j, V])
-    for _ in range(count):  # the values before they were rounded
-        latent = unrounded(rng, offset, half, sd)
+    for _ in range(count):  # the true values
+        if rough:
+            latent = true_offset(rng, offset, half, atoms[ERROR, i], atoms[SIDE, i], parts[j, V])
+        else:
+            latent = unrounded(rng, offset, half, sd)
         sums[j, MEAN] += latent
         sums[j, SS] += latent * latent
 
@@ -85,14 +91,14 @@ def _deal_atom(
         own, rest = parts[j, W] * columns[j, i], 0.0
         for later in range(j + 1, k):
             rest += parts[later, W] * columns[later, i]
-        taken = rng.binomial(count, own / (own + rest)) if count and rest > 0 else count
+        taken = binomial(rng, count, own / (own + rest)) if count and rest > 0 else count
         _deal(rng, atoms, i, taken, parts, j, sums)
         count -= taken
 
 
 @inner
 def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
-    density, exact = mixture.density, atoms[HALF, 0] == 0
+    density, exact = mixture.density, atoms[HALF, 0] == 0 and len(atoms) == ERROR
     blend(atoms, mixture, k)
     for i in range(atoms.shape[1]):
         if density[i] < FAINT:

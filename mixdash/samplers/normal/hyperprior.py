@@ -17,10 +17,9 @@ from mixdash.mixing.priors import log_prior_k
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner, kernel
 from mixdash.runtime.work import generator
+from mixdash.samplers.jumps import Mixture, copy_rows, new_mixture
 from mixdash.samplers.model import Model
-from mixdash.samplers.normal.chain import copy_rows, new_mixture
 from mixdash.samplers.normal.gibbs import draw_mixture, draw_partition
-from mixdash.samplers.normal.mixture import Mixture
 from mixdash.samplers.partition.intervals import cuts_of, log_run_weights, runs_between
 
 # Both stay inside what `Settings` and `Normal.of` accept, also after rounding to three digits.

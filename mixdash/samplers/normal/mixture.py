@@ -12,27 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, HALF, X
-from mixdash.families.intervals import CLAMP, interval_density
+from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X
+from mixdash.families.intervals import CLAMP, interval_density, lost_to_clamp, rough_density
 from mixdash.families.normal import Normal
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
-
-W, M, V, TRIAL = range(4)
-SPARE = 16  # slots beyond the k in use, where a move builds the components that it proposes
-FAINT = 1e-100  # a mixture density below this may owe something to the clamp, and is redone in logs
-
-# A move returns how many components it placed after the k present ones, and the log of its
-# Metropolis-Hastings ratio apart from the likelihoods and the factors in `log_order`.
-Proposal = tuple[int, float]
-NOTHING: Proposal = (0, -np.inf)
-
-
-class Mixture(NamedTuple):
-    parts: Floats  # [slot, W M V TRIAL]; TRIAL is the weight in the proposed state, 0 for none
-    columns: Floats  # [slot, atom]: each component's density
-    density: Floats  # [atom]: the mixture's density, as last computed
+from mixdash.samplers.jumps import FAINT, TRIAL, M, Mixture, V, bounded_log_likelihood, keep
 
 
 class MixtureTarget(NamedTuple):
@@ -49,11 +35,28 @@ def prior_rate(m: float, hyper: Normal) -> float:
 
 
 @vectorised
+def _fill_rough(atoms: Floats, m: float, v: float, column: Floats) -> None:
+    """Intervals cost more than points, and mostly come first, as they are the more often repeated."""
+    x, half, error, side = atoms[X], atoms[HALF], atoms[ERROR], atoms[SIDE]
+    for i in range(len(x)):
+        precision = 0.5 / (v + error[i])
+        bell = simd.exp(-min((x[i] - m) * (x[i] - m) * precision, CLAMP))
+        column[i] = math.sqrt(precision * (1 / math.pi)) * bell
+    last = 0
+    for i in range(len(x)):
+        last = max(last, i + 1 if (half[i] != 0) | (side[i] != 0) else 0)
+    for i in range(last):
+        column[i] = rough_density(x[i] - m, half[i], side[i], v + error[i])
+
+
+@vectorised
 def fill(atoms: Floats, mixture: Mixture, slot: int) -> None:
     """Compute the density of one component at every atom."""
     m, scale = mixture.parts[slot, M], math.sqrt(0.5 / mixture.parts[slot, V])
     x, half, column = atoms[X], atoms[HALF], mixture.columns[slot]
-    if half[0] > 0:
+    if len(atoms) > ERROR:
+        _fill_rough(atoms, m, mixture.parts[slot, V], column)
+    elif half[0] > 0:
         for i in range(len(x)):
             column[i] = interval_density(abs(x[i] - m) * scale, half[i] * scale, half[i])
     else:
@@ -62,39 +65,12 @@ def fill(atoms: Floats, mixture: Mixture, slot: int) -> None:
             column[i] = height * simd.exp2(max((x[i] - m) * (x[i] - m) * steepness, -CLAMP / math.log(2)))
 
 
-@inlined
-def place(mixture: Mixture, slot: int, w: float, m: float, v: float) -> None:
-    """Propose a component."""
-    parts = mixture.parts
-    parts[slot, W], parts[slot, M], parts[slot, V], parts[slot, TRIAL] = 0.0, m, v, w
-
-
-@inlined
-def keep(mixture: Mixture, k: int, scale: float) -> None:
-    """Propose the present components, their weights multiplied by `scale`."""
-    for j in range(k):
-        mixture.parts[j, TRIAL] = scale * mixture.parts[j, W]
-
-
-@vectorised
-def blend(atoms: Floats, mixture: Mixture, slots: int) -> None:
-    """Compute the density of the proposed mixture at every atom."""
-    parts, density = mixture.parts, mixture.density
-    for j in range(0, slots, 4):  # four at a time, as the loop is bound by its stores
-        b, c, d = min(j + 1, slots - 1), min(j + 2, slots - 1), min(j + 3, slots - 1)
-        wa, wb = parts[j, TRIAL], parts[b, TRIAL] * (b > j)
-        wc, wd = parts[c, TRIAL] * (c > b), parts[d, TRIAL] * (d > c)
-        ca, cb, cc, cd = mixture.columns[j], mixture.columns[b], mixture.columns[c], mixture.columns[d]
-        for i in range(atoms.shape[1]):
-            density[i] = (density[i] if j else 0.0) + wa * ca[i] + wb * cb[i] + wc * cc[i] + wd * cd[i]
-
-
 @inner
 def log_share(atoms: Floats, mixture: Mixture, j: int, i: int) -> float:
     """log of component j's proposed weight times its density at atom i, with the clamp undone."""
     parts = mixture.parts
-    gap = max(abs(atoms[X, i] - parts[j, M]) - atoms[HALF, i], 0.0)
-    lost = max(0.5 * gap * gap / parts[j, V] - CLAMP, 0.0)
+    error, side = (atoms[ERROR, i], atoms[SIDE, i]) if len(atoms) > ERROR else (0.0, 0.0)
+    lost = lost_to_clamp(atoms[X, i] - parts[j, M], atoms[HALF, i], side, parts[j, V] + error)
     return math.log(parts[j, TRIAL]) + math.log(mixture.columns[j, i]) - lost
 
 
@@ -112,20 +88,8 @@ def log_density(atoms: Floats, mixture: Mixture, slots: int, i: int) -> float:
 @vectorised
 def log_likelihood(atoms: Floats, mixture: Mixture, slots: int, needed: float) -> float:
     """That of the proposed mixture. Below `needed`, it may be no more than an upper bound."""
-    blend(atoms, mixture, slots)
+    total, faint = bounded_log_likelihood(atoms, mixture, slots)
     count, density = atoms[COUNT], mixture.density
-    total, faint = 0.0, 0
-    if count[0] > 1 or len(count) > 1024:  # a page's largest count comes first
-        for i in range(len(count)):
-            total += count[i] * simd.log(max(density[i], FAINT))
-            faint += density[i] < FAINT
-    else:  # one log of a product, whose mantissas cannot overflow
-        product, power = 1.0, 0
-        for i in range(len(count)):
-            bounded = max(density[i], FAINT)
-            mantissa, whole = simd.frexp(bounded if count[i] > 0 else 1.0)
-            product, power, faint = product * mantissa, power + whole, faint + (density[i] < FAINT)
-        total = simd.log(product) + power * math.log(2)
     if faint and total > needed:
         for i in range(len(count)):
             if density[i] < FAINT:
@@ -140,19 +104,3 @@ def evaluate(atoms: Floats, mixture: Mixture, k: int) -> float:
     for j in range(k):
         fill(atoms, mixture, j)
     return log_likelihood(atoms, mixture, k, -np.inf)
-
-
-@inner
-def adopt(atoms: Floats, mixture: Mixture, slots: int) -> int:
-    """Make the proposed mixture the present one, and return its k."""
-    parts, columns = mixture.parts, mixture.columns
-    for j in range(slots - 1, -1, -1):
-        if parts[j, TRIAL] > 0:
-            parts[j, W] = parts[j, TRIAL]
-            continue
-        slots -= 1
-        for field in range(TRIAL + 1):
-            parts[j, field] = parts[slots, field]
-        for i in range(atoms.shape[1]):
-            columns[j, i] = columns[slots, i]
-    return slots

@@ -13,27 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, HALF, X
+from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, vectorised
+from mixdash.runtime.linear import dot
 from mixdash.runtime.variates import index_below
-from mixdash.samplers.normal.mixture import (
-    FAINT,
-    SPARE,
-    TRIAL,
-    M,
-    Mixture,
-    MixtureTarget,
-    V,
-    W,
-    adopt,
-    blend,
-    fill,
-    keep,
-    log_likelihood,
-    place,
-    prior_rate,
-)
+from mixdash.samplers.jumps import FAINT, SPARE, TRIAL, M, Mixture, V, W, adopt, blend, keep, place
+from mixdash.samplers.normal.mixture import MixtureTarget, fill, log_likelihood, prior_rate
 
 LARGE = 10.0  # points
 COORDINATES = 3 * SPARE
@@ -48,18 +34,11 @@ class Scratch(NamedTuple):
 
 
 @vectorised
-def _dot(a: Floats, b: Floats, size: int) -> float:
-    total = 0.0
-    for i in range(size):
-        total += a[i] * b[i]
-    return total
-
-
-@vectorised
 def _score(atoms: Floats, mixture: Mixture, scratch: Scratch, size: int, mass: float) -> None:
     """Each atom's derivatives times √count. This only proposes, so Sheppard's correction will do."""
     parts, scores, density = mixture.parts, scratch.scores, mixture.density
     x, count, half, root, moving = atoms[X], atoms[COUNT], atoms[HALF], scores[COORDINATES], scores[0]
+    error = atoms[min(ERROR, len(atoms) - 1)]
     for i in range(len(x)):
         root[i] = math.sqrt(count[i])
         density[i] = root[i] / max(density[i], FAINT)
@@ -70,9 +49,15 @@ def _score(atoms: Floats, mixture: Mixture, scratch: Scratch, size: int, mass: f
         for i in range(len(x)):
             by_w[i] = w * column[i] * density[i]
         for i in range(len(x)):
-            precision = 1 / (v + half[i] * half[i] * (1 / 3))
+            precision = 1 / (v + half[i] * half[i] * (1 / 3) + (error[i] if len(atoms) > ERROR else 0.0))
             by_m[i] = by_w[i] * (x[i] - m) * precision
             by_v[i] = 0.5 * v * precision * (by_m[i] * (x[i] - m) - by_w[i])
+        for i in range(len(x) if len(atoms) > ERROR else 0):
+            if atoms[SIDE, i]:  # the derivatives of a tail's probability
+                sd = math.sqrt(v + error[i])
+                z = atoms[SIDE, i] * (x[i] - m) / sd
+                edge = w * density[i] * math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
+                by_m[i], by_v[i] = atoms[SIDE, i] * edge / sd, 0.5 * z * edge * v / (sd * sd)
     for member in range(1, size):  # the first member's log weight stays put, so its row is free for their sum
         by_w = scores[3 * member]
         for i in range(len(x)):
@@ -117,10 +102,10 @@ def _expand(
     for a in range(1, 3 * size):  # Cholesky's factor and the forward substitution, row by row
         factor[a, 0] = 0.0
         for b in range(1, a + 1):
-            entry = _dot(scores[a], scores[b], atoms.shape[1]) - _dot(factor[a], factor[b], b)
+            entry = dot(scores[a], scores[b], atoms.shape[1]) - dot(factor[a], factor[b], b)
             factor[a, b] = entry / factor[b, b] if b < a else math.sqrt(entry + factor[a, a])
-        gradient = pull[a] + _dot(scores[a], scores[COORDINATES], atoms.shape[1])
-        pull[a] = (gradient - _dot(factor[a], pull, a)) / factor[a, a]
+        gradient = pull[a] + dot(scores[a], scores[COORDINATES], atoms.shape[1])
+        pull[a] = (gradient - dot(factor[a], pull, a)) / factor[a, a]
         total += math.log(factor[a, a])
     return total
 

@@ -21,19 +21,8 @@ from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined
 from mixdash.runtime.variates import heavy_tailed, heavy_tailed_density
-from mixdash.samplers.normal.mixture import (
-    NOTHING,
-    TRIAL,
-    M,
-    Mixture,
-    MixtureTarget,
-    Proposal,
-    V,
-    W,
-    keep,
-    place,
-    prior_rate,
-)
+from mixdash.samplers.jumps import NOTHING, TRIAL, M, Mixture, Proposal, V, W, keep, place
+from mixdash.samplers.normal.mixture import MixtureTarget, prior_rate
 
 Triple = tuple[float, float, float]
 EXTREME = 60.0  # shapes with r or t beyond this are neither made nor undone

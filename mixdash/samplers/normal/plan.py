@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from mixdash.data.atoms import COUNT, HALF, X, condense, pages_of
+from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X, coarsened, condense, known_of, pages_of
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.samplers.model import Model
@@ -14,13 +14,14 @@ from mixdash.samplers.normal.clumps import clump_borders
 from mixdash.samplers.normal.far import SHARE, chances_of_redrawing, far_values
 from mixdash.samplers.normal.mixture import MixtureTarget
 
-SPLIT, MERGE, BIRTH, DEATH, NEWTON, CONFIRM = range(6)
+SPLIT, MERGE, BIRTH, DEATH, NEWTON, SHIFT, CONFIRM = range(7)
 MOVES = {
     SPLIT: "Split",
     MERGE: "Merge",
     BIRTH: "Birth",
     DEATH: "Death",
     NEWTON: "Newton's step",
+    SHIFT: "Shift",
     CONFIRM: "All moves on the binned data",
 }
 PAGE = 512  # atoms; the components' densities on one page stay in the processor's cache
@@ -56,7 +57,16 @@ class Plan(NamedTuple):
 def _work(atoms: Floats) -> float:
     """Point densities that one component costs, for a table of atoms or pages of them."""
     half = atoms[..., HALF, :]
-    return half.size * (INTERVAL_COST if half.flat[0] > 0 else 1)
+    return half.size * (INTERVAL_COST if half.flat[0] > 0 or atoms.shape[-2] > ERROR else 1)
+
+
+def _stand_in(atoms: Floats, bins: int) -> Floats:
+    """Rough atoms are pooled only with those of about their width and error."""
+    if len(atoms) == ERROR:
+        return condense(atoms, bins, clump_borders(atoms))
+    place = 4 * np.cumsum(atoms[COUNT]) / atoms[COUNT].sum() + np.arcsinh(atoms[X])
+    blur = np.log(atoms[ERROR] + atoms[HALF] ** 2 / 3 + 1e-5) / 12
+    return coarsened(atoms, np.array([place, blur, atoms[SIDE], atoms[HALF] > 0]), bins // 3, (X, ERROR))
 
 
 def lay_out(atoms: Floats, bins: int) -> PagedData:
@@ -64,10 +74,11 @@ def lay_out(atoms: Floats, bins: int) -> PagedData:
     n = int(atoms[COUNT].sum())
     exact, far = _work(atoms) <= 2 * bins * INTERVAL_COST, far_values(atoms)
     pages = pages_of(atoms, atoms.shape[1] if exact else PAGE)
-    stand_in = atoms if exact else condense(atoms, bins, clump_borders(atoms))
+    stand_in = atoms if exact else _stand_in(atoms, bins)
     near = pages.copy() if far.size else pages
-    for x, _, half in far.T:
-        page, at = np.argwhere((near[:, X] == x) & (near[:, HALF] == half) & (near[:, COUNT] > 0))[0]
+    for atom in known_of(far).T:
+        same = (np.delete(near, COUNT, axis=1) == atom[:, None]).all(axis=1)
+        page, at = np.argwhere(same & (near[:, COUNT] > 0))[0]
         near[page, COUNT, at] -= 1
     return PagedData(
         n, pages, pages_of(stand_in, stand_in.shape[1])[0], exact, far.T[:, :, None].copy(), near
@@ -76,7 +87,8 @@ def lay_out(atoms: Floats, bins: int) -> PagedData:
 
 def _microseconds(data: PagedData | Plan, n: float, k: float) -> tuple[float, float]:
     """Roughly what the Gibbs steps of an iteration cost, and what one move does."""
-    dealing = 0.03 * n if data.pages[0, HALF, 0] > 0 else 0.005 * min(n, 25 * data.pages[:, HALF].size)
+    latent = data.pages[0, HALF, 0] > 0 or data.pages.shape[1] > ERROR
+    dealing = 0.03 * n if latent else 0.005 * min(n, 25 * data.pages[:, HALF].size)
     gibbs = 1 + dealing + _work(data.pages) * (k + 1) * (0.0007 if data.exact else 0.002)
     return gibbs, 0.15 + 0.02 * k + _work(data.stand_in) * 0.002
 
@@ -86,9 +98,9 @@ def iteration_seconds(plan: Plan, k: float) -> float:
     return 1e-6 * (gibbs + plan.moves * move) * (1 + SHARE * bool(len(plan.far)))
 
 
-def _menu(n: int) -> Ints:
+def _menu(n: int, rough: bool) -> Ints:
     """Gibbs steps move a small sample's components well enough; a large one's need Newton's move."""
-    return np.repeat([SPLIT, MERGE, BIRTH, DEATH, NEWTON], [6, 6, 2, 2, n > 1000])
+    return np.repeat([SPLIT, MERGE, BIRTH, DEATH, NEWTON, SHIFT], [6, 6, 2, 2, n > 1000, 4 * rough])
 
 
 def log_order(model: Model, kmax: int) -> Floats:
@@ -115,7 +127,7 @@ def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
         data.pages,
         data.stand_in,
         data.exact,
-        _menu(data.n),
+        _menu(data.n, data.pages.shape[1] > ERROR),
         moves,
         data.far,
         data.near,

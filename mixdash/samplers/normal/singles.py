@@ -1,7 +1,7 @@
-"""Birth and death of one component, while the others' weights make room in proportion.
+"""Moves of one component: birth and death, for which the others' weights make room, and a shift.
 
-They follow Richardson and Green (1997), but any component may die, the small ones more often. A birth of
-(w, m, v) beside k others is accepted with the lesser of 1 and (Green 1995)
+Birth and death follow Richardson and Green (1997), but any component may die, the small ones more often. A
+birth of (w, m, v) beside k others is accepted with the lesser of 1 and (Green 1995)
 
     density(k + 1 components) / density(k)  ×  P[pick it to die] / q(w, m, log v)  ×  (1 - w)^(k - 1)
 
@@ -12,25 +12,14 @@ import math
 
 import numpy as np
 
-from mixdash.data.atoms import HALF, X
+from mixdash.data.atoms import ERROR, HALF, SIDE, X
+from mixdash.families.normal import Normal
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inlined, vectorised
+from mixdash.runtime.jit import inlined, inner, vectorised
 from mixdash.runtime.variates import heavy_tailed, heavy_tailed_density, index_below
-from mixdash.samplers.normal.mixture import (
-    NOTHING,
-    TRIAL,
-    M,
-    Mixture,
-    MixtureTarget,
-    Proposal,
-    V,
-    W,
-    fill,
-    keep,
-    place,
-    prior_rate,
-)
+from mixdash.samplers.jumps import NOTHING, TRIAL, M, Mixture, Proposal, V, W, keep, place
+from mixdash.samplers.normal.mixture import MixtureTarget, fill, prior_rate
 from mixdash.samplers.normal.pairs import EXTREME, points_shared
 
 # The proposal of a new component, in logs: the points that it would hold, and its variance.
@@ -42,6 +31,12 @@ def _newcomer(target: MixtureTarget, k: int) -> tuple[float, float]:
     """The usual odds of a new component's weight against the other k, and the scale of their log."""
     extra = max(target.alpha - 1, 0.0)
     return (USUAL_SIZE + extra) / points_shared(target, k), SIZE_SCALE / math.sqrt(1 + extra / 3)
+
+
+@inlined
+def _reach(hyper: Normal, v: float) -> float:
+    """How far past a limit the prior may put a component of variance v."""
+    return 0.5 * math.sqrt(v * (1 + 1 / hyper.tau))
 
 
 @inlined
@@ -83,7 +78,11 @@ def _log_birth_odds(
         return np.nan
     near_atoms = 0.0  # the density with which m was proposed is the mean of the component's own column
     for i in range(atoms.shape[1]):
-        near_atoms += column[i]
+        near_atoms += 0.0 if len(atoms) > ERROR and atoms[SIDE, i] else column[i]
+    for i in range(atoms.shape[1] if len(atoms) > ERROR else 0):  # but an open atom's is no density
+        reach = _reach(hyper, v)
+        beyond = heavy_tailed_density(parts[j, M] - atoms[X, i] - atoms[SIDE, i] * reach, reach)
+        near_atoms += beyond if atoms[SIDE, i] else 0.0
     forth = heavy_tailed_density(log_size, scale) * near_atoms / atoms.shape[1]
     forth *= heavy_tailed_density(log_v - usual, VARIANCE_SCALE / math.sqrt(hyper.gamma + 0.5))
     back = _death_odds(w, target.n) / _total_death_odds(parts, k + 1, field, target.n)
@@ -108,7 +107,15 @@ def birth(
         return NOTHING
     odds, v = simd.exp(log_size) * usual_odds, simd.exp(log_stretch) * target.family.delta / shape
     i = index_below(rng, atoms.shape[1])
-    m = atoms[X, i] + atoms[HALF, i] * (2 * rng.random() - 1) + math.sqrt(v) * rng.standard_normal()
+    error, side = (atoms[ERROR, i], atoms[SIDE, i]) if len(atoms) > ERROR else (0.0, 0.0)
+    if side:
+        m = atoms[X, i] + _reach(target.family, v) * (side + heavy_tailed(rng))
+    else:
+        m = (
+            atoms[X, i]
+            + atoms[HALF, i] * (2 * rng.random() - 1)
+            + math.sqrt(v + error) * rng.standard_normal()
+        )
     keep(mixture, k, 1 / (1 + odds))
     place(mixture, k, odds / (1 + odds), m, v)
     fill(atoms, mixture, k)
@@ -130,3 +137,23 @@ def death(
     keep(mixture, k, 1 / rest)
     parts[j, TRIAL] = 0.0
     return 0, -_log_birth_odds(target, atoms, mixture, k - 1, W, j, rest)
+
+
+@inner
+def shift(rng: np.random.Generator, target: MixtureTarget, mixture: Mixture, k: int) -> Proposal:
+    """A random walk of one component's mean and log variance, on any scale from its values' to its prior's.
+
+    Gibbs steps crawl where the true values are known far less well than their component is. The proposal is
+    symmetric, so the acceptance ratio is that of the densities.
+    """
+    hyper, parts, j = target.family, mixture.parts, index_below(rng, k)
+    finest, widest = 1 / math.sqrt(1 + target.n * parts[j, W]), 1 + 2 / math.sqrt(hyper.tau)
+    step = finest * (widest / finest) ** rng.random()
+    log_stretch = min(2 * step, 1.5) * rng.standard_normal()
+    v = parts[j, V] * simd.exp(log_stretch)
+    m = parts[j, M] + step * math.sqrt(math.sqrt(v * parts[j, V])) * rng.standard_normal()
+    keep(mixture, k, 1.0)
+    parts[j, TRIAL] = 0.0
+    place(mixture, k, parts[j, W], m, v)
+    before = prior_rate(parts[j, M], hyper) / parts[j, V]
+    return 1, before - prior_rate(m, hyper) / v - (hyper.gamma + 0.5) * log_stretch

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.families.blocks import add, clear
+from mixdash.families.blocks import SIZE, add, clear
 from mixdash.runtime import simd
 from mixdash.runtime.jit import inner
 from mixdash.samplers.partition.state import (
@@ -23,6 +23,8 @@ from mixdash.samplers.partition.state import (
     log_w,
     prepare,
 )
+
+STALE = 1.15  # a side's odds are renewed when it has grown by this factor: they only propose
 
 
 class Deal(NamedTuple):
@@ -99,7 +101,7 @@ def deal_in_turn(
         add(state.blocks[SECOND], state.ones[state.members[1]])
     prepare(target, state, FIRST)
     prepare(target, state, SECOND)
-    log_q = 0.0
+    log_q = first = second = 0.0  # and the sizes at which each side was last prepared
     for s in range(2 if how.seeded else 0, size):
         one = state.ones[state.members[s]]
         log_odds = log_predictive(target, state, SECOND, one) - log_predictive(target, state, FIRST, one)
@@ -109,7 +111,12 @@ def deal_in_turn(
             state.side[s] = FIRST if rng.random() * total < 1 else SECOND
         log_q += (log_odds if state.side[s] == SECOND else 0.0) - simd.log(total)
         add(state.blocks[state.side[s]], one)
-        prepare(target, state, state.side[s])
+        side = state.side[s]
+        if state.blocks[side, SIZE] > STALE * (first if side == FIRST else second):
+            prepare(target, state, side)
+            first, second = (
+                (state.blocks[side, SIZE], second) if side == FIRST else (first, state.blocks[side, SIZE])
+            )
     return log_q
 
 

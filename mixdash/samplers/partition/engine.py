@@ -5,19 +5,21 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, HALF, atoms_of, spread_out
+from mixdash.data.atoms import COUNT, SIDE, atoms_of, spread_out
 from mixdash.data.sample import Sample
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.identities import log_coefficients
+from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work, generator
+from mixdash.samplers.divisions import blocks_of, divisions
 from mixdash.samplers.ensemble import Ensemble, Transition
-from mixdash.samplers.gaps.observed import observed_of
-from mixdash.samplers.gaps.valleys import find_gaps
-from mixdash.samplers.model import Model, log_f1_exact, singletons
+from mixdash.samplers.evidence import find_scale, mixtures_given
+from mixdash.samplers.gaps import Seen, find_gaps, seen_in
+from mixdash.samplers.model import Model, log_block_weights, singletons
+from mixdash.samplers.partition import seating, sweeps
 from mixdash.samplers.partition.state import AllocationTarget, target_of
-from mixdash.samplers.partition.sweeps import ALLOCATION_SWEEP, FIXED_K_SWEEP, Allocation, sweep_seconds, walk
+from mixdash.samplers.partition.sweeps import ALLOCATION_SWEEP, FIXED_K_SWEEP, Allocation
 from mixdash.samplers.run import Run
 from mixdash.settings import Settings
 
@@ -25,29 +27,29 @@ WARM_SWEEPS = 40
 
 
 def transition_of(target: AllocationTarget, free_k: bool) -> Transition:
-    step = partial(walk, target, free_k, ALLOCATION_SWEEP if free_k else FIXED_K_SWEEP)
-    return Transition(step, partial(sweep_seconds, len(target.ones)), WARM_SWEEPS)
+    """The paper's samplers, which keep k."""
+    step = partial(sweeps.walk, target, free_k, ALLOCATION_SWEEP if free_k else FIXED_K_SWEEP)
+    return Transition(step, partial(sweeps.sweep_seconds, target.ones.shape), WARM_SWEEPS)
 
 
-def _compile(model: Model, ones: Floats, _: None) -> None:
-    """By one sweep over two values."""
-    ended = walk(
-        target_of(model, ones, np.zeros(2), np.zeros(2), np.zeros(2)),
-        False,
-        FIXED_K_SWEEP,
-        1,
-        1,
-        generator(0),
-        Allocation(2),
-    )
-    find_gaps(observed_of(Sample(np.arange(2.0)), None), ended.saved, ended.h)
+def _compile(model: Model, ones: Floats, seen: Seen | None, _: None) -> None:
+    """By one sweep over two values: of the default method, or with nothing `seen`, of the paper's."""
+    target = target_of(model, ones, np.zeros((0, SIDE + 1)), np.zeros(2))
+    if seen is None:
+        sweeps.walk(target, False, FIXED_K_SWEEP, 1, 1, generator(0), Allocation(2))
+    else:
+        ended = seating.walk(target, seating.SWEEP, 1, 1, generator(0), Allocation(2))
+        find_gaps(seen, ended.saved, ended.h)
 
 
 class Engine:
-    """What moves the chains of any family. A fast path overrides `prepare` and all that follows it."""
+    """Moves the chains of any family whose blocks are sums. A fast path overrides `prepare` onward."""
+
+    _transition: tuple[bytes, Transition] | None = None  # under these weights on k
 
     def __init__(self, sample: Sample, settings: Settings) -> None:
-        self.sample, self.rounding, self.model = sample, settings.rounding, Model.of(sample, settings)
+        self.sample, self.settings, self.model = sample, settings, Model.of(sample, settings)
+        self.rounding = settings.rounding
 
     @cached_property
     def atoms(self) -> Floats:
@@ -55,30 +57,58 @@ class Engine:
 
     @cached_property
     def ones(self) -> Floats:
-        return singletons(self.sample, self.model.family, spread_out(self.atoms))
+        latent = self.sample.is_latent(self.rounding)
+        return singletons(
+            self.sample, self.model.family, spread_out(self.atoms) if latent else self.sample.standardised
+        )
+
+    @cached_property
+    def seen(self) -> Seen:
+        return seen_in(self.sample, self.settings)
 
     def target(self, log_weight: Floats) -> AllocationTarget:
-        x, _, half = np.repeat(self.atoms, self.atoms[COUNT].astype(np.int64), axis=1)
-        return target_of(self.model, self.ones, x.copy(), half.copy(), log_weight)
+        known = np.zeros((self.sample.n * self.sample.is_latent(self.rounding), SIDE + 1))
+        if len(known):
+            known[:, : len(self.atoms)] = np.repeat(self.atoms.T, self.atoms[COUNT].astype(np.int64), axis=0)
+        return target_of(self.model, self.ones, known, log_weight)
+
+    def prepare_for_paper(self) -> Callable[[None], None]:
+        return partial(_compile, self.model, self.ones[[0, -1]], None)
 
     def prepare(self) -> Callable[[None], None]:
         """A task that compiles the kernels, or loads them from disk."""
-        return partial(_compile, self.model, self.ones[[0, -1]])
+        return partial(_compile, self.model, self.ones[[0, -1]], self.seen)
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
-        """Chains that differ widely, so that their coming to agree is evidence of something."""
-        sizes = np.geomspace(1, min(len(log_weight), 24), CHAINS).round()
-        return Ensemble((seed,), [Allocation(int(k), scattered=c % 2 == 1) for c, k in enumerate(sizes)])
+        """Chains that differ, so that their coming to agree is evidence of something.
+
+        A quarter start scattered, over no more blocks than can still merge. The rest start from the likeliest
+        of the `divisions` of some rows, or from a finer one.
+        """
+        n, width = self.ones.shape
+        most, some = min(len(log_weight), n, 24), np.linspace(0, n - 1, min(n, 2000)).astype(int)
+        sizes = np.geomspace(1, min(most, max(2, n // (4 * width))), CHAINS // 4).round()
+        states = [Allocation(int(k), scattered=True) for k in sizes]
+        cuts = divisions(self.ones[some], self.sample.scores(self.sample.order[some]), self.model, most)
+        blocks = [blocks_of(self.ones[some], g) for g in cuts]
+        log_v = mix_over_k(log_weight, len(some), self.model.alpha, len(cuts))[0]
+        best = int(np.argmax([log_block_weights(own, self.model).sum() for own in blocks] + log_v))
+        for chain in range(CHAINS - len(states)):
+            own = blocks[min(best + chain // 3, len(cuts) - 1)]
+            mixture = mixtures_given(own, self.model, generator(seed, 9, chain))
+            states.append(Allocation(len(own), g=(self.ones @ mixture.T).argmax(axis=1).astype(np.int16)))
+        return Ensemble((seed,), states)
 
     def transition(self, log_weight: Floats, refinements: int) -> Transition:
         """If the moves see a stand-in for the data, each refinement makes it twice as fine."""
-        return transition_of(self.target(log_weight), free_k=True)
+        if not self._transition or self._transition[0] != log_weight.tobytes():
+            step = partial(
+                seating.walk, seating.without_k(self.target(log_weight), log_weight), seating.SWEEP
+            )
+            seconds = partial(seating.sweep_seconds, self.ones.shape)
+            self._transition = log_weight.tobytes(), Transition(step, seconds, WARM_SWEEPS)
+        return self._transition[1]
 
     def scale(self, run: Run, work: Work) -> Scale:
-        """What turns ratios into marginal likelihoods: here the closed form of S_1, if it was visited."""
-        if self.atoms[HALF].any() or not np.isfinite(run.sums.log_s[:, 0]).all():
-            return Scale()
-        log_s1 = log_f1_exact(self.sample, self.model) - log_coefficients(run.n, self.model.alpha, 1, 1)[0, 0]
-        return Scale(
-            log_s1 - run.sums.log_s[:, 0], float(np.exp(run.sums.log_one_visit[0] - run.sums.log_s[0, 0]))
-        )
+        """What turns ratios into marginal likelihoods."""
+        return find_scale(run, self.ones, self.model.family.log_shared(self.sample), work)

@@ -39,10 +39,10 @@ def gibbs(rng: np.random.Generator, target: AllocationTarget, state: Workspace, 
 
 @inner
 def unround(rng: np.random.Generator, target: AllocationTarget, state: Workspace, k: int) -> None:
-    """Draw each component's parameters, then each value within its interval, and forget the parameters."""
-    family, parameters = target.model.family, state.predictors
+    """Draw each component's parameters, then each true value, and forget the parameters."""
+    family, parameters = target.model.family, state.predictors[:, : state.blocks.shape[1]]
     for j in range(k):
         family.draw_parameters(rng, state.blocks[j], parameters[j])
     for i in range(len(state.g)):
-        state.ones[i, MEAN] = family.draw_latent(rng, parameters[state.g[i]], target.x[i], target.half[i])
+        state.ones[i, MEAN] = family.draw_latent(rng, parameters[state.g[i]], target.known[i])
     tally(state, k)

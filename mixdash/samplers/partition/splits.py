@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from mixdash.families.blocks import SIZE, clear
+from mixdash.families.blocks import SIZE, add, assign, clear
 from mixdash.runtime.jit import inner
 from mixdash.runtime.variates import index_below
 from mixdash.samplers.partition.dealing import (
@@ -23,6 +23,8 @@ from mixdash.samplers.partition.dealing import (
     settle,
 )
 from mixdash.samplers.partition.state import (
+    FIRST,
+    SECOND,
     AllocationTarget,
     Workspace,
     draw_pair,
@@ -67,11 +69,13 @@ def _merge(
 ) -> bool:
     """Empty the component of i2 into that of i1, with acceptance ratio gain × q / factor."""
     j1, j2 = state.g[i1], state.g[i2]
-    size = gather(state, j1, j2)
-    build_union(state, size)
+    assign(state.blocks[FIRST], state.blocks[j1])
+    add(state.blocks[FIRST], state.blocks[j2])
+    clear(state.blocks[SECOND])
     margin = log_gain(target, state, j1, j2) - log_factor + rng.standard_exponential()
     if not margin > 0:  # q ≤ 1, so most merges are refused without working it out
         return False
+    size = gather(state, j1, j2)
     _line_up(rng, state, size, i1, i2)
     keep_sides(state, size, j1)
     if not margin + deal_in_turn(rng, target, state, size, Deal(seeded=True, draw=False)) > 0:
@@ -94,7 +98,7 @@ def split_or_merge(rng: np.random.Generator, target: AllocationTarget, state: Wo
 
 
 @inner
-def _log_growth(target: AllocationTarget, k: int) -> float:
+def log_growth(target: AllocationTarget, k: int) -> float:
     """(k + 1) a_(k+1,k) π(k + 1) / π(k), where k + 1 counts the labels that the new component can take."""
     return math.log(k + 1) + target.log_k[k] - target.log_k[k - 1]
 
@@ -108,12 +112,12 @@ def split_or_merge_k(rng: np.random.Generator, target: AllocationTarget, state: 
     i1, i2 = draw_pair(rng, len(state.g))
     j2 = state.g[i2]
     if state.g[i1] != j2:
-        if _merge(rng, target, state, i1, i2, _log_growth(target, k - 1)):
+        if _merge(rng, target, state, i1, i2, log_growth(target, k - 1)):
             swap_labels(state, j2, k - 1)
             return k - 1
     elif k < len(target.log_k):
         clear(state.blocks[k])
-        if _split(rng, target, state, i1, i2, k, _log_growth(target, k)):
+        if _split(rng, target, state, i1, i2, k, log_growth(target, k)):
             swap_labels(state, index_below(rng, k + 1), k)
             return k + 1
     return k

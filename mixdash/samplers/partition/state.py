@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from scipy.special import betaln
 
-from mixdash.families.blocks import SIZE, add, assign, clear
+from mixdash.families.blocks import MEAN, SIZE, add, assign, clear
 from mixdash.mixing.identities import log_a
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats, Ints
@@ -23,8 +23,7 @@ EMPTY_PART = 0.2  # the probability that an ejection leaves one of its two parts
 class AllocationTarget(NamedTuple):
     model: Model
     ones: Floats  # the values in increasing order, as blocks of one, with ties spread over their intervals
-    x: Floats
-    half: Floats  # the unrounded value lies within this of x
+    known: Floats  # the atom of each, as a row, if true values are to be drawn; else no rows
     log_size: Floats  # `log_size_weight` of m = 0..n + 1
     log_k: Floats  # log of π(k) Γ(k alpha) / Γ(k alpha + n) up to a constant, for k = 1..kmax
     ejection_a: Floats  # the a of Beta(a, a) for a component of m = 0..n points
@@ -54,14 +53,13 @@ def ejection_a(n: int) -> Floats:
     return np.interp(np.arange(n + 1), m, high)
 
 
-def target_of(model: Model, ones: Floats, x: Floats, half: Floats, log_prior: Floats) -> AllocationTarget:
+def target_of(model: Model, ones: Floats, known: Floats, log_prior: Floats) -> AllocationTarget:
     n = len(ones)
     log_k = log_prior + log_a(np.arange(1, len(log_prior) + 1), 1, n, model.alpha)
     return AllocationTarget(
         model,
         ones,
-        x,
-        half,
+        known,
         _log_size_terms(n, model),
         log_k,
         ejection_a(n),
@@ -83,6 +81,26 @@ class Workspace(NamedTuple):
     members: Ints  # the points that a proposal deals out
     side: Ints  # and for each of them FIRST or SECOND
     odds: Floats
+
+
+def workspace_for(target: AllocationTarget, g: Ints, y: Floats | None) -> Workspace:
+    """`y` has the true values where they were drawn."""
+    (n, width), slots = target.ones.shape, len(target.intervals.log_posterior) + 3
+    ones, room = target.ones.copy() if len(target.known) else target.ones, max(n + 1, slots)
+    if y is not None:
+        ones[:, MEAN] = y
+    scratch = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
+    return Workspace(ones, g, np.zeros((slots, width)), np.zeros((slots, 2 * width + 2)), *scratch)
+
+
+@inner
+def save(state: Workspace, k: int, saved: Floats, rows: int) -> int:
+    """Write the non-empty blocks from that row on, and return the next row."""
+    for j in range(k):
+        if state.blocks[j, SIZE] > 0:
+            assign(saved[rows], state.blocks[j])
+            rows += 1
+    return rows
 
 
 @inlined

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mixdash.families.blocks import MEAN, SIZE, assign
+from mixdash.families.blocks import MEAN
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel
 from mixdash.samplers.ensemble import Acceptance, Walk
@@ -14,7 +14,7 @@ from mixdash.samplers.partition.gibbs import gibbs, unround
 from mixdash.samplers.partition.leap import leap
 from mixdash.samplers.partition.pairs import m1, m2, m3
 from mixdash.samplers.partition.splits import split_or_merge, split_or_merge_k
-from mixdash.samplers.partition.state import AllocationTarget, Workspace, nonempty, tally
+from mixdash.samplers.partition.state import AllocationTarget, Workspace, nonempty, save, tally, workspace_for
 
 GIBBS, M1, M2, M3, SPLIT_OR_MERGE, SPLIT_OR_MERGE_K, EJECT_OR_ABSORB, LEAP, START, UNROUND = range(10)
 
@@ -89,10 +89,7 @@ def _sweep(
             counts[0, move] += 1
             counts[1, move] += accepted or k != before
         trace[0, t], trace[1, t] = k, nonempty(state, k)
-        for j in range(k if (t + 1) % every == 0 else 0):
-            if state.blocks[j, SIZE] > 0:
-                assign(saved[rows], state.blocks[j])
-                rows += 1
+        rows = save(state, k if (t + 1) % every == 0 else 0, saved, rows)
     return rows
 
 
@@ -106,24 +103,9 @@ def walk(
     start: Allocation,
 ) -> Walk:
     """Apply `moves` in order, `sweeps` times over."""
-    (n, width), kmax, rounded = target.ones.shape, len(target.log_k), bool(target.half.any())
+    (n, width), kmax, rounded = target.ones.shape, len(target.log_k), len(target.known) > 0
     g = np.array(rng.integers(start.k, size=n)) if start.g is None else start.g.astype(np.int64)
-    blocks, predictors, room = (
-        np.zeros((kmax + 2, width)),
-        np.zeros((kmax + 2, 2 * width + 2)),
-        max(n + 1, kmax),
-    )
-    state = Workspace(
-        target.ones.copy(),
-        g,
-        blocks,
-        predictors,
-        np.empty(room, np.int64),
-        np.empty(room, np.int64),
-        np.empty(room),
-    )
-    if start.y is not None:
-        state.ones[:, MEAN] = start.y
+    state = workspace_for(target, g, start.y)
     k = start.k
     saved, trace, counts = (
         np.empty((sweeps // every * kmax, width)),
@@ -143,5 +125,7 @@ def walk(
     return Walk(ended, trace[1], saved[:rows], Acceptance.of(MOVES, counts), trace[0])
 
 
-def sweep_seconds(n: int, k: float) -> float:
-    return 2e-6 + 1e-9 * n * (220 + 2 * k)
+def sweep_seconds(shape: tuple[int, ...], k: float) -> float:
+    """For blocks of one in that shape. Wider statistics than the normal's make every step dearer."""
+    n, width = shape
+    return 2e-6 + 1e-9 * n * (220 + 2 * k) * (1 if width == 3 else (1 + k / 8) * (1 + width / 8))

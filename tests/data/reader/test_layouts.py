@@ -77,7 +77,7 @@ WITH_X = {
     "  Plot 11   3.5\n",
     "remarks for values": "name,x,y\na,1.5,2\nz,lost,broken\nb,2.25,3\nc,4,1\nd,3.5,2\ny,lost,wet\n",
     "longest column after a gap": "y,z,x\n1,2,1.5\n3,4,2.25\n5,6,4\n\n,,3.5\n",
-    "year above one column": "BodyRows\n2024\nx\n" + ALONE,
+    "year above one column": "Survey\n2024\nx\n" + ALONE,
     "mean under one column": "x\n" + ALONE + "mean\n2.8\n",
     "remark after a value": "id,x\n1,1.5 # checked\n2,2.25\n3,4\n4,3.5\n",
     "name over a list": "x\n1.5, 2.25, 4, 3.5\n",
@@ -172,9 +172,7 @@ def test_one_number_or_two_is_said_and_can_be_settled():
 
 
 def test_every_row_left_out_has_its_line_and_reason():
-    text = (
-        "BodyRows\n# by hand\nid,x\n,mm\n1,1.5\n\n2,NA\n3,<0.5\n4,oops\n5,1,234\n6,2.5\n7,-9\nTotal,4\nEnd\n"
-    )
+    text = "Survey\n# by hand\nid,x\n,mm\n1,1.5\n\n2,NA\n3,<LOD\n4,oops\n5,1,234\n6,2.5\n7,-9\nTotal,4\nEnd\n"
     reading = read(text.encode(), column="x", missing="-9")
     assert {group.reason: group.lines for group in reading.dropped} == {
         "above the table": (1,),

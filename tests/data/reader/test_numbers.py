@@ -82,9 +82,9 @@ def test_a_value_in_another_unit_is_not_mixed_in():
     assert reading.dropped[0].texts == ("900 g",)
 
 
-@pytest.mark.parametrize("cell", ["<0.5", "> 100", "≤0,1", "<LOD", "BDL"])
-def test_censored_entries_are_warned_about(cell):
-    assert "censored" in column(cell, "1", "2").warnings[0]
+@pytest.mark.parametrize("cell", ["<LOD", "BDL"])
+def test_censored_entries_without_a_limit_are_left_out(cell):
+    assert "Left out 1 value (censored" in column(cell, "1", "2").warnings[0]
 
 
 @pytest.mark.parametrize("cell", ["inf", "-Infinity", "1e999", "∞"])

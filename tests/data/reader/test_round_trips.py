@@ -58,9 +58,9 @@ FORMS = [
 ]
 
 
-@pytest.mark.parametrize("key", EXAMPLES)
+@pytest.mark.parametrize("key", [key for key in EXAMPLES if not read(f"example:{key}").sample.traits])
 def test_the_examples_read_back_in_every_form(key):
-    name, values = EXAMPLES[key].column, read(f"example:{key}").sample.values.tolist()
+    name, values = EXAMPLES[key].reading["column"], read(f"example:{key}").sample.values.tolist()
     rows = [[str(row), value] for row, value in enumerate(values, 1)]
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for row in [["id", name], *rows]:
@@ -84,7 +84,7 @@ def forms(draw):
         encoding=draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])),
         line_end=draw(st.sampled_from(["\n", "\r\n", "\r"])),
         quoting=draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
-        above=draw(st.sampled_from([(), ("BodyRows",), ("# a, b; c", "# 12"), ("Run 7 of 9, May", "")])),
+        above=draw(st.sampled_from([(), ("Survey",), ("# a, b; c", "# 12"), ("Run 7 of 9, May", "")])),
         below=draw(st.sampled_from([(), ("",), ("", "Source: the survey")])),
         has_units=draw(st.booleans()),
     )

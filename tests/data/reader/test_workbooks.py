@@ -36,7 +36,7 @@ DAY = datetime.date(2024, 1, 2)
 SHEETS = workbook(
     Empty=[],
     Notes=[["site", "depth"], ["a", 3], ["b", 5]],
-    Data=[[], [], [None, "BodyRows"], [None, "day", "x"]]
+    Data=[[], [], [None, "Survey"], [None, "day", "x"]]
     + [[None, DAY, x] for x in (1.234, "#N/A", 2.345, 0.1, 7)],
 )
 

@@ -10,7 +10,8 @@ from mixdash.runtime import simd
 from mixdash.runtime.jit import inner
 from mixdash.runtime.variates import truncated_normal
 from mixdash.runtime.work import generator
-from mixdash.samplers.normal.chain import log_likelihoods, new_mixture
+from mixdash.samplers.jumps import new_mixture
+from mixdash.samplers.normal.chain import log_likelihoods
 
 
 def test_exp_log_and_erfcx():

@@ -6,20 +6,21 @@ from functools import partial
 
 import numpy as np
 import pytest
-from oracle import allocations, exact_log_s, interval_density, normal_model
+from oracle import allocations, assert_close, exact_log_s, interval_density, normal_model, rough_log_s, shares
 from scipy.special import gammaln
 
-from mixdash.data.atoms import atoms_of, condense, pages_of
+from mixdash.data.atoms import atoms_of, coarsened, condense, pages_of
 from mixdash.data.sample import Sample
 from mixdash.mixing.identities import mix_over_k, normalise
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble
 from mixdash.samplers.gaps.observed import observed_of
-from mixdash.samplers.model import log_block_weights
+from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.normal import chain, far, starts
 from mixdash.samplers.normal.engine import transition_of
-from mixdash.samplers.normal.plan import BIRTH, DEATH, MERGE, NEWTON, SPLIT, lay_out, make_plan
+from mixdash.samplers.normal.plan import BIRTH, DEATH, MERGE, NEWTON, SHIFT, SPLIT, lay_out, make_plan
 from mixdash.samplers.record import recorded
+from mixdash.settings import Settings
 
 MODELS = [
     normal_model(1.0, 0.0, 0.1, 2.0, 0.2),
@@ -38,18 +39,6 @@ def walk(atoms, plan, menu, moves=12, thin=10):
     moving = transition, observed_of(Sample([0, 1]), None), Work()
     ensemble, record = recorded(recorded(ensemble, *moving, 1, 50 * thin)[0], *moving, 300, 5 * thin)
     return record, ensemble.undone
-
-
-def assert_close(by_chain, exact, largest_error):
-    """Within Student's t for 16 chains at 1 in 2,400. A state too rare to be seen may have no error."""
-    error = by_chain.std(axis=0, ddof=1) / 4
-    assert np.max(error) < largest_error
-    assert np.all(abs(by_chain.mean(axis=0) - exact) < 4.5 * error + 1e-5)
-
-
-def shares(record, hmax):
-    visits = record.visits.sum(axis=0) / record.iterations
-    return np.pad(visits, ((0, 0), (0, hmax - visits.shape[1])))
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -141,3 +130,28 @@ def test_the_interval_likelihood_against_numerical_integration(name, monkeypatch
     assert len(plan.far) == 3 * (name == "far values")
     record, _ = walk(atoms, plan, MENUS.get(name, []), thin=20)
     assert_close(shares(record, 3), exact / exact.sum(), 0.002)
+
+
+ROUGH = Sample(
+    [-np.inf, -np.inf, 1.2, 2, 6, 6.5, 7.4],
+    upper=[1, 1, 1.2, 4, 6, np.inf, 7.4],
+    errors=[0, 0, 0, 0.5, 2, 0.3, 0.4],
+)
+
+
+@pytest.mark.parametrize("menu", [*MENUS.values(), [SHIFT], "stand-in"], ids=[*MENUS, "shift", "stand-in"])
+def test_moves_on_errors_limits_and_intervals_against_numerical_integration(menu):
+    settings, log_weight = Settings(alpha=0.8, mu=3, tau=0.2, gamma=2, delta=1.5), -0.4 * np.arange(4)
+    atoms = atoms_of(ROUGH, None)
+    data = lay_out(atoms, 64)
+    if menu == "stand-in":
+        data, menu = (
+            data._replace(
+                exact=False,
+                stand_in=pages_of(coarsened(atoms, atoms[[0, 4]] * [[0.3], [1]], 1, (0, 3)), 16)[0],
+            ),
+            [SPLIT, MERGE, BIRTH, DEATH],
+        )
+    record, _ = walk(atoms, make_plan(data, Model.of(ROUGH, settings), log_weight), menu, 4, 4)
+    log_v, _ = mix_over_k(log_weight, ROUGH.n, settings.alpha, 4)
+    assert_close(shares(record, 4), normalise(log_v + rough_log_s(ROUGH, settings)[:4]), 0.004)

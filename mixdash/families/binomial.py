@@ -1,0 +1,79 @@
+"""Successes out of trials. A component's chance of success is Beta(tau mu, tau (1 - mu)).
+
+f(block) = B(tau mu + y, tau (1 - mu) + z) / B(tau mu, tau (1 - mu))
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import expit, gammaln, logit
+
+from mixdash.data.sample import Sample
+from mixdash.families.discrete import Discrete, Y, Z
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.variates import log_gamma
+
+
+class Binomial(Discrete):
+    SIZES = "trials"
+
+    @staticmethod
+    def check(sample: Sample) -> None:
+        if sample.trials is None:
+            raise ValueError(
+                "The binomial family needs trials. Name their column, or give one number for all rows."
+            )
+        if sample.trials.max() < 2:
+            raise ValueError(
+                "With one trial in each row, every mixture looks like a single group. "
+                "Add up the trials of each subject, and give those."
+            )
+        Discrete.check(sample)
+
+    @classmethod
+    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
+        if not 1e-15 < settings["mu"] < 1 - 1e-15:
+            raise ValueError(f"mu is {settings['mu']:g}. Give a chance of success, between 0 and 1.")
+        return cls(settings["mu"], settings["tau"])
+
+    @classmethod
+    def defaults(cls, sample: Sample) -> dict[str, Any]:
+        share = sample.recorded.sum() / cls.sizes_of(sample).sum()
+        places = 2 - math.floor(math.log10(min(share, 1 - share)))
+        return {"mu": round(float(share), places), "tau": sample.typical_size}
+
+    @staticmethod
+    def rows(sample: Sample, y: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+        return sizes - y, gammaln(sizes + 1) - gammaln(y + 1) - gammaln(sizes - y + 1)
+
+    @staticmethod
+    def simulate(rng: np.random.Generator, rates: Floats, sizes: Floats) -> Floats:
+        return np.array(rng.binomial(sizes.astype(np.int64), rates), float)
+
+    @staticmethod
+    def shifted(sample: Sample, mu: Any, by: float) -> Any:
+        odds = min(1 + sample.sd / (sample.mean * (1 - sample.mean)), 3)
+        return float(expit(logit(mu) + by * math.log(odds)))
+
+    def prior_sums(self) -> tuple[float, float]:
+        return self.tau * self.mu, self.tau * (1 - self.mu)
+
+    def log_integral(self, y: float, z: float) -> float:
+        return math.lgamma(y) + math.lgamma(z) - math.lgamma(y + z)
+
+    def coefficients(self, rate: float) -> tuple[float, float]:
+        return math.log(rate), math.log1p(-rate)
+
+    def variance(self, rate: Any) -> Any:
+        return rate * (1 - rate)
+
+    def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
+        y, z = self.prior_sums()
+        log_odds = log_gamma(rng, y + block[Y]) - log_gamma(rng, z + block[Z])
+        shared = math.log1p(math.exp(-abs(log_odds)))
+        parameters[Y], parameters[Z] = min(log_odds, 0.0) - shared, min(-log_odds, 0.0) - shared
+
+    def rescaled(self, which: int, factor: float) -> "Binomial":
+        return Binomial(self.mu, self.tau * factor)

@@ -1,0 +1,104 @@
+"""What the Poisson and the binomial share. A block has y events, and z of exposure or of failures.
+
+With a and b that depend only on a component's rate, log p(block | rate) = y a + z b. The prior is worth a
+block of its own, so f(block) is the ratio of two `log_integral`s.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mixdash.data.faults import LARGEST_COUNT, check_counts
+from mixdash.data.sample import Sample
+from mixdash.families.blocks import SUMS
+from mixdash.families.family import REACH, Family
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.jit import dispatch_method
+
+Y, Z = SUMS, SUMS + 1
+
+
+class RatePrior(NamedTuple):
+    mu: float
+    tau: float
+
+
+class Discrete(Family, RatePrior):
+    LOCATIONS = ("mu",)
+
+    @staticmethod
+    def check(sample: Sample) -> None:
+        check_counts(sample.recorded)
+        if (sample.recorded if sample.trials is None else sample.trials).sum() > LARGEST_COUNT:
+            raise ValueError(
+                f"The counts add up to more than {LARGEST_COUNT:g}, and chance hardly moves so large ones. "
+                "Analyse their rates with the normal family."
+            )
+
+    def prior_sums(self) -> tuple[float, float]:
+        """The y and z that the prior is worth."""
+        raise NotImplementedError
+
+    def log_integral(self, y: float, z: float) -> float:
+        """log ∫ exp(y a + z b) d rate / `variance`."""
+        raise NotImplementedError
+
+    def coefficients(self, rate: float) -> tuple[float, float]:
+        """(a, b)"""
+        raise NotImplementedError
+
+    def variance(self, rate: Any) -> Any:
+        """Of the count in one unit of exposure, or in one trial. It is negative if the rate is impossible."""
+        raise NotImplementedError
+
+    @staticmethod
+    def rows(sample: Sample, y: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+        """(z, the shared factor's log) of counts out of `sizes`, which are in the data's units."""
+        raise NotImplementedError
+
+    @staticmethod
+    def unit(sample: Sample) -> float:
+        """The size for which a rate is stated within the sampler."""
+        return 1.0
+
+    @staticmethod
+    def simulate(rng: np.random.Generator, rates: Floats, sizes: Floats) -> Floats:
+        """Counts, from rates and sizes in the data's units."""
+        raise NotImplementedError
+
+    @staticmethod
+    def sizes_of(sample: Sample) -> Floats:
+        return np.ones(sample.n) if sample.sizes is None else sample.sizes
+
+    @classmethod
+    def statistics(cls, sample: Sample) -> Floats:
+        z, _ = cls.rows(sample, sample.recorded, cls.sizes_of(sample))
+        return np.column_stack([sample.recorded, z])[sample.order]
+
+    @classmethod
+    def log_shared(cls, sample: Sample) -> float:
+        return float(np.sort(cls.rows(sample, sample.recorded, cls.sizes_of(sample))[1]).sum())
+
+    def log_size_term(self, m: float) -> float:
+        y, z = self.prior_sums()
+        return -self.log_integral(y, z)
+
+    def log_data_term(self, block: Floats) -> float:
+        y, z = self.prior_sums()
+        return self.log_integral(y + block[Y], z + block[Z])
+
+    def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
+        """Of the rate that a row of typical size would show."""
+        rate, unit = np.exp(parameters[..., Y : Y + 1]), self.unit(sample)
+        return rate / unit, self.variance(rate)[..., None] / (unit * sample.typical_size)
+
+    def distances(self, others: Floats) -> Floats:
+        """By the factors in the prior's y and z, and by the prior sds that its mean moves."""
+        mu, tau = others.T
+        sums = np.array(type(self)(mu, tau).prior_sums())
+        by_factors = np.abs(np.log(sums.T / self.prior_sums())).max(axis=1) / np.log(REACH)
+        return np.maximum(by_factors, np.abs(mu - self.mu) * np.sqrt(tau / self.variance((mu + self.mu) / 2)))
+
+
+for _name in ("prior_sums", "log_integral", "coefficients", "variance"):
+    dispatch_method(Discrete, _name)

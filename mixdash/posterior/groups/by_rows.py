@@ -1,0 +1,241 @@
+"""`Groups` for counts and for several columns, where the rows themselves say which components go together.
+
+The draw whose groups have the least expected Binder loss is the pivot. In every other draw a component stands
+for the pivot's group that has most of its rows. One that no group has most of is shared out as the pivot
+would.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from mixdash.data.sample import Sample
+from mixdash.families.discrete import Discrete
+from mixdash.mixing.identities import mix_over_k
+from mixdash.posterior.fitted import count_grid, count_rows
+from mixdash.posterior.groups.binder import binder_loss
+from mixdash.posterior.groups.chains import average, frequencies
+from mixdash.posterior.groups.describe import GroupDraws, describe
+from mixdash.posterior.groups.mixtures import draw_k
+from mixdash.posterior.groups.record import LEVELS, Groups
+from mixdash.posterior.groups.sums import Components
+from mixdash.posterior.groups.weighted import equally_weighted, given_count, rough_warnings
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.work import Work, generator
+from mixdash.samplers.evidence import distinct_rows
+from mixdash.samplers.gaps import count_groups, find_gaps, groups_of_blocks, seen_in
+from mixdash.samplers.model import Model, singletons
+from mixdash.samplers.partitions import Partitions
+from mixdash.settings import Settings
+
+EVALUATIONS = 3e8  # of a component at a row, which sets the cost
+FEWEST_DRAWS, MOST_DRAWS = 64, 1000
+REPRESENTATIVES, CANDIDATES = 150, 200
+MOST_OF = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    mixtures: Components
+    pivot: Components  # one draw
+    pivot_groups: Floats  # [component, group]
+    stands_for: Floats  # [draw, component, group]: 1, or for a shared component none
+
+    def shares(self, rows: Floats) -> Floats:
+        """[draw, group, row]"""
+        shares = self.stands_for.swapaxes(1, 2) @ self.mixtures.allocation(rows)
+        rest = np.maximum(1 - shares.sum(axis=1, keepdims=True), 0)
+        return shares + rest * (self.pivot_groups.T @ self.pivot.allocation(rows)[0])
+
+    def membership(self, rows: Floats) -> Floats:
+        """[(probability, error), row, group]"""
+        chain = self.mixtures.chain
+        totals = np.tensordot(
+            (np.arange(chain.max() + 1)[:, None] == chain).astype(float), self.shares(rows), 1
+        )
+        return np.minimum(np.array(average(totals, chain)).swapaxes(1, 2), 1)
+
+
+def _own_parts(drawn: Partitions, labels: Ints) -> Floats:
+    """[draw, component, part]: whether it is in each of its own draw's parts."""
+    parts = np.zeros((len(drawn), drawn.h.max(), drawn.h.max()))
+    draw = np.repeat(np.arange(len(drawn)), drawn.h)
+    parts[draw, np.arange(len(labels)) - drawn.first[draw], labels] = 1
+    return parts
+
+
+def _together(mixtures: Components, parts: Floats, few: Floats) -> tuple[Floats, Floats, Ints]:
+    """The probability that two rows go together, its error, and each draw's likeliest part for each row."""
+    shares = parts.swapaxes(1, 2) @ mixtures.allocation(few)
+    shares[shares < 1e-100] = 0  # products that underflow are slow
+    by_chain = (shares[mixtures.chain == c].reshape(-1, len(few)) for c in range(mixtures.chain.max() + 1))
+    together, se = average(np.array([own.T @ own for own in by_chain]), mixtures.chain)
+    np.fill_diagonal(together, 1)
+    np.fill_diagonal(se, 0)
+    return np.minimum(together, 1), se, shares.argmax(axis=1)
+
+
+def _match(
+    mixtures: Components, drawn: Partitions, parts: Floats, best: int, few: Floats
+) -> tuple[Matching, Floats]:
+    """Also each component's share in each group. Blocks stand in for rows, so that no small one is missed."""
+    pivot = Components(mixtures.log_weight[[best]], mixtures.coefficients[[best]], mixtures.chain[[best]])
+    groups, blocks = parts[best][:, parts[best].any(axis=0)], drawn.padded(parts.shape[1])
+    of_mean_row = (
+        groups.T @ pivot.allocation((blocks / np.maximum(blocks[..., :1], 1)).reshape(-1, few.shape[1]))[0]
+    )
+    overlap = mixtures.allocation(few) @ (groups.T @ pivot.allocation(few)[0]).T
+    overlap += 0.5 * of_mean_row.T.reshape(overlap.shape)
+    overlap /= overlap.sum(axis=2, keepdims=True)
+    stands_for = (overlap > MOST_OF).astype(float)
+    stands_for[best] = groups
+    whole = np.where(stands_for.any(axis=2, keepdims=True), stands_for, overlap)
+    return Matching(mixtures, pivot, groups, stands_for), whole
+
+
+def _group_draws(
+    sample: Sample, model: Model, mixtures: Components, parts: Floats, whole: Floats
+) -> tuple[list[GroupDraws], Floats]:
+    """With each group's median covariance. It is distinct unless its main part is another's too."""
+    mean, covariance = model.family.moments(sample, mixtures.coefficients)
+    weight, found, covariances = np.exp(mixtures.log_weight)[..., None] * whole, [], []
+    held = parts.swapaxes(1, 2) @ weight
+    main = held.argmax(axis=1)
+    for g, own in enumerate(np.moveaxis(weight, 2, 0)):
+        share = own.sum(axis=1)
+        own = own / np.maximum(share, 1e-300)[:, None]
+        centre = np.einsum("dc,dcv->dv", own, mean)
+        offset = mean - centre[:, None]
+        spread = np.einsum("dc,dcvw->dvw", own, covariance) + np.einsum(
+            "dc,dcv,dcw->dvw", own, offset, offset
+        )
+        centre[share < 1e-200], spread[share < 1e-200] = np.nan, np.nan
+        distinct = (main == main[:, [g]]).sum(axis=1) == 1
+        found.append(GroupDraws(share, centre, np.sqrt(np.einsum("dvv->dv", spread)), distinct))
+        covariances.append(np.nanmedian(spread, axis=0))
+    return found, np.array(covariances)
+
+
+def _along_counts(
+    sample: Sample, family: Discrete, matching: Matching, whole: Components
+) -> dict[str, pd.DataFrame]:
+    """The probability of each count at the typical size, by the `whole` mixtures, and whose it would be."""
+    rows, log_shared = count_rows(sample, family, counts := count_grid(sample))
+    x, p = (
+        pd.Index(counts / sample.typical_size, name="x"),
+        np.exp(whole.log_terms(rows) + log_shared).sum(axis=1),
+    )
+    totals = (np.arange(whole.chain.max() + 1)[:, None] == whole.chain) @ p
+    names = "density", "density_se", "density_low", "density_high"
+    rising = np.diff(p, prepend=-1, append=-1) > 0
+    modes = (rising[:, :-1] & ~rising[:, 1:] & (p > 1e-9)).sum(axis=1)
+    shares = matching.membership(rows)
+    return {
+        "density": pd.DataFrame(
+            dict(zip(names, (*average(totals, whole.chain), *np.quantile(p, LEVELS, axis=0)), strict=True)), x
+        ),
+        "membership": pd.DataFrame(shares[0], x),
+        "membership_se": pd.DataFrame(shares[1], x),
+        "modes": pd.DataFrame(
+            np.transpose(frequencies(np.maximum(modes, 1) - 1, max(modes.max(), 1), whole.chain)),
+            pd.RangeIndex(1, max(modes.max(), 1) + 1, name="modes"),
+            ["probability", "probability_se"],
+        ),
+    }
+
+
+def find_groups_by_rows(
+    sample: Sample,
+    settings: Settings,
+    partitions: Partitions,
+    weights: Floats,
+    work: Work,
+    *,
+    groups: int | None = None,
+    merge: bool = False,
+    likeliest: int = 0,
+) -> Groups:
+    """As `find_groups`."""
+    model, rng, seen = Model.of(sample, settings), generator(settings.seed, 7), seen_in(sample, settings)
+
+    def counted(own: Partitions) -> Ints:
+        return (
+            count_groups(1, find_gaps(seen, own.blocks, own.h)[0], own.h, settings.separation)
+            if merge
+            else own.h
+        )
+
+    weights, groups = given_count(
+        sample, settings, partitions, weights, counted(partitions) if groups else partitions.h, groups, merge
+    )
+    ones = singletons(sample, model.family, sample.standardised)
+    (rows, row_of), some = (
+        distinct_rows(ones),
+        np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int),
+    )
+    count = int(np.clip(EVALUATIONS / len(rows) / partitions.h.max(), FEWEST_DRAWS, MOST_DRAWS))
+    drawn = equally_weighted(partitions, weights, count, rng)
+    mixtures, counts = Components.of(drawn, drawn.h, model, rng), counted(drawn)
+    own = np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
+    parts = _own_parts(
+        drawn, groups_of_blocks(seen, drawn.blocks, drawn.h, settings.separation) if merge else own
+    )
+    together, together_se, labellings = _together(mixtures, parts, ones[some])
+    work.report(0.2)
+
+    shown = groups or (likeliest if merge and likeliest in counts else int(np.bincount(counts).argmax()))
+    eligible = np.flatnonzero(counts == shown)
+    eligible = eligible[:: -(-len(eligible) // CANDIDATES)]
+    lacking = shown - parts[eligible].any(axis=1).sum(axis=1)
+    losses = [binder_loss(labellings[draw], together, np.ones(len(some))) for draw in eligible]
+    matching, whole = _match(mixtures, drawn, parts, eligible[np.lexsort((losses, lacking))[0]], ones[some])
+    draws, covariances = _group_draws(sample, model, mixtures, parts, whole)
+    columns = describe(draws, mixtures.chain, LEVELS)
+    order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")
+    numbers = pd.RangeIndex(1, len(order) + 1, name="group")
+    shares = np.hstack(work.map(partial(Matching.membership, matching), mixtures.batches(rows)))[..., order]
+    work.report(0.9)
+
+    nothing = pd.DataFrame(index=pd.Index([], name="x", dtype=float), columns=range(len(order)), dtype=float)
+    curves = {
+        "density": nothing[[]],
+        "membership": nothing,
+        "membership_se": nothing,
+        "modes": pd.DataFrame(),
+    }
+    if isinstance(model.family, Discrete):
+        k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
+        curves = _along_counts(
+            sample, model.family, matching, Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
+        )
+    positions = row_of[np.argsort(sample.order)]
+    labels = 1 + shares[0].argmax(axis=1)[positions]
+    sizes = np.bincount(labels, minlength=len(order) + 1)[1:]
+    few = (
+        pd.Index(sample.order[some], name="row")
+        if sample.width > 1
+        else pd.Index(sample.sorted[some], name="x")
+    )
+    return Groups(
+        settings=settings,
+        merged=merge,
+        table=pd.DataFrame(
+            {"size": sizes} | {name: column[order] for name, column in columns.items()}, numbers
+        ),
+        labels=labels,
+        density=curves["density"],
+        membership=curves["membership"][order].set_axis(numbers, axis=1),
+        membership_se=curves["membership_se"][order].set_axis(numbers, axis=1),
+        co_clustering=pd.DataFrame(together, few, few),
+        co_clustering_se=pd.DataFrame(together_se, few, few),
+        modes=curves["modes"],
+        warnings=rough_warnings(
+            partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
+        ),
+        _values=sample.values,
+        _shares=shares,
+        _positions=positions.astype(float),
+        _covariances=covariances[order],
+    )

@@ -1,0 +1,95 @@
+"""Small matrices within kernels. One of d rows is its lower triangle, row after row, in a flat array."""
+
+import math
+
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.jit import inlined, inner, vectorised
+
+ROOM = 256  # holds the triangle of 20 rows, and two columns more
+
+
+@inlined
+def at(row: int, column: int = 0) -> int:
+    """Where an entry of the lower triangle is. `at(d)` is the size of the whole."""
+    return (row * (row + 1) >> 1) + column
+
+
+@vectorised
+def dot(a: Floats, b: Floats, size: int) -> float:
+    total = 0.0
+    for i in range(size):
+        total += a[i] * b[i]
+    return total
+
+
+@inner
+def cholesky(matrix: Floats, d: int) -> float:
+    """Replace a symmetric matrix by L, where it is L L'. Returns the log of its determinant.
+
+    A pivot that rounding errors have swamped is held at their size.
+    """
+    product, log_det = 1.0, 0.0
+    for r in range(d):
+        own = at(r)
+        for c in range(r + 1):
+            other, rest = at(c), matrix[own + c]
+            for i in range(c):
+                rest -= matrix[own + i] * matrix[other + i]
+            if c < r:
+                matrix[own + c] = rest / matrix[other + c]
+            else:
+                rest = max(rest, 1e-15 * matrix[own + r], 1e-100)
+                matrix[own + r], product = math.sqrt(rest), product * rest
+        if not 1e-100 < product < 1e100:
+            product, log_det = 1.0, log_det + math.log(product)
+    return log_det + math.log(product)
+
+
+@inner
+def invert(lower: Floats, d: int) -> None:
+    for r in range(d):
+        own = at(r)
+        scale = 1 / lower[own + r]
+        for c in range(r):
+            total = 0.0
+            for i in range(c, r):
+                total += lower[own + i] * lower[at(i, c)]
+            lower[own + c] = -scale * total
+        lower[own + r] = scale
+
+
+@inner
+def times(lower: Floats, d: int, x: Floats) -> None:
+    """Replace x by L x."""
+    for r in range(d - 1, -1, -1):
+        total = 0.0
+        for c in range(r + 1):
+            total += lower[at(r, c)] * x[c]
+        x[r] = total
+
+
+@inner
+def solve(lower: Floats, d: int, x: Floats) -> None:
+    """Replace x by (L L')⁻¹ x."""
+    for r in range(d):
+        for c in range(r):
+            x[r] -= lower[at(r, c)] * x[c]
+        x[r] /= lower[at(r, r)]
+    for r in range(d - 1, -1, -1):
+        x[r] /= lower[at(r, r)]
+        for c in range(r):
+            x[c] -= lower[at(r, c)] * x[r]
+
+
+@inlined
+def entry(symmetric: Floats, r: int, c: int) -> float:
+    return symmetric[at(max(r, c), min(r, c))]
+
+
+@inner
+def quadratic(symmetric: Floats, d: int, x: Floats) -> float:
+    """x' A x."""
+    total = 0.0
+    for r in range(d):
+        total += x[r] * (2 * dot(symmetric[at(r) :], x, r) + symmetric[at(r, r)] * x[r])
+    return total

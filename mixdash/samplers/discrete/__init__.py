@@ -1,0 +1,1 @@
+"""The fast path for counts: reversible jumps (Green 1995) with the allocations summed out."""

@@ -1,0 +1,164 @@
+"""Chains with k fixed and hyperpriors on tau and on each column's delta, for a family whose blocks are sums.
+
+As in `normal/hyperprior.py`, a sweep moves those given the partition, with the components integrated out. It
+then draws the components, and the allocations given them.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mixdash.families.blocks import SIZE, add, clear
+from mixdash.mixing.identities import log_labellings, mix_over_k
+from mixdash.mixing.priors import log_prior_k
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.jit import inner, kernel
+from mixdash.runtime.linear import dot
+from mixdash.runtime.variates import log_gamma
+from mixdash.runtime.work import generator
+from mixdash.samplers.divisions import blocks_of, divisions
+from mixdash.samplers.model import Model, log_block_weights
+from mixdash.samplers.partition.state import draw_index
+
+FIRST_SCALE = 0.1
+
+
+class Scales(NamedTuple):
+    """In their units, 1 / (1 + tau) is uniform and so is each delta, between `low` and `high`."""
+
+    model: Model  # with each of them at 1
+    low: Floats
+    high: Floats
+
+    def at(self, scales: Floats) -> Model:
+        family = type(self.model.family)(
+            *(np.array(own) if np.ndim(own) else own for own in self.model.family)
+        )
+        for which, scale in enumerate(scales.tolist()):
+            family = family.rescaled(which, scale)
+        return Model(self.model.alpha, family)
+
+
+class Tallied(NamedTuple):
+    blocks: Floats
+    components: Floats
+    odds: Floats
+
+
+def best_starts(
+    ones: Floats, places: Floats, prior: Scales, kmax: int
+) -> tuple[list[tuple[Ints, Floats]], int]:
+    """For k = 1..kmax, the likeliest of the `divisions` into at most k blocks, with its scales; and
+    the number of blocks in the likeliest of all when k ~ Poisson(1)."""
+    cuts = divisions(ones, places, prior.at(np.minimum(FIRST_SCALE, prior.high)), kmax)
+    trials = [
+        np.clip(np.append(tau, np.full(len(prior.low) - 1, delta)), 2 * prior.low, 0.9 * prior.high)
+        for tau in np.geomspace(1e-6, 10, 8)
+        for delta in np.geomspace(1e-6, 1, 7 if len(prior.low) > 1 else 1)
+    ]
+    blocks = np.vstack([blocks_of(ones, g) for g in cuts])
+    firsts = np.cumsum(np.arange(len(cuts)))
+    score = np.transpose(
+        [np.add.reduceat(log_block_weights(blocks, prior.at(own)), firsts) for own in trials]
+    )
+    score += [np.log(own).sum() - 2 * math.log1p(own[0]) for own in trials]
+    best = [np.argmax(score + row[:, None]) for row in log_labellings(kmax, len(cuts))]
+    log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(ones), prior.model.alpha, len(cuts))
+    starts = [(cuts[at // len(trials)], trials[at % len(trials)]) for at in best]
+    return starts, int(np.argmax(score.max(axis=1) + log_v)) + 1
+
+
+def run_chains(
+    ones: Floats, prior: Scales, chains: int, sweeps: int, seed: int, task: tuple[int, tuple[Ints, Floats]]
+) -> Floats:
+    """[chain, sweep, scale]: logs with k components, without the first third of the sweeps."""
+    k, (g, scales) = task
+    draws, room = (
+        np.empty((chains, sweeps, len(scales))),
+        Tallied(np.zeros((k, ones.shape[1])), np.zeros((k, ones.shape[1])), np.zeros(k)),
+    )
+    for chain, own in enumerate(draws):
+        _run(
+            generator(seed, 5, k, chain),
+            ones,
+            prior._replace(model=prior.at(scales)),
+            g.astype(np.int64),
+            scales.copy(),
+            room,
+            own,
+        )
+    return draws[:, sweeps // 3 :]
+
+
+@inner
+def _log_likelihood(family: Any, blocks: Floats) -> float:
+    total = 0.0
+    for block in blocks:
+        if block[SIZE]:
+            total += family.log_size_term(block[SIZE]) + family.log_data_term(block)
+    return total
+
+
+@inner
+def _move_scales(rng: np.random.Generator, family: Any, prior: Scales, blocks: Floats, scales: Floats) -> Any:
+    """Random-walk Metropolis steps in the logs. The acceptance ratio is that of the blocks' marginal
+    likelihoods, times that of tau / (1 + tau)² or of delta."""
+    current, deltas = _log_likelihood(family, blocks), len(scales) - 1
+    for step in range(3 + deltas):
+        which = max(step - 2, 0)
+        factor = math.exp(
+            rng.standard_normal() * 2 / math.sqrt((1 + deltas) * (1 + rng.random() * len(blocks)))
+        )
+        if prior.low[which] < scales[which] * factor < prior.high[which]:
+            family = family.rescaled(which, factor)
+            proposed = _log_likelihood(family, blocks)
+            odds = factor if which else factor * ((1 + scales[0]) / (1 + scales[0] * factor)) ** 2
+            if proposed - current + math.log(odds) > -rng.standard_exponential():
+                scales[which], current = scales[which] * factor, proposed
+            else:
+                family = family.rescaled(which, 1 / factor)
+    return family
+
+
+@inner
+def _sweeps(
+    rng: np.random.Generator,
+    ones: Floats,
+    prior: Scales,
+    g: Ints,
+    scales: Floats,
+    room: Tallied,
+    draws: Floats,
+) -> None:
+    family, (k, width), (blocks, components, odds) = prior.model.family, room.blocks.shape, room
+    for sweep in range(len(draws)):
+        for j in range(k):
+            clear(blocks[j])
+            clear(components[j])
+        for i in range(len(g)):
+            add(blocks[g[i]], ones[i])
+        family = _move_scales(rng, family, prior, blocks, scales)
+        for which in range(len(scales)):
+            draws[sweep, which] = math.log(scales[which])
+        for j in range(k):
+            family.draw_parameters(rng, blocks[j], components[j])
+            components[j, SIZE] += log_gamma(rng, prior.model.alpha + blocks[j, SIZE])
+        for i in range(len(g)):
+            for j in range(k):
+                odds[j] = dot(components[j], ones[i], width)
+            g[i] = draw_index(rng, odds, k)
+
+
+@kernel
+def _run(
+    rng: np.random.Generator,
+    ones: Floats,
+    prior: Scales,
+    g: Ints,
+    scales: Floats,
+    room: Tallied,
+    draws: Floats,
+) -> None:
+    """A step counts no references, so no family that one returns may reach a kernel, which would free it."""
+    _sweeps(rng, ones, prior, g, scales, room, draws)
