@@ -1,17 +1,15 @@
 """Speed for counts and for several columns, by the measure of `sampler`, and at scale."""
 
-import argparse
 import resource
 import time
 from functools import partial
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import mixdash
 from benchmarks.cases import THREE_NORMALS, three_normals, timed
-from benchmarks.sampler import antman, own, show
+from benchmarks.sampler import antman, main, own, show
 from mixdash.runtime.arrays import Floats
 
 POISSON: dict[str, Any] = {"family": "poisson", "mu": 6, "tau": 0.2}
@@ -77,17 +75,5 @@ def many_rows(_: int) -> None:
     )
 
 
-def main() -> None:
-    cases = {case.__name__: case for case in (many_rows, many_counts, against_antman)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help=f"some of: {', '.join(cases)}")
-    parser.add_argument("--effort", type=int, default=2, help="multiplies the number of seeds")
-    options = parser.parse_args()
-    threadpool_limits(1, "blas")
-    for name in options.cases or cases:
-        print(name)
-        cases[name](options.effort)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, many_rows, many_counts, against_antman)

@@ -104,9 +104,9 @@ def stamps(effort: int) -> None:
     show("mixdash", own(example("stamps"), STAMPS, range(5 * effort), 0.015))
 
 
-def main() -> None:
-    cases = {case.__name__: case for case in (galaxy, large, million, stamps)}
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(description: str | None, *each: Callable[[int], None]) -> None:
+    cases = {case.__name__: case for case in each}
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("cases", nargs="*", help=f"some of: {', '.join(cases)}")
     parser.add_argument("--effort", type=int, default=2, help="multiplies the number of seeds")
     options = parser.parse_args()
@@ -117,4 +117,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, galaxy, large, million, stamps)

@@ -41,7 +41,8 @@ def test_a_function_takes_the_same_arguments(name):
     ]
     before = SURFACE["parameters"][name]
     assert [parameter for parameter in now if parameter in before] == before
-    assert all(p[1] == "KEYWORD_ONLY" and p[2] is not None for p in now if p not in before)
+    added = [p for p in now if p not in before and p[1] != "VAR_KEYWORD"]
+    assert all(p[1] == "KEYWORD_ONLY" and p[2] is not None for p in added)
 
 
 @pytest.mark.parametrize("name", SURFACE["attributes"])

@@ -45,5 +45,5 @@ def test_the_likeliest_kind_is_one_click_away_and_a_wrong_one_loses_nothing():
 def test_a_link_keeps_the_columns_and_one_delta_moves_them_all():
     app = start(example="faithful", columns="eruptions,waiting", tau="0.1", delta="0.2,50")
     assert app.query_params["columns"] in ("eruptions,waiting", ["eruptions,waiting"])
-    current(go(app, "bounds")).choose({"delta": 0.4})
+    current(go(app, "export")).choose({"delta": 0.4})
     assert current(app).settings.delta == (0.4, 100)

@@ -194,7 +194,7 @@ def test_rounding_is_decided_once_for_the_data_and_can_be_turned_off_and_on():
 
 
 def test_visitors_on_the_same_values_share_an_atlas_and_nothing_else():
-    first = go(paste(start(alpha="2"), f"x\n{SMALL} <0.5".replace(" ", "\n")), "explore")
+    first = go(paste(start(alpha="2"), f"x\n{SMALL} oops".replace(" ", "\n")), "explore")
     atlas = until(lambda: current(first.run()).memory.atlases)[0]
     second = go(paste(start(), SMALL), "explore")
     assert current(second).memory.atlases[0] is atlas

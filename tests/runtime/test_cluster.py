@@ -52,6 +52,12 @@ def test_an_atlas(client, tiny, small_atlases):
     assert there.at(delta=3).to_dict() == here.at(delta=3).to_dict()
 
 
+@pytest.mark.parametrize("key", ["faults", "penguin-bills"])
+def test_other_families(client, key):
+    there, here = both_ways(lambda **more: mixdash.fit(f"example:{key}", precision=0.1, **more), client)
+    assert there.to_dict() == here.to_dict()
+
+
 def test_a_worker_lost_midway_changes_nothing(client, galaxy):
     victims = list(client.nthreads())[:1]
 
@@ -112,9 +118,3 @@ def test_a_fit_ends_when_the_last_worker_has_gone(client, galaxy):
     assert not result.reliable
     assert CLUSTER_LOST in result.warnings
     assert result.posterior_k.sum() == pytest.approx(1)
-
-
-@pytest.mark.parametrize("key", ["faults", "penguin-bills"])
-def test_other_families(client, key):
-    there, here = both_ways(lambda **more: mixdash.fit(f"example:{key}", precision=0.1, **more), client)
-    assert there.to_dict() == here.to_dict()
