@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mixdash.data.atoms import HALF
 from mixdash.families.blocks import MEAN
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel
@@ -103,7 +104,7 @@ def walk(
     start: Allocation,
 ) -> Walk:
     """Apply `moves` in order, `sweeps` times over."""
-    (n, width), kmax, rounded = target.ones.shape, len(target.log_k), len(target.known) > 0
+    (n, width), kmax, rounded = target.ones.shape, len(target.log_k), bool(target.known[:, HALF:].any())
     g = np.array(rng.integers(start.k, size=n)) if start.g is None else start.g.astype(np.int64)
     state = workspace_for(target, g, start.y)
     k = start.k
