@@ -5,6 +5,7 @@ suppressMessages(library(AntMAN))
 given <- commandArgs(TRUE)
 y <- drop(unname(as.matrix(read.table(given[1]))))
 p <- setNames(lapply(strsplit(given[-(1:2)], ","), as.numeric), c("alpha", "mu", "tau", "gamma", "delta", "iterations", "thin", "first", "last"))
+if (given[2] == "poisson") y <- as.integer(y)
 component <- if (given[2] == "poisson") {
   AM_mix_hyperparams_unipois(alpha0 = p$tau * p$mu, beta0 = p$tau)
 } else if (is.matrix(y)) {

@@ -211,3 +211,10 @@ COUNTS, TABLE = [1, 4, 2, 9], np.array([[1, 2], [2, 1], [3, 5], [4, 4.0]])
 def test_bad_input_names_its_place_and_cause(x, given, cause):
     with pytest.raises(ValueError, match=cause):
         mixdash.fit(x, **given)
+
+
+@pytest.mark.parametrize("rate", [0.8, 1.5, 2.5])
+def test_small_counts_that_need_several_normals_are_pointed_to_their_family(rate):
+    result = mixdash.fit(np.random.default_rng(0).poisson(rate, 600), precision=0.05)
+    assert result.posterior_nonempty.argmax() > 0
+    assert any("Set family to poisson" in warning for warning in result.warnings)

@@ -21,7 +21,7 @@ STRONG = 6.0  # a difference in BIC (Kass and Raftery 1995)
 
 
 class Alternatives(NamedTuple):
-    """The components that each needs, or 0 unless it is both simpler and better than normals."""
+    """The components that each needs, or 0 unless it fits better than normals do."""
 
     logs: int = 0
     counts: int = 0
@@ -80,7 +80,10 @@ def _compare(sample: Sample) -> Alternatives:
         logs = _best(np.log(values), np.log(edges), count)
     if values[-1] < LARGEST_COUNT and not (sample.recording.x % 1).any():
         counts = _best(values, edges, count, poisson=True)
-    return Alternatives(*(size * (bic < own - STRONG and size < own_size) for bic, size in (logs, counts)))
+    # Small counts can be too coarse for BIC to want a second normal, where the posterior does.
+    return Alternatives(
+        logs[1] * (logs[0] < own - STRONG and logs[1] < own_size), counts[1] * (counts[0] < own - STRONG)
+    )
 
 
 def simpler_than(sample: Sample, posterior_nonempty: Floats) -> Alternatives:
