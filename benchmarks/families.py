@@ -35,7 +35,7 @@ def against_antman(effort: int) -> None:
     cases: dict[str, tuple[Floats, dict[str, Any], int]] = {
         "150 counts": (three_rates(150), POISSON, 20_000),
         "1,000 counts": (three_rates(1000), POISSON, 8_000),
-        "Old Faithful": (faithful, {"mu": (3.5, 70), "tau": 0.1, "delta": (0.2, 50)}, 4_000),
+        "Old Faithful": (faithful, {"mu": (3.5, 70), "tau": 0.1, "delta": (0.2, 50)}, 20_000),
         "Penguins": (bills, {"mu": (44, 17, 200), "tau": 0.2, "delta": (14, 1.7, 70)}, 4_000),
     }
     for name, (x, prior, iterations) in cases.items():
