@@ -17,6 +17,7 @@ __all__ = [
     "Atlas",
     "Bounds",
     "Groups",
+    "Levels",
     "Reading",
     "Result",
     "Robustness",

@@ -1,22 +1,24 @@
 """The public functions. Each takes data in any form that `read` does, and settings by name.
 
 Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding, seed,
-separation, family and period. The reader's column, columns, exposure, trials, errors and upper may be given
-too. All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a function that is
-called with the fraction done. Bad input raises ValueError.
+separation, family and period. The reader's column, columns, exposure, trials, errors, upper and by may be
+given too. All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a
+function that is called with the fraction done. Bad input raises ValueError.
 """
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
+from functools import wraps
 from os import PathLike
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading, read, read_again
-from mixdash.data.sample import MAX_VALUES, PARTS
+from mixdash.data.reader.levels import levels_of
+from mixdash.data.rows import MAX_VALUES, PARTS
 from mixdash.families import implied_by
 from mixdash.mixing.priors import log_prior_k
 from mixdash.mixing.tables import Bounds, tables_for
@@ -28,6 +30,7 @@ from mixdash.posterior.sensitivity.box import checked_factor
 from mixdash.posterior.sensitivity.record import Robustness
 from mixdash.present import saved
 from mixdash.present.disk import read_bytes, writable, write_text
+from mixdash.present.levels import Levels
 from mixdash.present.report import render
 from mixdash.present.result import Result
 from mixdash.present.saved import Analysis
@@ -39,7 +42,8 @@ from mixdash.study import Study
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]
-OF_THE_DATA = ("column", "columns", *PARTS, "period")
+OF_THE_DATA = ("column", "columns", *PARTS, "period", "by")
+Function = TypeVar("Function", bound=Callable[..., Any])
 CLUSTER_LOST = (
     "The executor cancelled a task, failed it or left it unanswered, so the work was finished on this "
     "computer. Check that the cluster has workers, with this release of mixdash."
@@ -55,6 +59,31 @@ def _reading(x: Any, given: dict[str, Any]) -> Reading:
     return data
 
 
+def _by_level(function: Function) -> Function:
+    """With `by`, the function is applied to each level, and returns their `Levels`."""
+
+    @wraps(function)
+    def apart(x: Any, *, by: str | int | None = None, progress: Progress = None, **given: Any) -> Any:
+        data = _reading(x, given | {"by": by})
+        given = {name: value for name, value in given.items() if name not in OF_THE_DATA}
+        if "by" not in data.options:
+            return function(data, progress=progress, **given)
+        (levels, warnings), answers = levels_of(data, data.options["by"]), dict[str, Any]()
+
+        def report(fraction: float) -> None:
+            if progress:
+                progress((len(answers) + fraction) / len(levels))
+
+        for label, own in levels.items():
+            try:
+                answers[label] = function(own, progress=report, **given)
+            except ValueError as error:
+                raise ValueError(f"For {data.options['by']} = {label[:60]}: {error}") from None
+        return Levels(answers, data.options["by"], warnings)
+
+    return cast("Function", apart)
+
+
 class _Request:
     """One call of a public function. Only here does an answer get the warnings about its file."""
 
@@ -62,6 +91,8 @@ class _Request:
         self, x: Any, settings: dict[str, Any], executor: Executor | None, progress: Progress
     ) -> None:
         self.data, self.of_defaults = _reading(x, settings), list[str]()
+        if "by" in self.data.options:
+            raise ValueError("Only fit, groups, robustness and suggest take by. Choose one level with where.")
         settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
         self.given = tuple(settings.items())
         self.work = Work(executor, (lambda fraction, _: progress(fraction)) if progress else None)
@@ -85,6 +116,7 @@ def _for_atlas(settings: dict[str, Any]) -> dict[str, Any]:
     return settings if settings.get("precision") is not None else settings | {"precision": PRECISION}
 
 
+@_by_level
 def fit(
     x: Any,
     *,
@@ -112,6 +144,7 @@ def fit(
         family: What one component is: "normal", "poisson" or "binomial". An exposure or trials imply theirs.
         period, column, columns, exposure, trials, errors, upper: As for `read`. With several columns, mu and
             delta have a number for each.
+        by: A column whose levels are fitted apart, each with its own defaults. The answer is then `Levels`.
     """
     asked = _Request(x, settings | {"protocol": bool(protocol)}, executor, progress)
     return warned(Result.of(asked.study().fit(asked.work).estimate, asked.data.sample), asked.warnings)
@@ -171,6 +204,7 @@ def bounds(
     return tables_for(n, alpha, log_prior, groups)
 
 
+@_by_level
 def suggest(
     x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any
 ) -> Suggestion:
@@ -224,6 +258,7 @@ def grid(
     return frame
 
 
+@_by_level
 def robustness(
     x: Any,
     *,
@@ -240,6 +275,7 @@ def robustness(
     return warned(asked.study().robustness(None, factor, asked.work), asked.warnings)
 
 
+@_by_level
 def groups(
     x: Any,
     *,
@@ -254,7 +290,8 @@ def groups(
     With `groups`, all is conditional on that many distinct groups, or non-empty components.
     """
     asked = _Request(x, settings, executor, progress)
-    return warned(asked.study().groups(None, groups, bool(merge), asked.work), asked.warnings)
+    found = asked.study().groups(None, groups, bool(merge), asked.work)
+    return warned(replace(found, _options=asked.data.options), asked.warnings)
 
 
 def report(

@@ -12,44 +12,10 @@ from concurrent.futures import Executor
 from typing import Any, NoReturn
 
 import mixdash
+from mixdash.flags import READING, SETTINGS
 from mixdash.runtime import threads
 from mixdash.runtime.words import printable
 
-SETTINGS = {
-    "alpha": "evenness of the component sizes: the Dirichlet parameter (1)",
-    "mu": "centre of the components' means (a round value near the mean)",
-    "tau": "variance within a component over that between their means (the paper's rule)",
-    "gamma": "shape of the precision's Gamma prior (2)",
-    "delta": "spread within a component: the rate of that prior (the paper's rule)",
-    "prior": "on k: poisson:L, uniform, shifted-poisson:L, geometric:P, negative-binomial:R,P, bnb:R,A,B "
-    "or weights:W1,W2,... (poisson:1)",
-    "kmax": "largest k (50)",
-    "method": "auto, exact, bayes-factor, star, dagger or allocation (auto)",
-    "precision": "largest standard error of any probability (0.005; for robustness, 0.01)",
-    "max_seconds": "stop sampling after this long, and say so (120)",
-    "rounding": "the width that the values were rounded to, local, auto or none (auto where ties matter, "
-    "unless --delta is given)",
-    "seed": "the same seed gives the same answer (0)",
-    "separation": "how far the density must dip, as a share of the lower peak, to part two groups (0.3)",
-    "family": "what one component is: normal, poisson or binomial (normal, unless --exposure or --trials "
-    "is given)",
-}
-READING = {
-    "column": "a name, or a number from 1 (the likeliest measurement)",
-    "columns": "several measurements, as in a,b; then give --mu and --delta for each, as in 3.5,70",
-    "exposure": "the column of each count's time or size",
-    "trials": "the column of each count's number of trials, or one number for all",
-    "errors": "the column of each value's standard deviation of measurement, or one number for all",
-    "upper": "the column of each value's upper end; -inf and inf are open",
-    "period": "the length of the circle that the values lie on, such as 24 or 360",
-    "sheet": "of a workbook: a name, or a number from 1",
-    "where": "COLUMN=VALUE: keep the rows that match",
-    "counts": "the column that says how often each value occurred",
-    "encoding": "such as utf-8 or cp1252 (detected)",
-    "delimiter": "comma, semicolon, tab, bar, spaces, aligned, none, list or one character (detected)",
-    "decimal": "point or comma (detected)",
-    "header": "the line of the column names, or 0 for none (detected)",
-}
 Options = argparse.Namespace
 
 
@@ -91,6 +57,12 @@ def _parser() -> _Parser:
             reading.add_argument(
                 "--missing", action="append", metavar="X", help="more codes for a missing value"
             )
+            reading.add_argument(
+                "--where",
+                action="append",
+                metavar="X",
+                help="keep the rows that match COLUMN=VALUE, or one with != < <= > >=; may be repeated",
+            )
             reading.add_argument("--log", action="store_true", help="analyse the natural logs")
         if file and settings:
             sub.add_argument("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster")
@@ -108,6 +80,15 @@ def _parser() -> _Parser:
     command(_fit).add_argument(
         "--protocol", action="store_true", help="use the paper's run lengths for its methods"
     )
+    groups = command(_groups)
+    groups.add_argument(
+        "--groups", metavar="N", help="given that there are this many (the most probable number)"
+    )
+    groups.add_argument("--components", action="store_true", help="describe the components instead")
+    groups.add_argument(
+        "--classify", metavar="NEW", help="place new values: a file, or numbers such as '4.1 5.3'"
+    )
+    groups.add_argument("--against", metavar="COLUMN", help="count the groups' values by level of a column")
     bounds = command(_bounds, False, ("alpha", "prior", "kmax"))
     bounds.add_argument("--n", required=True, help="the number of values")
     bounds.add_argument("--groups", metavar="H", help="add Tables 1, 3 and 5, for data in H plain groups")
@@ -126,7 +107,7 @@ def _given(options: Options, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _read(options: Options) -> Any:
-    return mixdash.read(options.file, **_given(options, [*READING, "missing", "log"]))
+    return mixdash.read(options.file, **_given(options, [*READING, "missing", "where", "log"]))
 
 
 @contextlib.contextmanager
@@ -152,7 +133,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
         yield client.get_executor(pure=False)
 
 
-def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any:
+def _analyse(function: Callable[..., Any], options: Options, data: Any = None, **more: Any) -> Any:
     """Call a function of the API on the file, with progress on standard error once it has taken a while."""
     terminal, shown = sys.stderr.isatty(), time.monotonic()
 
@@ -162,7 +143,7 @@ def _analyse(function: Callable[..., Any], options: Options, **more: Any) -> Any
             shown = time.monotonic()
             print(f"Sampling: {fraction:4.0%}", end="\r" if terminal else "\n", file=sys.stderr, flush=True)
 
-    data = _read(options)
+    data = data or _read(options)
     with _cluster(options.scheduler) as executor:
         found = function(
             data, executor=executor, progress=progress, **_given(options, tuple(SETTINGS)) | more
@@ -177,6 +158,14 @@ def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequenc
     print(json.dumps(plain(record)) if options.json else printable(text))
     for warning in warnings:
         print(printable(f"Warning: {warning}"), file=sys.stderr)
+
+
+def _show_each(options: Options, found: Any, told: Callable[[Any], tuple[dict[str, Any], str]]) -> None:
+    """An answer, or that of each level. `told` gives its record and its text."""
+    from mixdash.present.terminal import of_levels
+
+    levels = isinstance(found, mixdash.Levels)
+    _show(options, *(of_levels(found, told) if levels else (*told(found), found.warnings)))
 
 
 def _serve(options: Options) -> None:
@@ -198,7 +187,18 @@ def _fit(options: Options) -> None:
     from mixdash.present.terminal import result_words
 
     result = _analyse(mixdash.fit, options, protocol=options.protocol)
-    _show(options, result.to_dict(), result_words(result), result.warnings)
+    _show_each(options, result, lambda own: (own.to_dict(), result_words(own)))
+
+
+def _groups(options: Options) -> None:
+    """The distinct groups, and the cut-offs that part them."""
+    from mixdash.present.terminal import of_groups
+
+    data = _read(options)
+    if options.against and options.by:
+        raise ValueError("--against counts the groups of all rows together. Leave out --by or --against.")
+    found = _analyse(mixdash.groups, options, data, groups=options.groups, merge=not options.components)
+    _show_each(options, found, lambda own: of_groups(data, own, options.classify, options.against))
 
 
 def _bounds(options: Options) -> None:
@@ -225,9 +225,11 @@ def _suggest(options: Options) -> None:
     """tau and delta by the paper's rule."""
     from mixdash.present.terminal import suggestion_words
 
-    found = _analyse(mixdash.suggest, options)
-    record = {name: value for name, value in vars(found).items() if not name.startswith("_")}
-    _show(options, record, suggestion_words(found), found.warnings)
+    def told(found: Any) -> tuple[dict[str, Any], str]:
+        record = {name: value for name, value in vars(found).items() if not name.startswith("_")}
+        return record, suggestion_words(found)
+
+    _show_each(options, _analyse(mixdash.suggest, options), told)
 
 
 def _grid(options: Options) -> None:
@@ -243,7 +245,7 @@ def _robustness(options: Options) -> None:
     from mixdash.posterior.sensitivity.record import in_words
 
     found = _analyse(mixdash.robustness, options, factor=options.factor)
-    _show(options, found.to_dict(), in_words(found), found.warnings)
+    _show_each(options, found, lambda own: (own.to_dict(), in_words(own)))
 
 
 def _report(options: Options) -> None:

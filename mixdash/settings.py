@@ -11,7 +11,7 @@ from mixdash.data.recording import LOCAL, Rounding
 from mixdash.families import FAMILIES
 from mixdash.mixing.priors import canonical, log_prior_k
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import number
+from mixdash.runtime.words import number, rounded
 
 PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
 METHODS = ("auto", "exact", *PAPER_METHODS)
@@ -51,7 +51,7 @@ def level(value: Any) -> float:
 
 
 def written(value: Any, digits: int = 6) -> str:
-    return ", ".join(f"{own:.{digits}g}" for own in np.ravel(value))
+    return ", ".join(rounded(own, digits) for own in np.ravel(value))
 
 
 def checked(name: str, value: Any, family: str = "normal") -> Any:

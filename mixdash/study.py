@@ -13,6 +13,7 @@ from mixdash.data.sample import Sample
 from mixdash.families import FAMILIES, family_for, implied_by
 from mixdash.families.discrete import Discrete
 from mixdash.paper.comparison import Comparison, compare, expected_seconds
+from mixdash.paper.watching import watch_empties
 from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas, scaled
 from mixdash.posterior.atlas.pool import Pool
 from mixdash.posterior.checks.alternatives import simpler_than
@@ -54,6 +55,7 @@ __all__ = [
     "Robustness",
     "Study",
     "Suggestion",
+    "Surface",
     "implied_by",
     "largest_error",
     "range_table",
@@ -174,6 +176,9 @@ class Study:
     def empties(self, top: int, work: Work) -> tuple[Floats, Floats, Floats]:
         return self.draws(None, work).last_component_empty(top)
 
+    def watch_empties(self, ks: Sequence[int], lengths: Sequence[int], work: Work) -> Floats:
+        return watch_empties(self.sample, self.settings, ks, lengths, work)
+
     def timed(self, work: Work) -> Work:
         return timed(self.sample, self.settings, work)
 
@@ -188,19 +193,19 @@ class Study:
         """Sample where the atlas is weak: here first, then a little way along one setting."""
         work = self.timed(work)
         atlas.cover([self.settings], work, rounds=2)
-        if along != "separation":  # which the same draws serve
+        if along in self.settings.hyperparameters:  # the same draws serve the others
             atlas.cover(
                 [self.settings.replace(**{along: own}) for own in self.around(along, 3)[::2]], work, rounds=1
             )
 
-    def robustness(self, atlas: GrowingAtlas | None, factor: float, work: Work) -> Robustness:
-        """On an atlas that is at hand, or else on a new one."""
+    def robustness(self, atlas: GrowingAtlas | Pool | None, factor: float, work: Work) -> Robustness:
+        """On an atlas that is at hand, or else on a new one. A Pool gives an outline, with no sampling."""
         work = self.timed(work)
         return robustness(
             atlas or GrowingAtlas(self.sample, self.settings, work), self.settings, factor, work
         )
 
-    def surface(self, atlas: GrowingAtlas, across: str, up: str, factor: float, work: Work) -> Surface:
+    def surface(self, atlas: GrowingAtlas | Pool, across: str, up: str, factor: float, work: Work) -> Surface:
         return surface(atlas, self.settings, across, up, factor, self.timed(work))
 
     def report(

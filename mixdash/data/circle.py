@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import rounded
 
 EMPTY_SHARE, CHANCE = 0.05, 0.05
 
@@ -22,14 +23,14 @@ class Cut(NamedTuple):
         return np.where(turns == 0, values, moved)
 
     def words(self) -> list[str]:
-        start, end = (f"{edge:.4g}" for edge in (self.start, self.start + self.period))
+        start, end = (rounded(edge, 4) for edge in (self.start, self.start + self.period))
         nowhere = (
             "No stretch of the circle is clearly empty, so the cut may part one group in two. "
             "Count the groups at the two ends as one if they meet."
         )
         said = (
-            f"The circle was cut at {self.start % self.period:.4g}, where it is emptiest, and the values "
-            f"now run from {start} to {end}."
+            f"The circle was cut at {rounded(self.start % self.period, 4)}, where it is emptiest, and the "
+            f"values now run from {start} to {end}."
         )
         return [said] + [nowhere] * (not self.empty)
 

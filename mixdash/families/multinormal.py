@@ -50,8 +50,7 @@ class Multinormal(Family, ColumnPrior):
 
     @staticmethod
     def statistics(sample: Sample) -> Floats:
-        rows, (r, c) = sample.scores(sample.order), np.tril_indices(sample.width)
-        return np.hstack([rows, rows[:, r] * rows[:, c]])
+        return with_products(sample.scores(sample.order))
 
     @staticmethod
     def log_shared(sample: Sample) -> float:
@@ -150,6 +149,12 @@ class Multinormal(Family, ColumnPrior):
         )
         steps = np.abs(mu - self.mu) * np.sqrt(tau * gamma / delta)
         return np.maximum(np.abs(np.log(ratios)).max(axis=1) / np.log(REACH), steps.max(axis=1))
+
+
+def with_products(rows: Floats) -> Floats:
+    """Each row, followed by the lower triangle of its outer product."""
+    r, c = np.tril_indices(rows.shape[1])
+    return np.hstack([rows, rows[:, r] * rows[:, c]])
 
 
 def symmetric(triangles: Floats, d: int) -> Floats:

@@ -19,7 +19,7 @@ from mixdash.families.intervals import true_offset
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, interpreted
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, rounded
 
 LOG_2PI = math.log(2 * math.pi)
 
@@ -123,12 +123,12 @@ def standardised(sample: Sample, settings: Mapping[str, Any]) -> Floats:
         if not 1e-20 <= delta / sd**2 <= 1e20:
             raise ValueError(
                 f"delta is {delta:g}, out of all proportion to the data's variance of "
-                f"{sd**2:.3g}. Give delta in the data's units squared."
+                f"{rounded(sd**2, 3)}. Give delta in the data's units squared."
             )
         if abs(mu - mean) > 1e9 * sd:
             raise ValueError(
                 f"mu is {mu:g}, over a billion standard deviations from the data's mean of "
-                f"{mean:.6g}. Give mu in the data's units."
+                f"{rounded(mean, 6)}. Give mu in the data's units."
             )
         scaled.append(((mu - mean) / sd, delta / sd**2))
     return np.array(scaled).T.copy()

@@ -16,6 +16,7 @@ from mixdash.data.sample import Sample
 from mixdash.families.discrete import Discrete, Y, Z
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.variates import log_gamma
+from mixdash.runtime.words import rounded
 
 
 class Poisson(Discrete):
@@ -26,7 +27,7 @@ class Poisson(Discrete):
         mu, tau, unit = settings["mu"], settings["tau"], sample.typical_size
         if not 1e-12 < mu / sample.mean < 1e12:
             raise ValueError(
-                f"mu is {mu:g}. Give a positive rate, of the order of the data's {sample.mean:.3g}."
+                f"mu is {mu:g}. Give a positive rate, of the order of the data's {rounded(sample.mean, 3)}."
             )
         if not 1e-20 <= tau / unit <= 1e12 or tau * mu > 1e12:
             raise ValueError(

@@ -1,7 +1,7 @@
 """Priors on the number of components k."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,6 +17,7 @@ class NamedPrior:
 
     title: str
     parameters: tuple[str, ...]  # "P" lies in (0, 1); the others are positive
+    meanings: tuple[str, ...]  # of the parameters, in a word or two
     example: str
     log_weight: Callable[..., Floats]
 
@@ -27,18 +28,27 @@ def _rising(k: Floats, r: float) -> Floats:
 
 
 NAMED_PRIORS = {
-    "poisson": NamedPrior("Poisson on k", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k + 1)),
-    "uniform": NamedPrior("Uniform", (), "", np.zeros_like),
-    "shifted-poisson": NamedPrior(
-        "Poisson on k − 1", ("L",), "1", lambda k, rate: k * math.log(rate) - gammaln(k)
+    "poisson": NamedPrior(
+        "Poisson on k", ("L",), ("Rate",), "1", lambda k, rate: k * math.log(rate) - gammaln(k + 1)
     ),
-    "geometric": NamedPrior("Geometric on k − 1", ("P",), "0.1", lambda k, p: k * math.log1p(-p)),
+    "uniform": NamedPrior("Uniform", (), (), "", np.zeros_like),
+    "shifted-poisson": NamedPrior(
+        "Poisson on k − 1", ("L",), ("Rate",), "1", lambda k, rate: k * math.log(rate) - gammaln(k)
+    ),
+    "geometric": NamedPrior(
+        "Geometric on k − 1", ("P",), ("Fall-off",), "0.1", lambda k, p: k * math.log1p(-p)
+    ),
     "negative-binomial": NamedPrior(
-        "Negative binomial on k − 1", ("R", "P"), "4,0.5", lambda k, r, p: _rising(k, r) + k * math.log1p(-p)
+        "Negative binomial on k − 1",
+        ("R", "P"),
+        ("Shape", "Fall-off"),
+        "4,0.5",
+        lambda k, r, p: _rising(k, r) + k * math.log1p(-p),
     ),
     "bnb": NamedPrior(
         "Beta-negative-binomial on k − 1",
         ("R", "A", "B"),
+        ("Shape", "Fall-off", "Reach"),
         "1,4,3",
         lambda k, r, a, b: _rising(k, r) + betaln(r + a, k - 1 + b),
     ),
@@ -55,7 +65,7 @@ def _form(name: str) -> str:
 FORMS = ", ".join(_form(name) for name in (*NAMED_PRIORS, WEIGHTS))
 
 
-def _parse(prior: str) -> tuple[str, list[float]]:
+def parsed(prior: str) -> tuple[str, list[float]]:
     name, _, rest = str(prior).strip().lower().partition(":")
     name = name.strip()
     if name not in NAMED_PRIORS and name != WEIGHTS:
@@ -87,14 +97,27 @@ def _parse(prior: str) -> tuple[str, list[float]]:
 
 def canonical(prior: str) -> str:
     """The one spelling of a prior, so that equal priors give equal settings."""
-    name, numbers = _parse(prior)
+    return spelt(*parsed(prior))
+
+
+def spelt(name: str, numbers: Sequence[float]) -> str:
     return f"{name}:{','.join(repr(number).removesuffix('.0') for number in numbers)}".rstrip(":")
+
+
+def prior_name(prior: str) -> str:
+    """For a legend or a sentence, such as Poisson(1)."""
+    name, numbers = parsed(prior)
+    if name == WEIGHTS:
+        return "Your own weights"
+    family, on, shift = NAMED_PRIORS[name].title.partition(" on ")
+    values = f"({', '.join(f'{number:g}' for number in numbers)})" * bool(numbers)
+    return family + values + (on + shift) * (name == "shifted-poisson")
 
 
 @lru_cache(maxsize=256)
 def log_prior_k(prior: str, kmax: int) -> Floats:
     """log π(k) for k = 1..kmax, renormalised on that range."""
-    name, numbers = _parse(prior)
+    name, numbers = parsed(prior)
     if name == WEIGHTS:
         weights = np.pad(numbers[:kmax], (0, max(0, kmax - len(numbers))))
         if not weights.any():

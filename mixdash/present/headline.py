@@ -1,9 +1,11 @@
 """The answer in words: both counts, and why they differ."""
 
+import math
+
 import numpy as np
 
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted, with_error
+from mixdash.runtime.words import counted
 from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
@@ -25,7 +27,10 @@ def family_name(settings: Settings) -> str:
 
 
 def _odds(p: float, se: float) -> str:
-    return "over 0.99" if p - 2 * se > 0.99 else with_error(p, se, 2)
+    """With no ±, which readers would take for the uncertainty of the finding. See `noise_words`."""
+    if p - 2 * se > 0.99:
+        return "probability over 0.99"
+    return f"probability {min(p, 0.99):.2f}" if se <= 0.02 else f"probability about {min(p, 0.9):.1f}"
 
 
 def _of_groups(result: Estimate) -> str:
@@ -33,14 +38,21 @@ def _of_groups(result: Estimate) -> str:
     best, *others = np.argsort(-p, kind="stable")[:2]
     opening = "Provisionally" if not result.reliable else "Probably" if p[best] > PROBABLE else "Perhaps"
     rival = "".join(f", or {g + 1} ({_odds(p[g], se[g])})" for g in others if p[g] > WORTH_NAMING)
-    return f"{opening} {counted(best + 1, 'distinct group')} (probability {_odds(p[best], se[best])}){rival}."
+    return f"{opening} {counted(best + 1, 'distinct group')} ({_odds(p[best], se[best])}){rival}."
 
 
 def _of_components(result: Estimate) -> str:
     p, se = result.posterior_k, result.posterior_k_se
     best, (low, high) = int(p.argmax()), credible_range(p)
-    doubt = f"90% range {low} to {high}" if high > low else _odds(p[best], se[best])
+    doubt = f"{low} to {high} with probability over 0.9" if high > low else _odds(p[best], se[best])
     return counted(best + 1, f"{family_name(result.settings)} component") + f" ({doubt})"
+
+
+def noise_words(result: Estimate) -> str:
+    error = np.nanmax([result.posterior_k_se, result.posterior_groups_se], initial=0)
+    if not 0 < error < np.inf:
+        return ""
+    return f"Simulation noise in these probabilities is {math.ceil(error * 1000) / 1000:g} or less."
 
 
 def in_brief(result: Estimate) -> list[str]:

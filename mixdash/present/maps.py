@@ -11,6 +11,7 @@ from mixdash.present.charts.settings import setting_map
 from mixdash.present.charts.theme import Chart
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import with_error
+from mixdash.settings import Settings, level
 
 
 def _estimates(found: Surface, low: int, high: int) -> dict[str, tuple[Floats, Floats]]:
@@ -21,21 +22,23 @@ def _estimates(found: Surface, low: int, high: int) -> dict[str, tuple[Floats, F
     }
 
 
-def charts(found: Surface, names: tuple[str, str], low: int, high: int) -> dict[str, tuple[str, Chart]]:
+def charts(
+    found: Surface, names: tuple[str, str], low: int, high: int, usual: Settings
+) -> dict[str, tuple[str, Chart]]:
     """By file name, each map's title and chart."""
     titles = (
-        "Mean of k",
+        "Average number of components, k",
         f"Probability that k is {low} to {high}",
-        "Support from the data: log Bayes factor against your prior",
+        "How much better than yours each prior predicts the data (log Bayes factor)",
     )
-    drawn, weak = {}, ~found.reliable
+    drawn, weak, default = {}, ~found.reliable, (level(usual[names[0]]), level(usual[names[1]]))
     for name, title in (("groups", "Most probable number of distinct groups"), ("mode", "Most probable k")):
         mode, close = found.mode(groups=name == "groups")
         labels = np.char.add(mode.astype(int).astype(str), np.where(close, "?", "")).tolist()
-        drawn[name] = title, setting_map(names, found.x, found.y, mode, labels, weak, labelled=True)
+        drawn[name] = title, setting_map(names, found.x, found.y, mode, labels, weak, default, labelled=True)
     for title, (name, (z, se)) in zip(titles, _estimates(found, low, high).items(), strict=True):
         notes = np.vectorize(with_error)(z, se).tolist()
-        drawn[name] = title, setting_map(names, found.x, found.y, z, notes, weak)
+        drawn[name] = title, setting_map(names, found.x, found.y, z, notes, weak, default)
     drawn["probability"][1]["data"][0] |= {"zmin": 0, "zmax": 1}
     return drawn
 

@@ -14,10 +14,11 @@ from mixdash.posterior.fit import is_exact
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.sensitivity.box import MOVED
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
-from mixdash.present import figures, wording
+from mixdash.present import figures, groups, wording
 from mixdash.present.headline import family_name, headline
 from mixdash.present.result import groups_chart, readable_table, result_chart
 from mixdash.present.snippets import as_python
+from mixdash.runtime.words import NOISE, rounded
 from mixdash.samplers.estimate import Estimate
 from mixdash.version import __version__
 
@@ -49,6 +50,8 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         sample=data.sample,
         settings=settings,
         wording=wording,
+        rounded=rounded,
+        noise=NOISE,
         moved=moved,
         family=family_name(settings),
         exact=is_exact(data.sample, settings),
@@ -64,7 +67,8 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
             "group-ranges": range_table(found.robustness, groups=True),
             "group-settings": settings_table(found.robustness, groups=True),
             "settings": settings_table(found.robustness),
-            "groups": figures.groups_table(found.groups, data.labels),
+            "groups": groups.groups_table(found.groups, data.labels),
+            "cutoffs": groups.cutoffs_table(found.groups),
             "diagnosis": figures.diagnosis_table(found.diagnosis),
             "moves": figures.moves_table(found.diagnosis.moves),
         },
@@ -74,7 +78,7 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
             "replicates": figures.replicates_chart(data, found.check),
             "separation": figures.curve_chart(found.robustness, "separation", groups=True),
             "group-priors": figures.priors_chart(found.robustness, groups=True),
-            "density": figures.density_chart(data, found.groups),
+            "density": groups.density_chart(data, found.groups),
             "ranges": figures.range_chart(found.robustness),
             "priors": figures.priors_chart(found.robustness),
         }

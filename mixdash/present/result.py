@@ -13,7 +13,7 @@ from mixdash.present.charts.posterior import against_k, bars, posterior_traces
 from mixdash.present.charts.theme import G_TITLE, Chart
 from mixdash.present.headline import headline
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import printable, with_error
+from mixdash.runtime.words import NOISE, printable, with_error
 from mixdash.samplers.estimate import WORTH_SHOWING, Estimate
 
 
@@ -39,11 +39,14 @@ class Result(Estimate):
 
     def __repr__(self) -> str:
         notes = [f"Warning: {warning}" for warning in self.warnings]
-        return printable("\n".join([headline(self), "", readable_table(self).to_string(index=False), *notes]))
+        return printable(
+            "\n".join([headline(self), "", readable_table(self).to_string(index=False), "", NOISE, *notes])
+        )
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
-        return f"<p>{html.escape(headline(self))}</p>{readable_table(self).to_html(index=False)}{notes}"
+        table = readable_table(self).to_html(index=False)
+        return f"<p>{html.escape(headline(self))}</p>{table}<p>{NOISE}</p>{notes}"
 
 
 def last_shown(probabilities: Floats, least: int = 1) -> int:

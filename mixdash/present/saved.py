@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading, read
-from mixdash.data.sample import PARTS, Sample
+from mixdash.data.rows import PARTS
+from mixdash.data.sample import Sample
 from mixdash.present.result import Result
 from mixdash.runtime.arrays import Floats
 from mixdash.samplers.estimate import OF_GROUPS, Estimate, plain

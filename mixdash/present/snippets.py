@@ -56,7 +56,7 @@ def as_command(data: Reading, settings: Settings) -> str:
         flag = "--" + name.replace("_", "-")
         values = (
             value
-            if name == "missing"
+            if name in ("missing", "where") and isinstance(value, list)
             else [",".join(map(str, value)) if isinstance(value, list | tuple) else value]
         )
         words += [flag if item is True else f"{flag}={item}" for item in values if item is not False]

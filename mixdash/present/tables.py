@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import Reading
+from mixdash.data.reader import Reading, Table
 from mixdash.posterior.groups.record import Groups
 from mixdash.samplers.estimate import OF_GROUPS, Estimate
 from mixdash.settings import level, second_of
@@ -32,7 +32,6 @@ def to_csv(frame: pd.DataFrame) -> str:
 
 def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:
     """The user's own table with each kept row's group or component, and its probability."""
-    frame = reading.table.frame.reset_index(drop=True).set_axis(reading.table.columns, axis=1)
     rows, first = np.unique(reading.rows, return_index=True)  # a row with a count stands for several values
     found = groups.observations().iloc[first].set_axis(rows)
     added = {
@@ -40,6 +39,12 @@ def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:
         "probability": found["probability"].round(4),
         "probability_se": found["probability_se"].round(4),
     }
+    return beside(reading.table, pd.DataFrame(added))
+
+
+def beside(table: Table, added: pd.DataFrame) -> pd.DataFrame:
+    """A user's table with more columns, which are indexed by the position of their rows."""
+    frame = table.frame.reset_index(drop=True).set_axis(table.columns, axis=1)
     for name, column in added.items():
         while name in frame.columns:
             name = f"mixdash_{name}"

@@ -1,23 +1,35 @@
 """Findings as plain text, for a terminal."""
 
+import re
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
+from mixdash.data.reader.typed import typed_rows
+from mixdash.data.reader.words import find
 from mixdash.data.recording import rounded_words
 from mixdash.mixing.tables import Bounds
+from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.present.figures import dropped_table
+from mixdash.present.groups import classified_table, cross_table, cutoffs_table, groups_table
 from mixdash.present.headline import headline
+from mixdash.present.levels import Levels, all_warnings, levels_table
 from mixdash.present.result import last_shown, readable_table
-from mixdash.runtime.words import with_error
+from mixdash.present.wording import CUTOFFS
+from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings, written
+
+Told = tuple[dict[str, Any], str]  # for JSON, and for people
 
 
 def _paragraphs(*parts: str | pd.DataFrame) -> str:
     return "\n\n".join(
-        part if isinstance(part, str) else part.to_string(index=False, float_format="{:.5g}".format)
+        part if isinstance(part, str) else part.to_string(index=False, float_format=lambda x: rounded(x, 5))
         for part in parts
     )
 
@@ -35,8 +47,56 @@ def prior_words(settings: Settings) -> str:
 
 def result_words(result: Estimate) -> str:
     return _paragraphs(
-        headline(result), readable_table(result), f"{result.n:,} values; {prior_words(result.settings)}."
+        headline(result),
+        readable_table(result),
+        NOISE,
+        f"{result.n:,} values; {prior_words(result.settings)}.",
     )
+
+
+def of_levels(found: Levels, told: Callable[[Any], Told]) -> tuple[dict[str, Any], str, list[str]]:
+    """The record, the text and the warnings."""
+    each, warnings = {level: told(answer) for level, answer in found.items()}, all_warnings(found)
+    record = {
+        "by": found.by,
+        "levels": {level: own for level, (own, _) in each.items()},
+        "warnings": warnings,
+    }
+    texts: list[str | pd.DataFrame] = [f"{found.by} = {level}\n{text}" for level, (_, text) in each.items()]
+    if all(isinstance(answer, Estimate) for answer in found.values()):
+        texts.insert(0, levels_table(found, found.by))
+    return record, _paragraphs(*texts), warnings
+
+
+def of_groups(data: Reading, found: Groups, new: str | None, against: str | None) -> Told:
+    """`new` is a file's name, or else typed values."""
+
+    def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+        return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+    record = {
+        "merged": found.merged,
+        "groups": records(found.table.reset_index()),
+        "cutoffs": records(found.cutoffs),
+    }
+    record |= {"labels": found.labels, "settings": found.settings, "warnings": found.warnings}
+    parts: list[str | pd.DataFrame] = [groups_table(found, data.labels)]
+    parts += [cutoffs_table(found), CUTOFFS] if len(found.cutoffs) else []
+    if new is not None:
+        typed = re.fullmatch(r"[-+<>=±/eE\d.,;\s]+", new)
+        source, options = typed_rows(new, data.sample) if typed else (new, {})
+        placed = found.classify(source, **options)
+        record["classified"] = records(placed)
+        parts += [classified_table(found, placed), *placed.attrs["warnings"]]
+    if against is not None:
+        crossed = cross_table(data, found, find(against, data.table.columns, "column"))
+        record["against"] = crossed.to_dict("split", index=False)
+        parts.append(crossed)
+    flat = (
+        part if isinstance(part, str) else part.map(lambda cell: str(cell).replace("\n", " "))
+        for part in parts
+    )
+    return record, _paragraphs(*flat, NOISE)
 
 
 def bounds_words(tables: Bounds) -> str:

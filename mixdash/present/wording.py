@@ -3,12 +3,17 @@
 import numpy as np
 
 from mixdash.data.reader import Reading
+from mixdash.data.reader.conditions import described
 from mixdash.data.recording import rounded_words
 from mixdash.posterior.prior.implied import rates, spreads
 from mixdash.present.charts.theme import NAMES
-from mixdash.runtime.words import counted, listed
+from mixdash.runtime.words import counted, listed, rounded
 from mixdash.settings import Settings, written
 
+CUTOFFS = (
+    "At a cut-off the two neighbours are equally probable. The brackets hold 90% of the posterior. The error "
+    "rates are those of the fitted mixture: the share of each neighbour that falls on the wrong side."
+)
 MODELS = {
     "normal": "Each precision r had a Gamma prior with shape γ and rate δ, and each mean a normal prior "
     "with centre μ and precision τr.",
@@ -27,6 +32,21 @@ def size_words(data: Reading) -> str:
     return f"{counted(data.sample.n, noun)} of {data.label[:80]}{sizes}"
 
 
+def filter_words(data: Reading) -> str:
+    return described(data.table, data.conditions)
+
+
+def terms_words(settings: Settings) -> str:
+    """What the two counts count."""
+    one = {"normal": "bell curve", "poisson": "rate of counts", "binomial": "chance of success"}[
+        settings.family
+    ]
+    return (
+        f"A component is one {one} in the fitted mixture, and k is their number. A distinct group is one or "
+        "more components with no real gap between them."
+    )
+
+
 def treatment_words(data: Reading, settings: Settings) -> str:
     sample, said = data.sample, []
     if settings.rounding:
@@ -38,7 +58,7 @@ def treatment_words(data: Reading, settings: Settings) -> str:
     if sample.errors is not None:
         said.append(
             "Each is a true value plus a normal error of known size, typically "
-            f"{np.median(sample.errors):.3g}."
+            f"{rounded(np.median(sample.errors), 3)}."
         )
     if sample.cut:
         said.append(sample.cut.words()[0])
@@ -60,12 +80,11 @@ def values_words(settings: Settings) -> str:
 def implication_words(data: Reading, settings: Settings) -> str:
     if "delta" not in settings.hyperparameters:
         low, _, high = rates(settings)
-        return (
-            f"Before the data, a component's rate lies between {low:.2g} and {high:.2g} with probability 0.9."
-        )
+        span = f"between {rounded(low, 2)} and {rounded(high, 2)}"
+        return f"Before the data, a component's rate lies {span} with probability 0.9."
     implied, where = spreads(settings), f" in {data.labels[0]}" * (data.sample.width > 1)
     return (
-        f"Before the data, a component's standard deviation{where} lies between {implied.within[0]:.2g} and "
-        f"{implied.within[2]:.2g} with probability 0.9, and the components' centres typically lie about "
-        f"{implied.between[1]:.2g} from μ."
+        f"Before the data, a component's standard deviation{where} lies between "
+        f"{rounded(implied.within[0], 2)} and {rounded(implied.within[2], 2)} with probability 0.9, and the "
+        f"components' centres typically lie about {rounded(implied.between[1], 2)} from μ."
     )

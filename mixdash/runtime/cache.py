@@ -21,6 +21,8 @@ BUDGET = 128 * 2**20  # bytes
 def _size(value: Any) -> int:
     if isinstance(value, np.ndarray):
         return 128 + getattr(value.base, "nbytes", value.nbytes)
+    if isinstance(value, str):
+        return 64 + len(value)
     if hasattr(value, "__dict__") and not callable(value):
         value = list(vars(value).values())
     return 64 + sum(map(_size, value)) if isinstance(value, list | tuple) else 64

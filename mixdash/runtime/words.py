@@ -5,10 +5,16 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, TypeVar
 
 Found = TypeVar("Found", bound=Any)
+NOISE = (
+    "± is simulation noise (one Monte Carlo standard error): how much a number would change in another run. "
+    "It is not the uncertainty of the finding."
+)
 PLAIN_SIGNS = {
+    "≠": "!=",
     "±": "+/-",
     "×": "x",
     "≥": ">=",
@@ -23,6 +29,12 @@ PLAIN_SIGNS = {
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """To so many digits, as 190 and not 1.9e+02. Only what would need many zeros has an exponent."""
+    text = f"{value:.{digits}g}"
+    return format(Decimal(text), "f") if 1e-6 <= abs(value) < 1e15 else re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
 def decimals(error: float, most: int = 4) -> int:

@@ -9,7 +9,7 @@ from mixdash.data.reader.choosing import measurements, words_of
 from mixdash.data.reader.numbers import parse
 from mixdash.data.reader.reading import Reading
 from mixdash.data.reader.table import Table
-from mixdash.data.sample import MOST_COLUMNS
+from mixdash.data.rows import MOST_COLUMNS
 from mixdash.runtime.arrays import Floats
 
 

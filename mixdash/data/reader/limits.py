@@ -1,6 +1,6 @@
 """How much input is accepted. Each limit is checked before the memory that it guards is taken."""
 
-from mixdash.data.sample import MAX_VALUES
+from mixdash.data.rows import MAX_VALUES
 
 MEGABYTE = 2**20
 MAX_BYTES = 50 * MEGABYTE

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mixdash.data.faults import ColumnError, RowError, check_counts
+from mixdash.data.reader.conditions import Condition, conditions_in
 from mixdash.data.reader.dropped import Dropped
 from mixdash.data.reader.roles import Roles
 from mixdash.data.reader.suspects import is_skewed
@@ -86,6 +87,10 @@ class Reading:
             ),
             "",
         )
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return conditions_in(self.table, self.options.get("where"))
 
     @property
     def suggest_log(self) -> bool:

@@ -1,6 +1,6 @@
 """Which column holds what: the values, and what else is known of each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from mixdash.data.reader.choosing import choose_column, class_columns, frequencies_beside, looks_like_counts
 from mixdash.data.reader.table import Table
 from mixdash.data.reader.words import find, listing, position, quote
-from mixdash.data.sample import MOST_COLUMNS
+from mixdash.data.rows import MOST_COLUMNS
 from mixdash.runtime.arrays import Bools
 
 Columns = str | int | Iterable[str | int] | None
@@ -56,6 +56,8 @@ def with_numbers(
 
 def names_in(columns: Columns, table: Table) -> list[str | int]:
     """Text is cut at its commas, except within the name of a column."""
+    if isinstance(columns, bool):
+        raise ValueError(f"columns is {columns}. Name the columns, as in a,b, or give their numbers from 1.")
     if not isinstance(columns, str):
         return [] if columns is None else list(columns) if isinstance(columns, Iterable) else [columns]
     pieces, names = columns.split(","), list[str | int]()
@@ -72,16 +74,16 @@ def names_in(columns: Columns, table: Table) -> list[str | int]:
 
 
 def roles_in(
-    table: Table, names: list[str | int], given: Mapping[str, Any], kept: Bools, taken: int | None
+    table: Table, names: list[str | int], given: Mapping[str, Any], kept: Bools, taken: Collection[int]
 ) -> Roles:
-    """`kept` are the rows that the filter lets through, and `taken` is its column."""
+    """`kept` are the rows that the filter lets through, and `taken` are its columns and the factor."""
     if len(names) > MOST_COLUMNS:
         raise ValueError(f"There are {len(names)} columns; the limit is {MOST_COLUMNS}. Choose fewer.")
     parts = {part: find(name, table.columns, "column") for part, name in given.items()}
     measured, warnings = [find(name, table.columns, "column") for name in names], []
     if not parts.keys() - {"counts"} and len(measured) < 2 and len(table.columns) > 1:
         for classes in (
-            index for index in class_columns(table) if index in (measured or [index]) and index != taken
+            index for index in class_columns(table) if index in (measured or [index]) and index not in taken
         ):
             if (tally := parts.get("counts", frequencies_beside(table, classes, kept))) is not None:
                 said = (
@@ -90,7 +92,7 @@ def roles_in(
                 )
                 return Roles([classes], {"counts": tally}, [said] * ("counts" not in parts))
     if not measured:
-        measured = [choose_column(table, {taken, *parts.values()})]
+        measured = [choose_column(table, {*taken, *parts.values()})]
         warnings = _of_choice(table, measured[0], parts)
     used = [*measured, *parts.values()]
     if twice := [index for index in used if used.count(index) > 1]:

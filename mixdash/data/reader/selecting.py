@@ -1,38 +1,19 @@
 """The second stage of reading: from a table to a sample."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from mixdash.data.reader import filters
-from mixdash.data.reader.dropped import MOST_LISTED, Dropped
-from mixdash.data.reader.numbers import MARK_NAMES, as_text, parse
-from mixdash.data.reader.reading import Origin, Reading
-from mixdash.data.reader.roles import Columns, Roles, names_in, roles_in, with_numbers
-from mixdash.data.reader.rough import Entries, closed_up, entries_of
+from mixdash.data.reader.conditions import Where, conditions_in
+from mixdash.data.reader.numbers import MARK_NAMES
+from mixdash.data.reader.reading import Reading
+from mixdash.data.reader.roles import Columns, names_in
 from mixdash.data.reader.suspects import value_warnings
 from mixdash.data.reader.table import Table
-from mixdash.data.reader.words import listing, quote
-from mixdash.data.sample import PARTS, Sample
-from mixdash.runtime.arrays import Bools, Floats, Ints
-from mixdash.runtime.words import counted, number
-
-Missing = str | float | Iterable[str | float] | None
-LACKING = {
-    "counts": "no count",
-    "upper": "no upper end",
-    "errors": "no error",
-    "exposure": "no exposure",
-    "trials": "no trials",
-}
-# The reasons that deserve a warning, each with what to do about it.
-ADVICE = {
-    "missing": "",
-    "censored": " Without them the tail is too thin. In a single column, a limit such as <0.5 keeps them.",
-    "not a number": " Correct them, or add them to missing.",
-} | dict.fromkeys(LACKING.values(), " Fill in those cells to keep them.")
-LeftOut = dict[str, list[tuple[int, Bools]]]  # by reason: rows, with the column that is at fault
+from mixdash.data.reader.taking import Missing, codes_in, take
+from mixdash.data.reader.words import find
+from mixdash.data.sample import Sample
+from mixdash.runtime.words import number
 
 
 def select(
@@ -42,157 +23,47 @@ def select(
     columns: Columns = None,
     missing: Missing = (),
     log: bool = False,
-    where: str | None = None,
+    where: Where = None,
+    by: str | int | None = None,
     period: float | None = None,
     **parts: Any,
 ) -> Reading:
     """Take a sample from `table`. The arguments are those of `read`."""
     if column is not None and columns is not None:
         raise ValueError("Both column and columns are set. Leave one out.")
-    codes, period = _codes(missing), None if period is None else number("period", period, 1e-100, 1e100)
+    codes, period = codes_in(missing), None if period is None else number("period", period, 1e-100, 1e100)
     names = names_in(columns, table) if column is None else [column]
     parts = {part: given for part, given in parts.items() if given is not None}
-    table, named = with_numbers(source := table, parts, names)
-    matching, taken, warnings = np.ones(len(table.frame), bool), None, list(table.warnings)
-    if where is not None:
-        taken, wanted = filters.split_where(table, where)
-        matching = filters.matching_rows(table, taken, wanted)
-    roles = roles_in(table, names, named, matching, taken)
-    first, chosen = roles.measured[0], tuple(table.columns[index] for index in roles.measured)
-    read = {
-        index: Entries(**vars(parse(table.cells(index), table.notation))) for index in roles.parts.values()
-    }
-    for index in roles.measured:
-        plain = len(chosen) > 1 or roles.parts.keys() & {"upper", "exposure", "trials"}
-        cells = table.cells(index)
-        read[index] = (
-            Entries(**vars(parse(cells, table.notation)))
-            if plain
-            else entries_of(cells, table.notation, period)
-        )
-    warnings += [*roles.warnings, *(warning for own in read.values() for warning in own.warnings)]
-    warnings += [] if taken is None else filters.near_misses(table, taken, wanted, matching)
-
-    rows, dropped = _keep(
-        table, {"does not match the filter": [(first, ~matching)]} | _unusable(table, roles, read, codes)
+    conditions, factor = (
+        conditions_in(table, where),
+        [] if by is None else [find(by, table.columns, "column")],
     )
-    if not rows.size:
-        others = [other for other in table.numeric_columns if other not in chosen]
-        cure = f"Choose one of {listing(others)}." if others else "Give a column with at least two."
-        raise ValueError(f"There are no numbers to use in the column {listing(chosen)}. {cure}")
-    read[first], widened = closed_up(read[first], np.flatnonzero(matching & ~np.isnan(read[first].values)))
-    if (tally := roles.parts.get("counts")) is not None:
-        rows = np.repeat(rows, filters.repeats(table, tally, read[tally].values, rows))
-    origin = Origin(table, rows, roles)
-    with origin.naming_faults():
-        sample = Sample(**_arrays(roles, read, rows), log=bool(log), period=period)
+    taken = take(table, names, parts, conditions, codes, period, factor)
+    with taken.origin.naming_faults():
+        sample = Sample(**taken.arrays, log=bool(log), period=period)
 
-    warnings += [
-        _dropped_warning(table, group, "row" if chosen[1:] else "value")
-        for group in dropped
-        if group.reason in ADVICE
-    ]
-    warnings += _of_roughness(table, first, read[first], rows, widened, "errors" in roles.parts)
-    warnings += value_warnings(sample, chosen)
-    given: dict[str, Any] = {"missing": codes, "log": bool(log), "where": where, "period": period}
+    (whole, rows, roles), written = taken.origin, [own.written(table) for own in conditions]
+    chosen = tuple(whole.columns[index] for index in roles.measured)
+    given: dict[str, Any] = {
+        "missing": codes,
+        "log": bool(log),
+        "where": where if isinstance(where, str) else written,
+        "by": factor and table.columns[factor[0]],
+        "period": period,
+    }
     for part, index in roles.parts.items():
-        constant = index >= len(source.columns) and np.ndim(parts[part]) == 0
-        given[part] = parts[part] if constant else table.columns[index]
+        constant = index >= len(table.columns) and np.ndim(parts[part]) == 0
+        given[part] = parts[part] if constant else whole.columns[index]
     return Reading(
         sample,
-        tuple(dict.fromkeys(warnings)),
-        table,
+        tuple(dict.fromkeys([*table.warnings, *taken.warnings, *value_warnings(sample, chosen)])),
+        whole,
         chosen,
         rows,
-        table.dropped + dropped,
-        table.detected | ({"decimal": MARK_NAMES[read[first].mark]} if "decimal" in table.detected else {}),
+        table.dropped + taken.dropped,
+        table.detected | ({"decimal": MARK_NAMES[taken.mark]} if "decimal" in table.detected else {}),
         ({"columns": list(chosen)} if chosen[1:] else {"column": chosen[0]})
         | table.options
         | {key: value for key, value in given.items() if value},
         roles,
     )
-
-
-def _unusable(table: Table, roles: Roles, read: dict[int, Entries], codes: list[str]) -> LeftOut:
-    coded = [*roles.measured, *(own for part, own in roles.parts.items() if part != "counts")] * bool(codes)
-    left_out: LeftOut = {"missing-value code": []} if codes else {}
-    for index in coded:  # the code 10 is not the class 10-12
-        values, upper = read[index].values, read[index].upper
-        numbers = values if upper is None else np.where(values == upper, values, np.nan)
-        flags = filters.equals_any(table.cells(index), numbers, codes, table.notation)
-        left_out["missing-value code"].append((index, flags))
-    for index in roles.measured:
-        for reason, flags in filters.unreadable_rows(table.cells(index), read[index].values).items():
-            left_out.setdefault(reason, []).append((index, flags))
-    for part, index in roles.parts.items():
-        left_out[LACKING[part]] = [(roles.measured[0], np.isnan(read[index].values))]
-    if "counts" in roles.parts:
-        left_out["count of zero"] = [(roles.measured[0], read[roles.parts["counts"]].values == 0)]
-    return left_out
-
-
-def _arrays(roles: Roles, read: dict[int, Entries], rows: Ints) -> dict[str, Any]:
-    """The fields of the Sample. Intervals that are all points, or errors that are all 0, say nothing."""
-    first, *others = (read[index] for index in roles.measured)
-    values = np.column_stack([own.values for own in (first, *others)]) if others else first.values
-    parts: dict[str, Floats | None] = {"upper": first.upper, "errors": first.errors}
-    parts |= {part: read[index].values for part, index in roles.parts.items() if part in PARTS}
-    arrays = {"recorded": values[rows]} | {part: own[rows] for part, own in parts.items() if own is not None}
-    if "errors" in arrays:
-        arrays["errors"] = np.where(np.isnan(arrays["errors"]), 0, arrays["errors"])
-    idle = {"upper": arrays["recorded"], "errors": np.zeros(len(rows))}
-    return {part: own for part, own in arrays.items() if not np.array_equal(own, idle.get(part, []))}
-
-
-def _of_roughness(
-    table: Table, index: int, entries: Entries, rows: Ints, widened: float, own_errors: bool
-) -> list[str]:
-    """What was made of the cells that are not plain numbers."""
-    said = []
-
-    def tell(flags: Bools, what: str) -> None:
-        if flags.any():
-            example = quote(table.cells(index).iloc[rows[flags.argmax()]])
-            said.append(f"Read {counted(int(flags.sum()), 'value')}, such as {example}, {what}.")
-
-    if entries.upper is not None:
-        span = entries.upper[rows] - entries.values[rows]
-        tell(np.isinf(span), "as censored: known only to lie beyond a limit")
-        wider = f", each {widened:g} wider than written so that it reaches the next" * bool(widened)
-        tell(np.isfinite(span) & (span > 0), f"as intervals{wider}")
-    if entries.errors is not None and not own_errors and not np.isnan(entries.errors[rows]).all():
-        tell(~np.isnan(entries.errors[rows]), "with an error, which is taken as one standard deviation")
-        tell(np.isnan(entries.errors[rows]), "without an error, and so as exact")
-    return said
-
-
-def _codes(missing: Missing) -> list[str]:
-    if missing is None:
-        return []
-    codes = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    return [word for code in codes if (word := str(code).strip())]
-
-
-def _keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:
-    """The rows that remain, and the others under the first reason that applies to each."""
-    kept = np.ones(len(table.frame), dtype=bool)
-    dropped = []
-    for reason, faults in left_out.items():
-        flags = np.array([own for _, own in faults])
-        rows = np.flatnonzero(flags.any(axis=0) & kept)
-        if rows.size:
-            kept[rows] = False
-            listed = rows[:MOST_LISTED]
-            cells = np.array([as_text(table.cells(index).iloc[listed]).str.strip() for index, _ in faults])
-            texts = cells[flags[:, listed].argmax(axis=0), np.arange(len(listed))].tolist()
-            dropped.append(Dropped.of(reason, table.lines[rows], texts))
-    return np.flatnonzero(kept), tuple(dropped)
-
-
-def _dropped_warning(table: Table, group: Dropped, noun: str) -> str:
-    lines = ", ".join(map(str, group.lines[:5])) + (" and others" if group.count > 5 else "")
-    place = table.line_word + ("s" if group.count > 1 else "")
-    spellings = [text for text in dict.fromkeys(group.texts) if text]
-    examples = f": {listing(spellings[:3])}" if spellings else ""
-    left_out = f"Left out {counted(group.count, noun)} ({group.reason}{examples})"
-    return f"{left_out}, on {place} {lines}.{ADVICE[group.reason]}"

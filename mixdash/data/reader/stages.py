@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from mixdash.data.examples import example_named
+from mixdash.data.reader.conditions import Where
 from mixdash.data.reader.hints import second_guesses
 from mixdash.data.reader.loading import Source, fetch, load
 from mixdash.data.reader.reading import Reading
 from mixdash.data.reader.roles import Columns
-from mixdash.data.reader.selecting import Missing, select
+from mixdash.data.reader.selecting import select
 from mixdash.data.reader.table import Table
+from mixdash.data.reader.taking import Missing
 from mixdash.data.reader.words import fold, position
-from mixdash.data.sample import PARTS
+from mixdash.data.rows import PARTS
 
 
 def read(
@@ -23,7 +25,7 @@ def read(
     sheet: str | int | None = None,
     missing: Missing = (),
     log: bool = False,
-    where: str | None = None,
+    where: Where = None,
     counts: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -36,6 +38,7 @@ def read(
     errors: Any = None,
     upper: Any = None,
     period: float | None = None,
+    by: str | int | None = None,
 ) -> Reading:
     """Read a column of numbers, or several. Whatever is left unset is detected; any failure is a ValueError.
 
@@ -46,7 +49,8 @@ def read(
         sheet: The sheet of a workbook, by name or number. By default, the one with most numbers.
         missing: One or more codes for a missing value, besides the usual spellings.
         log: Analyse the natural logs of the values.
-        where: "COLUMN=VALUE" keeps only the rows that match.
+        where: "COLUMN=VALUE" keeps only the rows that match; so do !=, <, <=, > and >=. Of a list, all must
+            hold, but any one of the values given for a column will do.
         counts: The column that says how many times each value occurred.
         encoding: Any encoding that Python knows.
         delimiter: One character, or one of `DELIMITERS`.
@@ -58,6 +62,7 @@ def read(
             standard deviation of measurement, or its upper end. A column, an array, or one number for all
             rows.
         period: The length of the circle that the values lie on. Times of day such as 23:30 are then read too.
+        by: The column whose levels `fit`, `groups`, `robustness` and `suggest` then analyse apart.
     """
     chosen: dict[str, Any] = {"column": column, "columns": columns, "counts": counts, "period": period}
     chosen |= {"exposure": exposure, "trials": trials, "errors": errors, "upper": upper}
@@ -72,7 +77,7 @@ def read(
         "header": header,
     }
     table = _load_with_column(content, column, given | {"name": name})
-    return select(table, missing=missing, log=log, where=where, **chosen)
+    return select(table, missing=missing, log=log, where=where, by=by, **chosen)
 
 
 def read_again(data: Reading, changes: dict[str, Any]) -> Reading:

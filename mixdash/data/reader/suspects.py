@@ -8,7 +8,7 @@ import numpy as np
 from mixdash.data.reader.words import quote
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, rounded
 
 NINES = [10.0**digits - 1 for digits in range(2, 9)]
 CODES = np.array(
@@ -71,8 +71,8 @@ def _of_typed_limit(values: Floats) -> list[str]:
     by, part = (2, "half") if above[0] > 1.95 * least else (math.sqrt(2), "1/√2")
     return [
         f"{least:g} occurs {counted(pile, 'time')}, and nothing else is below {above[0]:g}. If it was typed "
-        f"in as {part} of a detection limit, write those cells as <{least * by:.3g}, or they will pass for "
-        "a group."
+        f"in as {part} of a detection limit, write those cells as <{rounded(least * by, 3)}, or they will "
+        "pass for a group."
     ]
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import time
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -24,6 +25,7 @@ DRAWS = 224  # from each chain at each anchor
 NUMBERS = 30_000  # in those draws, at most: a block of many columns has hundreds
 MOST_ANCHORS = 44
 MOST_REPEATS = 3
+LONGEST_WAIT = 6.0  # seconds for which new anchors are kept from readers
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
 ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4)}
 PRIORS = ("poisson:1", "poisson:4", "geometric:0.1", "uniform")  # on k, from few components to many
@@ -92,18 +94,27 @@ class GrowingAtlas:
 
     def add(self, places: Sequence[Settings], work: Work) -> None:
         """Sample at these priors. Past MOST_ANCHORS, those farthest from the last of them make way."""
-        sample, new = self.pool.sample, []
+        sample, new, pooled = self.pool.sample, list[Anchor](), time.monotonic()
+        room = (
+            len(self.pool.anchors) + len(places) < MOST_ANCHORS
+        )  # so the end is the same however it is reached
         for done, settings in enumerate(places):
+            if room and new and time.monotonic() > pooled + LONGEST_WAIT:
+                self._pool_with(new, work)
+                new, pooled = [], time.monotonic()
             if not work.out_of_time():
                 share = work.part(done / len(places), (done + 1) / len(places))
                 new.append(_sample_at(sample, settings, self._repeats(settings), share)[1])
+        self._pool_with(new, work)
+
+    def _pool_with(self, new: list[Anchor], work: Work) -> None:
         with self._lock:
             pool = self.pool
             new = [anchor for anchor in new if anchor.repeat == self._repeats(anchor.settings)]
             if new:
                 nearest = 1 + np.argsort(pool.distances(new[-1].model)[1:], kind="stable")
                 kept = [pool.anchors[a] for a in [0, *sorted(nearest[: MOST_ANCHORS - len(new) - 1])]]
-                self.pool = Pool.of(sample, (*kept, *new), pool.scale, work)
+                self.pool = Pool.of(pool.sample, (*kept, *new), pool.scale, work)
 
     def cover(self, places: Sequence[Settings], work: Work, rounds: int = 4, margin: float = 1.0) -> None:
         """Sample where the answers at these priors are in doubt, the worst first, for a few rounds.

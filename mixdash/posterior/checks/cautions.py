@@ -4,6 +4,7 @@ from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
 from mixdash.families import Multinormal, Normal, family_for
 from mixdash.posterior.checks.alternatives import simpler_than
+from mixdash.posterior.checks.scale import far_from_data
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted, listed, warned
 from mixdash.samplers.estimate import Estimate
@@ -19,7 +20,7 @@ def ties_matter(sample: Sample, settings: Settings) -> bool:
 
 
 def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = None) -> list[str]:
-    found = []
+    found = far_from_data(sample, settings)
     if ties_matter(sample, settings):
         found.append(
             f"The values look {rounded_words(sample.recording.rounding)}, and under this prior tied values "

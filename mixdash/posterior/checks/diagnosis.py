@@ -60,7 +60,7 @@ def diagnose(sampled: Draws) -> Diagnosis:
         ]
     verdict = " ".join(doubts) or (
         f"The sampling can be trusted: {CHAINS} chains from different starts agree, and no probability "
-        f"has a standard error above {settings.precision:g}."
+        f"has simulation noise above {settings.precision:g}."
     )
     trace = draws.h.reshape(-1, CHAINS).T
     return Diagnosis(

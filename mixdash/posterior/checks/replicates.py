@@ -17,6 +17,7 @@ from mixdash.posterior.groups.mixtures import Mixtures, draw_k, draw_mixtures
 from mixdash.posterior.groups.sums import Components
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.variates import resample
+from mixdash.runtime.words import rounded
 from mixdash.runtime.work import generator
 from mixdash.samplers.model import Model
 from mixdash.settings import Settings
@@ -55,7 +56,7 @@ class FitCheck:
         digits = 3 + max(0, int(np.log10(max(abs(start), abs(end)) / (end - start))))
         return (
             f"The model does not fit well: {self.observed[self.worst]:,.0f} of your values{where} lie "
-            f"between {start:.{digits}g} and {end:.{digits}g}, where data simulated from it have "
+            f"between {rounded(start, digits)} and {rounded(end, digits)}, where data simulated from it have "
             f"{low:,.0f} to {high:,.0f}."
         )
 

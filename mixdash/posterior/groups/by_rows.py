@@ -5,7 +5,6 @@ for the pivot's group that has most of its rows. One that no group has most of i
 would.
 """
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,6 +17,7 @@ from mixdash.posterior.fitted import count_grid, count_rows
 from mixdash.posterior.groups.binder import binder_loss
 from mixdash.posterior.groups.chains import average, frequencies
 from mixdash.posterior.groups.describe import GroupDraws, describe
+from mixdash.posterior.groups.matching import ByRows, Matching
 from mixdash.posterior.groups.mixtures import draw_k
 from mixdash.posterior.groups.record import LEVELS, Groups
 from mixdash.posterior.groups.sums import Components
@@ -34,28 +34,6 @@ EVALUATIONS = 3e8  # of a component at a row, which sets the cost
 FEWEST_DRAWS, MOST_DRAWS = 64, 1000
 REPRESENTATIVES, CANDIDATES = 150, 200
 MOST_OF = 0.75
-
-
-@dataclass(frozen=True, eq=False)
-class Matching:
-    mixtures: Components
-    pivot: Components  # one draw
-    pivot_groups: Floats  # [component, group]
-    stands_for: Floats  # [draw, component, group]: 1, or for a shared component none
-
-    def shares(self, rows: Floats) -> Floats:
-        """[draw, group, row]"""
-        shares = self.stands_for.swapaxes(1, 2) @ self.mixtures.allocation(rows)
-        rest = np.maximum(1 - shares.sum(axis=1, keepdims=True), 0)
-        return shares + rest * (self.pivot_groups.T @ self.pivot.allocation(rows)[0])
-
-    def membership(self, rows: Floats) -> Floats:
-        """[(probability, error), row, group]"""
-        chain = self.mixtures.chain
-        totals = np.tensordot(
-            (np.arange(chain.max() + 1)[:, None] == chain).astype(float), self.shares(rows), 1
-        )
-        return np.minimum(np.array(average(totals, chain)).swapaxes(1, 2), 1)
 
 
 def _own_parts(drawn: Partitions, labels: Ints) -> Floats:
@@ -234,7 +212,7 @@ def find_groups_by_rows(
         warnings=rough_warnings(
             partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
         ),
-        _values=sample.values,
+        _classifier=ByRows(sample, model.family, matching, order),
         _shares=shares,
         _positions=positions.astype(float),
         _covariances=covariances[order],

@@ -22,6 +22,7 @@ from mixdash.posterior.groups.grid import Curves, first_points, refine
 from mixdash.posterior.groups.membership import match, match_claiming, membership
 from mixdash.posterior.groups.merged import gaps_of, parting
 from mixdash.posterior.groups.mixtures import BATCH, draw_mixtures, fitted_mixtures
+from mixdash.posterior.groups.on_a_line import OnALine
 from mixdash.posterior.groups.record import LEVELS, Groups, along
 from mixdash.posterior.groups.weighted import equally_weighted, given_count, rough_warnings
 from mixdash.posterior.predictive import predictive
@@ -76,6 +77,8 @@ def find_groups(
         draws = parts.draws(drawn, filled, gaps_of(observed, drawn, settings.separation)[0], sample.n, rng)
         together, together_se = co_clustering(filled, few, parts.allocation)
         shares, landmarks = partial(parts.membership, filled), np.append(few[X], parts.spike_atoms)
+        kept = parts.without_spikes(drawn, filled)[0] / np.maximum(np.exp(filled.log_weight), 1e-300)
+        classifier = partial(OnALine, sample, settings.rounding, shares, filled, kept, parts)
     else:
         # A value that joined an empty component would make one part more than was asked for.
         hosts = filled if groups else mixtures
@@ -84,6 +87,7 @@ def find_groups(
         part = match(hosts, centre, sd)[0] if groups else match_claiming(hosts, centre, sd, atoms, few)
         draws = [of_components(filled, part == own) for own in range(part.max() + 1)]
         shares, landmarks = partial(membership, hosts, part), few[X]
+        classifier = partial(OnALine, sample, settings.rounding, shares, hosts, np.ones(part.shape), part)
     columns = describe([own.in_units(sample) for own in draws], mixtures.chain, LEVELS)
     order = np.argsort(columns["centre"], kind="stable")
     work.report(0.25)
@@ -142,7 +146,7 @@ def find_groups(
         warnings=rough_warnings(
             partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
         ),
-        _values=sample.values,
+        _classifier=classifier(order),
         _positions=positions[atom],
         _shares=np.array(shares_along),
     )

@@ -16,6 +16,7 @@ from mixdash.samplers.gaps import FEWEST, Observed, count_groups, find_gaps
 from mixdash.samplers.partitions import Partitions
 
 MAIN = 0.25  # of the density at a group's median, for a component to be one of its own
+FAR = 2.5  # of a component's sds, from its centre to the median of any other group
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,8 @@ class Parting:
     """The stretches between `cuts` are groups, and after them come the `spikes`, as rows (place, count).
 
     A component belongs wholly to the stretch that holds its centre if it is a main one at that stretch's
-    median and at no other's. Any other, such as one for the tails of two groups, is divided at the cuts.
+    median alone, or lies FAR from all other medians. Any other, such as one for the tails of two groups, is
+    divided at the cuts.
     """
 
     cuts: Floats
@@ -31,16 +33,17 @@ class Parting:
     spikes: Floats
     spike_atoms: Floats  # where the sampler has them, which in logs is a little off
 
-    def _own(self, mixtures: Mixtures) -> Bools:
+    def own(self, mixtures: Mixtures) -> Bools:
         """[draw, component, stretch]"""
         terms = relative(mixtures.log_terms(self.medians))
         main = terms > MAIN * terms.sum(axis=1, keepdims=True)
         inside = np.searchsorted(self.cuts, mixtures.centre)[..., None] == np.arange(len(self.medians))
-        return main & inside & (main.sum(axis=2, keepdims=True) == 1)
+        clear = (inside | (np.abs(mixtures.z(self.medians)) > FAR)).all(axis=2, keepdims=True)
+        return inside & (clear | (main & (main.sum(axis=2, keepdims=True) == 1)))
 
     def allocation(self, mixtures: Mixtures, x: Floats, *more: Floats) -> Floats:
         """[draw, group, point]: the probability that a value belongs to each, from the rows of `known_of`."""
-        shares = self._own(mixtures).swapaxes(1, 2).astype(float) @ mixtures.allocation(x, *more)
+        shares = self.own(mixtures).swapaxes(1, 2).astype(float) @ mixtures.allocation(x, *more)
         shares[:, np.searchsorted(self.cuts, x), np.arange(len(x))] += np.maximum(1 - shares.sum(axis=1), 0)
         spiked = x == self.spike_atoms[:, None]
         shares *= ~spiked.any(axis=0)
@@ -56,19 +59,24 @@ class Parting:
         mean, error = average(np.asarray(totals), mixtures.chain)
         return np.minimum(mean.T, 1), error.T
 
+    def without_spikes(self, drawn: Partitions, mixtures: Mixtures) -> tuple[Floats, Floats]:
+        """[draw, component]: its weight and its size, less its share of the spikes."""
+        size = drawn.padded(mixtures.centre.shape[1])[..., SIZE]
+        terms = relative(mixtures.log_terms(self.spikes[:, 0]))
+        left = np.maximum(size - terms / terms.sum(axis=1, keepdims=True) @ self.spikes[:, 1], 1e-9 * size)
+        return np.exp(mixtures.log_weight) * left / np.maximum(size, 1), left
+
     def draws(
         self, drawn: Partitions, mixtures: Mixtures, gaps: Floats, n: int, rng: np.random.Generator
     ) -> list[GroupDraws]:
         """`gaps` has each draw's own. Strays count toward a group's share, but not its centre or spread."""
-        own, centre, sd = self._own(mixtures), mixtures.centre[..., None], mixtures.sd[..., None]
+        own, centre, sd = self.own(mixtures), mixtures.centre[..., None], mixtures.sd[..., None]
         z = np.clip((np.concatenate([[-np.inf], self.cuts, [np.inf]]) - centre) / sd, -30, 30)
         bell = np.exp(-0.5 * (z * z + LOG_2PI))
         whole = own.any(axis=2, keepdims=True)
         mass = np.where(whole, own, np.diff(ndtr(z)))
         first, second = (np.where(whole, 0, -np.diff(part)) for part in (bell, z * bell))
-        size, terms = drawn.padded(own.shape[1])[..., SIZE], relative(mixtures.log_terms(self.spikes[:, 0]))
-        left = np.maximum(size - terms / terms.sum(axis=1, keepdims=True) @ self.spikes[:, 1], 1e-9 * size)
-        weight = np.exp(mixtures.log_weight) * left / np.maximum(size, 1)
+        weight, left = self.without_spikes(drawn, mixtures)
         large = weight * (left >= FEWEST)
 
         def total(weights: Floats, terms: Floats) -> Floats:

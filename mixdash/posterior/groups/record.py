@@ -1,11 +1,15 @@
 """The groups in one data set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from mixdash.data.reader.further import further_rows
+from mixdash.posterior.groups.classifier import Classifier
+from mixdash.posterior.groups.cutoffs import cutoffs_of
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.words import printable
 from mixdash.settings import Settings
@@ -15,12 +19,14 @@ from mixdash.settings import Settings
 class Groups:
     """The distinct groups if `merged`, and otherwise the components of one summary partition.
 
-    They are numbered from 1 by centre. All is in the units of the values that the model saw.
+    They are numbered from 1 by centre. All but the cut-offs is in the units of the values that the model saw.
+
     Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `CREDIBLE` of the posterior.
 
     - `table`: by group, its `size`, `share`, `centre` and `spread`, and the probability that it is
       `distinct`, that is, has a real gap on either side or, unmerged, a component of its own.
     - `labels`: each observation's group, in the order of the rows. `observations()` says how surely.
+    - `cutoffs`: the values that part neighbouring groups. `classify` places new values.
     - `density`: by `x` on an uneven grid, the predictive `density`, its error and a pointwise band.
     - `membership`: by `x` on the same grid, the probability of each group.
     - `co_clustering`: by two representative values, the probability that they go together.
@@ -44,31 +50,53 @@ class Groups:
     co_clustering_se: pd.DataFrame
     modes: pd.DataFrame
     warnings: list[str]
-    _values: Floats
+    _classifier: Classifier
     _shares: Floats  # [(probability, error), point, group]
     _positions: Floats  # of each observation, counted in those points
     _covariances: Floats | None = None  # [group, column, column]
+    _options: dict[str, Any] = field(default_factory=dict)  # that read the data; never in a shared record
 
     def observations(self, rows: slice = slice(None)) -> pd.DataFrame:
         """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
         its error, and `p_1`, `p_2`, ..., the probability of each group.
         """
-        positions, labels = self._positions[rows], self.labels[rows]
-        each = along(self._shares[0], positions)
-        own = np.arange(len(labels)), labels - 1
-        values = self._values[rows]
-        columns = (
-            {"value": values}
-            if values.ndim == 1
-            else {f"value_{c}": own for c, own in enumerate(values.T, 1)}
-        )
-        columns |= {
-            "group": labels,
-            "probability": each[own],
-            "probability_se": along(self._shares[1], positions)[own],
-        }
-        columns |= {f"p_{g}": column for g, column in enumerate(each.T, 1)}
-        return pd.DataFrame(columns, index=pd.RangeIndex(len(self.labels))[rows])
+        shares = [along(own, self._positions[rows]) for own in self._shares]
+        frame = _placed(self._classifier.sample.values[rows], self.labels[rows], *shares)
+        return frame.set_axis(pd.RangeIndex(len(self.labels))[rows])
+
+    @cached_property
+    def cutoffs(self) -> pd.DataFrame:
+        """For each two neighbours, `below` and `above`: the `cutoff` at which they are equally probable.
+
+        It is in the units of the file, with any logs undone. `error_below` is the share of the lower group
+        that lies above it, and `error_above` that of the upper group below it. A spike of equal values has no
+        cut-off, and nor have several columns.
+        """
+        sample, table = self._classifier.sample, self.table
+        centres = table["centre"][table["spread"] > 0] if sample.width == 1 else pd.Series()
+        step = 1 / sample.typical_size if self.settings.family != "normal" else None
+        return cutoffs_of(self._classifier, centres, (self.membership, self.membership_se), step, LEVELS)
+
+    def classify(self, new: Any, **options: Any) -> pd.DataFrame:
+        """As `observations`, for new values in the units of the file, which change no group.
+
+        `new` is a number, or anything that `read` takes. `options` may name its column or columns, and give
+        its exposure, trials, errors or upper; by default they have the names that they had in the data.
+        `outside` marks a value beyond all the data, where the answer rests on the shape of the model's tails.
+        A row with no usable value has no group, and `attrs["warnings"]` says why.
+        """
+        classifier, counts = self._classifier, self.settings.family != "normal"
+        rows, taken = further_rows(new, classifier.sample, counts, self._options, options)
+        p, se = classifier.of_rows(rows)
+        shown = rows.recorded if rows.upper is None else classifier.sample.as_recorded(rows.middles)
+        frame = _placed(shown, 1 + p.argmax(axis=1), p, se).assign(outside=classifier.outside(rows))
+        frame = frame.set_axis(taken.origin.rows)
+        if len(frame) < len(taken.origin.table.frame):
+            frame = frame.astype({"group": "Int64", "outside": "boolean"})
+        frame = frame.reindex(range(len(taken.origin.table.frame)))
+        frame.index = new.index if isinstance(new, pd.Series | pd.DataFrame) else frame.index
+        frame.attrs["warnings"] = taken.warnings
+        return frame
 
     def __repr__(self) -> str:
         table, formats = self.table, dict[str, Any]()
@@ -89,6 +117,15 @@ class Groups:
 
 
 LEVELS = (1 - Groups.CREDIBLE) / 2, (1 + Groups.CREDIBLE) / 2
+
+
+def _placed(values: Floats, labels: Ints, each: Floats, se: Floats) -> pd.DataFrame:
+    own = np.arange(len(labels)), labels - 1
+    columns = (
+        {"value": values} if values.ndim == 1 else {f"value_{c}": one for c, one in enumerate(values.T, 1)}
+    )
+    columns |= {"group": labels, "probability": each[own], "probability_se": se[own]}
+    return pd.DataFrame(columns | {f"p_{g}": column for g, column in enumerate(each.T, 1)})
 
 
 def along(curves: Floats, positions: Floats) -> Floats:

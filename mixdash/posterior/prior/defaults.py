@@ -13,6 +13,7 @@ from mixdash.families.normal import Normal
 from mixdash.posterior.prior.rule import round_mean, suggest, suggest_for_sums
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.cache import remembered
+from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 from mixdash.settings import DEFAULTS, ByProtocol, Settings, checked
 
@@ -41,7 +42,7 @@ def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
     width, span = chosen.get("rounding"), np.ptp(sample.recorded[np.isfinite(sample.recorded)]) or sample.sd
     if isinstance(width, float) and not 1e-13 * span < width < 1e3 * span:
         raise ValueError(
-            f"rounding is {width:g}, out of all proportion to the data's range of {span:.3g}. "
+            f"rounding is {width:g}, out of all proportion to the data's range of {rounded(span, 3)}. "
             "Give the width that the values were rounded to, in their units, or auto."
         )
     return chosen

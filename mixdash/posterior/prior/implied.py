@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import betaincinv, gammainccinv, gammaincinv
 
-from mixdash.data.sample import MAX_VALUES
+from mixdash.data.rows import MAX_VALUES
 from mixdash.families import FAMILIES
 from mixdash.families.discrete import Y, Z
 from mixdash.families.family import drawn_from

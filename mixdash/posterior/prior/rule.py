@@ -18,6 +18,7 @@ from mixdash.families import Family
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import SLOWDOWN
+from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 from mixdash.samplers import scales
 from mixdash.samplers.model import Model, singletons
@@ -60,7 +61,7 @@ def suggest(
     centre, mu = (sample.mean, round_mean(sample)) if mu is None else (checked("mu", mu),) * 2
     if abs(mu - sample.mean) > 1e9 * sample.sd:
         raise ValueError(
-            f"mu is {mu:g}, far from the data's mean of {sample.mean:.6g}. Give it in their units."
+            f"mu is {mu:g}, far from the data's mean of {rounded(sample.mean, 6)}. Give it in their units."
         )
     atoms = atoms_of(sample, rounding)
     chosen = _chosen(sample, atoms, rounding)
@@ -132,9 +133,9 @@ def _data_warnings(sample: Sample, tau: float, gamma: float, delta: float, step:
     spread = math.sqrt(delta / gamma)
     if spread < step:
         return (
-            f"Ties drag delta down: it gives a component a spread of about {spread:.2g}, less than the "
-            f"step of {step:.2g} between values, so tied values will pass for components. If the data were "
-            "rounded, set rounding to that width or to auto.",
+            f"Ties drag delta down: it gives a component a spread of about {rounded(spread, 2)}, less than "
+            f"the step of {rounded(step, 2)} between values, so tied values will pass for components. If "
+            "the data were rounded, set rounding to that width or to auto.",
         )
     if min(tau, delta / sample.sd**2) < 20 * SMALLEST:
         return (

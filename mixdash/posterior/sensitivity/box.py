@@ -59,16 +59,23 @@ def places_over(names: Sequence[str], stride: int) -> list[Place]:
 
 
 class Box:
-    """Each setting moves by up to `factor`; for separation, its odds do, and mu by the data's sd."""
+    """Each setting moves by up to `factor`; for separation, its odds do, and mu by the data's sd.
 
-    def __init__(self, atlas: GrowingAtlas, centre: Settings, factor: float) -> None:
+    A GrowingAtlas samples where it is weak. A Pool is taken as it stands.
+    """
+
+    def __init__(self, atlas: GrowingAtlas | Pool, centre: Settings, factor: float) -> None:
         self.atlas, self.centre, self.factor = atlas, centre, checked_factor(factor)
         self.moved = tuple(name for name in MOVED if name in centre.hyperparameters)
         self.seen: dict[Place, Point] = {}
         self._pool: Pool | None = None
 
+    @property
+    def pool(self) -> Pool:
+        return self._pool or (self.atlas if isinstance(self.atlas, Pool) else self.atlas.pool)
+
     def _at(self, name: str, step: float) -> Any:
-        sample = self.atlas.pool.sample
+        sample = self.pool.sample
         if not step:
             return self.centre[name]
         if name in FAMILIES[self.centre.family].LOCATIONS:
@@ -87,13 +94,15 @@ class Box:
 
     def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work) -> None:
         """Sample where the atlas is weak: among a few `probes` first, then among the `places` to be asked."""
+        if isinstance(self.atlas, Pool):
+            return
         rounds = 3 + math.ceil(2 * math.log(self.factor))
         self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.8)
         self.atlas.cover([self.settings(place) for place in places], work.part(0.8, 1), rounds=2)
 
     def at(self, places: Sequence[Place], work: Work) -> list[Point]:
         """All from the atlas as it stood at the first call, so that its noise is the same throughout."""
-        self._pool = self._pool or self.atlas.pool
+        self._pool = self.pool
         new = [place for place in dict.fromkeys(places) if place not in self.seen]
         self.seen.update(
             zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True)

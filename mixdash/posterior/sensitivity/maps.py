@@ -6,6 +6,7 @@ import numpy as np
 
 from mixdash.mixing.errors import jackknife
 from mixdash.posterior.atlas.growth import GrowingAtlas
+from mixdash.posterior.atlas.pool import Pool
 from mixdash.posterior.sensitivity.box import STEPS, Box, places_over
 from mixdash.runtime.arrays import Bools, Floats
 from mixdash.runtime.work import Work
@@ -52,7 +53,7 @@ class Surface:
 
 
 def surface(
-    atlas: GrowingAtlas, settings: Settings, across: str, up: str, factor: float, work: Work
+    atlas: GrowingAtlas | Pool, settings: Settings, across: str, up: str, factor: float, work: Work
 ) -> Surface:
     axes = (*settings.hyperparameters, "separation")
     if across == up or not {across, up} <= set(axes):

@@ -10,6 +10,7 @@ import pandas as pd
 from mixdash.mixing.errors import Count, jackknife
 from mixdash.mixing.identities import normalise
 from mixdash.posterior.atlas.growth import GrowingAtlas
+from mixdash.posterior.atlas.pool import Pool
 from mixdash.posterior.checks.cautions import cautions
 from mixdash.posterior.sensitivity.box import (
     AXES,
@@ -31,17 +32,20 @@ from mixdash.settings import Settings
 
 PRIORS = ("poisson:1", "poisson:4", "bnb:1,4,3", "geometric:0.1", "uniform")
 STRIDE = 4
+OUTLINE = "Still sampling: this covers only some of the priors, so the ranges may yet widen."
 
 
-def robustness(atlas: GrowingAtlas, settings: Settings, factor: float, work: Work) -> Robustness:
-    box = Box(atlas, settings, factor)
+def robustness(atlas: GrowingAtlas | Pool, settings: Settings, factor: float, work: Work) -> Robustness:
+    """From a Pool comes a quick outline: the range over those of a few priors that it already supports."""
+    box, outline = Box(atlas, settings, factor), isinstance(atlas, Pool)
     others = [settings.replace(prior=prior) for prior in dict.fromkeys((settings.prior, *PRIORS))]
     axes, alone = (
         (*settings.hyperparameters, "separation"),
         sorted(set(settings.hyperparameters) - set(MOVED)),
     )
+    lattice = places_over(box.moved, STEPS if outline else STRIDE)
     probes = places_over(box.moved, 6) + [place for name in alone for place in places_over([name], 4)]
-    asked = places_over(box.moved, STRIDE) + [place for name in axes for place in places_over([name], 1)]
+    asked = lattice + [place for name in axes for place in places_over([name], 1)]
     box.cover([*map(box.settings, probes), *others], asked, work.part(0, 0.85))
 
     weak = float(np.mean([not point.reliable for point in box.at(asked, work)]))
@@ -51,8 +55,12 @@ def robustness(atlas: GrowingAtlas, settings: Settings, factor: float, work: Wor
     ] * (weak > 0)
     lines = {name: box.at(places_over([name], 1), work) for name in axes}
     work.report(0.9)
-    inside, priors = _search_extremes(box, work), points_at(atlas.pool, others, work)
-    coarse = box.at(places_over(box.moved, STRIDE), work)
+    priors, coarse = points_at(box.pool, others, work), box.at(lattice, work)
+    if outline:
+        doubts, coarse = [OUTLINE], []
+        inside = [point for at, point in _inside(box).items() if point.reliable or at == CENTRE]
+    else:
+        inside = _search_extremes(box, work)
     of_k = _findings(box, "k", coarse, inside, {name: lines[name] for name in settings.hyperparameters})
     of_groups = _findings(box, "groups", coarse, inside, lines)
     influences = {"groups": of_groups["groups_influence"], "components": of_k["influence"]}
@@ -63,7 +71,7 @@ def robustness(atlas: GrowingAtlas, settings: Settings, factor: float, work: Wor
         **of_groups,
         verdict=verdict(box, inside, priors[1:], lines["separation"], influences, not doubts),
         reliable=not doubts,
-        warnings=doubts + cautions(atlas.pool.sample, settings, box.seen[CENTRE].k.p),
+        warnings=doubts + cautions(box.pool.sample, settings, box.seen[CENTRE].k.p),
         curves=_tidy(
             [
                 ({"setting": name, "value": box.value(name, step - STEPS)}, point)
@@ -85,7 +93,7 @@ def _findings(
     p, se = np.array([count.p for count in counts]), np.array([count.se for count in counts])
     each, (averaged, averaged_se) = (
         np.arange(p.shape[1]),
-        _average(box, coarse, [of(at).rows for at in coarse]),
+        _average(box, coarse, noun),
     )
     parts = {
         "own": centre.p,
@@ -103,16 +111,19 @@ def _findings(
     return {attribute(part, noun == "groups"): value for part, value in parts.items()}
 
 
+def _inside(box: Box) -> dict[Place, Point]:
+    """What was seen of the priors that differ only in the settings that move together."""
+    fixed = [axis for axis, name in enumerate(AXES) if name not in box.moved]
+    return {at: point for at, point in box.seen.items() if not any(at[axis] for axis in fixed)}
+
+
 def _search_extremes(box: Box, work: Work) -> list[Point]:
     """Close in on each count's highest and lowest probability, which need not be at a corner."""
     axes = [AXES.index(name) for name in box.moved]
 
-    def inside() -> dict[Place, Point]:
-        return {at: point for at, point in box.seen.items() if not np.delete(at, axes).any()}
-
     for stride in (2, 2, 1, 1):
-        places = list(inside())
-        p = np.array([np.append(point.k.p, point.groups.p) for point in inside().values()])
+        places = list(_inside(box))
+        p = np.array([np.append(point.k.p, point.groups.p) for point in _inside(box).values()])
         p = p[:, np.argsort(-p.max(axis=0))[: min(24, (p.max(axis=0) > 0.005).sum())]]
         around = [
             (*places[best][:axis], step, *places[best][axis + 1 :])
@@ -122,16 +133,16 @@ def _search_extremes(box: Box, work: Work) -> list[Point]:
             if abs(step) <= STEPS
         ]
         box.at(around, work)
-    return list(inside().values())
+    return list(_inside(box).values())
 
 
-def _average(box: Box, points: list[Point], rows: list[Floats]) -> tuple[Floats, Floats]:
+def _average(box: Box, points: list[Point], noun: str) -> tuple[Floats, Floats]:
     """Σ f(x | prior) π(count | x, prior) over the lattice, by the trapezium rule."""
-    if len({point.linked for point in points}) > 1:  # the evidence of some cannot be set against the others'
-        return np.full(rows[0].shape[1], np.nan), np.full(rows[0].shape[1], np.nan)
+    if len({point.linked for point in points}) != 1:  # the evidence of some cannot be set against the others'
+        return np.full(box.centre.kmax, np.nan), np.full(box.centre.kmax, np.nan)
     edges = (np.abs(places_over(box.moved, STRIDE)) == STEPS).sum(axis=1)
     weights = normalise(np.transpose([point.log_evidence for point in points]) - edges * np.log(2))
-    return jackknife(np.einsum("rp,prk->rk", weights, rows))
+    return jackknife(np.einsum("rp,prk->rk", weights, [getattr(point, noun).rows for point in points]))
 
 
 def _tidy(labelled: list[tuple[dict[str, Any], Point]]) -> pd.DataFrame:

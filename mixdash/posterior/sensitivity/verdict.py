@@ -60,9 +60,9 @@ def verdict(
     causes = ", and ".join(_cause(influence, noun) for noun, influence in influences.items())
     unsure = f" ({len(priors) - len(sound)} of them only roughly)" * (len(sound) < len(priors))
     return (
-        f"{'Most likely' if reliable else 'Provisionally'} {both(inside)} at the {len(inside)} priors tried "
-        f"with {listed(box.moved)} within a factor of {box.factor:g} of yours; {causes}. "
-        f"Over your prior on k and {len(priors)} others{unsure}: {both(priors)}. "
-        f"At separations from {low:.2g} to {high:.2g}: "
+        f"{'Most likely' if reliable else 'Provisionally'} {both(inside)}, as {listed(box.moved)} move by "
+        f"up to a factor of {box.factor:g} ({counted(len(inside), 'prior')} tried); {causes}. Under your "
+        f"prior on k and {len(priors)} others{unsure}: {both(priors)}. If a gap must dip by anything from "
+        f"{low:.0%} to {high:.0%}: "
         f"{_leading(centre.groups, [point.groups for point in separations], 'distinct group')}."
     )

@@ -11,6 +11,7 @@ from mixdash.posterior.fitted import span, span_of
 from mixdash.present.charts import theme
 from mixdash.present.charts.theme import NEUTRAL, PINNED, POSTERIOR, PRIOR, Chart, Trace
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.words import rounded
 from mixdash.samplers.gaps.observed import spread_evenly
 
 RUG = 300  # values, beyond which their ticks would merge
@@ -221,7 +222,7 @@ def co_clustering(data: Reading, values: Floats, together: Floats, se: Floats) -
     ticks = np.unique(np.linspace(0, len(values) - 1, 6).astype(int))
     labels = {
         "tickvals": ticks.tolist(),
-        "ticktext": [f"{value:.4g}" for value in values[ticks]],
+        "ticktext": [rounded(value, 4) for value in values[ticks]],
         "showgrid": False,
     }
     cells = {

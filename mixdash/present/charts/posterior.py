@@ -1,5 +1,6 @@
 """Charts of probabilities against k."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -47,7 +48,7 @@ def induced_bars(prior_nonempty: Floats) -> Trace:
     k = list(range(1, len(prior_nonempty) + 1))
     return {
         "type": "bar",
-        "name": "Prior on the non-empty ones",
+        "name": "Non-empty",
         "x": k,
         "y": theme.listed(prior_nonempty, 5),
     } | style
@@ -67,6 +68,12 @@ def against_k(
 
 def pinned_points(estimate: WithErrors) -> Trace:
     return _points(estimate[0], "Pinned", PINNED, "diamond", error_y=theme.error_bars(estimate[1], PINNED))
+
+
+def default_points(estimate: WithErrors, reliable: bool) -> Trace:
+    """The posterior under the default prior."""
+    name, errors = "Default prior" + " (provisional)" * (not reliable), theme.error_bars(estimate[1], PRIOR)
+    return _points(estimate[0], name, PRIOR, "", mode="markers", marker=theme.DEFAULT_MARK, error_y=errors)
 
 
 def posterior_traces(
@@ -126,9 +133,15 @@ def small_multiples(
     taus: Sequence[float],
     deltas: Sequence[float],
     top: int,
-    second: str = "delta",
+    second: str,
+    usual: Mapping[str, float],
 ) -> Chart:
     """The paper's Figure 4: a row for each tau and a column for each delta, on shared axes."""
+
+    def title(name: str, value: float) -> str:
+        mark = "<br>(default)" * math.isclose(value, usual[name], rel_tol=0.05)
+        return f"{theme.NAMES[name]} = {theme.written(value)}{mark}"
+
     traces, layout, notes = [], {}, []
     width, height = 1 / len(deltas), 1 / len(taus)
     for index, (row, column) in enumerate(np.ndindex(len(taus), len(deltas))):
@@ -141,7 +154,7 @@ def small_multiples(
             showticklabels=last_row,
         ) | {"dtick": max(2, top // 5)}
         layout[f"yaxis{tag}"] = theme.axis(
-            f"τ = {taus[row]:g}" * (column == 0),
+            title("tau", taus[row]) * (column == 0),
             range=[0, 1],
             domain=[max(0.0, 1 - (row + 0.96) * height), 1 - (row + 0.14) * height],
             anchor=f"x{tag}",
@@ -159,7 +172,16 @@ def small_multiples(
             "xanchor": "center",
             "yanchor": "bottom",
         }
-        notes.append({"text": f"{theme.NAMES[second]} = {delta:g}", "showarrow": False} | place)
-    figure = theme.chart(traces, {}, {}, 90 + 125 * len(taus), showlegend=False, annotations=notes)
-    figure["layout"] |= layout
+        notes.append({"text": title(second, delta), "showarrow": False} | place)
+    figure = theme.chart(traces, {}, {}, 120 + 125 * len(taus), showlegend=False, annotations=notes)
+    defaults = ", ".join(f"{theme.NAMES[name]} = {theme.written(usual[name])}" for name in ("tau", second))
+    heading = {
+        "text": f"The default prior has {defaults}",
+        "x": 0.5,
+        "y": 1,
+        "pad": {"t": 4},
+        "yanchor": "top",
+    }
+    figure["layout"] |= layout | {"title": heading | {"font": {"size": 13}}}
+    figure["layout"]["margin"]["t"] = 62
     return figure

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from mixdash.present.charts import theme
-from mixdash.present.charts.theme import NEUTRAL, POSTERIOR, Chart
+from mixdash.present.charts.theme import NEUTRAL, POSTERIOR, Chart, Trace
 from mixdash.runtime.arrays import Bools, Floats
+from mixdash.runtime.words import rounded
 
 LINEAR = ("mu", "separation")
 
@@ -16,6 +17,17 @@ def _setting_axis(name: str, values: Floats, **more: Any) -> dict[str, Any]:
     return theme.axis(title, **more) if name in LINEAR else theme.log_axis(title, values, **more)
 
 
+def default_mark(x: float, xs: Floats, y: float, ys: Floats) -> Trace:
+    """Where the default prior lies, or else at the nearest edge."""
+    within = [np.clip(own, np.min(all), np.max(all)) for own, all in ((x, xs), (y, ys))]
+    beyond = not np.allclose(within, (x, y), rtol=0.02, atol=0)
+    marker = theme.DEFAULT_MARK | {"symbol": "star-open" if beyond else "star"}
+    name = "Default prior" + " (beyond the edge)" * beyond
+    return theme.dots(
+        within[:1], within[1:], name, theme.PRIOR, mode="markers", marker=marker, hoverinfo="skip"
+    )
+
+
 def setting_map(
     names: tuple[str, str],
     x: Floats,
@@ -23,6 +35,7 @@ def setting_map(
     z: Floats,
     notes: list[list[str]],
     weak: Bools,
+    usual: tuple[float, float],
     labelled: bool = False,
 ) -> Chart:
     """`z` [y, x] as shades, with the present prior ringed and weak cells crossed. `notes` show on hover."""
@@ -39,7 +52,7 @@ def setting_map(
         ],
         "showscale": not labelled,
         "colorbar": {"thickness": 10, "outlinewidth": 0},
-        "hovertemplate": f"{across} %{{x:.3g}}, {up} %{{y:.3g}}: %{{text}}<extra></extra>",
+        "hovertemplate": f"{across} %{{x:.3~r}}, {up} %{{y:.3~r}}: %{{text}}<extra></extra>",
     }
     rows, columns = np.nonzero(weak)
     marks: dict[str, Any] = {"mode": "markers", "hoverinfo": "skip"}
@@ -49,6 +62,7 @@ def setting_map(
         cells
         | ({"texttemplate": "%{text}", "textfont": {"size": 11, "color": "#1F2630"}} if labelled else {}),
         theme.dots([x[len(x) // 2]], [y[len(y) // 2]], "Your prior", theme.PRIOR, marker=ring, **marks),
+        default_mark(usual[0], x, usual[1], y),
         theme.dots(x[columns], y[rows], "Too few draws", NEUTRAL, marker=cross, **marks),
     ]
     axes = []
@@ -117,5 +131,7 @@ def level_off(name: str, quantiles: Floats, first: int, value: float) -> Chart:
         for label, colour, part in (("Still falling", NEUTRAL, k < first), ("Level", POSTERIOR, k >= first))
         if part.any()
     ]
-    traces.append(theme.line([first - 0.5, len(k) + 0.5], [value] * 2, f"Median, {value:.3g}", theme.PRIOR))
-    return theme.chart(traces, theme.k_axis(len(k)), _setting_axis(name, quantiles, hoverformat=".3g"))
+    traces.append(
+        theme.line([first - 0.5, len(k) + 0.5], [value] * 2, f"Median, {rounded(value, 3)}", theme.PRIOR)
+    )
+    return theme.chart(traces, theme.k_axis(len(k)), _setting_axis(name, quantiles, hoverformat=".3~r"))

@@ -15,25 +15,22 @@ def ratios(
     first: int,
     title: str,
     height: int = 280,
-    errors: Mapping[str, Floats] | None = None,
+    ceiling: float | None = None,
 ) -> Chart:
     """Quantities against k, from k = `first`."""
     traces = [
         theme.dots(
             first + np.arange(len(values)),
-            values,
+            values.round(5),
             name,
             theme.kind(index),
             theme.SYMBOLS[index],
-            hovertemplate="%{y:.4g}",
+            hovertemplate="%{y:.4~r}",
         )
         for index, (name, values) in enumerate(series.items())
     ]
-    for trace in traces:
-        if errors and trace["name"] in errors:
-            trace["error_y"] = theme.error_bars(errors[trace["name"]], trace["line"]["color"])
     top = first + max(map(len, series.values())) - 1
-    y = theme.axis(title, rangemode="tozero")
+    y = theme.axis(title, **({"range": [0, ceiling]} if ceiling else {"rangemode": "tozero"}))
     return theme.chart(
         traces, theme.k_axis(top, first=first), y, height, hovermode="x unified", showlegend=len(series) > 1
     )

@@ -1,10 +1,13 @@
 """What all charts share. One colour means one thing; each is told apart by shape as well."""
 
 import html
+import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from mixdash.runtime.words import rounded
 
 Chart = dict[str, Any]
 Trace = dict[str, Any]
@@ -16,6 +19,7 @@ GRID = "rgba(138,147,158,0.2)"
 # For things that are merely different: groups, methods, chains, values of k. None is green, as the bound is.
 KINDS = ("#7B68C8", "#D1495B", "#C2B13C", "#6CC5E0", "#9C6644", "#A23B9C", "#5C7A99", "#EE9B84", "#B5ACEE")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down", "star")
+DEFAULT_MARK = {"symbol": "star", "size": 12, "color": PRIOR}  # of the default prior
 NAMES = {"alpha": "α", "mu": "μ", "tau": "τ", "gamma": "γ", "delta": "δ", "separation": "separation"}
 K_TITLE, H_TITLE = "Number of components, k", "Number of non-empty components"
 G_TITLE = "Number of distinct groups"
@@ -24,6 +28,11 @@ G_TITLE = "Number of distinct groups"
 def literal(text: str) -> str:
     """A user's text, made safe from the HTML and the TeX that Plotly reads in titles."""
     return html.escape(text, quote=False).replace("$", "&#36;")
+
+
+def written(value: float, digits: int = 3) -> str:
+    """A number as a paper prints it."""
+    return re.sub(r"e(-?\d+)", r"×10<sup>\1</sup>", rounded(value, digits)).removeprefix("1×")
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -88,6 +97,8 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,
+        "exponentformat": "power",
+        "minexponent": 6,
     } | more
 
 
@@ -102,7 +113,7 @@ def log_axis(title: str, values: ArrayLike, **more: Any) -> dict[str, Any]:
     steps = (1, 1.5, 2, 3, 5, 7) if high - low < 0.8 else (1, 2, 5) if high - low < 2.5 else (1,)
     powers = range(int(np.floor(low)), int(np.ceil(high)) + 1, 1 + int(high - low) // 8)
     ticks = [step * 10.0**power for power in powers for step in steps]
-    return axis(title, type="log", tickvals=ticks, ticktext=[f"{tick:g}" for tick in ticks], **more)
+    return axis(title, type="log", tickvals=ticks, ticktext=[written(tick) for tick in ticks], **more)
 
 
 def mark(x: float, colour: str = NEUTRAL) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def test_a_table_of_counts_is_noticed():
 
 
 def test_the_summary_is_json():
-    summary = json.loads(json.dumps(read(BIRDS, where="species=owl").summary(), allow_nan=False))
+    summary = json.loads(json.dumps(read(BIRDS, where="species=OWL").summary(), allow_nan=False))
     assert set(summary) == {"n", "mean", "columns", "dropped", "rounding", "warnings", "column", "detected"}
     assert summary["dropped"] == [
         {"reason": "does not match the filter", "count": 1, "lines": [3], "texts": ["7.5"]}

@@ -1,0 +1,64 @@
+"""The classifier for counts and for several columns: each draw's components, matched to a pivot's groups."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixdash.data.rows import Rows
+from mixdash.families.discrete import Discrete
+from mixdash.families.family import Family
+from mixdash.families.multinormal import with_products
+from mixdash.posterior.fitted import count_rows
+from mixdash.posterior.groups.chains import average
+from mixdash.posterior.groups.classifier import Along, Classifier
+from mixdash.posterior.groups.sums import Components
+from mixdash.runtime.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    mixtures: Components
+    pivot: Components  # one draw
+    pivot_groups: Floats  # [component, group]
+    stands_for: Floats  # [draw, component, group]: 1, or for a shared component none
+
+    def shares(self, rows: Floats) -> Floats:
+        """[draw, group, row]"""
+        shares = self.stands_for.swapaxes(1, 2) @ self.mixtures.allocation(rows)
+        rest = np.maximum(1 - shares.sum(axis=1, keepdims=True), 0)
+        return shares + rest * (self.pivot_groups.T @ self.pivot.allocation(rows)[0])
+
+    def membership(self, rows: Floats) -> Floats:
+        """[(probability, error), row, group]"""
+        chain = self.mixtures.chain
+        totals = np.tensordot(
+            (np.arange(chain.max() + 1)[:, None] == chain).astype(float), self.shares(rows), 1
+        )
+        return np.minimum(np.array(average(totals, chain)).swapaxes(1, 2), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ByRows(Classifier):
+    family: Family
+    matching: Matching
+    order: Ints
+
+    def of_rows(self, rows: Rows) -> Floats:
+        if isinstance(self.family, Discrete):
+            sizes = np.ones(rows.n) if rows.sizes is None else rows.sizes
+            sums = np.column_stack([rows.recorded, self.family.rows(self.sample, rows.recorded, sizes)[0]])
+        else:
+            sums = with_products((rows.middles - self.sample.moments[0]) / self.sample.moments[1])
+        blocks = np.column_stack([np.ones(rows.n), np.zeros((rows.n, 2)), sums])
+        batches = self.matching.mixtures.batches(blocks)
+        return np.hstack([self.matching.membership(own) for own in batches])[..., self.order]
+
+    def along(self, x: Floats) -> Iterator[Along]:
+        assert isinstance(self.family, Discrete), "several columns have no one line"
+        rows, log_shared = count_rows(self.sample, self.family, np.round(x * self.sample.typical_size))
+        mixtures, present = self.matching.mixtures, self.matching.stands_for.sum(axis=1) > 0
+        density = np.exp(mixtures.log_terms(rows) + log_shared).sum(axis=1)
+        yield Along(
+            mixtures.chain, self.matching.shares(rows)[:, self.order], density, present[:, self.order]
+        )

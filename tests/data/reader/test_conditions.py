@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from mixdash import read
+from mixdash.data.reader.levels import levels_of
+from mixdash.data.reader.typed import typed_numbers
+
+BIRDS = b"kind,dose,x\naa,1,1\naa,1.0,2\nAA,2,3\nAA,10,4\nb>c,10,5\nb>c,,6\n,2,7\nlone,2,8\n"
+
+
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [
+        ("kind=aa", [1, 2]),
+        ("kind=Aa", [1, 2, 3, 4]),
+        ("kind=b>c", [5, 6]),
+        ("kind!=aa", [3, 4, 5, 6, 7, 8]),
+        ("dose>2", [4, 5]),
+        ("dose <= 1,5", [1, 2]),
+        (["kind=aa", "kind=AA", "dose>=1", "dose<10"], [1, 2, 3]),
+        (["x>6"], [7, 8]),
+    ],
+)
+def test_conditions(where, kept):
+    reading = read(BIRDS, column="x", where=where)
+    assert np.asarray(reading).tolist() == kept
+    assert np.asarray(read(BIRDS, **reading.options)).tolist() == kept
+
+
+@pytest.mark.parametrize(
+    ("where", "cause"),
+    [
+        ("kind>3", "holds none"),
+        ("dose>big", "limit is none"),
+        ("dse>3", "Did you mean"),
+        (["x>5", "x<2"], "No row has x > 5"),
+    ],
+)
+def test_a_bad_condition_names_its_cause(where, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(BIRDS, column="x", where=where)
+
+
+def test_levels_divide_the_rows_and_account_for_the_rest():
+    levels, warnings = levels_of(read(BIRDS, column="x"), "kind")
+    assert {name: np.asarray(own).tolist() for name, own in levels.items()} == {
+        "AA": [3, 4],
+        "aa": [1, 2],
+        "b>c": [5, 6],
+    }
+    assert "1 value with nothing" in warnings[0]
+    assert '"lone"' in warnings[1]
+    levels, _ = levels_of(read(BIRDS, column="x", where=["dose=1", "dose=10"]), "dose")
+    assert {name: len(own) for name, own in levels.items()} == {"1": 2, "10": 2}
+
+
+@pytest.mark.parametrize(
+    ("text", "cells"),
+    [
+        ("0,5", ["0.5"]),
+        ("0,5 1,5;2", ["0.5", "1.5", "2"]),
+        ("1, 2, 3", ["1", "2", "3"]),
+        ("1,2,3", ["1", "2", "3"]),
+        ("0.5,1.5", ["0.5", "1.5"]),
+        ("< 3  4,1 ± 0,2", ["<3", "4.1±0.2"]),
+    ],
+)
+def test_typed_numbers(text, cells):
+    assert typed_numbers(text) == cells
