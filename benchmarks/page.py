@@ -1,4 +1,4 @@
-"""How fast the home page follows its controls: `python -m benchmarks.page`.
+"""How fast the pages follow their controls: `python -m benchmarks.page`.
 
 A repaint is timed in the browser, from the control's event to the end of the first frame in which the bars
 have changed. The empty page runs in the same browser, with the dashboard's Streamlit configuration.
@@ -12,6 +12,7 @@ import numpy as np
 from playwright.sync_api import Browser, Locator, Page, expect
 
 from benchmarks.harness import chromium, serving, three_groups
+from mixdash.app.lessons import LESSONS
 
 MOVES, UPLOADS, UPLOAD_SIZE = 15, 5, 300
 TARGET = 1.5
@@ -26,19 +27,42 @@ TIME_REPAINT = f"""(event) => {{
     setTimeout(() => requestAnimationFrame(look));  // after the page's own handlers have asked for theirs
   }}, {{ once: true, capture: true }}));
 }}"""
-# One move in every frame, to and fro about the default. With `drag` false, the screen's own rate.
-COUNT_FRAMES = f"""async (slider, drag) => {{
-  const bars = {BARS}, middle = Math.round(slider.max / 2), started = performance.now();
-  let shown = bars(), count = 0;
-  for (let frame = 0; performance.now() < started + 3000; frame++) {{
+# One move in every frame, to and fro about the start. A frame counts if the `watched` parts have changed.
+COUNT_FRAMES = """async (slider, watched) => {
+  const read = () => [...document.querySelectorAll(watched)].map((part) => part.innerHTML).join();
+  const reach = Math.min(10, slider.max / 2), started = performance.now();
+  const middle = Math.min(Math.max(slider.valueAsNumber, reach), slider.max - reach);
+  let shown = read(), count = 0;
+  for (let frame = 0; performance.now() < started + 3000; frame++) {
     await new Promise(requestAnimationFrame);
-    if (!drag || shown !== (shown = bars())) count++;
-    if (!drag) continue;
-    slider.value = middle - 10 + Math.abs((frame % 40) - 20);
-    slider.dispatchEvent(new Event("input", {{ bubbles: true }}));
-  }}
+    if (shown !== (shown = read())) count++;
+    slider.value = Math.round(middle - reach + Math.abs((frame % (4 * reach)) - 2 * reach));
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+  }
   return (1000 * count) / (performance.now() - started);
-}}"""
+}"""
+# From one move of a slider until the sentence is that of the new setting, and until nothing is faded.
+TIME_PAGE = """async (slider, step) => {
+  const sentence = document.querySelector(".mixdash-sentence"), before = sentence.textContent;
+  const started = performance.now(), has = (parts) => document.querySelector(parts);
+  const when = async (condition) => {
+    while (!condition()) await new Promise(requestAnimationFrame);
+    return (performance.now() - started) / 1000;
+  };
+  slider.value = slider.valueAsNumber + step;
+  slider.dispatchEvent(new Event("input", { bubbles: true }));
+  slider.dispatchEvent(new Event("pointerup"));
+  const first = await when(() => sentence.textContent !== before && !has(".mixdash-behind"));
+  await when(() => !has(".mixdash-moved"));
+  await new Promise((resolve) => setTimeout(resolve, 200));
+  return [first, await when(() => !has(".mixdash-stale"))];
+}"""
+DRAGS = {
+    "Explore": dict.fromkeys(("alpha", "delta", "prior-1"), "[data-chart=posterior] .barlayer"),
+    "Bounds": dict.fromkeys(("alpha", "prior-1", "n", "groups"), ".mixdash-cards"),
+}
+OTHER_PAGES = ("Sensitivity", "Choose a prior", "Groups", "By a factor", "Checks", "Export")
+LEAST_RATE, LONGEST_WAIT = 50, 1.0
 
 
 def opened(browser: Browser, url: str) -> Page:
@@ -79,24 +103,80 @@ def typing(field: Locator) -> Callable[[int], None]:
     return enter
 
 
-def first_answer(browser: Browser, url: str, seed: int) -> float:
-    """Seconds from choosing a file to bars on the home page, the click that leads there included."""
-    page = opened(browser, url)
+def upload(page: Page, n: int, seed: int) -> float:
+    """Returns when the file was chosen."""
     page.get_by_role("link", name="Data", exact=True).click()
     chooser = page.locator("input[type=file]").first
     chooser.wait_for(state="attached")
     page.wait_for_timeout(1500)
     started = time.perf_counter()
-    chooser.set_input_files(
-        {"name": "own.csv", "mimeType": "text/csv", "buffer": three_groups(UPLOAD_SIZE, seed)}
-    )
-    page.wait_for_function(f"document.body.textContent.includes('{UPLOAD_SIZE} values of length')")
+    chooser.set_input_files({"name": "own.csv", "mimeType": "text/csv", "buffer": three_groups(n, seed)})
+    page.wait_for_function(f"document.body.textContent.includes('{n:,} values of length')")
+    return started
+
+
+def first_answer(browser: Browser, url: str, seed: int) -> float:
+    """Seconds from choosing a file to bars on the home page, the click that leads there included."""
+    page = opened(browser, url)
+    started = upload(page, UPLOAD_SIZE, seed)
     page.get_by_role("link", name="Explore").dispatch_event("click")
     page.wait_for_function("document.querySelector('[data-chart=posterior] .barlayer .point')")
     seconds = time.perf_counter() - started
     page.context.close()
     time.sleep(2)  # for the server to drop this visitor's work
     return seconds
+
+
+def settled(page: Page) -> None:
+    page.wait_for_timeout(1500)
+    expect(page.locator("[aria-busy=true], .stProgress")).to_have_count(0, timeout=180_000)
+    page.wait_for_timeout(500)
+
+
+def frame_rates(page: Page) -> dict[str, float]:
+    rates = {}
+
+    def drag(title: str, name: str, watched: str) -> None:
+        slider = page.locator(f"input[name={name}-slider]")
+        slider.focus()
+        settled(page)
+        start = slider.input_value()
+        rates[f"{title}, {name}"] = slider.evaluate(COUNT_FRAMES, watched)
+        slider.fill(start)
+
+    for title, sliders in DRAGS.items():
+        page.get_by_role("link", name=title, exact=True).click()
+        settled(page)
+        for name, watched in sliders.items():
+            drag(title, name, watched)
+    page.get_by_role("link", name="Learn", exact=True).click()
+    for number, lesson in enumerate(LESSONS.values(), 1):
+        page.get_by_text(f"{number}. {lesson.title}").click()
+        settled(page)
+        drag(lesson.title, "lesson-1", ".mixdash-pictures .cartesianlayer, .mixdash-notice")
+    return rates
+
+
+def page_waits(page: Page) -> dict[str, list[float]]:
+    """Each page gets a setting that nobody has had."""
+    waits = {}
+    for number, title in enumerate(OTHER_PAGES):
+        page.get_by_role("link", name=title, exact=True).click()
+        settled(page)
+        waits[title] = page.locator("input[name=delta-slider]").evaluate(
+            TIME_PAGE, (-1) ** number * (5 + number)
+        )
+    return waits
+
+
+def first_outline(browser: Browser, url: str) -> float:
+    """Seconds from opening Sensitivity on a new, large upload to its first chart."""
+    page = opened(browser, url)
+    upload(page, 11_000, 0)
+    started = time.perf_counter()
+    page.get_by_role("link", name="Sensitivity").dispatch_event("click")
+    page.wait_for_function("document.querySelector('[data-chart=ranges] .barlayer .point')")
+    return time.perf_counter() - started
 
 
 def main() -> int:
@@ -111,11 +191,12 @@ def main() -> int:
             page = opened(browser, server.url)
             expect(page.locator(".mixdash-home[aria-busy=false]")).to_be_visible(timeout=180_000)
             slider = page.locator("input[name=delta-slider]")
-            screen, dragged = (slider.evaluate(COUNT_FRAMES, drag) for drag in (False, True))
             slid = repaint(page, "input", clicking(page, slider))
             typed = repaint(page, "change", typing(page.locator("input[name=delta]")))
+            rates, pages = frame_rates(page), page_waits(page)
             page.context.close()
             waits = [first_answer(browser, server.url, seed) for seed in range(UPLOADS)]
+            outline = first_outline(browser, server.url)
 
     print(f"Empty page, release to repaint         {yardstick:5.0f} ms")
     print(
@@ -126,12 +207,19 @@ def main() -> int:
         f"Home page, typed value to repaint      {typed:5.0f} ms, {typed / yardstick:.2f} times that, by "
         "way of the server"
     )
-    print(f"Frames a second while dragging         {dragged:5.0f}, of the screen's {screen:.0f}")
+    for name, rate in rates.items():
+        print(f"{name:<38} {rate:5.0f} frames a second (at least {LEAST_RATE})")
+    for name, (first, whole) in pages.items():
+        print(
+            f"{name:<38} {first:5.2f} s to the sentence (at most {LONGEST_WAIT:g}), {whole:.1f} s to the rest"
+        )
+    print(f"Sensitivity on 11,000 values           {outline:5.1f} s to a first chart")
     print(
         f"Upload of {UPLOAD_SIZE} values to a first answer {np.median(waits):5.1f} s, at most "
         f"{max(waits):.1f}"
     )
-    return int(max(slid, typed) > TARGET * yardstick)
+    slow = min(rates.values()) < LEAST_RATE or max(first for first, _ in pages.values()) > LONGEST_WAIT
+    return int(slow or max(slid, typed) > TARGET * yardstick)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ class Visitor:
         self.errors: list[str] = []
         self.responses: list[float] = []  # seconds from each message to the answer at its setting
         self.panel: dict[str, Any] = {}  # what the controls were last given
-        self._page = self._query = self._session = self._slider = ""
+        self._page = self._session = self._slider = ""
         self._sweep: dict[str, Any] = {}
         self._ids: dict[str, str] = {}  # of the widgets, by key
         self._states: list[WidgetState] = []
@@ -86,7 +86,12 @@ class Visitor:
             await self._heard.wait_for(condition)
 
     async def _tell(self, changes: dict[str, float]) -> None:
-        message = {"id": uuid.uuid4().hex, "changes": changes, "slider": self._slider}
+        message = {
+            "id": uuid.uuid4().hex,
+            "digest": self.panel["digest"],
+            "changes": changes,
+            "slider": self._slider,
+        }
         self._states = [WidgetState(id=self._ids["panel"], json_value=json.dumps({"message": message}))]
         started = time.perf_counter()
         await self._rerun()
@@ -110,7 +115,7 @@ class Visitor:
     async def _rerun(self, fragment: str = "") -> None:
         message = BackMsg()
         state = message.rerun_script
-        state.page_name, state.query_string = self._page, self._query
+        state.page_name = self._page
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         state.widget_states.widgets.extend(self._states)
         await self.socket.send(message.SerializeToString())
@@ -140,8 +145,6 @@ class Visitor:
             case "auto_rerun" if message.auto_rerun.fragment_id not in self._polls:
                 fragment, interval = message.auto_rerun.fragment_id, message.auto_rerun.interval
                 self._polls[fragment] = asyncio.create_task(self._poll(fragment, interval))
-            case "page_info_changed":
-                self._query = message.page_info_changed.query_string
             case "file_urls_response":
                 self._urls = message.file_urls_response.file_urls[0]
             case "script_finished" if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:

@@ -3,18 +3,19 @@
 import pandas as pd
 import streamlit as st
 
-from mixdash.app import background, sidebar, state
-from mixdash.app.jobs import URGENT, Call
+from mixdash.app import background, live, state
+from mixdash.app.jobs import Call
 from mixdash.app.loading import take_logs
 from mixdash.app.widgets import show_chart, show_table, show_verdict
 from mixdash.app.words import ERRORS, literal
 from mixdash.present.charts import posterior, sampling
 from mixdash.present.figures import diagnosis_table, moves_table, replicates_chart
 from mixdash.present.result import last_shown
-from mixdash.study import Comparison, Diagnosis, Estimate, FitCheck, largest_error
+from mixdash.study import Comparison, Diagnosis, FitCheck, largest_error
 
 current = state.ready()
-direct = sidebar.show(current, URGENT)
+st.title("Can the answer be trusted?", anchor=False)
+direct = live.show(current, awaited=True).direct
 study, memory = current.study, current.memory
 PRIORS = {
     "Yours": study.settings.prior,
@@ -27,15 +28,23 @@ def show_chains(diagnosis: Diagnosis) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         show_chart(sampling.traces(diagnosis.trace, diagnosis.thin), "traces")
-        st.caption("Each row is a chain. Even speckle is good; a stripe is a chain that stuck.")
+        st.caption(
+            "The answer comes from several random walks, or chains, one to a row here. Even speckle is "
+            "good; a stripe is a chain that stuck."
+        )
     with right:
         show_chart(
             sampling.chains(diagnosis.by_chain, (diagnosis.posterior.h, diagnosis.posterior.h_se)),
             "chains",
         )
-        st.caption("The chains start far apart. The standard errors come from how much they still differ.")
+        st.caption(
+            "The chains start far apart. The simulation noise is measured by how much they still differ."
+        )
     show_table(diagnosis_table(diagnosis), "diagnostics")
-    st.caption("R-hat compares the spread between chains with that within them, and is 1 when they agree.")
+    st.caption(
+        "R-hat compares the spread between chains with that within them, and is 1 when they agree. "
+        "The effective draws are the number of independent ones that would tell as much."
+    )
     show_table(moves_table(diagnosis.moves), "moves")
     st.caption(
         "A move is a proposal that the sampler may refuse. Low rates are usual, but not for every move."
@@ -62,8 +71,8 @@ def show_trials(compared: Comparison) -> None:
     ]
     titles = [
         "Method",
-        "Largest standard error",
-        "Largest gap from the default, in errors",
+        "Largest simulation noise",
+        "Largest gap from the default, in units of noise",
         "CPU seconds",
         "Reliable",
     ]
@@ -83,7 +92,7 @@ def comparison() -> tuple[bool, str] | None:
     st.subheader("The paper's methods, side by side", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         prior = st.selectbox("Prior on k", list(PRIORS), width=210)
-        precision = st.selectbox("Largest standard error", (0.03, 0.015, 0.01, 0.005), 1, width=170)
+        precision = st.selectbox("Largest simulation noise", (0.03, 0.015, 0.01, 0.005), 1, width=170)
         protocol = st.toggle("The paper's own run lengths")
     asked = study.but(prior=PRIORS[prior])
     call = Call(asked.compare, precision, protocol)
@@ -108,25 +117,25 @@ def comparison() -> tuple[bool, str] | None:
     return compared.agreement()
 
 
-def show_fit(result: Estimate, check: FitCheck) -> None:
+def show_fit(check: FitCheck) -> None:
     st.subheader("Does the model fit?", anchor=False)
     show_verdict(check.sentence, check.worst is None)
     show_chart(replicates_chart(current.data, check), "replicates")
     st.caption("Where the model fits, the top of nearly every bar lies inside the band.")
-    if study.logs_fit_better(result):
+    if direct.value and study.logs_fit_better(direct.value.result):
         st.button("The logs fit with fewer components: take logs", on_click=take_logs)
 
 
-st.title("Can the answer be trusted?", anchor=False)
 checked = None
 with st.container():
     if direct.value:
         checked = background.wait_for(Call(study.checks, direct.value.fit), "Checking…").value
-    else:
+    elif not direct.error:
         background.show_progress(direct, "Sampling…")
+checked = background.latest(memory.last, "checks", checked)
 with st.container():
     if checked:
-        show_fit(direct.value.result, checked[1])
+        show_fit(checked[1])
         st.subheader("Did the sampling settle?", anchor=False)
 verdict = st.container()
 with st.container():

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from mixdash.app import loading, state
+from mixdash.app import filtering, loading, state
 from mixdash.app.widgets import pick_pair, show_chart, show_facts, show_table, show_warnings
 from mixdash.app.words import literal
 from mixdash.data.examples import EXAMPLES, example_named
@@ -13,7 +13,7 @@ from mixdash.data.reader.kinds import KINDS, likeliest_kind
 from mixdash.present.charts.columns import points, scatter
 from mixdash.present.charts.data import over_data
 from mixdash.present.figures import dropped_table
-from mixdash.present.wording import size_words
+from mixdash.present.wording import filter_words, size_words
 from mixdash.settings import written
 
 ROLES = {
@@ -25,7 +25,7 @@ ROLES = {
 
 current, draft = state.visitor(), loading.draft()
 session = st.session_state
-example = example_named(current.data.table.name)
+example = None if current.lacking else example_named(current.data.table.name)
 
 
 def option(name: str, shown: Any) -> dict[str, Any]:
@@ -48,7 +48,14 @@ def take_analysis() -> None:
 def sources() -> None:
     upload, examples, paste, saved = st.tabs(["Upload", "Examples", "Paste", "Saved analysis"])
     upload.file_uploader("CSV, TSV, aligned text or Excel", key="upload", on_change=take_upload)
-    upload.caption("Your file stays in this server's memory, for you alone, and is never written to disk.")
+    upload.caption(
+        "Your file is never written to disk. It stays in this server's memory, for this browser tab alone, "
+        "until an hour after you last use it."
+    )
+    if current.kept:
+        upload.button(
+            "Forget my data now", on_click=loading.forget_own, type="tertiary", icon=":material/delete:"
+        )
     session["example"] = example and example.key
     examples.radio(
         "Example",
@@ -98,19 +105,19 @@ def column_options(table: Table) -> None:
         )
     if draft.kind in ("plain", "columns", "upper"):
         st.checkbox("Take logs", **option("log", options.get("log", False)))
-    with st.expander("Keep some rows, or use counts", expanded="where" in options or "counts" in options):
-        st.text_input(
-            "Keep the rows where", placeholder="column=value", **option("where", options.get("where", ""))
-        )
+    filtering.show(draft, table)
+    with st.expander("Frequencies and missing values", expanded="counts" in options):
         st.selectbox(
-            "Counts are in",
+            "How often each value occurred is in",
             ordered,
             index=None,
             placeholder="No column",
             **option("counts", options.get("counts")),
         )
         st.text_input(
-            "Also treat as missing", placeholder="-999", **option("missing", options.get("missing", ""))
+            "Also treat as missing",
+            placeholder="-999",
+            **option("missing", codes if isinstance(codes := options.get("missing", ""), str) else codes[0]),
         )
 
 
@@ -133,12 +140,23 @@ def file_options() -> None:
         st.text_input("Encoding", placeholder="Detect", **option("encoding", options.get("encoding", "")))
 
 
+def offer_settings() -> None:
+    def take() -> None:
+        current.choose(current.offered)
+        current.offered = {}
+
+    values = ", ".join(f"{name} = {value[:30]}" for name, value in current.offered.items())
+    st.info(literal(f"The link also had {values}. They suit only the data that it was made with."))
+    st.button("These are the same data: use those settings", on_click=take)
+
+
 def what_was_read() -> None:
     data, sample = current.data, current.sample
     with st.container():
         if draft.error:
             st.error(literal(f"{draft.error} The data below are still in use."), icon=":material/error:")
-    st.subheader(literal(size_words(data)), anchor=False)
+    where = f", where {filter_words(data)}" * bool(data.conditions)
+    st.subheader(literal(size_words(data) + where), anchor=False)
     of = " of the rates" * (sample.sizes is not None)
     facts = {
         f"mean{of}": written(sample.moments[0]),
@@ -153,6 +171,9 @@ def what_was_read() -> None:
             st.write(literal(example.reason))
             st.caption(literal(f"From {example.origin}; {example.licence}."))
     show_warnings(data.warnings)
+    with st.container():
+        if current.offered:
+            offer_settings()
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("See how many groups they hold", type="primary", icon=":material/arrow_forward:"):
             draft.confirm()
@@ -189,10 +210,15 @@ show_warnings(current.notices)
 left, right = st.columns([2, 3], gap="large")
 with left:
     sources()
-    if draft.table:
+    if draft.table and (draft.error or not current.lacking):
         column_options(draft.table)
     if isinstance(draft.source, bytes):
         file_options()
 with right:
-    what_was_read()
-state.seek_defaults(current)  # meanwhile, so that the next page need not wait for them
+    if current.lacking:
+        if draft.error:
+            st.error(literal(draft.error), icon=":material/error:")
+        state.show_lack(current)
+    else:
+        what_was_read()
+        state.seek_defaults(current)  # meanwhile, so that the next page need not wait for them

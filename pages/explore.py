@@ -1,20 +1,19 @@
-"""Home: move the prior, and watch the answer."""
+"""Home: move the prior, and watch the answer and the paper's tables."""
 
 import streamlit as st
 
-from mixdash.app import live, state
+from mixdash.app import live, state, tables
 from mixdash.app.widgets import table_downloads
-from mixdash.app.words import ERRORS
-from mixdash.present.headline import family_name
+from mixdash.app.words import PAPER
 from mixdash.present.result import readable_table
 
-shown = live.show(state.ready())
-if shown:
-    result = shown.result
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            f"The model draws each value from one of k {family_name(result.settings)} components. They are "
-            f"one group unless a real gap parts them. {ERRORS}"
-        )
-        name = "posterior" if result.reliable else "posterior-provisional"
-        table_downloads(name, lambda: result.to_frame().reset_index(), lambda: readable_table(result))
+current = state.ready()
+shown = live.show(current, home=True).shown
+st.caption(f"The model and the tables are those of {PAPER}.")
+with st.container(horizontal=True, vertical_alignment="center"):
+    tables.offer_downloads(current)
+    if shown:
+        result = shown.result
+        with st.popover("Download the answer", icon=":material/download:", type="tertiary"):
+            name = "posterior" if result.reliable else "posterior-provisional"
+            table_downloads(name, lambda: result.to_frame().reset_index(), lambda: readable_table(result))

@@ -2,18 +2,19 @@
 
 import streamlit as st
 
-from mixdash.app import background, sidebar, state
-from mixdash.app.atlases import atlas_of, question
-from mixdash.app.jobs import URGENT, Call
-from mixdash.app.widgets import download, show_verdict, show_warnings
+from mixdash.app import background, live, state
+from mixdash.app.atlases import question
+from mixdash.app.jobs import Call
+from mixdash.app.widgets import download, show_warnings
 from mixdash.present import report, saved
-from mixdash.present.headline import headline
 from mixdash.present.snippets import VALUES_FILE, as_command, as_python, values_table
 from mixdash.present.tables import to_csv
 from mixdash.runtime.words import warned
 
 current = state.ready()
-direct = sidebar.show(current, URGENT)
+st.title("Take it with you", anchor=False)
+answer = live.show(current, awaited=True)
+direct = answer.direct
 data, settings, memory = current.data, current.settings, current.memory
 
 
@@ -26,17 +27,21 @@ def offer_report() -> None:
     )
     if not direct.value:
         return
-    asked = question(current.study, own_effort=True)
     plan = Call(current.study.report, factor)
     if memory.started != plan:
         st.button("Build the report", type="primary", on_click=memory.start, args=(plan,))
         return
-    atlas, spreading = atlas_of(current, asked)
-    if not atlas:
-        background.show_progress(spreading, "Building…")
+    if not answer.atlas:
+        background.show_progress(answer.spreading, "Building…")
         return
     call, warnings = (
-        Call(current.study.report, direct.value.fit, atlas, asked.settings.precision, factor),
+        Call(
+            current.study.report,
+            direct.value.fit,
+            answer.atlas,
+            question(current.study).settings.precision,
+            factor,
+        ),
         [*data.warnings, *current.prior_warnings],
     )
     if found := background.wait_for(call, "Building…").value:
@@ -45,13 +50,7 @@ def offer_report() -> None:
         )
 
 
-st.title("Take it with you", anchor=False)
-background.show_progress(direct, "Sampling…")
-with st.container():
-    if direct.value:
-        show_verdict(headline(direct.value.result), direct.value.result.reliable)
-        show_warnings([*direct.value.result.warnings, *data.warnings])
-
+show_warnings(data.warnings)
 left, right = st.columns(2, gap="large")
 with left:
     offer_report()

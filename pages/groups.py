@@ -1,64 +1,84 @@
 """Which observation belongs where, and how surely."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
-from mixdash.app import background, sidebar, state
-from mixdash.app.jobs import URGENT, Call
-from mixdash.app.widgets import (
-    download,
-    pick_pair,
-    show_chart,
-    show_table,
-    show_verdict,
-    show_warnings,
-    table_downloads,
-)
-from mixdash.app.words import COUNTS
-from mixdash.present import figures
+from mixdash.app import background, deciding, live, state
+from mixdash.app.jobs import Call
+from mixdash.app.widgets import download, pick_pair, show_chart, show_table, show_warnings, table_downloads
+from mixdash.app.words import COUNTS, literal
+from mixdash.present import groups
 from mixdash.present.charts import data as data_charts
-from mixdash.present.charts import posterior
-from mixdash.present.headline import headline
+from mixdash.present.charts import posterior, theme
+from mixdash.present.groups import noun_of
 from mixdash.present.result import groups_chart
 from mixdash.present.tables import labelled_table, to_csv
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import NOISE, counted
 from mixdash.study import Groups
 
 MOST_ROWS = 500
 
 current = state.ready()
-direct = sidebar.show(current, URGENT)
-data, sample = current.data, current.sample
+st.title("Who belongs where?", anchor=False)
+answer = live.show(current, awaited=True)
+data, sample, direct = current.data, current.sample, answer.direct
 
 
 def show_summary(found: Groups) -> None:
-    show_warnings(found.warnings)
+    show_warnings(answer.others(found.warnings))
     if sample.width > 1:
-        show_chart(figures.density_chart(data, found, pick_pair(current)), "density")
-        st.caption(f"Each ellipse would hold 90% of a normal with that {noun}'s centre and covariance.")
+        show_chart(groups.density_chart(data, found, pick_pair(current)), "density")
+        st.caption(f"Each ellipse would hold 90% of a bell with that {noun_of(found)}'s centre and shape.")
     else:
         left, right = st.columns(2, gap="medium")
-        curves = found.membership.index.to_numpy(), found.membership.to_numpy()
         with left:
-            show_chart(figures.density_chart(data, found), "density")
+            show_chart(groups.density_chart(data, found), "density")
         with right:
-            show_chart(data_charts.membership(data, *curves, noun), "membership")
-    show_table(figures.groups_table(found, data.labels), "groups", found.table.reset_index())
+            show_chart(groups.membership_chart(data, found), "membership")
+    colours = [theme.kind(number - 1) for number in found.table.index]
+    show_table(groups.groups_table(found, data.labels), "groups", found.table.reset_index(), colours)
     meaning = (
         "“Distinct” is the probability that real gaps part a group from its neighbours."
         if found.merged
-        else "One partition sums up all those sampled. It may have fewer components than the most probable "
-        "k, since those that overlap claim no values of their own. “Distinct” is the probability that one "
-        "stands apart in a draw."
+        else "There may be fewer components here than the most probable k, since those that overlap claim no "
+        "values of their own. “Distinct” is the probability that one stands apart."
     )
-    st.caption(f"{found.CREDIBLE:.0%} credible intervals are in brackets. {meaning}")
+    st.caption(
+        f"Each range in brackets holds the true value with probability {found.CREDIBLE:g}. {meaning} {NOISE}"
+    )
+    download(
+        f"Your table, with {noun_of(found)} and probability added",
+        lambda: to_csv(labelled_table(data, found)),
+        "with-groups.csv",
+        True,
+    )
+
+
+def show_against(found: Groups) -> None:
+    columns = data.table.columns
+    others = sorted(
+        (at for at in range(len(columns)) if at not in data.roles.measured),
+        key=lambda at: columns[at] in data.table.numeric_columns,
+    )
+    if not others:
+        st.write("These data have no other column.")
+        return
+    column = st.selectbox("Column", others, format_func=columns.__getitem__, width=380)
+    show_table(groups.cross_table(data, found, column), "against")
+    st.caption(
+        f"Each value is counted in its likeliest {noun_of(found)}, by its level of "
+        f"{literal(columns[column])}."
+    )
 
 
 def show_modes(found: Groups) -> None:
     st.subheader("How many peaks", anchor=False)
     modes = posterior.bars((found.modes["probability"].to_numpy(), found.modes["probability_se"].to_numpy()))
     show_chart(
-        posterior.against_k([modes], max(6, len(found.modes)), "Number of modes of the density", 360),
+        posterior.against_k([modes], max(6, len(found.modes)), "Number of peaks of the density", 360),
         "modes",
     )
     st.caption(
@@ -69,7 +89,7 @@ def show_modes(found: Groups) -> None:
 
 
 def show_structure(found: Groups) -> None:
-    left, right = st.columns(2, gap="medium")
+    (left, right), noun = st.columns(2, gap="medium"), noun_of(found)
     with left:
         st.subheader("Which values go together", anchor=False)
         together = found.co_clustering
@@ -79,21 +99,15 @@ def show_structure(found: Groups) -> None:
         show_chart(chart, "co-clustering")
         st.caption(f"The probability that two values share a {noun}. Crisp squares are clear {noun}s.")
     with right:
-        if found.merged:
+        if found.merged and answer.shown:
             st.subheader("How many groups", anchor=False)
-            show_chart(groups_chart(result, 360), "distinct")
+            show_chart(groups_chart(answer.shown.result, 360), "distinct")
         elif len(found.modes):
             show_modes(found)
 
 
 def show_observations(found: Groups) -> None:
-    st.subheader("Each observation", anchor=False)
-    download(
-        f"Your table, with {noun} and probability added",
-        lambda: to_csv(labelled_table(data, found)),
-        "with-groups.csv",
-        True,
-    )
+    noun = noun_of(found)
     first = found.observations(slice(MOST_ROWS)).rename(
         columns=lambda name: (
             name.replace("group", noun).replace("p_", f"P({noun} ") + ")" * name.startswith("p_")
@@ -108,33 +122,44 @@ def show_observations(found: Groups) -> None:
     table_downloads("membership", found.observations)
 
 
-st.title("Who belongs where?", anchor=False)
-background.show_progress(direct, "Sampling…")
-if direct.value is None:
-    background.end_page()
-result = direct.value.result
-show_verdict(headline(result), result.reliable)
 with st.container(horizontal=True, vertical_alignment="center"):
     parts = st.segmented_control(
         "Parts", COUNTS, default=COUNTS[0], required=True, key="parts", label_visibility="collapsed"
     )
     merge = parts == COUNTS[0]
-    noun, probabilities = (
-        ("group", result.posterior_groups) if merge else ("component", result.posterior_nonempty)
-    )
+    name, noun = ("groups", "group") if merge else ("nonempty", "non-empty component")
+    probabilities = getattr(answer.shown.result, f"posterior_{name}") if answer.shown else np.zeros(0)
     count = st.selectbox(
         "How many",
         [int(own) + 1 for own in np.flatnonzero(probabilities >= 0.01)],
         None,
-        lambda own: f"Given {counted(own, noun if merge else 'non-empty component')}",
-        placeholder=f"Any number of {noun}s",
+        lambda own: f"Given {counted(own, noun)}",
+        key=f"how-many-{name}",
+        placeholder="Their most probable number",
         label_visibility="collapsed",
         width=290,
     )
-status = background.wait_for(
-    Call(current.study.groups, direct.value.fit, count, merge), "Finding the groups…"
-)
-if status.value:
-    show_summary(status.value)
-    show_structure(status.value)
-    show_observations(status.value)
+fresh = None
+with st.container():
+    if direct.value:
+        call = Call(deciding.find, current.study, direct.value.fit, count, merge)
+        fresh = background.wait_for(call, "Finding the groups…").value
+    elif not direct.error:
+        background.show_progress(direct, "Sampling…")
+if latest := background.latest(current.memory.last, "groups", fresh):
+    with st.container():
+        show_summary(latest)
+    with st.container():
+        deciding.show_cutoffs(current, latest)
+    sections: dict[str, Callable[[Groups], None]] = {
+        "Classify new values": partial(deciding.classify, current),
+        "Against a column": show_against,
+        "Each observation": show_observations,
+        "Which go together": show_structure,
+    }
+    for tab, show in zip(
+        st.tabs(list(sections), key="groups", on_change="rerun"), sections.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                show(latest)

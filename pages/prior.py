@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from mixdash.api import bounds
-from mixdash.app import background, sidebar, state
+from mixdash.app import background, live, state
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
 from mixdash.app.words import labels, literal
@@ -15,12 +15,13 @@ from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.data import strips
 from mixdash.present.charts.settings import level_off
 from mixdash.present.result import last_shown
-from mixdash.runtime.words import with_error
+from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import level
 from mixdash.study import Study, Suggestion
 
 current = state.ready()
-sidebar.show(current)
+st.title("Choose a prior", anchor=False)
+answer = live.show(current)
 sample, settings = current.sample, current.settings
 
 
@@ -65,11 +66,11 @@ def show_rule(rule: Suggestion) -> None:
         args=(values,),
     )
     st.caption(
-        f"The paper's Figure 5: {' and '.join(theme.NAMES[name] for name in names)} left free, at each k. "
-        "The median falls while another component still finds a real group. The rule reads it from where "
-        "it levels off, a point that you can move."
+        f"The paper's Figure 5: the values of {' and '.join(theme.NAMES[name] for name in names)} that suit "
+        "these data at each number of components. They fall while another component still finds a real "
+        f"group. The rule reads them from where they level off, a point that you can move. {NOISE}"
     )
-    show_warnings(rule.warnings)
+    show_warnings(answer.others(rule.warnings))
     boxes = {
         f"{name}_{share:g}": column
         for name in names
@@ -79,16 +80,17 @@ def show_rule(rule: Suggestion) -> None:
 
 
 def show_implications() -> None:
-    st.subheader("What your prior implies, before the data", anchor=False)
+    st.subheader("What your prior alone implies", anchor=False)
     rows = {"A component's rate": current.study.rates()} if current.study.discrete else {}
     for column, name in enumerate(() if rows else current.data.labels):
         spread, where = current.study.spreads(column), f", in {name[:40]}" * (sample.width > 1)
         rows[f"A component's standard deviation{where}"] = spread.within
         rows[f"Standard deviation of the components' centres{where}"] = spread.between
     table = pd.DataFrame(
-        [(name, *(f"{value:.3g}" for value in values)) for name, values in rows.items()],
+        [(name, *(rounded(value, 3) for value in values)) for name, values in rows.items()],
         columns=[
-            "In the data's units" + f", whose standard deviation is {sample.sd:.3g}" * (sample.width == 1),
+            "In the data's units"
+            + f", whose standard deviation is {rounded(sample.sd, 3)}" * (sample.width == 1),
             "Low (5%)",
             "Typical",
             "High (95%)",
@@ -121,7 +123,6 @@ def show_implications() -> None:
         show_chart(posterior.against_k(traces, top, ceiling=None), "induced-prior")
 
 
-st.title("Choose a prior", anchor=False)
 given: dict[str, object] = {
     name: settings[name] for name in ("alpha", "gamma", "rounding", "family") if name in list(settings)
 }
@@ -131,6 +132,6 @@ rule = background.wait_for(
     Call(Study.suggest, sample, tuple(given.items())), "Running the paper's rule…"
 ).value
 with st.container():
-    if rule:
+    if rule := background.latest(current.memory.last, "rule", rule):
         show_rule(rule)
 show_implications()

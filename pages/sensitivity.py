@@ -3,42 +3,49 @@
 import numpy as np
 import streamlit as st
 
-from mixdash.app import background, sidebar, state
-from mixdash.app.atlases import atlas_of, question
+from mixdash.app import background, live, sharpening, state
+from mixdash.app.atlases import question
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.app.words import COUNTS, ERRORS, labels, literal
+from mixdash.data.reader.typed import typed_numbers
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range
 from mixdash.present.result import last_shown
 from mixdash.present.tables import tidy
+from mixdash.runtime.words import rounded
 from mixdash.settings import checked, level, second_of
-from mixdash.study import GrowingAtlas, Robustness, range_table, settings_table
+from mixdash.study import Robustness, range_table, settings_table
 
 LONGEST_SIDE = 6
 
 current = state.ready()
-sidebar.show(current)
-sample, asked = current.sample, question(current.study, own_effort=True)
+st.title("How much of the answer is my prior?", anchor=False)
+answer = live.show(current)
+sample, asked, usual = current.sample, question(current.study), current.usual
 LABELS, AXES = labels(asked.settings), (*asked.settings.hyperparameters, "separation")
 SECOND = second_of(asked.settings)
 
 
 def show_ranges(found: Robustness) -> None:
+    default = sharpening.at_default(current, answer)
     for groups, name in ((True, "ranges-groups"), (False, "ranges")):
         left, right = st.columns(2, gap="medium")
         with left:
-            show_chart(figures.range_chart(found, groups), name)
+            show_chart(figures.range_chart(found, groups, default), name)
         with right:
             show_table(range_table(found, groups), name, found.to_frame().reset_index())
-    st.caption(f"“Averaged” weighs all these priors by how well each predicts the data. {ERRORS}")
+    st.caption(
+        "“Lowest” and “Highest” are over all the priors tried. “Averaged” weighs all these priors by how "
+        f"well each predicts the data. {ERRORS}"
+    )
 
 
 def show_lines(found: Robustness) -> None:
     st.write(
-        "Each setting moved alone, the most influential first. μ moves by up to one standard deviation of "
-        "the data, and the odds of the separation by the factor."
+        "Each setting moved alone, the most influential first. The dotted line is your value. μ moves by up "
+        "to one standard deviation of the data."
     )
     count = st.segmented_control(
         "Count", COUNTS, default=COUNTS[0], required=True, label_visibility="collapsed"
@@ -49,12 +56,12 @@ def show_lines(found: Robustness) -> None:
     for column, name in zip(st.columns(2) + st.columns(2) + st.columns(2), names, strict=False):
         with column:
             st.markdown(f"**{LABELS[name]}**")
-            show_chart(figures.curve_chart(found, name, groups), f"curve-{name}")
+            show_chart(figures.curve_chart(found, name, groups, usual), f"curve-{name}")
     table_downloads("curves", lambda: found.curves)
 
 
 def show_priors(found: Robustness) -> None:
-    st.write("The same data and hyperparameters under other priors on k. The first is yours.")
+    st.write("The same data and settings under other priors on k. The first is yours.")
     left, right = st.columns([2, 3], gap="medium")
     with left:
         show_chart(figures.priors_chart(found, groups=True), "priors-on-k-groups")
@@ -63,7 +70,7 @@ def show_priors(found: Robustness) -> None:
     table_downloads("priors-on-k", lambda: found.priors)
 
 
-def show_maps(atlas: GrowingAtlas, factor: float) -> None:
+def show_maps(factor: float) -> None:
     columns = st.columns(3, gap="medium")
     across = columns[0].selectbox(
         "Across", AXES, 2, LABELS.__getitem__, key=f"across-{SECOND}", persist_state="session"
@@ -71,8 +78,10 @@ def show_maps(atlas: GrowingAtlas, factor: float) -> None:
     up = columns[1].selectbox(
         "Up", AXES, AXES.index(SECOND), LABELS.__getitem__, key=f"up-{SECOND}", persist_state="session"
     )
-    status = background.wait_for(Call(asked.surface, atlas, across, up, factor), "Mapping…")
-    if (found := status.value) is None:
+    if across == up:
+        st.info("Choose two different settings.")
+        return
+    if (found := sharpening.surface(current, answer, across, up, factor)) is None:
         return
     likely = credible_range(found.centre, 0.6)
     top = current.memory.k_sliders.setdefault(
@@ -80,14 +89,14 @@ def show_maps(atlas: GrowingAtlas, factor: float) -> None:
     )
     low, high = columns[2].slider("A range of k", 1, *top)
     st.caption(
-        "Click a map to move the sliders there. The ring is your prior; “?” marks a count that noise could "
-        "unseat."
+        "Click a map to move the sliders there. The ring is your prior; “?” marks a count that "
+        "simulation noise could unseat."
     )
 
     def move(x: float, y: float) -> None:
         current.choose(maps.clicked(sample, {across: x, up: y}))
 
-    drawn = maps.charts(found, (across, up), low, high)
+    drawn = maps.charts(found, (across, up), low, high, usual)
     places = st.columns(2) + st.columns(2) + st.columns(2)
     for column, (name, (title, chart)) in zip(places, drawn.items(), strict=False):
         with column:
@@ -100,14 +109,14 @@ def show_grid() -> None:
     st.write("The paper's Figure 4: a separate run for each pair of values.")
     settings, sides = current.settings, []
     for column, name in zip(st.columns(2), ("tau", SECOND), strict=True):
-        usual = ", ".join(
-            f"{level(own):.{3 if name == 'mu' else 2}g}" for own in current.study.around(name, 4)
+        near = " ".join(
+            rounded(level(own), 3 if name == "mu" else 2) for own in current.study.around(name, 4)
         )
-        words = column.text_input(f"Values of {name}", usual).replace(",", " ").split()
+        words = typed_numbers(column.text_input(f"Values of {name}", near))
         try:
             sides.append(sorted({checked(name, word, settings.family) for word in words}))
             if not 0 < len(words) <= LONGEST_SIDE:
-                raise ValueError(f"Give from 1 to {LONGEST_SIDE} values of {name}, with commas between them.")
+                raise ValueError(f"Give from 1 to {LONGEST_SIDE} values of {name}, with spaces between them.")
         except ValueError as error:
             st.error(literal(str(error)))
             return
@@ -119,15 +128,18 @@ def show_grid() -> None:
         for r in results
     }
     top = last_shown(np.max([r.posterior_k / 10 for r in results] or [np.zeros(settings.kmax)], axis=0), 10)
-    show_chart(small_multiples(cells, taus, deltas, top, SECOND), "grid")
+    show_chart(
+        small_multiples(
+            cells, taus, deltas, top, SECOND, {name: level(usual[name]) for name in ("tau", SECOND)}
+        ),
+        "grid",
+    )
     show_warnings(warning for result in results for warning in result.warnings)
     if status.value:
         table_downloads("grid", lambda: tidy(results))
 
 
-heading, control = st.columns([3, 2])
-heading.title("How much of the answer is my prior?", anchor=False)
-factor = control.selectbox(
+factor = st.selectbox(
     "Factor",
     (1.5, 2, 3, 5, 10, 20),
     2,
@@ -135,32 +147,25 @@ factor = control.selectbox(
     key="factor",
     persist_state="session",
     label_visibility="collapsed",
+    width=380,
 )
-top = st.container()
-if sample.width > 1:
-    st.caption(f"μ and δ move alike in all columns, and are shown for {literal(current.data.labels[0])}.")
+found = sharpening.robustness(current, answer, factor)
+with st.container():
+    if found:
+        show_verdict(found.verdict, found.reliable)
+        show_warnings(answer.others([*found.warnings, *current.data.warnings]))
+    if sample.width > 1:
+        st.caption(f"μ and δ move alike in all columns, and are shown for {literal(current.data.labels[0])}.")
 tabs = st.tabs(
     ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
 )
-atlas, spreading = atlas_of(current, asked)
-found = None
-with top:
-    if atlas is None:
-        background.show_progress(spreading, "Sampling around your prior…")
-    else:
-        found = background.wait_for(
-            Call(asked.robustness, atlas, factor), "Trying the priors near yours…"
-        ).value
-    if found:
-        show_verdict(found.verdict, found.reliable)
-        show_warnings([*found.warnings, *current.data.warnings])
 for tab, show in zip((tabs[0], tabs[2], tabs[3]), (show_ranges, show_lines, show_priors), strict=True):
     if tab.open and found:
         with tab:
             show(found)
-if tabs[1].open and atlas:
+if tabs[1].open:
     with tabs[1]:
-        show_maps(atlas, factor)
+        show_maps(factor)
 if tabs[4].open:
     with tabs[4]:
         show_grid()

@@ -5,7 +5,6 @@ from collections.abc import Hashable
 from mixdash.app import background
 from mixdash.app.jobs import FIRST_ANSWER, ORDINARY, Call, JobStatus
 from mixdash.app.state import Visitor
-from mixdash.data.examples import example_named
 from mixdash.runtime import cache
 from mixdash.runtime.work import Work
 from mixdash.settings import DEFAULTS
@@ -14,12 +13,10 @@ from mixdash.study import PRECISION, GrowingAtlas, Study
 EFFORT = ("precision", "max_seconds", "seed")
 
 
-def question(study: Study, *, own_effort: bool) -> Study:
-    """As an atlas is asked it. At the usual effort, more visitors share one."""
-    effort = {name: study.settings[name] if own_effort else DEFAULTS[name] for name in EFFORT}
-    if effort["precision"] == DEFAULTS["precision"]:
-        effort["precision"] = PRECISION
-    return study.but(method="auto", **effort)
+def question(study: Study) -> Study:
+    """As an atlas is asked it."""
+    usual = study.settings.precision == DEFAULTS["precision"]
+    return study.but(method="auto", precision=PRECISION if usual else study.settings.precision)
 
 
 def _key(centre: Study) -> Hashable:
@@ -46,5 +43,5 @@ def atlas_of(current: Visitor, asked: Study) -> tuple[GrowingAtlas | None, JobSt
         current.memory.atlases = [atlas, *(other for other in current.memory.atlases if other is not atlas)][
             :2
         ]
-        cache.keep(_key(centre), atlas, lasting=example_named(current.data.table.name) is not None)
+        cache.keep(_key(centre), atlas, lasting=not current.has_own_data)
     return atlas, status

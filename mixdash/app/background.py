@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
 
@@ -14,6 +14,7 @@ from mixdash.app import preparation
 from mixdash.app.jobs import JOBS, ORDINARY, URGENT, Call, JobStatus
 from mixdash.app.words import literal
 
+Value = TypeVar("Value")
 AT_ONCE = 0.02  # seconds that a page waits, so that what is cached shows without a flash of progress
 COMPILING = " The sampler is getting ready, which takes half a minute on its very first start."
 UNTRACKED = "untracked "
@@ -67,6 +68,14 @@ def wait_for(call: Call, label: str, patience: float = AT_ONCE) -> JobStatus:
     status = awaited(want(call, URGENT), patience)
     show_progress(status, label)
     return status
+
+
+def latest(last: dict[str, Any], name: str, value: Value | None) -> Value | None:
+    """`value`, or while there is none yet the last one. All that follows on the page is then faded."""
+    st.html(f'<i class="mixdash-mark{" mixdash-stale" * (value is None and name in last)}"></i>')
+    if value is not None:
+        last[name] = value
+    return last.get(name)
 
 
 def awaited(status: JobStatus, patience: float) -> JobStatus:

@@ -1,16 +1,16 @@
-"""Everything on the home page that moves with a slider, for one setting of it."""
+"""Everything in the answer that moves with a slider, for one setting of it."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mixdash.app.state import Shown
+from mixdash.app.memory import Shown
 from mixdash.data.sample import Sample
 from mixdash.mixing.tables import posterior_bounds, prior_nonempty
 from mixdash.present.charts import columns, theme
 from mixdash.present.charts.posterior import WithErrors, posterior_traces
-from mixdash.present.headline import headline
+from mixdash.present.headline import headline, noise_words
 from mixdash.runtime.words import with_error
 from mixdash.settings import Settings
 from mixdash.study import Bells, Estimate, Pool
@@ -23,6 +23,7 @@ class View:
     count: str  # one of TITLES
     top: int  # the last k drawn
     pair: columns.Pair = (0, 1)
+    charts: bool = True  # as on the home page
 
 
 def estimate(result: Estimate, view: View) -> WithErrors:
@@ -34,9 +35,9 @@ def _cells(result: Estimate, view: View) -> list[str]:
     return [with_error(p, se, 3) for p, se in zip(*estimate(result, view), strict=True)]
 
 
-def from_atlas(pool: Pool, settings: Settings) -> Shown:
+def from_atlas(pool: Pool, settings: Settings, charts: bool) -> Shown:
     answer = pool.answer(settings)
-    return Shown(pool.result(answer), pool.fitted(answer))
+    return Shown(pool.result(answer), pool.fitted(answer) if charts else None)
 
 
 def _of_data(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
@@ -50,6 +51,11 @@ def _of_data(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
 
 def frame(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
     result, settings = shown.result, shown.result.settings
+    brief = {"sentence": headline(result), "noise": noise_words(result), "reliable": bool(result.reliable)}
+    if not view.charts:
+        return brief | {
+            count: theme.listed(estimate(result, View(count, view.top))[0], 3) for count in ("groups", "k")
+        }
     log_prior = settings.log_prior
     nonempty = view.count == "nonempty"
     prior = (prior_nonempty(log_prior, result.n, settings.alpha) if nonempty else np.exp(log_prior))[
@@ -57,10 +63,7 @@ def frame(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
     ]
     bound = posterior_bounds(log_prior, result.n, settings.alpha)[: view.top]
     traces = posterior_traces(estimate(result, view), prior, None if nonempty else bound, result.reliable)
-    return {
-        "sentence": headline(result),
-        "reliable": bool(result.reliable),
-        "caption": f"With n = {result.n:,} and α = {settings.alpha:g}, no data could beat these bounds.",
+    return brief | {
         "traces": traces[:1] if view.count == "groups" else traces,
         **_of_data(sample, shown, view),
         "rows": [

@@ -1,28 +1,44 @@
-"""The home page's answer. The atlas gives it at once; when the sliders rest, a direct fit takes over.
+"""The answer beside the controls. The atlas gives it at once; when the sliders rest, a direct fit takes over.
 
 So what stays on the screen is exactly what `mixdash.fit` returns for the same settings.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import streamlit as st
 
-from mixdash.app import background, frames, panel, sweeps
+from mixdash.app import background, frames, panel, preparation, sliders, sweeps, tables
 from mixdash.app.atlases import atlas_of, question
 from mixdash.app.frames import View
 from mixdash.app.jobs import FIRST_ANSWER, IDLE, ORDINARY, URGENT, Call, JobStatus
-from mixdash.app.state import Shown, Visitor
-from mixdash.app.words import data_key
+from mixdash.app.memory import Shown
+from mixdash.app.state import Visitor
+from mixdash.app.words import ERRORS, data_key
+from mixdash.mixing.priors import parsed, prior_name
 from mixdash.present.charts import columns, posterior, theme
 from mixdash.present.charts import data as data_charts
 from mixdash.present.result import last_shown
+from mixdash.present.wording import terms_words
+from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 from mixdash.settings import level
-from mixdash.study import Bells, Pool, Study
+from mixdash.study import Bells, GrowingAtlas, Pool, Study
 
-HEIGHT = 370
+HEIGHT = 330
 REST = 0.15  # seconds for which a setting must stand before it is sampled, if the atlas answers meanwhile
+
+
+class Live(NamedTuple):
+    direct: JobStatus  # the job for the direct fit: its value is a Shown, and its partial answer an Estimate
+    shown: Shown | None
+    atlas: GrowingAtlas | None
+    spreading: JobStatus
+    warnings: list[str]
+
+    def others(self, warnings: list[str]) -> list[str]:
+        """Those that are not on the page yet."""
+        return [warning for warning in warnings if warning not in self.warnings]
 
 
 def _fit(study: Study, work: Work) -> Shown:
@@ -30,15 +46,10 @@ def _fit(study: Study, work: Work) -> Shown:
     return Shown(fit.estimate, study.draws(fit, work.part(1, 1)).fitted(), fit)
 
 
-def fitted(current: Visitor, urgency: int = URGENT, rest: float = 0.0) -> JobStatus:
-    """The job for the direct fit. Its value is a Shown, and its partial answer an Estimate."""
-    return background.want(Call(_fit, current.study), urgency, rest)
-
-
-def _quick(current: Visitor, pool: Pool, here: Study) -> Shown:
+def _quick(current: Visitor, pool: Pool, here: Study, home: bool) -> Shown:
     """The atlas's answer, kept for the runs of the page in which nothing bears on it."""
-    if not current.memory.quick or current.memory.quick[0] != (pool, here):
-        current.memory.quick = (pool, here), frames.from_atlas(pool, here.settings)
+    if not current.memory.quick or current.memory.quick[0] != (pool, here, home):
+        current.memory.quick = (pool, here, home), frames.from_atlas(pool, here.settings, home)
     return current.memory.quick[1]
 
 
@@ -50,17 +61,16 @@ def _best(direct: JobStatus, quick: Shown | None) -> Shown | None:
     return Shown(direct.partial, quick.fitted if quick else None)
 
 
-def _view(current: Visitor, shown: Shown | None, settled: bool) -> View:
+def _view(current: Visitor, shown: Shown | None, settled: bool, home: bool) -> View:
     """The k axis holds still. It only widens, at rest, when a tenth of the posterior has left it."""
     settings, memory = current.settings, current.memory
-    key, tops, asked = (settings.prior, settings.kmax), memory.tops, panel.message().get("count")
+    key, tops, asked = (parsed(settings.prior)[0], settings.kmax), memory.tops, panel.message().get("count")
     if shown and (key not in tops or (settled and shown.result.posterior_k[tops[key] :].sum() > 0.1)):
         tops[key] = min(max(12, last_shown(shown.result.posterior_k / 4) + 2), settings.kmax)
     memory.count = next((count for count in frames.TITLES if count == asked), memory.count)
-    pair = panel.message().get("pair")
-    if pair and pair["id"] != memory.pair_taken and set(pair["columns"]) <= set(range(current.sample.width)):
-        memory.pair, memory.pair_taken = tuple(pair["columns"]), pair["id"]
-    return View(memory.count, tops.get(key, min(12, settings.kmax)), memory.pair)
+    if (pair := panel.wish(current, "pair")) and set(pair["columns"]) <= set(range(current.sample.width)):
+        memory.pair = tuple(pair["columns"])
+    return View(memory.count, tops.get(key, min(12, settings.kmax)), memory.pair, home)
 
 
 def _status(direct: JobStatus, shown: Shown | None) -> str:
@@ -68,7 +78,7 @@ def _status(direct: JobStatus, shown: Shown | None) -> str:
         return ""
     if not direct.value:
         sound = shown and shown.result.reliable
-        return "Reweighted from nearby priors; sharpening…" if sound else "Sampling at this prior…"
+        return "Estimated from nearby priors; sharpening…" if sound else "Sampling at this prior…"
     if not direct.value.result.reliable:
         return "Not reliable: see the warning below."
     if direct.value.result.posterior_k_se.any():
@@ -101,59 +111,70 @@ def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]
 
 def _pin(current: Visitor, shown: Shown | None) -> str | None:
     """Act on the pin button, and describe what is pinned."""
-    asked = panel.message().get("pin")
-    if asked and asked["id"] != current.pin_taken:
-        current.pinned, current.pin_taken = shown if asked["on"] else None, asked["id"]
+    if asked := panel.wish(current, "pin"):
+        current.pinned = shown if asked["on"] else None
     if not current.pinned:
         return None
     at = current.pinned.result.settings
-    values = ", ".join(f"{theme.NAMES[name]} = {level(at[name]):.4g}" for name in panel.sliders(at))
-    return f"{values}, {at.prior[:24]}" + " (provisional)" * (not current.pinned.result.reliable)
+    values = ", ".join(f"{theme.NAMES[name]} = {rounded(level(at[name]), 4)}" for name in sliders.sliders(at))
+    return f"{values}, {prior_name(at.prior)}" + " (provisional)" * (not current.pinned.result.reliable)
 
 
-def show(current: Visitor) -> Shown | None:
-    study = current.study
-    here = question(study, own_effort=False)
-    sliders = panel.sliders(study.settings)
-    slider = next((name for name in sliders if name == panel.message().get("slider")), sliders[2])
+def _for_home(current: Visitor, shown: Shown | None, view: View, direct: JobStatus) -> dict[str, Any]:
+    return {
+        "pinned": _pin(current, shown),
+        "charts": _charts(current, shown, view),
+        "revision": f"{current.sample.digest[:8]} {view.top} {view.pair}",
+        "key": data_key(current.study),
+        "terms": terms_words(current.settings),
+        "errors": ERRORS,
+        "columns": current.data.labels,
+        "pair": view.pair,
+        "count": view.count,
+        "logs": bool(direct.value and current.study.logs_fit_better(direct.value.result)),
+    }
+
+
+def show(current: Visitor, *, home: bool = False, awaited: bool = False) -> Live:
+    """The controls and the answer, in brief unless `home`. The direct fit may be `awaited` by the page."""
+    study, here, names = current.study, question(current.study), sliders.all_sliders(current.settings)
+    slider = next((name for name in names if name == panel.message().get("slider")), names[2])
     # A full class leaves no time for every direct fit, so those with no sound answer meanwhile go first.
     atlas, spreading = atlas_of(current, here)
-    quick = _quick(current, atlas.pool, here) if atlas else None
+    quick = _quick(current, atlas.pool, here, home) if atlas else None
     sound = quick is not None and quick.result.reliable
-    direct = fitted(current, ORDINARY if sound else URGENT, REST) if quick else fitted(current, FIRST_ANSWER)
+    urgency = FIRST_ANSWER if not quick else ORDINARY if sound and not awaited else URGENT
+    direct = background.want(Call(_fit, study), urgency, REST if quick else 0.0)
     shown = _best(direct, quick)
-    view, sweep = _view(current, shown, direct.done or bool(direct.partial)), None
+    view, sweep = _view(current, shown, direct.done or bool(direct.partial), home), None
     stepwise, ending = ([spreading], [direct]) if sound else ([direct, spreading], [])
     if atlas and shown:
         sweep, sweeping = sweeps.offer(current, atlas.pool, here.settings, slider, view)
         ending.append(sweeping)
-        if spreading.done:
+        if spreading.done and home:
             ending.append(
                 background.want(Call(here.refine, atlas, slider), IDLE if sound else ORDINARY, 2 * REST)
             )
 
     warnings = direct.value.result.warnings if direct.value else study.cautions()
+    warnings = list(dict.fromkeys([*warnings, *current.data.warnings * home, *current.prior_warnings]))
     live = {
         "frame": shown and frames.frame(study.sample, shown, view),
-        "pinned": _pin(current, shown),
-        "charts": _charts(current, shown, view),
-        "revision": f"{study.sample.digest[:8]} {view.top} {view.pair}",
-        "key": data_key(study),
-        "columns": current.data.labels,
-        "pair": view.pair,
-        "count": view.count,
         "sweep": sweep,
         "status": _status(direct, shown),
         "sampling": not direct.done,
+        "preparing": background.COMPILING * (preparation.UNDER_WAY.is_set() and not shown),
         "progress": None if sound else direct.job.fraction,
         "busy": not all(status.done for status in stepwise + ending),
-        "warnings": list(dict.fromkeys([*warnings, *current.data.warnings, *current.prior_warnings])),
+        "warnings": warnings,
         "rounding": current.rounding_offer,
-        "logs": bool(direct.value and study.logs_fit_better(direct.value.result)),
     }
+    if home:
+        panel.show(current, live | _for_home(current, shown, view, direct), tables.asked(current))
+    else:
+        panel.show(current, live)
     with st.container():
         background.show_failure(direct)
         background.show_failure(spreading)
-    panel.show(current, live)
-    background.watch(stepwise, ending, None if shown or direct.done else "Sampling…")
-    return shown
+        background.watch(stepwise, ending)
+    return Live(direct, shown, atlas, spreading, warnings)

@@ -5,11 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from mixdash.app.state import Shown, example, visitor
+from mixdash.app import keeping
+from mixdash.app.keeping import Kept
+from mixdash.app.memory import Shown
+from mixdash.app.state import FIRST_EXAMPLE, example, visitor
 from mixdash.data.examples import EXAMPLES, PREFIX
 from mixdash.data.reader import Reading, Table, load, select
 from mixdash.data.reader.kinds import KINDS, first_guess, kind_of
-from mixdash.data.sample import PARTS
+from mixdash.data.rows import PARTS
 from mixdash.present import saved
 from mixdash.study import units_of
 
@@ -28,6 +31,7 @@ class Draft:
     table: Table | None = None
     error: str | None = None
     kind: str = "plain"  # one of KINDS
+    filtered: list[str] = field(default_factory=list)  # columns that are picked for a filter
 
     @property
     def is_in_use(self) -> bool:
@@ -53,9 +57,6 @@ class Draft:
         visitor().use(data)
         if visitor().family != family:
             visitor().choose({"family": family})
-        if isinstance(self.source, bytes) and visitor().awaiting_data:
-            visitor().choose(visitor().awaiting_data)
-            visitor().awaiting_data = {}
 
     def set(self, name: str, value: Any) -> None:
         """Override one guess; None or "" leaves it to be detected."""
@@ -64,7 +65,7 @@ class Draft:
             self.options[name] = value
         if name in OF_THE_TABLE:  # the columns may be others now
             self.table, self.options = None, {k: v for k, v in self.options.items() if k not in OF_THE_COLUMN}
-            self.kind = "plain"
+            self.kind, self.filtered = "plain", []
         self.attempt()
 
     def set_kind(self, kind: str, column: str | None = None) -> None:
@@ -93,7 +94,7 @@ class Draft:
             self.set("column", data.column)
 
 
-def _repeating(source: str | pd.DataFrame, data: Reading, family: str) -> Draft:
+def _repeating(source: str | bytes | pd.DataFrame, data: Reading, family: str) -> Draft:
     return Draft(source, data.table.name, dict(data.options), data.table, kind=kind_of(data.options, family))
 
 
@@ -133,8 +134,40 @@ def open_analysis(content: bytes) -> None:
     data, current = analysis.data, visitor()
     current.draft = _repeating(data.table.frame, data, analysis.result.settings.family)
     current.use(data)
-    current.choose(dict.fromkeys(current.chosen))
     settings = analysis.result.settings
     stated = {name: value for name, value in settings.stated().items() if name != "period"}
-    current.choose(stated | {"rounding": settings.rounding or "none"})
+    current.choose_only(stated | {"rounding": settings.rounding or "none"})
     current.pinned = Shown(analysis.pinned) if analysis.pinned else None
+
+
+def keep_own() -> Kept | None:
+    """The visitor's own data as they are in use, which a reload will find."""
+    current = visitor()
+    if current.lacking or not current.has_own_data:
+        return None
+    if not current.kept or current.kept[-1].data is not current.data:
+        older = [kept for kept in current.kept if kept.data is not current.data]
+        same = next((kept for kept in current.kept if kept not in older), None)
+        current.kept = [*older, same or Kept(current.data, draft().source)]
+        while current.kept[1:] and (
+            len(current.kept) > keeping.MOST_EACH
+            or sum(kept.size for kept in current.kept) > keeping.BUDGET / 4
+        ):
+            keeping.forget([current.kept.pop(0)])
+    current.kept[-1].pinned = current.pinned
+    keeping.keep(current.kept[-1])
+    return current.kept[-1]
+
+
+def take_up(kept: Kept, family: str) -> None:
+    current = visitor()
+    if kept.data is not current.data or current.lacking:
+        current.use(kept.data)
+        current.draft = _repeating(kept.source, kept.data, family)
+        current.kept = [*(other for other in current.kept if other is not kept), kept]
+
+
+def forget_own() -> None:
+    keeping.forget(visitor().kept)
+    visitor().kept = []
+    open_example(FIRST_EXAMPLE.removeprefix(PREFIX))

@@ -5,10 +5,10 @@ import streamlit as st
 from mixdash.app.components import WEB
 
 ICON, LOGO, STYLE = ((WEB / name).read_text("utf-8") for name in ("icon.svg", "logo.svg", "page.css"))
-SIDEBAR_WIDTH = 340  # pixels, at which no label of the controls wraps
+PROJECTOR = "html { font-size: clamp(18px, 1.45vw, 30px) !important; }"
 
 
-def apply(title: str) -> None:
-    st.set_page_config(f"{title} · mixdash", ICON, "wide", SIDEBAR_WIDTH)
+def apply(title: str, projector: bool) -> None:
+    st.set_page_config(f"{title} · mixdash", ICON, "wide")
     st.logo(LOGO, size="large")
-    st.html(f"<style>{STYLE}</style>")
+    st.html(f"<style>{STYLE}{PROJECTOR * projector}</style>")

@@ -18,7 +18,7 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
-from mixdash.app import background
+from mixdash.app import background, keeping
 from mixdash.app.components import ASSETS, WEB
 from mixdash.app.gate import Gate
 from mixdash.app.jobs import JOBS
@@ -47,6 +47,7 @@ async def _see_visitors_out() -> None:
     while True:
         await asyncio.sleep(1)
         JOBS.keep_visitors(background.is_present)
+        keeping.expire()
 
 
 def _get_ready() -> None:

@@ -1,16 +1,19 @@
 """What is current for one visitor, on every page: the data and the settings."""
 
 import threading
+import uuid
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import streamlit as st
 
 from mixdash.app import background
 from mixdash.app.jobs import FIRST_ANSWER, Call, JobStatus
+from mixdash.app.keeping import Kept
+from mixdash.app.memory import Memory, Shown
 from mixdash.data.examples import PREFIX, example_named
 from mixdash.data.reader import Reading, read
 from mixdash.data.recording import rounded_words
@@ -19,12 +22,6 @@ from mixdash.paths import ROOT
 from mixdash.runtime.work import Work
 from mixdash.settings import BY_COLUMN, Settings, checked
 from mixdash.study import (
-    Comparison,
-    Estimate,
-    Fit,
-    Fitted,
-    GrowingAtlas,
-    Pool,
     Study,
     implied_by,
     units_of,
@@ -41,62 +38,18 @@ PAGES = {
     "sensitivity": "Sensitivity",
     "prior": "Choose a prior",
     "groups": "Groups",
+    "by": "By a factor",
     "checks": "Checks",
     "learn": "Learn",
     "export": "Export",
 }
 FIRST_EXAMPLE = PREFIX + "galaxy"
-OF_THE_DATA = (
-    "mu",
-    "tau",
-    "gamma",
-    "delta",
-    "rounding",
-    "method",
-    "protocol",
-    "family",
-)  # start afresh with new data
-
-
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """A result with what it fitted, where that is known, and the fit that it came from, if one did."""
-
-    result: Estimate
-    fitted: Fitted | None = None
-    fit: Fit | None = None
-
-
-@dataclass
-class Sweep:
-    """Of the frames for one slider. Its `basis` names all that they hold fixed."""
-
-    basis: str
-    pool: Pool  # the state of the atlas that is being swept, or was last
-    done: bool = False
-    sent: tuple[str, object] | None = None
-
-
-@dataclass
-class Memory:
-    """What pages keep for as long as the data stay."""
-
-    atlases: list[GrowingAtlas] = field(default_factory=list)  # the last two used
-    quick: tuple[tuple[Pool, Study], Shown] | None = None  # the atlas's last answer, and what it was for
-    sweep: Sweep | None = None
-    count: str = "k"  # which posterior the home page draws
-    pair: tuple[int, int] = (0, 1)  # of several columns, those that charts show
-    pair_taken: str | None = None  # the last choice of them on the home page that was acted on
-    ceiling: float = 0.0  # of the density's axis
-    tops: dict[tuple[str, int], int] = field(default_factory=dict)  # the last k drawn, by prior and kmax
-    k_sliders: dict[tuple[str, int], tuple[int, tuple[int, int]]] = field(default_factory=dict)  # likewise
-    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the sliders
-    started: Call | None = None  # the job that a button asked for
-    compared: tuple[Call, Comparison | None] | None = None  # as far as it came
-    prior_draws: int = 0  # how often others were asked for
-
-    def start(self, call: Call | None) -> None:
-        self.started = call
+# These start afresh with new data.
+OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method", "protocol", "family")
+GONE = (
+    "This address is for data that were uploaded, and they are not here. They stay for an hour in the "
+    "server's memory, and only for the browser tab that loaded them. Load them again to go on."
+)
 
 
 @cache
@@ -112,19 +65,27 @@ class Visitor:
     defaults: Settings | None = None  # None until the rule has run
     rule_warnings: list[str] = field(default_factory=list)
     pinned: Shown | None = None
-    pin_taken: str | None = None  # the last press of the pin button that was acted on
+    wishes: dict[str, str] = field(default_factory=dict)  # the last of each kind that was acted on
     notices: list[str] = field(default_factory=list)
     memory: Memory = field(default_factory=Memory)
     draft: "Draft | None" = None  # what the Data page is working on
-    awaiting_data: dict[str, str] = field(
-        default_factory=dict
-    )  # a link's settings for the visitor's own data
+    kept: list[Kept] = field(default_factory=list)  # the visitor's last few own data, the newest last
+    lacking: Literal["sought", "gone"] | None = None  # the address names own data, which are not at hand
+    offered: dict[str, str] = field(default_factory=dict)  # its settings that suit only those data
+    lesson: str | None = None
+    projector: bool = False
+    visit: str = field(default_factory=lambda: uuid.uuid4().hex)
+    went: str | None = None  # the last message about the address that was acted on
     taken: str | None = None  # the last message from the controls that was acted on
     turn: threading.Lock = field(default_factory=threading.Lock)  # held by the run of a page
 
     @property
     def sample(self) -> Sample:
         return self.data.sample
+
+    @property
+    def has_own_data(self) -> bool:
+        return example_named(self.data.table.name) is None
 
     @property
     def family(self) -> str:
@@ -168,6 +129,7 @@ class Visitor:
         """Take up new data. Unless they are the same in all that counts, the defaults change with them."""
         given = settings_with(data)
         same, self.data = (data.sample.digest, given) == (self.sample.digest, self.given), data
+        self.offered, self.lacking = self.offered if self.lacking or same else {}, None
         if not same:
             self.given, self.defaults, self.pinned, self.memory, self.notices = (
                 given,
@@ -194,6 +156,10 @@ class Visitor:
         ) != before:  # ties may have dragged the rule's values
             self.defaults, self.memory = None, Memory()
             self.pinned = self.pinned if self.family == before[1] else None
+
+    def choose_only(self, settings: dict[str, Any]) -> None:
+        """All others return to their defaults."""
+        self.choose(dict.fromkeys(self.chosen) | settings)
 
     def _with(self, name: str, value: Any) -> dict[str, Any]:
         chosen = {other: kept for other, kept in self.chosen.items() if other != name}
@@ -262,9 +228,21 @@ def seek_defaults(current: Visitor) -> JobStatus | None:
     )
 
 
+def show_lack(current: Visitor) -> None:
+    if current.lacking == "sought":
+        st.info("Looking for your data…")
+    else:
+        st.warning(f"**Your data are gone.** {GONE}", icon=":material/warning:")
+
+
 def ready() -> Visitor:
-    """The visitor, with complete settings. While the rule runs, the page ends here."""
+    """The visitor, with data and complete settings. Until there are both, the page ends here."""
     current = visitor()
+    if current.lacking:
+        show_lack(current)
+        if current.lacking == "gone" and st.button("Load data, or pick an example", type="primary"):
+            st.switch_page(page("data"))
+        background.end_page()
     if status := seek_defaults(current):
         status = background.awaited(status, 0.5)
         if status.value is None:

@@ -5,22 +5,23 @@ import json
 from functools import partial
 from typing import Any
 
-from mixdash.app import background, panel
+from mixdash.app import background, panel, sliders
 from mixdash.app.frames import View, frame, from_atlas
 from mixdash.app.jobs import IDLE, URGENT, Call, JobStatus
-from mixdash.app.state import Sweep, Visitor
+from mixdash.app.memory import Sweep
+from mixdash.app.state import Visitor
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.study import Pool, Study
 
 
 def _frame(pool: Pool, view: View, place: Settings) -> str:
-    return json.dumps(frame(pool.sample, from_atlas(pool, place), view), separators=(",", ":"))
+    return json.dumps(frame(pool.sample, from_atlas(pool, place, view.charts), view), separators=(",", ":"))
 
 
 def _sweep(pool: Pool, fixed: Settings, slider: str, ticks: tuple[float, ...], view: View, work: Work) -> str:
     study = Study(pool.sample, fixed)
-    places = [fixed.replace(**{slider: study.at_level(slider, tick)}) for tick in ticks]
+    places = [sliders.moved(study, slider, tick) for tick in ticks]
     return f"[{','.join(work.map(partial(_frame, pool, view), places))}]"
 
 
@@ -28,10 +29,8 @@ def offer(
     current: Visitor, pool: Pool, here: Settings, slider: str, view: View
 ) -> tuple[dict[str, Any], JobStatus]:
     """What the browser is told of the sweep, and the job that makes it. The frames go only once."""
-    ticks = panel.ticks(current, slider)
-    first = current.study.at_level(slider, ticks[0])
-    first = tuple(float(f"{own:.9g}") for own in first) if isinstance(first, tuple) else first
-    fixed = here.replace(**{slider: first}), slider, ticks, view
+    ticks = sliders.ticks(current, slider)
+    fixed = sliders.moved(Study(current.sample, here), slider, ticks[0]), slider, ticks, view
     basis, sweep = (
         hashlib.sha256(repr((current.sample.digest, fixed)).encode()).hexdigest()[:16],
         current.memory.sweep,

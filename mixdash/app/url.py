@@ -1,40 +1,67 @@
-"""The address bar: it restores the example and the settings, and never holds a visitor's own data."""
+"""The address bar, which `web/address.js` keeps. It holds the example and the settings, and no own data.
+
+Each step in the browser's history is an address and, for own data, the secret under which they are kept.
+"""
 
 from typing import Any
+from urllib.parse import parse_qs, urlencode
 
 import streamlit as st
 
-from mixdash.app.state import Visitor, example
+from mixdash.app import keeping, loading
+from mixdash.app.components import mount
+from mixdash.app.lessons import LESSONS
+from mixdash.app.state import FIRST_EXAMPLE, OF_THE_DATA, Visitor, example
 from mixdash.data.examples import PREFIX
 from mixdash.data.reader import read
-from mixdash.data.sample import PARTS
+from mixdash.data.rows import PARTS
 from mixdash.settings import NAMES
 
 OWN_DATA = "own"
 ROLES = ("column", "columns", *PARTS)
-READING = (*ROLES, "where", "log", "period")
+READING = (*ROLES, "where", "counts", "missing", "log", "period")
+LISTS = ("where", "missing")  # which an address repeats
 SETTINGS = [name for name in NAMES if name not in READING]
+Query = dict[str, list[str]]
 
 
-def restore(current: Visitor) -> None:
-    """At a visit's start. A bad value gives a notice, and its default."""
-    asked, notices = st.query_params.to_dict(), []
-    options = {
-        name: asked[name] == "true" if name == "log" else asked[name] for name in READING if name in asked
+def _open_example(current: Visitor, asked: Query) -> None:
+    name = PREFIX + asked["example"][-1] if "example" in asked else FIRST_EXAMPLE
+    options: dict[str, Any] = {
+        key: asked[key] if key in LISTS else asked[key][-1] for key in READING if key in asked
     }
-    if asked.get("example") == OWN_DATA:
-        notices.append(
-            "It was made with someone's own data, which a link never holds. Load them, and its settings "
-            "apply."
-        )
-        current.awaiting_data = {name: asked.pop(name) for name in SETTINGS if name in asked}
-    elif "example" in asked or options:
-        name = PREFIX + asked.get("example", "galaxy")
+    options |= {"log": options["log"] == "true"} if "log" in options else {}
+    if current.lacking or current.has_own_data or _of_example(current) != _part(asked, ("example", *READING)):
+        current.use(read(name, **options) if options else example(name))
+        current.draft = None
+
+
+def _part(query: Query, names: Any) -> Query:
+    return {name: values for name, values in query.items() if name in names}
+
+
+def restore(current: Visitor, asked: Query, secret: str | None = None, told: bool = False) -> None:
+    """A bad value gives a notice, and its default. Own data are sought until the browser has `told`."""
+    last, notices = {name: values[-1] for name, values in asked.items()}, []
+    settings, kept = {name: last[name] for name in SETTINGS if name in last}, keeping.find(secret)
+    if last.get("example") != OWN_DATA:
         try:
-            current.use(read(name, **options) if options else example(name))  # type: ignore[arg-type]
+            _open_example(current, asked)
         except ValueError as error:
             notices.append(str(error))
-    current.choose({name: asked[name] for name in SETTINGS if name in asked})
+            settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
+    elif kept:
+        loading.take_up(kept, last.get("family", "normal"))
+    else:
+        _open_example(current, {})
+        current.lacking = "gone" if told else "sought"
+        current.offered = {name: settings.pop(name) for name in OF_THE_DATA if name in settings}
+    current.offered = current.offered if current.lacking else {}
+    current.choose_only(settings)
+    current.pinned = kept.pinned if kept else current.pinned
+    current.lesson = last["lesson"] if last.get("lesson") in LESSONS else current.lesson
+    current.projector = last.get("projector") == "true"
+    current.memory.by = last.get("by", current.memory.by)
     current.notices = [f"About this link: {notice}" for notice in notices] + [
         f"About this link: {notice} The default is used instead." for notice in current.notices
     ]
@@ -46,16 +73,49 @@ def _written(value: Any) -> str:
     return str(value).lower() if value is None or value is True else str(value).removesuffix(".0")
 
 
-def record(current: Visitor) -> None:
-    name, wanted = current.data.table.name or "", {"example": OWN_DATA}
-    if name.startswith(PREFIX):
-        usual, options = example(name).options, current.data.options
-        wanted = {"example": name.removeprefix(PREFIX)}
-        changed = {key for key in READING if options.get(key) != usual.get(key)}
-        changed |= (
-            set(ROLES) if changed & set(ROLES) else set()
-        )  # a column alone would lose the example's others
-        wanted |= {key: _written(options[key]) for key in READING if key in changed and key in options}
-    wanted |= {key: _written(value) for key, value in current.chosen.items()}
-    if wanted != st.query_params.to_dict():
-        st.query_params.from_dict(wanted)
+def _of_example(current: Visitor) -> Query:
+    name = str(current.data.table.name)
+    usual, options = example(name).options, current.data.options
+    changed = {key for key in READING if options.get(key) != usual.get(key)}
+    changed |= set(ROLES) if changed & set(ROLES) else set()  # a column alone would lose the example's others
+    return {"example": [name.removeprefix(PREFIX)]} | {
+        key: value if key in LISTS and isinstance(value, list) else [_written(value)]
+        for key in READING
+        if key in changed and (value := options.get(key)) is not None
+    }
+
+
+def query(current: Visitor, page: str) -> Query:
+    own = current.lacking or current.has_own_data
+    view = {
+        "lesson": page == "learn" and (current.lesson or next(iter(LESSONS))),
+        "by": page == "by" and not own and current.memory.by,
+        "projector": current.projector,
+    }
+    values = current.chosen | (current.offered if current.lacking else {})
+    values |= {name: value for name, value in view.items() if value}
+    data = {"example": [OWN_DATA]} if own else _of_example(current)
+    return data | {name: [_written(value)] for name, value in values.items()}
+
+
+def follow(current: Visitor, first_visit: bool) -> None:
+    """At a visit's start, and after Back or Forward."""
+    if first_visit:
+        restore(current, {name: st.query_params.get_all(name) for name in st.query_params})
+    went = (st.session_state.get("address") or {}).get("went")
+    if went and went["id"] != current.went:
+        current.went = went["id"]
+        restore(current, parse_qs(went["query"]), went.get("secret"), told=True)
+
+
+def record(current: Visitor, page: str) -> None:
+    kept = loading.keep_own()
+    data = {
+        "page": page,
+        "query": urlencode(query(current, page), doseq=True),
+        "secret": kept and kept.secret,
+        "visit": current.visit,
+        "taken": current.went,
+        "asking": current.lacking == "sought",
+    }
+    mount("address", "address", data, went=lambda: None)

@@ -2,7 +2,8 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import zip_longest
 
 import pandas as pd
 import streamlit as st
@@ -49,19 +50,24 @@ def table_downloads(
         download("LaTeX", lambda: to_latex((shown or frame)()), f"{name}.tex")
 
 
-def _table_markup(frame: pd.DataFrame) -> str:
+def _table_markup(frame: pd.DataFrame, colours: Sequence[str]) -> str:
     """Numbers go to the right, and words to the left. A cell's second line is set smaller."""
     wordy = [not any(re.match(r"[-\d]", str(cell)) for cell in column) for _, column in frame.items()]
+    titles = [html.escape(str(title)) for title in frame.columns]
 
-    def row(tag: str, cells: Iterable[object]) -> str:
-        texts = (re.sub("\n(.*)", r"<small>\1</small>", html.escape(str(cell))) for cell in cells)
+    def row(tag: str, cells: Iterable[object], colour: str = "") -> str:
+        texts = [re.sub("\n(.*)", r"<small>\1</small>", html.escape(str(cell))) for cell in cells]
+        texts[0] = f'<i class="mixdash-swatch" style="background: {colour}"></i>' * bool(colour) + texts[0]
         kinds = (' class="mixdash-words"' * words for words in wordy)
         return "<tr>" + "".join(
-            f"<{tag}{kind}>{text}</{tag}>" for kind, text in zip(kinds, texts, strict=True)
+            f'<{tag}{kind} data-title="{title}">{text}</{tag}>'
+            for kind, title, text in zip(kinds, titles, texts, strict=True)
         )
 
-    rows = [row("th", frame.columns), *(row("td", cells) for cells in frame.itertuples(index=False))]
-    return f'<div class="mixdash-table"><table>{"".join(rows)}</table></div>'
+    body = zip_longest(frame.itertuples(index=False), colours, fillvalue="")
+    rows = [row("th", frame.columns), *(row("td", cells, colour) for cells, colour in body)]
+    wide = " mixdash-wide" * (len(titles) > 5)
+    return f'<div class="mixdash-table{wide}"><table>{"".join(rows)}</table></div>'
 
 
 def show_facts(facts: Mapping[str, str]) -> None:
@@ -71,10 +77,12 @@ def show_facts(facts: Mapping[str, str]) -> None:
     st.html(f'<dl class="mixdash-facts">{"".join(pairs)}</dl>')
 
 
-def show_table(shown: pd.DataFrame, name: str, numbers: pd.DataFrame | None = None) -> None:
-    """`numbers` is the same table at full precision, for the CSV."""
+def show_table(
+    shown: pd.DataFrame, name: str, numbers: pd.DataFrame | None = None, colours: Sequence[str] = ()
+) -> None:
+    """`numbers` is the same table at full precision, for the CSV. `colours` mark the rows."""
     with st.container(gap="xxsmall"):
-        st.html(_table_markup(shown))
+        st.html(_table_markup(shown, colours))
         table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
 
 

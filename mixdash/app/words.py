@@ -2,6 +2,7 @@
 
 import re
 
+from mixdash.runtime.words import NOISE
 from mixdash.settings import Settings
 from mixdash.study import Study
 
@@ -14,10 +15,10 @@ LABELS = {
     "prior": "Prior on the number of components, k",
     "separation": "Gap that parts two groups",
     "kmax": "Largest k",
-    "precision": "Largest standard error",
+    "precision": "Largest simulation noise",
     "max_seconds": "Time limit, seconds",
     "rounding": "Rounding width",
-    "seed": "Seed",
+    "seed": "Random seed",
     "method": "Method",
 }
 OF_FAMILY = {
@@ -25,7 +26,19 @@ OF_FAMILY = {
     "binomial": {"tau": "Likeness of the chances, τ", "mu": "Typical chance, μ"},
 }
 COUNTS = ("Distinct groups", "Components")
-ERRORS = "± is one Monte Carlo standard error; error bars reach two each way."
+ERRORS = f"{NOISE} Error bars reach twice that each way."
+PAPER = "[Nobile (2005), *Bayesian finite mixtures: a note on prior specification and posterior computation*](https://arxiv.org/abs/0711.0458)"
+GLOSSARY = {
+    "Mixture": "A distribution made by blending several simple ones.",
+    "Component": "One of those simple distributions. k is their number.",
+    "Non-empty component": "One that gave at least one of your values. Others may have given none.",
+    "Distinct group": "One or more components, parted from the rest by a real gap.",
+    "Prior": "What is assumed before the data are weighed.",
+    "Posterior": "How probable each answer is, given the prior and the data.",
+    "Upper bound": "The highest posterior that any data of this size could give a k, under this prior.",
+    "Credible interval": "A range that holds the true value with the stated probability, under the model.",
+    "±": "Simulation noise: how much a number would change in another run. Not doubt about the finding.",
+}
 _JOINER = "\u2060"  # invisible
 
 

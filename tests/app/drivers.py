@@ -54,6 +54,10 @@ def component(app, key):
     return json.loads(found[0].proto.json) if found else None
 
 
+def address(app):
+    return component(app, "address")["query"]
+
+
 def paste(app, text):
     app.text_area(key="pasted").set_value(text)
     return press(app, "Use these")
@@ -91,6 +95,21 @@ class Tab:
     def upload(self, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(file)
+
+    def drag(self, name, to):
+        """Leaves the button down."""
+        box = self.field(f"{name}-slider").bounding_box()
+        for along in (0.5, to):
+            self.page.mouse.move(box["x"] + along * box["width"], box["y"] + box["height"] / 2, steps=3)
+            self.page.mouse.down() if along == 0.5 else None
+
+    def table(self, number):
+        """One of the paper's, as text by the first cell of each row."""
+        card = self.page.locator(
+            ".mixdash-card", has=self.page.get_by_role("heading", name=f"Table {number}")
+        )
+        rows = card.locator("tr").evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.textContent))")
+        return {name: cells for name, *cells in rows}
 
     def download(self, button):
         with self.page.expect_download() as started:

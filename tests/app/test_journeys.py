@@ -25,6 +25,9 @@ WATCH_NEXT_MOVE = """(slider) => {
     slider.addEventListener("input", () => requestAnimationFrame(() => resolve(read())), { once: true });
   });
 }"""
+CLIPPED = """[...document.querySelectorAll("[data-testid=stMain], table, td")]
+  .filter((own) => own.scrollWidth > own.clientWidth + 1 || own.getBoundingClientRect().right > innerWidth)
+  .map((part) => part.textContent)"""
 MARKS = """(chart) => [...chart.querySelectorAll(".point path, .yerror, path.point")].map((mark) => {
   const { top, bottom } = mark.getBoundingClientRect();
   return bottom > top ? [top, bottom] : null;
@@ -45,7 +48,7 @@ def test_a_deep_link_as_the_first_request(visit):
     expect(tab.field("delta")).to_have_value("4")
 
 
-def test_upload_and_move_each_slider_while_another_visitor_sees_none_of_it(visit):
+def test_an_upload_follows_each_slider_survives_a_reload_and_reaches_nobody_else(visit):
     tab = visit(f"data?{ROUGH}")
     tab.upload("own.csv", three_groups(40, 0))
     expect(tab.page.get_by_role("heading", name="40 values of length")).to_be_visible()
@@ -54,10 +57,8 @@ def test_upload_and_move_each_slider_while_another_visitor_sees_none_of_it(visit
     tab.press("See how many groups")
     seen, bounds = [tab.answer()], tab.row("Upper bound")
     for name in ("alpha", "tau", "delta"):
-        box, before = tab.field(f"{name}-slider").bounding_box(), tab.field(name).input_value()
-        tab.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        tab.page.mouse.down()
-        tab.page.mouse.move(box["x"] + 0.62 * box["width"], box["y"] + box["height"] / 2, steps=4)
+        before = tab.field(name).input_value()
+        tab.drag(name, 0.62)
         until(lambda: tab.row("Posterior") != seen[-1])  # while the button is still down
         tab.page.mouse.up()
         assert float(tab.field(name).input_value()) > float(before)
@@ -66,11 +67,22 @@ def test_upload_and_move_each_slider_while_another_visitor_sees_none_of_it(visit
         assert seen[-1] != seen[-2]
     assert tab.row("Upper bound") != bounds
 
-    tab.go("Bounds")
-    other = visit("bounds")
-    expect(other.page.get_by_role("textbox", name="Prior on the number")).to_have_value("poisson:1")
-    expect(other.page.get_by_label("Number of values, n", exact=True)).to_have_value("82")
-    expect(other.page.get_by_label("Evenness of components, α", exact=True)).to_have_value("1")
+    other = visit(tab.page.url.rpartition("/")[2])
+    expect(other.page.get_by_text("Your data are gone")).to_be_visible()
+    expect(other.sentence).to_have_count(0)
+    other.go("Data")
+    other.upload("other.csv", three_groups(12, 3))
+    expect(other.page).not_to_have_url(re.compile("delta="))
+    expect(other.page).to_have_url(re.compile("alpha="))
+
+    tab.page.reload()
+    assert tab.answer() == seen[-1]
+    expect(tab.page.locator(".mixdash-about")).to_have_text("40 values of length")
+    tab.go("Data")
+    tab.press("Forget my data")
+    expect(tab.page).to_have_url(re.compile("example=galaxy"))
+    tab.page.go_back()
+    expect(tab.page.get_by_text("Your data are gone")).to_be_visible()
 
 
 def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
@@ -120,7 +132,8 @@ def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
     tab.type("delta", "-1")
     expect(tab.page.locator(".mixdash-warning")).to_contain_text("delta is '-1'")
     expect(tab.field("delta")).to_have_value("2")
-    tab.type("delta", "3.21")
+    tab.type("delta", "3,21")
+    expect(tab.page).to_have_url(re.compile("delta=3.21"))
     tab.press("Reset delta")
     expect(tab.field("delta")).to_have_value("2")
     tab.field("tau").fill("0.045")
@@ -128,7 +141,7 @@ def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
     expect(tab.page.locator("code").last).to_contain_text("--tau=0.045 --gamma=2.0 --delta=2.0")
 
 
-def test_a_finger_on_a_phone_drags_a_slider(visit):
+def test_a_finger_on_a_phone_drags_a_slider_and_no_table_is_cut_off(visit):
     tab = visit(f"?{ROUGH}", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     tab.field("delta-slider").evaluate("(slider) => slider.scrollIntoView({ block: 'end' })")
     box, screen = tab.field("delta-slider").bounding_box(), tab.page.context.new_cdp_session(tab.page)
@@ -137,7 +150,10 @@ def test_a_finger_on_a_phone_drags_a_slider(visit):
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
     expect(tab.page).to_have_url(re.compile("delta="))
     assert float(tab.field("delta").input_value()) > 2
-    assert tab.page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth <= main.clientWidth")
+    assert tab.page.evaluate(CLIPPED) == []
+    tab.page.goto(tab.page.url.replace("/?", "/groups?"))
+    expect(tab.page.get_by_role("heading", name="Where to cut")).to_be_visible()
+    assert tab.page.evaluate(CLIPPED) == []
 
 
 def test_the_rounding_warning_has_its_cure_one_click_away(visit):

@@ -1,7 +1,7 @@
 """The pages on each kind of data."""
 
 import pytest
-from drivers import component, go, paste, plain, press, settle, start
+from drivers import address, component, go, paste, plain, press, settle, start
 
 from mixdash.app import state
 
@@ -44,6 +44,6 @@ def test_the_likeliest_kind_is_one_click_away_and_a_wrong_one_loses_nothing():
 
 def test_a_link_keeps_the_columns_and_one_delta_moves_them_all():
     app = start(example="faithful", columns="eruptions,waiting", tau="0.1", delta="0.2,50")
-    assert app.query_params["columns"] in ("eruptions,waiting", ["eruptions,waiting"])
-    current(go(app, "export")).choose({"delta": 0.4})
+    assert "columns=eruptions%2Cwaiting" in address(app)
+    current(go(app, "bounds")).choose({"delta": 0.4})
     assert current(app).settings.delta == (0.4, 100)

@@ -1,17 +1,20 @@
 """The pages through AppTest, which runs them without a browser."""
 
+import json
 import re
+import threading
+from urllib.parse import parse_qsl
 
 import pytest
-from drivers import component, go, paste, plain, press, settle, start, until
+from drivers import PATIENCE, address, component, go, paste, plain, press, settle, start, until
 
 import mixdash
 from mixdash.app import state
 from mixdash.app.jobs import FAILED, JOBS
 from mixdash.data.examples import EXAMPLES
 from mixdash.present import saved
-from mixdash.present.headline import headline, in_brief
-from mixdash.study import Study
+from mixdash.present.headline import headline
+from mixdash.study import GrowingAtlas, Study
 
 pytestmark = pytest.mark.usefixtures("small_atlases")
 PAPER = EXAMPLES["galaxy"].settings
@@ -43,11 +46,9 @@ def open_tab(app, key, label):
     ("page", "chart"),
     [
         ("data", "data"),
-        ("bounds", "table-5"),
         ("prior", "figure-5-tau"),
-        ("groups", "distinct"),
+        ("groups", "membership"),
         ("checks", "traces"),
-        ("checks", "replicates"),
     ],
 )
 def test_a_page_opens_on_the_galaxy_data(page, chart):
@@ -56,21 +57,10 @@ def test_a_page_opens_on_the_galaxy_data(page, chart):
     assert not app.error
 
 
-def test_the_home_and_export_pages_show_what_fit_returns():
-    sentence = headline(mixdash.fit("example:galaxy", **PAPER))
-    app = go(start(), "explore")
-    assert component(app, "panel")["live"]["frame"]["sentence"] == sentence
-    assert sentence in plain(go(app, "export").info[0].value)
-
-
-def test_every_page_that_analyses_the_data_shows_the_same_two_counts():
-    app = start(separation="0.5", precision="0.02")
-    counts = in_brief(mixdash.fit("example:galaxy", **current(go(app, "export")).settings))
-    for page in ("prior", "groups", "checks", "export"):
-        facts = until(
-            lambda page=page: re.findall(r"<dd>(\d.*?)</dd>", go(app, page).sidebar.get("html")[0].proto.body)
-        )
-        assert facts == counts, page
+def test_every_page_that_depends_on_the_prior_shows_what_fit_returns():
+    sentence, app = headline(mixdash.fit("example:galaxy", **PAPER, separation=0.5)), start(separation="0.5")
+    for page in ("explore", "prior", "groups", "by", "checks", "export"):
+        assert component(go(app, page), "panel")["live"]["frame"]["sentence"] == sentence, page
 
 
 def test_the_groups_page_opens_on_the_distinct_groups_and_can_show_the_components():
@@ -81,7 +71,8 @@ def test_the_groups_page_opens_on_the_distinct_groups_and_can_show_the_component
     ]
     app.session_state["parts"] = "Components"
     assert component(settle(app), "chart-membership")["chart"]["data"][0]["name"] == "Component 1"
-    assert "modes" in charts(app)
+    app.session_state["parts"] = "Components"
+    assert "modes" in charts(open_tab(app, "groups", "Which go together"))
 
 
 @pytest.mark.parametrize(("values", "query"), [("1 2", {}), (SMALL, {"kmax": "1"})])
@@ -95,30 +86,11 @@ def test_every_page_and_tab_copes_with_the_smallest_problems(values, query):
         assert chart in charts(open_tab(app, "sensitivity", tab))
 
 
-def test_every_lesson_has_a_chart_and_something_to_notice():
-    app = go(start(), "learn")
-    lessons = [tab.label for tab in app.tabs]
-    assert len(lessons) == 6
-    for lesson in lessons:
-        assert charts(open_tab(app, "lesson", lesson))
-        assert "Notice" in app.info[0].value
-
-
-def test_the_bounds_page_shares_the_prior_and_names_a_bad_one():
-    app = go(start(alpha="0.5"), "bounds")
-    app.text_input(key="prior").set_value("uniform")
-    own = component(settle(app), "chart-table-4")["chart"]["data"][-1]["y"]
-    assert own == pytest.approx(mixdash.bounds(82, alpha=0.5, prior="uniform").bounds[:10], abs=1e-5)
-    app.text_input(key="prior").set_value("zipf")
-    assert "Unknown prior 'zipf'" in plain(settle(app).warning[0].value)
-    assert current(app).chosen == {"alpha": 0.5, "prior": "uniform"}
-
-
 def test_a_link_restores_the_example_and_the_settings():
     app = start(example="penguins", where="species=Gentoo", log="true", alpha="0.5", prior="uniform")
     assert (current(app).sample.n, current(app).sample.log) == (123, True)
     assert current(app).chosen == {"alpha": 0.5, "prior": "uniform"}
-    again = start(**app.query_params)
+    again = start(**dict(parse_qsl(address(app))))
     assert (current(again).sample.digest, current(again).chosen) == (
         current(app).sample.digest,
         current(app).chosen,
@@ -135,10 +107,15 @@ def test_a_bad_value_in_a_link_gives_a_notice_and_the_default(bad):
     assert [plain(notice.value).startswith("About this link") for notice in app.warning] == [True]
 
 
-def test_a_link_never_holds_own_data_and_its_settings_wait_for_them():
-    app = paste(start(alpha="2"), SMALL)
-    assert dict(app.query_params) == {"example": "own", "alpha": "2"}
-    assert current(paste(start(example="own", delta="0.3"), SMALL)).chosen == {"delta": 0.3}
+def test_a_link_never_holds_own_data_and_its_settings_in_their_units_are_only_offered():
+    assert address(paste(start(alpha="2"), SMALL)) == "example=own&alpha=2"
+    app = paste(start(example="own", alpha="2", delta="0.3"), SMALL)
+    assert current(app).chosen == {"alpha": 2}
+    assert current(press(app, "These are the same data: use those settings")).chosen == {
+        "alpha": 2,
+        "delta": 0.3,
+    }
+    assert current(paste(app, "100 200 400")).chosen == {"alpha": 2}
 
 
 def test_an_example_opens_at_its_own_settings():
@@ -187,8 +164,10 @@ def test_rounding_is_decided_once_for_the_data_and_can_be_turned_off_and_on():
     assert current(settle(app)).settings.rounding is None
     assert current(app).settings.delta < usual.delta
     assert "Ties drag delta down" in current(app).prior_warnings[0]
-    assert app.query_params["rounding"] in ("none", ["none"])
-    press(app, "Treat the values as rounded to 1")
+    assert "rounding=none" in address(app)
+    assert component(app, "panel")["live"]["rounding"] == "Treat the values as rounded to 1"
+    current(app).choose({"rounding": "auto"})
+    settle(app)
     assert current(app).settings == usual
     assert not current(app).prior_warnings
 
@@ -240,7 +219,7 @@ def test_no_page_shows_a_visitor_anything_from_anothers_file():
 
 def test_sensitivity_and_the_report_share_one_atlas_at_the_visitors_effort():
     app = go(paste(start(seed="5", max_seconds="77", precision="0.04"), SMALL), "sensitivity")
-    found, [atlas] = JOBS.held("test session id")["robustness"].status().value, current(app).memory.atlases
+    found, [atlas] = JOBS.held("test session id")["_robustness"].status().value, current(app).memory.atlases
     for settings in (found.settings, atlas.pool.settings):
         assert (settings.seed, settings.max_seconds, settings.precision) == (5, 77, 0.04)
     press(go(app, "export"), "Build the report")
@@ -255,3 +234,24 @@ def test_the_checks_page_has_each_moves_acceptance_rate():
         "Birth",
         "Death",
     ]
+
+
+def test_sensitivity_gives_an_outline_until_the_whole_is_ready(monkeypatch):
+    ready, cover = threading.Event(), GrowingAtlas.cover
+    monkeypatch.setattr(GrowingAtlas, "cover", lambda *a, **k: ready.wait(PATIENCE) and cover(*a, **k))
+    app = paste(start(seed="9", precision="0.04"), SMALL).switch_page(str(state.page("sensitivity")))
+    until(lambda: "ranges" in charts(app.run()))
+    assert app.get("progress")
+    assert plain(app.warning[0].value).startswith("**Provisionally 2 distinct groups")
+    ready.set()
+    assert "Most likely" in plain(settle(app).info[0].value)
+
+
+def test_the_default_prior_is_marked_on_every_chart_of_the_sensitivity_page():
+    app = go(paste(start(alpha="2", prior="uniform", precision="0.04"), SMALL), "sensitivity")
+    for tab in ("Range", "Maps", "One at a time", "Priors on k", "Grid"):
+        for name in charts(open_tab(app, "sensitivity", tab)):
+            chart = component(app, f"chart-{name}")["chart"]
+            assert "default" in json.dumps(chart).lower(), name
+            if name == "curve-alpha":
+                assert chart["data"][-1]["x"] == [1]

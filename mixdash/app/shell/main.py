@@ -16,12 +16,11 @@ with background.page_run():
         ],
         position="top",
     )
-    look.apply(page.title)
     first_visit = "visitor" not in st.session_state
     current = state.visitor()
     with current.turn:  # some hosts start a new run while the last one still goes on
-        if first_visit:
-            url.restore(current)
+        url.follow(current, first_visit)
         panel.take_edits(current)
-        url.record(current)
+        look.apply(page.title, current.projector)
+        url.record(current, page.url_path)
         page.run()

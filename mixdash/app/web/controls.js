@@ -1,16 +1,9 @@
-// The sliders and fields for the settings. Each reports through `change(name, value)`; null asks for the default.
+// The controls, docked in the same place on every page. A `change` to null asks for the default.
 
 import { make, setText } from "./dom.js";
-
-const INVITATION = "What you assume before seeing them. Drag a slider, and watch the answer move.";
-const short = (value) => (Math.abs(Math.log10(value)) < 5 ? String(+value.toPrecision(2)) : value.toExponential(1));
-const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
-const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);
-
-function nearest(ticks, value) {
-  const gaps = ticks.map((tick) => Math.abs(Math.log(tick / value)));
-  return gaps.indexOf(Math.min(...gaps));
-}
+import { short, typed } from "./numbers.js";
+import { PriorOnK } from "./prior.js";
+import { Field, Slider } from "./slider.js";
 
 // What a value means before the data, in the data's units.
 const MEANINGS = {
@@ -34,106 +27,69 @@ const MEANINGS = {
   separation: (values) => `The density must dip by ${Math.round(100 * values.separation)}% of the lower peak.`,
 };
 
-class Field {
-  constructor(name, label, change, input = make("input", { type: "text", spellcheck: false })) {
-    this.input = Object.assign(input, { name, ariaLabel: label });
-    input.oninput = () => (this.typing = true);
-    input.onchange = () => {
-      this.typing = false;
-      change(name, input.value.trim() || null);
-    };
-    input.onblur = () => (this.typing = false);
-  }
-
-  show(value) {
-    if (!this.typing) this.input.value = written(value);
-  }
-}
-
-class Slider {
-  constructor(name, label, { change, slide, reach, release }) {
-    this.name = name;
-    this.field = new Field(name, `${label}, typed`, change);
-    this.reset = make("button", { ariaLabel: `Reset ${name}`, onclick: () => change(name, null) }, "↺");
-    this.range = make("input", { type: "range", name: `${name}-slider`, ariaLabel: label, min: 0 });
-    this.range.oninput = () => slide(name, this.ticks[this.range.valueAsNumber], this.range.valueAsNumber);
-    this.range.onpointerenter = this.range.onfocus = () => reach(name);
-    this.range.onpointerup = this.range.onblur = release;
-    this.mark = make("span", { className: "mixdash-default" });
-    this.meaning = make("small");
-    this.root = make(
-      "div",
-      { className: "mixdash-slider" },
-      make("div", { className: "mixdash-row" }, make("b", {}, label), this.field.input, this.reset),
-      make("div", { className: "mixdash-track" }, this.mark, this.range),
-      this.meaning,
-    );
-  }
-
-  show(values, data) {
-    const [value, usual] = [values[this.name], data.defaults[this.name]];
-    this.ticks = data.ticks[this.name];
-    Object.assign(this.range, { max: this.ticks.length - 1, value: nearest(this.ticks, value), ariaValueText: written(value) });
-    this.mark.style.setProperty("--at", nearest(this.ticks, usual) / (this.ticks.length - 1));
-    Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(trimmed(usual))}` });
-    this.field.show(trimmed(value));
-    setText(this.meaning, MEANINGS[this.name](values, data));
-  }
-}
-
-class PriorOnK {
-  constructor(label, priors, change) {
-    this.priors = priors;
-    const options = priors.map(({ name, title }) => make("option", { value: name }, title));
-    this.family = make("select", { name: "prior", ariaLabel: label }, ...options);
-    this.family.onchange = () => change("prior", `${this.family.value}:${priors[this.family.selectedIndex].example}`);
-    this.parameters = new Field("prior-parameters", "Its parameters", (_, text) => change("prior", `${this.family.value}:${text ?? ""}`));
-    this.root = make("div", {}, make("b", {}, label), make("div", { className: "mixdash-row" }, this.family, this.parameters.input));
-  }
-
-  show(prior) {
-    const [name, parameters] = prior.split(":");
-    this.family.value = name;
-    const { form } = this.priors[this.family.selectedIndex];
-    Object.assign(this.parameters.input, { hidden: !form, title: `Parameters: ${form}` });
-    this.parameters.show(parameters);
-  }
-}
+// These outlast a change of page.
+const dock = { folded: false, scrolled: 0 };
 
 export class Controls {
   constructor(data, actions) {
-    const { change, changeData } = actions;
+    const { change, slide, reach, release } = actions;
     this.about = make("small", { className: "mixdash-about" });
-    this.other = make("button", { className: "mixdash-primary", onclick: changeData });
-    this.sliders = Object.keys(data.ticks).map((name) => new Slider(name, data.labels[name], actions));
-    this.prior = new PriorOnK(data.labels.prior, data.priors, change);
+    this.filter = make("small", { className: "mixdash-filter" });
+    this.other = make("button", { className: "mixdash-primary", onclick: actions.changeData });
+    this.origin = make("small");
+    this.sliders = {};
+    for (const name of Object.keys(data.ticks)) {
+      const own = { slide: (value, tick) => slide(name, value, tick), change: (text) => change(name, text), reach: () => reach(name), release };
+      this.sliders[name] = new Slider(name, data.labels[name], own);
+      this.sliders[name].root.classList.toggle("mixdash-idle", !data.live && name !== "alpha");
+    }
+    const [separation, ...others] = Object.values(this.sliders).map(({ root }) => root).reverse();
+    this.prior = new PriorOnK(data.labels.prior, data.priors, actions);
     const methods = make("select", {}, ...data.methods.map((method) => make("option", {}, method)));
-    this.fields = data.more.map((name) => new Field(name, data.labels[name], change, name === "method" ? methods : undefined));
+    const read = (name, text) => (text && !(name === "mu" && data.proportions.length > 1) ? typed(text) : text);
+    this.fields = data.more.map((name) => new Field(name, data.labels[name], (text) => change(name, read(name, text)), name === "method" ? methods : undefined));
     for (const { input } of this.fields) input.placeholder = input.name === "rounding" ? "or auto" : "";
     const rows = this.fields.map(({ input }) => make("label", { className: "mixdash-row" }, make("span", {}, input.ariaLabel), input));
-    this.notices = make("div", { role: "alert" });
-    this.root = make(
+    this.projector = make("input", { type: "checkbox", onchange: () => actions.project(this.projector.checked) });
+    const terms = Object.entries(data.glossary).flatMap(([term, meaning]) => [make("dt", {}, term), make("dd", {}, meaning)]);
+    this.notices = make("div", { role: "alert", className: "mixdash-notices" });
+    this.body = make(
       "div",
-      { className: "mixdash-controls" },
-      make("div", { className: "mixdash-data" }, make("div", { className: "mixdash-row" }, make("h3", {}, "The data"), this.other), this.about),
-      make("div", {}, make("h3", {}, "Your prior"), make("small", {}, INVITATION)),
-      ...this.sliders.slice(0, -1).map((slider) => slider.root),
-      this.prior.root,
-      make("div", { className: "mixdash-separation" }, this.sliders.at(-1).root),
+      { className: "mixdash-controls", onscroll: () => (dock.scrolled = this.body.scrollTop) },
+      make("div", { className: "mixdash-data" }, make("div", { className: "mixdash-row" }, make("h3", {}, "The data"), this.other), this.about, this.filter),
       this.notices,
-      make("details", {}, make("summary", {}, "More settings"), ...rows),
+      make("div", { className: "mixdash-intro" }, make("h3", {}, "Your prior: what you assume"), this.origin),
+      ...others.reverse(),
+      this.prior.root,
+      make("div", { className: "mixdash-separation" }, separation),
+      make("details", {}, make("summary", {}, "More settings"), ...rows, make("label", { className: "mixdash-row" }, make("span", {}, "Projector view"), this.projector)),
+      make("details", {}, make("summary", {}, "What the words mean"), make("dl", {}, ...terms)),
     );
+    this.handle = make("button", { className: "mixdash-handle", onclick: () => this.fold(!dock.folded) });
+    this.root = make("aside", { className: "mixdash-dock mixdash-panel", ariaLabel: "Controls" }, this.handle, this.body);
+    this.fold(dock.folded);
+    requestAnimationFrame(() => (this.body.scrollTop = dock.scrolled));
+  }
+
+  // On a phone they are a sheet at the foot of the screen.
+  fold(folded) {
+    dock.folded = folded;
+    this.handle.ariaExpanded = !folded;
+    setText(this.handle, folded ? "▴ Show the controls" : "▾ Hide the controls");
   }
 
   showSliders(values, data) {
-    for (const slider of this.sliders) slider.show(values, data);
+    for (const [name, slider] of Object.entries(this.sliders)) slider.show(data.ticks[name], values[name], data.defaults[name], MEANINGS[name](values, data));
+    this.prior.show(values);
   }
 
   show(values, data) {
     setText(this.about, data.about);
+    setText(this.filter, data.filter && `Only where ${data.filter}`);
     setText(this.other, data.own ? "Change" : "Use your own");
+    setText(this.origin, data.live ? data.origin : "Only α and the prior on k bear on this page.");
+    this.projector.checked = data.projector;
     this.showSliders(values, data);
-    this.prior.show(values.prior);
     for (const field of this.fields) field.show(values[field.input.name]);
     this.notices.replaceChildren(...data.notices.map((notice) => make("p", { className: "mixdash-warning" }, notice)));
   }

@@ -1,4 +1,4 @@
-// The controls, and on the home page the answer beside them.
+// The controls, and what follows them: the answer and the paper's tables.
 //
 // The server sends ahead a sweep: the frames for every tick of the slider in hand. While it holds, a drag
 // is drawn here alone, and the server hears only where it comes to rest. Without one, each move asks.
@@ -6,6 +6,8 @@
 import { Answer } from "./answer.js";
 import { Controls } from "./controls.js";
 import { make, once } from "./dom.js";
+import { Head } from "./head.js";
+import { Tables } from "./tables.js";
 
 const PAUSE = 250; // milliseconds without a move that count as rest
 const PATIENCE = 3000; // milliseconds after which an unanswered message is sent again
@@ -17,9 +19,13 @@ const unique = () => `${Date.now()}-${Math.random()}`;
 // need no checking and so show at once.
 let edits = {};
 
-// A message sent after a click on a link would name the old page, and so undo the click.
+// A message sent after a click on a link, or on Back, would name the old page, and so undo the click.
 let leftAt = -Infinity;
 addEventListener("pointerdown", ({ target }) => (leftAt = target.closest("a[href]") ? performance.now() : -Infinity), true);
+addEventListener("popstate", () => {
+  leftAt = performance.now();
+  edits = { digest: edits.digest, changes: {}, moved: {} };
+});
 
 class Panel {
   constructor(data) {
@@ -37,7 +43,12 @@ class Panel {
         this.send();
         this.paint();
       },
-      slide: (name, value, tick) => this.slide(name, value, tick),
+      slide: (...move) => this.slide(...move),
+      set: (name, value) => {
+        this.slide(name, value);
+        if (this.unsent) this.send();
+      },
+      project: (on) => wish({ projector: { on, id: unique() } }),
       reach: (slider) => this.data.live?.sweep && slider !== (this.wishes.slider ?? this.data.live.sweep.slider) && wish({ slider }),
       release: () => this.unsent && this.send(),
       view: (count) => wish({ count }),
@@ -47,10 +58,11 @@ class Panel {
       changeData: () => this.trigger("leave", true),
     };
     this.controls = new Controls(data, actions);
-    this.answer = data.live && new Answer(actions);
-    const className = `mixdash-panel ${this.answer ? "mixdash-home" : ""}`;
-    this.box = make("div", { className }, this.controls.root, ...(this.answer?.parts ?? []));
-    this.root = make("div", { className: "mixdash-frame" }, this.box);
+    this.answer = data.live && new (data.live.charts ? Answer : Head)(actions);
+    this.tables = data.tables && new Tables(data.tables, (size) => this.resize(size));
+    const className = `mixdash-panel ${data.live?.charts ? "mixdash-home" : ""}`;
+    this.box = make("div", { className }, ...(this.answer?.parts ?? []), this.tables?.root ?? "");
+    this.root = make("div", {}, this.controls.root, make("div", { className: "mixdash-frame" }, this.box));
   }
 
   get values() {
@@ -62,18 +74,29 @@ class Panel {
   }
 
   // The sweep's frame at a tick, unless some other setting has changed since the sweep was made.
-  frameAt(name, tick) {
+  frameAt(name, slider, tick) {
     const offered = this.data.live?.sweep;
-    const holds = offered?.slider === name && offered.basis === this.sweep?.basis;
+    const holds = offered?.slider === slider && offered.basis === this.sweep?.basis && this.lastSlid === slider;
     return holds && Object.keys(edits.changes).every((other) => other === name) && this.sweep.frames[tick];
   }
 
-  slide(name, value, tick) {
+  resize(size) {
+    this.wishes.size = { ...size, id: unique() };
+    this.unsent = true;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.send(), PAUSE);
+    this.paint();
+  }
+
+  // The prior on k is one setting with several sliders.
+  slide(name, value, tick, slider = name) {
+    if (!(name in edits.changes)) this.lastSlid = slider;
+    else if (this.lastSlid !== slider) this.lastSlid = null;
     edits.changes[name] = edits.moved[name] = value;
-    this.wishes.slider = name;
+    this.wishes.slider = slider;
     this.unsent = true;
     this.controls.showSliders(this.values, this.data);
-    this.ahead = this.frameAt(name, tick);
+    this.ahead = this.frameAt(name, slider, tick);
     this.paint();
     clearTimeout(this.timer);
     if (this.answer && !this.ahead && !edits.sent) this.send();
@@ -83,9 +106,11 @@ class Panel {
   paint() {
     const behind = this.waiting && !this.ahead;
     this.box.classList.toggle("mixdash-behind", behind);
-    this.box.setAttribute("aria-busy", Boolean(this.waiting || edits.sent || this.data.live?.busy));
+    this.box.classList.toggle("mixdash-moved", this.waiting || Boolean(this.tables && (this.unsent || edits.sent)));
+    this.box.setAttribute("aria-busy", Boolean(this.waiting || this.unsent || edits.sent || this.data.live?.busy));
+    this.tables?.paint(this.values);
     if (this.ahead) {
-      const status = this.ahead.reliable ? "Reweighted from nearby priors." : "Few draws support this prior; let go to sample it.";
+      const status = this.ahead.reliable ? "Estimated from nearby priors." : "Few draws support this prior; let go to sample it.";
       this.answer.paint({ frame: this.ahead, status });
     } else this.answer?.paint(behind ? { ...this.data.live, status: "Catching up with the controls…", progress: null } : this.data.live);
   }
@@ -100,7 +125,7 @@ class Panel {
     this.unsent = false;
     edits.sent = { id: unique(), changes: { ...edits.changes } };
     this.box.setAttribute("aria-busy", true);
-    this.tell("message", { id: edits.sent.id, changes: edits.sent.changes, ...this.wishes });
+    this.tell("message", { id: edits.sent.id, digest: edits.digest, changes: edits.sent.changes, ...this.wishes });
     this.timer = setTimeout(() => edits.sent && this.send(), PATIENCE);
   }
 
@@ -130,6 +155,7 @@ class Panel {
     if (!this.waiting || !this.shown) this.controls.show(this.values, data);
     if (data.live?.sweep) this.takeSweep(data.live.sweep);
     this.answer?.show(data.live);
+    this.tables?.show(data.tables, this.unsent || edits.sent);
     const inherited = !this.shown && (this.waiting || edits.sent);
     this.shown = true;
     if (inherited || (this.answer && this.unsent && !this.ahead && !edits.sent)) this.send();
@@ -138,7 +164,7 @@ class Panel {
 }
 
 export default function ({ data, parentElement, setStateValue, setTriggerValue }) {
-  const shape = (own) => String([Boolean(own.live), own.family, own.more]);
+  const shape = (own) => String([!own.live, !own.live?.charts, own.family, own.more]);
   if (parentElement.mixdash && shape(parentElement.mixdash.data) !== shape(data)) parentElement.mixdash.root.remove();
   once(parentElement, () => new Panel(data)).show(data, setStateValue, setTriggerValue);
 }

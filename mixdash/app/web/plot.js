@@ -7,6 +7,10 @@ await load("script", { src: asset("plotly.js") });
 const Plotly = window.Plotly;
 const CONFIG = { displayModeBar: false, showTips: false };
 const CALM = 350; // milliseconds after the last nudge, when Plotly is told of the new heights
+const ROOT_SIZE = 15; // pixels of the page's type, for which a chart's own sizes are given
+// A saved image cannot use the page's font, and its text must be laid out in the font that shows it.
+const PRINT = { family: "Arial, Helvetica, sans-serif", size: 13, color: "#1f2630" };
+const PRINT_WIDTH = 700;
 
 export class Plot {
   constructor(name) {
@@ -39,11 +43,13 @@ export class Plot {
 
   redraw() {
     const { data, layout } = structuredClone(this.chart); // Plotly writes into what it is given
+    const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / ROOT_SIZE;
+    layout.height *= Math.min(scale, 1.15);
     this.root.style.minHeight = `${layout.height}px`;
     this.width = this.root.clientWidth;
     if (!this.width) return;
     const style = getComputedStyle(this.root);
-    const font = { family: style.fontFamily, size: 13 };
+    const font = { family: style.fontFamily, size: 13 * scale };
     const hoverlabel = { bgcolor: style.getPropertyValue("--st-background-color"), font: { ...font, color: style.color } };
     // On a touch screen a swipe over a chart must scroll the page, not zoom the chart.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
@@ -55,8 +61,9 @@ export class Plot {
   }
 
   save(filename, format) {
-    const layout = { ...this.area.layout, paper_bgcolor: "white" };
-    const size = { width: Math.max(this.width, 600), height: layout.height, scale: format === "png" ? 3 : 1 };
-    Plotly.downloadImage({ data: this.chart.data, layout }, { filename, format, ...size });
+    const { data, layout } = structuredClone(this.chart);
+    for (const axis of ["xaxis", "yaxis"]) Object.assign(layout[axis], this.area.layout[axis].autorange ? {} : { range: this.area.layout[axis].range });
+    const size = { width: PRINT_WIDTH, height: Math.max(layout.height, 400), scale: format === "png" ? 3 : 1 };
+    Plotly.downloadImage({ data, layout: { ...layout, font: PRINT, paper_bgcolor: "white" } }, { filename, format, ...size });
   }
 }

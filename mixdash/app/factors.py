@@ -1,0 +1,69 @@
+"""A fit for each level of a factor, as the By a factor page asks for it."""
+
+from typing import Any
+
+import numpy as np
+
+from mixdash.app.memory import Shown
+from mixdash.app.state import Visitor
+from mixdash.data.reader import Reading
+from mixdash.data.reader.levels import MOST_LEVELS, levels_of
+from mixdash.data.sample import Sample
+from mixdash.posterior.fitted import span_of
+from mixdash.present.charts import columns, theme
+from mixdash.present.charts import data as data_charts
+from mixdash.runtime.words import warned
+from mixdash.runtime.work import Work
+from mixdash.study import Bells, Study
+
+HEIGHT = 230
+
+
+def candidates(data: Reading) -> list[str]:
+    """The columns with a few levels, labels before numbers."""
+    table, used = data.table, {*data.roles.measured, *data.roles.parts.values()}
+    few = [
+        name
+        for at, name in enumerate(table.columns[:200])
+        if at not in used
+        and 1 < table.glance(at).astype(str).nunique() <= min(MOST_LEVELS + 1, len(data) / 2)
+    ]
+    return sorted(few, key=lambda name: name in table.numeric_columns)
+
+
+def levels(current: Visitor, by: str) -> tuple[dict[str, Reading], list[str]]:
+    memory = current.memory
+    if not memory.levels or memory.levels[0] != (current.data, by):
+        memory.levels = (current.data, by), *levels_of(current.data, by)
+    return memory.levels[1:]
+
+
+def fit_each(
+    samples: tuple[Sample, ...], given: tuple[tuple[str, Any], ...], work: Work
+) -> list[Shown | str]:
+    """Each one's answer, or why it has none. The partial answer is those so far."""
+    found: list[Shown | str] = []
+    for done, sample in enumerate(samples):
+        own = work.part(done / len(samples), (done + 1) / len(samples))
+        try:
+            study, warnings = Study.of(sample, given, own)
+            fit = study.fit(own)
+            found.append(Shown(warned(fit.estimate, warnings), study.draws(fit, own.part(1, 1)).fitted()))
+        except ValueError as error:
+            found.append(str(error))
+        work.report(len(found) / len(samples), list(found))
+    return found
+
+
+def chart(whole: Reading, level: Reading, found: Shown, pair: columns.Pair) -> theme.Chart:
+    """On the axes of the `whole`, so that levels can be compared."""
+    study, fitted = Study(level.sample, found.result.settings), found.fitted
+    if isinstance(fitted, Bells):
+        traces = columns.points(level.sample, pair, fitted) + columns.ellipses(level.sample, fitted, pair)
+        return columns.scatter(whole, pair, traces, HEIGHT)
+    assert isinstance(fitted, np.ndarray)
+    line = data_charts.fitted_line(study.grid_points, fitted, study.discrete)
+    drawn = data_charts.over_data(level, [line], 1.15 * fitted.max(), HEIGHT, study.discrete)
+    if not whole.sample.period:  # each level's circle has its own cut
+        drawn["layout"]["xaxis"]["range"] = list(span_of(whole.sample))
+    return drawn

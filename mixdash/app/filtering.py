@@ -1,0 +1,74 @@
+"""The Data page's menus for keeping some rows."""
+
+import numpy as np
+import streamlit as st
+
+from mixdash.app.loading import Draft
+from mixdash.app.words import literal
+from mixdash.data.reader import Table
+from mixdash.data.reader.conditions import Condition, conditions_in
+from mixdash.data.reader.levels import labels_in
+from mixdash.data.reader.numbers import parse
+from mixdash.data.reader.typed import typed_numbers
+from mixdash.runtime.words import rounded
+
+FEW, MOST = 12, 500  # levels: of numbers that get a menu, and in any menu
+ENDS = {">=": "from", "<=": "to"}
+
+
+def _replace(draft: Draft, table: Table, column: int, new: list[Condition]) -> None:
+    others = [own for own in conditions_in(table, draft.options.get("where")) if own.column != column]
+    draft.set("where", [own.written(table) for own in others + new])
+
+
+def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
+    values, session = parse(table.glance(column), table.notation).values, st.session_state
+    keys = {sign: f"where-{column}-{word}" for sign, word in ENDS.items()}
+
+    def take() -> None:
+        ends = {sign: "".join(typed_numbers(session[key])) for sign, key in keys.items()}
+        _replace(draft, table, column, [Condition(column, sign, end) for sign, end in ends.items() if end])
+
+    for place, (sign, key), extreme in zip(st.columns(2), keys.items(), (np.nanmin, np.nanmax), strict=True):
+        session[key] = next((one.value for one in own if one.sign[0] == sign[0]), "")
+        label = f"{literal(table.columns[column][:40])}, {ENDS[sign]}"
+        place.text_input(label, key=key, on_change=take, placeholder=rounded(extreme(values), 6))
+
+
+def _menu(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
+    levels, key = labels_in(table, column).categories[:MOST].tolist(), f"where-{column}"
+    wanted, unwanted = ([one.value for one in own if one.sign == sign] for sign in ("=", "!="))
+    st.session_state[key] = wanted or [level for level in levels if unwanted and level not in unwanted]
+    st.multiselect(
+        f"{literal(table.columns[column][:40])} is one of",
+        list(dict.fromkeys(levels + wanted)),
+        key=key,
+        placeholder="Any",
+        accept_new_options=len(levels) == MOST,
+        on_change=lambda: _replace(
+            draft, table, column, [Condition(column, "=", level) for level in st.session_state[key]]
+        ),
+    )
+
+
+def show(draft: Draft, table: Table) -> None:
+    conditions = conditions_in(table, draft.options.get("where"))
+    picked = list(dict.fromkeys([*draft.filtered, *(table.columns[own.column] for own in conditions)]))
+
+    def take() -> None:
+        draft.filtered = st.session_state["filtered"]
+        kept = [own for own in conditions if table.columns[own.column] in draft.filtered]
+        if kept != conditions:
+            draft.set("where", [own.written(table) for own in kept])
+
+    st.session_state["filtered"] = draft.filtered = picked
+    st.multiselect(
+        "Keep only some rows, by", table.columns, key="filtered", on_change=take, placeholder="All rows"
+    )
+    for name in picked:
+        column = table.columns.index(name)
+        own = [condition for condition in conditions if condition.column == column]
+        signs = {condition.sign for condition in own}
+        many = name in table.numeric_columns and table.glance(column).nunique() > FEW
+        ranged = bool(signs - {"=", "!="}) or (many and not signs)
+        (_range if ranged else _menu)(draft, table, column, own)

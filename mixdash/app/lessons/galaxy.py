@@ -1,0 +1,96 @@
+"""Lessons on the paper's own data."""
+
+from mixdash.app.lessons.lesson import Control, Frame, Lesson
+from mixdash.app.state import FIRST_EXAMPLE, example, settings_with
+from mixdash.app.words import LABELS
+from mixdash.mixing.errors import CHAINS
+from mixdash.present.charts import posterior, theme
+from mixdash.present.headline import headline, noise_words
+from mixdash.runtime.cache import remembered
+from mixdash.runtime.words import rounded, with_error
+from mixdash.runtime.work import Work
+from mixdash.settings import Settings
+from mixdash.study import Study
+
+KS = (3, 4, 5, 6, 7, 8, 9)
+LENGTHS = (2, 3, 5, 8, 12, 20, 30, 50, 80, 125, 200, 320, 500, 800, 1250)  # sweeps of each chain
+FEWEST_EMPTY = 5
+HEIGHT = 460
+
+
+def _paper() -> Study:
+    data = example(FIRST_EXAMPLE)
+    return Study(data.sample, Settings(**settings_with(data)))
+
+
+def _empties(work: Work, sweeps: int, k: int) -> Frame:
+    """The count comes from runs at a fixed k, and its check from a sampler that never holds k fixed."""
+    counted, (expected, expected_se, constant) = remembered(
+        "empties", lambda: (_paper().watch_empties(KS, LENGTHS, work), _paper().empties(KS[-1], work))
+    )
+    (share, error), at = counted[:, LENGTHS.index(sweeps // CHAINS)], KS.index(k)
+    other = slice(KS[0] - 1, None)
+    bars = posterior.bars((share, error), name="Counted at that fixed k") | {"x": list(KS)}
+    check = theme.dots(
+        KS,
+        expected[other].round(4),
+        "Predicted by another sampler",
+        theme.kind(1),
+        "diamond",
+        mode="markers",
+        error_y=theme.error_bars(expected_se[other], theme.kind(1)),
+    )
+    y = theme.axis("Share of sweeps with the last component empty", range=[0, 0.1])
+    chart = theme.chart([bars, check], theme.k_axis(KS[-1], first=KS[0]), y, HEIGHT, bargap=0.25)
+    p, se, a, q = share[at], error[at], constant[k - 1], expected[k - 1]
+    if p * sweeps * k < FEWEST_EMPTY or p < 2 * se:
+        return Frame(
+            [chart],
+            f"With k = {k}, too few of these {sweeps:,} sweeps left a component empty to measure anything. A "
+            f"count near zero suggests that {k} beats {k - 1}, but cannot say by how much.",
+        )
+    return Frame(
+        [chart],
+        f"It was empty in {with_error(100 * p, 100 * se)}% of {sweeps:,} sweeps. The paper's constant, "
+        f"{rounded(a)}, over that share says that {k} components predict the data "
+        f"{with_error(a / p, a * se / p**2)} times as well as {k - 1}.\n"
+        "A different sampler, which counts no empty components, finds "
+        f"{with_error(a / q, a * expected_se[k - 1] / q**2)}. Each ± is simulation noise.",
+    )
+
+
+def _tau_and_delta(work: Work, delta: float, tau: float) -> Frame:
+    result = _paper().but(tau=tau, delta=delta, precision=0.02).fit(work).estimate
+    bars = posterior.bars((result.posterior_k[:12], result.posterior_k_se[:12]), result.reliable)
+    return Frame(
+        [posterior.against_k([bars], 12, height=HEIGHT)],
+        "Wider components mean fewer of them. τ cuts both ways: when it is tiny, each further centre is a "
+        "costly guess in a vast range; when it is large, the far galaxies are best served by one wide "
+        f"component.\n{headline(result)} {noise_words(result)}",
+    )
+
+
+EMPTIES = Lesson(
+    "Empty components",
+    "How can an empty component compare two models?",
+    "Fix k, and let a sampler deal the galaxy velocities out among k components again and again. Each "
+    "round is a sweep. Whenever the last component is empty, the sampler is in effect visiting the model "
+    "with k − 1. So counting those sweeps should tell how the two models compare. Does it? The diamonds "
+    "are an independent check.",
+    (
+        Control("Sweeps counted", tuple(CHAINS * length for length in LENGTHS), CHAINS * 200),
+        Control("Number of components, k", KS, 6),
+    ),
+    _empties,
+)
+TAU_AND_DELTA = Lesson(
+    "τ and δ",
+    "What do τ and δ do to the number of components?",
+    "δ sets how wide you expect a component to be, and τ how close together you expect them, measured in "
+    "their own widths. These are the galaxy velocities.",
+    (
+        Control(LABELS["delta"], (0.25, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6, 8, 16), 2),
+        Control(LABELS["tau"], (0.0001, 0.001, 0.01, 0.04, 0.15, 0.5, 2), 0.04),
+    ),
+    _tau_and_delta,
+)

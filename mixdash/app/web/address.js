@@ -1,0 +1,69 @@
+// Keeps the address bar and the browser's history. Streamlit's own keeping makes two steps of each change of
+// page, which traps the Back button.
+//
+// A step holds the secret for its data where no link can carry it: in the history's state, which survives a
+// reload, and for an address that is entered again, in the tab's own storage.
+
+const GESTURE = 1500; // milliseconds in which more changes of the same settings are one step
+const PATIENCE = 3000; // milliseconds after which an unanswered message is sent again
+const STORE = "mixdash";
+
+let latest; // the server's last data, and how to answer
+let went; // where the browser has gone, until the server has followed
+let last = { at: -Infinity };
+let timer;
+
+function stored(value) {
+  try {
+    return value === undefined ? JSON.parse(sessionStorage.getItem(STORE)) : sessionStorage.setItem(STORE, JSON.stringify(value));
+  } catch {
+    return null; // storage is turned off
+  }
+}
+
+function tell() {
+  clearTimeout(timer);
+  if (!went) return;
+  // While the page is still changing, a message would name the old one, and so undo the change.
+  if (latest.path === location.pathname) latest.say("went", { ...went, attempt: performance.now() });
+  timer = setTimeout(tell, PATIENCE);
+}
+
+function arrive() {
+  const query = location.search.slice(1);
+  const entered = stored();
+  went = { id: `${Date.now()}-${Math.random()}`, query, secret: history.state?.secret ?? (entered?.query === query ? entered.secret : null) };
+}
+
+addEventListener("popstate", () => {
+  arrive();
+  setTimeout(tell);
+});
+
+function write({ query, secret }, replace) {
+  const [before, now] = [new URLSearchParams(location.search), new URLSearchParams(query)];
+  for (const [name, value] of before) if (name.startsWith("embed")) now.append(name, value);
+  const changed = [...new Set([...before.keys(), ...now.keys()])].filter((name) => String(before.getAll(name)) !== String(now.getAll(name))).join();
+  if (!changed && history.state?.secret === secret) return;
+  const going = changed === last.changed && !/example|lesson/.test(changed) && (performance.now() < last.at + GESTURE || document.querySelector("input:active"));
+  const step = !replace && history.state && "secret" in history.state && !(going && history.state.secret === secret);
+  history[step ? "pushState" : "replaceState"]({ secret }, "", `?${now}`);
+  last = { changed, at: replace ? -Infinity : performance.now() };
+  stored({ query: String(now), secret });
+  // A host that shows the dashboard in a frame keeps the real address bar.
+  if (parent !== window) parent.postMessage({ stCommVersion: 1, type: "SET_QUERY_PARAM", queryParams: `?${now}` }, "*");
+}
+
+export default function ({ data, setStateValue }) {
+  const before = latest;
+  // A new visit in an old page means that the server has forgotten this visitor.
+  const fresh = data.visit !== before?.data.visit && (data.asking || before);
+  latest = { data, say: setStateValue, path: before?.data.page === data.page ? before.path : location.pathname };
+  if (fresh) arrive();
+  if (went && went.id !== data.taken) {
+    if (fresh || before.data.page !== data.page) tell();
+    return;
+  }
+  write(data, Boolean(went) || data.page !== before?.data.page);
+  went = null;
+}

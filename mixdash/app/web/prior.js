@@ -1,0 +1,124 @@
+// The prior on k: a menu of families, a slider for each parameter, and a picture whose bars can be drawn.
+
+import { make, setText } from "./dom.js";
+import { logPrior, normalised, parsed, range } from "./mixing.js";
+import { typed } from "./numbers.js";
+import { Field, Slider } from "./slider.js";
+
+const FEWEST_BARS = 12;
+const MOST_BARS = 60;
+const FULL = 100; // the weight of a bar that is drawn to the top
+const spelt = (name, numbers) => (numbers.length ? `${name}:${numbers.join(",")}` : name);
+
+// Spaces part the weights. So do commas, except for a lone one between digits.
+function typedWeights(text) {
+  const words = text.split(/[;\s]+/).map((word) => word.replace(/,$/, ""));
+  return words.map((word) => typed(word));
+}
+
+export class PriorOnK {
+  constructor(label, priors, actions) {
+    Object.assign(this, { priors, actions });
+    const options = priors.map(({ name, title }) => make("option", { value: name }, title));
+    this.family = make("select", { name: "prior", ariaLabel: label, onchange: () => this.pick() }, ...options);
+    this.bars = make("div", { className: "mixdash-bars" });
+    this.bars.onpointerdown = (event) => {
+      if (!this.drawn) return;
+      this.bars.setPointerCapture(event.pointerId);
+      this.last = null;
+      this.draw(event);
+    };
+    this.bars.onpointermove = (event) => this.bars.hasPointerCapture(event.pointerId) && this.draw(event);
+    this.bars.onpointerup = actions.release;
+    this.weights = new Field("weights", "Weights of k = 1, 2, …", (text) => actions.change("prior", spelt("weights", typedWeights(text ?? ""))));
+    this.parameters = make("div");
+    this.meaning = make("small");
+    const parts = [make("b", {}, label), this.family, this.bars, this.meaning, this.parameters];
+    this.root = make("div", { className: "mixdash-prior" }, ...parts);
+  }
+
+  // Free weights start from the shape that is showing.
+  pick() {
+    const { name, example } = this.priors[this.family.selectedIndex];
+    const start = example === undefined ? this.heights.map(Math.round) : example.split(",").filter(Boolean);
+    this.actions.set("prior", spelt(name, start));
+  }
+
+  // Every bar that the pointer has passed over since its last move.
+  draw({ clientX, clientY }) {
+    const { left, bottom, width, height } = this.bars.getBoundingClientRect();
+    const count = this.heights.length;
+    const at = Math.min(Math.max(Math.floor((count * (clientX - left)) / width), 0), count - 1);
+    const from = this.last ?? at;
+    this.last = at;
+    this.raise(range(Math.min(from, at), Math.abs(at - from) + 1), (FULL * (bottom - clientY)) / height);
+  }
+
+  raise(places, weight) {
+    const own = Math.round(Math.min(Math.max(weight, 0), FULL));
+    const weights = this.all.map((old, at) => (places.includes(at) ? own : +old.toPrecision(4)));
+    if (weights.slice(0, this.kmax).some(Boolean)) this.actions.slide("prior", spelt("weights", weights));
+  }
+
+  build(name) {
+    const { parameters, example } = this.priors.find((prior) => prior.name === name);
+    const { slide, change, reach, release } = this.actions;
+    this.name = name;
+    this.drawn = example === undefined;
+    this.usual = example?.split(",").map(Number);
+    this.sliders = parameters.map(({ label }, at) => {
+      const moved = (value) => spelt(name, this.numbers.with(at, value ?? this.usual[at]));
+      const slider = new Slider(`prior-${at + 1}`, label, {
+        slide: (value, tick) => slide("prior", moved(value), tick, `prior:${at}`),
+        // A comma that is left would part two parameters, so the text is sent in a form that is refused.
+        change: (text) => change("prior", moved(text?.replaceAll(",", ";"))),
+        reach: () => reach(`prior:${at}`),
+        release,
+      });
+      return Object.assign(slider, { own: parameters[at].ticks });
+    });
+    this.parameters.replaceChildren(...this.sliders.map(({ root }) => root), ...(this.drawn ? [this.weights.input] : []));
+    this.bars.classList.toggle("mixdash-drawn", this.drawn);
+    this.bars.replaceChildren();
+  }
+
+  bar(k) {
+    const bar = make("span", {}, make("i"));
+    if (!this.drawn) return bar;
+    const onkeydown = (event) => {
+      const step = { ArrowUp: 5, ArrowRight: 5, ArrowDown: -5, ArrowLeft: -5 }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      this.raise([k - 1], this.heights[k - 1] + step);
+    };
+    return Object.assign(bar, { role: "slider", tabIndex: 0, ariaLabel: `Weight of ${k} in the prior on k`, onkeydown });
+  }
+
+  show({ prior, kmax }) {
+    const [name, numbers] = parsed(prior);
+    if (name !== this.name) this.build(name);
+    Object.assign(this, { numbers, kmax });
+    this.family.value = name;
+    this.sliders.forEach((slider, at) => slider.show(slider.own, numbers[at], this.usual[at]));
+    this.weights.show(this.drawn ? numbers.join(" ").replace(/( 0)+$/, "") : "");
+
+    const p = normalised(logPrior(prior, kmax));
+    let below = 0;
+    const reach = p.findIndex((own) => (below += own) > 0.98) + 1;
+    const count = Math.min(Math.max(FEWEST_BARS, this.drawn ? numbers.length : reach), kmax, MOST_BARS);
+    // Drawn weights keep their scale, or lowering the tallest would raise the others.
+    const shape = this.drawn ? range(0, Math.max(count, numbers.length)).map((at) => numbers[at] ?? 0) : p;
+    const tallest = Math.max(...shape);
+    const asDrawn = this.drawn && tallest <= FULL && (tallest > 20 || this.bars.matches(":active, :focus-within"));
+    this.all = shape.map((own) => (asDrawn ? own : (FULL * own) / tallest));
+    this.heights = this.all.slice(0, count);
+    if (this.bars.children.length !== count) this.bars.replaceChildren(...range(1, count).map((k) => this.bar(k)));
+    [...this.bars.children].forEach((bar, at) => {
+      bar.firstChild.style.height = `${this.heights[at]}%`;
+      bar.dataset.k = count <= 15 || !at || (at + 1) % (count > 30 ? 10 : 5) === 0 ? at + 1 : "";
+      if (this.drawn) bar.ariaValueNow = Math.round(this.heights[at]);
+    });
+    const mean = p.reduce((sum, own, at) => sum + own * (at + 1), 0);
+    setText(this.meaning, `${this.drawn ? "Drag the bars. " : ""}On average it expects ${mean.toFixed(1)} components.`);
+  }
+}

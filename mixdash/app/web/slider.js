@@ -1,0 +1,57 @@
+// A typed field, and a slider that has one.
+
+import { make, setText } from "./dom.js";
+import { nearest, typed } from "./numbers.js";
+
+const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
+const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);
+
+// `change` gets the text, or null when it is empty.
+export class Field {
+  constructor(name, label, change, input = make("input", { type: "text", spellcheck: false })) {
+    this.input = Object.assign(input, { name, ariaLabel: label });
+    input.oninput = () => (this.typing = true);
+    input.onchange = () => {
+      this.typing = false;
+      change(input.value.trim() || null);
+    };
+    input.onblur = () => (this.typing = false);
+  }
+
+  show(value) {
+    if (!this.typing) this.input.value = written(value);
+  }
+}
+
+// With no `change` it only shows its value. A `change` to null asks for the default.
+export class Slider {
+  constructor(name, label, { slide, change, reach, release, whole }) {
+    this.field = new Field(name, `${label}, typed`, (text) => change(text && typed(text, whole)));
+    this.value = change ? this.field.input : make("output");
+    this.reset = make("button", { ariaLabel: `Reset ${name}`, hidden: !change, onclick: () => change(null) }, "↺");
+    this.range = make("input", { type: "range", name: `${name}-slider`, ariaLabel: label, min: 0 });
+    this.range.oninput = () => slide(this.ticks[this.range.valueAsNumber], this.range.valueAsNumber);
+    this.range.onpointerenter = this.range.onfocus = reach;
+    this.range.onpointerup = this.range.onblur = release;
+    this.mark = make("span", { className: "mixdash-default" });
+    this.meaning = make("small");
+    this.root = make(
+      "div",
+      { className: "mixdash-slider" },
+      make("div", { className: "mixdash-row" }, make("b", {}, label), this.value, this.reset),
+      make("div", { className: "mixdash-track" }, this.mark, this.range),
+      this.meaning,
+    );
+  }
+
+  show(ticks, value, usual, meaning = "") {
+    const place = (own) => (ticks.includes(own) ? ticks.indexOf(own) : nearest(ticks, own));
+    this.ticks = ticks;
+    Object.assign(this.range, { max: ticks.length - 1, value: place(value), ariaValueText: written(value) });
+    this.mark.style.setProperty("--at", place(usual) / (ticks.length - 1));
+    Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(trimmed(usual))}` });
+    if (this.value === this.field.input) this.field.show(trimmed(value));
+    else setText(this.value, value.toLocaleString("en", { maximumFractionDigits: 6 }));
+    setText(this.meaning, meaning);
+  }
+}

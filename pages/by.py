@@ -1,0 +1,68 @@
+"""The answer for each level of a factor, side by side."""
+
+import streamlit as st
+
+from mixdash.app import background, factors, live, loading, state
+from mixdash.app.jobs import Call
+from mixdash.app.memory import Shown
+from mixdash.app.widgets import show_chart, show_table, show_warnings
+from mixdash.app.words import ERRORS, literal
+from mixdash.data.reader import Reading
+from mixdash.present.headline import headline
+from mixdash.present.levels import Levels, all_warnings, levels_frame, levels_table
+from mixdash.present.result import groups_chart
+
+current = state.ready()
+st.title("Does each level have its own groups?", anchor=False)
+live.show(current)
+data, memory = current.data, current.memory
+
+
+def show_level(name: str, own: Reading, found: Shown | str | None) -> None:
+    st.subheader(literal(name[:60]), anchor=False)
+    if not isinstance(found, Shown):
+        st.caption(literal(found or "Waiting…"))
+        return
+    show_chart(factors.chart(data, own, found, memory.pair), f"level-data-{list(levels).index(name) + 1}")
+    show_chart(groups_chart(found.result, 190), f"level-groups-{list(levels).index(name) + 1}")
+    st.caption(headline(found.result))
+
+
+names = factors.candidates(data)
+if not names:
+    st.write("A factor is a column of labels, such as species or sex. These data have none.")
+    st.button("Try it on the penguins", type="primary", on_click=loading.open_example, args=("penguins",))
+    background.end_page()
+st.session_state["by"] = by = memory.by if memory.by in names else names[0]
+st.selectbox(
+    "Fit each level of",
+    names,
+    key="by",
+    on_change=lambda: setattr(memory, "by", st.session_state["by"]),
+    width=380,
+)
+try:
+    levels, warnings = factors.levels(current, by)
+except ValueError as error:
+    st.error(literal(str(error)))
+    background.end_page()
+
+samples = tuple(own.sample for own in levels.values())
+call = Call(factors.fit_each, samples, tuple((current.chosen | {"family": current.family}).items()))
+status = background.wait_for(call, "Fitting each level…")
+each = background.latest(memory.last, f"levels {by} {hash(samples)}", status.value or status.partial) or ()
+fitted = dict(zip(levels, each, strict=False))
+results = Levels({name: own.result for name, own in fitted.items() if isinstance(own, Shown)}, by, warnings)
+with st.container():
+    if results:
+        show_table(levels_table(results, by), "levels", levels_frame(results))
+    show_warnings(all_warnings(results))
+st.caption(
+    "The sentence at the top is for all rows together. Each level has defaults of its own, and a setting "
+    f"that you move applies to all. {ERRORS}"
+)
+across = 2 if len(levels) in (2, 4) else 3
+places = [place for _ in range(0, len(levels), across) for place in st.columns(across, gap="medium")]
+for place, (name, own) in zip(places, levels.items(), strict=False):
+    with place:
+        show_level(name, own, fitted.get(name))
