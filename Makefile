@@ -6,6 +6,9 @@ OXLINT := .venv/node_modules/.bin/oxlint
 ROOT := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 APT := $(ROOT) apt-get update -qq && $(ROOT) env DEBIAN_FRONTEND=noninteractive apt-get >/dev/null install -qq -y --no-install-recommends
 
+# The install leaves out bytecode, to be quick. Unless Python may write it, each new process takes six seconds.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-all kernels lowest lint bench browser
 
 run: .venv/ready

@@ -22,7 +22,7 @@ from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
 from mixdash.posterior.checks.replicates import FitCheck, check_fit
 from mixdash.posterior.draws import Draws, sampled
 from mixdash.posterior.fit import Fit, fit
-from mixdash.posterior.fitted import Bells, Fitted, grid_of
+from mixdash.posterior.fitted import Bells, Fitted, grid_of, span_of
 from mixdash.posterior.groups.find import groups_of
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.defaults import resolve, suggested, units_of, validated
@@ -60,6 +60,7 @@ __all__ = [
     "largest_error",
     "range_table",
     "settings_table",
+    "span_of",
     "units_of",
     "validated",
 ]

@@ -9,12 +9,11 @@ from mixdash.app.state import Visitor
 from mixdash.data.reader import Reading
 from mixdash.data.reader.levels import MOST_LEVELS, levels_of
 from mixdash.data.sample import Sample
-from mixdash.posterior.fitted import span_of
 from mixdash.present.charts import columns, theme
 from mixdash.present.charts import data as data_charts
 from mixdash.runtime.words import warned
 from mixdash.runtime.work import Work
-from mixdash.study import Bells, Study
+from mixdash.study import Bells, Study, span_of
 
 HEIGHT = 230
 

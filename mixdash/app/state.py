@@ -77,6 +77,7 @@ class Visitor:
     visit: str = field(default_factory=lambda: uuid.uuid4().hex)
     went: str | None = None  # the last message about the address that was acted on
     taken: str | None = None  # the last message from the controls that was acted on
+    built: tuple[Any, ...] = ()  # the last settings, after what they were made from
     turn: threading.Lock = field(default_factory=threading.Lock)  # held by the run of a page
 
     @property
@@ -98,7 +99,9 @@ class Visitor:
 
     @property
     def settings(self) -> Settings:
-        return self.usual.replace(**self.chosen)
+        if self.built[:2] != (self.usual, self.chosen):  # a run of a page asks some thirty times
+            self.built = self.usual, dict(self.chosen), self.usual.replace(**self.chosen)
+        return self.built[2]
 
     @property
     def study(self) -> Study:

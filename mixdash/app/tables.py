@@ -84,8 +84,12 @@ def table(which: int, settings: Settings, n: int, groups: int) -> pd.DataFrame:
 
 
 def offer_downloads(current: Visitor, free: bool = False) -> None:
-    with st.popover("Download the tables", icon=":material/download:", type="tertiary"):
-        for which in range(1, 7):
+    """The buttons are made only while they show, as they would take a third of each run's time."""
+    menu = st.popover(
+        "Download the tables", icon=":material/download:", type="tertiary", key="tables", on_change="rerun"
+    )
+    with menu:
+        for which in range(1, 7) if menu.open else ():
             title = f"Table {which}" if which < 6 else "Induced prior"
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.write(title)

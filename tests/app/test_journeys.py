@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+import pytest
 from xml.etree import ElementTree
 
 from drivers import MARKUP, PATIENCE, until
@@ -156,6 +157,7 @@ def test_a_finger_on_a_phone_drags_a_slider_and_no_table_is_cut_off(visit):
     assert tab.page.evaluate(CLIPPED) == []
 
 
+@pytest.mark.slow
 def test_the_rounding_warning_has_its_cure_one_click_away(visit):
     tab = visit(f"?example=newcomb&rounding=none&delta=0.05&tau=0.001&{ROUGH}")
     warning = tab.page.locator(".mixdash-warning", has_text="look rounded to 1")
@@ -165,6 +167,7 @@ def test_the_rounding_warning_has_its_cure_one_click_away(visit):
     expect(warning).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
     tab = visit(f"?example=faithful&{ROUGH}")
     components = tab.answer()
@@ -218,7 +221,7 @@ def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tm
 
 
 def test_from_upload_to_report_markup_stays_text(visit, tmp_path):
-    tab = visit(f"data?{ROUGH}")
+    tab = visit("data?precision=0.1")
     tab.upload(FILE, three_groups(12, 2, f'"{MARKUP}"') + f'"{MARKUP}"\n'.encode())
     expect(tab.page.get_by_role("heading", name="12 values")).to_be_visible()
     expect(tab.page.locator(".xtitle")).to_have_text(MARKUP)

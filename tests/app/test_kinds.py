@@ -14,7 +14,11 @@ def current(app):
 
 @pytest.mark.parametrize(
     ("key", "third", "marks"),
-    [("faults", "mu", "yaxis"), ("zircons", "delta", "error_x"), ("penguin-bills", "delta", "marker")],
+    [
+        ("zircons", "delta", "error_x"),
+        pytest.param("faults", "mu", "yaxis", marks=pytest.mark.slow),
+        pytest.param("penguin-bills", "delta", "marker", marks=pytest.mark.slow),
+    ],
 )
 def test_every_page_copes_and_the_controls_suit_the_family(key, third, marks):
     app = start(example=key, precision="0.05", max_seconds="2")

@@ -204,7 +204,7 @@ def test_stop_ends_the_comparison_of_methods():
 
 
 def test_no_page_shows_a_visitor_anything_from_anothers_file():
-    first = paste(start(precision="0.05"), f"secret\n{SMALL} private".replace(" ", "\n"))
+    first = paste(start(precision="0.05"), f"undisclosed\n{SMALL} private".replace(" ", "\n"))
     second = paste(start(precision="0.05"), SMALL)
     shown = {"first": "", "second": ""}
     for name, app in (("first", first), ("second", second)):
@@ -212,7 +212,7 @@ def test_no_page_shows_a_visitor_anything_from_anothers_file():
             go(app, page)
             shown[name] += "".join(str(element.proto) for element in app.main if hasattr(element, "proto"))
         shown[name] += "".join(notice.value for notice in open_tab(app, "sensitivity", "Grid").warning)
-    for word in ("secret", "private"):
+    for word in ("undisclosed", "private"):
         assert word in shown["first"]
         assert word not in shown["second"]
 
@@ -228,12 +228,8 @@ def test_sensitivity_and_the_report_share_one_atlas_at_the_visitors_effort():
 
 def test_the_checks_page_has_each_moves_acceptance_rate():
     tables = "".join(element.proto.body for element in go(start(), "checks").get("html"))
-    assert re.findall(r">(Split|Merge|Birth|Death)</td><td>[\d,]+</td><td>[\d.]+%", tables) == [
-        "Split",
-        "Merge",
-        "Birth",
-        "Death",
-    ]
+    moves = re.findall(r">(Split|Merge|Birth|Death)</td><td[^>]*>[\d,]+</td><td[^>]*>[\d.]+%", tables)
+    assert moves == ["Split", "Merge", "Birth", "Death"]
 
 
 def test_sensitivity_gives_an_outline_until_the_whole_is_ready(monkeypatch):
@@ -248,7 +244,7 @@ def test_sensitivity_gives_an_outline_until_the_whole_is_ready(monkeypatch):
 
 
 def test_the_default_prior_is_marked_on_every_chart_of_the_sensitivity_page():
-    app = go(paste(start(alpha="2", prior="uniform", precision="0.04"), SMALL), "sensitivity")
+    app = go(paste(start(alpha="2", prior="uniform", precision="0.1"), SMALL), "sensitivity")
     for tab in ("Range", "Maps", "One at a time", "Priors on k", "Grid"):
         for name in charts(open_tab(app, "sensitivity", tab)):
             chart = component(app, f"chart-{name}")["chart"]

@@ -53,7 +53,7 @@ def test_the_atlas_and_sensitivity():
     found = mixdash.robustness(WAITS, **PRIOR, factor=2, precision=0.02)
     assert found.reliable
     assert set(found.influence) == {"alpha", "mu", "tau"}
-    assert "with alpha and tau within" in found.verdict
+    assert "as alpha and tau move by" in found.verdict
     for (name, value), rows in list(found.curves.groupby(["setting", "value"]))[::12]:
         assert (
             abs(rows["posterior_k"] - exact(**{name: value}).posterior_k) < 4 * rows["posterior_k_se"] + 1e-5

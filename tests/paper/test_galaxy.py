@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+import pytest
 from mixdash.data.reader import read
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.chains import Length
@@ -24,6 +25,7 @@ def assert_agree(results):
         )
 
 
+@pytest.mark.slow
 def test_figure_1_gives_three_to_six_components_under_two_per_cent():
     sample, settings = read("example:galaxy").sample, SETTINGS.replace(prior="uniform")
     results = [

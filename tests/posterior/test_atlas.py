@@ -99,6 +99,7 @@ def test_whatever_is_called_reliable_is_right_however_far_away(tiny, tiny_atlas)
 @pytest.mark.parametrize(
     ("alpha", "tau", "delta"), list(itertools.product((0.3, 3), (0.005, 0.5), (0.5, 12)))
 )
+@pytest.mark.slow
 def test_the_galaxy_atlas_reaches_the_corners_of_its_box(galaxy, atlas, alpha, tau, delta):
     answer = atlas.at(alpha=alpha, tau=tau, delta=delta)
     direct = mixdash.fit(galaxy, **answer.settings.replace(precision=0.004))

@@ -87,6 +87,7 @@ def test_the_headline_says_why_the_counts_differ():
     assert "but probably only 9 of them hold values" in empties
 
 
+@pytest.mark.slow
 def test_robustness_covers_both_counts_the_separation_and_the_prior_on_k():
     found = mixdash.robustness(CLOSE[:300], precision=0.04, factor=4, separation=0.5)
     assert (found.groups_lower <= found.posterior_groups).all()
@@ -95,9 +96,9 @@ def test_robustness_covers_both_counts_the_separation_and_the_prior_on_k():
     tip = found.groups_tipping["separation"]
     at_tip = mixdash.fit(CLOSE[:300], **found.settings.replace(separation=tip["value"], precision=0.02))
     assert at_tip.posterior_groups[tip["groups"] - 1] == pytest.approx(0.5, abs=0.1)
-    assert "At separations from 0.2 to 0.8: 1 to 2 distinct groups" in found.verdict
+    assert "If a gap must dip by anything from 20% to 80%: 1 to 2 distinct groups" in found.verdict
     assert "priors tried" in found.verdict
-    assert "Over your prior on k and 4 others" in found.verdict
+    assert "Under your prior on k and 4 others" in found.verdict
 
 
 def test_the_grid_has_the_groups():

@@ -82,6 +82,7 @@ def test_errors_cover_the_truth_across_seeds(galaxy):
     assert scores.std() > 0.6  # nor are they inflated
 
 
+@pytest.mark.slow
 def test_a_thousand_values_against_the_plain_sampler():
     """At this size the moves see a stand-in, and Newton's move is in use."""
     rng = np.random.default_rng(3)
@@ -201,6 +202,7 @@ def test_chains_in_different_modes_are_unreliable_at_any_precision(monkeypatch):
 
 
 @pytest.mark.parametrize(("count", "place"), [(30, 0.5), (12, -1.7)])
+@pytest.mark.slow
 def test_a_narrow_clump_among_many_values_gets_its_component(count, place):
     rng = np.random.default_rng(7)
     x = np.append(rng.normal(size=20_000), rng.normal(place, 1e-5, count))
@@ -230,6 +232,7 @@ def test_extreme_priors_give_proper_posteriors_within_their_bounds(galaxy, setti
     assert np.isfinite(frame["posterior_k_se"]).all()
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_values():
     rng = np.random.default_rng(6)
     result = mixdash.fit(rng.normal(3 * rng.integers(3, size=100_000), 0.7), precision=0.03)

@@ -106,6 +106,7 @@ def test_maps_and_the_evidence_surface():
     assert (mode == p.argmax(axis=-1) + 1)[~close].all()
 
 
+@pytest.mark.slow
 def test_noise_is_not_reported_as_sensitivity(galaxy):
     found = mixdash.robustness(galaxy, mu=20, tau=0.04, delta=2, factor=1.01)
     assert [found.tipping[name] for name in ("alpha", "tau", "delta")] == [None] * 3

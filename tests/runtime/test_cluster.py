@@ -53,6 +53,7 @@ def test_an_atlas(client, tiny, small_atlases):
 
 
 @pytest.mark.parametrize("key", ["faults", "penguin-bills"])
+@pytest.mark.slow
 def test_other_families(client, key):
     there, here = both_ways(lambda **more: mixdash.fit(f"example:{key}", precision=0.1, **more), client)
     assert there.to_dict() == here.to_dict()

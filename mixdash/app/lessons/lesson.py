@@ -19,7 +19,7 @@ class Control(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """From one frame to the next, only the heights in a chart should change."""
+    """From one frame to the next, only the heights in a chart should change, unless the frames are few."""
 
     charts: list[Chart]
     notice: str

@@ -78,9 +78,9 @@ export class Controls {
     setText(this.handle, folded ? "▴ Show the controls" : "▾ Hide the controls");
   }
 
-  showSliders(values, data) {
+  showSliders(values, data, atRest = false) {
     for (const [name, slider] of Object.entries(this.sliders)) slider.show(data.ticks[name], values[name], data.defaults[name], MEANINGS[name](values, data));
-    this.prior.show(values);
+    this.prior.show(values, atRest);
   }
 
   show(values, data) {
@@ -89,7 +89,7 @@ export class Controls {
     setText(this.other, data.own ? "Change" : "Use your own");
     setText(this.origin, data.live ? data.origin : "Only α and the prior on k bear on this page.");
     this.projector.checked = data.projector;
-    this.showSliders(values, data);
+    this.showSliders(values, data, true);
     for (const field of this.fields) field.show(values[field.input.name]);
     this.notices.replaceChildren(...data.notices.map((notice) => make("p", { className: "mixdash-warning" }, notice)));
   }

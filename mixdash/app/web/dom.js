@@ -12,8 +12,11 @@ export function make(tag, properties = {}, ...children) {
   return element;
 }
 
+// A new text node would make the browser work out the styles around it again.
 export function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
+  const node = element.firstChild;
+  if (!node || !text) element.textContent = text;
+  else if (node.data !== text) node.data = text;
 }
 
 // Streamlit calls a component again for each change of its data; `build` runs only the first time.

@@ -4,6 +4,8 @@ import { make, once, setText } from "./dom.js";
 import { Plot } from "./plot.js";
 import { Slider } from "./slider.js";
 
+const FEW = 8; // frames, each of which can keep its own charts, and so may differ in more than heights
+
 class Lesson {
   constructor({ question, setting, controls }) {
     this.controls = controls;
@@ -15,7 +17,8 @@ class Lesson {
       };
       return new Slider(`lesson-${at + 1}`, label, { slide });
     });
-    this.plots = [];
+    this.few = controls.reduce((count, { ticks }) => count * ticks.length, 1) <= FEW;
+    this.plots = {};
     this.charts = make("div", { className: "mixdash-pictures" });
     this.notice = make("p", { className: "mixdash-notice", role: "status" });
     const words = make("div", { className: "mixdash-words" }, make("h2", {}, question), make("p", {}, setting));
@@ -42,11 +45,11 @@ class Lesson {
     this.controls.forEach(({ ticks, start }, at) => this.sliders[at].show(ticks, ticks[this.place[at]], start));
     this.box.classList.toggle("mixdash-behind", !frame);
     setText(this.notice, frame?.notice ?? "This position is still being worked out…");
-    frame?.charts.forEach((chart, at) => {
-      this.plots[at] ??= new Plot(`${this.name}-${at + 1}`);
-      if (!this.plots[at].root.isConnected) this.charts.append(this.plots[at].root);
-      this.plots[at].draw(chart, this.name, true);
-    });
+    if (!frame) return;
+    const own = (this.plots[this.few ? this.place : "all"] ??= frame.charts.map((_, at) => new Plot(`${this.name}-${at + 1}`)));
+    if (!own[0].root.isConnected) this.charts.append(...own.map(({ root }) => root));
+    for (const plot of Object.values(this.plots).flat()) plot.root.hidden = !own.includes(plot);
+    own.forEach((plot, at) => plot.draw(frame.charts[at], this.name, true));
   }
 }
 

@@ -2,6 +2,8 @@
 
 const RAISED = { "-": "⁻", ...[..."⁰¹²³⁴⁵⁶⁷⁸⁹"] };
 
+export const grouped = new Intl.NumberFormat("en", { maximumFractionDigits: 6 }).format;
+
 export function short(value, digits = 2) {
   if (!value || Math.abs(Math.log10(Math.abs(value))) < 6) return String(+value.toPrecision(digits));
   const [head, power] = value.toExponential(digits - 1).split("e");

@@ -25,7 +25,7 @@ export class Plot {
         sizes.disconnect();
         clearTimeout(this.timer);
         Plotly.purge(this.area);
-      } else if (this.chart && this.root.clientWidth !== this.width) this.redraw();
+      } else if (this.chart && ![0, this.width].includes(this.root.clientWidth)) this.redraw();
     });
     sizes.observe(this.root);
   }

@@ -82,8 +82,9 @@ export class PriorOnK {
     this.bars.replaceChildren();
   }
 
-  bar(k) {
+  bar(k, count) {
     const bar = make("span", {}, make("i"));
+    bar.dataset.k = count <= 15 || k === 1 || k % (count > 30 ? 10 : 5) === 0 ? k : "";
     if (!this.drawn) return bar;
     const onkeydown = (event) => {
       const step = { ArrowUp: 5, ArrowRight: 5, ArrowDown: -5, ArrowLeft: -5 }[event.key];
@@ -94,10 +95,11 @@ export class PriorOnK {
     return Object.assign(bar, { role: "slider", tabIndex: 0, ariaLabel: `Weight of ${k} in the prior on k`, onkeydown });
   }
 
-  show({ prior, kmax }) {
+  show({ prior, kmax }, atRest) {
+    if (!atRest && prior === this.prior) return;
     const [name, numbers] = parsed(prior);
     if (name !== this.name) this.build(name);
-    Object.assign(this, { numbers, kmax });
+    Object.assign(this, { prior, numbers, kmax });
     this.family.value = name;
     this.sliders.forEach((slider, at) => slider.show(slider.own, numbers[at], this.usual[at]));
     this.weights.show(this.drawn ? numbers.join(" ").replace(/( 0)+$/, "") : "");
@@ -112,10 +114,9 @@ export class PriorOnK {
     const asDrawn = this.drawn && tallest <= FULL && (tallest > 20 || this.bars.matches(":active, :focus-within"));
     this.all = shape.map((own) => (asDrawn ? own : (FULL * own) / tallest));
     this.heights = this.all.slice(0, count);
-    if (this.bars.children.length !== count) this.bars.replaceChildren(...range(1, count).map((k) => this.bar(k)));
+    if (this.bars.children.length !== count) this.bars.replaceChildren(...range(1, count).map((k) => this.bar(k, count)));
     [...this.bars.children].forEach((bar, at) => {
       bar.firstChild.style.height = `${this.heights[at]}%`;
-      bar.dataset.k = count <= 15 || !at || (at + 1) % (count > 30 ? 10 : 5) === 0 ? at + 1 : "";
       if (this.drawn) bar.ariaValueNow = Math.round(this.heights[at]);
     });
     const mean = p.reduce((sum, own, at) => sum + own * (at + 1), 0);

@@ -1,7 +1,7 @@
 // A typed field, and a slider that has one.
 
 import { make, setText } from "./dom.js";
-import { nearest, typed } from "./numbers.js";
+import { grouped, nearest, typed } from "./numbers.js";
 
 const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
 const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);
@@ -26,7 +26,10 @@ export class Field {
 // With no `change` it only shows its value. A `change` to null asks for the default.
 export class Slider {
   constructor(name, label, { slide, change, reach, release, whole }) {
-    this.field = new Field(name, `${label}, typed`, (text) => change(text && typed(text, whole)));
+    this.field = new Field(name, `${label}, typed`, (text) => {
+      this.shown = null; // a refused text must give way to the value again
+      change(text && typed(text, whole));
+    });
     this.value = change ? this.field.input : make("output");
     this.reset = make("button", { ariaLabel: `Reset ${name}`, hidden: !change, onclick: () => change(null) }, "↺");
     this.range = make("input", { type: "range", name: `${name}-slider`, ariaLabel: label, min: 0 });
@@ -45,13 +48,16 @@ export class Slider {
   }
 
   show(ticks, value, usual, meaning = "") {
+    const shown = [ticks, value, usual, meaning];
+    if (shown.every((own, at) => own === this.shown?.[at])) return;
+    this.shown = shown;
     const place = (own) => (ticks.includes(own) ? ticks.indexOf(own) : nearest(ticks, own));
     this.ticks = ticks;
     Object.assign(this.range, { max: ticks.length - 1, value: place(value), ariaValueText: written(value) });
     this.mark.style.setProperty("--at", place(usual) / (ticks.length - 1));
     Object.assign(this.reset, { disabled: value === usual, title: `Back to the default, ${written(trimmed(usual))}` });
     if (this.value === this.field.input) this.field.show(trimmed(value));
-    else setText(this.value, value.toLocaleString("en", { maximumFractionDigits: 6 }));
+    else setText(this.value, grouped(value));
     setText(this.meaning, meaning);
   }
 }

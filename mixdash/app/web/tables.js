@@ -3,7 +3,7 @@
 import { make, setText } from "./dom.js";
 import { fill } from "./grid.js";
 import { bounds, logPrior, logRatios, normalised, range } from "./mixing.js";
-import { short } from "./numbers.js";
+import { grouped, short } from "./numbers.js";
 import { Plot } from "./plot.js";
 import { Slider } from "./slider.js";
 
@@ -46,7 +46,7 @@ export class Tables {
       };
       const change = (text) => {
         const value = Number(text ?? this.usual[name]);
-        this.refusal = Number.isInteger(value) && value >= 1 && value <= most ? "" : `“${text}” is not a whole number from 1 to ${most.toLocaleString("en")}.`;
+        this.refusal = Number.isInteger(value) && value >= 1 && value <= most ? "" : `“${text}” is not a whole number from 1 to ${grouped(most)}.`;
         set(this.refusal ? this.size[name] : value);
       };
       return new Slider(name, label, { slide: (value) => change(value), change, whole: true });
@@ -77,11 +77,14 @@ export class Tables {
 
   draw() {
     this.due = false;
+    const asked = [this.values.alpha, this.values.prior, this.values.kmax, this.size, this.tables, this.refusal];
+    if (asked.every((own, at) => own === this.drawn?.[at])) return;
+    this.drawn = asked;
     const [{ alpha, prior, kmax }, { n, groups }, { own, sizes }] = [this.values, this.size, this.tables];
     const h = Math.min(groups, n, kmax);
     const [yours, flat] = [prior, "uniform"].map((name) => logPrior(name, kmax));
     const ratios = logRatios(yours, n, alpha, h);
-    const title = (size) => `n = ${size.toLocaleString("en")}${size === own ? " (yours)" : ""}`;
+    const title = (size) => `n = ${grouped(size)}${size === own ? " (yours)" : ""}`;
     const all = [...new Set([...sizes, n])].sort((a, b) => a - b);
     const ofRatios = (logs) => {
       const shown = logs.slice(0, RATIOS_SHOWN);
