@@ -7,11 +7,14 @@ import streamlit as st
 
 from mixdash.app import background
 from mixdash.app.atlases import question
-from mixdash.app.jobs import FIRST_ANSWER, URGENT, Call
+from mixdash.app.jobs import FIRST_ANSWER, URGENT, Call, JobStatus
 from mixdash.app.live import Live
 from mixdash.app.state import Visitor
 from mixdash.runtime.work import Work
 from mixdash.study import Estimate, GrowingAtlas, Pool, Robustness, Study, Surface
+
+SKETCH = {"precision": 0.1, "max_seconds": 10}
+PATIENCE = 0.3  # seconds that the atlas gets, before a sketch is begun
 
 
 class Outline(NamedTuple):
@@ -35,30 +38,44 @@ def _surface(study: Study, atlas: GrowingAtlas, across: str, up: str, factor: fl
     return study.surface(atlas, across, up, factor, _stepping(work, atlas))
 
 
+def _sketch(study: Study, work: Work) -> Pool:
+    """One short run, for large data, on which even the atlas's first anchor takes a while."""
+    rough = study.but(**SKETCH)
+    return GrowingAtlas(rough.sample, rough.settings, rough.timed(work)).pool
+
+
+def _outline(
+    current: Visitor, outline: Callable[..., Any], pool: Pool, asked: tuple[Hashable, ...]
+) -> tuple[Any, JobStatus]:
+    """The last one for the same question stands until the next is ready."""
+    study, last, name = question(current.study), current.memory.last, f"{outline.__name__} outline"
+    before = last[name] if name in last and last[name].asked == (study, asked) else None
+    # An outline is finished before the next begins, or a growing atlas would never give one.
+    pool = before.pool if before and not before.done else pool
+    call = Call(outline, study.but(precision=pool.settings.precision), pool, *asked)
+    status = background.awaited(background.want(call, FIRST_ANSWER), 0.05)
+    last[name] = Outline((study, asked), pool, status.done, status.value or (before and before.found))
+    return last[name].found, status
+
+
 def _best(
     current: Visitor, answer: Live, whole: Callable[..., Any], outline: Callable[..., Any], *asked: Hashable
 ) -> Any:
-    """The last outline for the same question stands until the next is ready. One for another is faded."""
-    study, last, name, found = question(current.study), current.memory.last, whole.__name__, None
+    """What was found for another question stays meanwhile, faded."""
+    study, label = question(current.study), "Sharpening…"
+    if answer.atlas:
+        status = background.want(Call(whole, study, answer.atlas, *asked), URGENT)
+        pool, found, rough = answer.atlas.pool, status.value, status
+    else:
+        status, rough = answer.spreading, background.want(Call(_sketch, study), FIRST_ANSWER, PATIENCE)
+        pool, found, label = rough.value, None, "Sampling around your prior…"
     with st.container():
-        if answer.atlas is None:
-            background.show_progress(answer.spreading, "Sampling around your prior…")
-        else:
-            status = background.want(Call(whole, study, answer.atlas, *asked), URGENT)
-            found = status.value
+        if answer.atlas:
             background.show_failure(status)
-            if not status.done:
-                before = last.get(f"{name} outline")
-                before = before if before and before.asked == (study, asked) else None
-                # An outline is finished before the next begins, or a growing atlas would never give one.
-                pool = before.pool if before and not before.done else answer.atlas.pool
-                rough = background.awaited(
-                    background.want(Call(outline, study, pool, *asked), FIRST_ANSWER), 0.05
-                )
-                found = rough.value or (before and before.found)
-                last[f"{name} outline"] = Outline((study, asked), pool, rough.done, found)
-                background.watch([status], [rough], "Sharpening…")
-    return background.latest(last, f"{name} {asked[:-1]}", found)
+        if not status.done:
+            found, rough = _outline(current, outline, pool, asked) if pool else (None, rough)
+            background.watch([status], [rough], label)
+    return background.latest(current.memory.last, f"{whole.__name__} {asked[:-1]}", found)
 
 
 def robustness(current: Visitor, answer: Live, factor: float) -> Robustness | None:

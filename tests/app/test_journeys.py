@@ -6,9 +6,9 @@ import re
 import shlex
 import subprocess
 import sys
-import pytest
 from xml.etree import ElementTree
 
+import pytest
 from drivers import MARKUP, PATIENCE, until
 from playwright.sync_api import expect
 

@@ -3,8 +3,8 @@
 import itertools
 
 import numpy as np
-
 import pytest
+
 from mixdash.data.reader import read
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.chains import Length

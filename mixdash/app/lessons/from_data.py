@@ -44,8 +44,8 @@ def _shape(values: Floats, x: Floats, curves: dict[str, Floats], ceiling: float)
 
 def _frame(shape: theme.Chart, result: Estimate, notice: str) -> Frame:
     counts = {
-        theme.K_TITLE: (result.posterior_k[:TOP], result.posterior_k_se[:TOP]),
-        theme.G_TITLE: (result.posterior_groups[:TOP], result.posterior_groups_se[:TOP]),
+        "Components": (result.posterior_k[:TOP], result.posterior_k_se[:TOP]),
+        "Distinct groups": (result.posterior_groups[:TOP], result.posterior_groups_se[:TOP]),
     }
     charts = [
         posterior.against_k([posterior.bars(own, result.reliable)], TOP, title, HEIGHT)

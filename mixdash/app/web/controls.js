@@ -67,15 +67,14 @@ export class Controls {
     );
     this.handle = make("button", { className: "mixdash-handle", onclick: () => this.fold(!dock.folded) });
     this.root = make("aside", { className: "mixdash-dock mixdash-panel", ariaLabel: "Controls" }, this.handle, this.body);
-    this.fold(dock.folded);
     requestAnimationFrame(() => (this.body.scrollTop = dock.scrolled));
   }
 
-  // On a phone they are a sheet at the foot of the screen.
+  // On a phone they are a sheet at the foot of the screen, whose handle names the data.
   fold(folded) {
     dock.folded = folded;
     this.handle.ariaExpanded = !folded;
-    setText(this.handle, folded ? "▴ Show the controls" : "▾ Hide the controls");
+    setText(this.handle, `${folded ? "▴ Controls" : "▾ Hide"} · ${this.about.textContent}\n${this.filter.textContent}`);
   }
 
   showSliders(values, data, atRest = false) {
@@ -88,6 +87,7 @@ export class Controls {
     setText(this.filter, data.filter && `Only where ${data.filter}`);
     setText(this.other, data.own ? "Change" : "Use your own");
     setText(this.origin, data.live ? data.origin : "Only α and the prior on k bear on this page.");
+    this.fold(dock.folded);
     this.projector.checked = data.projector;
     this.showSliders(values, data, true);
     for (const field of this.fields) field.show(values[field.input.name]);
