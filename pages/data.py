@@ -9,7 +9,7 @@ from mixdash.app.widgets import pick_pair, show_chart, show_facts, show_table, s
 from mixdash.app.words import literal
 from mixdash.data.examples import EXAMPLES, example_named
 from mixdash.data.reader import DECIMALS, DELIMITERS, Table
-from mixdash.data.reader.kinds import KINDS, likeliest_kind
+from mixdash.data.reader.columns.kinds import KINDS, likeliest_kind
 from mixdash.present.charts.columns import points, scatter
 from mixdash.present.charts.data import over_data
 from mixdash.present.figures import dropped_table

@@ -8,7 +8,7 @@ from mixdash.app.atlases import question
 from mixdash.app.jobs import Call
 from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
 from mixdash.app.words import COUNTS, ERRORS, labels, literal
-from mixdash.data.reader.typed import typed_numbers
+from mixdash.data.reader.columns.typed import typed_numbers
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range

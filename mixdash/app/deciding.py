@@ -12,7 +12,7 @@ from mixdash.app.state import Visitor
 from mixdash.app.widgets import download, show_table, show_warnings
 from mixdash.app.words import literal
 from mixdash.data.reader import Table, load
-from mixdash.data.reader.typed import typed_rows
+from mixdash.data.reader.columns.typed import typed_rows
 from mixdash.data.sample import Sample
 from mixdash.present.charts import theme
 from mixdash.present.groups import classified_table, cutoffs_table, noun_of

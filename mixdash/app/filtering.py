@@ -6,10 +6,10 @@ import streamlit as st
 from mixdash.app.loading import Draft
 from mixdash.app.words import literal
 from mixdash.data.reader import Table
-from mixdash.data.reader.conditions import Condition, conditions_in
+from mixdash.data.reader.cells.numbers import parse
+from mixdash.data.reader.columns.conditions import Condition, conditions_in
+from mixdash.data.reader.columns.typed import typed_numbers
 from mixdash.data.reader.levels import labels_in
-from mixdash.data.reader.numbers import parse
-from mixdash.data.reader.typed import typed_numbers
 from mixdash.runtime.words import rounded
 
 FEW, MOST = 12, 500  # levels: of numbers that get a menu, and in any menu

@@ -11,7 +11,7 @@ from mixdash.app.memory import Shown
 from mixdash.app.state import FIRST_EXAMPLE, example, visitor
 from mixdash.data.examples import EXAMPLES, PREFIX
 from mixdash.data.reader import Reading, Table, load, select
-from mixdash.data.reader.kinds import KINDS, first_guess, kind_of
+from mixdash.data.reader.columns.kinds import KINDS, first_guess, kind_of
 from mixdash.data.rows import PARTS
 from mixdash.present import saved
 from mixdash.study import units_of

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
+from mixdash.data.reader.cells.numbers import parse
 from mixdash.data.reader.levels import labels_in
-from mixdash.data.reader.numbers import parse
 from mixdash.posterior.fitted import Bells
 from mixdash.posterior.groups.record import Groups
 from mixdash.present.charts import columns, data, theme

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
-from mixdash.data.reader.typed import typed_rows
+from mixdash.data.reader.columns.typed import typed_rows
 from mixdash.data.reader.words import find
 from mixdash.data.recording import rounded_words
 from mixdash.mixing.tables import Bounds

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mixdash.data.reader import Reading
-from mixdash.data.reader.conditions import described
+from mixdash.data.reader.columns.conditions import described
 from mixdash.data.recording import rounded_words
 from mixdash.posterior.prior.implied import rates, spreads
 from mixdash.present.charts.theme import NAMES

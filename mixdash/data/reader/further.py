@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.faults import check_counts
+from mixdash.data.reader.columns.reading import Reading
+from mixdash.data.reader.columns.roles import names_in
+from mixdash.data.reader.columns.taking import Taken, codes_in, take
 from mixdash.data.reader.loading import load
-from mixdash.data.reader.reading import Reading
-from mixdash.data.reader.roles import names_in
-from mixdash.data.reader.table import Table
-from mixdash.data.reader.taking import Taken, codes_in, take
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import listing, position
 from mixdash.data.rows import PARTS, Rows
 from mixdash.data.sample import Sample

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from mixdash.data.reader.encoding import LEGACY
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.raw.encoding import LEGACY
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import fold, position
 
 MOST_HEADERS = 3

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.conditions import Condition
-from mixdash.data.reader.filters import unreadable_rows
-from mixdash.data.reader.numbers import as_text, parse
-from mixdash.data.reader.reading import Reading
+from mixdash.data.reader.cells.numbers import as_text, parse
+from mixdash.data.reader.columns.conditions import Condition
+from mixdash.data.reader.columns.filters import unreadable_rows
+from mixdash.data.reader.columns.reading import Reading
 from mixdash.data.reader.stages import read_again
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find, quote
 from mixdash.runtime.words import counted
 

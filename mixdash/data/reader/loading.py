@@ -9,11 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mixdash.data.examples import DATA, example_named
-from mixdash.data.reader.files import file_table
+from mixdash.data.reader.formats.objects import object_table
+from mixdash.data.reader.formats.overrides import (
+    Overrides,
+    checked_decimal,
+    checked_delimiter,
+    checked_header,
+)
+from mixdash.data.reader.formats.text import file_table
 from mixdash.data.reader.limits import MAX_BYTES, check_bytes
-from mixdash.data.reader.objects import object_table
-from mixdash.data.reader.overrides import Overrides, checked_decimal, checked_delimiter, checked_header
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import quote
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | ArrayLike | pd.Series | pd.DataFrame

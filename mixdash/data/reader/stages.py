@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from mixdash.data.examples import example_named
-from mixdash.data.reader.conditions import Where
+from mixdash.data.reader.columns.conditions import Where
+from mixdash.data.reader.columns.reading import Reading
+from mixdash.data.reader.columns.roles import Columns
+from mixdash.data.reader.columns.selecting import select
+from mixdash.data.reader.columns.taking import Missing
 from mixdash.data.reader.hints import second_guesses
 from mixdash.data.reader.loading import Source, fetch, load
-from mixdash.data.reader.reading import Reading
-from mixdash.data.reader.roles import Columns
-from mixdash.data.reader.selecting import select
-from mixdash.data.reader.table import Table
-from mixdash.data.reader.taking import Missing
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import fold, position
 from mixdash.data.rows import PARTS
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixdash.data.reader.reading import Reading
+from mixdash.data.reader.columns.reading import Reading
 from mixdash.data.sample import Sample
 from mixdash.posterior.fitted import Bells, span
 from mixdash.present.charts import theme

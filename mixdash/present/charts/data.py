@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.data.reader.reading import Reading
+from mixdash.data.reader.columns.reading import Reading
 from mixdash.data.sample import Sample
 from mixdash.posterior.fitted import span, span_of
 from mixdash.present.charts import theme

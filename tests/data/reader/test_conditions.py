@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from mixdash import read
+from mixdash.data.reader.columns.typed import typed_numbers
 from mixdash.data.reader.levels import levels_of
-from mixdash.data.reader.typed import typed_numbers
 
 BIRDS = b"kind,dose,x\naa,1,1\naa,1.0,2\nAA,2,3\nAA,10,4\nb>c,10,5\nb>c,,6\n,2,7\nlone,2,8\n"
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from mixdash.data.reader import read, read_again
-from mixdash.data.reader.kinds import likeliest_kind
+from mixdash.data.reader.columns.kinds import likeliest_kind
 
 INF = np.inf
 

@@ -5,7 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from mixdash.data.reader import load, read, unpacking
+from mixdash.data.reader import load, read
+from mixdash.data.reader.formats import xlsx
 
 
 def saved(book):
@@ -102,7 +103,7 @@ def test_a_far_cell_that_is_only_formatted_does_no_harm():
 
 
 def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused(monkeypatch):
-    monkeypatch.setattr(unpacking, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(xlsx, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(ValueError, match="unpacks to 2 MB"):
         read(with_members(SHEETS, {"xl/worksheets/sheet1.xml": b" " * 2**21}))
 

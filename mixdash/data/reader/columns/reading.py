@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mixdash.data.faults import ColumnError, RowError, check_counts
-from mixdash.data.reader.conditions import Condition, conditions_in
-from mixdash.data.reader.dropped import Dropped
-from mixdash.data.reader.roles import Roles
-from mixdash.data.reader.suspects import is_skewed
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.columns.conditions import Condition, conditions_in
+from mixdash.data.reader.columns.roles import Roles
+from mixdash.data.reader.columns.suspects import is_skewed
+from mixdash.data.reader.tables.dropped import Dropped
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import quote
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Ints

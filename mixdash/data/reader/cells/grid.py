@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.cells import Kind, Kinds, classify, is_numeric, texts
+from mixdash.data.reader.cells.patterns import Kind, Kinds, classify, is_numeric, texts
 from mixdash.data.reader.limits import check_cells, check_shape
 from mixdash.runtime.arrays import Bools, Ints
 

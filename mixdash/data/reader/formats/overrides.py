@@ -4,8 +4,8 @@ import operator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from mixdash.data.reader.numbers import MARK_NAMES
-from mixdash.data.reader.splitting import ALIGNED, LIST, NAMES, NONE, SPACES
+from mixdash.data.reader.cells.numbers import MARK_NAMES
+from mixdash.data.reader.cells.splitting import ALIGNED, LIST, NAMES, NONE, SPACES
 from mixdash.data.reader.words import fold, quote
 
 DELIMITERS = (*NAMES.values(), SPACES, ALIGNED, NONE, LIST)

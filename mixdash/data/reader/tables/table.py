@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.cells import Kind, classify, is_numeric
-from mixdash.data.reader.dropped import Dropped
-from mixdash.data.reader.numbers import Notation, as_text
+from mixdash.data.reader.cells.numbers import Notation, as_text
+from mixdash.data.reader.cells.patterns import Kind, classify, is_numeric
+from mixdash.data.reader.tables.dropped import Dropped
 from mixdash.runtime.arrays import Ints
 
 GLANCE_ROWS = 2000

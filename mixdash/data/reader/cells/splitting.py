@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from mixdash.data.reader.grid import Record
+from mixdash.data.reader.cells.grid import Record
 from mixdash.runtime.arrays import Bools
 
 SPACES = "spaces"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.cells import PLAIN, matches, respell, texts
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.patterns import PLAIN, matches, respell, texts
 from mixdash.data.reader.words import quote
 from mixdash.runtime.arrays import Bools, Floats
 

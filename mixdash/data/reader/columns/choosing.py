@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from mixdash.data.reader.numbers import parse
-from mixdash.data.reader.rough import are_classes, entries_of
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.cells.numbers import parse
+from mixdash.data.reader.columns.rough import are_classes, entries_of
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import fold, listing
 from mixdash.runtime.arrays import Bools, Floats
 

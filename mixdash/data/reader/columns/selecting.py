@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.data.reader.conditions import Where, conditions_in
-from mixdash.data.reader.numbers import MARK_NAMES
-from mixdash.data.reader.reading import Reading
-from mixdash.data.reader.roles import Columns, names_in
-from mixdash.data.reader.suspects import value_warnings
-from mixdash.data.reader.table import Table
-from mixdash.data.reader.taking import Missing, codes_in, take
+from mixdash.data.reader.cells.numbers import MARK_NAMES
+from mixdash.data.reader.columns.conditions import Where, conditions_in
+from mixdash.data.reader.columns.reading import Reading
+from mixdash.data.reader.columns.roles import Columns, names_in
+from mixdash.data.reader.columns.suspects import value_warnings
+from mixdash.data.reader.columns.taking import Missing, codes_in, take
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find
 from mixdash.data.sample import Sample
 from mixdash.runtime.words import number

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mixdash.data.reader.choosing import measurements, words_of
-from mixdash.data.reader.numbers import parse
-from mixdash.data.reader.reading import Reading
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.cells.numbers import parse
+from mixdash.data.reader.columns.choosing import measurements, words_of
+from mixdash.data.reader.columns.reading import Reading
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.rows import MOST_COLUMNS
 from mixdash.runtime.arrays import Floats
 

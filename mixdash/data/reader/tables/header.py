@@ -6,10 +6,10 @@ from collections import Counter
 
 import numpy as np
 
-from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.body import BodyRows
-from mixdash.data.reader.cells import Kind, is_numeric
-from mixdash.data.reader.numbers import glance
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.numbers import glance
+from mixdash.data.reader.cells.patterns import Kind, is_numeric
+from mixdash.data.reader.tables.body import BodyRows
 
 COMMENT_MARK = r"(?:#+|//|%+|!)"
 TALLEST_HEADER = 5

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mixdash.data.reader.cells import Kind, Kinds, is_numeric, matches
-from mixdash.data.reader.grid import Grid
-from mixdash.data.reader.numbers import glance
+from mixdash.data.reader.cells.grid import Grid
+from mixdash.data.reader.cells.numbers import glance
+from mixdash.data.reader.cells.patterns import Kind, Kinds, is_numeric, matches
 from mixdash.runtime.arrays import Bools, Ints
 
 PROFILE_ROWS = 1000

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.cells import Kind, is_numeric, matches
-from mixdash.data.reader.grid import Grid
-from mixdash.data.reader.splitting import ALIGNED, NONE, SPACES, find_cuts, split
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.grid import Grid
+from mixdash.data.reader.cells.patterns import Kind, is_numeric, matches
+from mixdash.data.reader.cells.splitting import ALIGNED, NONE, SPACES, find_cuts, split
 from mixdash.data.reader.words import quote
 
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.header import column_names
+from mixdash.data.reader.cells.numbers import Notation
+from mixdash.data.reader.formats.overrides import Overrides
 from mixdash.data.reader.limits import check_shape
-from mixdash.data.reader.numbers import Notation
-from mixdash.data.reader.overrides import Overrides
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.tables.header import column_names
+from mixdash.data.reader.tables.table import Table
 
 
 def object_table(source: object, overrides: Overrides) -> Table:

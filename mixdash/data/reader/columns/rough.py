@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.cells import matches, respell
-from mixdash.data.reader.numbers import Notation, Numbers, as_text, parse
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.numbers import Notation, Numbers, as_text, parse
+from mixdash.data.reader.cells.patterns import matches, respell
 from mixdash.runtime.arrays import Floats, Ints
 
 FORMS = {

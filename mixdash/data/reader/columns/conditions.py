@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.data.reader.filters import equals_any, numbers_in
-from mixdash.data.reader.numbers import as_text, parse
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.cells.numbers import as_text, parse
+from mixdash.data.reader.columns.filters import equals_any, numbers_in
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find, fold, listing, position, quote
 from mixdash.runtime.arrays import Bools
 

@@ -7,8 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.choosing import choose_column, class_columns, frequencies_beside, looks_like_counts
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.columns.choosing import (
+    choose_column,
+    class_columns,
+    frequencies_beside,
+    looks_like_counts,
+)
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find, listing, position, quote
 from mixdash.data.rows import MOST_COLUMNS
 from mixdash.runtime.arrays import Bools

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.data.reader import filters
-from mixdash.data.reader.conditions import Condition, matching_rows
-from mixdash.data.reader.dropped import MOST_LISTED, Dropped
-from mixdash.data.reader.numbers import as_text, parse
-from mixdash.data.reader.reading import Origin
-from mixdash.data.reader.roles import Roles, roles_in, with_numbers
-from mixdash.data.reader.rough import Entries, closed_up, entries_of
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.cells.numbers import as_text, parse
+from mixdash.data.reader.columns import filters
+from mixdash.data.reader.columns.conditions import Condition, matching_rows
+from mixdash.data.reader.columns.reading import Origin
+from mixdash.data.reader.columns.roles import Roles, roles_in, with_numbers
+from mixdash.data.reader.columns.rough import Entries, closed_up, entries_of
+from mixdash.data.reader.tables.dropped import MOST_LISTED, Dropped
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import listing, quote
 from mixdash.data.rows import PARTS
 from mixdash.runtime.arrays import Bools, Floats, Ints

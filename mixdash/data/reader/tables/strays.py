@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.body import BodyRows
-from mixdash.data.reader.cells import Kind, is_numeric, matches
+from mixdash.data.reader.cells.patterns import Kind, is_numeric, matches
+from mixdash.data.reader.tables.body import BodyRows
 from mixdash.runtime.arrays import Bools, Ints
 
 SUMMARY = (

@@ -4,12 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixdash.data.reader.body import BodyRows, find_end, find_start
-from mixdash.data.reader.cells import Kind, matches
-from mixdash.data.reader.dropped import MOST_LISTED, Dropped
-from mixdash.data.reader.grid import Grid
-from mixdash.data.reader.header import COMMENT_MARK, align, column_names, find_header, without_comment_mark
-from mixdash.data.reader.strays import repeated_headers, shifted, summaries
+from mixdash.data.reader.cells.grid import Grid
+from mixdash.data.reader.cells.patterns import Kind, matches
+from mixdash.data.reader.tables.body import BodyRows, find_end, find_start
+from mixdash.data.reader.tables.dropped import MOST_LISTED, Dropped
+from mixdash.data.reader.tables.header import (
+    COMMENT_MARK,
+    align,
+    column_names,
+    find_header,
+    without_comment_mark,
+)
+from mixdash.data.reader.tables.strays import repeated_headers, shifted, summaries
 from mixdash.data.reader.words import quote
 from mixdash.runtime.arrays import Bools, Ints
 from mixdash.runtime.words import counted

@@ -6,11 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.cells import Kind, classify, matches, texts
-from mixdash.data.reader.grid import Record
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.grid import Record
+from mixdash.data.reader.cells.numbers import glance
+from mixdash.data.reader.cells.patterns import Kind, classify, matches, texts
 from mixdash.data.reader.limits import MAX_ROWS, check_values
-from mixdash.data.reader.numbers import glance
 
 # R's "[12]" counters and its prompt, and the brackets of R, Python, JSON and MATLAB.
 COUNTER = re.compile(r"^\s*(?:#+>?\s*)?\[\d+\](?=\s)")

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from mixdash.data.reader.grid import Grid
+from mixdash.data.reader.cells.grid import Grid
+from mixdash.data.reader.formats.xlsx import check_archive
 from mixdash.data.reader.limits import check_shape
-from mixdash.data.reader.unpacking import check_archive
 from mixdash.data.reader.words import find
 
 ZIP = b"PK\x03\x04"

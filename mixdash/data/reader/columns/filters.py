@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import cells as patterns
-from mixdash.data.reader.cells import matches, respell, texts
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.numbers import Notation, as_text, parse
+from mixdash.data.reader.cells.patterns import matches, respell, texts
 from mixdash.data.reader.limits import check_values
-from mixdash.data.reader.numbers import Notation, as_text, parse
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import fold, quote
 from mixdash.runtime.arrays import Bools, Floats, Ints
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixdash.data.reader import dialect, pasted
-from mixdash.data.reader.encoding import decode
-from mixdash.data.reader.grid import Grid
-from mixdash.data.reader.header import column_names
-from mixdash.data.reader.layout import Layout, find_layout
+from mixdash.data.reader.cells import dialect, pasted
+from mixdash.data.reader.cells.grid import Grid
+from mixdash.data.reader.cells.numbers import MARK_NAMES, Notation, shown_mark
+from mixdash.data.reader.cells.splitting import LIST, NAMES, SPACES, split
+from mixdash.data.reader.formats.overrides import Overrides
+from mixdash.data.reader.formats.workbook import is_workbook, read_sheet
 from mixdash.data.reader.limits import check_cells, check_shape
-from mixdash.data.reader.numbers import MARK_NAMES, Notation, shown_mark
-from mixdash.data.reader.overrides import Overrides
-from mixdash.data.reader.splitting import LIST, NAMES, SPACES, split
-from mixdash.data.reader.table import Table
+from mixdash.data.reader.raw.encoding import decode
+from mixdash.data.reader.tables.header import column_names
+from mixdash.data.reader.tables.layout import Layout, find_layout
+from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import listing, quote
-from mixdash.data.reader.workbook import is_workbook, read_sheet
 from mixdash.runtime.words import counted
 
 LIKELY_MARK = {",": ".", ";": ","}

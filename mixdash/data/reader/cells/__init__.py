@@ -1,0 +1,1 @@
+"""Cells: text cut into a grid, and what each cell holds."""

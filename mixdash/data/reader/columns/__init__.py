@@ -1,0 +1,1 @@
+"""The column: from a table to a sample."""

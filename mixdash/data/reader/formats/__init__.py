@@ -1,0 +1,1 @@
+"""Each kind of source, and its way to a table."""

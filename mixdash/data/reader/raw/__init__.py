@@ -1,0 +1,1 @@
+"""Bytes: fetched, unpacked and decoded."""

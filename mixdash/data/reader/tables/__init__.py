@@ -1,0 +1,1 @@
+"""The table: which rows of a grid are names, which data, and which neither."""
