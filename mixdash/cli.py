@@ -50,7 +50,8 @@ def _parser() -> _Parser:
             sub.add_argument("--json", action="store_true", help="print JSON")
         if file:
             sub.add_argument(
-                "file", help="CSV, TSV, aligned text or Excel; or an example, such as example:galaxy"
+                "file",
+                help="a data file; - for standard input; or an example, such as example:galaxy",
             )
             reading = sub.add_argument_group("reading the file")
             _flags(reading, READING, tuple(READING))

@@ -33,5 +33,5 @@ READING = {
     "encoding": "such as utf-8 or cp1252 (detected)",
     "delimiter": "comma, semicolon, tab, bar, spaces, aligned, none, list or one character (detected)",
     "decimal": "point or comma (detected)",
-    "header": "the line of the column names, or 0 for none (detected)",
+    "header": "the line of the column names; 0 for none; left or top (detected)",
 }

@@ -47,7 +47,11 @@ def take_analysis() -> None:
 
 def sources() -> None:
     upload, examples, paste, saved = st.tabs(["Upload", "Examples", "Paste", "Saved analysis"])
-    upload.file_uploader("CSV, TSV, aligned text or Excel", key="upload", on_change=take_upload)
+    upload.file_uploader(
+        "CSV, text, Excel, Stata, SPSS, SAS, R, Parquet or JSON; zipped or not",
+        key="upload",
+        on_change=take_upload,
+    )
     upload.caption(
         "Your file is never written to disk. It stays in this server's memory, for this browser tab alone, "
         "until an hour after you last use it."
@@ -74,7 +78,7 @@ def sources() -> None:
 def column_options(table: Table) -> None:
     options, columns = draft.options, table.columns
     if len(table.sheets) > 1:
-        st.selectbox("Sheet", table.sheets, **option("sheet", table.sheet))
+        st.selectbox("Sheet, table or file", table.sheets, **option("sheet", table.sheet))
     ordered = table.numeric_columns + [name for name in columns if name not in table.numeric_columns]
     session["kind"] = draft.kind
     st.selectbox(
@@ -133,7 +137,7 @@ def file_options() -> None:
         )  # type: ignore[call-overload]
         st.selectbox("Decimal mark", DECIMALS, **guess, **option("decimal", options.get("decimal")))  # type: ignore[call-overload]
         st.text_input(
-            "Line of the column names (0 for none)",
+            "Line of the names (0 for none; left if they are in the first column)",
             placeholder="Detect",
             **option("header", options.get("header", "")),
         )
@@ -202,7 +206,7 @@ def what_was_read() -> None:
         st.caption("No row was left out.")
     with st.expander("The table as it was read"):
         table = draft.table or data.table
-        st.dataframe(table.frame.iloc[:200, :100].astype(str).set_axis(table.lines[:200]))
+        st.dataframe(table.shown().iloc[:200, :100].astype(str).set_axis(table.lines[:200]))
 
 
 st.title("Bring your data", anchor=False)

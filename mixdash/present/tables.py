@@ -44,7 +44,7 @@ def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:
 
 def beside(table: Table, added: pd.DataFrame) -> pd.DataFrame:
     """A user's table with more columns, which are indexed by the position of their rows."""
-    frame = table.frame.reset_index(drop=True).set_axis(table.columns, axis=1)
+    frame = table.shown()
     for name, column in added.items():
         while name in frame.columns:
             name = f"mixdash_{name}"

@@ -1,6 +1,7 @@
 """One reader for the dashboard, the commands and Python.
 
 `load` parses a source into a `Table`, `select` takes a `Reading` from it, and `read` does both.
+The way leads from `raw` bytes by `cells` and `tables` to `columns`. Each of the `formats` joins it somewhere.
 """
 
 from mixdash.data.reader.columns.reading import Reading

@@ -4,21 +4,24 @@ from collections.abc import Iterator
 from typing import Any
 
 from mixdash.data.reader.raw.encoding import LEGACY
-from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.tables.table import LEFT, Table
 from mixdash.data.reader.words import fold, position
 
 MOST_HEADERS = 3
+MOST_SHEETS = 40
 TOP_ROWS = 500
 TOP_COLUMNS = 50
 
 
 def second_guesses(table: Table, column: str) -> Iterator[dict[str, Any]]:
     """Overrides under which the source might have this column."""
-    for line in _lines_with(table, column)[:MOST_HEADERS]:
+    if "header" in table.detected and fold(column) in map(fold, table.cells(0).iloc[:TOP_ROWS]):
+        yield {"header": LEFT}
+    for line in _lines_with(table, column)[: MOST_HEADERS * ("header" in table.detected)]:
         yield {"header": line}
     if table.detected.get("delimiter") == "none":
         yield {"delimiter": "comma"}
-    for sheet in table.sheets:
+    for sheet in table.sheets[:MOST_SHEETS]:
         if sheet != table.sheet:
             yield {"sheet": sheet}
     if (used := table.detected.get("encoding")) in LEGACY and not column.isascii():

@@ -11,11 +11,20 @@ MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 
 
-def check_bytes(size: int) -> None:
+def check_bytes(size: int, unpacked: bool = False) -> None:
     if size > MAX_BYTES:
         raise ValueError(
-            f"The file is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
+            f"The file{', unpacked,' * unpacked} is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
             "Save only the column you need, or a subsample."
+        )
+
+
+def check_unpacked(size: int) -> None:
+    """For formats that pack their cells themselves."""
+    if size > MAX_UNPACKED_BYTES:
+        raise ValueError(
+            f"The file unpacks to {size // MEGABYTE:,} MB; the limit is "
+            f"{MAX_UNPACKED_BYTES // MEGABYTE} MB. Save only the column you need."
         )
 
 
@@ -38,4 +47,14 @@ def check_cells(cells: int) -> None:
     if cells > MAX_CELLS:
         raise ValueError(
             f"The table spans more than the limit of {MAX_CELLS:,} cells. Save only the column you need."
+        )
+
+
+def check_spread(rows: int, columns: int, filled: int) -> None:
+    """A table is a rectangle in memory, however few of its cells are filled."""
+    check_shape(rows, columns)
+    if rows * columns > max(MAX_CELLS // 5, 20 * filled):
+        raise ValueError(
+            f"The {filled:,} cells are scattered over {rows:,} rows and {columns:,} columns, which is past "
+            "the limit. Save only the table you need."
         )

@@ -8,12 +8,13 @@ import numpy as np
 from mixdash.data.examples import example_named
 from mixdash.data.reader.columns.conditions import Where
 from mixdash.data.reader.columns.reading import Reading
-from mixdash.data.reader.columns.roles import Columns
+from mixdash.data.reader.columns.roles import Columns, names_in
 from mixdash.data.reader.columns.selecting import select
 from mixdash.data.reader.columns.taking import Missing
 from mixdash.data.reader.hints import second_guesses
-from mixdash.data.reader.loading import Source, fetch, load
-from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.loading import Source, load
+from mixdash.data.reader.raw.fetching import fetch
+from mixdash.data.reader.tables.table import SIDEWAYS, TOP, Table
 from mixdash.data.reader.words import fold, position
 from mixdash.data.rows import PARTS
 
@@ -30,7 +31,7 @@ def read(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
-    header: int | None = None,
+    header: int | str | None = None,
     name: str | None = None,
     columns: Columns = None,
     exposure: Any = None,
@@ -43,10 +44,10 @@ def read(
     """Read a column of numbers, or several. Whatever is left unset is detected; any failure is a ValueError.
 
     Args:
-        source: A path, the bytes of a file, an open file, a list, an array, a Series or a DataFrame.
-            "example:galaxy" and the like name the bundled examples.
+        source: A path, the bytes of a file, an open file, a list, an array, a dict of columns, or a table of
+            pandas, Polars or Arrow. "-" is standard input, and "example:galaxy" a bundled example.
         column: A name in any letter case, or a number from 1. By default, the likeliest measurement.
-        sheet: The sheet of a workbook, by name or number. By default, the one with most numbers.
+        sheet: One of several sheets, tables or packed files, by name or number. By default, the largest.
         missing: One or more codes for a missing value, besides the usual spellings.
         log: Analyse the natural logs of the values.
         where: "COLUMN=VALUE" keeps only the rows that match; so do !=, <, <=, > and >=. Of a list, all must
@@ -55,7 +56,7 @@ def read(
         encoding: Any encoding that Python knows.
         delimiter: One character, or one of `DELIMITERS`.
         decimal: "point" or "comma".
-        header: The line of the column names, from 1, or 0 for none.
+        header: The line of the column names, from 1; 0 for none; "left" for a variable in each row, or "top".
         name: The file's name, when `source` is its bytes.
         columns: Several measurements, by name or number, as a list or with commas between them.
         exposure, trials, errors, upper: Each count's time or size, or its number of trials; each value's
@@ -76,7 +77,7 @@ def read(
         "decimal": decimal,
         "header": header,
     }
-    table = _load_with_column(content, column, given | {"name": name})
+    table = _load_with_column(content, chosen["column"], chosen["columns"], given | {"name": name})
     return select(table, missing=missing, log=log, where=where, by=by, **chosen)
 
 
@@ -96,9 +97,19 @@ def read_again(data: Reading, changes: dict[str, Any]) -> Reading:
     return select(data.table, **options | changes)
 
 
-def _load_with_column(content: Source, column: str | int | None, given: dict[str, Any]) -> Table:
+def _load_with_column(content: Source, column: Any, columns: Columns, given: dict[str, Any]) -> Table:
     """Load, and if the wanted name is not among the columns, reconsider what was only guessed."""
     table = load(content, **given)
+    wanted = names_in(columns, table) if column is None else [column]
+    if table.detected.get("header") == SIDEWAYS and given["header"] is None:
+        if {fold(name) for name in wanted} <= set(map(fold, table.columns)):
+            return table
+        with suppress(ValueError):
+            upright = load(content, **given | {"header": TOP})
+            if all(position(name, upright.columns) is not None for name in wanted):
+                return upright
+        return table
+    column = next(iter(wanted), None)
     if isinstance(content, bytes) and isinstance(column, str) and position(column, table.columns) is None:
         for guess in second_guesses(table, column):
             if all(given[key] is None for key in guess):

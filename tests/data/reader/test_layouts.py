@@ -172,7 +172,7 @@ def test_one_number_or_two_is_said_and_can_be_settled():
 
 
 def test_every_row_left_out_has_its_line_and_reason():
-    text = "Survey\n# by hand\nid,x\n,mm\n1,1.5\n\n2,NA\n3,<LOD\n4,oops\n5,1,234\n6,2.5\n7,-9\nTotal,4\nEnd\n"
+    text = "Survey\n# by hand\nid,x\n,mm\n1,1.5\n\n2,NA\n3,<LOD\n4,oops\n5,a,234\n6,2.5\n7,-9\nTotal,4\nEnd\n"
     reading = read(text.encode(), column="x", missing="-9")
     assert {group.reason: group.lines for group in reading.dropped} == {
         "above the table": (1,),

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from benchmarks.formats import WRITERS
 from mixdash.data.examples import EXAMPLES
 from mixdash.data.reader import read
 
@@ -117,8 +119,53 @@ def test_any_table_in_any_form_reads_back(table, form):
     assert reading.table.columns == names
 
 
+@st.composite
+def groups(draw):
+    """Measurements by site. They come from a generator, since summaries are told from chance."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    sites = np.repeat(["Bern", "São Paulo", "#7"], rng.integers(5, 12, 3))
+    return pd.DataFrame({"site": sites, "x": rng.gamma(9, 10 ** rng.uniform(1, 3), len(sites)).round(2)})
+
+
+@seeded(4)
+@given(frame=groups())
+@pytest.mark.parametrize("kind", WRITERS)
+def test_any_table_in_any_format_reads_back(kind, frame):
+    reading = read(WRITERS[kind](frame), where="site!=São Paulo")
+    assert reading.sample.values.tolist() == frame.x[frame.site != "São Paulo"].tolist()
+    assert reading.table.columns == ["site", "x"]
+
+
+SUMMARIES = st.lists(st.sampled_from(["mean", "std", "sum"]), unique=True)
+
+
+@seeded(80)
+@given(
+    groups(),
+    st.sampled_from(",;\t"),
+    st.sampled_from(".,"),
+    st.sampled_from([None, '"', "〃"]),
+    SUMMARIES,
+    SUMMARIES,
+    st.sampled_from(["", "Iš viso"]),
+)
+def test_any_table_kept_by_hand_reads_back(frame, delimiter, point, ditto, of_each, of_all, label):
+    def summed(values, kinds):
+        return [(label, f"{values.agg(kind):.3f}") for kind in kinds]
+
+    rows = [("site", "x")]
+    for site, own in frame.groupby("site", sort=False).x:
+        rows += [(ditto if at and ditto else site, f"{x:.2f}") for at, x in enumerate(own)] + summed(
+            own, of_each
+        )
+    lines = (site + delimiter + x.replace(".", point) for site, x in rows + summed(frame.x, of_all))
+    reading = read("\n".join(lines).encode(), column="x")
+    assert reading.sample.values.tolist() == frame.x.tolist()
+    assert reading.table.frame.site.tolist() == frame.site.tolist()
+
+
 PIECES = st.sampled_from(
-    [*'0123456789,,;.-e"#\t \n\n\n\r|[]()x%', "NA", "Total", "inf", "é", "1.5", "\n1,2\n"]
+    [*'0123456789,,;.-e"#\t \n\n\n\r|[]()x%:{', "NA", "Total", "inf", "é", "1.5", "\n1,2\n"]
 )
 
 

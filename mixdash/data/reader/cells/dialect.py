@@ -189,6 +189,7 @@ def _commas_or_one_column(best: DelimiterFit, commas: DelimiterFit, whole: Delim
         return Dialect(NONE, warnings=(doubt,) * commas.named) if whole.named else Dialect(",")
     firsts = [line.split(",")[0].strip() for line in commas.body[:HEAD_LINES]]
     numbered = any(firsts == [str(first + row) for row in range(len(firsts))] for first in (0, 1))
-    if commas.width > 2 or "." in commas.body[0] or (numbered and len(firsts) > 4):
+    is_wide = commas.width > (3 if re.search(r"±|\+/-", commas.body[0]) else 2)
+    if is_wide or "." in commas.body[0] or (numbered and len(firsts) > 4):
         return Dialect(",", warnings=(_split_warning(commas),))
     return Dialect(NONE, warnings=(doubt,))

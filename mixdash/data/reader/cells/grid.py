@@ -1,7 +1,7 @@
 """Every row of a file or sheet as cells of text, before anything is known of headers and footers."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ class Grid:
     kinds: Kinds
     widths: Ints
     lines: Ints
+    dittos: int = 0  # cells that were ditto marks
 
     @classmethod
     def of(cls, records: Iterable[Record]) -> "Grid":
@@ -33,9 +34,31 @@ class Grid:
         grid = cls(joined, np.concatenate(kinds), np.concatenate(widths), np.concatenate(lines))
         classes = np.flatnonzero(grid.kinds == Kind.CLASS)
         if classes.size:
-            column = classes - grid.starts[np.searchsorted(grid.starts, classes, "right") - 1]
+            column = grid.places(classes)[1]
             grid.kinds[classes] = np.where(np.bincount(column)[column] > 1, Kind.NUMBER, Kind.TEXT)
-        return grid
+        timed = grid.kinds == Kind.DURATION
+        are_all = np.count_nonzero(is_numeric(grid.kinds)) < np.count_nonzero(timed) / 2
+        grid.kinds[timed] = Kind.NUMBER if are_all else Kind.DATE
+        dittos = np.flatnonzero(grid.kinds == Kind.DITTO)
+        grid.kinds[dittos] = Kind.TEXT
+        return replace(grid.filled_down(dittos), dittos=dittos.size) if dittos.size else grid
+
+    def places(self, cells: Ints) -> tuple[Ints, Ints]:
+        """The row and the column of each."""
+        rows = np.searchsorted(self.starts, cells, "right") - 1
+        return rows, cells - self.starts[rows]
+
+    def filled_down(self, cells: Ints) -> "Grid":
+        """With those cells taken from the nearest other above them that is not empty."""
+        sources, is_source = np.arange(len(self.kinds)), self.kinds != Kind.EMPTY
+        is_source[cells] = False
+        columns = self.places(cells)[1]
+        for column in np.unique(columns):
+            above, own = (self.starts + column)[self.widths > column], cells[columns == column]
+            above = np.append(-1, above[is_source[above]])
+            found = above[np.searchsorted(above, own) - 1]
+            sources[own] = np.where(found < 0, own, found)
+        return replace(self, cells=self.take(sources), kinds=self.kinds[sources])
 
     def __len__(self) -> int:
         return self.widths.size
@@ -57,6 +80,9 @@ class Grid:
     def row(self, row: int) -> list[str]:
         start = self.starts[row]
         return [cell.strip() for cell in self.cells.array[start : start + self.widths[row]].tolist()]
+
+    def records(self) -> Iterator[Record]:
+        return ((line, self.row(row)) for row, line in enumerate(self.lines.tolist()))
 
     def row_kinds(self, row: int) -> Kinds:
         return self.kinds[self.starts[row] : self.starts[row] + self.widths[row]]

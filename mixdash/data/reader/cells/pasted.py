@@ -84,6 +84,7 @@ def records(lines: Sequence[str]) -> Iterator[Record]:
 
 
 def _unwrap(line: str) -> str:
+    line = re.sub(" ?(±|\\+/-) ?", r"\1", re.sub(patterns.WRAPPED, r"\1", line) if "(" in line else line)
     line = LABEL.sub("", OPENING.sub("", COUNTER.sub("", line)))
     return line[:-40] + CLOSING.sub("", line[-40:])
 

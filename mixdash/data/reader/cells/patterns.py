@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mixdash.runtime.arrays import Bools
+from mixdash.runtime.arrays import Bools, Floats
 
 Kinds = NDArray[np.uint8]
 # Arrow compiles a pattern anew at each call, which costs more than Python takes to match this many.
 FEW_CELLS = 2000
 FEW_CHARACTERS = 50_000
+BATCH = 100_000
 try:
     TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 except TypeError:  # its name before pandas 2.3
@@ -30,7 +31,10 @@ class Kind(IntEnum):
     QUANTITY = 3  # a number with its unit
     DATE = 4
     TEXT = 5
+    # A Grid settles the rest as one of the above.
     CLASS = 6  # "10-12" or "70+": a number among its like, and alone a label
+    DURATION = 7  # "1:02:03": a number where there are no others, and otherwise a time
+    DITTO = 8  # stands for the cell above
 
 
 def _number(point: str, thousands: str) -> str:
@@ -72,6 +76,20 @@ _DAY = (
 )
 _TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?(?:[ap]m|z|utc|[+-][0-9:]{2,5}))?"
 DATE = rf"(?i:{_DAY}(?:[ T]+{_TIME})?|{_TIME})"
+_AMOUNT = r"([0-9]+(?:[.,][0-9]+)?)"
+_DAYS = rf"(?:{_AMOUNT} ?d(?:ays?)?,? ?T?)?"
+# Each captures a sign, days, hours, minutes and seconds. The first is also how Python and pandas write them.
+DURATIONS = (
+    r"(-?)(?:([0-9]+) ?d(?:ays?)?,? \+?)?(?:([0-9]+):)?([0-9]+):([0-5][0-9](?:[.,][0-9]+)?)",
+    rf"(?i:(-?)P?T?{_DAYS}(?:{_AMOUNT} ?h(?:ours?|rs?)? ?)?(?:{_AMOUNT} ?m(?:in(?:ute)?s?)? ?)?"
+    rf"(?:{_AMOUNT} ?s(?:ec(?:ond)?s?)?)?)",
+)
+_PART = r"[0-9.,]+ ?(?:d|days?|h|hours?|hrs?|m|mins?|minutes?|s|secs?|seconds?) ?"
+_IN_WORDS = rf"-?(?:P(?:[0-9]+D)?T(?:[0-9.]+[HMS])+|(?:{_PART}){{2,4}})"
+DURATION = f"{DURATIONS[0]}|{_IN_WORDS}"
+DITTO = r"""(?i:-? ?(?:["“”„»〃]|''|′′|\|\||,,) ?-?|-//-|ditto|dito|dto\.?|do\.|idem)"""
+# As NumPy 2 and others print a number.
+WRAPPED = r"(?:(?:np|numpy)\.(?:float|u?int)[0-9]+|tensor|Decimal)\('?([-+.0-9a-zA-Z]+)'?\)"
 
 # Values known only roughly. Each pattern captures its numbers.
 _IN_UNIT = rf"(?: ?{UNIT})?"
@@ -94,7 +112,9 @@ CLOCK = r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(?: ?((?i:[ap]
 # Other ways to write a number, each with its plain form.
 RESPELLINGS = (
     (r'^="(.*)"$', r"\1"),  # a formula that keeps a spreadsheet from reformatting it
-    (r"^'([-+0-9.,]+)'?$", r"\1"),
+    (r"""^['"]([-+0-9.,]+)'?$""", r"\1"),
+    (r'^([-+0-9.,]*[0-9])"$', r"\1"),  # a stray quote, or inches
+    (f"^{WRAPPED}$", r"\1"),
     (r"^\(([$€£]?[0-9.,][0-9., ]*)\)$", r"-\1"),  # accountants' negatives
     (r"^([-+0-9.,eE]+) +#.*$", r"\1"),  # a remark at the end of the line
     (r"^([0-9][0-9.,]*)-$", r"-\1"),
@@ -116,6 +136,14 @@ def matches(cells: pd.Series, pattern: str) -> Bools:
             fullmatch = re.compile(pattern).fullmatch
             return np.array([fullmatch(string) is not None for string in strings], dtype=bool)
     return cells.str.fullmatch(f"(?:{pattern})").to_numpy(dtype=bool, na_value=False, copy=True)
+
+
+def floats(cells: pd.Series, thousands: str = "") -> Floats:
+    if thousands and not cells.empty:
+        cells = cells.str.replace(f"[{thousands}]", "", regex=True).str.replace(",", ".", regex=False)
+    # Python's own conversion is correctly rounded, which pandas.to_numeric is not.
+    batches = (cells.array[start : start + BATCH] for start in range(0, len(cells) + 1, BATCH))
+    return np.concatenate([np.asarray(batch).astype(np.float64) for batch in batches])
 
 
 def respell(cells: pd.Series) -> pd.Series:
@@ -144,8 +172,10 @@ def _classify_unusual(cells: pd.Series) -> Kinds:
     patterns = {
         Kind.EMPTY: "",
         Kind.TEXT: "Na|Nd",  # sodium and neodymium
+        Kind.DITTO: DITTO,
         Kind.MISSING: MISSING,
         Kind.NUMBER: f"{NUMBER}|{INFINITE}|{CENSORED}|{APPROXIMATE}",
+        Kind.DURATION: DURATION,
         Kind.DATE: DATE,
         Kind.QUANTITY: QUANTITY,
         Kind.CLASS: "|".join(BELOW + ABOVE + BETWEEN),

@@ -16,10 +16,11 @@ ALIGNED = "aligned"
 NONE = "none"
 LIST = "list"
 NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
-# A no-break or thin space before three digits groups thousands, and does not end a word.
-WORD = re.compile(r"(?:\S|(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))+")
-QUOTED_OR_WORD = re.compile(rf'"((?:[^"]|"")*)"(?!\S)|({WORD.pattern})')
+# A no-break or thin space before three digits groups thousands, and does not end a word. Nor does one by ±.
+WORD = re.compile(r"(?:(?<=\d) (?:±|\+/-) ?(?=\d)|\S|(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))+")
+QUOTED_OR_WORD = re.compile(rf'"(?!\s)((?:[^"]|"")*)"(?!\S)|({WORD.pattern})')
 LONGEST_CELL_LINES = 100
+OF_A_ROW = re.compile(r' *(?:"|[-+]?[0-9][0-9.,]*"?|NA) *')  # a cell that shows a line to be a row of its own
 
 
 def split(lines: Sequence[str], delimiter: str, cuts: Sequence[float] = ()) -> Iterator[Record]:
@@ -32,38 +33,53 @@ def split(lines: Sequence[str], delimiter: str, cuts: Sequence[float] = ()) -> I
 
 
 def _split_delimited(lines: Sequence[str], delimiter: str) -> Iterator[Record]:
-    resume = 0
+    resume, cells = 0, list[str]()
     for index, line in enumerate(lines):
         if index < resume:
             continue
         if '"' in line:
-            cells, taken = _quoted_row(lines, index, delimiter)
+            cells, taken = _quoted_row(lines, index, delimiter, len(cells))
             resume = index + taken
-            yield index + 1, cells
         else:
-            yield index + 1, line.split(delimiter)
+            cells = line.split(delimiter)
+        yield index + 1, cells
 
 
-def _quoted_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
-    """The row that begins at `start`, and how many lines it takes.
+def _quoted_row(lines: Sequence[str], start: int, delimiter: str, width: int) -> tuple[list[str], int]:
+    """The row that begins at `start`, under one of that `width`, and how many lines it takes.
 
-    A quoted cell may run over several lines, but a stray quote must not swallow the rows below it.
+    A quoted cell may run over several lines, but a ditto mark or a stray quote swallows no cell and no row.
     """
-    following = (lines[index] + "\n" for index in range(start, len(lines)))
+    line, following = lines[start], (lines[index] + "\n" for index in range(start, len(lines)))
+    has_lone_quote = f'{delimiter}"{delimiter}' in delimiter + line + delimiter
+    if has_lone_quote and len(loose := _loosely(line, delimiter)) == width and '"' in loose:
+        return loose, 1
     reader = csv.reader(
         islice(following, LONGEST_CELL_LINES), delimiter=delimiter, skipinitialspace=True, strict=True
     )
     try:
-        return next(reader), reader.line_num
+        cells = next(reader)
     except csv.Error:
-        line = lines[start]
-    if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)), 1
-    return line.split(delimiter), 1
+        return _loosely(line, delimiter), 1
+    if reader.line_num > 1:
+        alone = [_loosely(own, delimiter) for own in (line, lines[start + reader.line_num - 1])]
+        if all(len(own) >= len(cells) and any(map(OF_A_ROW.fullmatch, own)) for own in alone):
+            return alone[0], 1
+    return cells, reader.line_num
+
+
+def _loosely(line: str, delimiter: str) -> list[str]:
+    """Quotes count only where a pair encloses a whole cell."""
+    mark = re.escape(delimiter)
+    cell = rf'{mark} *(?:(") *(?={mark}|$)|"((?:[^"]|"")*)" *(?={mark}|$)|"?([^{mark}]*))'
+    return [
+        ditto or quoted.replace('""', '"') or bare
+        for ditto, quoted, bare in re.findall(cell, delimiter + line)
+    ]
 
 
 def _split_at_spaces(line: str) -> list[str]:
-    if '"' not in line and line.isascii():
+    if '"' not in line and line.isascii() and "+/-" not in line:
         return line.split()
     return [word or quoted.replace('""', '"') for quoted, word in QUOTED_OR_WORD.findall(line)]
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection
 
 import numpy as np
+import pandas as pd
 
-from mixdash.data.reader.cells.numbers import parse
+from mixdash.data.reader.cells.numbers import as_text, parse
+from mixdash.data.reader.cells.patterns import DURATION, matches
 from mixdash.data.reader.columns.rough import are_classes, entries_of
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import fold, listing
@@ -19,7 +21,7 @@ IDENTIFIER = re.compile(
 # Numbers that describe a measurement, or where and when it was taken.
 ANCILLARY = re.compile(
     r"\b(?:lat|latitude|lon|long|lng|longitude|err|error|sd|se|std|sigma|uncertainty|flag|day|hour|minute"
-    r"|elapsed|group|class|rep|replicate|trial|batch|plot|site|station|version)\b"
+    r"|elapsed|group|class|rep|replicate|trial|batch|plot|site|station|version|bib|rank|place)\b"
 )
 COUNT = re.compile(r"n|counts?|freq|frequency|anzahl")
 MOST_CANDIDATES = 200
@@ -107,12 +109,19 @@ def _merit(table: Table, index: int) -> float:
         (6, _are_dates(values) and (is_whole or is_rising) and (is_unnamed or is_rising)),
         (5, is_rising and not is_regular and (is_unnamed or "time" in name or is_whole) and index == 0),
         (4, bool(ANCILLARY.search(name)) or (is_rising and "time" in name)),
+        (4, bool(np.isin(values, list(table.meanings.get(index, ()))).mean() > 0.9)),
+        (3 + 20 * is_rising, _are_times(table.glance(index))),
         (3, distinct <= min(12, values.size / 3) and is_whole),
         (2, values.size < min(len(table.frame), 1000) / 2),
         (1, distinct <= min(12, values.size / 3)),
         (1, is_whole),
     )
     return -float(sum(weight for weight, applies in flaws if applies))
+
+
+def _are_times(cells: pd.Series) -> bool:
+    """Whether they are written as durations, as the times of day in a log are too."""
+    return bool(matches(as_text(cells.iloc[:50]), DURATION).mean() > 0.5)
 
 
 def _are_dates(values: Floats) -> bool:

@@ -72,7 +72,7 @@ def matching_rows(table: Table, conditions: Sequence[Condition]) -> tuple[Bools,
 
 def _with_labels(table: Table, column: int, values: np.ndarray, wanted: Sequence[str]) -> Bools:
     """Letter case counts only where a label is spelt exactly as wanted: aa is not AA."""
-    cells, found = table.cells(column), np.zeros(len(values), bool)
+    cells, found = table.worded(column), np.zeros(len(values), bool)
     labels = as_text(cells).str.strip()
     for label in wanted:
         exact, alike = (labels == label).to_numpy(bool), equals_any(cells, values, [label], table.notation)
@@ -81,13 +81,13 @@ def _with_labels(table: Table, column: int, values: np.ndarray, wanted: Sequence
                 f"No row has {quote(label)} in the column {quote(table.columns[column])}. "
                 f"Choose one of {listing(labels.unique().tolist())}."
             )
-        found |= exact | (alike & ~np.isnan(values)) if exact.any() else alike
+        found |= exact | (values == numbers_in([label], cells, table.notation)) if exact.any() else alike
     return found
 
 
 def _near_misses(table: Table, column: int, wanted: Sequence[str], found: Bools) -> list[str]:
     """About labels that differ from a wanted one only by punctuation or letter case."""
-    others = as_text(table.cells(column))[~found].unique()[:1000]
+    others = as_text(table.worded(column))[~found].unique()[:1000]
     return [
         f"Rows with {listing(close)} were not taken for {quote(label)}. Correct them if they are the same."
         for label in wanted

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader.cells import patterns
-from mixdash.data.reader.cells.numbers import Notation, as_text, parse
+from mixdash.data.reader.cells.marks import Notation
+from mixdash.data.reader.cells.numbers import as_text, parse
 from mixdash.data.reader.cells.patterns import matches, respell, texts
 from mixdash.data.reader.limits import check_values
 from mixdash.data.reader.tables.table import Table

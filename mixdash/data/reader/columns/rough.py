@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader.cells import patterns
-from mixdash.data.reader.cells.numbers import Notation, Numbers, as_text, parse
+from mixdash.data.reader.cells.marks import Notation
+from mixdash.data.reader.cells.numbers import Numbers, as_text, parse
 from mixdash.data.reader.cells.patterns import matches, respell
 from mixdash.runtime.arrays import Floats, Ints
 
@@ -40,7 +41,7 @@ def _pieces(words: pd.Series) -> pd.DataFrame:
 
 def entries_of(column: pd.Series, notation: Notation, period: float | None = None) -> Entries:
     """As `parse`, and also the rough forms, and with a `period` times of day."""
-    numbers = parse(column, notation)
+    numbers = parse(column, notation, timed=not period)
     rows = np.flatnonzero(np.isnan(numbers.values))
     if not rows.size or pd.api.types.is_numeric_dtype(column):
         return Entries(**vars(numbers))

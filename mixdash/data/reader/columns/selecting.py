@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.data.reader.cells.numbers import MARK_NAMES
+from mixdash.data.reader.cells.marks import MARK_NAMES
 from mixdash.data.reader.columns.conditions import Where, conditions_in
 from mixdash.data.reader.columns.reading import Reading
 from mixdash.data.reader.columns.roles import Columns, names_in

@@ -89,6 +89,9 @@ def take(
         if group.reason in ADVICE
     ]
     warnings += _of_roughness(table, first, read[first], rows, widened, "errors" in roles.parts)
+    warnings += [
+        said for index in roles.measured for said in _of_codes(table, index, read[index].values[rows])
+    ]
     return Taken(Origin(table, rows, roles), _arrays(roles, read, rows), dropped, warnings, read[first].mark)
 
 
@@ -98,7 +101,7 @@ def _unusable(table: Table, roles: Roles, read: dict[int, Entries], codes: list[
     for index in coded:  # the code 10 is not the class 10-12
         values, upper = read[index].values, read[index].upper
         numbers = values if upper is None else np.where(values == upper, values, np.nan)
-        flags = filters.equals_any(table.cells(index), numbers, codes, table.notation)
+        flags = filters.equals_any(table.worded(index), numbers, codes, table.notation)
         left_out["missing-value code"].append((index, flags))
     for index in roles.measured:
         for reason, flags in filters.unreadable_rows(table.cells(index), read[index].values).items():
@@ -143,6 +146,22 @@ def _of_roughness(
         tell(~np.isnan(entries.errors[rows]), "with an error, which is taken as one standard deviation")
         tell(np.isnan(entries.errors[rows]), "without an error, and so as exact")
     return said
+
+
+def _of_codes(table: Table, index: int, values: Floats) -> list[str]:
+    """A label on a value often marks it as no measurement, without declaring it missing."""
+    used = [
+        (code, label)
+        for code, label in table.meanings.get(index, {}).items()
+        if isinstance(code, int | float) and code in values
+    ]
+    if not used:
+        return []
+    pairs = listing([f"{code:g} = {label}" for code, label in used], 4)
+    return [
+        f"Values in {quote(table.columns[index])} have labels: {pairs}. Add any that are no measurements "
+        "to missing."
+    ]
 
 
 def codes_in(missing: Missing) -> list[str]:

@@ -1,57 +1,114 @@
-"""From a list, an array, a Series or a DataFrame to a table."""
+"""Data from Python: lists, arrays, dicts of columns, and the tables of pandas, Polars and Arrow."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.cells.numbers import Notation
+from mixdash.data.reader.cells.marks import Notation
 from mixdash.data.reader.formats.overrides import Overrides
-from mixdash.data.reader.limits import check_shape
+from mixdash.data.reader.limits import check_shape, check_spread
 from mixdash.data.reader.tables.header import column_names
 from mixdash.data.reader.tables.table import Table
 
 
-def object_table(source: object, overrides: Overrides) -> Table:
-    if for_files := [key for key in overrides.options() if key != "decimal"]:
-        raise ValueError(f"The option {for_files[0]} applies only to files. Leave it unset.")
-    frame = _frame(source)
+def frame_table(frame: pd.DataFrame, kind: str, overrides: Overrides) -> Table:
+    """Of a source whose cells have types and whose columns have names."""
     check_shape(len(frame))
     return Table(
         frame,
         np.arange(1, len(frame) + 1),
         column_names([str(label) for label in frame.columns], frame.shape[1]),
-        detected={"format": type(source).__name__},
-        options=overrides.options(),
+        detected={"format": kind},
         notation=Notation(overrides.decimal),
     )
 
 
-def _frame(source: object) -> pd.DataFrame:
+def frame_of(source: Any) -> pd.DataFrame:
+    if not isinstance(source, pd.DataFrame | pd.Series) and hasattr(source, "to_pandas"):
+        source = source.to_pandas()
     if isinstance(source, pd.DataFrame):
         return source.copy(deep=False)
     if isinstance(source, pd.Series):
-        return source.to_frame("x" if source.name is None else source.name)
-    array = _array(source)
-    if array.ndim == 2 and 1 in array.shape:
-        array = array.ravel()
-    if array.ndim == 1:
-        return pd.DataFrame(array, columns=None if array.dtype.names else ["x"])
-    if array.ndim == 2:
-        return pd.DataFrame(array, columns=column_names([], array.shape[1]))
-    raise ValueError(f"The data have shape {array.shape}. Give one column of numbers.")
-
-
-def _array(source: object) -> np.ndarray:
-    if isinstance(source, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(source), np.nan, source.data)
-    if isinstance(source, Mapping) or not (isinstance(source, Iterable) or hasattr(source, "__array__")):
+        return source.to_frame("x" if source.name in (None, "") else source.name)
+    if isinstance(source, Mapping):
+        return of_columns(source)
+    if not (isinstance(source, Iterable) or hasattr(source, "__array__")):
         raise ValueError(
             f"A {type(source).__name__} is not data. Give a file, or a list or array of numbers."
         )
-    values = source if hasattr(source, "__array__") or not isinstance(source, Iterable) else list(source)
+    source = source if hasattr(source, "__array__") else list(source)
+    if isinstance(source, list) and source and isinstance(source[0], Mapping):
+        return of_records(source)
+    array = _array(source)
+    if array.dtype.names:
+        return of_columns(
+            {
+                name: array[name].ravel() if array[name].shape == array.shape else array[name]
+                for name in array.dtype.names
+            }
+        )
+    if array.ndim == 1 or (array.ndim == 2 and 1 in array.shape):
+        return _column(array.ravel()).to_frame("x")
+    if array.ndim == 2:
+        check_shape(1, array.shape[1])
+        return of_columns(dict(zip(column_names([], array.shape[1]), array.T, strict=True)))
+    raise ValueError(f"The data have shape {array.shape}. Give one column of numbers.")
+
+
+def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
+    """Short ones are filled up with missing values. Single values alone are one column, beside their keys."""
+    lists = {name: own for name, own in columns.items() if pd.api.types.is_list_like(own)}
+    if columns and not lists:
+        return pd.DataFrame({"name": list(map(str, columns)), "x": list(columns.values())})
+    if lists and all(isinstance(own, Mapping) for own in lists.values()):
+        by_rows = len(lists) > max(map(len, lists.values()))
+        frame = of_records(list(lists.values()))
+        return frame if by_rows else frame.set_axis(list(lists)).T.infer_objects()
+    found = {}
+    for name, own in lists.items():
+        if isinstance(own, list):
+            found[name] = pd.Series(own, dtype=None if own else float)
+        else:
+            frame = frame_of(own).reset_index(drop=True)
+            found |= {
+                name if frame.shape[1] == 1 else f"{name} {at}": cells
+                for at, (_, cells) in enumerate(frame.items(), 1)
+            }
+    sizes = [len(own) for own in found.values()]
+    if len(set(sizes)) > 1:
+        check_spread(max(sizes), len(sizes), sum(sizes))
+    return pd.DataFrame(found, copy=False)
+
+
+def of_records(records: Sequence[Any]) -> pd.DataFrame:
+    """A mapping within a record gives columns such as "size.length"."""
+    flat = [_flat(own) if isinstance(own, Mapping) else {} for own in records]
+    names = dict.fromkeys(name for record in flat for name in record)
+    check_spread(len(flat), len(names), sum(map(len, flat)))
+    return pd.DataFrame({name: pd.Series([record.get(name) for record in flat]) for name in names})
+
+
+def _flat(record: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    if dict not in map(type, record.values()):
+        return record
+    flat: dict[Any, Any] = {}
+    for name, value in record.items():
+        inner = _flat(value).items() if isinstance(value, dict) else [("", value)]
+        flat |= {f"{name}.{key}" if key != "" else name: own for key, own in inner}
+    return flat
+
+
+def _array(source: Any) -> np.ndarray:
     try:
-        array = np.asarray(values)
+        return source if isinstance(source, np.ma.MaskedArray) else np.asarray(source)
     except ValueError:
         raise ValueError("The data are lists of different lengths. Give one flat list of numbers.") from None
-    return array.astype(array.dtype.newbyteorder("="), copy=False)  # pandas needs the native byte order
+
+
+def _column(array: np.ndarray) -> pd.Series:
+    values = np.ma.getdata(array)
+    values = np.char.decode(values, errors="replace") if values.dtype.kind == "S" else values
+    cells = pd.Series(values.astype(values.dtype.newbyteorder("="), copy=False))  # pandas needs that order
+    return cells.mask(np.ma.getmaskarray(array)) if np.ma.is_masked(array) else cells

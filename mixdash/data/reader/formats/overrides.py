@@ -1,11 +1,13 @@
 """The user's corrections to what would be detected, checked and in one spelling."""
 
 import operator
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from mixdash.data.reader.cells.numbers import MARK_NAMES
+from mixdash.data.reader.cells.marks import MARK_NAMES
 from mixdash.data.reader.cells.splitting import ALIGNED, LIST, NAMES, NONE, SPACES
+from mixdash.data.reader.tables.table import LEFT, TOP
 from mixdash.data.reader.words import fold, quote
 
 DELIMITERS = (*NAMES.values(), SPACES, ALIGNED, NONE, LIST)
@@ -20,7 +22,7 @@ class Overrides:
     encoding: str | None
     delimiter: str | None
     decimal: str | None
-    header: int | None
+    header: int | str | None
 
     def options(self) -> dict[str, Any]:
         options = {key: value for key, value in asdict(self).items() if value is not None}
@@ -29,6 +31,10 @@ class Overrides:
         if self.decimal:
             options["decimal"] = MARK_NAMES[self.decimal]
         return options
+
+    def allow(self, names: Collection[str], source: str) -> None:
+        if others := [name for name in self.options() if name not in (*names, "decimal")]:
+            raise ValueError(f"The option {others[0]} applies only to {source}. Leave it unset.")
 
 
 def checked_delimiter(given: str | None) -> str | None:
@@ -54,13 +60,17 @@ def checked_decimal(given: str | None) -> str | None:
     raise ValueError(f'The decimal mark {quote(given)} is unknown. Give "point" or "comma".')
 
 
-def checked_header(given: int | str | None) -> int | None:
+def checked_header(given: int | str | None) -> int | str | None:
     if given is None:
         return None
+    if fold(given) in (TOP, LEFT):
+        return fold(given)
     try:
         line = int(given) if isinstance(given, str) else int(operator.index(given))
     except (TypeError, ValueError):
         line = -1
     if line < 0:
-        raise ValueError(f"The header {quote(given)} is not a line number. Count from 1, or give 0 for none.")
+        raise ValueError(
+            f"The header {quote(given)} is not a line number. Count from 1, or give 0, top or left."
+        )
     return line

@@ -1,86 +1,86 @@
-"""Read one sheet of an Excel workbook, in memory."""
+"""From one sheet of an Excel workbook to a table. `xlsx` and `xls` each give the sheet."""
 
-import io
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import datetime
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+import numpy as np
 
+from mixdash.data.reader.cells import durations
 from mixdash.data.reader.cells.grid import Grid
-from mixdash.data.reader.formats.xlsx import check_archive
-from mixdash.data.reader.limits import check_shape
-from mixdash.data.reader.words import find
+from mixdash.data.reader.cells.marks import Notation
+from mixdash.data.reader.cells.patterns import Kind, is_numeric
+from mixdash.data.reader.formats.overrides import Overrides
+from mixdash.data.reader.formats.text import LIKELY_MARK, resplit
+from mixdash.data.reader.tables.building import table_of
+from mixdash.data.reader.tables.table import Table
+from mixdash.runtime.words import counted
 
-ZIP = b"PK\x03\x04"
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 UNREADABLE = (
-    "The file is not a readable Excel workbook: it is damaged, locked by a password, or another kind of "
-    "archive. Save the data as .xlsx or CSV."
+    "The file is not a readable Excel workbook: it is damaged, or locked by a password. "
+    "Save the data as .xlsx or CSV."
 )
-PEEK_ROWS = 200
+LONGEST_DURATION = 10_000  # days; more is a date of which only the time is shown
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """Rows are numbered from 1, as the user sees them."""
+
     name: str
-    siblings: tuple[str, ...]
-    grid: Grid
+    siblings: Sequence[str]
+    rows: Iterator[tuple[int, Sequence[object]]]
+    merged: Sequence[tuple[int, int, int]]  # the first and last row, and the position in a row
+    hidden: Sequence[int]
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((ZIP, OLD_EXCEL))
-
-
-def read_sheet(data: bytes, wanted: str | int | None, decimal: str) -> Sheet:
-    """The wanted sheet, or the one with most numbers. Its numbers are written with `decimal`."""
-    with _refusing_damage():
-        if data.startswith(ZIP):
-            check_archive(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        names = [sheet.name for sheet in sheets]
-        if not names:
-            raise ValueError(UNREADABLE)
-        if wanted is None:
-            visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
-            sheet = max(map(book.get_sheet_by_name, visible), key=_numbers_in)
-        else:
-            sheet = book.get_sheet_by_name(names[find(wanted, names, "sheet")])
-        check_shape(sheet.height, sheet.width)
-        return Sheet(sheet.name, tuple(names), Grid.of(enumerate(_rows(sheet, decimal), 1)))
-
-
-def _rows(sheet: CalamineSheet, decimal: str) -> Iterator[list[str]]:
-    """The rows from cell A1 on, so that rows and columns have the numbers that the user sees."""
-    if sheet.start is not None:
-        margin = [""] * sheet.start[1]
-        for row in sheet.iter_rows():
-            yield margin + [_text(cell, decimal) for cell in row]
-
-
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except (CalamineError, zipfile.BadZipFile, OSError):
-        raise ValueError(UNREADABLE) from None
-    except BaseException as error:
-        # A panic in calamine's Rust code arrives as a class that cannot be imported.
-        if type(error).__name__ == "PanicException":
-            raise ValueError(UNREADABLE) from None
-        raise
-
-
-def _numbers_in(sheet: CalamineSheet) -> float:
-    """An estimate, from the first rows."""
-    rows = sheet.to_python(nrows=PEEK_ROWS)
-    numbers = sum(type(cell) in (int, float) for row in rows for cell in row)
-    return (numbers + 0.5) * sheet.height / max(len(rows), 1)
+def shows_duration(code: str) -> bool:
+    """Whether a number format has hours, minutes or seconds, and neither a date nor AM and PM."""
+    letters = re.sub(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', "", code.lower())
+    return bool(re.search(r"[hs]|\[m+\]", letters)) and not re.search(r"[ydegn]|a", letters)
 
 
 def _text(cell: object, decimal: str) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0").replace(".", decimal)
+    if isinstance(cell, datetime.timedelta):
+        return durations.written(cell.total_seconds() - 86_400 * cell.days * (cell.days > LONGEST_DURATION))
     return str(cell)
+
+
+def _unmerged(grid: Grid, merged: Sequence[tuple[int, int, int]]) -> tuple[Grid, int]:
+    """A label applies to all of its rows. So does a number, to those with their own number further right."""
+    last_number, cells = np.full(len(grid), -1), [np.zeros(0, np.int64)]
+    np.maximum.at(last_number, *grid.places(np.flatnonzero(is_numeric(grid.kinds))))
+    for first, last, column in merged:
+        top, stop = np.searchsorted(grid.lines, [first, last + 1])
+        if top < stop and grid.lines[top] == first and column < grid.widths[top]:
+            kind, rows = grid.kinds[grid.starts[top] + column], np.arange(top + 1, stop)
+            rows = rows[last_number[rows] > column if kind == Kind.NUMBER else grid.filled[rows] > 0]
+            cells += [grid.starts[rows] + column] * int(kind != Kind.EMPTY)
+    covered = np.concatenate(cells)
+    covered = covered[grid.kinds[covered] == Kind.EMPTY]
+    grid = grid.filled_down(covered)
+    return grid, int(is_numeric(grid.kinds[covered]).sum())
+
+
+def sheet_table(sheet: Sheet, overrides: Overrides) -> Table:
+    decimal = overrides.decimal or "."
+    grid = Grid.of((line, [_text(cell, decimal) for cell in row]) for line, row in sheet.rows)
+    grid, repeated = _unmerged(grid, sheet.merged) if sheet.merged else (grid, 0)
+    notation = Notation(overrides.decimal, shown=".", is_native=True)
+    if again := resplit(grid, overrides):
+        grid, notation = again[0], Notation(overrides.decimal, likely=LIKELY_MARK.get(again[1]))
+    table = table_of(grid, overrides.header, notation)
+    said = [f"Numbers in merged cells were repeated in {counted(repeated, 'cell')} under them."] * bool(
+        repeated
+    )
+    if (hidden := np.intersect1d(table.lines, sheet.hidden)).size and table.line_word == "row":
+        said.append(
+            f"Read {counted(hidden.size, 'row')} that the sheet hides, as a filter does, from row "
+            f"{hidden[0]}. "
+            "To leave such rows out, set where."
+        )
+    table = table.noting({"format": "Excel workbook"}, *said)
+    return table.among(sheet.siblings, sheet.name, "sheet", overrides.sheet is None)

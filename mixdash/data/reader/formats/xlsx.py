@@ -1,70 +1,192 @@
-"""Refuse a small .xlsx file that would become huge in memory, before the workbook library opens it.
+"""One sheet of an .xlsx workbook, by way of calamine.
 
-It can do so in three ways: by compression, by cells far apart (the library fills the rectangle between
-them), and by many cells that point to one long string.
+A small file can become huge in memory: by compression, by many cells that point to one long string, and by
+cells far apart, since the library fills the rectangle between them. So each sheet is surveyed first, and
+the library gets the wanted one with its empty rows and columns closed up.
 """
 
+import html
 import io
+import posixpath
 import re
 import zipfile
-import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+from xml.etree import ElementTree
 
-from mixdash.data.reader.limits import MAX_UNPACKED_BYTES, MEGABYTE, check_shape
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
+from mixdash.data.reader.formats.workbook import UNREADABLE, Sheet, shows_duration
+from mixdash.data.reader.limits import check_shape, check_spread, check_unpacked
+from mixdash.data.reader.raw.packing import member
+from mixdash.data.reader.words import find
+
+BOOK, LINKS, STYLES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"
 # Cells that end in "/>" carry only a format, and take no room.
-CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
+CELL = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\br=["'])([A-Za-z]{1,9})(\d{1,12})(?=["'][^<>]*(?<!/)>)""")
+ANY_CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
+NUMBER = re.compile(rb"""<(?:\w+:)?c(?:\s(?![^<>]*\bt=["'][^n])[^<>]*)?(?<!/)>""")
+ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,12})[^<>]*(?<!/)>""")
+HIDDEN = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*\bhidden=["'][1t])[^<>]*?\br=["'](\d{1,12})""")
 SHARED_STRING = re.compile(rb"<(?:\w+:)?si[\s>/]")
 POINTER = re.compile(rb"""\bt=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,12})<""")
+TIME_STYLE = re.compile(rb"""(<(?:\w+:)?xf\s[^<>]*?\bnumFmtId=["'])(?:20|21|45|47)\b""")
+FORMAT_CODE = re.compile(rb"""(\bformatCode=)(?:"([^"]*)"|'([^']*)')""")
+PEEK = 2**20  # bytes of a sheet, from which its count of numbers is estimated
+ROOMY = 200_000  # cells that a sheet may span, however few are filled
 
 
-def check_archive(data: bytes) -> None:
+class Closed(NamedTuple):
+    """A sheet's XML, and the number from 1 that each of its rows and columns had."""
+
+    xml: bytes | None  # None if it is as it was
+    rows: Sequence[int]
+    columns: Sequence[int]
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    names = {name.lower() for name in archive.namelist()}
+    if names & {"xl/workbook.bin", "content.xml", "word/document.xml"}:
+        raise ValueError("The file is an .ods, .xlsb or Word document. Save the data as .xlsx or CSV.")
+    return BOOK in names
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-    except (NotImplementedError, ValueError) as error:
-        raise zipfile.BadZipFile from error
-    members = archive.infolist()
-    _check_size(sum(member.file_size for member in members))
-    names = {member.filename.lower() for member in members}
-    if "xl/workbook.xml" not in names or names & {"xl/workbook.bin", "content.xml"}:
-        raise zipfile.BadZipFile
-    lengths: list[int] = []
-    for member in members:
-        if member.filename.lower().endswith("sharedstrings.xml"):
-            lengths = [len(string) for string in SHARED_STRING.split(_unpack(archive, member))[1:]]
-    for member in members:
-        xml = _unpack(archive, member)
-        _check_extent(xml)
-        pointers = (int(pointer[1]) for pointer in POINTER.finditer(xml))
-        _check_size(sum(lengths[pointer] for pointer in pointers if pointer < len(lengths)))
+        yield
+    except OverflowError:
+        raise ValueError("A cell is formatted as a time, and far too large for one. Correct it.") from None
+    except (CalamineError, ElementTree.ParseError, LookupError, OSError):
+        raise ValueError(UNREADABLE) from None
+    except BaseException as error:
+        # A panic in calamine's Rust code arrives as a class that cannot be imported.
+        if type(error).__name__ == "PanicException":
+            raise ValueError(UNREADABLE) from None
+        raise
 
 
-def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    """No more than the declared size is unpacked; a member that understates it fails its checksum."""
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise zipfile.BadZipFile
-    try:
-        with archive.open(member) as stream:
-            return stream.read(member.file_size + 1)
-    except (zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise zipfile.BadZipFile from error
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_UNPACKED_BYTES:
-        raise ValueError(
-            f"The workbook unpacks to {size // MEGABYTE:,} MB; the limit is "
-            f"{MAX_UNPACKED_BYTES // MEGABYTE} MB. Save the sheet you need as CSV."
+def read_sheet(data: bytes, archive: zipfile.ZipFile, wanted: str | int | None) -> Sheet:
+    """The wanted sheet, or the visible one with most numbers."""
+    check_unpacked(sum(own.file_size for own in archive.infolist()))
+    paths = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    with _refusing_damage():
+        sheets = _sheets(*(ElementTree.fromstring(member(archive, paths[part])) for part in (BOOK, LINKS)))
+        names = list(sheets)
+        if wanted is None:
+            name = max(
+                names, key=lambda own: (sheets[own][1], _numbers_in(member(archive, paths[sheets[own][0]])))
+            )
+        else:
+            name = names[find(wanted, names, "sheet")]
+        xml = member(archive, path := paths[sheets[name][0]])
+        for strings in (own for part, own in paths.items() if part.endswith("sharedstrings.xml")):
+            lengths = [len(string) for string in SHARED_STRING.split(member(archive, strings))[1:]]
+            pointers = (int(pointer[1]) for pointer in POINTER.finditer(xml))
+            check_unpacked(sum(lengths[pointer] for pointer in pointers if pointer < len(lengths)))
+        closed, hidden = (
+            _closed_up(xml),
+            [int(row) for row in HIDDEN.findall(xml)] if b"hidden=" in xml else [],
         )
+        del xml
+        changed = {path: closed.xml} | {
+            own: _with_durations(member(archive, own)) for part, own in paths.items() if part == STYLES
+        }
+        if any(changed.values()):
+            data = _repacked(archive, changed)
+        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
+        place = {column: at for at, column in enumerate(closed.columns)}
+        merged = [
+            (top + 1, bottom + 1, place[left + 1])
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
+            if top < bottom and left + 1 in place
+        ]
+        return Sheet(name, names, _rows(sheet, closed.rows), merged, hidden)
 
 
-def _check_extent(xml: bytes) -> None:
-    columns, last_row = set(), 0
-    for cell in CELL.finditer(xml):
-        columns.add(cell[1])
-        last_row = max(last_row, int(cell[2]))
-    check_shape(last_row, max(map(_column_number, columns), default=1))
+def _sheets(book: ElementTree.Element, links: ElementTree.Element) -> dict[str, tuple[str, bool]]:
+    """The path of each worksheet, and whether it is visible."""
+    targets = {
+        link.get("Id"): link.attrib["Target"] for link in links if link.attrib["Type"].endswith("/worksheet")
+    }
+    found = {}
+    for sheet in book.iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        if target := targets.get(link):
+            path = posixpath.normpath(posixpath.join("/" if target.startswith("xl/") else "/xl", target))
+            found[sheet.attrib["name"]] = path.lower().lstrip("/"), sheet.get("state", "visible") == "visible"
+    if not found:
+        raise ValueError(UNREADABLE)
+    return found
+
+
+def _numbers_in(xml: bytes) -> float:
+    some, cells = (len(pattern.findall(xml, 0, PEEK)) for pattern in (NUMBER, ANY_CELL))
+    return (some + 0.01 * cells) * max(1, len(xml) / PEEK)
 
 
 def _column_number(letters: bytes) -> int:
     """1 for A, 27 for AA."""
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+
+
+def _letters(number: int) -> bytes:
+    return _letters((number - 1) // 26) + bytes([ord("A") + (number - 1) % 26]) if number else b""
+
+
+def _closed_up(xml: bytes) -> Closed:
+    letters, digits, filled = set(), set(), 0
+    for cell in CELL.finditer(xml):
+        letters.add(cell[2])
+        digits.add(cell[3])
+        filled += 1
+    if unplaced := sum(1 for _ in ANY_CELL.finditer(xml)) - filled:  # each follows the cell before it
+        digits.update(ROW.findall(xml))
+    rows, columns = sorted(map(int, digits)), sorted(set(map(_column_number, letters)))
+    height = rows[-1] if rows else 0
+    if unplaced:
+        widest = max(len(ANY_CELL.findall(row)) for row in re.split(rb"</(?:\w+:)?row>", xml))
+        height, width = height or xml.count(b"row>"), max(columns, default=0) + widest
+        check_spread(height, width, filled + unplaced)
+        return Closed(None, range(1, 2**31), range(1, width + 1))
+    if not filled or (height * columns[-1] <= max(ROOMY, 4 * filled) and columns[-1] < len(columns) + 100):
+        check_shape(height, max(columns, default=1))
+        return Closed(None, range(1, 2**31), range(1, max(columns, default=0) + 1))
+    rows = sorted({*rows, *(row - 1 for row in rows if row > 1)})  # a gap stays a gap
+    check_spread(len(rows), len(columns), filled)
+    down, across = (
+        {row: at for at, row in enumerate(rows, 1)},
+        {own: _letters(at) for at, own in enumerate(columns, 1)},
+    )
+    xml = CELL.sub(
+        lambda cell: b"%b%b%d" % (cell[1], across[_column_number(cell[2])], down[int(cell[3])]), xml
+    )
+    return Closed(re.sub(rb"<(?:\w+:)?dimension\s[^<>]*/>", b"", xml), rows, columns)
+
+
+def _with_durations(styles: bytes) -> bytes | None:
+    """Times as elapsed time, which keeps their days and their sign. None if no style changes."""
+
+    def elapsed(found: re.Match[bytes]) -> bytes:
+        code = html.unescape((found[2] or found[3] or b"").decode(errors="replace"))
+        return found[1] + b'"[h]:mm:ss"' if shows_duration(code) else found[0]
+
+    changed = FORMAT_CODE.sub(elapsed, TIME_STYLE.sub(rb"\g<1>46", styles))
+    return None if changed == styles else changed
+
+
+def _repacked(archive: zipfile.ZipFile, changed: dict[str, bytes | None]) -> bytes:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as packed:
+        for name in dict.fromkeys(archive.namelist()):
+            packed.writestr(name, changed.get(name) or member(archive, name))
+    return stream.getvalue()
+
+
+def _rows(sheet: CalamineSheet, numbers: Sequence[int]) -> Iterator[tuple[int, Sequence[object]]]:
+    """From cell A1 on."""
+    if sheet.start is not None:
+        margin = [""] * sheet.start[1]
+        with _refusing_damage():
+            yield from zip(numbers, ([*margin, *row] for row in sheet.iter_rows()), strict=False)

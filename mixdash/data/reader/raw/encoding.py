@@ -3,6 +3,8 @@
 import codecs
 import re
 
+from mixdash.data.reader.words import quote
+
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -15,14 +17,27 @@ LEGACY = (
     *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "euc_jp", "cp1253", "cp1254"),
     *("cp1255", "cp1256", "cp1257", "cp874", "koi8_r", "iso8859_2", "mac_roman", "cp850", "cp866"),
 )
+# The letters of one language each. A few bytes are too few for statistics, but seldom spell two of these.
+ALPHABETS = {
+    "cp1252": "äöüßé àâçéèêëîïôœùûüÿ áéíóúñü áàâãçéêíóôõú àèéìíòóùúïç åäöéšž æøåé õäöüšž",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ",
+    "cp1254": "çğıöşüâîû",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
+    "mac_roman": "äöüß àâçéèêëîïôùû áéíóúñ",
+}
+SIGNS = "°º±²³µ€£¥§©®×·‰–—‘’‚“”„«»…\xa0"
 OTHER_FORMATS = {
     b"%PDF": "a PDF document",
-    b"\x1f\x8b": "a gzip archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"ARROW1\0": "a Feather file",
+    b"SQLite format 3": "an SQLite database",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
     b"\x89HDF": "an HDF5 file",
     b"\x93NUMPY": "a NumPy file",
-    b"$FL2": "an SPSS file",
     b"{\\rtf": "a rich-text document",
 }
 PEEK = 65_536
@@ -43,7 +58,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         text = _decode_as(data, encoding)
     start = text[:PEEK]
     if len(CONTROL.findall(start)) > max(1, 0.02 * len(start)):
-        raise ValueError("The file is not text or an Excel workbook. Save it as CSV, or name its encoding.")
+        raise ValueError("The file is not text, nor in a known format. Save it as CSV, or name its encoding.")
     text = INVISIBLE.sub("", text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
@@ -99,11 +114,36 @@ def _western_letter(stray: str) -> str:
     return stray.encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
+def _spells(word: str, alphabet: str) -> bool:
+    inner = re.sub(f"(?<![^\\W\\d])[{SIGNS}]|[{SIGNS}](?![^\\W\\d])|[’–—·\\xa0]", "", word)
+    foreign = {letter.replace("İ", "i").lower() for letter in inner if not letter.isascii()}
+    return foreign <= {*alphabet, "i"}
+
+
 def _legacy_encoding(foreign: bytes) -> str:
-    # Statistical detection misjudges a few lone accents or unit signs, which are nearly always Western.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", foreign):
-        return "cp1252"
+    words = set(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", foreign))
+    if not re.search(rb"[\x80-\xff]{5}|(?<![A-Za-z\x80-\xff])[\x80-\xff]{3,4}(?![A-Za-z])", foreign):
+        for encoding, alphabets in ALPHABETS.items():
+            spelt = [word.decode(encoding, "replace") for word in words]
+            fits = [[_spells(word, alphabet) for alphabet in alphabets.split()] for word in spelt]
+            # Western files mix their languages, as in a list of places.
+            if all(map(any, fits)) if encoding == "cp1252" else any(map(all, zip(*fits, strict=True))):
+                return encoding
+        if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", foreign):
+            return "cp1252"
     from charset_normalizer import from_bytes  # slow to import and seldom needed
 
     best = from_bytes(foreign, cp_isolation=list(LEGACY)).best()
     return best.encoding if best else "cp1252"
+
+
+def doubts(text: str, guessed: str) -> tuple[str, ...]:
+    """A file does not say which legacy code page it is in."""
+    found = guessed in LEGACY and re.search(f"[^\\x00-\\x7f{SIGNS}]|[a-z][³±][a-z]", text)
+    if not found:
+        return ()
+    before, after = text[max(found.start() - 30, 0) : found.start()], text[found.start() :][:30]
+    word = re.split(r"[\s,;|\"]", before)[-1] + re.split(r"[\s,;|\"]", after)[0]
+    return (
+        f"The text was taken to be {guessed}, which gives {quote(word)}. If that is garbled, set encoding.",
+    )

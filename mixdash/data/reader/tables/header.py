@@ -10,9 +10,10 @@ from mixdash.data.reader.cells import patterns
 from mixdash.data.reader.cells.numbers import glance
 from mixdash.data.reader.cells.patterns import Kind, is_numeric
 from mixdash.data.reader.tables.body import BodyRows
+from mixdash.data.reader.tables.strays import COMMENT_MARK
 
-COMMENT_MARK = r"(?:#+|//|%+|!)"
 TALLEST_HEADER = 5
+ARE_NAMES, MAY_BE_NAMES = 0.002, 0.03  # chances as data, below which a first row of numbers is so
 UNIT_OR_TYPE = re.compile(
     rf"{patterns.UNIT}|[(\[].*[)\]]|<\w+>|(?i:units?|text|numeric|integer|character|float|string|avg|smp)"
     r"|(?i:[ymd]{2,4}[-/.][ymd]{2,4}.*|hh:mm.*)"
@@ -29,7 +30,7 @@ def find_header(body: BodyRows, start: int) -> int | None:
             break
     if candidates:
         return max(candidates, key=lambda position: _names(body, position))
-    return start if _names_are_numbers(body, start) else None
+    return start if _names_are_numbers(body, start) or chance_as_data(body, start) < ARE_NAMES else None
 
 
 def _spans_table(body: BodyRows, position: int) -> bool:
@@ -79,6 +80,29 @@ def _names_are_numbers(body: BodyRows, position: int) -> bool:
         return True
     is_series = len(steps) == 1 and min(steps) > 0 and (labels.size > 2 or [*labels[:2]] == [0, 1])
     return is_series and bool((values % 1 != 0).mean() > 0.7)
+
+
+def chance_as_data(body: BodyRows, position: int) -> float:
+    """That a first row of data would be this round, or this far from the rest, as doses for names are."""
+    columns, rows = np.flatnonzero(is_numeric(body.kinds[position]))[:20], body.rows[position : position + 41]
+    chance, names = 1.0, []
+    for column in columns if rows.size > 5 else ():
+        own, *others = glance(body.grid.column(rows, column).tolist())
+        below = np.array(others)[np.isfinite(others)]
+        names.append(own)
+        if below.size < 5 or not np.isfinite(own) or np.ptp(below) > 1e100:
+            continue
+        step = np.abs(np.diff(below[:6])).max()
+        if step < np.ptp(below) / 4 and abs(own - below[0]) <= 3 * step:
+            return 1.0  # the start of a smooth series
+        tenths = 10 if (own * 10) % 1 == 0 and own % 1 else 1
+        as_round = ((below * tenths % 1 == 0).sum() + 1) / (below.size + 1) if own * tenths % 1 == 0 else 1
+        is_far = abs(own - np.median(below)) > 1.5 * np.ptp(below)
+        chance *= as_round * (0.03 if is_far else 1)
+    steps = np.diff(names)
+    if len(set(names)) < len(names):
+        return 1.0
+    return chance if (steps > 0).all() or (steps < 0).all() else min(1, 100 * chance)
 
 
 def _are_years(values: np.ndarray) -> np.ndarray:

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixdash.data.reader.cells.grid import Grid
+from mixdash.data.reader.cells.marks import Notation
 from mixdash.data.reader.cells.patterns import Kind, matches
 from mixdash.data.reader.tables.body import BodyRows, find_end, find_start
 from mixdash.data.reader.tables.dropped import MOST_LISTED, Dropped
 from mixdash.data.reader.tables.header import (
-    COMMENT_MARK,
+    MAY_BE_NAMES,
     align,
+    chance_as_data,
     column_names,
     find_header,
     without_comment_mark,
 )
-from mixdash.data.reader.tables.strays import repeated_headers, shifted, summaries
+from mixdash.data.reader.tables.strays import comments, repeated_headers, shifted
+from mixdash.data.reader.tables.summaries import summaries
 from mixdash.data.reader.words import quote
 from mixdash.runtime.arrays import Bools, Ints
 from mixdash.runtime.words import counted
@@ -30,9 +33,9 @@ class Layout:
     warnings: tuple[str, ...]
 
 
-def find_layout(grid: Grid, header_line: int | None) -> Layout:
+def find_layout(grid: Grid, header_line: int | None, notation: Notation) -> Layout:
     """`header_line` is the user's choice: a line from 1, 0 for no header, or None to find it."""
-    is_comment = _comments(grid)
+    is_comment, like_data = comments(grid)
     usable = (grid.filled > 0) & ~is_comment & ~_rules(grid)
     header = _row_at(grid, header_line) if header_line else None
     rows = np.flatnonzero(usable)
@@ -47,7 +50,7 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
     end = max(find_end(body, cells), min(start + 1, rows.size))
     first = rows[start] if start < rows.size else len(grid)
 
-    index = np.arange(len(grid))
+    index, (summed, maybe_summed) = np.arange(len(grid)), summaries(body, start, end, notation)
     in_body = (index >= first) & (index <= rows[end - 1])
     left_out = {
         "comment": is_comment,
@@ -56,7 +59,7 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
         "units or second header": usable & (index < first),
         "below the table": usable & ~in_body,
         "repeated header": _flag(grid, repeated_headers(body, start, end, cells)),
-        "total or summary": _flag(grid, summaries(body, start, end)),
+        "total or summary": _flag(grid, summed),
     }
     if header is not None:
         cells = without_comment_mark(cells, body.profile.size) if is_comment[header] else cells
@@ -64,12 +67,25 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
         left_out["more cells than the header"] = _flag(grid, shifted(body, start, end, len(cells)))
     kept, dropped = _set_aside(grid, left_out, index != header)
     data_rows = np.flatnonzero(kept & in_body)
+    doubts = {
+        "begins with # and was read as data. If it is a comment, put a space after the #": like_data & kept,
+        "was taken for a comment. If it is data, remove its first sign": like_data & ~kept & in_body,
+        "has the mean, the sum or the like of the rows above. Remove it if it is no data": _flag(
+            grid, maybe_summed
+        ),
+    }
+    if header_line is None and header is not None and body.is_data[rows == header].any():
+        doubts["was read as the names of the columns. If it is data, set header to 0"] = index == header
+    if header_line is None and header is None and chance_as_data(body, start) < MAY_BE_NAMES:
+        doubts[f"was read as data. If it names the columns, set header to {grid.lines[first]}"] = (
+            index == first
+        )
     return Layout(
         column_names(cells, _width(grid, data_rows, cells)),
         0 if header is None else int(grid.lines[header]),
         data_rows,
         dropped,
-        _warnings(body, dropped, np.r_[:start, end : rows.size], header),
+        _warnings(body, dropped, np.r_[:start, end : rows.size], header) + _of_rows(grid, doubts),
     )
 
 
@@ -78,20 +94,6 @@ def _row_at(grid: Grid, line: int) -> int:
     if row == len(grid) or not grid.filled[row]:
         raise ValueError(f"There is no header on line {line}. Give the line of the names, or 0 for none.")
     return row
-
-
-def _comments(grid: Grid) -> Bools:
-    rows = np.flatnonzero(grid.kinds[grid.starts] != Kind.NUMBER)
-    firsts = grid.column(rows, 0)
-    is_error_code = (grid.kinds[grid.starts[rows]] == Kind.MISSING) & matches(
-        firsts, r"\s*#(?:[^#]\S*|#{4,})\s*"
-    )
-    marked = matches(firsts, rf"(?s)\s*{COMMENT_MARK}.*") & ~is_error_code
-    # Labels such as "#12" or "#ff0000" begin rows of data, if most rows with numbers begin so.
-    labelled = marked & matches(firsts, r"\s*#\w.*") & (grid.numbers[rows] > 0)
-    if labelled.sum() > np.count_nonzero(grid.numbers) / 2:
-        marked &= ~labelled
-    return _flag(grid, rows[marked])
 
 
 def _rules(grid: Grid) -> Bools:
@@ -138,9 +140,25 @@ def _set_aside(grid: Grid, left_out: dict[str, Bools], kept: Bools) -> tuple[Boo
         rows = np.flatnonzero(flags & kept)
         kept = kept & ~flags
         if rows.size:
-            texts = [" ".join(filter(None, grid.row(row))) for row in rows[:MOST_LISTED]]
-            dropped.append(Dropped.of(reason, grid.lines[rows], texts))
+            dropped.append(
+                Dropped.of(reason, grid.lines[rows], [_text(grid, row) for row in rows[:MOST_LISTED]])
+            )
     return kept, tuple(dropped)
+
+
+def _text(grid: Grid, row: int) -> str:
+    return " ".join(filter(None, grid.row(row)))
+
+
+def _of_rows(grid: Grid, doubts: dict[str, Bools]) -> tuple[str, ...]:
+    found = ((np.flatnonzero(flags), doubt) for doubt, flags in doubts.items())
+    return tuple(
+        f"Line {grid.lines[rows[0]]}, {quote(_text(grid, rows[0]))}, "
+        + f"like {rows.size - 1:,} more, " * (rows.size > 1)
+        + f"{doubt}."
+        for rows, doubt in found
+        if rows.size
+    )
 
 
 def _width(grid: Grid, body: Ints, header: list[str]) -> int:
@@ -155,8 +173,9 @@ def _warnings(
 ) -> tuple[str, ...]:
     """Speak up where rows that were set aside could have been data."""
     cures = {
-        "total or summary": "Remove the label to keep such a row.",
-        "more cells than the header": "Put quotes around cells that hold the delimiter, or set delimiter.",
+        "total or summary": "If such a row is data, move it to the top of the table.",
+        "more cells than the header": "Put quotes around cells with a decimal comma or the delimiter in "
+        "them.",
     }
     warnings = [
         f"Left out {counted(group.count, 'row')} ({group.reason}), from line {group.lines[0]}: "

@@ -1,18 +1,23 @@
 """A parsed table, from which a column is then selected."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader.cells.numbers import Notation, as_text
+from mixdash.data.reader.cells.marks import Notation
+from mixdash.data.reader.cells.numbers import as_text
 from mixdash.data.reader.cells.patterns import Kind, classify, is_numeric
 from mixdash.data.reader.tables.dropped import Dropped
+from mixdash.data.reader.words import listing, quote
 from mixdash.runtime.arrays import Ints
 
 GLANCE_ROWS = 2000
+TOP, LEFT = "top", "left"  # where the names are, as the option `header` says it
+SIDEWAYS = "first column"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,7 @@ class Table:
     `frame` has the user's own cells: text for a file, and the original types for data from Python.
     `lines` has the line of the file (or row of the sheet, or position from 1) for each row of it.
     `options` are the arguments of `load` that repeat this table.
+    `meanings` are a statistics package's labels for the codes in a column, by its position.
     """
 
     frame: pd.DataFrame
@@ -35,6 +41,7 @@ class Table:
     warnings: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)
     notation: Notation = field(default_factory=Notation)
+    meanings: dict[int, dict[Any, str]] = field(default_factory=dict)
 
     @cached_property
     def numeric_columns(self) -> list[str]:
@@ -44,10 +51,40 @@ class Table:
     @property
     def line_word(self) -> str:
         """What `lines` counts, for messages."""
+        if self.detected.get("header") == SIDEWAYS:
+            return "column"
         return "line" if "encoding" in self.detected else "row"
 
     def cells(self, column: int) -> pd.Series:
         return self.frame.iloc[:, column]
+
+    def worded(self, column: int) -> pd.Series:
+        """The cells, with each code that has a label as that label."""
+        cells = self.cells(column)
+        if column not in self.meanings:
+            return cells
+        labels = cells.map(self.meanings[column])
+        return as_text(labels).where(labels.notna().to_numpy(), as_text(cells).str.removesuffix(".0"))
+
+    def shown(self) -> pd.DataFrame:
+        frame = self.frame.reset_index(drop=True).set_axis(self.columns, axis=1)
+        return frame.assign(**{self.columns[column]: self.worded(column) for column in self.meanings})
+
+    def noting(self, detected: dict[str, str], *warnings: str) -> "Table":
+        """With what an earlier stage found."""
+        return replace(self, detected=detected | self.detected, warnings=warnings + self.warnings)
+
+    def among(self, sheets: Sequence[str], own: str, noun: str, is_guess: bool) -> "Table":
+        """As one of the sheets of a workbook, the files of an archive or the tables in a file."""
+        guess = f"Read the {noun} {quote(own)}. Set sheet to choose among {listing(sheets)}."
+        return replace(
+            self,
+            sheet=own,
+            sheets=list(sheets),
+            detected=self.detected | {"sheet": own},
+            warnings=self.warnings + (guess,) * (is_guess and len(sheets) > 1),
+            options=self.options | {"sheet": own},
+        )
 
     def glance(self, column: int) -> pd.Series:
         """Evenly spaced entries of a column, enough to tell what it holds."""
@@ -61,5 +98,5 @@ def _is_numeric(cells: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(cells):
         return pd.api.types.is_any_real_numeric_dtype(cells) and bool(cells.notna().any())
     kinds = classify(as_text(cells))
-    numbers = np.count_nonzero(is_numeric(kinds))
+    numbers = np.count_nonzero(is_numeric(kinds) | (kinds == Kind.DURATION))
     return bool(numbers > 0 and numbers >= np.count_nonzero(kinds > Kind.MISSING) / 2)

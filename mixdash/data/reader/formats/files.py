@@ -1,0 +1,87 @@
+"""From the bytes of a file to a table. The content decides the format, and never the name."""
+
+import re
+import zipfile
+from dataclasses import replace
+
+from mixdash.data.reader.formats import parquet, r, xls, xlsx
+from mixdash.data.reader.formats.objects import frame_table
+from mixdash.data.reader.formats.overrides import Overrides
+from mixdash.data.reader.formats.packages import package_of, package_table
+from mixdash.data.reader.formats.records import tables_in
+from mixdash.data.reader.formats.text import lines_of, text_table
+from mixdash.data.reader.formats.workbook import sheet_table
+from mixdash.data.reader.limits import check_bytes
+from mixdash.data.reader.raw import encoding, packing
+from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.words import find, position
+
+MOST_LAYERS = 3
+OF_TEXT = "other kinds of file"
+
+
+def file_table(data: bytes, overrides: Overrides, layers: int = MOST_LAYERS) -> Table:
+    if layers < 0:
+        raise ValueError("The file is packed many times over. Unpack it yourself.")
+    if (inner := packing.decompressed(data)) is not None:
+        return file_table(inner, overrides, layers - 1)
+    if data.startswith(packing.ZIP):
+        if xlsx.is_workbook(archive := packing.opened(data)):
+            return sheet_table(xlsx.read_sheet(data, archive, overrides.sheet), overrides)
+        return _from_archive(archive, overrides, layers)
+    if data.startswith(xls.SIGNATURE):
+        return sheet_table(xls.read_sheet(data, overrides.sheet), overrides)
+    if re.match(parquet.SIGNATURE, data):
+        overrides.allow([], OF_TEXT)
+        return frame_table(parquet.parquet_frame(data), "Parquet", overrides)
+    if package := package_of(data):
+        overrides.allow(["encoding"], OF_TEXT)
+        return package_table(data, *package, overrides)
+    if re.match(r.SIGNATURE, data):
+        overrides.allow(["sheet"], OF_TEXT)
+        return _one_of(r.r_tables(data, overrides), overrides)
+    return _from_text(data, overrides)
+
+
+def _from_text(data: bytes, overrides: Overrides) -> Table:
+    text, name = encoding.decode(data, overrides.encoding)
+    doubts = () if overrides.encoding else encoding.doubts(text, name)
+    if not overrides.delimiter and (frames := tables_in(text)) is not None:
+        overrides.allow(["sheet", "encoding"], OF_TEXT)
+        tables = {key: frame_table(frame, "JSON", overrides) for key, frame in frames.items()}
+        return _one_of(tables, overrides).noting({}, *doubts)
+    lines = lines_of(text.rstrip())
+    del text
+    return text_table(lines, overrides).noting({"format": "text", "encoding": name}, *doubts)
+
+
+def _one_of(tables: dict[str, Table], overrides: Overrides) -> Table:
+    """The wanted one, or the one with most numbers."""
+    names = [name for name, table in tables.items() if table.frame.size]
+    if not names:
+        raise ValueError("There is no table in the file, and no numbers. Give a column of numbers.")
+    if len(names) == 1 and overrides.sheet is None:
+        return tables[names[0]]
+    if overrides.sheet is None:
+        name = max(names, key=lambda own: len(tables[own].frame) * len(tables[own].numeric_columns))
+    else:
+        name = names[find(overrides.sheet, names, "table")]
+    return tables[name].among(names, name, "table", overrides.sheet is None)
+
+
+def _from_archive(archive: zipfile.ZipFile, overrides: Overrides, layers: int) -> Table:
+    """`sheet` names one of several files, or else a sheet in the likeliest."""
+    ranks = packing.files_in(archive)
+    if not ranks:
+        raise ValueError("The archive is empty. Give a file with a column of numbers.")
+    names = [name for name, rank in ranks.items() if any(rank[:2])] or list(ranks)
+    asked = None if overrides.sheet is None or len(names) == 1 else position(overrides.sheet, names)
+    name = max(names, key=ranks.__getitem__) if asked is None else names[asked]
+    check_bytes(ranks[name][2], unpacked=True)
+    passes_on = overrides.sheet is not None and asked is None
+    if passes_on and names[1:] and not re.search(r"(?i)\.(?:xls[xm]?|rda|rdata|json)$", name):
+        find(str(overrides.sheet), names, "file")
+    table = file_table(
+        packing.member(archive, name), overrides if passes_on else replace(overrides, sheet=None), layers - 1
+    )
+    return table if passes_on or len(names) == 1 else table.among(names, name, "file", asked is None)
