@@ -1,4 +1,4 @@
-"""Time and peak memory of the reader from 100,000 to 1,000,000 rows: `python -m benchmarks.reading [FORM...]`."""
+"""Time and peak memory of the reader, up to a million rows: `python -m benchmarks.reading [FORM...]`."""
 
 import resource
 import sys

@@ -55,6 +55,7 @@ SUMMED = {
         f"S,{SD:.3f}",
         "Skew,0.12",
     ],
+    "a mean with its spread": [*rows(NAMES), f"Mean ± SD,{X.mean():.1f} ± {SD:.1f}"],
     "a lone maximum": [*rows(NAMES), f"Max,{X.max()}"],
     "each group's mean": in_groups(lambda group, own: [f"{group} átlaga,{own.mean():.2f}"]),
     "each group's mean and sd": in_groups(
@@ -116,6 +117,7 @@ def test_chance_seldom_takes_a_row_of_data_for_a_summary():
         ("2.431 850 1.200 3.007", [2431, 850, 1200, 3007], "2.431"),
         ("2.431 850 612 940 47", [2431, 850, 612, 940, 47], "2.431"),
         ("2,431 850 1.200 3,007 1,950", [2431, 850, 1200, 3007, 1950], "1.200"),
+        ("44,070 38,840 950", [44_070, 38_840, 950], "44,070"),
         ("2.431 3 1.205 3.007", [2.431, 3, 1.205, 3.007], ""),
         ("62.431 100 91.205 0", [62.431, 100, 91.205, 0], ""),
         ("$44,070 $38,840 $120,000", [44_070, 38_840, 120_000], ""),
@@ -140,6 +142,7 @@ def test_true_numbers_are_never_thousands():
     [
         ("id,x a,25,71 b,21,7 c,34 d,-1,05", [25.71, 21.7, 34, -1.05]),
         ("id,x 1,25,71 2,21,7 3,34,6 4,17,5", [25.71, 21.7, 34.6, 17.5]),
+        ("id,age,x 1,34,25,71 2,41,21,2 3,29,34,92 4,50,17,57", [25.71, 21.2, 34.92, 17.57]),
         ("x,site 25,71,a 21,7,b 34,6,a", [25.71, 21.7, 34.6]),
         ("id,y,x a,1,5,25,71 b,2,5,21,7 c,3,25,34,6", [25.71, 21.7, 34.6]),
         ("id,x 1,25.7 2,21.5 3,24,6 4,27.5 5,22.5 6,23", [25.7, 21.5, 24.6, 27.5, 22.5, 23]),
@@ -257,7 +260,8 @@ def test_durations_are_seconds_and_it_says_so(cells, seconds):
     assert "as seconds" in said(reading)
 
 
-def test_what_is_no_duration():
+def test_durations_beside_other_times_and_numbers():
+    assert np.asarray(read(b"1:02:03, 0:59:10")).tolist() == [3723, 3550]
     assert "hours and minutes" in said(column("12:30", "9:05"))
     assert column("31", "12:30", "45", "28").sample.values.tolist() == [31, 45, 28]
     assert column("23:30", "1:15", period=24).sample.recorded.tolist() == [23.5, 1.25]

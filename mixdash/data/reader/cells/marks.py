@@ -126,7 +126,9 @@ def _alone(written: str, notation: Notation, unit: str, own: Floats, whole: Floa
     """As `_beside`, where every separator is followed by three digits and the other numbers are `whole`."""
     other, lead = OTHER[written], _lead(own, whole[whole < 3])
     # Where trailing zeros are dropped, whole numbers are far rarer than ones with one or two decimals.
-    grouped = lead > CLEARLY or (lead > -CLEARLY and len(set(whole[whole < 3])) > 2)
+    grouped = lead > CLEARLY or (
+        lead > -CLEARLY and (len(set(whole[whole < 3])) > 2 or (whole // 1 == 2).any())
+    )
     if unit in WITH_POINTS and notation.shown != ",":
         return ".", False
     if notation.shown == written:

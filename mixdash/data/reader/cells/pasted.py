@@ -32,6 +32,7 @@ def is_list(lines: Sequence[str]) -> bool:
     rows = [_tokens(_unwrap(line), separators) for line in filled]
     tokens = [token for row in rows for token in row]
     kinds = classify(texts(tokens))
+    kinds[kinds == Kind.DURATION] = Kind.NUMBER if (kinds != Kind.NUMBER).all() else Kind.DATE
     if not np.isin(kinds, (Kind.NUMBER, Kind.MISSING)).all() or Kind.NUMBER not in kinds:
         return False
     if is_plainly_list(lines):

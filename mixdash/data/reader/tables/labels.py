@@ -12,7 +12,7 @@ WORDS = (
     r"|average|avg|mittelwert|durchschnitt|moyenne|promedio|gemiddelde|średnia|median|variance|minimum"
     r"|st(?:d|andard)?\.? ?(?:dev(?:iation)?|err(?:or)?)|std|maximum|count|итого|среднее|合计|合計|平均)"
 )
-SUMMARY = rf"(?i:{WORDS}\.?(?: ?\(.*\))?(?: (?:of|for|all) .*)? ?[:=]?)"
+SUMMARY = rf"(?i:{WORDS}\.?(?: ?\(.*\))?(?: (?:of|for|all) .*| ?(?:±|\+/-).*)? ?[:=]?)"
 # These can also be somebody's name, a state or a category.
 PERHAPS = (
     rf"(?i:(?:m[ií]n|m[aá]x|n|s\.? ?[de]\.?(?:m\.?)?|cv|%? ?rsd|range|var|all|m[eé]di[ae]"

@@ -24,7 +24,7 @@ def _joined(cells: list[str], joins: Joins) -> list[str]:
 
 
 def _ways(grid: Grid, rows: Ints, excess: int) -> list[Joins]:
-    """Those that make numbers in all of these rows, which are equally long."""
+    """Those that make numbers in all of these rows, which are equally long. The likeliest is first."""
     cells = [grid.column(rows, at) for at in range(grid.widths[rows[0]])]
     able = [
         at
@@ -34,18 +34,18 @@ def _ways(grid: Grid, rows: Ints, excess: int) -> list[Joins]:
     # Nothing but the end of a number begins with a needless zero, and row numbers are whole.
     needed = {at for at in able if matches(cells[at + 1], "0[0-9]+").any()}
     counts = np.diff(glance(cells[0].tolist()))
-    if len(able) > excess and len(counts) > 2 and (counts > 0).all():
+    if len(able) > excess and len(counts) > 1 and (counts > 0).all():
         able = [at for at in able if at or at in needed]
-    ways = [way for way in islice(combinations(able, excess), MOST_WAYS) if needed <= set(way)]
-    return [
-        way
-        for way in ways
-        if all(
-            matches(cells[at + 1], "[0-9]{3}").all() and matches(cells[at + 2], "[0-9]{3}[.0-9]*").all()
-            for at in way
-            if at + 1 in way
-        )
-    ]
+
+    def is_sound(way: Joins) -> bool:
+        """Two commas in one number can only group its thousands."""
+        groups = (cells[at + step] for at in way if at + 1 in way for step in (1, 2))
+        return needed <= set(way) and all(matches(group, r"[0-9]{3}(?:\.[0-9]+)?").all() for group in groups)
+
+    # Decimals take all their digits alike, as few measurements do.
+    spread = {at: np.std(glance(("0." + cells[at + 1].str.extract("([0-9]+)")[0]).tolist())) for at in able}
+    ways = filter(is_sound, islice(combinations(able, excess), MOST_WAYS))
+    return sorted(ways, key=lambda way: -sum(spread[at] for at in way))
 
 
 def _suits(grid: Grid, rows: Ints, way: Joins, whole: Ints) -> bool:
@@ -64,7 +64,7 @@ def _suits(grid: Grid, rows: Ints, way: Joins, whole: Ints) -> bool:
 
 
 def rejoined(grid: Grid, header: int) -> tuple[Grid | None, tuple[str, ...]]:
-    """The grid with rows as long as the `header`, where there is one way to make them so; and what to say."""
+    """The grid with rows as long as the `header`, where joining numbers makes them so; and what to say."""
     width, below = int(grid.widths[header]), np.flatnonzero(grid.numbers[header + 1 :]) + header + 1
     widths = grid.widths[below]
     whole, joins, doubts = below[widths == width], dict[int, Joins](), list[str]()
@@ -75,9 +75,9 @@ def rejoined(grid: Grid, header: int) -> tuple[Grid | None, tuple[str, ...]]:
             ways = _ways(grid, own[:: own.size // SAMPLED + 1], long - width)
             if whole.size > 2 and (are_few or ways[1:]):
                 ways = [way for way in ways if _suits(grid, own[:SAMPLED], way, whole[:SAMPLED])]
-            if len(ways) == 1:
+            if len(ways) == 1 or (ways and not are_few):
                 joins |= dict.fromkeys(own.tolist(), ways[0])
-            elif ways:
+            if ways[1:]:
                 doubts.append(
                     f"Line {grid.lines[own[0]]}, {quote(','.join(grid.row(own[0])))}, has more cells than "
                     "the "

@@ -30,13 +30,10 @@ def comments(grid: Grid) -> tuple[Bools, Bools]:
     labelled = (labelled | numbered) & marked & numeric
     if labelled.sum() > plain.size:
         return marked & ~labelled, np.zeros(len(grid), bool)
-    others = grid.column(plain[:1000], 0)
-    width, are_labels = (
-        np.median(grid.widths[plain] if plain.size else 0),
-        (grid.kinds[grid.starts[plain]] == Kind.TEXT).sum() > plain.size / 2,
-    )
+    others, kinds = grid.column(plain[:1000], 0), grid.kinds[grid.starts[plain]]
+    are_labels = (kinds == Kind.TEXT).sum() > (kinds != Kind.EMPTY).sum() / 2
     is_inside = np.cumsum(~marked & (grid.filled > 0)) > 0
-    alike = marked & numeric & (grid.widths == width) & (is_inside | numbered)
+    alike = marked & numeric & np.isin(grid.widths, grid.widths[plain]) & (is_inside | numbered)
     if not are_labels:
         labelled &= numbered & matches(others, r"\s*[0-9]+\s*").all() & others.is_unique
     return marked & ~(labelled & alike), alike

@@ -222,6 +222,8 @@ def summaries(body: BodyRows, start: int, end: int, notation: Notation) -> tuple
         doubtful = len(runs) == 1 and runs[0].stop == n and DOUBTFUL <= runs[0].evidence < SURE
         if not _is_pattern(runs, n):
             runs = search.scan(SURE, 2 * SURE) if runs else []
+    if 2 * sum(search.hinted(run.start) for run in runs) > len(runs):  # a table marks its summaries alike
+        runs = [run for run in runs if search.hinted(run.start) or run.evidence >= SURE]
     for run in runs:
         found[run.start : run.stop] = True
     return rows[found], rows[n - 1 : n - 1 + doubtful]

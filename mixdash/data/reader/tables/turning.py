@@ -10,11 +10,11 @@ from mixdash.data.reader.cells.patterns import Kind
 from mixdash.data.reader.limits import check_shape
 from mixdash.runtime.arrays import Ints
 
-MOST_VARIABLES, FEWEST_VALUES = 12, 8
+MOST_VARIABLES, FEWEST_VALUES = 12, 3
 
 
 def _long_rows(grid: Grid) -> Ints:
-    return np.flatnonzero(grid.filled >= max(2, min(grid.filled.max() / 4, FEWEST_VALUES / 2)))
+    return np.flatnonzero(grid.filled >= max(2, min(grid.filled.max() / 4, 4)))
 
 
 def lies_sideways(grid: Grid) -> bool:
