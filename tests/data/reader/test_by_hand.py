@@ -56,6 +56,7 @@ SUMMED = {
         "Skew,0.12",
     ],
     "a mean with its spread": [*rows(NAMES), f"Mean ± SD,{X.mean():.1f} ± {SD:.1f}"],
+    "a total that is out of date": [*rows(NAMES), "Total,412.5"],
     "a lone maximum": [*rows(NAMES), f"Max,{X.max()}"],
     "each group's mean": in_groups(lambda group, own: [f"{group} átlaga,{own.mean():.2f}"]),
     "each group's mean and sd": in_groups(

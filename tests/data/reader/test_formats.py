@@ -28,6 +28,7 @@ def values(source, **options):
     return np.asarray(read(source, **options)).tolist()
 
 
+@pytest.mark.filterwarnings("ignore:Tag not implemented")
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_damaged_file_gives_data_or_a_message(kind):
     data, rng = WRITERS[kind](FRAME), np.random.default_rng(0)

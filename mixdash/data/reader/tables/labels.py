@@ -51,7 +51,7 @@ def declared(body: BodyRows, positions: Ints) -> Bools:
     ordinary = (
         ~anywhere & ~(once & _named(body, labels, PERHAPS)) & (body.grid.numbers[body.rows[positions]] > 0)
     )
-    last = np.flatnonzero(ordinary).max(initial=positions.size)
+    last = np.flatnonzero(ordinary)[-1] if ordinary.any() else positions.size
     return anywhere | (sure & (np.arange(positions.size) > last))
 
 

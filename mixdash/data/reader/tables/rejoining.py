@@ -79,9 +79,8 @@ def rejoined(grid: Grid, header: int) -> tuple[Grid | None, tuple[str, ...]]:
                 joins |= dict.fromkeys(own.tolist(), ways[0])
             if ways[1:]:
                 doubts.append(
-                    f"Line {grid.lines[own[0]]}, {quote(','.join(grid.row(own[0])))}, has more cells than "
-                    "the "
-                    "header. If some are decimal commas, put those numbers in quotes."
+                    f"Line {grid.lines[own[0]]}, {quote(','.join(grid.row(own[0])))}, does not show which "
+                    "of its commas are decimal commas. Put those numbers in quotes."
                 )
     if not joins:
         return None, tuple(doubts[:1])
