@@ -38,10 +38,12 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load numba and pandas on first use, so that `mixdash --help` and a cluster's workers start quickly."""
+    """Load numba and pandas on first use, so that `--help`, `bounds` and a cluster start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'mixdash' has no attribute {name!r}")
-    return getattr(import_module("mixdash.api"), name)
+    return getattr(
+        import_module("mixdash.mixing.tables" if name.lower() == "bounds" else "mixdash.api"), name
+    )
 
 
 def __dir__() -> list[str]:

@@ -18,10 +18,10 @@ import pandas as pd
 
 from mixdash.data.reader import Reading, read, read_again
 from mixdash.data.reader.levels import levels_of
-from mixdash.data.rows import MAX_VALUES, PARTS
+from mixdash.data.rows import PARTS
 from mixdash.families import implied_by
-from mixdash.mixing.priors import log_prior_k
-from mixdash.mixing.tables import Bounds, tables_for
+from mixdash.mixing.tables import Bounds as Bounds
+from mixdash.mixing.tables import bounds as bounds
 from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.defaults import validated
@@ -35,7 +35,7 @@ from mixdash.present.report import render
 from mixdash.present.result import Result
 from mixdash.present.saved import Analysis
 from mixdash.present.tables import tidy
-from mixdash.runtime.words import number, warned
+from mixdash.runtime.words import warned
 from mixdash.runtime.work import Cluster, Work
 from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, second_of, written
 from mixdash.study import Study
@@ -191,17 +191,6 @@ def explore(x: Any, *, executor: Executor | None = None, progress: Progress = No
     """Sample once around a prior, to answer nearby ones in a millisecond. `precision` defaults to 0.01."""
     asked = _Request(x, _for_atlas(settings), executor, progress)
     return Atlas(asked.study().explore(asked.work), asked.warnings)
-
-
-def bounds(
-    n: int, *, alpha: float = 1.0, prior: str = "poisson:1", kmax: int = 50, groups: int | None = None
-) -> Bounds:
-    """The paper's Tables 1-5, which hold before any data are seen. Tables 1, 3 and 5 need `groups`."""
-    n, alpha, kmax = number("n", n, 1, MAX_VALUES, whole=True), checked("alpha", alpha), checked("kmax", kmax)
-    log_prior = log_prior_k(checked("prior", prior), kmax)
-    if groups is not None:
-        groups = number("groups (at most n and kmax)", groups, 1, min(n, kmax), whole=True)
-    return tables_for(n, alpha, log_prior, groups)
 
 
 @_by_level

@@ -154,7 +154,7 @@ def _analyse(function: Callable[..., Any], options: Options, data: Any = None, *
 
 
 def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequence[str] = ()) -> None:
-    from mixdash.samplers.estimate import plain
+    from mixdash.runtime.numbers import plain
 
     print(json.dumps(plain(record)) if options.json else printable(text))
     for warning in warnings:
@@ -204,7 +204,7 @@ def _groups(options: Options) -> None:
 
 def _bounds(options: Options) -> None:
     """The paper's tables, which hold before any data are seen."""
-    from mixdash.present.terminal import bounds_words
+    from mixdash.present.bounds import bounds_words
 
     tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups")))
     _show(

@@ -10,6 +10,7 @@ import numpy as np
 from mixdash.data.recording import LOCAL, Rounding
 from mixdash.families import FAMILIES
 from mixdash.mixing.priors import canonical, log_prior_k
+from mixdash.mixing.tables import ALPHAS, KMAXES
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import number, rounded
 
@@ -17,12 +18,12 @@ PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
 METHODS = ("auto", "exact", *PAPER_METHODS)
 HYPERPARAMETERS = ("alpha", "mu", "tau", "gamma", "delta")
 RANGES: dict[str, tuple[float, float]] = {
-    "alpha": (1e-6, 1e6),
+    "alpha": ALPHAS,
     "mu": (-1e100, 1e100),
     "tau": (1e-20, 1e12),
     "gamma": (1e-3, 1e6),
     "delta": (1e-250, 1e250),
-    "kmax": (1, 500),
+    "kmax": KMAXES,
     "precision": (1e-5, 0.5),
     "max_seconds": (1e-3, 1e7),
     "rounding": (1e-150, 1e150),

@@ -10,7 +10,7 @@ from mixdash.app.widgets import show_chart, show_table, show_verdict
 from mixdash.app.words import ERRORS, literal
 from mixdash.present.charts import posterior, sampling
 from mixdash.present.figures import diagnosis_table, moves_table, replicates_chart
-from mixdash.present.result import last_shown
+from mixdash.runtime.numbers import last_shown
 from mixdash.study import Comparison, Diagnosis, FitCheck, largest_error
 
 current = state.ready()

@@ -14,7 +14,7 @@ from mixdash.app.words import labels, literal
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.data import strips
 from mixdash.present.charts.settings import level_off
-from mixdash.present.result import last_shown
+from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import level
 from mixdash.study import Study, Suggestion

@@ -12,8 +12,8 @@ from mixdash.data.reader.columns.typed import typed_numbers
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range
-from mixdash.present.result import last_shown
 from mixdash.present.tables import tidy
+from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import rounded
 from mixdash.settings import checked, level, second_of
 from mixdash.study import Robustness, range_table, settings_table

@@ -18,8 +18,8 @@ from mixdash.app.words import ERRORS, data_key
 from mixdash.mixing.priors import parsed, prior_name
 from mixdash.present.charts import columns, posterior, theme
 from mixdash.present.charts import data as data_charts
-from mixdash.present.result import last_shown
 from mixdash.present.wording import terms_words
+from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 from mixdash.settings import level

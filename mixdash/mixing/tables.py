@@ -1,17 +1,23 @@
 """What holds before any data are seen: the paper's Tables 1-5 and the induced prior."""
 
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import gammaln
 
+from mixdash.data.rows import MAX_VALUES
 from mixdash.mixing.identities import log_a, log_labellings, mix_over_k, normalise
+from mixdash.mixing.priors import canonical, log_prior_k
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import kernel
+from mixdash.runtime.words import number
+
+ALPHAS, KMAXES = (1e-6, 1e6), (1, 500)
+FEW_STEPS = 20_000  # take less time as plain Python than numba does to start
 
 
-@kernel
 def _log_seating_gain(n: int, alpha: float, hmax: int) -> Floats:
     """log of C(n, h) over its first term, that in which the first h points each open a block.
 
@@ -36,12 +42,20 @@ def _log_seating_gain(n: int, alpha: float, hmax: int) -> Floats:
     return (log_gain + np.log(gain))[1:]
 
 
+@cache
+def _compiled_gain() -> Callable[[int, float, int], Floats]:
+    from mixdash.runtime.jit import kernel
+
+    return kernel(_log_seating_gain)
+
+
 @lru_cache(maxsize=512)
 def log_prior_s(n: int, alpha: float, hmax: int) -> Floats:
     """log C(n, h): what S_h is without data, the sum over partitions of Π Γ(alpha + m) / Γ(alpha)."""
     h = np.arange(1, hmax + 1)
     first_term = h * np.log(alpha) + gammaln(n + h * alpha) - gammaln(h + h * alpha)
-    return first_term + _log_seating_gain(n, alpha, hmax)
+    gain = _compiled_gain() if "numba" in sys.modules or n * hmax > FEW_STEPS else _log_seating_gain
+    return first_term + gain(n, alpha, hmax)
 
 
 def prior_nonempty(log_prior: Floats, n: int, alpha: float) -> Floats:
@@ -74,16 +88,21 @@ class Bounds:
     posterior_ratio: Floats | None = None
 
 
-def tables_for(n: int, alpha: float, log_prior: Floats, h: int | None = None) -> Bounds:
-    """The paper's Tables 1-5, which hold before any data are seen.
+def bounds(
+    n: int, *, alpha: float = 1.0, prior: str = "poisson:1", kmax: int = 50, groups: int | None = None
+) -> Bounds:
+    """The paper's Tables 1-5, which hold before any data are seen. Tables 1, 3 and 5 need `groups`.
 
-    With only f†_H counting, for H = `h`: f_k / f_H = C(k, H) a_kH (Table 1), a_kH alone
+    With only f†_H counting, for H = `groups`: f_k / f_H = C(k, H) a_kH (Table 1), a_kH alone
     (Table 3), and π(k | x) / π(H | x) = π(k) f_k / (π(H) f_H) (Table 5).
     """
-    kmax = len(log_prior)
+    n, alpha = number("n", n, 1, MAX_VALUES, whole=True), number("alpha", alpha, *ALPHAS)
+    kmax = number("kmax", kmax, *KMAXES, whole=True)
+    log_prior = log_prior_k(canonical(prior), kmax)
     always = posterior_bounds(log_prior, n, alpha), np.exp(log_prior), prior_nonempty(log_prior, n, alpha)
-    if h is None:
+    if groups is None:
         return Bounds(*always)
+    h = number("groups (at most n and kmax)", groups, 1, min(n, kmax), whole=True)
     rescaling = log_a(np.arange(h, kmax + 1), h, n, alpha)
     marginal = log_labellings(kmax, h)[h - 1 :, -1] - gammaln(h + 1) + rescaling
     with np.errstate(over="ignore", invalid="ignore"):

@@ -10,8 +10,8 @@ from mixdash.posterior.checks.replicates import FitCheck
 from mixdash.posterior.sensitivity.record import Robustness, ranges_of
 from mixdash.present.charts import data, posterior, settings, theme
 from mixdash.present.charts.theme import Chart
-from mixdash.present.result import last_shown
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import counted
 from mixdash.samplers.ensemble import Acceptance
 from mixdash.samplers.estimate import Estimate

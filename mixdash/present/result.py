@@ -4,7 +4,6 @@ import copy
 import html
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -12,9 +11,9 @@ from mixdash.data.sample import Sample
 from mixdash.present.charts.posterior import against_k, bars, posterior_traces
 from mixdash.present.charts.theme import G_TITLE, Chart
 from mixdash.present.headline import headline
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import NOISE, printable, with_error
-from mixdash.samplers.estimate import WORTH_SHOWING, Estimate
+from mixdash.samplers.estimate import Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,12 +46,6 @@ class Result(Estimate):
         notes = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
         table = readable_table(self).to_html(index=False)
         return f"<p>{html.escape(headline(self))}</p>{table}<p>{NOISE}</p>{notes}"
-
-
-def last_shown(probabilities: Floats, least: int = 1) -> int:
-    """The largest k whose probability shows in three decimals, but at least `least` if kmax allows."""
-    last = int(np.flatnonzero(probabilities >= WORTH_SHOWING).max(initial=0)) + 1
-    return min(max(last, least), len(probabilities))
 
 
 def result_chart(result: Estimate, least: int = 10) -> Chart:

@@ -17,7 +17,8 @@ from mixdash.data.rows import PARTS
 from mixdash.data.sample import Sample
 from mixdash.present.result import Result
 from mixdash.runtime.arrays import Floats
-from mixdash.samplers.estimate import OF_GROUPS, Estimate, plain
+from mixdash.runtime.numbers import plain
+from mixdash.samplers.estimate import OF_GROUPS, Estimate
 from mixdash.settings import DEFAULTS, NAMES, Settings
 from mixdash.version import __version__
 

@@ -11,14 +11,13 @@ from mixdash.data.reader import Reading
 from mixdash.data.reader.columns.typed import typed_rows
 from mixdash.data.reader.words import find
 from mixdash.data.recording import rounded_words
-from mixdash.mixing.tables import Bounds
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.present.figures import dropped_table
 from mixdash.present.groups import classified_table, cross_table, cutoffs_table, groups_table
 from mixdash.present.headline import headline
 from mixdash.present.levels import Levels, all_warnings, levels_table
-from mixdash.present.result import last_shown, readable_table
+from mixdash.present.result import readable_table
 from mixdash.present.wording import CUTOFFS
 from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.samplers.estimate import Estimate
@@ -97,27 +96,6 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
         for part in parts
     )
     return record, _paragraphs(*flat, NOISE)
-
-
-def bounds_words(tables: Bounds) -> str:
-    always = {
-        "bound on π(k | x)": tables.bounds,
-        "prior": tables.prior_k,
-        "prior on non-empty": tables.prior_nonempty,
-    }
-    rows = last_shown(tables.prior_k, least=10)
-    parts: list[str | pd.DataFrame] = [
-        pd.DataFrame({"k": range(1, len(tables.bounds) + 1)} | always).head(rows)
-    ]
-    if tables.groups:
-        ratios = {
-            "k": range(tables.groups, len(tables.bounds) + 1),
-            "f_k / f_H (Table 1)": tables.marginal_ratio,
-            "a_kH (Table 3)": tables.rescaling_ratio,
-            "π(k | x) / π(H | x) (Table 5)": tables.posterior_ratio,
-        }
-        parts += [f"For data in H = {tables.groups} plain groups:", pd.DataFrame(ratios).head(7)]
-    return _paragraphs(*parts)
 
 
 def reading_words(data: Reading) -> str:

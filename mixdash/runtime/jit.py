@@ -1,10 +1,11 @@
 """The one way kernels are compiled: without the GIL, and cached on disk where that is possible.
 
-The cache and the savings in `_Step` use private parts of numba. Where a release lacks them, kernels
+The cache and the savings in time use private parts of numba. Where a release lacks them, kernels
 are compiled plainly at every start.
 """
 
 import contextlib
+import gc
 import inspect
 from collections.abc import Callable
 from functools import cached_property
@@ -26,10 +27,13 @@ try:
     from numba.core.cpu import CPUTargetOptions
     from numba.core.registry import CPUDispatcher
 
+    from mixdash.runtime import linking
+
     _NEEDED = {
+        linking.JITCodeLibrary: linking.NEEDED,
         FunctionCache: ("_index_key", "load_overload", "save_overload", "flush"),
         CPUTargetOptions: ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"),
-        CPUDispatcher: ("get_call_template",),
+        CPUDispatcher: ("get_call_template", "_compile_for_args"),
     }
     _TUNABLE = COMPILING and all(hasattr(owner, name) for owner, names in _NEEDED.items() for name in names)
 except ImportError:
@@ -68,8 +72,31 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
+_STAND_INS: dict[type, Callable[[Any], Any]] = {}
+
+
+def stand_in(kind: type, convert: Callable[[Any], Any]) -> None:
+    """Have kernels receive `convert` of each argument of that type. They must also work without."""
+    _STAND_INS[kind] = convert
+
+
+class _Kernel(CPUDispatcher):
+    def __call__(self, *args: Any) -> Any:
+        return super().__call__(*(_STAND_INS[type(a)](a) if type(a) in _STAND_INS else a for a in args))
+
+    def _compile_for_args(self, *args: Any, **options: Any) -> Any:
+        """The compiler makes millions of objects, which the collector would walk again and again."""
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            return super()._compile_for_args(*args, **options)
+        finally:
+            if was_on:
+                gc.enable()
+
+
 class _Step(CPUDispatcher):
-    """A function that kernels call. Two savings halve the time that a first start spends compiling."""
+    """A function that kernels call."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Compile once for all whole numbers, not once for each constant that is passed."""
@@ -81,17 +108,23 @@ class _Step(CPUDispatcher):
 
     @cached_property
     def _from_python(self) -> Any:
-        return numba.njit(**_OPTIONS, fastmath=self.targetoptions["fastmath"])(self.py_func)
+        return _kernel(self.py_func, fastmath=self.targetoptions["fastmath"])
+
+
+def _kernel(function: Callable[..., Any], **options: Any) -> Any:
+    options |= _OPTIONS | _LEAN | {"nopython": True}
+    return _Kernel(function, locals={}, targetoptions=options, pipeline_class=linking.KernelCompiler)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     if not COMPILING:
         return np.errstate(all="ignore")(function)
-    dispatcher = numba.njit(**_OPTIONS, **_LEAN)(function)
-    if _TUNABLE:
-        with contextlib.suppress(RuntimeError):  # no folder is writable
-            dispatcher._cache = _Cache(function)
+    if not _TUNABLE:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    dispatcher = _kernel(function)
+    with contextlib.suppress(RuntimeError):  # no folder is writable
+        dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 
@@ -100,7 +133,9 @@ def _step(function: Function, **options: Any) -> Function:
     if not _TUNABLE:
         return cast(Function, numba.njit(**options)(function))
     options |= {"nopython": True, "no_cpython_wrapper": True}
-    return cast(Function, _Step(function, locals={}, targetoptions=options))
+    return cast(
+        Function, _Step(function, locals={}, targetoptions=options, pipeline_class=linking.StepCompiler)
+    )
 
 
 def inner(function: Function) -> Function:
@@ -126,6 +161,7 @@ def dispatch_method(base: type, name: str) -> None:
 
     choose.__signature__ = inspect.signature(getattr(base, name))  # type: ignore[attr-defined]
     options = _OPTIONS | _LEAN | _NO_ALLOCATION | {"fastmath": {"contract", "nsz"}, "forceinline": True}
+    options |= {"pipeline_class": linking.StepCompiler} if _TUNABLE else {}
     overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(choose)
 
 

@@ -1,9 +1,10 @@
-"""Random variates that numba's generator lacks."""
+"""Random variates beyond the few of `dice`."""
 
 import math
 
 import numpy as np
 
+from mixdash.runtime import dice  # noqa: F401 (it takes the generator's place in kernels)
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inlined, inner
 

@@ -1,6 +1,5 @@
 """What every method reports, whether it sums, samples or reweights."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
@@ -11,27 +10,14 @@ from mixdash.mixing.counts import Posterior, Scale, Sums, log_marginal_likelihoo
 from mixdash.mixing.errors import Count
 from mixdash.mixing.tables import posterior_bounds
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numbers import plain
 from mixdash.runtime.words import warned
 from mixdash.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-WORTH_SHOWING = 0.0005
 OF_GROUPS = ("posterior_groups", "posterior_groups_se")
-
-
-def plain(value: Any) -> Any:
-    """`value` in JSON's own types, with null for what is not finite."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Settings):
-        value = value.stated()
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numbers import WORTH_SHOWING, plain
 from mixdash.runtime.words import counted, printable, with_error
-from mixdash.samplers.estimate import WORTH_SHOWING, plain
 from mixdash.settings import Settings, written
 
 RANGES = {"own": "Your prior", "lower": "Lowest", "upper": "Highest", "averaged": "Averaged"}

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
@@ -91,11 +92,10 @@ def detect(lines: Sequence[str], delimiter: str | None, decimal: str | None) -> 
 
 def _sample(lines: Sequence[str]) -> list[str]:
     """The first rows, and others from all over the file, as a preamble can be of any length."""
-    rows = (line[:LONGEST_LINE] for line in lines if not NOT_A_ROW.fullmatch(line))
-    head = [line for _, line in zip(range(HEAD_LINES), rows, strict=False)]
-    rest = list(rows)
-    middle = rest[:-TAIL_LINES]
-    return head + middle[:: len(middle) // SPREAD_LINES + 1] + rest[-TAIL_LINES:]
+    rows = list(filterfalse(NOT_A_ROW.fullmatch, lines))
+    middle = rows[HEAD_LINES:-TAIL_LINES]
+    chosen = rows[:HEAD_LINES] + middle[:: len(middle) // SPREAD_LINES + 1] + rows[HEAD_LINES:][-TAIL_LINES:]
+    return [line[:LONGEST_LINE] for line in chosen]
 
 
 def _try(sample: Sequence[str], delimiter: str) -> DelimiterFit:
