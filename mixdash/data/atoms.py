@@ -113,11 +113,11 @@ def pages_of(atoms: Floats, width: int) -> Floats:
     return result
 
 
-def condense(atoms: Floats, bins: int, borders: Ints | None = None) -> Floats:
+def condense(atoms: Floats, bins: int, borders: Ints | None = None, *, by_moments: bool = False) -> Floats:
     """A stand-in for many atoms: the same data, rounded into about `bins` intervals.
 
     Bins are equal in count × width, so they are narrow both in dense groups and in sparse tails. A new
-    bin also starts at each of the atoms in `borders`.
+    bin also starts at each of the atoms in `borders`. Bins `by_moments` may overlap a little.
     """
     x, count, half = atoms
     gaps = np.abs(np.diff(x))
@@ -135,7 +135,30 @@ def condense(atoms: Floats, bins: int, borders: Ints | None = None) -> Floats:
     )
     low = x[first] - np.maximum(half[first], np.minimum(gaps[first] / 2, spacing))
     high = x[last] + np.maximum(half[last], np.minimum(gaps[last + 1] / 2, spacing))
-    return np.array([(low + high) / 2, np.add.reduceat(count, first), np.maximum((high - low) / 2, 1e-30)])
+    binned = np.array([(low + high) / 2, np.add.reduceat(count, first), np.maximum((high - low) / 2, 1e-30)])
+    return _with_moments(binned, atoms, first) if by_moments else binned
+
+
+def _with_moments(binned: Floats, atoms: Floats, first: Ints) -> Floats:
+    """Each bin moved and stretched to its own atoms' mean and variance, which rounding would lose.
+
+    An interval's probability already leans toward the denser side, so that much of the mean is left out.
+    """
+    centre, size, half = binned
+    offset = atoms[X] - np.repeat(centre, np.diff(first, append=atoms.shape[1]))
+    mean, square, own = (
+        np.add.reduceat(atoms[COUNT] * part, first) / size for part in (offset, offset**2, atoms[HALF] ** 2)
+    )
+    variance = np.maximum(square - mean**2, 0)
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.log(size / half)) / np.diff(centre)
+    # Beside a gap or a clump the density does not run on, and the gentler side says more.
+    left, right = (
+        np.nan_to_num([np.append(steps[:1], steps), np.append(steps, steps[-1:])]) if steps.size else (0, 0)
+    )
+    limit = 2 * np.minimum(np.abs(left), np.abs(right)) + 0.1 / half
+    lean = np.clip(variance * np.clip((left + right) / 2, -limit, limit), -half / 2, half / 2)
+    return np.array([centre + mean - lean, size, np.maximum(np.sqrt(3 * variance + own), 1e-30)])
 
 
 def thin_out(atoms: Floats, every: int) -> Floats:

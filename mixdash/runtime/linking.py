@@ -49,7 +49,12 @@ class _Library(JITCodeLibrary):
 class _KernelLibrary(_Library):
     def finalize(self) -> None:
         self._take_in_steps(self._final_module)
-        builder = create_pass_builder(self._codegen._tm, opt=int(__import__("os").environ.get("O",2)), loop_vectorize=True, slp_vectorize=False)
+        builder = create_pass_builder(
+            self._codegen._tm,
+            opt=int(__import__("os").environ.get("O", 2)),
+            loop_vectorize=True,
+            slp_vectorize=False,
+        )
         builder.getModulePassManager().run(self._final_module, builder)
         self._finalize_final_module()
 

@@ -36,7 +36,10 @@ def truncated_normal(rng: np.random.Generator, low: float, high: float) -> float
 @inner
 def _few_successes(rng: np.random.Generator, n: int, p: float) -> int:
     """By inversion."""
-    left, chance, k = rng.random(), math.exp(n * math.log1p(-p)), 0
+    left = rng.random()
+    if left < 1 - n * p:  # which is less than the chance of none
+        return 0
+    chance, k = math.exp(n * math.log1p(-p)), 0
     while left >= chance and k < n and chance > 0:
         left, k = left - chance, k + 1
         chance *= (n - k + 1) * p / (k * (1 - p))

@@ -1,9 +1,11 @@
 """Independent chains that advance together in short tasks, whichever sampler moves them."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -88,7 +90,7 @@ class Ensemble:
     moves: Acceptance = field(default_factory=Acceptance)
     seconds: float = 0.0
     undone: float = 0.0  # the share of iterations, in the last stretch
-    heights: tuple[float, ...] = ()
+    heights: tuple[float, ...] = ()  # the greatest that each has had: many components lower one for a while
 
     @property
     def components(self) -> int:
@@ -107,7 +109,7 @@ class Ensemble:
             sum((walk.moves for walk in walks), self.moves),
             self.seconds + sum(walk.seconds for walk in walks),
             sum(walk.undone for walk in walks) / sum(len(walk.h) for walk in walks),
-            tuple(walk.height for walk in walks),
+            tuple(map(max, zip_longest((walk.height for walk in walks), self.heights, fillvalue=-math.inf))),
         ), walks
 
     def stragglers(self) -> list[int]:

@@ -28,10 +28,15 @@ class Run:
     record: Record
     discarded: int  # iterations of each chain before the record starts
     fewest_groups: int
+    pace: float  # the seconds of one iteration, as reckoned from its size and never timed
 
     @property
     def iterations(self) -> int:
         return self.discarded + self.record.iterations
+
+    @property
+    def seconds(self) -> float:
+        return CHAINS * self.iterations * self.pace
 
     @cached_property
     def log_v(self) -> Floats:

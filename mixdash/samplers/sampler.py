@@ -17,17 +17,18 @@ from mixdash.runtime.work import Work
 from mixdash.samplers.discrete.engine import RateEngine
 from mixdash.samplers.driver import to_precision
 from mixdash.samplers.ensemble import Acceptance, Ensemble, Transition
-from mixdash.samplers.gaps import Seen
+from mixdash.samplers.gaps import Seen, count_groups
 from mixdash.samplers.model import log_f1_exact
 from mixdash.samplers.normal.engine import JumpEngine
 from mixdash.samplers.partition.engine import Engine
 from mixdash.samplers.record import MOST_CELLS, recorded
 from mixdash.samplers.run import Run
-from mixdash.settings import Settings
+from mixdash.settings import DEFAULTS, Settings
 
 SHORTEST_RECORD = 64
 BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth of the run if that is less
-SEARCH_SHARE = 0.08  # of the time, at most, goes to the search for gaps once a run is long
+# Of the time, at most, that goes to the search for gaps in a long run: if the groups are plain, and if not.
+SEARCH_SHARES = 0.06, 0.25
 
 
 FAST_PATHS: dict[type[Family], type[Engine]] = {Normal: JumpEngine, Poisson: RateEngine, Binomial: RateEngine}
@@ -72,11 +73,7 @@ class Sampler:
         `budget` limits the run too, in processor seconds as reckoned from its size rather than timed.
         """
         log_prior, precision, review_at = asked.log_prior, asked.precision, 4 * run.iterations
-        longest = (
-            budget
-            / CHAINS
-            / self.engine.transition(run.log_weight, run.refinements).seconds(run.ensemble.components)
-        )
+        longest = budget / CHAINS / run.pace
 
         def shortfall(run: Run) -> float | None:
             factor = max(
@@ -119,7 +116,11 @@ class Sampler:
             else min(max(length, transition.warm_length), transition.longest(ensemble))
         )
         ensemble, record = recorded(
-            replace(ensemble, moves=Acceptance()), transition, self.engine.seen, self.work, max(4, length)
+            replace(ensemble, moves=Acceptance(), heights=()),
+            transition,
+            self.engine.seen,
+            self.work,
+            max(4, length),
         )
         return Run(
             self.sample.n,
@@ -130,6 +131,7 @@ class Sampler:
             record,
             discarded,
             self.engine.seen.fewest_groups,
+            transition.seconds(ensemble.components),
         )
 
     def _adapt(self, run: Run, log_prior: Floats, length: int) -> Run:
@@ -171,12 +173,14 @@ class Sampler:
 
 
 def _refinements(run: Run) -> int:
-    return min(run.refinements + (run.ensemble.undone > 0.3), 10)
+    return min(run.refinements + (run.ensemble.undone > 0.2), 10)
 
 
 def _searches(transition: Transition, seen: Seen, run: Run, precision: float) -> int:
     """How many draws of a cell to search for gaps: as many as are cheap and of use."""
     h = float(run.record.partitions.h.mean())
-    cheap = run.record.thin * min(1, SEARCH_SHARE * transition.seconds(h) / seen.search_seconds(h))
+    groups = count_groups(run.fewest_groups, run.record.depths, run.record.searched, DEFAULTS["separation"])
+    share = SEARCH_SHARES[bool(np.bincount(groups.ravel()).max() < 0.97 * groups.size)]
+    cheap = run.record.thin * min(1, share * transition.seconds(h) / seen.search_seconds(h))
     useful = 16 / precision**2 / (MOST_CELLS * CHAINS)
     return 1 << int(math.log2(max(1, min(cheap, useful))))

@@ -97,7 +97,7 @@ class Box:
         if isinstance(self.atlas, Pool):
             return
         rounds = 3 + math.ceil(2 * math.log(self.factor))
-        self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.8)
+        self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.9)
         self.atlas.cover([self.settings(place) for place in places], work.part(0.8, 1), rounds=2)
 
     def at(self, places: Sequence[Place], work: Work) -> list[Point]:

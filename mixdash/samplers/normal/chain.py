@@ -10,7 +10,6 @@ import math
 
 import numpy as np
 
-from mixdash.data.atoms import aligned
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
 from mixdash.samplers.ensemble import Acceptance, Walk
@@ -19,7 +18,7 @@ from mixdash.samplers.model import Model
 from mixdash.samplers.normal.far import FarSums, new_far_sums, place_far
 from mixdash.samplers.normal.gibbs import draw_mixture, draw_partition
 from mixdash.samplers.normal.mixture import MixtureTarget, evaluate, fill, log_likelihood, prior_rate
-from mixdash.samplers.normal.newton import COORDINATES, Scratch, newton
+from mixdash.samplers.normal.newton import Scratch, new_scratch, newton
 from mixdash.samplers.normal.pairs import merge, split
 from mixdash.samplers.normal.plan import BIRTH, CONFIRM, MERGE, MOVES, NEWTON, SHIFT, SPLIT, Plan
 from mixdash.samplers.normal.singles import birth, death, shift
@@ -27,14 +26,20 @@ from mixdash.samplers.normal.singles import birth, death, shift
 
 @inner
 def _jump(
-    rng: np.random.Generator, plan: Plan, mixture: Mixture, k: int, fit: float, scratch: Scratch, counts: Ints
+    rng: np.random.Generator,
+    plan: Plan,
+    mixture: Mixture,
+    k: int,
+    fit: float,
+    scratch: Scratch | None,
+    counts: Ints,
 ) -> tuple[int, float]:
     """Moves picked independently, so that their sequence is reversible as a whole."""
     target, atoms = plan.target, plan.stand_in
     for _ in range(plan.moves):
         move = plan.menu[int(rng.random() * len(plan.menu))]
         counts[0, move] += 1
-        if move == NEWTON:
+        if scratch is not None and move == NEWTON:
             before = fit
             k, fit = newton(rng, target, atoms, mixture, k, fit, scratch)
             counts[1, move] += fit != before
@@ -84,30 +89,24 @@ def _log_prior_mass(target: MixtureTarget, parts: Floats, k: int) -> float:
 
 
 @inner
-def _redraw(
+def _deal_out(
     rng: np.random.Generator,
     plan: Plan,
     mixture: Mixture,
     k: int,
+    r: int,
     blocks: Floats,
-    spare: Floats,
-    room: FarSums,
-) -> int:
-    """A partition given the mixture, in which the r farthest values, if any, are then placed anew."""
-    far, r = plan.far, 0
-    chance = rng.random() if len(far) else 0.0
-    while r < len(far) and plan.far_chances[r] <= chance:
-        r += 1
+    room: FarSums | None,
+) -> tuple[int, float]:
+    """A partition given the mixture, and the log likelihood. The r farthest values go to `room` instead."""
+    far = plan.far
     pages, more = (plan.near, far[r:]) if r else (plan.pages, far[:0])
-    h = draw_partition(rng, pages, more, mixture, k, plan.exact, blocks)
-    for i in range(r):  # for the value before it was rounded
-        draw_partition(rng, far[i : i + 1], far[:0], mixture, k, False, spare)
-        copy_rows(spare, room.blocks, 1, 1 << i)
-    return (
-        place_far(rng, Model(plan.target.alpha, plan.target.family), plan.log_v, blocks, h, r, room)
-        if r
-        else h
-    )
+    h, fit = draw_partition(rng, pages, more, mixture, k, plan.exact, blocks)
+    if room is not None:
+        for i in range(r):  # for the value before it was rounded
+            fit += draw_partition(rng, far[i : i + 1], far[:0], mixture, k, False, room.spare)[1]
+            copy_rows(room.spare, room.blocks, 1, 1 << i)
+    return h, fit
 
 
 @kernel
@@ -115,9 +114,8 @@ def _iterate(
     rng: np.random.Generator,
     plan: Plan,
     mixture: Mixture,
-    scratch: Scratch,
-    room: FarSums,
-    spare: Floats,
+    scratch: Scratch | None,
+    room: FarSums | None,
     before: Floats,
     blocks: Floats,
     h: int,
@@ -129,6 +127,7 @@ def _iterate(
     """Fill `trace` with h, and `saved` with the blocks of every `every`-th iteration.
 
     `counts` takes the moves tried and accepted. Returns the rows saved, and the last mixture's height.
+    Without `scratch` and `room`, Newton's step and that of the far values are not compiled.
     """
     k = rows = 0
     for iteration in range(len(trace)):
@@ -143,14 +142,21 @@ def _iterate(
         fit = evaluate(plan.stand_in, mixture, k)
         error -= fit
         k, fit = _jump(rng, plan, mixture, k, fit, scratch, counts)
-        if not plan.exact:
+        r, chance = 0, rng.random()
+        while r < len(plan.far) and plan.far_chances[r] <= chance:
+            r += 1
+        for last in range(plan.exact, 2):  # the likelihood comes with the partition, which a refusal wastes
+            h, exact = _deal_out(rng, plan, mixture, k, r, blocks, room)
+            if last:
+                break
             counts[0, CONFIRM] += 1
-            if exact_fit(plan.pages, mixture, k) - fit > error - rng.standard_exponential():
+            if exact - fit > error - rng.standard_exponential():
                 counts[1, CONFIRM] += 1
-            else:
-                k = k_before
-                copy_rows(before, mixture.parts, k, 0)
-        h = _redraw(rng, plan, mixture, k, blocks, spare, room)
+                break
+            k = k_before
+            copy_rows(before, mixture.parts, k, 0)
+        if room is not None and r:
+            h = place_far(rng, Model(plan.target.alpha, plan.target.family), plan.log_v, blocks, h, r, room)
         trace[iteration] = h
         if (iteration + 1) % every == 0:
             copy_rows(blocks, saved, h, rows)
@@ -173,19 +179,15 @@ def walk(plan: Plan, iterations: int, every: int, rng: np.random.Generator, stat
     hmax, kmax = plan.k_given_h.shape
     width = max(plan.pages.shape[2], plan.stand_in.shape[1])
     mixture = new_mixture(kmax + SPARE, width)
-    scratch = Scratch(
-        np.empty(SPARE, np.int64),
-        aligned(COORDINATES + 1, width),
-        np.empty((COORDINATES, COORDINATES)),
-        np.empty(COORDINATES),
-        np.empty(COORDINATES),
+    scratch, room = (
+        (None, None) if plan.is_plain else (new_scratch(width), new_far_sums(len(plan.far), hmax, kmax))
     )
-    blocks, spare, before = np.empty((kmax, 3)), np.empty((kmax, 3)), np.empty_like(mixture.parts)
+    blocks, before = np.empty((kmax, 3)), np.empty_like(mixture.parts)
     blocks[: len(state)] = state
     saved, h = np.empty((iterations // every * hmax, 3)), np.empty(iterations, np.int64)
-    room, counts = new_far_sums(len(plan.far), hmax), np.zeros((2, len(MOVES)), np.int64)
+    counts = np.zeros((2, len(MOVES)), np.int64)
     rows, height = _iterate(
-        rng, plan, mixture, scratch, room, spare, before, blocks, len(state), every, saved, h, counts
+        rng, plan, mixture, scratch, room, before, blocks, len(state), every, saved, h, counts
     )
     undone = counts[0, CONFIRM] - counts[1, CONFIRM]
     return Walk(

@@ -23,10 +23,11 @@ from mixdash.samplers.normal.chain import log_likelihoods, walk
 from mixdash.samplers.normal.evidence import find_scale
 from mixdash.samplers.normal.plan import (
     FIRST_BINS,
-    MOST_BINS,
     PAGE,
     PagedData,
     Plan,
+    bins_for,
+    is_plain,
     iteration_seconds,
     lay_out,
     make_plan,
@@ -44,10 +45,11 @@ def transition_of(plan: Plan) -> Transition:
 
 
 @cache
-def _compile(_: None) -> None:
+def _compile(is_plain: bool, _: None) -> None:
     sample = Sample(np.arange(2.0))
     data = lay_out(atoms_of(sample, None), FIRST_BINS)
     plan = make_plan(data, Model(1.0, Normal(0.0, 1.0, 1.0, 1.0)), np.zeros(1))
+    plan = plan._replace(is_plain=is_plain)
     ended = walk(plan, 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
     find_gaps(observed_of(sample, None), ended.saved, ended.h)
     log_likelihoods(data.pages, new_mixture(1, data.pages.shape[2]), np.ones((1, 1, 3)))
@@ -57,7 +59,7 @@ class JumpEngine(Engine):
     _paged: tuple[int, PagedData] | None = None  # with a stand-in of so many bins
 
     def prepare(self) -> Callable[[None], None]:
-        return _compile
+        return partial(_compile, is_plain(self.atoms))
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         """On a subsample, where modes are shallow and iterations cheap, which then grows eightfold."""
@@ -68,6 +70,7 @@ class JumpEngine(Engine):
         for level in range(levels, 0, -1):
             if not work.out_of_time():
                 plan = make_plan(lay_out(thin_out(self.atoms, 8**level), FIRST_BINS), self.model, log_weight)
+                plan = plan._replace(is_plain=False)  # as for the whole, so that one kernel serves
                 length = 2 * transition_of(plan).warm_length
                 ensemble, _ = ensemble.advanced(partial(walk, plan, length, length), work)
             ensemble = replace(ensemble, states=[state * [8, 1, 8] for state in ensemble.states])
@@ -78,7 +81,7 @@ class JumpEngine(Engine):
         )
 
     def transition(self, log_weight: Floats, refinements: int) -> Transition:
-        bins = min(FIRST_BINS << refinements, MOST_BINS)
+        bins = bins_for(self.sample.n, refinements)
         if not self._paged or self._paged[0] != bins:
             self._paged = bins, lay_out(self.atoms, bins)
         return transition_of(make_plan(self._paged[1], self.model, log_weight))

@@ -29,11 +29,14 @@ class FarSums(NamedTuple):
     weights: Floats  # [row, subset]: the log weight of a block that takes in the subset
     sums: Floats  # [row, subset]: the log of the sum over all ways to place the subset
     joined: Floats  # one block
+    spare: Floats  # a block for each component
 
 
-def new_far_sums(values: int, hmax: int) -> FarSums:
+def new_far_sums(values: int, hmax: int, kmax: int) -> FarSums:
     shape = values + hmax + 2, 1 << values
-    return FarSums(np.zeros((1 << values, 3)), np.empty(shape), np.empty(shape), np.empty(3))
+    return FarSums(
+        np.zeros((1 << values, 3)), np.empty(shape), np.empty(shape), np.empty(3), np.empty((kmax, 3))
+    )
 
 
 def far_values(atoms: Floats) -> Floats:
@@ -95,7 +98,7 @@ def _sum_up(before: Floats, weights: Floats, whole: int, held: int, enough: floa
 
 @inner
 def _add_up(model: Model, log_v: Floats, blocks: Floats, h: int, r: int, room: FarSums) -> None:
-    subsets, weights, sums, _ = room
+    subsets, weights, sums = room.blocks, room.weights, room.sums
     fill_subsets(subsets, r)
     _weigh(model, subsets[0], room, r, weights[0])
     for subset in range(1 << r):
@@ -120,7 +123,7 @@ def place_far(
 ) -> int:
     """Add r values to h blocks, and return the new h. Value i stands in `room` as the subset 1 << i."""
     _add_up(model, log_v, blocks, h, r, room)
-    subsets, weights, sums, _ = room
+    subsets, weights, sums = room.blocks, room.weights, room.sums
     left = (1 << r) - 1
     for j in range(h - 1, -1, -1):
         row = r + 2 + j

@@ -15,7 +15,7 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
 from mixdash.runtime.variates import binomial
 from mixdash.samplers.jumps import FAINT, M, Mixture, V, W, blend, keep
-from mixdash.samplers.normal.mixture import fill, log_density, log_share
+from mixdash.samplers.normal.mixture import evaluate, log_density, log_share
 
 FEW = 8  # an atom's points are dealt one by one up to this count, and by binomials above it
 
@@ -59,9 +59,12 @@ def _deal(
 
 
 @vectorised
-def _deal_singles(atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
+def _deal_singles(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
     """Allocate exact values that occur once. Each takes the component where its share of `density` ends."""
-    x, left = atoms[X], mixture.density
+    x, count, left = atoms[X], atoms[COUNT], mixture.density
+    for i in range(len(x)):
+        share = left[i] * rng.random()
+        left[i] = share if count[i] == 1 else -1.0
     for j in range(k):
         m, column = mixture.parts[j, M], mixture.columns[j]
         w, rest = mixture.parts[j, W], np.inf if j == k - 1 else 0.0
@@ -98,9 +101,11 @@ def _deal_atom(
 
 @inner
 def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int, sums: Floats) -> None:
-    density, exact = mixture.density, atoms[HALF, 0] == 0 and len(atoms) == ERROR
-    blend(atoms, mixture, k)
-    for i in range(atoms.shape[1]):
+    density, count = mixture.density, atoms[COUNT]
+    exact, faint, repeated = atoms[HALF, 0] == 0 and len(atoms) == ERROR, 0, 0
+    for i in range(len(count)):
+        faint, repeated = faint + (density[i] < FAINT), repeated + (count[i] > exact)
+    for i in range(len(count) if faint else 0):
         if density[i] < FAINT:
             level = log_density(atoms, mixture, k, i)
             for j in range(k):
@@ -108,14 +113,11 @@ def _allocate_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k:
                     math.exp(log_share(atoms, mixture, j, i) - level) / mixture.parts[j, W]
                 )
             density[i] = 1.0
-        if exact and atoms[COUNT, i] == 1:
-            density[i] *= rng.random()
-            continue
-        if atoms[COUNT, i]:
+    for i in range(len(count) if repeated else 0):
+        if count[i] > exact:
             _deal_atom(rng, atoms, mixture, k, i, sums)
-        density[i] = -1.0
     if exact:
-        _deal_singles(atoms, mixture, k, sums)
+        _deal_singles(rng, atoms, mixture, k, sums)
 
 
 @inner
@@ -127,18 +129,22 @@ def draw_partition(
     k: int,
     filled: bool,
     blocks: Floats,
-) -> int:
-    """Allocate every point of `pages` and `more`, write the non-empty blocks and return their number.
+) -> tuple[int, float]:
+    """Allocate every point of `pages` and `more`, and write the non-empty blocks.
 
-    `filled` says that the mixture's columns already belong to the first page.
+    Returns their number, and the log likelihood. If the mixture's columns are `filled`, and so already belong
+    to the first page, the likelihood is known too, and is left out.
     """
     for j in range(k):
         clear(blocks[j])
     keep(mixture, k, 1.0)
+    fit = 0.0
     for page in range(len(pages) + len(more)):
         atoms = pages[page] if page < len(pages) else more[page - len(pages)]
-        for j in range(0 if filled and page == 0 else k):
-            fill(atoms, mixture, j)
+        if filled and page == 0:
+            blend(atoms, mixture, k)
+        else:
+            fit += evaluate(atoms, mixture, k)
         _allocate_page(rng, atoms, mixture, k, blocks)
     h = 0
     for j in range(k):
@@ -147,4 +153,4 @@ def draw_partition(
             blocks[h, SIZE], blocks[h, MEAN] = m, mixture.parts[j, M] + total / m
             blocks[h, SS] = max(squares - total * total / m, 0.0) if m > 1 else 0.0
             h += 1
-    return h
+    return h, fit

@@ -119,7 +119,7 @@ def _run(
         tau, delta = _move_tau_and_delta(rng, blocks[:h], prior, tau, delta)
         draws[sweep, 0], draws[sweep, 1] = math.log(tau), math.log(delta)
         draw_mixture(rng, prior.alpha, Normal(prior.mu, tau, prior.gamma, delta), blocks, h, k, mixture.parts)
-        h = draw_partition(rng, pages, pages[:0], mixture, k, False, blocks)
+        h = draw_partition(rng, pages, pages[:0], mixture, k, False, blocks)[0]
 
 
 @inner

@@ -50,15 +50,31 @@ def _fill_rough(atoms: Floats, m: float, v: float, column: Floats) -> None:
 
 
 @vectorised
+def _fill_bins(atoms: Floats, m: float, v: float, column: Floats) -> bool:
+    """A stand-in's bins as normal errors of the same variance. False if a bin nearby is too wide."""
+    x, half, precision, too_wide = atoms[X], atoms[HALF], 1 / v, 0
+    height = math.sqrt(precision * (0.5 / math.pi))
+    for i in range(len(x)):
+        offset, room = (x[i] - m) * (x[i] - m), half[i] * half[i]
+        kept = v / (v + room * (1 / 3))
+        power = offset * precision * kept + (1 - kept) * (1.5 - 0.5 * kept)  # the last is about -log(kept)
+        column[i] = height * simd.exp(-min(0.5 * power, CLAMP))
+        too_wide += (room > 0.5 * v) & (offset < 16 * room)
+    return too_wide == 0
+
+
+@vectorised
 def fill(atoms: Floats, mixture: Mixture, slot: int) -> None:
-    """Compute the density of one component at every atom."""
+    """Compute the density of one component at every atom. A negative HALF marks a stand-in's bin."""
     m, scale = mixture.parts[slot, M], math.sqrt(0.5 / mixture.parts[slot, V])
     x, half, column = atoms[X], atoms[HALF], mixture.columns[slot]
     if len(atoms) > ERROR:
         _fill_rough(atoms, m, mixture.parts[slot, V], column)
-    elif half[0] > 0:
+    elif half[0] != 0:
+        if half[0] < 0 and _fill_bins(atoms, m, mixture.parts[slot, V], column):
+            return
         for i in range(len(x)):
-            column[i] = interval_density(abs(x[i] - m) * scale, half[i] * scale, half[i])
+            column[i] = interval_density(abs(x[i] - m) * scale, abs(half[i]) * scale, abs(half[i]))
     else:
         height, steepness = scale * (1 / math.sqrt(math.pi)), -scale * scale * (1 / math.log(2))
         for i in range(len(x)):
@@ -70,7 +86,7 @@ def log_share(atoms: Floats, mixture: Mixture, j: int, i: int) -> float:
     """log of component j's proposed weight times its density at atom i, with the clamp undone."""
     parts = mixture.parts
     error, side = (atoms[ERROR, i], atoms[SIDE, i]) if len(atoms) > ERROR else (0.0, 0.0)
-    lost = lost_to_clamp(atoms[X, i] - parts[j, M], atoms[HALF, i], side, parts[j, V] + error)
+    lost = lost_to_clamp(atoms[X, i] - parts[j, M], abs(atoms[HALF, i]), side, parts[j, V] + error)
     return math.log(parts[j, TRIAL]) + math.log(mixture.columns[j, i]) - lost
 
 

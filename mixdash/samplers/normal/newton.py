@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X
+from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X, aligned
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, vectorised
 from mixdash.runtime.linear import dot
@@ -31,6 +31,11 @@ class Scratch(NamedTuple):
     factor: Floats  # [COORDINATES, COORDINATES]: L
     pull: Floats  # [COORDINATES]: L⁻¹ g
     step: Floats  # [COORDINATES]
+
+
+def new_scratch(width: int) -> Scratch:
+    square, vectors = np.empty((COORDINATES, COORDINATES)), np.empty((2, COORDINATES))
+    return Scratch(np.empty(SPARE, np.int64), aligned(COORDINATES + 1, width), square, *vectors)
 
 
 @vectorised

@@ -24,9 +24,10 @@ MOVES = {
     SHIFT: "Shift",
     CONFIRM: "All moves on the binned data",
 }
+SMALL = 1000  # values
 PAGE = 512  # atoms; the components' densities on one page stay in the processor's cache
 FIRST_BINS, MOST_BINS = 128, 3072
-INTERVAL_COST = 3  # an interval's density, against a point's
+INTERVAL_COST, BIN_COST = 3, 2.3  # of a density, against a point's
 
 
 class PagedData(NamedTuple):
@@ -38,6 +39,7 @@ class PagedData(NamedTuple):
     exact: bool  # whether those are the data themselves
     far: Floats  # a page for each far value, farthest first
     near: Floats  # the pages without them
+    is_plain: bool
 
 
 class Plan(NamedTuple):
@@ -52,18 +54,24 @@ class Plan(NamedTuple):
     near: Floats
     far_chances: Floats
     log_v: Floats  # [h - 1]: a partition has V_h times the weights of its blocks
+    is_plain: bool
+
+
+def bins_for(n: int, refinements: int) -> int:
+    return min((FIRST_BINS if n > 4 * SMALL else FIRST_BINS // 2) << refinements, MOST_BINS)
 
 
 def _work(atoms: Floats) -> float:
     """Point densities that one component costs, for a table of atoms or pages of them."""
     half = atoms[..., HALF, :]
-    return half.size * (INTERVAL_COST if half.flat[0] > 0 or atoms.shape[-2] > ERROR else 1)
+    is_interval = half.flat[0] > 0 or atoms.shape[-2] > ERROR
+    return half.size * (INTERVAL_COST if is_interval else BIN_COST if half.flat[0] else 1)
 
 
 def _stand_in(atoms: Floats, bins: int) -> Floats:
     """Rough atoms are pooled only with those of about their width and error."""
     if len(atoms) == ERROR:
-        return condense(atoms, bins, clump_borders(atoms))
+        return condense(atoms, bins, clump_borders(atoms), by_moments=True) * [[1], [1], [-1]]
     place = 4 * np.cumsum(atoms[COUNT]) / atoms[COUNT].sum() + np.arcsinh(atoms[X])
     blur = np.log(atoms[ERROR] + atoms[HALF] ** 2 / 3 + 1e-5) / 12
     return coarsened(atoms, np.array([place, blur, atoms[SIDE], atoms[HALF] > 0]), bins // 3, (X, ERROR))
@@ -72,7 +80,7 @@ def _stand_in(atoms: Floats, bins: int) -> Floats:
 def lay_out(atoms: Floats, bins: int) -> PagedData:
     """With a stand-in of `bins` intervals, unless it would save less than half the work."""
     n = int(atoms[COUNT].sum())
-    exact, far = _work(atoms) <= 2 * bins * INTERVAL_COST, far_values(atoms)
+    exact, far = _work(atoms) <= 2 * max(bins, FIRST_BINS) * INTERVAL_COST, far_values(atoms)
     pages = pages_of(atoms, atoms.shape[1] if exact else PAGE)
     stand_in = atoms if exact else _stand_in(atoms, bins)
     near = pages.copy() if far.size else pages
@@ -80,8 +88,16 @@ def lay_out(atoms: Floats, bins: int) -> PagedData:
         same = (np.delete(near, COUNT, axis=1) == atom[:, None]).all(axis=1)
         page, at = np.argwhere(same & (near[:, COUNT] > 0))[0]
         near[page, COUNT, at] -= 1
+    if far.size and not exact:  # a page's largest count comes first; exact ones must match the stand-in
+        near[:] = np.take_along_axis(near, np.argsort(-near[:, [COUNT]], kind="stable"), 2)
     return PagedData(
-        n, pages, pages_of(stand_in, stand_in.shape[1])[0], exact, far.T[:, :, None].copy(), near
+        n,
+        pages,
+        pages_of(stand_in, stand_in.shape[1])[0],
+        exact,
+        far.T[:, :, None].copy(),
+        near,
+        is_plain(atoms),
     )
 
 
@@ -89,7 +105,7 @@ def _microseconds(data: PagedData | Plan, n: float, k: float) -> tuple[float, fl
     """Roughly what the Gibbs steps of an iteration cost, and what one move does."""
     latent = data.pages[0, HALF, 0] > 0 or data.pages.shape[1] > ERROR
     dealing = 0.03 * n if latent else 0.005 * min(n, 25 * data.pages[:, HALF].size)
-    gibbs = 1 + dealing + _work(data.pages) * (k + 1) * (0.0007 if data.exact else 0.002)
+    gibbs = 1 + dealing + _work(data.pages) * (k + 1) * (0.0007 if data.exact else 0.0013)
     return gibbs, 0.15 + 0.02 * k + _work(data.stand_in) * 0.002
 
 
@@ -100,7 +116,12 @@ def iteration_seconds(plan: Plan, k: float) -> float:
 
 def _menu(n: int, rough: bool) -> Ints:
     """Gibbs steps move a small sample's components well enough; a large one's need Newton's move."""
-    return np.repeat([SPLIT, MERGE, BIRTH, DEATH, NEWTON, SHIFT], [6, 6, 2, 2, n > 1000, 4 * rough])
+    return np.repeat([SPLIT, MERGE, BIRTH, DEATH, NEWTON, SHIFT], [12, 12, 4, 4, n > SMALL, 8 * rough])
+
+
+def is_plain(atoms: Floats) -> bool:
+    """Whether a kernel will do that lacks Newton's step and the far values', and is far sooner compiled."""
+    return bool(atoms[COUNT].sum() <= SMALL and not far_values(atoms).size)
 
 
 def log_order(model: Model, kmax: int) -> Floats:
@@ -118,7 +139,7 @@ def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
     log_v, k_given_h = mix_over_k(log_weight, data.n, model.alpha, min(data.n, kmax))
     cumulative = np.cumsum(k_given_h.T, axis=1)
     gibbs, move = _microseconds(data, data.n, 4)
-    moves = int(np.clip(gibbs / move, 13, 2000))
+    moves = int(np.clip(0.55 * gibbs / move, 10 if data.exact else 32, 2000))
     return Plan(
         MixtureTarget(
             *model, float(data.n), np.pad(log_weight + log_order(model, kmax), 1, constant_values=-np.inf)
@@ -133,4 +154,5 @@ def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
         data.near,
         chances_of_redrawing(len(data.far), gibbs + moves * move),
         np.array(log_v),
+        data.is_plain,
     )

@@ -24,6 +24,7 @@ from mixdash.samplers.normal.pairs import EXTREME, points_shared
 
 # The proposal of a new component, in logs: the points that it would hold, and its variance.
 USUAL_SIZE, SIZE_SCALE, VARIANCE_SCALE = 3.7, 1.1, 1.4
+BLUR = 0.6  # the scale of its mean about a stand-in's bin, over its sd plus half the bin
 
 
 @inlined
@@ -76,9 +77,13 @@ def _log_birth_odds(
     )
     if max(abs(log_size), abs(log_v - usual)) > EXTREME:
         return np.nan
-    near_atoms = 0.0  # the density with which m was proposed is the mean of the component's own column
-    for i in range(atoms.shape[1]):
-        near_atoms += 0.0 if len(atoms) > ERROR and atoms[SIDE, i] else column[i]
+    near_atoms, x, half = 0.0, atoms[X], atoms[HALF]  # the density with which m was proposed
+    if half[0] < 0:
+        for i in range(len(x)):
+            near_atoms += heavy_tailed_density(parts[j, M] - x[i], BLUR * (math.sqrt(v) - half[i]))
+    else:  # it is the mean of the component's own column
+        for i in range(len(x)):
+            near_atoms += 0.0 if len(atoms) > ERROR and atoms[SIDE, i] else column[i]
     for i in range(atoms.shape[1] if len(atoms) > ERROR else 0):  # but an open atom's is no density
         reach = _reach(hyper, v)
         beyond = heavy_tailed_density(parts[j, M] - atoms[X, i] - atoms[SIDE, i] * reach, reach)
@@ -110,6 +115,8 @@ def birth(
     error, side = (atoms[ERROR, i], atoms[SIDE, i]) if len(atoms) > ERROR else (0.0, 0.0)
     if side:
         m = atoms[X, i] + _reach(target.family, v) * (side + heavy_tailed(rng))
+    elif atoms[HALF, i] < 0:
+        m = atoms[X, i] + BLUR * (math.sqrt(v) - atoms[HALF, i]) * heavy_tailed(rng)
     else:
         m = (
             atoms[X, i]
