@@ -12,8 +12,6 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run test test-all kernels lowest lint bench browser
 
 run: .venv/ready
-	@echo "Compiling the sampler, which takes half a minute the first time..."
-	@$(BIN)/mixdash compile
 	$(BIN)/mixdash serve $(ARGS)
 
 test: kernels browser
@@ -40,7 +38,7 @@ lint: .venv/ready-dev $(OXLINT)
 	$(BIN)/lint-imports
 
 bench: .venv/ready-dev browser
-	for name in groups kinds families counting sampler atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in groups kinds families counting sampler release atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

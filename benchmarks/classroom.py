@@ -3,12 +3,13 @@
 The lecturer opens the example beforehand, so its atlas is there. A lone visitor goes next, and behaves as
 each of the class then does: drags a slider, thinks for a few seconds, and drags again. A response is the
 time from a message of the controls to an answer for it, which may be provisional.
+
+Each visitor leaves after some minutes, and a new one takes the seat. Those in six seats upload new data.
 """
 
 import argparse
 import asyncio
 import contextlib
-import itertools
 import time
 import traceback
 from dataclasses import dataclass, field
@@ -21,7 +22,9 @@ from benchmarks.visitor import Visitor, visiting
 
 THINKING = (2.0, 6.0)  # seconds
 ARRIVING = 10.0  # seconds over which the class comes in
-ORDINARY_UPLOADS, ORDINARY_SIZE, LARGE_SIZE = 5, 300, 200_000
+STAYING = (60.0, 360.0)  # seconds
+ORDINARY, LARGE = 300, 200_000  # values in an upload
+UPLOADS = (LARGE, *[ORDINARY] * 5)
 LONE_SECONDS = 30
 QUIET = 0.05  # the share of a core below which the server counts as idle
 FLAT = 0.05  # the growth in memory, from a run's third quarter to its fourth, that counts as none
@@ -31,13 +34,14 @@ FLAT = 0.05  # the growth in memory, from a run's third quarter to its fourth, t
 class Record:
     responses: list[float] = field(default_factory=list)
     reliable: list[bool] = field(default_factory=list)  # whether the answer was, by the end of each pause
-    first_answers: list[float] = field(default_factory=list)  # seconds from each upload
+    first_answers: list[tuple[int, float]] = field(default_factory=list)  # an upload's size, and the seconds
+    visits: int = 0
     errors: list[str] = field(default_factory=list)
 
     def line(self) -> str:
         median, high = 1000 * np.percentile(self.responses, [50, 95])
         return (
-            f"{len(self.responses):,} responses, median {median:.0f} ms, 95th percentile {high:.0f} ms; "
+            f"{self.visits} visits, {len(self.responses):,} responses, median {median:.0f} ms, 95th percentile {high:.0f} ms; "
             f"{np.mean(self.reliable):.0%} of answers were no longer provisional by the next drag"
         )
 
@@ -56,21 +60,29 @@ async def play(visitor: Visitor, rng: np.random.Generator, end: float, record: R
         record.reliable.append(bool(visitor.frame and visitor.frame["reliable"]))
 
 
-async def attend(url: str, seed: int, upload: bytes | None, delay: float, end: float, record: Record) -> None:
-    await asyncio.sleep(delay)
+async def attend(url: str, seed: int, size: int, end: float, record: Record) -> None:
+    record.visits += 1
     try:
+        upload = await asyncio.to_thread(three_groups, size, seed)
         async with visiting(url) as visitor:
             await visitor.answered()
-            if upload:
+            if size:
                 started = time.monotonic()
                 await visitor.upload(upload)
                 await visitor.answered()
-                record.first_answers.append(time.monotonic() - started)
+                record.first_answers.append((size, time.monotonic() - started))
             await play(visitor, np.random.default_rng(seed), end, record)
             record.responses += visitor.responses
             record.errors += visitor.errors
     except Exception:
         record.errors.append(f"Visitor {seed}: {traceback.format_exc()}")
+
+
+async def fill_seat(url: str, seat: int, end: float, record: Record) -> None:
+    rng, size = np.random.default_rng(seat), UPLOADS[seat] if seat < len(UPLOADS) else 0
+    await asyncio.sleep(rng.uniform(0, ARRIVING))
+    while (now := time.monotonic()) < end:
+        await attend(url, int(rng.integers(2**31)), size, min(end, now + rng.uniform(*STAYING)), record)
 
 
 async def seconds_until_idle(process: psutil.Process, longest: float) -> float | None:
@@ -89,21 +101,11 @@ async def measure(server: Server, visitors: int, seconds: float) -> bool:
     async with visiting(server.url) as lecturer:
         await lecturer.answered()
         await seconds_until_idle(process, 180)
-    await attend(server.url, 0, None, 0, time.monotonic() + LONE_SECONDS, lone)
+    await attend(server.url, 0, 0, time.monotonic() + LONE_SECONDS, lone)
     print(f"Alone:     {lone.line()}")
 
-    uploads = [
-        three_groups(n, seed) for seed, n in enumerate([LARGE_SIZE] + [ORDINARY_SIZE] * ORDINARY_UPLOADS)
-    ]
-    end, delays = time.monotonic() + seconds, np.random.default_rng(0).uniform(0, ARRIVING, visitors)
-    lesson = asyncio.gather(
-        *(
-            attend(server.url, seed, upload, delay, end, crowd)
-            for seed, (delay, upload) in enumerate(
-                zip(delays, itertools.chain(uploads, itertools.repeat(None)), strict=False), 1
-            )
-        )
-    )
+    end = time.monotonic() + seconds
+    lesson = asyncio.gather(*(fill_seat(server.url, seat, end, crowd) for seat in range(visitors)))
     memory = []
     while not lesson.done():
         memory.append(process.memory_info().rss / 2**20)
@@ -120,13 +122,16 @@ async def measure(server: Server, visitors: int, seconds: float) -> bool:
     quarters = [float(np.median(part)) for part in np.array_split(memory, 4)]
     sizes = ", ".join(f"{size:,.0f}" for size in quarters)
     print(f"Class:     {crowd.line()}")
-    print(
-        f"Uploads:   first answers after {', '.join(f'{wait:.1f}' for wait in sorted(crowd.first_answers))} s"
-    )
+    waits = {size: [wait for own, wait in crowd.first_answers if own == size] for size in (ORDINARY, LARGE)}
+    for size, own in waits.items():
+        print(
+            f"Uploads:   of {size:,} values, first answers after {', '.join(f'{wait:.1f}' for wait in own)} s"
+        )
     targets = {
         f"{len(errors)} errors": not errors,
         f"The 95th percentile is {ratio:.1f} times a lone visitor's (at most 5)": ratio <= 5,
-        f"Peak memory is {max(memory):,.0f} MB (under 2,000)": max(memory) < 2000,
+        f"The slowest small upload took {max(waits[ORDINARY]):.1f} s (under 5)": max(waits[ORDINARY]) < 5,
+        f"Peak memory is {max(memory):,.0f} MB (under 1,000)": max(memory) < 1000,
         f"Memory by quarter of the run: {sizes} MB (the last two within {FLAT:.0%})": quarters[3]
         <= (1 + FLAT) * quarters[2],
         "The server went on working after all had left"
@@ -142,7 +147,7 @@ async def measure(server: Server, visitors: int, seconds: float) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=5, help="the length of the class")
+    parser.add_argument("--minutes", type=float, default=30, help="the length of the class")
     parser.add_argument("--visitors", type=int, default=30)
     options = parser.parse_args()
     with serving() as server:

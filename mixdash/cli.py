@@ -177,10 +177,10 @@ def _serve(options: Options) -> None:
 
 
 def _compile(_: Options) -> None:
-    """Compile the sampler now, so that the first visitor does not wait."""
-    from mixdash.app.preparation import prepare
+    """Compile the samplers now, so that the first visitor does not wait."""
+    from mixdash.app.preparation import prepare_all
 
-    prepare()
+    prepare_all()
 
 
 def _fit(options: Options) -> None:

@@ -16,7 +16,7 @@ from mixdash.app.words import literal
 
 Value = TypeVar("Value")
 AT_ONCE = 0.02  # seconds that a page waits, so that what is cached shows without a flash of progress
-COMPILING = " The sampler is getting ready, which takes half a minute on its very first start."
+COMPILING = " The sampler is getting ready, which takes a quarter of a minute on its very first start."
 UNTRACKED = "untracked "
 _wanted: ContextVar[set[str]] = ContextVar("the slots that this run of the page has asked for")
 

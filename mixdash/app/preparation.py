@@ -6,9 +6,11 @@ import numpy as np
 
 from mixdash.api import bounds
 from mixdash.data.sample import Sample
+from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work
+from mixdash.samplers.normal.plan import SMALL
 from mixdash.settings import Settings
-from mixdash.study import GrowingAtlas, Study
+from mixdash.study import GrowingAtlas, Study, units_of
 
 UNDER_WAY = threading.Event()
 
@@ -24,3 +26,24 @@ def prepare() -> None:
         Study.suggest(study.sample, (), Work())
     finally:
         UNDER_WAY.clear()
+
+
+def prepare_for_large_data() -> None:
+    _compile(Sample(np.arange(SMALL + 1.0)), "normal")
+
+
+def _prepare_other_families() -> None:
+    counts = np.arange(5.0)
+    _compile(Sample(counts), "poisson")
+    _compile(Sample(np.column_stack([counts, counts**2])), "normal")
+
+
+def _compile(sample: Sample, family: str) -> None:
+    settings = Settings(**units_of(sample, family), family=family)
+    Study(sample, settings).timed(Work())
+
+
+def prepare_all() -> None:
+    with compiling_meanwhile(_prepare_other_families):
+        prepare()
+        prepare_for_large_data()

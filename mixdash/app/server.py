@@ -22,7 +22,7 @@ from mixdash.app import background, keeping
 from mixdash.app.components import ASSETS, WEB
 from mixdash.app.gate import Gate
 from mixdash.app.jobs import JOBS
-from mixdash.app.preparation import prepare
+from mixdash.app.preparation import prepare, prepare_for_large_data
 
 SHELL = Path(__file__).resolve().parent / "shell" / "main.py"
 FILES = {path.name: path for path in WEB.iterdir()} | {
@@ -52,6 +52,7 @@ async def _see_visitors_out() -> None:
 
 def _get_ready() -> None:
     prepare()
+    prepare_for_large_data()
     gc.freeze()  # the libraries are here to stay, so no collection need walk them again
 
 

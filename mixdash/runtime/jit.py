@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic, overload_method
 
+from mixdash.runtime.meanwhile import missed_the_cache
 from mixdash.runtime.sources import digest_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,6 +34,7 @@ try:
         linking.JITCodeLibrary: linking.NEEDED,
         FunctionCache: ("_index_key", "load_overload", "save_overload", "flush"),
         CPUTargetOptions: ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"),
+        linking.Compiler: ("compile_extra", "define_pipelines"),
         CPUDispatcher: ("get_call_template", "_compile_for_args"),
     }
     _TUNABLE = COMPILING and all(hasattr(owner, name) for owner, names in _NEEDED.items() for name in names)
@@ -61,7 +63,9 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            if (found := super().load_overload(sig, target_context)) is None:
+                missed_the_cache()
+            return found
         except Exception:  # unpickling a damaged file can raise anything
             with contextlib.suppress(OSError):
                 self.flush()

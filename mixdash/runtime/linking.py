@@ -9,7 +9,6 @@ from typing import Any
 from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.llvm_bindings import create_pass_builder
 
 NEEDED = (
     "_finalize_final_module",
@@ -18,6 +17,7 @@ NEEDED = (
     "_optimize_functions",
     "_finalize_dynamic_globals",
 )
+_NEEDLESS = ("InlineClosureLikes", "NopythonRewrites", "IRLegalization", "DumpParforDiagnostics")
 
 
 def _defined(module: Any) -> list[Any]:
@@ -49,14 +49,18 @@ class _Library(JITCodeLibrary):
 class _KernelLibrary(_Library):
     def finalize(self) -> None:
         self._take_in_steps(self._final_module)
-        builder = create_pass_builder(
-            self._codegen._tm,
-            opt=int(__import__("os").environ.get("O", 2)),
-            loop_vectorize=True,
-            slp_vectorize=False,
-        )
-        builder.getModulePassManager().run(self._final_module, builder)
+        self._optimize_final_module()
         self._finalize_final_module()
+
+    def _optimize_final_module(self) -> None:
+        """In one pass and with no unrolling: most loops here are over a few components."""
+        if not hasattr(self._codegen, "_pass_builder"):  # before numba 0.62
+            super()._optimize_final_module()
+            return
+        options = llvm.create_pipeline_tuning_options(2)
+        options.loop_vectorization, options.loop_interleaving, options.loop_unrolling = True, True, False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _StepLibrary(_Library):
@@ -86,14 +90,38 @@ class _StepLibrary(_Library):
         return module
 
 
+class _Remembering:
+    """A typing context that looks up each operator once for a function, and not at each use and pass."""
+
+    def __init__(self, context: Any) -> None:
+        self._context, self._resolved = context, dict[Any, Any]()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        if kws:
+            return self._context.resolve_function_type(function, args, kws)
+        if (key := (function, *args)) not in self._resolved:
+            self._resolved[key] = self._context.resolve_function_type(function, args, kws)
+        return self._resolved[key]
+
+
 class KernelCompiler(Compiler):
     LIBRARY: type[_Library] = _KernelLibrary
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.LIBRARY(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
+        self.state.typingctx = _Remembering(self.state.typingctx)
         return super().compile_extra(function)
 
 
 class StepCompiler(KernelCompiler):
     LIBRARY = _StepLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        """A step has no closures, no arithmetic on whole arrays, and no references to release."""
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [(own, name) for own, name in pipeline.passes if own.__name__ not in _NEEDLESS]
+        return [pipeline]

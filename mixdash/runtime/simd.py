@@ -4,6 +4,8 @@ Each is good to about 1e-10, far below any Monte Carlo error.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 import numba
@@ -16,19 +18,29 @@ from mixdash.runtime.jit import COMPILING, inlined
 _LOG_2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the low bits
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-Polynomial = tuple[tuple[float, ...], tuple[float, ...]]
 
 
-def _interpolate(function: Any, degree: int, low: float, high: float) -> Polynomial:
-    """The odd-degree polynomial through `function` at Chebyshev points: (odd, even) terms, highest first."""
-    series = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
-    terms = series.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist()
-    return tuple(terms[::2]), tuple(terms[1::2])
+def _polynomial(function: Any, degree: int, low: float, high: float) -> Callable[[float], float]:
+    """The polynomial of odd degree through `function` at Chebyshev points, for kernels to call."""
+    fitted = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
+    series = fitted.convert(kind=np.polynomial.Polynomial)
+
+    def write(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        """Odd and even terms apart: two short chains of arithmetic run side by side."""
+
+        def step(total: Any, term: Any, x: Any) -> Any:
+            return builder.fadd(builder.fmul(total, x, flags=["contract"]), term, flags=["contract"])
+
+        terms = [context.get_constant(numba.float64, term) for term in series.coef[::-1].tolist()]
+        with_square = partial(step, x=builder.fmul(args[0], args[0]))
+        return step(reduce(with_square, terms[::2]), reduce(with_square, terms[1::2]), args[0])
+
+    return intrinsic(lambda _context, _x: (numba.float64(numba.float64), write)) if COMPILING else series
 
 
-_EXP2 = _interpolate(np.exp2, 7, -0.5, 0.5)
-_ATANH = _interpolate(lambda z: 2 * np.arctanh(np.sqrt(z)) / np.sqrt(z), 3, 0, (3 - math.sqrt(8)) ** 2)
-_ERFCX = _interpolate(lambda t: special.erfcx(3 * (1 + t) / (1 - t)) * 6 / (1 - t), 19, -1, 1)
+_EXP2 = _polynomial(np.exp2, 7, -0.5, 0.5)
+_ATANH = _polynomial(lambda z: 2 * np.arctanh(np.sqrt(z)) / np.sqrt(z), 3, 0, (3 - math.sqrt(8)) ** 2)
+_ERFCX = _polynomial(lambda t: special.erfcx(3 * (1 + t) / (1 - t)) * 6 / (1 - t), 19, -1, 1)
 
 
 def _reinterpret(source: Any, target: Any) -> Any:
@@ -45,20 +57,10 @@ _float = _reinterpret(numba.int64, numba.float64)
 
 
 @inlined
-def _horner(polynomial: Polynomial, x: float) -> float:
-    """Odd and even terms apart: two short chains of arithmetic run side by side."""
-    odd_terms, even_terms = polynomial
-    odd, even, square = odd_terms[0], even_terms[0], x * x
-    for i in range(1, len(odd_terms)):
-        odd, even = odd * square + odd_terms[i], even * square + even_terms[i]
-    return odd * x + even
-
-
-@inlined
 def exp2(power: float) -> float:
     """For |power| ≤ 1010, which the caller ensures."""
     whole = power + _ROUNDER
-    return _float(_bits(_horner(_EXP2, power - (whole - _ROUNDER))) + (_bits(whole) << 52))
+    return _float(_bits(_EXP2(power - (whole - _ROUNDER))) + (_bits(whole) << 52))
 
 
 @inlined
@@ -79,14 +81,14 @@ def log(x: float) -> float:
     """For finite x ≥ 1e-300."""
     mantissa, whole = frexp(x)
     s = (mantissa - 1) / (mantissa + 1)
-    return whole * _LOG_2 + s * _horner(_ATANH, s * s)
+    return whole * _LOG_2 + s * _ATANH(s * s)
 
 
 @inlined
 def erfcx(x: float) -> float:
     """exp(x²) erfc(x), for x ≥ 0."""
     scale = 1 / (x + 3)
-    return scale * _horner(_ERFCX, (x - 3) * scale)
+    return scale * _ERFCX((x - 3) * scale)
 
 
 if not COMPILING:  # the bit patterns exist only in compiled code

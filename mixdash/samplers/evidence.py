@@ -8,7 +8,6 @@ the parameters' posteriors given some of the sampled partitions, in which the pr
 from functools import partial
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.special import expit, gammaln
 
 from mixdash.families.blocks import MEAN, SIZE, SS
@@ -76,6 +75,8 @@ def _log_likelihoods(rows: Floats, counts: Ints, mixtures: Floats) -> Floats:
 
 def _labelling(mixtures: Floats, pivot: Floats) -> Ints:
     """[draw, block of the pivot]: the component that stands for it. It picks one of the k! equal modes."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and one column never needs it
+
     return np.array([linear_sum_assignment(pivot @ own.T, maximize=True)[1] for own in mixtures])
 
 

@@ -1,13 +1,16 @@
 """The disk cache of compiled kernels: it is used, never stale, and its loss costs only time."""
 
+import json
+import math
 import os
 import subprocess
 import sys
 
+import numba
 import pytest
 
 import mixdash
-from mixdash.runtime import sources
+from mixdash.runtime import simd, sources
 from mixdash.samplers.normal import chain
 
 CALLEE = "from mixdash.runtime.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
@@ -103,3 +106,38 @@ for method in ("auto", "allocation"):
     assert not done.stderr
     exact = mixdash.fit([1.1, 1.3, 0.8, 1.0, 5.2, 5.5, 4.9, 500], tau=0.01, delta=1).posterior_k[2]
     assert list(map(float, done.stdout.split())) == pytest.approx([exact, 1, 1])
+
+
+@pytest.mark.parametrize(("threads", "from_disk"), [("2", 1), ("1", 0)])
+def test_a_second_process_compiles_meanwhile_if_there_is_a_core_for_it(start, tmp_path, threads, from_disk):
+    more = """
+@kernel
+def other():
+    return step(5)
+def task():
+    other()
+"""
+    (tmp_path / "both.py").write_text(CALLER + more)
+    (tmp_path / "caller.py").write_text(
+        "import both\nfrom mixdash.runtime.meanwhile import compiling_meanwhile\n"
+        "with compiling_meanwhile(both.task):\n    both.run(1)\n"
+        "def run(_):\n    return both.other()\nrun.stats = both.other.stats\n"
+    )
+    assert start(MIXDASH_THREADS=threads) == (6, from_disk)
+
+
+def test_numba_s_own_functions_can_call_a_step():
+    assert numba.njit(lambda x: simd.exp(x))(1.0) == pytest.approx(math.e)
+
+
+def test_the_bounds_need_neither_the_compiler_nor_pandas():
+    code = """
+import sys
+from mixdash.cli import main
+main(["bounds", "--n", "80", "--groups", "9", "--json"])
+assert not {"numba", "pandas", "plotly"} & sys.modules.keys()
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["prior_nonempty"] == pytest.approx(
+        mixdash.bounds(80).prior_nonempty, rel=1e-12
+    )

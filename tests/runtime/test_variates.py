@@ -1,15 +1,47 @@
-import numba
 import numpy as np
 import pytest
 from oracle import p_value
 from scipy import stats
 
+from mixdash.runtime.jit import kernel
 from mixdash.runtime.variates import binomial
 
 
-@numba.njit
+@kernel
 def binomials(rng, n, p):
-    return np.array([binomial(rng, n, p) for _ in range(400_000)])
+    draws = np.empty(400_000, np.int64)
+    for i in range(len(draws)):
+        draws[i] = binomial(rng, n, p)
+    return draws
+
+
+@kernel
+def rolled(rng, shape):
+    draws = np.empty((4, 2_000_000))
+    for i in range(draws.shape[1]):
+        draws[0, i], draws[1, i] = rng.random(), rng.standard_exponential()
+        draws[2, i], draws[3, i] = rng.standard_normal(), rng.standard_gamma(shape)
+    return draws
+
+
+@pytest.mark.parametrize("shape", [0.05, 1.0, 2.5, 4000.0])
+def test_the_dice_have_their_distributions_far_into_the_tails_and_are_independent(shape):
+    draws = rolled(np.random.default_rng(round(shape)), shape)
+    laws = stats.uniform, stats.expon, stats.norm, stats.gamma(shape)
+    tails = np.geomspace(1e-5, 0.005, 6)
+    edges = np.concatenate([[0], tails, np.linspace(0.01, 0.99, 197), 1 - tails[::-1], [1]])
+    evened = np.array([law.cdf(own) for law, own in zip(laws, draws, strict=True)])
+    for own in evened:
+        assert p_value(np.histogram(own, edges)[0], np.diff(edges)) > 1e-4
+    links = np.corrcoef(np.vstack([evened[:, 1:], evened[:, :-1]])) - np.eye(8)
+    assert np.abs(links).max() < 4.5 / np.sqrt(draws.shape[1])
+
+
+def test_each_call_rolls_anew_and_a_seed_repeats_them():
+    rng = np.random.default_rng(0)
+    first, second = binomials(rng, 50, 0.5), binomials(rng, 50, 0.5)
+    assert (first != second).any()
+    assert (first == binomials(np.random.default_rng(0), 50, 0.5)).all()
 
 
 @pytest.mark.parametrize(

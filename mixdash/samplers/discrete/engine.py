@@ -13,6 +13,7 @@ from mixdash.families.discrete import Y, Z
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.discrete.chain import MENU, RatePlan, walk
 from mixdash.samplers.discrete.mixture import EVENTS, PLACE, REST
@@ -89,8 +90,9 @@ def transition_of(plan: RatePlan) -> Transition:
 
 def _compile(model: Model, seen: Seen, _: None) -> None:
     atoms = np.ones((REST + 1, 2))
-    ended = walk(make_plan(atoms, atoms, model, 1.0, np.zeros(1)), 1, 1, generator(0), np.ones((1, Z + 1)))
-    find_gaps(seen, ended.saved, ended.h)
+    blocks = np.ones((1, Z + 1))
+    with compiling_meanwhile(partial(find_gaps, seen, blocks, np.ones(1, np.int64))):
+        walk(make_plan(atoms, atoms, model, 1.0, np.zeros(1)), 1, 1, generator(0), blocks)
 
 
 class RateEngine(Engine):

@@ -39,9 +39,10 @@ def _jump(
     for _ in range(plan.moves):
         move = plan.menu[int(rng.random() * len(plan.menu))]
         counts[0, move] += 1
-        if scratch is not None and move == NEWTON:
+        if move == NEWTON:
             before = fit
-            k, fit = newton(rng, target, atoms, mixture, k, fit, scratch)
+            if scratch is not None:
+                k, fit = newton(rng, target, atoms, mixture, k, fit, scratch)
             counts[1, move] += fit != before
             continue
         needed = fit - rng.standard_exponential()  # the log likelihood that the proposal must beat

@@ -13,11 +13,12 @@ from mixdash.families.normal import Normal
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.ensemble import Ensemble, Transition
 from mixdash.samplers.gaps import find_gaps, observed_of
 from mixdash.samplers.jumps import new_mixture
-from mixdash.samplers.model import Model
+from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.normal import starts
 from mixdash.samplers.normal.chain import log_likelihoods, walk
 from mixdash.samplers.normal.evidence import find_scale
@@ -44,15 +45,20 @@ def transition_of(plan: Plan) -> Transition:
     return Transition(partial(walk, plan), partial(iteration_seconds, plan), warm_length)
 
 
+def _compile_the_rest(model: Model, pages: Floats) -> None:
+    blocks = np.array([[2.0, 0.0, 1.0]])
+    find_gaps(observed_of(Sample(np.arange(2.0)), None), blocks, np.ones(1, np.int64))
+    log_likelihoods(pages, new_mixture(1, pages.shape[2]), np.ones((1, 1, 3)))
+    log_block_weights(blocks, model)
+    model.family.drawn(blocks, generator(0))
+
+
 @cache
 def _compile(is_plain: bool, _: None) -> None:
-    sample = Sample(np.arange(2.0))
-    data = lay_out(atoms_of(sample, None), FIRST_BINS)
-    plan = make_plan(data, Model(1.0, Normal(0.0, 1.0, 1.0, 1.0)), np.zeros(1))
-    plan = plan._replace(is_plain=is_plain)
-    ended = walk(plan, 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
-    find_gaps(observed_of(sample, None), ended.saved, ended.h)
-    log_likelihoods(data.pages, new_mixture(1, data.pages.shape[2]), np.ones((1, 1, 3)))
+    data = lay_out(atoms_of(Sample(np.arange(2.0)), None), FIRST_BINS)._replace(is_plain=is_plain)
+    model = Model(1.0, Normal(0.0, 1.0, 1.0, 1.0))
+    with compiling_meanwhile(partial(_compile_the_rest, model, data.pages)):
+        walk(make_plan(data, model, np.zeros(1)), 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
 
 
 class JumpEngine(Engine):

@@ -20,6 +20,8 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
 from mixdash.samplers.jumps import FAINT, TRIAL, M, Mixture, V, bounded_log_likelihood, keep
 
+LOG_2 = math.log(2)
+
 
 class MixtureTarget(NamedTuple):
     alpha: float
@@ -76,9 +78,12 @@ def fill(atoms: Floats, mixture: Mixture, slot: int) -> None:
         for i in range(len(x)):
             column[i] = interval_density(abs(x[i] - m) * scale, abs(half[i]) * scale, abs(half[i]))
     else:
-        height, steepness = scale * (1 / math.sqrt(math.pi)), -scale * scale * (1 / math.log(2))
+        top, steepness = simd.log(scale / math.sqrt(math.pi)) / LOG_2, scale / math.sqrt(LOG_2)
+        for i in range(len(x)):  # in two loops, as the processor overlaps short chains of arithmetic better
+            z = (x[i] - m) * steepness
+            column[i] = max(top - z * z, top - CLAMP / LOG_2)
         for i in range(len(x)):
-            column[i] = height * simd.exp2(max((x[i] - m) * (x[i] - m) * steepness, -CLAMP / math.log(2)))
+            column[i] = simd.exp2(column[i])
 
 
 @inner

@@ -11,6 +11,7 @@ from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.divisions import blocks_of, divisions
 from mixdash.samplers.ensemble import Ensemble, Transition
@@ -38,8 +39,8 @@ def _compile(model: Model, ones: Floats, seen: Seen | None, _: None) -> None:
     if seen is None:
         sweeps.walk(target, False, FIXED_K_SWEEP, 1, 1, generator(0), Allocation(2))
     else:
-        ended = seating.walk(target, seating.SWEEP, 1, 1, generator(0), Allocation(2))
-        find_gaps(seen, ended.saved, ended.h)
+        with compiling_meanwhile(partial(find_gaps, seen, ones, np.full(1, 2))):
+            seating.walk(target, seating.SWEEP, 1, 1, generator(0), Allocation(2))
 
 
 class Engine:

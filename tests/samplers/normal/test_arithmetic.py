@@ -12,6 +12,7 @@ from mixdash.runtime.variates import truncated_normal
 from mixdash.runtime.work import generator
 from mixdash.samplers.jumps import new_mixture
 from mixdash.samplers.normal.chain import log_likelihoods
+from mixdash.samplers.normal.plan import lay_out
 
 
 def test_exp_log_and_erfcx():
@@ -59,3 +60,17 @@ def test_stand_ins_and_subsamples_keep_the_count():
 
 def test_a_step_can_be_called_from_python():
     assert inner(lambda x: x + 1)(1) == 2
+
+
+@pytest.mark.parametrize("draw", ["standard_normal", "standard_exponential"])
+def test_a_stand_in_follows_the_likelihood_more_closely_than_plain_bins(draw):
+    rng = np.random.default_rng(3)
+    atoms = atoms_of(Sample(getattr(rng, draw)(20_000)), None)
+    mixtures = np.array([[0.5, -0.5, 0.5], [0.5, 0.5, 1.0]]) + rng.normal(0, 0.01, (40, 2, 3)) * [0, 1, 1]
+
+    def fits(pages):
+        return log_likelihoods(pages, new_mixture(2, pages.shape[2]), mixtures)
+
+    own, plain = lay_out(atoms, 64).stand_in[None], pages_of(condense(atoms, 64), 64)
+    exact = fits(pages_of(atoms, 512))
+    assert (fits(own) - exact).std() < min(0.1, (fits(plain) - exact).std())

@@ -9,7 +9,7 @@ import pytest
 from oracle import allocations, assert_close, exact_log_s, interval_density, normal_model, rough_log_s, shares
 from scipy.special import gammaln
 
-from mixdash.data.atoms import atoms_of, coarsened, condense, pages_of
+from mixdash.data.atoms import atoms_of, coarsened, pages_of
 from mixdash.data.sample import Sample
 from mixdash.mixing.identities import mix_over_k, normalise
 from mixdash.runtime.work import Work
@@ -18,7 +18,7 @@ from mixdash.samplers.gaps.observed import observed_of
 from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.normal import chain, far, starts
 from mixdash.samplers.normal.engine import transition_of
-from mixdash.samplers.normal.plan import BIRTH, DEATH, MERGE, NEWTON, SHIFT, SPLIT, lay_out, make_plan
+from mixdash.samplers.normal.plan import BIRTH, DEATH, MERGE, MOVES, NEWTON, SHIFT, SPLIT, lay_out, make_plan
 from mixdash.samplers.record import recorded
 from mixdash.settings import Settings
 
@@ -32,12 +32,15 @@ MENUS = {"Gibbs steps": [], "split and merge": [SPLIT, MERGE], "birth and death"
 
 def walk(atoms, plan, menu, moves=12, thin=10):
     """The record of 16 chains after their burn-in, and the share of iterations undone."""
-    plan = plan._replace(menu=np.array(menu or [SPLIT]), moves=moves)
+    plan = plan._replace(
+        menu=np.array(menu or [SPLIT]), moves=moves, is_plain=plan.is_plain and NEWTON not in menu
+    )
     transition = transition_of(plan)
     transition = transition if menu else replace(transition, walk=partial(chain.walk, plan._replace(moves=0)))
     ensemble = Ensemble((0,), starts.dispersed(atoms, plan.k_given_h.shape[1], 16))
     moving = transition, observed_of(Sample([0, 1]), None), Work()
     ensemble, record = recorded(recorded(ensemble, *moving, 1, 50 * thin)[0], *moving, 300, 5 * thin)
+    assert all(ensemble.moves.accepted[MOVES[move]] for move in menu)
     return record, ensemble.undone
 
 
@@ -81,10 +84,15 @@ def test_redrawing_the_far_values_keeps_the_posterior(model, kmax):
     assert_close(shares(record, kmax), exact, 0.002)
 
 
-def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny):
-    sample, model, log_weight = Sample(tiny), MODELS[0], np.zeros(6)
+@pytest.mark.parametrize("more", [[], [-15.0, 60, 60]], ids=["ordinary values", "far ones too"])
+def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny, more, monkeypatch):
+    sample, model, log_weight = Sample([*tiny[len(more) :], *more]), MODELS[0], np.zeros(6)
     atoms = atoms_of(sample, None)
-    layout = lay_out(atoms, 64)._replace(stand_in=pages_of(condense(atoms, 3), 16)[0], exact=False)
+    monkeypatch.setattr("mixdash.samplers.normal.plan.FIRST_BINS", 1)
+    monkeypatch.setattr("mixdash.samplers.normal.plan.clump_borders", lambda _: None)
+    layout = lay_out(atoms, 2)
+    assert not layout.exact
+    assert bool(len(layout.far)) == bool(more)
     record, undone = walk(atoms, make_plan(layout, model, log_weight), [SPLIT, MERGE, BIRTH, DEATH], thin=30)
     log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, 6)
     assert undone > 0.1
