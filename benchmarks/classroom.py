@@ -34,14 +34,15 @@ FLAT = 0.05  # the growth in memory, from a run's third quarter to its fourth, t
 class Record:
     responses: list[float] = field(default_factory=list)
     reliable: list[bool] = field(default_factory=list)  # whether the answer was, by the end of each pause
-    first_answers: list[tuple[int, float]] = field(default_factory=list)  # an upload's size, and the seconds
+    first_answers: list[tuple[int, float]] = field(default_factory=list)  # (size, seconds)
     visits: int = 0
     errors: list[str] = field(default_factory=list)
 
     def line(self) -> str:
         median, high = 1000 * np.percentile(self.responses, [50, 95])
         return (
-            f"{self.visits} visits, {len(self.responses):,} responses, median {median:.0f} ms, 95th percentile {high:.0f} ms; "
+            f"{self.visits} visits, {len(self.responses):,} responses, median {median:.0f} ms, "
+            f"95th percentile {high:.0f} ms; "
             f"{np.mean(self.reliable):.0%} of answers were no longer provisional by the next drag"
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from mixdash.app import background
-from mixdash.app.jobs import FIRST_ANSWER, ORDINARY, Call, JobStatus
+from mixdash.app.jobs import ORDINARY, URGENT, Call, JobStatus
 from mixdash.app.state import Visitor
 from mixdash.runtime import cache
 from mixdash.runtime.work import Work
@@ -37,11 +37,13 @@ def atlas_of(current: Visitor, asked: Study) -> tuple[GrowingAtlas | None, JobSt
     centre = asked.but(
         **{name: value for name, value in current.usual.items() if name not in (*EFFORT, "method")}
     )
-    status = background.want(Call(_spread, centre), ORDINARY if cache.recall(_key(centre)) else FIRST_ANSWER)
+    status = background.want(Call(_spread, centre), ORDINARY if cache.recall(_key(centre)) else URGENT)
     # An upload's atlas lives as long as a visitor holds it. An example's stays for the next visitor.
     if atlas := cache.recall(_key(centre)):
         current.memory.atlases = [atlas, *(other for other in current.memory.atlases if other is not atlas)][
             :2
         ]
-        cache.keep(_key(centre), atlas, lasting=not current.has_own_data)
+        if not current.has_own_data and current.memory.weighed != atlas.pool.serial:  # weighing is slow
+            current.memory.weighed = atlas.pool.serial
+            cache.keep(_key(centre), atlas)
     return atlas, status

@@ -51,6 +51,10 @@ class Job:
     def status(self) -> JobStatus:
         return JobStatus(self, **self._state)
 
+    def weigh(self) -> None:
+        self.executor.weight = sum(self.urgencies.values())
+        self.executor.is_pressing = FIRST_ANSWER in self.urgencies.values() and "partial" not in self._state
+
     def run(self, delay: float) -> None:
         (function, *arguments), outcome = self.call, {}
         try:
@@ -69,7 +73,7 @@ class Job:
     def _hear(self, fraction: float, partial: Any) -> None:
         self.fraction = max(self.fraction, fraction)
         if partial is not None:
-            self._state = {"partial": partial}
+            self._state, self.executor.is_pressing = {"partial": partial}, False
 
 
 class Jobs:
@@ -90,7 +94,7 @@ class Jobs:
                 slots[slot] = shared or self._start(call, urgency, delay)
             job = slots[slot]
             job.urgencies[visitor] = urgency
-            job.executor.weight = sum(job.urgencies.values())
+            job.weigh()
             return job
 
     def held(self, visitor: str) -> dict[str, Job]:
@@ -124,7 +128,7 @@ class Jobs:
             if job := self._slots.get(visitor, {}).pop(slot, None):
                 del job.urgencies[visitor]
                 if job.urgencies:
-                    job.executor.weight = sum(job.urgencies.values())
+                    job.weigh()
                 else:
                     job.stop.set()
 

@@ -1,4 +1,4 @@
-"""One pool of threads for all jobs, whose time is shared out by weight. Pages go before all of them.
+"""One pool of threads for all jobs, shared out by weight. Pages go before all but first answers.
 
 The threads keep their ordinary priority. On a busy machine a lowered one would be put off while it held
 the interpreter's lock, and all pages with it.
@@ -14,6 +14,7 @@ from functools import partial
 from typing import Any
 
 LONGEST_PAUSE = 0.1  # seconds for which a task gives way to pages, so that even a rush of them starves no job
+HEAD_START = 1.5  # processor seconds for which a first answer goes before all else: enough for a small upload
 
 
 class JobExecutor(Executor):
@@ -22,6 +23,13 @@ class JobExecutor(Executor):
     def __init__(self, scheduler: "Scheduler", weight: float) -> None:
         self._scheduler, self.weight = scheduler, weight
         self.used = 0.0  # processor seconds, each divided by the weight
+        self.spent = 0.0  # and undivided
+        self.is_pressing = False  # whether a visitor has nothing to see until it answers
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Among those with a head start the furthest along goes on, or all would finish last."""
+        return (False, -self.spent) if self.is_pressing and self.spent < HEAD_START else (True, self.used)
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._scheduler.enqueue(self, partial(function, *args, **kwargs))
@@ -56,6 +64,8 @@ class Scheduler:
             executor.used = max(executor.used, self._level)
             self._waiting.setdefault(executor, deque()).append((future, task))
             self._has_tasks.notify()
+            if executor.is_pressing:
+                self._has_no_pages.notify()
         return future
 
     def _count_pages(self, change: int) -> None:
@@ -64,6 +74,9 @@ class Scheduler:
             if self._pages <= 0:
                 self._has_no_pages.notify_all()
 
+    def _may_start(self) -> bool:
+        return self._pages <= 0 or any(executor.is_pressing for executor in self._waiting)
+
     def _serve(self) -> None:
         while True:
             self._serve_one()  # a call of its own, so that an idle thread holds on to nobody's data
@@ -71,14 +84,14 @@ class Scheduler:
     def _serve_one(self) -> None:
         with self._has_tasks:
             self._has_tasks.wait_for(lambda: self._waiting)
-            self._has_no_pages.wait_for(lambda: self._pages <= 0, LONGEST_PAUSE)
+            self._has_no_pages.wait_for(self._may_start, LONGEST_PAUSE)
             if not self._waiting:
                 return
-            executor = min(self._waiting, key=lambda executor: executor.used)
+            executor = min(self._waiting, key=lambda executor: executor.rank)
             future, task = self._waiting[executor].popleft()
             if not self._waiting[executor]:
                 del self._waiting[executor]
-            self._level = max(self._level, executor.used)
+            self._level = max(self._level, min(own.used for own in (executor, *self._waiting)))
         if not future.set_running_or_notify_cancel():
             return
         started = self._clock()
@@ -87,4 +100,8 @@ class Scheduler:
         except Exception as error:
             future.set_exception(error)
         with self._has_tasks:
-            executor.used += (self._clock() - started) / executor.weight
+            seconds = self._clock() - started
+            executor.spent, executor.used = (
+                executor.spent + seconds,
+                executor.used + seconds / executor.weight,
+            )
