@@ -162,7 +162,7 @@ class Visitor:
                 self._ids["upload"] = element.file_uploader.id
             case "bidi_component" if element.bidi_component.id.endswith("-panel"):
                 self._ids["panel"] = element.bidi_component.id
-                self.panel = json.loads(element.bidi_component.json)
+                self.panel = json.loads(element.bidi_component.json)[0]
                 sweep = self.panel["live"]["sweep"]
                 self._sweep = sweep if sweep and sweep["frames"] else self._sweep
 

@@ -1,6 +1,7 @@
 """The atlas of each data set in use. Visitors with the same values share one."""
 
 from collections.abc import Hashable
+from functools import lru_cache
 
 from mixdash.app import background
 from mixdash.app.jobs import ORDINARY, URGENT, Call, JobStatus
@@ -32,6 +33,12 @@ def _spread(centre: Study, work: Work) -> GrowingAtlas:
     return atlas
 
 
+@lru_cache(maxsize=1)
+def _keep_for_others(centre: Study, _serial: str) -> None:
+    """Not at every run of a page, as the cache takes long to weigh an atlas."""
+    cache.keep(_key(centre), cache.recall(_key(centre)))
+
+
 def atlas_of(current: Visitor, asked: Study) -> tuple[GrowingAtlas | None, JobStatus]:
     """The atlas as far as it has come, and the job that is spreading it, which tells of each stage."""
     centre = asked.but(
@@ -43,7 +50,6 @@ def atlas_of(current: Visitor, asked: Study) -> tuple[GrowingAtlas | None, JobSt
         current.memory.atlases = [atlas, *(other for other in current.memory.atlases if other is not atlas)][
             :2
         ]
-        if not current.has_own_data and current.memory.weighed != atlas.pool.serial:  # weighing is slow
-            current.memory.weighed = atlas.pool.serial
-            cache.keep(_key(centre), atlas)
+        if not current.has_own_data:
+            _keep_for_others(centre, atlas.pool.serial)
     return atlas, status

@@ -110,7 +110,8 @@ def watch(
     # this run ended, Streamlit would throw away what this run had yet to send.
     poll.__qualname__ += uuid.uuid4().hex
     # On a busy server answers come more slowly, and asking more often would only slow them further.
-    st.fragment(poll, run_every=min(0.12 + 0.06 * JOBS.waiting_visitors(), 2.0))()
+    longest = 0.3 if any(status.job.executor.is_pressing for status in waiting) else 2.0
+    st.fragment(poll, run_every=min(0.12 + 0.06 * JOBS.waiting_visitors(), longest))()
 
 
 def show_failure(status: JobStatus) -> None:

@@ -18,6 +18,8 @@ def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[],
     """Show `web/<script>.js`. What it sends back as `name` arrives in `st.session_state[key][name]`."""
     # On one line, Streamlit would take this for a path.
     address = f'new URL("{ASSETS}/{script}.js", location.href)'
-    loader = f"const module = await import({address});\nexport default module.default;"
+    # In a list, the data are spared Streamlit's search of a dict for tables, a tenth of a run's time.
+    unwrapped = "(own) => module.default({ ...own, data: own.data[0] })"
+    loader = f"const module = await import({address});\nexport default {unwrapped};"
     component = st.components.v2.component(f"mixdash_{script}", js=loader, isolate_styles=False)
-    return component(key=key, data=data, **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]
+    return component(key=key, data=[data], **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]

@@ -32,7 +32,6 @@ class Memory:
     """What pages keep for as long as the data stay."""
 
     atlases: list[GrowingAtlas] = field(default_factory=list)  # the last two used
-    weighed: str = ""  # the state of an example's atlas that the cache was last told of
     quick: tuple[tuple[Pool, Study, bool], Shown] | None = (
         None  # the atlas's last answer, and what it was for
     )

@@ -1,7 +1,6 @@
 """Where the prior on the weights meets a family: a block weighs f(block) Γ(alpha + m) / Γ(alpha)."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,9 +27,8 @@ class Model(NamedTuple):
     def numbers(self) -> Floats:
         return np.hstack([self.alpha, *self.family])
 
-    def distances(self, others: Sequence["Model"]) -> Floats:
-        """To other priors, where 1 is as far as reweighting reaches."""
-        numbers = np.array([other.numbers for other in others])
+    def distances(self, numbers: Floats) -> Floats:
+        """To other priors, given by their `numbers`, where 1 is as far as reweighting reaches."""
         alphas, families = numbers[:, 0], numbers[:, 1:]
         return np.maximum(
             np.abs(np.log(alphas / self.alpha)) / np.log(REACH), self.family.distances(families)

@@ -51,7 +51,7 @@ def settle(app):
 
 def component(app, key):
     found = [element for element in app.get("bidi_component") if element.proto.id.endswith(f"-{key}")]
-    return json.loads(found[0].proto.json) if found else None
+    return json.loads(found[0].proto.json)[0] if found else None
 
 
 def address(app):

@@ -79,3 +79,21 @@ def test_a_task_gives_way_to_a_page(bench, monkeypatch):
 def test_a_page_that_never_ends_starves_no_task(bench):
     with bench.scheduler.counting_pages(+1):
         assert JobExecutor(bench.scheduler, 1).submit(int, "3").result(PATIENCE) == 3
+
+
+def pressing(bench):
+    executor = JobExecutor(bench.scheduler, 1)
+    executor.is_pressing = True
+    return executor
+
+
+def test_a_first_answer_waits_for_no_page(bench, monkeypatch):
+    monkeypatch.setattr(scheduling, "LONGEST_PAUSE", 2 * PATIENCE)
+    with bench.scheduler.counting_pages(+1):
+        assert pressing(bench).submit(int, "3").result(PATIENCE) == 3
+
+
+def test_a_large_upload_loses_its_head_start_and_holds_up_no_small_one(bench):
+    large, crowd = pressing(bench), JobExecutor(bench.scheduler, 100)
+    assert bench.run(("c", crowd, 0.5, 3), ("L", large, 0.5, 4)) == "LLLcccL"
+    assert bench.run(("L", large, 0.5, 2), ("s", pressing(bench), 0.1, 5)) == "sssssLL"

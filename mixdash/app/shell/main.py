@@ -9,13 +9,12 @@ import streamlit as st
 from mixdash.app import background, look, panel, state, url
 
 with background.page_run():
-    page = st.navigation(
-        [
+    if "pages" not in st.session_state:
+        st.session_state["pages"] = [
             st.Page(state.page(name), title=title, default=name == "explore")
             for name, title in state.PAGES.items()
-        ],
-        position="top",
-    )
+        ]
+    page = st.navigation(st.session_state["pages"], position="top")
     first_visit = "visitor" not in st.session_state
     current = state.visitor()
     with current.turn:  # some hosts start a new run while the last one still goes on

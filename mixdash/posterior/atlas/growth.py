@@ -186,7 +186,9 @@ def _apart(sample: Sample, orders: list[Order]) -> list[Order]:
     """The first few, no two of which one anchor would serve."""
     chosen: list[Order] = []
     for order in orders:
-        others = [Model.of(sample, o.settings) for o in chosen if o.settings.prior == order.settings.prior]
-        if not others or Model.of(sample, order.settings).distances(others).min() > 1:
+        others = [
+            Model.of(sample, o.settings).numbers for o in chosen if o.settings.prior == order.settings.prior
+        ]
+        if not others or Model.of(sample, order.settings).distances(np.array(others)).min() > 1:
             chosen.append(order)
     return chosen[:AT_ONCE]

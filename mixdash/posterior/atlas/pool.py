@@ -124,8 +124,12 @@ class Pool:
             np.clip((corrected - corrected[0]) / np.maximum(kept[0], 1e-300), -5, 5)
         ), squares
 
+    @cached_property
+    def _numbers(self) -> Floats:
+        return np.array([anchor.model.numbers for anchor in self.anchors])
+
     def distances(self, model: Model) -> Floats:
-        return model.distances([anchor.model for anchor in self.anchors])
+        return model.distances(self._numbers)
 
     def answer(self, settings: Settings) -> Reweighted:
         model, seen = Model.of(self.sample, settings), self._counts > 0
