@@ -8,7 +8,6 @@ from mixdash.api import bounds
 from mixdash.data.sample import Sample
 from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work
-from mixdash.samplers.normal.plan import SMALL
 from mixdash.settings import Settings
 from mixdash.study import GrowingAtlas, Study, units_of
 
@@ -29,7 +28,7 @@ def prepare() -> None:
 
 
 def prepare_for_large_data() -> None:
-    _compile(Sample(np.arange(SMALL + 1.0)), "normal")
+    _compile(Sample(np.arange(5000.0)), "normal")
 
 
 def _prepare_other_families() -> None:

@@ -51,8 +51,12 @@ async def _see_visitors_out() -> None:
 
 
 def _get_ready() -> None:
-    prepare()
-    prepare_for_large_data()
+    try:
+        prepare()
+        prepare_for_large_data()
+    except RuntimeError:  # the pool of threads takes no task once the server is ending
+        if threading.main_thread().is_alive():
+            raise
     gc.freeze()  # the libraries are here to stay, so no collection need walk them again
 
 

@@ -61,7 +61,7 @@ def rate_plan(engine, name):
 @pytest.mark.parametrize("kind", ["poisson", "binomial"])
 def test_moves_on_rates(kind, name):
     engine = engine_of(kind)
-    ensemble = assert_keeps_the_posterior(engine, transition_of(rate_plan(engine, name)), 120)
+    ensemble = assert_keeps_the_posterior(engine, transition_of(rate_plan(engine, name)), 600)
     assert all(ensemble.moves.accepted[move] > 0.02 * tried for move, tried in ensemble.moves.tried.items())
     assert (ensemble.undone > 0.001) == (name == "stand-in")
 

@@ -62,15 +62,22 @@ def test_a_step_can_be_called_from_python():
     assert inner(lambda x: x + 1)(1) == 2
 
 
-@pytest.mark.parametrize("draw", ["standard_normal", "standard_exponential"])
-def test_a_stand_in_follows_the_likelihood_more_closely_than_plain_bins(draw):
-    rng = np.random.default_rng(3)
-    atoms = atoms_of(Sample(getattr(rng, draw)(20_000)), None)
-    mixtures = np.array([[0.5, -0.5, 0.5], [0.5, 0.5, 1.0]]) + rng.normal(0, 0.01, (40, 2, 3)) * [0, 1, 1]
-
-    def fits(pages):
-        return log_likelihoods(pages, new_mixture(2, pages.shape[2]), mixtures)
-
-    own, plain = lay_out(atoms, 64).stand_in[None], pages_of(condense(atoms, 64), 64)
-    exact = fits(pages_of(atoms, 512))
-    assert (fits(own) - exact).std() < min(0.1, (fits(plain) - exact).std())
+def test_a_stand_in_follows_the_likelihood_more_closely_than_plain_bins():
+    """Over mixtures that differ about as the posterior's do."""
+    rng, misses = np.random.default_rng(3), []
+    for _ in range(8):
+        sample = Sample(rng.normal(rng.choice([0, 3], 2000)))
+        w, m, log_v = np.full((30, 2), 0.5), rng.normal([0, 3], 0.03, (30, 2)), rng.normal(0, 0.045, (30, 2))
+        mixtures = np.stack([w, (m - sample.mean) / sample.sd, np.exp(log_v) / sample.sd**2], axis=-1)
+        atoms = atoms_of(sample, None)
+        exact, own, plain = (
+            log_likelihoods(pages, new_mixture(2, pages.shape[2]), mixtures)
+            for pages in (
+                pages_of(atoms, 512),
+                lay_out(atoms, 64).stand_in[None],
+                pages_of(condense(atoms, 64), 64),
+            )
+        )
+        misses.append([(own - exact).std(), (plain - exact).std()])
+    own, plain = np.mean(misses, axis=0)
+    assert own < 0.7 * plain

@@ -116,7 +116,7 @@ def test_newton_and_binomial_steps_on_tied_values(menu):
         squares += np.column_stack([(m / 52) ** 2, (part @ x**2 - m * mean**2) / 52])
 
     atoms = np.array([x, counts, np.zeros(5)])
-    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), model, np.array([-200.0, 0.0])), menu, 6, 20)
+    record, _ = walk(atoms, make_plan(lay_out(atoms, 64), model, np.array([-200.0, 0.0])), menu, 6, 60)
     drawn = record.partitions
     totals = np.add.reduceat(
         np.column_stack([(drawn.blocks[:, 0] / 52) ** 2, drawn.blocks[:, 2] / 52]), drawn.first
@@ -160,6 +160,8 @@ def test_moves_on_errors_limits_and_intervals_against_numerical_integration(menu
             ),
             [SPLIT, MERGE, BIRTH, DEATH],
         )
-    record, _ = walk(atoms, make_plan(data, Model.of(ROUGH, settings), log_weight), menu, 4, 4)
+    record, _ = walk(
+        atoms, make_plan(data, Model.of(ROUGH, settings), log_weight), menu, 4, 4 if menu else 20
+    )
     log_v, _ = mix_over_k(log_weight, ROUGH.n, settings.alpha, 4)
     assert_close(shares(record, 4), normalise(log_v + rough_log_s(ROUGH, settings)[:4]), 0.004)
