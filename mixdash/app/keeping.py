@@ -28,7 +28,7 @@ class Kept:
     def size(self) -> int:
         """Roughly: the source, the cells and the arrays made of them."""
         content = len(self.source) if isinstance(self.source, bytes) else 0
-        return min(BUDGET, 10_000 + 2 * content + 16 * self.data.table.frame.size + 64 * len(self.data))
+        return min(BUDGET, 10_000 + 2 * content + self.data.table.nbytes + 64 * len(self.data))
 
 
 _recent: TTLCache[str, Kept] = TTLCache(BUDGET, SECONDS, getsizeof=lambda kept: kept.size)

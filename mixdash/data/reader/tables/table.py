@@ -48,6 +48,11 @@ class Table:
         """The columns in which at least half of the entries are numbers."""
         return [name for index, name in enumerate(self.columns) if _is_numeric(self.glance(index))]
 
+    @cached_property
+    def nbytes(self) -> int:
+        """Roughly. A packed file's own size says little of it."""
+        return max(16 * self.frame.size, int(self.frame.memory_usage().sum()))
+
     @property
     def line_word(self) -> str:
         """What `lines` counts, for messages."""
