@@ -24,6 +24,7 @@ kernels: .venv/ready-dev
 	$(BIN)/mixdash compile
 
 # The tests on the oldest release that requirements.txt allows of each package.
+lowest: export NUMBA_CACHE_DIR = $(CURDIR)/.venv/lowest/kernels
 lowest: browser
 	$(PYTHON) -m venv .venv/lowest
 	.venv/lowest/bin/pip install --quiet --disable-pip-version-check $$(sed 's/>=\(.*\)/~=\1.0/' requirements.txt) --editable ".[test]"

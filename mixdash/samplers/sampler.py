@@ -142,7 +142,7 @@ class Sampler:
     def _review(self, run: Run, log_prior: Floats, needed: float) -> Run:
         """Start afresh from where the chains are, if some are stranded or better weights will pay."""
         share = run.quarters.sum(axis=(0, 1)) / run.quarters.sum()
-        wasteful, early = share @ run.weights(log_prior) ** 2 > 2.5, 25 * run.iterations < needed
+        wasteful, early = share @ run.weights(log_prior) ** 2 > 3, 25 * run.iterations < needed
         if wasteful or early or run.ensemble.rescued() is not run.ensemble:
             return self._adapt(run, log_prior, max(SHORTEST_RECORD, run.record.iterations))
         return run

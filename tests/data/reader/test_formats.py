@@ -99,6 +99,8 @@ def test_a_workspace_offers_its_tables_and_passes_over_the_rest():
 
 def test_every_file_that_r_itself_wrote_for_rdata_gives_a_table_or_a_message():
     folder, found = files("rdata") / "tests" / "data" / "generated", {}
+    if not folder.is_dir():
+        pytest.skip("this release of rdata lacks the files")
     for path in (own for own in folder.iterdir() if "xdr__version_3" in own.name):
         try:
             found[path.name] = load(path.read_bytes()).frame
