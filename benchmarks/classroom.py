@@ -125,9 +125,8 @@ async def measure(server: Server, visitors: int, seconds: float) -> bool:
     print(f"Class:     {crowd.line()}")
     waits = {size: [wait for own, wait in crowd.first_answers if own == size] for size in (ORDINARY, LARGE)}
     for size, own in waits.items():
-        print(
-            f"Uploads:   of {size:,} values, first answers after {', '.join(f'{wait:.1f}' for wait in own)} s"
-        )
+        typical = f"{np.median(own):.1f} s at the median and {max(own):.1f} s at most"
+        print(f"Uploads:   {len(own)} of {size:,} values, with first answers after {typical}")
     targets = {
         f"{len(errors)} errors": not errors,
         f"The 95th percentile is {ratio:.1f} times a lone visitor's (at most 5)": ratio <= 5,

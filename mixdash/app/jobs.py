@@ -131,6 +131,7 @@ class Jobs:
                     job.weigh()
                 else:
                     job.stop.set()
+                    self.scheduler.drop(job.executor)
 
 
 JOBS = Jobs(cores())

@@ -13,7 +13,7 @@ from mixdash.app.memory import Shown
 from mixdash.data.reader import Reading
 
 SECONDS = 3600  # from their last use
-BUDGET = 200 * 2**20  # bytes, for all visitors; those unused for longest go first
+BUDGET = 100 * 2**20  # bytes, for all visitors; those unused for longest go first
 MOST_EACH = 4
 
 

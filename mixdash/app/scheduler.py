@@ -13,6 +13,8 @@ from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Any
 
+from mixdash.runtime.work import Stopped
+
 LONGEST_PAUSE = 0.1  # seconds for which a task gives way to pages, so that even a rush of them starves no job
 HEAD_START = 1.5  # processor seconds for which a first answer goes before all else: enough for a small upload
 
@@ -25,6 +27,7 @@ class JobExecutor(Executor):
         self.used = 0.0  # processor seconds, each divided by the weight
         self.spent = 0.0  # and undivided
         self.is_pressing = False  # whether a visitor has nothing to see until it answers
+        self.is_dropped = False
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -58,6 +61,8 @@ class Scheduler:
     def enqueue(self, executor: JobExecutor, task: Callable[[], Any]) -> Future[Any]:
         future: Future[Any] = Future()
         with self._has_tasks:
+            if executor.is_dropped:
+                raise Stopped
             if self._unstarted:
                 self._unstarted -= 1
                 threading.Thread(target=self._serve, name="mixdash-worker", daemon=True).start()
@@ -67,6 +72,14 @@ class Scheduler:
             if executor.is_pressing:
                 self._has_no_pages.notify()
         return future
+
+    def drop(self, executor: JobExecutor) -> None:
+        """End its tasks now. On a busy server their turn may never come, and they hold a visitor's data."""
+        with self._has_tasks:
+            executor.is_dropped, tasks = True, self._waiting.pop(executor, ())
+        for future, _ in tasks:
+            if future.set_running_or_notify_cancel():
+                future.set_exception(Stopped())
 
     def _count_pages(self, change: int) -> None:
         with self._has_no_pages:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import gc
+import itertools
 import sys
 import threading
 from collections.abc import AsyncIterator
@@ -18,12 +19,14 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
-from mixdash.app import background, keeping
+from mixdash.app import background, heap, keeping
 from mixdash.app.components import ASSETS, WEB
 from mixdash.app.gate import Gate
 from mixdash.app.jobs import JOBS
 from mixdash.app.preparation import prepare, prepare_for_large_data
+from mixdash.runtime.threads import cores
 
+TIDY_SECONDS = 5
 SHELL = Path(__file__).resolve().parent / "shell" / "main.py"
 FILES = {path.name: path for path in WEB.iterdir()} | {
     "plotly.js": Path(str(files("plotly") / "package_data" / "plotly.min.js"))
@@ -44,10 +47,12 @@ MIDDLEWARE = [Middleware(Gate)]
 
 
 async def _see_visitors_out() -> None:
-    while True:
+    for second in itertools.count(1):
         await asyncio.sleep(1)
         JOBS.keep_visitors(background.is_present)
         keeping.expire()
+        if second % TIDY_SECONDS == 0:
+            await asyncio.to_thread(heap.give_back)
 
 
 def _get_ready() -> None:
@@ -65,6 +70,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     MultiPartParser.spool_max_size = 2**30  # or an upload over 1 MB would pass through a temporary file
     threadpool_limits(1, "blas")  # its idle threads would spin against the chains
     sys.setswitchinterval(0.001)  # a page waits this long for a job each time it takes back the interpreter
+    heap.limit_heaps(cores())
     threading.Thread(target=_get_ready, daemon=True).start()
     usher = asyncio.create_task(_see_visitors_out())
     try:

@@ -1,10 +1,13 @@
+import threading
 import time
 
 import pytest
 from drivers import PATIENCE, until
 
 from mixdash.app.jobs import FAILED, IDLE, ORDINARY, URGENT, Call, Jobs
+from mixdash.app.scheduler import JobExecutor
 from mixdash.data.sample import Sample
+from mixdash.runtime.work import Stopped
 from mixdash.settings import Settings
 from mixdash.study import Study
 
@@ -24,6 +27,12 @@ def endless(_, work):
 
 def each(function, tasks, work):
     return work.map(function, tasks)
+
+
+def queueing(queued, work):
+    future = work.executor.submit(abs, -1)
+    queued.set()
+    return future.result()
 
 
 def failing(_):
@@ -66,6 +75,20 @@ def test_the_work_of_a_visitor_who_left_stops(jobs):
     jobs.keep_visitors(lambda visitor: visitor == "b")
     assert outcome(gone).done
     assert (jobs.held("a"), stays.stop.is_set(), jobs.waiting_visitors()) == ({}, False, 1)
+
+
+def test_a_dropped_job_ends_without_waiting_for_its_turn(jobs):
+    gate, queued = threading.Event(), threading.Event()
+    try:
+        JobExecutor(jobs.scheduler, 1).submit(gate.wait)
+        job = jobs.want("a", Call(queueing, queued), IDLE)
+        assert queued.wait(PATIENCE)
+        jobs.release("a", ["queueing"])
+        assert (outcome(job).value, job.status().error) == (None, None)
+        with pytest.raises(Stopped):
+            job.executor.submit(abs, -1)
+    finally:
+        gate.set()
 
 
 def test_bad_input_keeps_its_message(jobs):
