@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from mixdash.app.downloads import Offer
 from mixdash.app.jobs import Call
 from mixdash.data.reader import Reading
 from mixdash.study import Comparison, Estimate, Fit, Fitted, GrowingAtlas, Pool, Study
@@ -45,6 +46,7 @@ class Memory:
     tables_n: int | None = None  # on the Bounds page, in place of the data's
     tables_groups: int = 9
     last: dict[str, Any] = field(default_factory=dict)  # what each part of a page last showed
+    downloads: dict[str, Offer] = field(default_factory=dict)  # by file
     by: str | None = None  # the factor
     levels: tuple[tuple[Reading, str], dict[str, Reading], list[str]] | None = None  # and what they are of
     started: Call | None = None  # the job that a button asked for

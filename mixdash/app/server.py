@@ -19,7 +19,7 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
-from mixdash.app import background, heap, keeping
+from mixdash.app import background, downloads, heap, keeping
 from mixdash.app.components import ASSETS, WEB
 from mixdash.app.gate import Gate
 from mixdash.app.jobs import JOBS
@@ -41,8 +41,15 @@ async def _asset(request: Request) -> Response:
     return FileResponse(FILES[name], media_type=kind, headers={"Cache-Control": "max-age=86400"})
 
 
-# The second serves a dashboard that a proxy shows under a path of its own.
-ROUTES = [Route(f"/{ASSETS}/{{name}}", _asset), Route(f"/{{base:path}}/{ASSETS}/{{name}}", _asset)]
+# The second base serves a dashboard that a proxy shows under a path of its own.
+ROUTES = [
+    route
+    for base in (f"/{ASSETS}", f"/{{base:path}}/{ASSETS}")
+    for route in (
+        Route(f"{base}/download", downloads.send, methods=["POST"]),
+        Route(f"{base}/{{name}}", _asset),
+    )
+]
 MIDDLEWARE = [Middleware(Gate)]
 
 
@@ -55,12 +62,12 @@ async def _see_visitors_out() -> None:
             await asyncio.to_thread(heap.give_back)
 
 
-def _get_ready() -> None:
+def _get_ready(ending: threading.Event) -> None:
     try:
         prepare()
         prepare_for_large_data()
     except RuntimeError:  # the pool of threads takes no task once the server is ending
-        if threading.main_thread().is_alive():
+        if not ending.is_set():
             raise
     gc.freeze()  # the libraries are here to stay, so no collection need walk them again
 
@@ -71,11 +78,13 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     threadpool_limits(1, "blas")  # its idle threads would spin against the chains
     sys.setswitchinterval(0.001)  # a page waits this long for a job each time it takes back the interpreter
     heap.limit_heaps(cores())
-    threading.Thread(target=_get_ready, daemon=True).start()
+    ending = threading.Event()
+    threading.Thread(target=_get_ready, args=(ending,), daemon=True).start()
     usher = asyncio.create_task(_see_visitors_out())
     try:
         yield
     finally:
+        ending.set()
         usher.cancel()
         JOBS.keep_visitors(lambda _: False)
 

@@ -9,7 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from mixdash.app.components import mount
-from mixdash.app.state import Visitor
+from mixdash.app.downloads import offer
+from mixdash.app.state import Visitor, visitor
 from mixdash.app.words import literal
 from mixdash.present.charts.theme import Chart
 from mixdash.present.latex import to_latex
@@ -28,16 +29,10 @@ def show_chart(chart: Chart, name: str, on_click: Callable[[float, float], None]
 
 
 def download(label: str, content: Callable[[], str], file: str, primary: bool = False) -> None:
-    """The content is built only if asked for. CSV gets a byte-order mark, without which Excel misreads it."""
-    encoding = "utf-8-sig" if file.endswith(".csv") else "utf-8"
-    st.download_button(
-        label,
-        lambda: content().encode(encoding, "replace"),
-        file,
-        key=f"download-{file}",
-        on_click="ignore",
-        type="primary" if primary else "tertiary",
-        icon=":material/download:",
+    """The content is built only if asked for. `file` is unique on its page."""
+    token = offer(visitor().memory.downloads, file, content)
+    st.button(
+        label, key=f"download-{token}", type="primary" if primary else "tertiary", icon=":material/download:"
     )
 
 

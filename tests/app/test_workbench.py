@@ -1,6 +1,7 @@
 """The controls on every page, the paper's tables, the history and the lessons, in Chromium."""
 
 import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -128,6 +129,37 @@ def test_back_and_forward_step_through_pages_settings_and_data(visit):
     ]:
         move()
         expect(shown).to_be_visible()
+        expect(tab.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def test_a_download_outlasts_runs_of_pages_and_ends_with_its_data(visit):
+    tab, other, requests = visit("data"), visit("data"), []
+    tab.upload("own.csv", b"x\n1\n2\nnone\n4.5")
+    button = tab.page.get_by_role("button", name=re.compile("CSV$"))
+    tab.page.route("**/download", lambda route: requests.append(route))
+    with tab.page.expect_download() as started:
+        button.click()
+        other.go("Bounds")
+        tab.go("Bounds")
+        requests[0].continue_()
+    assert started.value.suggested_filename == "left-out.csv"
+    assert b"none" in Path(started.value.path()).read_bytes()
+
+    old = requests[0].request
+    tab.go("Data")
+    tab.press("Forget my data now")
+    until(lambda: tab.page.request.post(old.url, headers={"X-Token": old.headers["x-token"]}).status == 404)
+
+
+def test_a_download_that_fails_says_so(visit):
+    tab = visit("data")
+    tab.upload("own.csv", b"x\n1\n2\nnone\n4.5")
+    tab.page.route("**/download", lambda route: route.abort(), times=1)
+    button = tab.page.get_by_role("button", name=re.compile("CSV$"))
+    button.click()
+    expect(tab.page.locator(".mixdash-failure")).to_contain_text("could not be made")
+    assert b"none" in tab.download(button)
+    expect(tab.page.locator(".mixdash-failure")).to_have_count(0)
 
 
 def test_from_a_filter_to_a_decision(visit):
@@ -191,7 +223,7 @@ def test_a_lesson_has_an_address_a_live_control_and_a_projector_view(visit):
 
     tab.page.get_by_text("1. Two bumps").click()
     expect(tab.page).to_have_url(re.compile("lesson=two-bumps"))
-    expect(notice).to_contain_text("Probably 2 distinct groups")
+    expect(notice.first).to_contain_text("Probably 2 distinct groups")
     height = tab.page.get_by_role("heading", level=1).bounding_box()["height"]
     tab.page.get_by_text("Projector view").click()
     until(lambda: tab.page.get_by_role("heading", level=1).bounding_box()["height"] > 1.3 * height)

@@ -4,6 +4,8 @@
 // A step holds the secret for its data where no link can carry it: in the history's state, which survives a
 // reload, and for an address that is entered again, in the tab's own storage.
 
+import "./download.js"; // here, as every page has this script
+
 const GESTURE = 1500; // milliseconds in which more changes of the same settings are one step
 const PATIENCE = 3000; // milliseconds after which an unanswered message is sent again
 const STORE = "mixdash";
