@@ -27,11 +27,12 @@ class Visitor:
         self.errors: list[str] = []
         self.responses: list[float] = []  # seconds from each message to the answer at its setting
         self.panel: dict[str, Any] = {}  # what the controls were last given
-        self._page = self._session = self._slider = ""
+        self.page = self._session = self._slider = ""
         self._sweep: dict[str, Any] = {}
         self._ids: dict[str, str] = {}  # of the widgets, by key
         self._states: list[WidgetState] = []
-        self._polls: dict[str, asyncio.Task[None]] = {}
+        self.polls: dict[str, asyncio.Task[None]] = {}
+        self.polled: set[str] = set()  # the polls that the server has run
         self._urls: Any = None
         self._runs = 0
         self._heard = asyncio.Condition()
@@ -41,7 +42,7 @@ class Visitor:
         return self.panel.get("live", {}).get("frame")
 
     async def open(self, page: str) -> None:
-        self._page, self._states, self.panel = page, [], {}
+        self.page, self._states, self.panel = page, [], {}
         await self._run()
 
     async def answered(self) -> None:
@@ -94,7 +95,7 @@ class Visitor:
         }
         self._states = [WidgetState(id=self._ids["panel"], json_value=json.dumps({"message": message}))]
         started = time.perf_counter()
-        await self._rerun()
+        await self.rerun()
         await self.until(lambda: self.panel["taken"] == message["id"] and self.frame)
         self.responses.append(time.perf_counter() - started)
 
@@ -109,13 +110,13 @@ class Visitor:
 
     async def _run(self) -> None:
         runs = self._runs
-        await self._rerun()
+        await self.rerun()
         await self.until(lambda: self._runs > runs)
 
-    async def _rerun(self, fragment: str = "") -> None:
+    async def rerun(self, fragment: str = "") -> None:
         message = BackMsg()
         state = message.rerun_script
-        state.page_name = self._page
+        state.page_name = self.page
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         state.widget_states.widgets.extend(self._states)
         await self.socket.send(message.SerializeToString())
@@ -123,11 +124,11 @@ class Visitor:
     async def _poll(self, fragment: str, interval: float) -> None:
         while True:
             await asyncio.sleep(interval)
-            await self._rerun(fragment)
+            await self.rerun(fragment)
 
     def stop_polling(self) -> None:
-        while self._polls:
-            self._polls.popitem()[1].cancel()
+        while self.polls:
+            self.polls.popitem()[1].cancel()
 
     async def listen(self) -> None:
         async for raw in self.socket:
@@ -142,9 +143,10 @@ class Visitor:
                 self._session = message.new_session.initialize.session_id
                 if not message.metadata.run.fragment_ids:
                     self.stop_polling()
-            case "auto_rerun" if message.auto_rerun.fragment_id not in self._polls:
+                self.polled.update(message.metadata.run.fragment_ids)
+            case "auto_rerun" if message.auto_rerun.fragment_id not in self.polls:
                 fragment, interval = message.auto_rerun.fragment_id, message.auto_rerun.interval
-                self._polls[fragment] = asyncio.create_task(self._poll(fragment, interval))
+                self.polls[fragment] = asyncio.create_task(self._poll(fragment, interval))
             case "file_urls_response":
                 self._urls = message.file_urls_response.file_urls[0]
             case "script_finished" if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:

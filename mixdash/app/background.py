@@ -21,10 +21,15 @@ UNTRACKED = "untracked "
 _wanted: ContextVar[set[str]] = ContextVar("the slots that this run of the page has asked for")
 
 
+def _context() -> Any:
+    """Not public in Streamlit, so callers must do without it if it goes."""
+    return import_module("streamlit.runtime.scriptrunner").get_script_run_ctx()
+
+
 def _visitor() -> str:
-    """Streamlit's own name for the session, which is not public, or else one of ours."""
+    """Streamlit's own name for the session, or else one of ours."""
     try:
-        return import_module("streamlit.runtime.scriptrunner").get_script_run_ctx().session_id
+        return _context().session_id
     except (ImportError, AttributeError):
         return st.session_state.setdefault("name", UNTRACKED + uuid.uuid4().hex)
 
@@ -39,10 +44,23 @@ def is_present(visitor: str) -> bool:
         return True
 
 
+def _leave_polls_behind() -> None:
+    """Two faults of Streamlit 1.68, each of which breaks a page that is opened while another one polls.
+
+    A run that follows a poll in the same thread starts within the poll's container. And a run that ends
+    early leaves the last page's polls valid, so that a late one brings that page back.
+    """
+    with contextlib.suppress(ImportError, AttributeError):
+        places = import_module("streamlit.delta_generator_singletons")
+        places.context_dg_stack.set(places.get_default_dg_stack_value())
+        _context().fragment_storage.clear()
+
+
 @contextlib.contextmanager
 def page_run() -> Iterator[None]:
     """Jobs give way to the page meanwhile, and those that it no longer asked for are dropped afterwards."""
     _wanted.set(set())
+    _leave_polls_behind()
     with JOBS.scheduler.counting_pages(+1):
         yield
     _drop_unwanted()
@@ -102,6 +120,7 @@ def watch(
         ended = any(status.job.finished.is_set() for status in waiting)
         stepped = any(status.job.status().partial is not status.partial for status in step_by_step)
         if next(looks) and (ended or stepped):
+            st.empty()  # lets a click on a link take over, which the next line would overwrite
             st.rerun()
         if label:
             st.progress(waiting[0].job.fraction, label + COMPILING * preparation.UNDER_WAY.is_set())

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 from drivers import PATIENCE, address, component, go, paste, plain, press, settle, start, until
+from streamlit.testing.v1 import AppTest
 
 import mixdash
 from mixdash.app import state
@@ -251,3 +252,17 @@ def test_the_default_prior_is_marked_on_every_chart_of_the_sensitivity_page():
             assert "default" in json.dumps(chart).lower(), name
             if name == "curve-alpha":
                 assert chart["data"][-1]["x"] == [1]
+
+
+def test_a_run_starts_at_the_top_whatever_container_a_poll_left_open():
+    def script():
+        import streamlit as st
+
+        from mixdash.app import background
+
+        st.expander("a poll's place").__enter__()
+        with background.page_run():
+            st.write("the page")
+
+    app = AppTest.from_function(script).run()
+    assert (len(app.markdown), len(app.expander[0].markdown)) == (1, 0)

@@ -8,6 +8,21 @@ from benchmarks.harness import serving
 from benchmarks.visitor import visiting
 
 
+def test_a_late_poll_from_the_page_before_does_not_bring_it_back():
+    async def parts_run(server):
+        async with visiting(server.url) as visitor:
+            await visitor.until(lambda: visitor.polls)
+            poll = next(iter(visitor.polls))
+            await visitor.open("by")  # which ends early, as these data have no factor
+            visitor.page, visitor.polled = "", set()
+            await visitor.rerun(poll)
+            await asyncio.sleep(1)
+            return poll in visitor.polled
+
+    with serving() as server:
+        assert not asyncio.run(parts_run(server))
+
+
 def test_a_port_in_use_and_ctrl_c_during_sampling():
     async def interrupt_while_sampling(server):
         async with visiting(server.url) as visitor:
