@@ -24,6 +24,7 @@ DISAGREEMENT = 4.0  # standard errors, since many probabilities are compared
 LOST_SHARE = 0.5  # of the precision: the posterior mass that zero counts may hide
 OVERSHOOT = 1.3  # a run that aimed just at the precision would tend to end on a lucky error
 SWEEPS_PER_DRAW = 10  # are taken as one independent draw, where a count is too small to show its own error
+FEWEST_DRAWS = 20  # at a k, for its log f_k: a rarer k is seen in every quarter mostly by lucky runs
 LARGEST_ERROR = 0.5  # no probability has a larger standard deviation
 
 
@@ -113,6 +114,7 @@ def answer_from(
         se[:LOG_F] = np.hypot(
             se[:LOG_F], near * (1 - estimate[:LOG_F]) / (1 + visits[:, K].sum() / SWEEPS_PER_DRAW)
         )
+        se[LOG_F, visits[:, K].sum(axis=0) < FEWEST_DRAWS * SWEEPS_PER_DRAW] = np.nan
     error = float(se[:LOG_F].max())
     gap = _gap_between_starts(estimator, visits, settings.precision)
     faults = _faults(settings, findings, error, gap, protocol)
