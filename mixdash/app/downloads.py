@@ -28,9 +28,11 @@ _offers: WeakValueDictionary[str, Offer] = WeakValueDictionary()
 
 def offer(own: dict[str, Offer], file: str, content: Callable[[], str]) -> str:
     """The token for `file`, which stays the same, and valid, for as long as the visitor holds `own`."""
-    found = own.setdefault(file, Offer(file, content))
-    found.content, _offers[found.token] = content, found
-    return found.token
+    if file not in own:
+        own[file] = Offer(file, content)
+        _offers[own[file].token] = own[file]
+    own[file].content = content
+    return own[file].token
 
 
 async def send(request: Request) -> Response:
