@@ -223,7 +223,7 @@ def test_a_lesson_has_an_address_a_live_control_and_a_projector_view(visit):
 
     tab.page.get_by_text("1. Two bumps").click()
     expect(tab.page).to_have_url(re.compile("lesson=two-bumps"))
-    expect(notice.first).to_contain_text("Probably 2 distinct groups")
+    expect(notice).to_have_text([re.compile("Probably 2 distinct groups")])  # and no other notice
     height = tab.page.get_by_role("heading", level=1).bounding_box()["height"]
     tab.page.get_by_text("Projector view").click()
     until(lambda: tab.page.get_by_role("heading", level=1).bounding_box()["height"] > 1.3 * height)
