@@ -5,7 +5,7 @@ a call of one of its methods names its own answer, which visitors may share.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -37,7 +37,7 @@ from mixdash.runtime.work import Work
 from mixdash.samplers.estimate import Estimate, largest_error
 from mixdash.samplers.model import Model
 from mixdash.samplers.sampler import timed
-from mixdash.settings import Settings, second_of
+from mixdash.settings import PAPER_METHODS, Settings, second_of
 
 # With what a Study's methods take and return.
 __all__ = [
@@ -127,7 +127,12 @@ class Study:
         return (fitted and fitted.draws) or sampled(self.sample, self.settings, work)
 
     def groups(self, fitted: Fit | None, count: int | None, merge: bool, work: Work) -> Groups:
-        return groups_of(self.draws(fitted, work.part(0, 0.6)), count, merge, work.part(0.6, 1))
+        """The paper's methods draw no partitions, so without a fit at hand the default method stands in."""
+        if fitted is None:
+            own = self.but(method="auto") if self.settings.method in PAPER_METHODS else self
+            fitted = own.fit(work.part(0, 0.6))
+        draws = replace(self.draws(fitted, work.part(0.6, 0.6)), settings=self.settings)
+        return groups_of(draws, fitted.estimate, count, merge, work.part(0.6, 1))
 
     def checks(self, fitted: Fit, work: Work) -> tuple[Diagnosis, FitCheck]:
         draws = self.draws(fitted, work)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from mixdash.data.cells import Cells, nearest_cells, without_slivers
+from mixdash.data.cells import UNLIKE, Cells, nearest_cells, without_slivers
 from mixdash.data.heaps import without_heaps
 from mixdash.data.rounding import detect_rounding
-from mixdash.data.spikes import find_spikes
+from mixdash.data.spikes import FEWEST, SCALE, SMALLEST_SHARE, find_spikes
 from mixdash.runtime.arrays import Floats, Ints
 
 LOCAL = "local"  # the value of `rounding` under which each value takes its width from its neighbours
@@ -58,6 +58,20 @@ class Recording:
         most = most[(count[most] > 2) & (len(count) > 1)]
         cells = self.cells(self.rounding if len(most) else None)
         return self.x[most], count[most], cells.half[cells.of_value[most]]
+
+    @cached_property
+    def coarsest_step(self) -> float:
+        """On an irregular grid, the widest step beside a common value that lies apart from finer steps; or 0.
+
+        Percentages of about 15 have such steps at 0 and 100, and gather at their multiples everywhere. A
+        stretch wider than one step of a rating scale is a gap in the data.
+        """
+        if self.rounding != LOCAL or len(self.x) <= SCALE:
+            return 0.0
+        step = _to_nearest(self.x)
+        common = self.count >= max(FEWEST, SMALLEST_SHARE * self.count.sum())
+        apart = (step > UNLIKE * np.median(step)) & (step < np.ptp(self.x) / SCALE)
+        return float(step[common & apart].max(initial=0))
 
     def cells(self, rounding: Rounding) -> Cells:
         """The intervals that the values stand for, on the model's scale. Exact values are their own."""

@@ -75,5 +75,15 @@ class Binomial(Discrete):
         shared = math.log1p(math.exp(-abs(log_odds)))
         parameters[Y], parameters[Z] = min(log_odds, 0.0) - shared, min(-log_odds, 0.0) - shared
 
+    def location(self, parameters: Floats, size: float) -> tuple[float, float]:
+        chance = math.exp(parameters[Y])
+        return min(np.floor((size + 1) * chance), size), math.sqrt(size * chance * math.exp(parameters[Z]))
+
+    def log_density(self, parameters: Floats, x: float, size: float) -> float:
+        return x * parameters[Y] + (size - x) * parameters[Z]
+
+    def log_base(self, x: float, size: float) -> float:
+        return math.lgamma(size + 1) - math.lgamma(x + 1) - math.lgamma(size - x + 1)
+
     def rescaled(self, which: int, factor: float) -> "Binomial":
         return Binomial(self.mu, self.tau * factor)

@@ -86,6 +86,20 @@ class Family:
         """
         raise NotImplementedError
 
+    def location(self, parameters: Floats, size: float) -> tuple[float, float]:
+        """In one column: a component's mode and standard deviation, for a row of that exposure or trials."""
+        raise NotImplementedError
+
+    def log_density(self, parameters: Floats, x: float, size: float) -> float:
+        """On the scale of `location`, the log of a component's density is this plus `log_base`."""
+        raise NotImplementedError
+
+    def log_base(self, x: float, size: float) -> float:
+        return 0.0
+
+    def widen(self, parameters: Floats, variance: float) -> None:
+        """Add to a component's variance, in a family whose values may be rounded."""
+
     def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
         """The true value behind a rounded or rough one."""
         return atom[X]
@@ -115,6 +129,10 @@ COMPILED = (
     "prepare_predictive",
     "log_predictive",
     "draw_parameters",
+    "location",
+    "log_density",
+    "log_base",
+    "widen",
     "draw_latent",
     "log_leaving",
     "rescaled",

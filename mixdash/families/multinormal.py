@@ -98,24 +98,10 @@ class Multinormal(Family, ColumnPrior):
         return -predictor[width + 1] * predictor[width] - self.log_data_term(spare)
 
     def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
-        """With Λ = L L' and Bartlett's triangle B, the precision is R' R for R = B L⁻¹."""
-        factor, row, d = stack(ROOM), stack(ROOM), len(self.mu)
-        _updated(self, block, factor)
-        invert(factor, d)
-        for r in range(d - 1, -1, -1):
-            for c in range(r):
-                row[c] = rng.standard_normal()
-            row[r] = math.sqrt(2 * max(rng.standard_gamma(self.gamma + 0.5 * (block[SIZE] + r)), 1e-12))
-            for c in range(r + 1):
-                total = 0.0
-                for i in range(c, r + 1):
-                    total += row[i] * factor[at(i, c)]
-                factor[at(r, c)] = total
+        factor, d = stack(ROOM), len(self.mu)
+        draw_root(self, rng, block, factor)
         level = -0.5 * d * LOG_2PI
-        for r in range(d):  # the centre gains R⁻¹ z / √tau
-            row[r] = rng.standard_normal() / math.sqrt(self.tau + block[SIZE]) - dot(factor[at(r) :], row, r)
-            row[r] /= factor[at(r, r)]
-            factor[at(d) + r] += row[r]
+        for r in range(d):
             level += math.log(factor[at(r, r)])
         _as_coefficients(factor, d, parameters)
         for c in range(len(parameters)):
@@ -181,6 +167,30 @@ def _updated(prior: Multinormal, block: Floats, factor: Floats) -> float:
         factor[at(r, r)] += 2 * prior.delta[r]
         factor[at(d) + r] = (prior.tau * mu[r] + sums[r]) / (prior.tau + m)
     return cholesky(factor, d)
+
+
+@inner
+def draw_root(prior: Multinormal, rng: np.random.Generator, block: Floats, factor: Floats) -> None:
+    """A component given its block: the triangle R of its precision R' R and, after it, its centre.
+
+    With Λ = L L' and Bartlett's triangle B, R = B L⁻¹.
+    """
+    row, d = stack(ROOM), len(prior.mu)
+    _updated(prior, block, factor)
+    invert(factor, d)
+    for r in range(d - 1, -1, -1):
+        for c in range(r):
+            row[c] = rng.standard_normal()
+        row[r] = math.sqrt(2 * max(rng.standard_gamma(prior.gamma + 0.5 * (block[SIZE] + r)), 1e-12))
+        for c in range(r + 1):
+            total = 0.0
+            for i in range(c, r + 1):
+                total += row[i] * factor[at(i, c)]
+            factor[at(r, c)] = total
+    for r in range(d):  # the centre gains R⁻¹ z / √tau
+        row[r] = rng.standard_normal() / math.sqrt(prior.tau + block[SIZE]) - dot(factor[at(r) :], row, r)
+        row[r] /= factor[at(r, r)]
+        factor[at(d) + r] += row[r]
 
 
 @inner

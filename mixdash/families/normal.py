@@ -75,6 +75,16 @@ class Normal(Family, Hyperparameters):
         variance = delta / max(rng.standard_gamma(gamma), 1e-60)
         parameters[0], parameters[1] = mu + math.sqrt(variance / tau) * rng.standard_normal(), variance
 
+    def location(self, parameters: Floats, size: float) -> tuple[float, float]:
+        return parameters[0], math.sqrt(parameters[1])
+
+    def log_density(self, parameters: Floats, x: float, size: float) -> float:
+        offset = x - parameters[0]
+        return -0.5 * (LOG_2PI + simd.log(parameters[1]) + offset * offset * (1 / parameters[1]))
+
+    def widen(self, parameters: Floats, variance: float) -> None:
+        parameters[1] += variance
+
     def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
         offset, error, side = atom[X] - parameters[0], atom[ERROR], atom[SIDE]
         return parameters[0] + true_offset(rng, offset, atom[HALF], error, side, parameters[1])

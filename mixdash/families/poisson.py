@@ -74,5 +74,15 @@ class Poisson(Discrete):
         parameters[Y] = log_gamma(rng, self.tau * self.mu + block[Y]) - math.log(self.tau + block[Z])
         parameters[Z] = -math.exp(parameters[Y])
 
+    def location(self, parameters: Floats, size: float) -> tuple[float, float]:
+        mean = -size * parameters[Z]
+        return np.floor(mean), math.sqrt(mean)
+
+    def log_density(self, parameters: Floats, x: float, size: float) -> float:
+        return x * parameters[Y] + size * parameters[Z]
+
+    def log_base(self, x: float, size: float) -> float:
+        return x * math.log(size) - math.lgamma(x + 1)
+
     def rescaled(self, which: int, factor: float) -> "Poisson":
         return Poisson(self.mu, self.tau * factor)

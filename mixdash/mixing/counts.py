@@ -92,7 +92,7 @@ def log_marginal_likelihoods(
 
 
 def groups_from(posterior: Posterior, tallies: Floats, draws: Floats) -> Count:
-    """π(g | x) = Σ_h π(h | x) P[g | h], where P[g | h] comes from the draws that were searched for gaps.
+    """π(g | x) = Σ_h π(h | x) P[g | h], where P[g | h] comes from the draws that were searched for peaks.
 
     `tallies` [row, h - 1, g - 1] has their weight, for the rows of the posterior.
     `draws` [h - 1] is how many independent draws they are worth. As for h, one draw's worth is added to

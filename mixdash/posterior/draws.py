@@ -68,7 +68,8 @@ class Draws:
         )
 
     def fitted(self) -> Fitted:
-        return fitted(self.partitions.take(resample(self.weights, 1024)), self.sample, self.settings)
+        typical = self.partitions.take(resample(self.weights, 1024))
+        return fitted(typical, self.sample, self.settings, self.groups.mode)
 
     def last_component_empty(self, top: int) -> tuple[Floats, Floats, Floats]:
         """For k = 1..top: a_k,k-1 f_(k-1) / f_k, its standard error, and a_k,k-1. NaN where it is unknown."""

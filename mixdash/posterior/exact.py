@@ -13,8 +13,8 @@ from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.driver import to_precision
 from mixdash.samplers.estimate import Estimate, make_estimate, missed, with_groups
-from mixdash.samplers.gaps import count_groups, find_gaps, seen_in
 from mixdash.samplers.model import ExactSums, Model, exact_sums, singletons
+from mixdash.samplers.peaks import Peaks
 from mixdash.settings import Settings
 
 FIRST_DRAWS, MOST_DRAWS = 8 * PARTS, 256 * PARTS  # in a round
@@ -48,16 +48,15 @@ def fit_exactly(sample: Sample, settings: Settings, work: Work) -> Estimate:
 def _groups(
     sample: Sample, settings: Settings, subsets: ExactSums, posterior: Posterior, work: Work
 ) -> Count:
-    """Too many partitions have weight to search them all for gaps."""
-    seen, n, rounds = seen_in(sample, settings), sample.n, itertools.count()
+    """The peaks depend on drawn parameters, so these have a Monte Carlo error."""
+    peaks, n, rounds = Peaks.of(sample, settings), sample.n, itertools.count()
     tallies = np.zeros((PARTS, n, n))
 
     def draw_more(*_: object) -> Count:
         done = next(rounds)
         rng, size = generator(settings.seed, done), min(FIRST_DRAWS << min(done, 10), MOST_DRAWS)
         h = rng.permutation(resample(posterior.h, size) + 1)
-        depths = find_gaps(seen, subsets.draw(h, rng), h)[0]
-        g = count_groups(seen.fewest_groups, depths, h, settings.separation)
+        g = peaks.draw(subsets.draw(h, rng), h, rng).counts(settings.separation)
         np.add.at(tallies, (np.arange(size) % PARTS, h - 1, g - 1), 1)
         rows = leave_parts_out(tallies.reshape(4, CHAINS, n, n))
         return groups_from(posterior, rows, rows[0].sum(axis=1))

@@ -12,9 +12,10 @@ from mixdash.families.multinormal import symmetric
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.predictive import predictive, seating_odds
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.samplers.gaps import count_groups, find_gaps, groups_of_blocks, seen_in
+from mixdash.runtime.work import generator
 from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.peaks import Peaks
 from mixdash.settings import Settings
 
 MOST_COUNTS = 200
@@ -97,21 +98,20 @@ def _probabilities(drawn: Partitions, sample: Sample, model: Model, k_given_h: F
     return np.append(mass, alone.sum()) / (model.alpha + blocks[:, SIZE]) @ gain / len(drawn)
 
 
-def _bells(drawn: Partitions, sample: Sample, settings: Settings, model: Model) -> Bells:
-    """Of the heaviest partition with the commonest number of groups, and of blocks given that."""
-    seen, d, (means, sds) = seen_in(sample, settings), sample.width, sample.moments
-    counts = count_groups(1, find_gaps(seen, drawn.blocks, drawn.h)[0], drawn.h, settings.separation)
-    usual = counts == np.bincount(counts).argmax()
+def _bells(drawn: Partitions, sample: Sample, settings: Settings, model: Model, groups: int) -> Bells:
+    """Of the heaviest partition with so many groups, and with the commonest number of blocks given that."""
+    d, (means, sds) = sample.width, sample.moments
+    saddles = Peaks.of(sample, settings).draw(drawn.blocks, drawn.h, generator(settings.seed, 8))
+    counts = saddles.counts(settings.separation)
+    usual = counts == (groups if groups in counts else np.bincount(counts).argmax())
     usual &= drawn.h == np.bincount(drawn.h[usual]).argmax()
     weights = np.add.reduceat(log_block_weights(drawn.blocks, model), drawn.first)
-    best = drawn.take(np.array([np.where(usual, weights, -np.inf).argmax()]))
+    best = drawn.take(at := np.array([np.where(usual, weights, -np.inf).argmax()]))
     m, sums, (_, _, gamma, delta) = best.blocks[:, :1], best.blocks[:, SUMS:], model.family
     centre = sums[:, :d] / m
     within = symmetric(sums[:, d:], d) - sums[:, :d, None] * centre[:, None]
     covariance = (within + np.diag(2 * delta + 1e-12 * sample.n)) / (m[..., None] + 2 * gamma)
-    labels = np.unique(groups_of_blocks(seen, best.blocks, best.h, settings.separation), return_inverse=True)[
-        1
-    ]
+    labels = saddles.take(at).labels(settings.separation)
     places = np.bincount(labels, sums[:, 0]) / np.bincount(labels, m[:, 0])
     return Bells(
         m[:, 0] / sample.n,
@@ -121,13 +121,16 @@ def _bells(drawn: Partitions, sample: Sample, settings: Settings, model: Model) 
     )
 
 
-def fitted(drawn: Partitions, sample: Sample, settings: Settings) -> Fitted:
-    """From equally weighted partitions. A curve is the posterior predictive, on `grid_of` the sample."""
+def fitted(drawn: Partitions, sample: Sample, settings: Settings, groups: int) -> Fitted:
+    """From equally weighted partitions, and the most probable number of `groups`.
+
+    A curve is the posterior predictive, on `grid_of` the sample.
+    """
     model = Model.of(sample, settings)
     if not isinstance(model.family, Normal):
         drawn = drawn.take(np.linspace(0, len(drawn) - 1, min(len(drawn), FEW)).astype(int))
     if isinstance(model.family, Multinormal):
-        return _bells(drawn, sample, settings, model)
+        return _bells(drawn, sample, settings, model, groups)
     _, k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))
     if isinstance(model.family, Discrete):
         return _probabilities(drawn, sample, model, k_given_h)

@@ -13,7 +13,6 @@ import numpy as np
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import SLOWDOWN
 from mixdash.runtime.work import Work, generator
-from mixdash.samplers.gaps.valleys import Depths
 
 TASK_SECONDS = 0.05
 
@@ -49,9 +48,7 @@ class Walk:
     )  # after each iteration, if the sampler keeps k
     undone: int = 0  # iterations whose moves on a stand-in the exact likelihood refused
     height: float = 0.0  # roughly, the log posterior mass of the mode that it is in, if that is known
-    depths: Depths = field(
-        default_factory=lambda: np.zeros((0, 0), np.float32)
-    )  # of the gaps in the saved partitions
+    dips: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # in a mixture drawn for each saved one
     seconds: float = 0.0  # of processor time
 
 

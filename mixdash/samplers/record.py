@@ -1,4 +1,4 @@
-"""A bounded record of the chains' draws, with their gaps, so that groups can be counted at any separation."""
+"""A bounded record of the chains' draws, with their dips, so that groups can be counted at any separation."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,8 +9,8 @@ import numpy as np
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble, Step, Transition, Walk
-from mixdash.samplers.gaps import Depths, Seen, find_gaps, stacked
 from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.peaks import Peaks, stacked
 
 MOST_CELLS = 320
 
@@ -23,7 +23,7 @@ class Record:
     visits: Floats  # [cell, chain, h - 1]: iterations spent at h, up to the largest h seen
     partitions: Partitions  # the last one of each cell, in the order [cell, chain]
     searched: Ints  # [cell, chain, draw]: h of a power of two of evenly spaced draws, up to that last one
-    depths: Depths  # [cell, chain, draw, gap]: their real gaps
+    dips: Floats  # [cell, chain, draw, dip]: those of a mixture drawn for each
 
     @property
     def iterations(self) -> int:
@@ -39,7 +39,7 @@ class Record:
             self.visits[cells:],
             self.partitions.take(kept),
             self.searched[cells:],
-            self.depths[cells:],
+            self.dips[cells:],
         )
 
     def followed_by(self, later: "Record") -> "Record":
@@ -52,8 +52,8 @@ class Record:
         draws = min(self.searched.shape[2], later.searched.shape[2])  # the one with more is thinned
         steps = [(part, part.searched.shape[2] // draws) for part in (self, later)]
         searched = np.concatenate([part.searched[:, :, step - 1 :: step] for part, step in steps])
-        depths = stacked([part.depths[:, :, step - 1 :: step] for part, step in steps])
-        record = Record(self.thin, visits, partitions, searched, depths)
+        dips = stacked([part.dips[:, :, step - 1 :: step] for part, step in steps])
+        record = Record(self.thin, visits, partitions, searched, dips)
         while len(record.visits) > MOST_CELLS:
             record = record.without_first(len(record.visits) % 2)._in_pairs()
         return record
@@ -61,33 +61,33 @@ class Record:
     def _in_pairs(self) -> "Record":
         second = np.arange(len(self.partitions)) // self.visits.shape[1] % 2 == 1
         visits = self.visits[::2] + self.visits[1::2]
-        gaps: list[Any] = [np.dstack([part[::2], part[1::2]]) for part in (self.searched, self.depths)]
-        return Record(2 * self.thin, visits, self.partitions.take(second), *gaps)
+        pairs: list[Any] = [np.dstack([part[::2], part[1::2]]) for part in (self.searched, self.dips)]
+        return Record(2 * self.thin, visits, self.partitions.take(second), *pairs)
 
 
 def _walk_and_search(
-    step: Step, every: int, searches: int, seen: Seen, rng: np.random.Generator, state: Any
+    step: Step, every: int, searches: int, peaks: Peaks, rng: np.random.Generator, state: Any
 ) -> Walk:
     """Of the `searches` saved partitions in each cell, only the last is sent back."""
     walk = step(rng, state)
     h = walk.h[every - 1 :: every]
     last = np.repeat(np.arange(len(h)) % searches == searches - 1, h)
-    return replace(walk, saved=walk.saved[last], depths=find_gaps(seen, walk.saved, h)[0])
+    return replace(walk, saved=walk.saved[last], dips=peaks.draw(walk.saved, h, rng).dips)
 
 
 def recorded(
     ensemble: Ensemble,
     transition: Transition,
-    seen: Seen,
+    peaks: Peaks,
     work: Work,
     cells: int,
     thin: int = 1,
     searches: int = 1,
 ) -> tuple[Ensemble, Record]:
-    """Advance by `cells` runs of `thin` iterations, and search `searches` draws of each for gaps."""
+    """Advance by `cells` runs of `thin` iterations, and search `searches` draws of each for peaks."""
     chains, every = len(ensemble.states), thin // searches
     step = partial(transition.walk, cells * thin, every)
-    ensemble, walks = ensemble.advanced(partial(_walk_and_search, step, every, searches, seen), work)
+    ensemble, walks = ensemble.advanced(partial(_walk_and_search, step, every, searches, peaks), work)
     h = np.stack([walk.h for walk in walks]).reshape(chains, cells, thin)
     top, cell = h.max(), np.arange(cells * chains).reshape(cells, chains).T[:, :, None]
     visits = np.bincount((cell * top + h - 1).ravel(), minlength=cells * chains * top).astype(float)
@@ -96,9 +96,9 @@ def recorded(
         h[:, :, -1].ravel(),
         np.repeat(np.arange(chains), cells),
     )
-    depths = stacked([walk.depths for walk in walks])
-    depths = depths.reshape(chains, cells, searches, depths.shape[1])
-    searched = (h[:, :, every - 1 :: every].swapaxes(0, 1).copy(), depths.swapaxes(0, 1))
+    dips = stacked([walk.dips for walk in walks])
+    dips = dips.reshape(chains, cells, searches, dips.shape[1])
+    searched = (h[:, :, every - 1 :: every].swapaxes(0, 1).copy(), dips.swapaxes(0, 1))
     return ensemble, Record(
         thin, visits.reshape(cells, chains, top), by_chain.take(np.argsort(cell.ravel())), *searched
     )

@@ -11,8 +11,8 @@ from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
 from mixdash.samplers.agreement import LARGEST_R_HAT, r_hat
 from mixdash.samplers.ensemble import Ensemble
-from mixdash.samplers.gaps import count_groups
 from mixdash.samplers.model import Model
+from mixdash.samplers.peaks import count_groups
 from mixdash.samplers.record import Record
 
 LARGEST_WEIGHT = 4.0  # of a draw, against the average one, for the draws to serve another prior on k
@@ -27,7 +27,6 @@ class Run:
     ensemble: Ensemble
     record: Record
     discarded: int  # iterations of each chain before the record starts
-    fewest_groups: int
     pace: float  # the seconds of one iteration, as reckoned from its size and never timed
 
     @property
@@ -90,7 +89,7 @@ class Run:
     def groups(self, posterior: Posterior, separation: float) -> Count:
         """The posterior of the number of distinct groups, under the prior on k that gave `posterior`."""
         record, top = self.record, self.quarters.shape[2]
-        g = count_groups(self.fewest_groups, record.depths, record.searched, separation)
+        g = count_groups(record.dips, separation)
         quarter = np.repeat(np.arange(4), np.diff(np.arange(5) * len(g) // 4))
         part = (quarter[:, None] * CHAINS + np.arange(CHAINS))[:, :, None]
         most = int(g.max())

@@ -17,17 +17,17 @@ from mixdash.runtime.work import Work
 from mixdash.samplers.discrete.engine import RateEngine
 from mixdash.samplers.driver import to_precision
 from mixdash.samplers.ensemble import Acceptance, Ensemble, Transition
-from mixdash.samplers.gaps import Seen, count_groups
 from mixdash.samplers.model import log_f1_exact
 from mixdash.samplers.normal.engine import JumpEngine
 from mixdash.samplers.partition.engine import Engine
+from mixdash.samplers.peaks import Peaks, count_groups
 from mixdash.samplers.record import MOST_CELLS, recorded
 from mixdash.samplers.run import Run
 from mixdash.settings import DEFAULTS, Settings
 
 SHORTEST_RECORD = 64
 BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth of the run if that is less
-# Of the time, at most, that goes to the search for gaps in a long run: if the groups are plain, and if not.
+# Of the time, at most, that goes to the search for peaks in a long run: if the groups are plain, and if not.
 SEARCH_SHARES = 0.06, 0.25
 
 
@@ -118,7 +118,7 @@ class Sampler:
         ensemble, record = recorded(
             replace(ensemble, moves=Acceptance(), heights=()),
             transition,
-            self.engine.seen,
+            self.engine.peaks,
             self.work,
             max(4, length),
         )
@@ -130,7 +130,6 @@ class Sampler:
             ensemble,
             record,
             discarded,
-            self.engine.seen.fewest_groups,
             transition.seconds(ensemble.components),
         )
 
@@ -154,11 +153,11 @@ class Sampler:
         ensemble, more = recorded(
             run.ensemble,
             transition,
-            self.engine.seen,
+            self.engine.peaks,
             self.work,
             cells,
             thin,
-            _searches(transition, self.engine.seen, run, precision),
+            _searches(transition, self.engine.peaks, run, precision),
         )
         total, record = run.iterations + more.iterations, run.record.followed_by(more)
         burn_in = min(BURN_IN * run.autocorrelation_time, total / 5)
@@ -176,11 +175,11 @@ def _refinements(run: Run) -> int:
     return min(run.refinements + (run.ensemble.undone > 0.2), 10)
 
 
-def _searches(transition: Transition, seen: Seen, run: Run, precision: float) -> int:
-    """How many draws of a cell to search for gaps: as many as are cheap and of use."""
+def _searches(transition: Transition, peaks: Peaks, run: Run, precision: float) -> int:
+    """How many draws of a cell to search for peaks: as many as are cheap and of use."""
     h = float(run.record.partitions.h.mean())
-    groups = count_groups(run.fewest_groups, run.record.depths, run.record.searched, DEFAULTS["separation"])
+    groups = count_groups(run.record.dips, DEFAULTS["separation"])
     share = SEARCH_SHARES[bool(np.bincount(groups.ravel()).max() < 0.97 * groups.size)]
-    cheap = run.record.thin * min(1, share * transition.seconds(h) / seen.search_seconds(h))
+    cheap = run.record.thin * min(1, share * transition.seconds(h) / peaks.seconds(h))
     useful = 16 / precision**2 / (MOST_CELLS * CHAINS)
     return 1 << int(math.log2(max(1, min(cheap, useful))))

@@ -30,6 +30,12 @@ class Exponential(Family, namedtuple("Exponential", "mu tau")):
         rate = rng.standard_gamma(self.tau + block[SIZE]) / (self.tau * self.mu + block[SUMS])
         parameters[SIZE], parameters[SUMS] = math.log(max(rate, 1e-300)), -rate
 
+    def location(self, parameters, size):
+        return 0.0, -1 / parameters[SUMS]
+
+    def log_density(self, parameters, x, size):
+        return parameters[SIZE] + parameters[SUMS] * x
+
     def moments(self, sample, parameters):
         mean = -1 / parameters[..., SUMS:]
         return mean, mean[..., None] ** 2

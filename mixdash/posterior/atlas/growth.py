@@ -16,7 +16,7 @@ from mixdash.data.sample import Sample
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import log_sum
 from mixdash.posterior.atlas.pool import Anchor, Pool
-from mixdash.runtime.work import Work
+from mixdash.runtime.work import Work, generator
 from mixdash.samplers.model import Model
 from mixdash.samplers.run import Run
 from mixdash.samplers.sampler import Sampler
@@ -83,8 +83,8 @@ def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[R
     kept = np.unique(np.linspace(0, len(run.record.visits) - 1, draws).round().astype(int))
     partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
     settled = run.record.iterations >= 16 and run.settled(own.log_prior, own.precision)
-    depths = np.concatenate(run.record.depths[kept, :, -1])
-    return run, Anchor(settings, run.model, run.log_v, partitions, depths, run.fewest_groups, settled, repeat)
+    seeds = generator(*run.ensemble.stream, 8).bit_generator.random_raw(len(partitions))
+    return run, Anchor(settings, run.model, run.log_v, partitions, seeds, settled, repeat)
 
 
 class GrowingAtlas:

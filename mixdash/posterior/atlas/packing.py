@@ -102,12 +102,10 @@ def _exponentiate(weights: Floats, top: float) -> float:
 
 
 @kernel
-def tally(
-    weights: Floats, feedback: Floats, starts: Ints, tops: Floats, groups: Ints, sums: Floats
-) -> Floats:
+def tally(weights: Floats, feedback: Floats, starts: Ints, tops: Floats, sums: Floats) -> Floats:
     """Turn log weights into weights over the largest of their h, `tops`, in place.
 
-    Adds them, and their products with `feedback`, to `sums` [part, h - 1, groups - 1, which of the two].
+    Adds them, and their products with `feedback`, to `sums` [part, h - 1, which of the two].
     Returns their sums of squares [h - 1].
     """
     squares = np.empty(len(tops))
@@ -115,6 +113,6 @@ def tally(
         squares[h] = _exponentiate(weights[starts[h * PARTS] : starts[(h + 1) * PARTS]], tops[h])
         for part in range(PARTS):
             for i in range(starts[h * PARTS + part], starts[h * PARTS + part + 1]):
-                sums[part, h, groups[i] - 1, 0] += weights[i]
-                sums[part, h, groups[i] - 1, 1] += weights[i] * feedback[i]
+                sums[part, h, 0] += weights[i]
+                sums[part, h, 1] += weights[i] * feedback[i]
     return squares

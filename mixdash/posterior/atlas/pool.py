@@ -8,20 +8,22 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from mixdash.data.sample import Sample
-from mixdash.mixing.counts import Posterior, Scale, Sums, groups_from, posterior_from
+from mixdash.mixing.counts import Posterior, Scale, Sums, posterior_from
 from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.mixing.identities import log_sum, mix_over_k
 from mixdash.posterior.atlas import mbar
 from mixdash.posterior.atlas.packing import Packed, add_log_weights, pack, tally, unpack
+from mixdash.posterior.atlas.redrawing import redrawn_groups
 from mixdash.posterior.checks.cautions import with_cautions
 from mixdash.posterior.fitted import Fitted, fitted
-from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.arrays import Bools, Floats, Ints, Seeds
 from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work
 from mixdash.samplers.estimate import Estimate, make_estimate, with_groups
-from mixdash.samplers.gaps import Depths, count_groups, stacked
 from mixdash.samplers.model import Model, log_f1_exact
 from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.peaks import Peaks
+from mixdash.samplers.peaks.hills import Density
 from mixdash.settings import Settings
 
 TYPICAL = 256
@@ -35,8 +37,7 @@ class Anchor:
     model: Model
     log_v: Floats  # its chains visited h in proportion to V_h S_h
     partitions: Partitions
-    depths: Depths  # [partition, gap]
-    fewest_groups: int
+    seeds: Seeds  # of each partition's parameters, under any prior
     settled: bool
     repeat: int  # how many anchors were at the same settings before it
 
@@ -71,7 +72,7 @@ class Pool:
     anchors: tuple[Anchor, ...]  # the first is the centre
     scale: Scale  # for sums that make the centre's Σ_h V_h S_h equal 1
     packed: Packed
-    depths: Depths  # of the packed draws
+    seeds: Seeds  # of the packed draws
     log_base: Floats  # minus the log of the density from which the draws came
     feedback: Floats  # see mbar.Pooled
     linked: Bools  # whether a path of overlapping anchors leads from each to the centre
@@ -92,8 +93,8 @@ class Pool:
             mbar.solve, [mbar.AnchorDraws(log_density, source, part[order])]
         )
         component = connected_components(shared > 2 * CHAINS, directed=False)[1]
-        depths = np.asfortranarray(stacked([anchor.depths for anchor in anchors])[order])
-        return cls(sample, anchors, scale, packed, depths, -log_d, feedback, component == component[0])
+        seeds = np.concatenate([anchor.seeds for anchor in anchors])[order]
+        return cls(sample, anchors, scale, packed, seeds, -log_d, feedback, component == component[0])
 
     @property
     def settings(self) -> Settings:
@@ -103,26 +104,20 @@ class Pool:
     def _counts(self) -> Ints:
         return np.diff(self.packed.starts[::PARTS])
 
-    def _groups_at(self, separation: float) -> Ints:
-        h = np.repeat(np.arange(1, len(self._counts) + 1), self._counts)
-        return count_groups(self.anchors[0].fewest_groups, self.depths, h, separation)
-
     @cached_property
-    def _own_groups(self) -> Ints:
-        return self._groups_at(self.settings.separation)
+    def _density(self) -> Density:
+        return Peaks.of(self.sample, self.settings).density
 
-    def _tallies(self, weights: Floats, tops: Floats, separation: float) -> tuple[Floats, Floats]:
-        """(sums of the weights [row, h - 1, groups - 1], sums of their squares [h - 1]); see `tally`.
+    def _totals(self, weights: Floats, tops: Floats) -> tuple[Floats, Floats]:
+        """(sums of the weights [row, h - 1], sums of their squares [h - 1]); see `tally`.
 
         A row that leaves out draws also undoes, to first order, their feedback on the anchors' constants.
         """
-        groups = self._own_groups if separation == self.settings.separation else self._groups_at(separation)
-        sums = np.zeros((PARTS, len(tops), groups.max(), 2))
-        squares = tally(weights, self.feedback, self.packed.starts, tops, groups, sums)
+        sums = np.zeros((PARTS, len(tops), 2))
+        squares = tally(weights, self.feedback, self.packed.starts, tops, sums)
         kept, corrected = np.moveaxis(leave_parts_out(sums.reshape(4, CHAINS, *sums.shape[1:])), -1, 0)
-        return kept * np.exp(
-            np.clip((corrected - corrected[0]) / np.maximum(kept[0], 1e-300), -5, 5)
-        ), squares
+        shift = np.clip((corrected - corrected[0]) / np.maximum(kept[0], 1e-300), -5, 5)
+        return kept * np.exp(shift), squares
 
     @cached_property
     def _numbers(self) -> Floats:
@@ -136,18 +131,19 @@ class Pool:
         weights = add_log_weights(self.packed, model, self.log_base.copy())
         tops = np.full(len(seen), -np.inf)
         tops[seen] = np.maximum.reduceat(weights, self.packed.starts[:-1:PARTS][seen])
-        tallies, squares = self._tallies(weights, tops, settings.separation)
-        total = np.maximum(tallies[0].sum(axis=1), 1e-300)
+        totals, squares = self._totals(weights, tops)
+        total = np.maximum(totals[0], 1e-300)
         distances = self.distances(model)
         nearest = _nearest(distances)
         with np.errstate(divide="ignore"):
-            sums = self._with_unseen(np.log(tallies.sum(axis=2)) + tops, np.log(squares / total) + tops)
+            sums = self._with_unseen(np.log(totals) + tops, np.log(squares / total) + tops)
         posterior = posterior_from(sums, self.sample.n, model.alpha, settings.log_prior)
 
         by_h = np.zeros(len(seen))
         by_h[: settings.kmax] = posterior.h[: len(seen)]
         by_h *= seen / total
-        groups = groups_from(posterior, tallies, total**2 / np.maximum(squares, 1e-300))
+        chances, peaks = weights * np.repeat(by_h, self._counts), Peaks(model, self._density)
+        groups = redrawn_groups(self.packed, self.seeds, chances, peaks, posterior, settings)
         error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
         log_f1 = np.nan if self.sample.is_latent(settings.rounding) else log_f1_exact(self.sample, model)
@@ -165,7 +161,7 @@ class Pool:
     def fitted(self, answer: Reweighted) -> Fitted:
         """From a few hundred typical draws."""
         chosen = resample(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
-        return fitted(unpack(self.packed, chosen), self.sample, answer.settings)
+        return fitted(unpack(self.packed, chosen), self.sample, answer.settings, answer.groups.mode)
 
     @cached_property
     def _unseen(self) -> tuple[Ints, Ints, Floats]:

@@ -15,19 +15,25 @@ from mixdash.families.discrete import Discrete
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.fitted import count_grid, count_rows
 from mixdash.posterior.groups.binder import binder_loss
-from mixdash.posterior.groups.chains import average, frequencies
+from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.describe import GroupDraws, describe
 from mixdash.posterior.groups.matching import ByRows, Matching
 from mixdash.posterior.groups.mixtures import draw_k
 from mixdash.posterior.groups.record import LEVELS, Groups
 from mixdash.posterior.groups.sums import Components
-from mixdash.posterior.groups.weighted import equally_weighted, given_count, rough_warnings
+from mixdash.posterior.groups.weighted import (
+    equally_weighted,
+    given_count,
+    in_order,
+    modes_among,
+    rough_warnings,
+)
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.evidence import distinct_rows
-from mixdash.samplers.gaps import count_groups, find_gaps, groups_of_blocks, seen_in
 from mixdash.samplers.model import Model, singletons
 from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.peaks import Peaks
 from mixdash.settings import Settings
 
 EVALUATIONS = 3e8  # of a component at a row, which sets the cost
@@ -107,8 +113,6 @@ def _along_counts(
     )
     totals = (np.arange(whole.chain.max() + 1)[:, None] == whole.chain) @ p
     names = "density", "density_se", "density_low", "density_high"
-    rising = np.diff(p, prepend=-1, append=-1) > 0
-    modes = (rising[:, :-1] & ~rising[:, 1:] & (p > 1e-9)).sum(axis=1)
     shares = matching.membership(rows)
     return {
         "density": pd.DataFrame(
@@ -116,11 +120,6 @@ def _along_counts(
         ),
         "membership": pd.DataFrame(shares[0], x),
         "membership_se": pd.DataFrame(shares[1], x),
-        "modes": pd.DataFrame(
-            np.transpose(frequencies(np.maximum(modes, 1) - 1, max(modes.max(), 1), whole.chain)),
-            pd.RangeIndex(1, max(modes.max(), 1) + 1, name="modes"),
-            ["probability", "probability_se"],
-        ),
     }
 
 
@@ -136,30 +135,20 @@ def find_groups_by_rows(
     likeliest: int = 0,
 ) -> Groups:
     """As `find_groups`."""
-    model, rng, seen = Model.of(sample, settings), generator(settings.seed, 7), seen_in(sample, settings)
-
-    def counted(own: Partitions) -> Ints:
-        return (
-            count_groups(1, find_gaps(seen, own.blocks, own.h)[0], own.h, settings.separation)
-            if merge
-            else own.h
-        )
-
-    weights, groups = given_count(
-        sample, settings, partitions, weights, counted(partitions) if groups else partitions.h, groups, merge
-    )
+    peaks, rng, partitions = Peaks.of(sample, settings), generator(settings.seed, 7), in_order(partitions)
+    model, saddles = peaks.model, peaks.draw(partitions.blocks, partitions.h, rng)
+    modes = saddles.counts(settings.separation)
+    weights, groups = given_count(sample, settings, partitions, weights, modes, groups, merge)
     ones = singletons(sample, model.family, sample.standardised)
     (rows, row_of), some = (
         distinct_rows(ones),
         np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int),
     )
     count = int(np.clip(EVALUATIONS / len(rows) / partitions.h.max(), FEWEST_DRAWS, MOST_DRAWS))
-    drawn = equally_weighted(partitions, weights, count, rng)
-    mixtures, counts = Components.of(drawn, drawn.h, model, rng), counted(drawn)
+    drawn, chosen = equally_weighted(partitions, weights, count, rng)
+    mixtures, counts = Components.of(drawn, drawn.h, model, rng), modes[chosen] if merge else drawn.h
     own = np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
-    parts = _own_parts(
-        drawn, groups_of_blocks(seen, drawn.blocks, drawn.h, settings.separation) if merge else own
-    )
+    parts = _own_parts(drawn, saddles.take(chosen).labels(settings.separation) if merge else own)
     together, together_se, labellings = _together(mixtures, parts, ones[some])
     work.report(0.2)
 
@@ -181,7 +170,6 @@ def find_groups_by_rows(
         "density": nothing[[]],
         "membership": nothing,
         "membership_se": nothing,
-        "modes": pd.DataFrame(),
     }
     if isinstance(model.family, Discrete):
         k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
@@ -208,7 +196,7 @@ def find_groups_by_rows(
         membership_se=curves["membership_se"][order].set_axis(numbers, axis=1),
         co_clustering=pd.DataFrame(together, few, few),
         co_clustering_se=pd.DataFrame(together_se, few, few),
-        modes=curves["modes"],
+        modes=modes_among(modes[chosen], drawn.chain),
         warnings=rough_warnings(
             partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
         ),

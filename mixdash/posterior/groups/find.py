@@ -11,26 +11,31 @@ from mixdash.data.atoms import HALF, X, as_points, atom_of_row, atoms_of, known_
 from mixdash.data.sample import Sample
 from mixdash.families import Normal
 from mixdash.mixing.identities import mix_over_k
-from mixdash.posterior.checks.cautions import cautions
 from mixdash.posterior.draws import Draws
 from mixdash.posterior.groups.binder import co_clustering, pivot, representatives
 from mixdash.posterior.groups.by_rows import find_groups_by_rows
-from mixdash.posterior.groups.chains import frequencies
-from mixdash.posterior.groups.density import band, count_modes, mean_density
+from mixdash.posterior.groups.density import band, mean_density
 from mixdash.posterior.groups.describe import describe, of_components
 from mixdash.posterior.groups.grid import Curves, first_points, refine
 from mixdash.posterior.groups.membership import match, match_claiming, membership
-from mixdash.posterior.groups.merged import gaps_of, parting
+from mixdash.posterior.groups.merged import parting
 from mixdash.posterior.groups.mixtures import BATCH, draw_mixtures, fitted_mixtures
 from mixdash.posterior.groups.on_a_line import OnALine
 from mixdash.posterior.groups.record import LEVELS, Groups, along
-from mixdash.posterior.groups.weighted import equally_weighted, given_count, rough_warnings
+from mixdash.posterior.groups.weighted import (
+    equally_weighted,
+    given_count,
+    in_order,
+    modes_among,
+    modes_table,
+    rough_warnings,
+)
 from mixdash.posterior.predictive import predictive
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work, generator
-from mixdash.samplers.gaps import observed_of
-from mixdash.samplers.model import Model
+from mixdash.samplers.estimate import Estimate
 from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.peaks import Peaks
 from mixdash.settings import Settings
 
 COMPONENTS = 12_000  # over all draws, which sets the cost
@@ -54,17 +59,16 @@ def find_groups(
     With `merge` the parts are distinct groups, as many as is `likeliest`, and otherwise components.
     With `groups`, everything is conditional on that number of them.
     """
-    exactly, counts = atoms_of(sample, settings.rounding), partitions.h
+    exactly, partitions = atoms_of(sample, settings.rounding), in_order(partitions)
     atoms = as_points(exactly)  # the curves are those of true values
-    if merge:
-        observed = observed_of(sample, settings.rounding)
-        gaps, counts = gaps_of(observed, partitions, settings.separation)
+    peaks, rng = Peaks.of(sample, settings), generator(settings.seed, 7)
+    saddles = peaks.draw(partitions.blocks, partitions.h, rng)
+    counts, cuts = saddles.counts(settings.separation), saddles.cuts(settings.separation)
     weights, groups = given_count(sample, settings, partitions, weights, counts, groups, merge)
-    model, rng = Model.of(sample, settings), generator(settings.seed, 7)
-    log_prior = settings.log_prior
+    model, log_prior = peaks.model, settings.log_prior
     _, k_given_h = mix_over_k(log_prior, sample.n, settings.alpha, int(partitions.h.max()))
     mean_k = (np.arange(1, settings.kmax + 1) @ k_given_h)[partitions.h - 1] @ weights
-    drawn = equally_weighted(
+    drawn, chosen = equally_weighted(
         partitions, weights, int(np.clip(COMPONENTS / mean_k, FEWEST_DRAWS, MOST_DRAWS)), rng
     )
     mixtures = draw_mixtures(drawn, model, k_given_h, rng)
@@ -73,8 +77,8 @@ def find_groups(
     few, filled = representatives(atoms, REPRESENTATIVES), mixtures.nonempty()
     if merge:
         shown = groups or (likeliest if likeliest in counts else int(np.bincount(counts, weights).argmax()))
-        parts = parting(observed, atoms, gaps[counts == shown], shown)
-        draws = parts.draws(drawn, filled, gaps_of(observed, drawn, settings.separation)[0], sample.n, rng)
+        parts = parting(sample, settings.rounding, atoms, cuts[counts == shown, : shown - 1])
+        draws = parts.draws(drawn, filled, cuts[chosen], sample.n, rng)
         together, together_se = co_clustering(filled, few, parts.allocation)
         shares, landmarks = partial(parts.membership, filled), np.append(few[X], parts.spike_atoms)
         kept = parts.without_spikes(drawn, filled)[0] / np.maximum(np.exp(filled.log_weight), 1e-300)
@@ -102,9 +106,6 @@ def find_groups(
     curves = refine(evaluate, first_points(landmarks, atoms[X, 0], atoms[X, -1], density, mixtures))
     work.report(0.65)
     low, high = band(mixtures, curves.x, LEVELS)
-    work.report(0.8)
-    modes = count_modes(mixtures)
-    modes_probability, modes_se = frequencies(modes - 1, modes.max(), mixtures.chain)
     work.report(0.95)
 
     positions, shares_along = np.interp(atoms[X], curves.x, np.arange(len(curves.x))), curves[-2:]
@@ -139,10 +140,7 @@ def find_groups(
         membership_se=pd.DataFrame(curves.membership_se, grid, numbers),
         co_clustering=pd.DataFrame(np.minimum(together, 1), values, values),
         co_clustering_se=pd.DataFrame(together_se, values, values),
-        modes=pd.DataFrame(
-            {"probability": modes_probability, "probability_se": modes_se},
-            pd.RangeIndex(1, modes.max() + 1, name="modes"),
-        ),
+        modes=modes_among(counts[chosen], drawn.chain),
         warnings=rough_warnings(
             partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
         ),
@@ -162,7 +160,8 @@ def _likeliest(curves: Floats, positions: Floats) -> Ints:
     return 1 + np.concatenate([along(curves, chunk).argmax(axis=1) for chunk in chunks])
 
 
-def groups_of(draws: Draws, count: int | None, merge: bool, work: Work) -> Groups:
+def groups_of(draws: Draws, estimate: Estimate, count: int | None, merge: bool, work: Work) -> Groups:
+    """They have the number of groups, the `modes` and the warnings of the fit that gave `estimate`."""
     sample, settings = draws.sample, draws.settings
     found = (find_groups if isinstance(draws.run.model.family, Normal) else find_groups_by_rows)(
         sample,
@@ -172,6 +171,9 @@ def groups_of(draws: Draws, count: int | None, merge: bool, work: Work) -> Group
         work,
         groups=count,
         merge=merge,
-        likeliest=draws.groups.mode,
+        likeliest=int(estimate.posterior_groups.argmax()) + 1,
     )
-    return replace(found, warnings=draws.doubts + found.warnings + cautions(sample, settings))
+    if count is None:
+        found = replace(found, modes=modes_table(estimate.posterior_groups, estimate.posterior_groups_se))
+    doubts = draws.doubts if estimate.reliable else []
+    return replace(found, warnings=estimate.warnings + doubts + found.warnings)

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from mixdash.data.atoms import X
+from mixdash.data.atoms import COUNT, X
+from mixdash.data.recording import Rounding
+from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
 from mixdash.families.normal import LOG_2PI
 from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.describe import GroupDraws
 from mixdash.posterior.groups.mixtures import Mixtures, relative
-from mixdash.runtime.arrays import Bools, Floats, Ints
-from mixdash.samplers.gaps import FEWEST, Observed, count_groups, find_gaps
+from mixdash.runtime.arrays import Bools, Floats
 from mixdash.samplers.partitions import Partitions
+from mixdash.samplers.peaks.hills import STRAYS
 
 MAIN = 0.25  # of the density at a group's median, for a component to be one of its own
 FAR = 2.5  # of a component's sds, from its centre to the median of any other group
@@ -67,9 +69,9 @@ class Parting:
         return np.exp(mixtures.log_weight) * left / np.maximum(size, 1), left
 
     def draws(
-        self, drawn: Partitions, mixtures: Mixtures, gaps: Floats, n: int, rng: np.random.Generator
+        self, drawn: Partitions, mixtures: Mixtures, cuts: Floats, n: int, rng: np.random.Generator
     ) -> list[GroupDraws]:
-        """`gaps` has each draw's own. Strays count toward a group's share, but not its centre or spread."""
+        """`cuts` has each draw's own. Strays count toward a group's share, but not its centre or spread."""
         own, centre, sd = self.own(mixtures), mixtures.centre[..., None], mixtures.sd[..., None]
         z = np.clip((np.concatenate([[-np.inf], self.cuts, [np.inf]]) - centre) / sd, -30, 30)
         bell = np.exp(-0.5 * (z * z + LOG_2PI))
@@ -77,7 +79,7 @@ class Parting:
         mass = np.where(whole, own, np.diff(ndtr(z)))
         first, second = (np.where(whole, 0, -np.diff(part)) for part in (bell, z * bell))
         weight, left = self.without_spikes(drawn, mixtures)
-        large = weight * (left >= FEWEST)
+        large = weight * (left > STRAYS)
 
         def total(weights: Floats, terms: Floats) -> Floats:
             return np.einsum("dc,dcg->dg", weights, terms)
@@ -91,36 +93,38 @@ class Parting:
         counts = np.append(n - self.spikes[:, 1].sum(), self.spikes[:, 1])
         piles = rng.dirichlet(counts, len(weight))
         share = total(weight, mass) * piles[:, :1] / weight.sum(axis=1, keepdims=True)
-        between = (self.medians[:-1] < gaps[..., None]) & (gaps[..., None] < self.medians[1:])
+        places = np.append(self.medians, self.spikes[:, 0])
+        ordered = np.sort(places)
+        between = (ordered[:-1] < cuts[..., None]) & (cuts[..., None] < ordered[1:])
         parted = np.pad(between.any(axis=1), ((0, 0), (1, 1)), constant_values=True)
+        distinct = (parted[:, :-1] & parted[:, 1:]).T[places.argsort().argsort()]
         ones = np.ones(len(weight))
         return [
-            *map(GroupDraws, share.T, mean.T, spread.T, (parted[:, :-1] & parted[:, 1:]).T),
+            *map(GroupDraws, share.T, mean.T, spread.T, distinct),
             *(
-                GroupDraws(pile, x * ones, 0 * ones, ones > 0)
-                for pile, x in zip(piles.T[1:], self.spikes[:, 0], strict=True)
+                GroupDraws(pile, x * ones, 0 * ones, apart)
+                for pile, x, apart in zip(
+                    piles.T[1:], self.spikes[:, 0], distinct[len(self.medians) :], strict=True
+                )
             ),
         ]
 
 
-def gaps_of(observed: Observed, partitions: Partitions, separation: float) -> tuple[Floats, Ints]:
-    """Each partition's gaps that part groups, as places, deepest first and then NaN; and its groups."""
-    depths, places = find_gaps(observed, partitions.blocks, partitions.h)
-    groups = count_groups(observed.fewest_groups, depths, partitions.h, separation)
-    return np.where(depths > separation, places, np.nan), groups
+def parting(sample: Sample, rounding: Rounding, atoms: Floats, cuts: Floats) -> Parting:
+    """From the `cuts` [draw, cut] of draws with one number of groups, those of the most central draw.
 
-
-def parting(observed: Observed, atoms: Floats, gaps: Floats, groups: int) -> Parting:
-    """From the `gaps` of draws with that many groups, those of the most central draw."""
-    spikes = observed.spikes[np.argsort(-observed.spikes[:, 1], kind="stable")]
-    if observed.below[-1] < FEWEST <= spikes[:, 1].sum():  # all are spikes, and any stray joins the nearest
-        places = np.sort(spikes[:groups, 0])
-        return Parting((places[:-1] + places[1:]) / 2, places, spikes[:0], np.zeros(0))
-    spikes, centres = spikes[: groups - 1], (observed.low + observed.high) / 2
-    cuts = np.sort(gaps[:, : groups - 1 - len(spikes)])
-    ranks = observed.below[np.searchsorted(centres, cuts)]
+    A stretch that holds a spike and no more than strays is that spike alone, unless no other kind is left.
+    """
+    x, below = atoms[X], np.append(0, np.cumsum(atoms[COUNT]))
+    ranks = below[np.searchsorted(x, cuts, side="right")]
     central = np.abs(ranks - np.median(ranks, axis=0)).sum(axis=1).argmin()
-    ends = np.concatenate([[0], ranks[central], observed.below[-1:]])
-    medians = centres[np.searchsorted(observed.below[1:], (ends[:-1] + ends[1:]) / 2)]
-    nearest = np.abs(atoms[X] - spikes[:, :1]).argmin(axis=1)
-    return Parting(cuts[central], medians, spikes, atoms[X, nearest])
+    ends, recording = np.concatenate([[0], ranks[central], below[-1:]]), sample.recording
+    medians = x[np.searchsorted(below[1:], (ends[:-1] + ends[1:]) / 2)]
+    spikes = np.column_stack([(recording.x - sample.mean) / sample.sd, recording.count])[recording.spikes]
+    cells = recording.cells(rounding)
+    places = (cells.centre[cells.of_value[recording.spikes]] - sample.mean) / sample.sd
+    stretch = np.searchsorted(cuts[central], places)
+    alone = np.diff(ends)[stretch] - spikes[:, 1] <= STRAYS
+    alone &= alone.sum() < len(medians)
+    others = np.delete(np.arange(len(medians)), stretch[alone])
+    return Parting(cuts[central, others[:-1]], medians[others], spikes[alone], places[alone])

@@ -24,16 +24,17 @@ class Groups:
     Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `CREDIBLE` of the posterior.
 
     - `table`: by group, its `size`, `share`, `centre` and `spread`, and the probability that it is
-      `distinct`, that is, has a real gap on either side or, unmerged, a component of its own.
+      `distinct`, that is, has a deep enough dip on either side or, unmerged, a component of its own.
     - `labels`: each observation's group, in the order of the rows. `observations()` says how surely.
     - `cutoffs`: the values that part neighbouring groups. `classify` places new values.
     - `density`: by `x` on an uneven grid, the predictive `density`, its error and a pointwise band.
     - `membership`: by `x` on the same grid, the probability of each group.
     - `co_clustering`: by two representative values, the probability that they go together.
-    - `modes`: by number of modes of the mixture density, its `probability`.
+    - `modes`: by number of peaks that a dip of `separation` parts, its `probability`. These are the distinct
+      groups, so unless a number of them was given it is the `posterior_groups` of a fit.
 
     For counts, a centre is a rate, and `x` is what a row of typical size can show. With several columns, each
-    has its own centre, spread and value, numbered from 1; there is no `x` and no `modes`, and `co_clustering`
+    has its own centre, spread and value, numbered from 1; there is no `x`, and `co_clustering`
     is by row.
     """
 

@@ -1,9 +1,13 @@
 """From weighted partitions to equally weighted ones, given the number of groups if one is asked for."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import MEAN, SIZE, SS
+from mixdash.posterior.groups.chains import frequencies
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.variates import resample
 from mixdash.runtime.words import counted, number
@@ -49,13 +53,15 @@ def given_count(
     groups: int | None,
     merge: bool,
 ) -> tuple[Floats, int | None]:
-    """The weights given the number of `groups` that a user asked for, if any; and that number, checked."""
+    """The weights given the number of `groups` that a user asked for, if any; and that number, checked.
+
+    `counts` has each partition's distinct groups. Without `merge` it is the components that were asked for.
+    """
     if groups is None:
         return weights, None
     asked = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
-    return given_groups(
-        partitions, weights, counts, asked, "group" if merge else "non-empty component"
-    ), asked
+    own, noun = (counts, "group") if merge else (partitions.h, "non-empty component")
+    return given_groups(partitions, weights, own, asked, noun), asked
 
 
 def rough_warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int, noun: str) -> list[str]:
@@ -75,13 +81,28 @@ def rough_warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups:
 
 def equally_weighted(
     partitions: Partitions, weights: Floats, draws: int, rng: np.random.Generator
-) -> Partitions:
-    """A resample, with the chains renumbered from 0.
-
-    Each partition's blocks are put in order of their means, so nothing later depends on their labels.
-    """
+) -> tuple[Partitions, Ints]:
+    """A resample, with the chains renumbered from 0; and where each of its partitions was."""
     order = np.lexsort((partitions.h, partitions.chain))  # so each chain, and each h in it, keeps its share
-    chosen = partitions.take(order[resample(weights[order], draws, 1 - rng.random())])
-    blocks, owner = chosen.blocks, np.repeat(np.arange(draws), chosen.h)
-    rows = np.lexsort((blocks[:, SS], blocks[:, SIZE], blocks[:, MEAN], owner))
-    return Partitions(blocks[rows], chosen.h, np.unique(chosen.chain, return_inverse=True)[1])
+    chosen = order[resample(weights[order], draws, 1 - rng.random())]
+    drawn = partitions.take(chosen)
+    return replace(drawn, chain=np.unique(drawn.chain, return_inverse=True)[1]), chosen
+
+
+def in_order(partitions: Partitions) -> Partitions:
+    """With each one's blocks in order of their means, so that nothing later depends on their labels."""
+    blocks, owner = partitions.blocks, np.repeat(np.arange(len(partitions)), partitions.h)
+    return replace(
+        partitions, blocks=blocks[np.lexsort((blocks[:, SS], blocks[:, SIZE], blocks[:, MEAN], owner))]
+    )
+
+
+def modes_table(probability: Floats, error: Floats) -> pd.DataFrame:
+    """Up to the largest number of peaks that was seen."""
+    top = int(np.flatnonzero(probability)[-1]) + 1
+    columns = {"probability": probability[:top], "probability_se": error[:top]}
+    return pd.DataFrame(columns, pd.RangeIndex(1, top + 1, name="modes"))
+
+
+def modes_among(counts: Ints, chain: Ints) -> pd.DataFrame:
+    return modes_table(*frequencies(counts - 1, counts.max(), chain))

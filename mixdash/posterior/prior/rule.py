@@ -84,7 +84,7 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
         np.append(given["tau"], given.get("delta", [])),
     )
     ranges = [_hyperprior(0, 0, options["gamma"], step) for step in sample.ties[0, : len(units) - 1]]
-    low, high = np.transpose([(1e-12, 1e6), *((max(own.delta_low, 1e-12), own.delta_high) for own in ranges)])
+    low, high = np.transpose([(1e-12, 1e6 if sample.width == 1 else 1.0), *((max(own.delta_low, 1e-12), own.delta_high) for own in ranges)])
     prior, chosen = scales.Scales(model, low.copy(), high.copy()), _ranks(sample.n).astype(int)
     ones = singletons(sample, model.family, sample.standardised)[chosen]
     places = sample.scores(sample.order[chosen]).round(9)

@@ -9,7 +9,7 @@ from mixdash.present.charts import theme
 from mixdash.present.charts.data import axis_title, some_rows
 from mixdash.present.charts.theme import NEUTRAL, PINNED, Chart, Trace
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.samplers.gaps import FEWEST
+from mixdash.samplers.peaks.hills import STRAYS
 
 Pair = tuple[int, int]
 MOST_POINTS = 600
@@ -25,7 +25,7 @@ def _drawn(sample: Sample, pair: Pair, points: Floats) -> list[Floats]:
 def ellipses(sample: Sample, bells: Bells, pair: Pair, pinned: bool = False) -> list[Trace]:
     traces: list[Trace] = []
     for weight, centre, covariance, group in zip(*bells, strict=True):
-        if weight * sample.n < FEWEST - 0.5:  # strays have no shape to show
+        if weight * sample.n < STRAYS + 0.5:  # strays have no shape to show
             continue
         sds = np.sqrt(covariance.diagonal()[list(pair)])
         phase = np.arccos(np.clip(covariance[pair] / sds.prod(), -1, 1))

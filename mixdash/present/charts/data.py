@@ -12,7 +12,6 @@ from mixdash.present.charts import theme
 from mixdash.present.charts.theme import NEUTRAL, PINNED, POSTERIOR, PRIOR, Chart, Trace
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.words import rounded
-from mixdash.samplers.gaps.observed import spread_evenly
 
 RUG = 300  # values, beyond which their ticks would merge
 
@@ -54,19 +53,25 @@ def histogram(sample: Sample, discrete: bool = False) -> Trace:
     )
 
 
+def _below(ends: Floats, x: Floats) -> Floats:
+    """How many of the intervals [(lower, upper), row] lie below each x, if each is spread evenly."""
+    wide = ends[0] < ends[1]
+    knots, at = np.unique(ends[:, wide], return_inverse=True)
+    slopes = np.bincount(at.ravel(), (np.array([[1], [-1]]) / np.diff(ends[:, wide], axis=0)).ravel())
+    totals = np.append(0, np.cumsum(np.cumsum(slopes)[:-1].clip(min=0) * np.diff(knots)))
+    spread = np.interp(x, knots, totals) if wide.any() else 0.0
+    return spread + np.searchsorted(np.sort(ends[0, ~wide]), x)
+
+
 def _of_intervals(sample: Sample) -> list[Trace]:
     """Each closed one is spread evenly. Those past a limit are a hatched bar on its far side."""
     (low, high), closed, traces = span_of(sample), np.isfinite(sample.ends).all(axis=0), []
     half = np.diff(sample.ends[:, closed], axis=0)[0] / 2
     if closed.any():
-        x, reach = (sample.values[closed] - sample.mean) / sample.sd, half / sample.sd
-        cells = spread_evenly(x - reach, x + reach, np.ones(len(x)))
-        bounds = sample.mean + sample.sd * np.column_stack([cells.low, cells.high + 1e-12]).ravel()
-        classes = np.unique(sample.mean + sample.sd * np.append(cells.low, cells.high))
+        ends = np.round((sample.ends[:, closed] - sample.mean) / sample.sd, 12)
+        classes = sample.mean + sample.sd * np.unique(ends)
         edges = classes if half.all() and len(classes) < 100 else _edges(sample, sample.recording.grid)
-        traces.append(
-            _bars(edges, np.diff(np.interp(edges, bounds, np.repeat(cells.below, 2)[1:-1])), 1 / sample.n)
-        )
+        traces.append(_bars(edges, np.diff(_below(ends, (edges - sample.mean) / sample.sd)), 1 / sample.n))
     hatched = {
         "color": theme.faded(NEUTRAL, 0.15),
         "pattern": {"shape": "/", "fgcolor": NEUTRAL, "solidity": 0.15},

@@ -19,9 +19,9 @@ from mixdash.samplers.discrete.chain import MENU, RatePlan, walk
 from mixdash.samplers.discrete.mixture import EVENTS, PLACE, REST
 from mixdash.samplers.discrete.moves import RateTarget
 from mixdash.samplers.ensemble import Ensemble, Transition
-from mixdash.samplers.gaps import Seen, find_gaps
 from mixdash.samplers.model import Model
 from mixdash.samplers.partition.engine import Engine
+from mixdash.samplers.peaks import Peaks
 
 PAGE, FIRST_BINS, MOST_BINS = 512, 256, 4096
 WARM_MOVES, FEW_EVENTS = 400, 12
@@ -88,10 +88,10 @@ def transition_of(plan: RatePlan) -> Transition:
     )
 
 
-def _compile(model: Model, seen: Seen, _: None) -> None:
+def _compile(model: Model, peaks: Peaks, _: None) -> None:
     atoms = np.ones((REST + 1, 2))
     blocks = np.ones((1, Z + 1))
-    with compiling_meanwhile(partial(find_gaps, seen, blocks, np.ones(1, np.int64))):
+    with compiling_meanwhile(partial(peaks.draw, blocks, np.ones(1, np.int64), generator(0))):
         walk(make_plan(atoms, atoms, model, 1.0, np.zeros(1)), 1, 1, generator(0), blocks)
 
 
@@ -104,7 +104,7 @@ class RateEngine(Engine):
         return alike(self.ones.T[[MEAN, SIZE, Y, Z]])[0]
 
     def prepare(self) -> Callable[[None], None]:
-        return partial(_compile, self.model, self.seen)
+        return partial(_compile, self.model, self.peaks)
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         """From one block to two dozen, cut in turn at quantiles of the rates and at their widest gaps."""

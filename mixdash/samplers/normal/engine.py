@@ -16,7 +16,6 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.ensemble import Ensemble, Transition
-from mixdash.samplers.gaps import find_gaps, observed_of
 from mixdash.samplers.jumps import new_mixture
 from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.normal import starts
@@ -34,6 +33,8 @@ from mixdash.samplers.normal.plan import (
     make_plan,
 )
 from mixdash.samplers.partition.engine import Engine
+from mixdash.samplers.peaks import Peaks
+from mixdash.samplers.peaks.line import line_of
 from mixdash.samplers.run import Run
 
 WARM_MOVES = 400  # of each chain, in each step of the warm-up
@@ -47,7 +48,7 @@ def transition_of(plan: Plan) -> Transition:
 
 def _compile_the_rest(model: Model, pages: Floats) -> None:
     blocks = np.array([[2.0, 0.0, 1.0]])
-    find_gaps(observed_of(Sample(np.arange(2.0)), None), blocks, np.ones(1, np.int64))
+    Peaks(model, line_of(Sample(np.arange(2.0)), None)).draw(blocks, np.ones(1, np.int64), generator(0))
     log_likelihoods(pages, new_mixture(1, pages.shape[2]), np.ones((1, 1, 3)))
     log_block_weights(blocks, model)
     model.family.drawn(blocks, generator(0))

@@ -16,11 +16,11 @@ from mixdash.runtime.work import Work, generator
 from mixdash.samplers.divisions import blocks_of, divisions
 from mixdash.samplers.ensemble import Ensemble, Transition
 from mixdash.samplers.evidence import find_scale, mixtures_given
-from mixdash.samplers.gaps import Seen, find_gaps, seen_in
 from mixdash.samplers.model import Model, log_block_weights, singletons
 from mixdash.samplers.partition import seating, sweeps
 from mixdash.samplers.partition.state import AllocationTarget, target_of
 from mixdash.samplers.partition.sweeps import ALLOCATION_SWEEP, FIXED_K_SWEEP, Allocation
+from mixdash.samplers.peaks import Peaks
 from mixdash.samplers.run import Run
 from mixdash.settings import Settings
 
@@ -33,13 +33,13 @@ def transition_of(target: AllocationTarget, free_k: bool) -> Transition:
     return Transition(step, partial(sweeps.sweep_seconds, target.ones.shape), WARM_SWEEPS)
 
 
-def _compile(model: Model, ones: Floats, seen: Seen | None, _: None) -> None:
-    """By one sweep over two values: of the default method, or with nothing `seen`, of the paper's."""
+def _compile(model: Model, ones: Floats, peaks: Peaks | None, _: None) -> None:
+    """By one sweep over two values: of the default method, or with no `peaks`, of the paper's."""
     target = target_of(model, ones, np.zeros((0, SIDE + 1)), np.zeros(2))
-    if seen is None:
+    if peaks is None:
         sweeps.walk(target, False, FIXED_K_SWEEP, 1, 1, generator(0), Allocation(2))
     else:
-        with compiling_meanwhile(partial(find_gaps, seen, ones, np.full(1, 2))):
+        with compiling_meanwhile(partial(peaks.draw, ones, np.full(1, 2), generator(0))):
             seating.walk(target, seating.SWEEP, 1, 1, generator(0), Allocation(2))
 
 
@@ -64,8 +64,8 @@ class Engine:
         )
 
     @cached_property
-    def seen(self) -> Seen:
-        return seen_in(self.sample, self.settings)
+    def peaks(self) -> Peaks:
+        return Peaks.of(self.sample, self.settings)
 
     def target(self, log_weight: Floats) -> AllocationTarget:
         known = np.zeros((self.sample.n * self.sample.is_latent(self.rounding), SIDE + 1))
@@ -78,7 +78,7 @@ class Engine:
 
     def prepare(self) -> Callable[[None], None]:
         """A task that compiles the kernels, or loads them from disk."""
-        return partial(_compile, self.model, self.ones[[0, -1]], self.seen)
+        return partial(_compile, self.model, self.ones[[0, -1]], self.peaks)
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         """Chains that differ, so that their coming to agree is evidence of something.

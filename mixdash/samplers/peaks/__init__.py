@@ -1,0 +1,104 @@
+"""The distinct groups: the peaks of a drawn mixture that a dip parts. `hills.py` has the definition."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from mixdash.data.sample import Sample
+from mixdash.families.discrete import Discrete
+from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.runtime.dice import Dice
+from mixdash.samplers.model import Model
+from mixdash.samplers.peaks.space import Space
+from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
+from mixdash.samplers.peaks.line import PARAMETERS, line_of, line_of_counts
+from mixdash.settings import Settings
+
+
+def count_groups(dips: Floats, separation: float) -> Ints:
+    """From each draw's dips, along the last axis."""
+    return 1 + (dips > separation).sum(axis=-1)
+
+
+def stacked(parts: Sequence[Floats]) -> Floats:
+    """Arrays of dips, one after another. Those with fewer are filled up with zeros."""
+    most = max(part.shape[-1] for part in parts)
+    return np.concatenate(
+        [np.pad(part, [*[(0, 0)] * (part.ndim - 1), (0, most - part.shape[-1])]) for part in parts]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Saddles:
+    """Those of one drawn mixture for each of some partitions."""
+
+    table: Floats  # [draw, saddle, (FIRST, SECOND, DIP, PLACE)]: h - 1 of them, and then zeros
+    h: Ints
+
+    def take(self, chosen: Ints) -> "Saddles":
+        return Saddles(self.table[chosen], self.h[chosen])
+
+    @property
+    def dips(self) -> Floats:
+        """[draw, dip], deepest first, in little room. They give the count at any separation."""
+        dips = np.sort(self.table[..., DIP])[:, ::-1]
+        return dips[:, : np.count_nonzero(dips.any(axis=0))].copy()
+
+    def counts(self, separation: float) -> Ints:
+        return count_groups(self.table[..., DIP], separation)
+
+    def cuts(self, separation: float) -> Floats:
+        """[draw, cut]: on a line, the places that part groups, in order, and then NaN."""
+        return np.sort(np.where(self.table[..., DIP] > separation, self.table[..., PLACE], np.nan))
+
+    def labels(self, separation: float) -> Ints:
+        """For each block its group, numbered from 0 within its partition."""
+        first, blocks = np.cumsum(self.h) - self.h, int(self.h.sum())
+        real = np.arange(self.table.shape[1]) < self.h[:, None] - 1
+        ends = (self.table[..., [FIRST, SECOND]].astype(np.int64) + first[:, None, None])[
+            real & (self.table[..., DIP] <= separation)
+        ]
+        links = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(blocks, blocks))
+        labels = connected_components(links, directed=False)[1]
+        return labels - np.repeat(np.minimum.reduceat(labels, first), self.h)
+
+
+class Peaks(NamedTuple):
+    """Finds the peaks in partitions of one data set, under one prior."""
+
+    model: Model
+    density: Density
+
+    @staticmethod
+    def of(sample: Sample, settings: Settings) -> "Peaks":
+        model = Model.of(sample, settings)
+        if sample.width > 1:
+            return Peaks(model, Space(sample.ties[0] / 2))
+        if isinstance(model.family, Discrete):
+            return Peaks(model, line_of_counts(sample.typical_size / model.family.unit(sample)))
+        return Peaks(model, line_of(sample, settings.rounding))
+
+    def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:
+        """The same seed gives a partition the same random numbers under any prior."""
+        most = int(h.max())
+        room = Landscape(np.zeros((most, max(PARAMETERS, OWN) + 2 * blocks.shape[1])), np.zeros((most, most)))
+        table = np.zeros((len(h), most - 1, PLACE + 1))
+        rng = Dice(np.zeros(1, np.uint64))
+        span_each(
+            self.density, self.model, rng, seeds, np.ascontiguousarray(blocks), np.array(h), room, table
+        )
+        return Saddles(table, h)
+
+    def draw(self, blocks: Floats, h: Ints, rng: np.random.Generator) -> Saddles:
+        return self.saddles(blocks, h, rng.bit_generator.random_raw(len(h)))
+
+    def seconds(self, h: float) -> float:
+        """Roughly what one draw costs."""
+        if isinstance(self.density, Space):
+            d = len(self.density.half)
+            return 1e-9 * h * (h + 16) * (10 + d * d) * (h + d / 2)
+        return 1e-6 * h * (0.2 + 0.03 * h)

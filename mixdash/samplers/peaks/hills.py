@@ -1,0 +1,208 @@
+"""The definition of a distinct group, for any family and any number of columns.
+
+Given a partition, draw the weights and the parameters of its components, and so a density f. Any two
+centres are linked by a ridgeline, whose lowest point is their saddle. Let a level fall from the top of f.
+At each saddle two hills of components become one, as in Kruskal's maximum spanning tree, and there
+
+    dip = 1 - f(saddle) / f(the lower of the two peaks).
+
+That saddle parts two groups if its dip exceeds `separation`, and each hill holds more than a stray row or
+two above the level. `docs/distinct-groups.md` gives the reasons.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mixdash.families.blocks import SIZE
+from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.runtime.dice import Dice
+from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
+from mixdash.runtime.variates import log_gamma
+from mixdash.samplers.model import Model
+
+STRAYS = 2.0  # rows, or a quarter of a sample that is smaller than eight
+RIPPLE = 0.03
+STEPS = 16  # points on a ridgeline, both ends included
+FIRST_STEP = 0.35  # from either end, in that component's standard deviations
+
+# The columns of the table of a drawn mixture, which has a row for each component. From OWN on they are the
+# Density's. HEIGHT is log f at the centre, TOP is log f at the peak of its hill, and HILL is that hill's label.
+LOG_WEIGHT, MEMBERS, ROWS, HEIGHT, TOP, HILL, OWN = range(7)
+# The columns of the table of saddles: the components that each links, its dip, and its place on a line.
+FIRST, SECOND, DIP, PLACE = range(4)
+
+
+class Density:
+    """How a mixture is drawn and read. A subclass is also a named tuple, and these methods are compiled."""
+
+    def draw_mixture(self, model: Model, rng: Dice, blocks: Floats, mixture: Floats) -> None:
+        """Fill in each component's own columns, and then its HEIGHT. Its LOG_WEIGHT is there already."""
+        raise NotImplementedError
+
+    def saddle_bound(self, model: Model, mixture: Floats, i: int, j: int) -> float:
+        """A log f that the saddle between two components cannot exceed. Their ridgeline may then be spared."""
+        raise NotImplementedError
+
+    def ridgeline(
+        self, model: Model, mixture: Floats, i: int, j: int, heights: Floats, places: Floats
+    ) -> None:
+        """log f at STEPS points from one centre to the other, and on a line where those are."""
+        raise NotImplementedError
+
+
+for _name in ("draw_mixture", "saddle_bound", "ridgeline"):
+    dispatch_method(Density, _name)
+
+
+class Landscape(NamedTuple):
+    mixture: Floats
+    levels: (
+        Floats  # [i, j], for j < i: log f at their saddle, or a bound on it; and [j, i]: its place, or NaN
+    )
+
+
+@inner
+def odds_between(from_first: float, from_second: float) -> tuple[float, float]:
+    """The first of the inner points' odds on a ridgeline, and the factor from each to the next.
+
+    Near an end, a point lies the odds times `from_first` standard deviations from it, or `from_second` over
+    the odds. Even steps in the log of the odds thus see the flank of a narrow component beside a wide one.
+    """
+    first, last = FIRST_STEP / max(from_first, 1.0), max(from_second, 1.0) / FIRST_STEP
+    return first, (last / first) ** (1 / (STEPS - 3))
+
+
+@inner
+def share_above(log_ratio: float) -> float:
+    """The share of a normal's area that lies above a level, where its peak is exp(log_ratio) times that.
+
+    With u for log_ratio it is erf(√u) - 2 √(u / π) exp(-u). It is read along the ridgeline, so the number of
+    columns does not enter.
+    """
+    u = max(log_ratio, 0.0)
+    return math.erf(math.sqrt(u)) - 2 * math.sqrt(u / math.pi) * math.exp(-u)
+
+
+@inner
+def _stands_out(mixture: Floats, hill: int, level: float, n: float) -> bool:
+    """Whether a hill holds more than a stray row or two above the level, and more than a ripple would."""
+    needed = min(STRAYS, n / 20) + RIPPLE * n * math.exp(2 * (level - mixture[hill, TOP]))
+    for component in mixture:
+        if component[HILL] == hill and component[HEIGHT] > level:
+            needed -= component[ROWS] * share_above(component[HEIGHT] - level)
+            if needed < 0:
+                return True
+    return False
+
+
+@inner
+def _is_stray(mixture: Floats, hill: int, n: float) -> bool:
+    rows = 0.0
+    for component in mixture:
+        rows += component[MEMBERS] * (component[HILL] == hill)
+    return rows <= min(STRAYS, n / 4)
+
+
+@inner
+def _climb(mixture: Floats, component: int, heights: Floats) -> None:
+    """Raise its hill's top to the highest point that is reached from its centre without going below that."""
+    hill = int(mixture[component, HILL])
+    for height in heights[1:]:
+        if height < heights[0]:
+            return
+        mixture[hill, TOP] = max(mixture[hill, TOP], height)
+
+
+@inner
+def _highest_between_hills(mixture: Floats, levels: Floats) -> tuple[int, int]:
+    first, second = -1, -1
+    for i in range(len(mixture)):
+        for j in range(i):
+            if mixture[i, HILL] != mixture[j, HILL] and (first < 0 or levels[i, j] > levels[first, second]):
+                first, second = i, j
+    return first, second
+
+
+@inner
+def _join(mixture: Floats, i: int, j: int, level: float, n: float) -> float:
+    """Make two components' hills one. Returns the dip between them, or 0 if either holds only strays."""
+    one, other = int(mixture[i, HILL]), int(mixture[j, HILL])
+    tops = mixture[one, TOP], mixture[other, TOP]
+    first, second = _is_stray(mixture, one, n), _is_stray(mixture, other, n)
+    both = (
+        not (first or second)
+        and _stands_out(mixture, one, level, n)
+        and _stands_out(mixture, other, level, n)
+    )
+    # The needle over a stray row is not the peak of the hill that takes it in.
+    mixture[one, TOP] = max(tops) if first == second else tops[1] if first else tops[0]
+    for component in mixture:
+        if component[HILL] == other:
+            component[HILL] = one
+    return -math.expm1(level - min(tops)) if both else 0.0
+
+
+@inner
+def _span(density: Density, model: Model, mixture: Floats, levels: Floats, n: float, saddles: Floats) -> None:
+    """Join all the hills. A ridgeline is read only once its bound is the highest that is left."""
+    heights, places, joined = stack(STEPS), stack(STEPS), 0
+    for i in range(len(mixture)):
+        mixture[i, TOP], mixture[i, HILL] = mixture[i, HEIGHT], i
+        for j in range(i):
+            levels[i, j], levels[j, i] = density.saddle_bound(model, mixture, i, j), np.nan
+    while joined < len(mixture) - 1:
+        i, j = _highest_between_hills(mixture, levels)
+        if math.isnan(levels[j, i]):
+            density.ridgeline(model, mixture, i, j, heights, places)
+            _climb(mixture, i, heights)
+            _climb(mixture, j, heights[::-1])
+            lowest = 0
+            for step in range(STEPS):
+                lowest = step if heights[step] < heights[lowest] else lowest
+            levels[i, j], levels[j, i] = heights[lowest], places[lowest]
+        else:
+            saddle, joined = saddles[joined], joined + 1
+            saddle[FIRST], saddle[SECOND], saddle[PLACE] = i, j, levels[j, i]
+            saddle[DIP] = _join(mixture, i, j, levels[i, j], n)
+
+
+@inner
+def _draw_weights(rng: Dice, alpha: float, blocks: Floats, mixture: Floats) -> float:
+    """Dirichlet(alpha + m). A component holds its weight's worth of rows, but none that its block lacks.
+
+    Returns the number of rows.
+    """
+    n, total = 0.0, 0.0
+    for j in range(len(blocks)):
+        mixture[j, LOG_WEIGHT] = log_gamma(rng, alpha + blocks[j, SIZE])
+        mixture[j, ROWS] = math.exp(mixture[j, LOG_WEIGHT])
+        n, total = n + blocks[j, SIZE], total + mixture[j, ROWS]
+    for j in range(len(blocks)):
+        mixture[j, LOG_WEIGHT] += math.log(n / total)
+        mixture[j, ROWS] = min(mixture[j, ROWS] * n / total, blocks[j, SIZE])
+        mixture[j, MEMBERS] = blocks[j, SIZE]
+    return n
+
+
+@kernel
+def span_each(
+    density: Density,
+    model: Model,
+    rng: Dice,
+    seeds: Seeds,
+    blocks: Floats,
+    h: Ints,
+    room: Landscape,
+    saddles: Floats,
+) -> None:
+    """Draw a mixture for each partition, from its own seed, and write its h - 1 `saddles`."""
+    row = 0
+    for draw in range(len(h)):
+        own, mixture, row = blocks[row : row + h[draw]], room.mixture[: h[draw]], row + h[draw]
+        if h[draw] > 1:
+            rng.state[0] = seeds[draw]
+            n = _draw_weights(rng, model.alpha, own, mixture)
+            density.draw_mixture(model, rng, own, mixture)
+            _span(density, model, mixture, room.levels, n, saddles[draw])
