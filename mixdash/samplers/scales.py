@@ -5,6 +5,7 @@ then draws the components, and the allocations given them.
 """
 
 import math
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +18,12 @@ from mixdash.runtime.jit import inner, kernel
 from mixdash.runtime.linear import dot
 from mixdash.runtime.variates import log_gamma
 from mixdash.runtime.work import generator
-from mixdash.samplers.divisions import blocks_of, divisions
+from mixdash.samplers.divisions import blocks_of, centres_of, divisions
 from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.partition.state import draw_index
 
 FIRST_SCALE = 0.1
+FACTORS = 3.0 ** np.arange(-5, 4)
 
 
 class Scales(NamedTuple):
@@ -46,27 +48,33 @@ class Tallied(NamedTuple):
     odds: Floats
 
 
+def _best_scales(blocks: Floats, prior: Scales, scales: Floats) -> tuple[float, Floats]:
+    """(log weight, scales) after tau, and all the deltas together, have each been searched twice."""
+    is_tau, best = np.arange(len(scales)) == 0, -np.inf
+    for moved in (is_tau, ~is_tau) * 2:
+        trials = np.clip(scales * FACTORS[:, None] ** moved, 2 * prior.low, 0.9 * prior.high)
+        weights = [log_block_weights(blocks, prior.at(own)).sum() for own in trials]
+        score = weights + np.log(trials).sum(axis=1) - 2 * np.log1p(trials[:, 0])
+        best, scales = float(score.max()), trials[score.round(6).argmax()]
+    return best, scales
+
+
+def _pooled_variances(places: Floats, g: Ints) -> Floats:
+    """Within the blocks, of each column."""
+    return ((places - centres_of(places, g)[g]) ** 2).mean(axis=0)
+
+
 def best_starts(
     ones: Floats, places: Floats, prior: Scales, kmax: int
 ) -> tuple[list[tuple[Ints, Floats]], int]:
     """For k = 1..kmax, the likeliest of the `divisions` into at most k blocks, with its scales; and
     the number of blocks in the likeliest of all when k ~ Poisson(1)."""
     cuts = divisions(ones, places, prior.at(np.minimum(FIRST_SCALE, prior.high)), kmax)
-    trials = [
-        np.clip(np.append(tau, np.full(len(prior.low) - 1, delta)), 2 * prior.low, 0.9 * prior.high)
-        for tau in np.geomspace(1e-6, 10, 8)
-        for delta in np.geomspace(1e-6, 1, 7 if len(prior.low) > 1 else 1)
-    ]
-    blocks = np.vstack([blocks_of(ones, g) for g in cuts])
-    firsts = np.cumsum(np.arange(len(cuts)))
-    score = np.transpose(
-        [np.add.reduceat(log_block_weights(blocks, prior.at(own)), firsts) for own in trials]
-    )
-    score += [np.log(own).sum() - 2 * math.log1p(own[0]) for own in trials]
-    best = [np.argmax(score + row[:, None]) for row in log_labellings(kmax, len(cuts))]
+    firsts = (np.append(FIRST_SCALE, _pooled_variances(places, g))[: len(prior.low)] for g in cuts)
+    score, scales = zip(*map(_best_scales, (blocks_of(ones, g) for g in cuts), repeat(prior), firsts), strict=True)
+    best = [np.argmax(score + row) for row in log_labellings(kmax, len(cuts))]
     log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(ones), prior.model.alpha, len(cuts))
-    starts = [(cuts[at // len(trials)], trials[at % len(trials)]) for at in best]
-    return starts, int(np.argmax(score.max(axis=1) + log_v)) + 1
+    return [(cuts[at], scales[at]) for at in best], int(np.argmax(score + log_v)) + 1
 
 
 def run_chains(

@@ -83,9 +83,7 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
         Model(options["alpha"], family.of(sample, given)),
         np.append(given["tau"], given.get("delta", [])),
     )
-    ranges = [_hyperprior(0, 0, options["gamma"], step) for step in sample.ties[0, : len(units) - 1]]
-    low, high = np.transpose([(1e-12, 1e6 if sample.width == 1 else 1.0), *((max(own.delta_low, 1e-12), own.delta_high) for own in ranges)])
-    prior, chosen = scales.Scales(model, low.copy(), high.copy()), _ranks(sample.n).astype(int)
+    prior, chosen = scales.Scales(model, *_ranges(sample, len(units) - 1, options["gamma"])), _ranks(sample.n).astype(int)
     ones = singletons(sample, model.family, sample.standardised)[chosen]
     places = sample.scores(sample.order[chosen]).round(9)
     starts, plain_groups = scales.best_starts(ones, places, prior, min(len(ones) + 2, LARGEST_K))
@@ -95,6 +93,19 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
     return Suggestion.of(
         log_draws, units, **{name: given[name] for name in ("mu", "gamma") if name in family._fields}
     )
+
+
+def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:
+    """The lowest and the highest tau, and delta of each column.
+
+    In d columns the prior's mean precision is (gamma + (d - 1) / 2) / delta, so delta's range grows with d. A
+    column that parts no groups can then keep its whole variance. And tau ends at 1. Beyond that the centres
+    are closer than a component is wide, which only a single component rewards, and by a factor for each column.
+    """
+    own = [_hyperprior(0, 0, gamma, step) for step in sample.ties[0, :deltas]]
+    low = [1e-12, *(max(column.delta_low, 1e-12) for column in own)]
+    high = [1.0 if deltas else 1e6, *(column.delta_high + (deltas + 1) / 2 for column in own)]
+    return np.array(low), np.array(high)
 
 
 def _ranks(n: int) -> Floats:
