@@ -140,7 +140,8 @@ def fit(
         rounding: The width that the values were rounded to, or "local" if that varies, "auto" to detect
             either, or None for exact values. Left out, it is "auto" if ties matter and delta is left out too.
         seed: The same seed (0) gives the same answer on any executor.
-        separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3).
+        separation: How far the density must dip, as a share of the lower peak, to part two groups (0.3, or
+            0.68 in several columns).
         family: What one component is: "normal", "poisson" or "binomial". An exposure or trials imply theirs.
         period, column, columns, exposure, trials, errors, upper: As for `read`. With several columns, mu and
             delta have a number for each.
@@ -261,7 +262,10 @@ def robustness(
     `precision` defaults to 0.01.
     """
     factor, asked = checked_factor(factor), _Request(x, _for_atlas(settings), executor, progress)
-    return warned(asked.study().robustness(None, factor, asked.work), asked.warnings)
+    study = asked.study()
+    work = study.timed(asked.work)
+    of_fit = study.model_warnings(work.part(0, 0))
+    return warned(study.robustness(None, factor, work), asked.warnings + of_fit)
 
 
 @_by_level

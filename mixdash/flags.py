@@ -15,7 +15,8 @@ SETTINGS = {
     "rounding": "the width that the values were rounded to, local, auto or none (auto where ties matter, "
     "unless --delta is given)",
     "seed": "the same seed gives the same answer (0)",
-    "separation": "how far the density must dip, as a share of the lower peak, to part two groups (0.3)",
+    "separation": "how far the density must dip, as a share of the lower peak, to part two groups "
+    "(0.3, or 0.68 in several columns)",
     "family": "what one component is: normal, poisson or binomial (normal, unless --exposure or --trials "
     "is given)",
 }

@@ -32,6 +32,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "period": (1e-100, 1e100),
 }
 BY_COLUMN = ("mu", "delta")
+FEW_VALUES = 10  # fewer are too few to tell how many groups there are
 
 
 class ByProtocol(str):
@@ -144,6 +145,11 @@ class Settings(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(list(iter(self)))
+
+
+def usual_separation(columns: int) -> float:
+    """Normals that tile one flat or bent shape leave deeper dips in several columns than in one."""
+    return DEFAULTS["separation"] if columns == 1 else 0.68
 
 
 def second_of(settings: Settings) -> str:

@@ -225,6 +225,12 @@ class Study:
             fitted.estimate, ranges, diagnosis, self.groups(fitted, None, True, work.part(0.9, 1)), check
         )
 
+    def model_warnings(self, work: Work) -> list[str]:
+        """What a fit says of the model and the prior, for an answer that has its own run and its own doubts."""
+        found = self.but(max_seconds=max(self.settings.max_seconds / 5, 1e-3)).fit(work)
+        doubts = found.draws.doubts if found.draws else []
+        return [warning for warning in found.estimate.warnings if warning not in doubts]
+
     def cautions(self) -> list[str]:
         """Those that need no fit."""
         return cautions(self.sample, self.settings)

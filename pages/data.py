@@ -163,8 +163,8 @@ def what_was_read() -> None:
     st.subheader(literal(size_words(data) + where), anchor=False)
     of = " of the rates" * (sample.sizes is not None)
     facts = {
-        f"mean{of}": written(sample.moments[0]),
-        f"standard deviation{of}": written(sample.moments[1], 4),
+        f"mean{of}": written(sample.coordinates.mean(axis=0)),
+        f"standard deviation{of}": written(sample.coordinates.std(axis=0, ddof=1), 4),
     }
     facts["rounded to"] = f"{data.rounding:g}" if data.rounding else ""
     if not example:

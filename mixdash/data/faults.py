@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.runtime.arrays import Floats
+from mixdash.data.outliers import outlying_cells
+from mixdash.runtime.arrays import Bools, Floats
 
 LARGEST_COUNT = 1e12  # beyond it, a sum's log factorial has no digits left for the decimals
 NOUNS = {"recorded": "value", "upper": "upper end", "errors": "error", "trials": "number of trials"}
@@ -45,18 +46,28 @@ def check_counts(counts: Floats) -> None:
     refuse("recorded", counts > LARGEST_COUNT, f"is too large for a count. {cure}")
 
 
-def check_columns(values: Floats) -> None:
-    """A covariance needs columns that vary, and no column that the others determine."""
+def check_columns(values: Floats, wild: Bools) -> None:
+    """A covariance needs columns that vary, and no column that the others determine but for `wild` rows."""
     rows, columns = values.shape
-    for column in np.flatnonzero(np.ptp(values, axis=0) == 0):
-        raise ColumnError(int(column), "is constant. Leave it out of columns.")
+    for constant in np.flatnonzero(np.ptp(values, axis=0) == 0):
+        raise ColumnError(int(constant), "is constant. Leave it out of columns.")
     if rows <= columns:
         raise ValueError(
             f"{rows} rows cannot show how {columns} columns vary. Give more rows, or fewer columns."
         )
+    if (column := _first_collinear(values[~wild])) is None:
+        return
+    far = outlying_cells(values, rows // 4)
+    if _first_collinear(values[~far.any(axis=1)]) is None:
+        fault = "is so far from the rest that the columns seem to lie on one line. Correct it, or add it to missing."
+        refuse("recorded", far, fault)
+    raise ColumnError(
+        column, "is collinear with the columns before it, which determine it. Leave it out of columns."
+    )
+
+
+def _first_collinear(values: Floats) -> int | None:
     centred = values - values.mean(axis=0)
     centred /= np.abs(centred).max(axis=0)
     unexplained = np.abs(np.diag(np.linalg.qr(centred, "r"))) / np.linalg.norm(centred, axis=0)
-    for column in np.flatnonzero(unexplained < 1e-5):
-        fault = "is collinear with the columns before it, which determine it. Leave it out of columns."
-        raise ColumnError(int(column), fault)
+    return next(iter(np.flatnonzero(unexplained < 1e-5).tolist()), None)

@@ -1,13 +1,14 @@
 """Validated observations: what every analysis starts from."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mixdash.data.circle import Cut, cut_of
-from mixdash.data.faults import check_columns
+from mixdash.data.faults import check_columns, refuse
+from mixdash.data.outliers import STRAYS, outlying_cells
 from mixdash.data.recording import Recording, Rounding
 from mixdash.data.rows import LARGEST_VALUE, PARTS, Rows
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -23,8 +24,10 @@ class Sample(Rows):
         super().__post_init__()
         if self.n == 1:
             raise ValueError("There is only one value in the data. Give at least two.")
+        if self.wild.any():
+            self._check_wild()
         if self.width > 1:
-            check_columns(self.values)
+            check_columns(self.values, self.wild)
         if self.sorted[0] == self.sorted[-1]:
             what = "value" if self.sizes is None else "rate"
             raise ValueError(
@@ -36,6 +39,30 @@ class Sample(Rows):
             or np.ptp(self.coordinates, axis=0).min() < SMALLEST_SPREAD
         ):
             raise ValueError("The values are too large or too close together to square. Change their units.")
+
+    def _check_wild(self) -> None:
+        spread = np.ptp(self.coordinates[~self.wild], axis=0)
+        with np.errstate(over="ignore"):
+            beyond = np.abs(self.coordinates) > LARGEST_VALUE * np.minimum(spread, 1)
+        if not beyond[~self.wild].any():
+            refuse(
+                "recorded", beyond, "is too far from the rest to square. Correct it, or add it to missing."
+            )
+
+    @cached_property
+    def wild(self) -> Bools:
+        """The stray rows with a value far from all others. They are fitted, but set no scale and no default."""
+        if self.period:
+            return np.zeros(self.n, bool)
+        return outlying_cells(self.coordinates, STRAYS).any(axis=1)
+
+    @cached_property
+    def bulk(self) -> "Sample":
+        """Without the `wild` rows."""
+        if not self.wild.any():
+            return self
+        arrays = {"recorded": self.recorded, **self.parts}
+        return replace(self, **{name: array[~self.wild] for name, array in arrays.items()})
 
     @cached_property
     def typical_size(self) -> float:
@@ -79,18 +106,17 @@ class Sample(Rows):
 
     @cached_property
     def mean(self) -> float:
-        return float(self.sorted.mean())
+        return float(self.moments[0, 0])
 
     @cached_property
     def sd(self) -> float:
-        return float(self.sorted.std(ddof=1))
+        return float(self.moments[1, 0])
 
     @cached_property
     def moments(self) -> Floats:
-        """[(mean, sd), column]"""
-        if self.width == 1:
-            return np.array([[self.mean], [self.sd]])
-        return np.transpose([(own.mean(), own.std(ddof=1)) for own in np.sort(self.coordinates.T.copy())])
+        """[(mean, sd), column], of the rows that are not `wild`."""
+        columns = np.sort(self.coordinates[~self.wild].T.copy())
+        return np.transpose([(own.mean(), own.std(ddof=1)) for own in columns])
 
     @cached_property
     def ties(self) -> Floats:
@@ -108,13 +134,13 @@ class Sample(Rows):
         return order[np.argsort(self._along(order).round(9), kind="stable")] if self.width > 1 else order
 
     def scores(self, rows: Ints) -> Floats:
-        """[row, column]: with mean 0 and variance 1 in each column. All sampling happens on this scale."""
+        """[row, column]: standardised by the `moments`. All sampling happens on this scale."""
         return (self.coordinates[rows] - self.moments[0]) / self.moments[1]
 
     def _along(self, rows: Ints) -> Floats:
-        scores = self.scores(rows)
-        axis = np.linalg.eigh((scores.T @ scores / self.n).round(9))[1][:, -1]
-        return scores @ axis * np.copysign(1, axis[0]) / np.std(scores @ axis, ddof=1)
+        tame = self.scores(rows[~self.wild[rows]])
+        axis = np.linalg.eigh((tame.T @ tame / len(tame)).round(9))[1][:, -1]
+        return self.scores(rows) @ axis * np.copysign(1, axis[0]) / np.std(tame @ axis, ddof=1)
 
     @property
     def standardised(self) -> Floats:

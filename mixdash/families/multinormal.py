@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from mixdash.data.outliers import STRAYS
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE, SUMS, assign, clear, remove
 from mixdash.families.family import REACH, Family
@@ -21,7 +22,9 @@ from mixdash.families.normal import LOG_2PI, standardised
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner, stack
-from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, quadratic
+from mixdash.runtime.linear import ROOM, at, cholesky, dot, invert, update
+
+SWAMPING = 1e6  # of a sum's sixteen digits, ten are then left for its smaller term
 
 
 class ColumnPrior(NamedTuple):
@@ -88,10 +91,11 @@ class Multinormal(Family, ColumnPrior):
         )
 
     def log_leaving(self, predictor: Floats, block: Floats, one: Floats, spare: Floats) -> float:
-        """One row fewer multiplies |Λ| by 1 - its distance × tau / (tau - 1), unless that has cancelled."""
+        """One row fewer multiplies |Λ| by 1 - its distance × tau / (tau - 1), unless that has cancelled,
+        as it may have among wild rows."""
         width = len(one)
         ratio = 1 - dot(predictor, one, width) * predictor[width + 2] / (predictor[width + 2] - 1)
-        if ratio > 1e-3:
+        if ratio > 1e-3 and block[SIZE] > STRAYS:
             return -0.5 * predictor[width] + (predictor[width + 1] - 0.5) * simd.log(ratio)
         assign(spare, block)
         remove(spare, one)
@@ -156,17 +160,25 @@ def _half_nu(prior: Multinormal, block: Floats) -> float:
 
 @inner
 def _updated(prior: Multinormal, block: Floats, factor: Floats) -> float:
-    """Write the Cholesky factor of Λ and, after it, the posterior's centre. Returns log |Λ|."""
+    """Write the Cholesky factor of Λ and, after it, the posterior's centre. Returns log |Λ|.
+
+    Λ is Ψ, plus the block's scatter, plus the square of its offset from mu. The offset of a wild row would
+    swamp the rest in that sum, and so it is added to the factor instead.
+    """
     d, m, mu, sums = len(prior.mu), block[SIZE], prior.mu, block[SUMS:]
-    per_row, pull = 1 / max(m, 1.0), prior.tau * m / (prior.tau + m)
+    per_row, pull = 1 / max(m, 1.0), math.sqrt(prior.tau * m / (prior.tau + m))
+    offset, swamps = stack(ROOM), False
     for r in range(d):
-        offset = pull * (sums[r] * per_row - mu[r])
+        offset[r] = pull * (sums[r] * per_row - mu[r])
+        swamps |= offset[r] ** 2 > SWAMPING * prior.delta[r]
+    for r in range(d):
         for c in range(r + 1):
             within = sums[d + at(r, c)] - sums[r] * sums[c] * per_row if m > 1 else 0.0
-            factor[at(r, c)] = within + offset * (sums[c] * per_row - mu[c])
-        factor[at(r, r)] += 2 * prior.delta[r]
+            factor[at(r, c)] = within if swamps else within + offset[r] * offset[c]
+        factor[at(r, r)] = max(factor[at(r, r)], 0.0) + 2 * prior.delta[r]
         factor[at(d) + r] = (prior.tau * mu[r] + sums[r]) / (prior.tau + m)
-    return cholesky(factor, d)
+    log_det = cholesky(factor, d)
+    return update(factor, d, offset) if swamps else log_det
 
 
 @inner
@@ -199,13 +211,12 @@ def _as_coefficients(root: Floats, d: int, result: Floats) -> None:
     centre, form = root[at(d) :], result[SUMS + d :]
     clear(result)
     for i in range(d):
+        moved = dot(root[at(i) :], centre, i + 1)
+        result[SIZE] += moved * moved
         for r in range(i + 1):
+            result[SUMS + r] -= 2 * root[at(i, r)] * moved
             for c in range(r + 1):
                 form[at(r, c)] += root[at(i, r)] * root[at(i, c)]
-    result[SIZE] = quadratic(form, d, centre)
-    for r in range(d):
-        for c in range(d):
-            result[SUMS + r] -= 2 * entry(form, r, c) * centre[c]
     for r in range(d):
         for c in range(r):
             form[at(r, c)] *= 2

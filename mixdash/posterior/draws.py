@@ -19,7 +19,7 @@ from mixdash.samplers.estimate import Estimate, make_estimate, missed, with_grou
 from mixdash.samplers.partitions import Partitions
 from mixdash.samplers.run import Run
 from mixdash.samplers.sampler import SHORTEST_RECORD, Sampler, timed
-from mixdash.settings import DEFAULTS, Settings
+from mixdash.settings import DEFAULTS, Settings, usual_separation
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ class Draws:
 
 
 def at_usual_separation(settings: Settings) -> Settings:
-    return settings.replace(separation=DEFAULTS["separation"])
+    return settings.replace(separation=usual_separation(np.size(settings.mu)))
 
 
 def sampled(sample: Sample, settings: Settings, work: Work) -> Draws:

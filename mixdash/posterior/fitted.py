@@ -55,7 +55,7 @@ def span(ordered: Floats) -> tuple[float, float]:
 
 def span_of(sample: Sample) -> tuple[float, float]:
     """With room for the outermost intervals, and for the values past a limit."""
-    low, high = span(sample.sorted)
+    low, high = span(sample.bulk.sorted)
     if sample.upper is None:
         return low, high
     halves, room = np.diff(sample.ends, axis=0)[0] / 2, OPEN_ROOM * (high - low)
@@ -66,7 +66,7 @@ def span_of(sample: Sample) -> tuple[float, float]:
 
 def count_grid(sample: Sample) -> Floats:
     """Counts that a row of typical size may have: all of them within the data's span, or even steps."""
-    low, high = np.multiply(span(sample.sorted), sample.typical_size)
+    low, high = np.multiply(span(sample.bulk.sorted), sample.typical_size)
     top = np.ceil(high) if sample.trials is None else min(np.ceil(high), sample.typical_size)
     return np.unique(np.linspace(max(np.floor(low), 0), top, MOST_COUNTS + 1).round())
 

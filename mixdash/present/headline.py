@@ -7,7 +7,7 @@ import numpy as np
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted
 from mixdash.samplers.estimate import Estimate
-from mixdash.settings import Settings
+from mixdash.settings import FEW_VALUES, Settings
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
 
@@ -36,9 +36,10 @@ def _odds(p: float, se: float) -> str:
 def _of_groups(result: Estimate) -> str:
     p, se = result.posterior_groups, result.posterior_groups_se
     best, *others = np.argsort(-p, kind="stable")[:2]
-    opening = "Provisionally" if not result.reliable else "Probably" if p[best] > PROBABLE else "Perhaps"
+    probable = p[best] > PROBABLE and result.n >= FEW_VALUES
+    opening = "Provisionally" if not result.reliable else "Probably" if probable else "Perhaps"
     rival = "".join(f", or {g + 1} ({_odds(p[g], se[g])})" for g in others if p[g] > WORTH_NAMING)
-    return f"{opening} {counted(best + 1, 'distinct group')} ({_odds(p[best], se[best])}){rival}."
+    return f"{opening} {counted(best + 1, 'distinct group')} ({_odds(p[best], se[best])}){rival}"
 
 
 def _of_components(result: Estimate) -> str:
@@ -61,7 +62,7 @@ def in_brief(result: Estimate) -> list[str]:
         (result.posterior_groups, result.posterior_groups_se),
         (result.posterior_k, result.posterior_k_se),
     )
-    doubt = ", provisional" * (not result.reliable)
+    doubt = ", provisional" * (not result.reliable) + ", too few to tell" * (result.n < FEW_VALUES)
     return [f"{p.argmax() + 1} ({_odds(p.max(), se[p.argmax()])}{doubt})" for p, se in counts]
 
 
@@ -72,7 +73,17 @@ def headline(result: Estimate) -> str:
         return f"{opening} {components}. Fit the data again to count their distinct groups."
     posteriors = result.posterior_groups, result.posterior_nonempty, result.posterior_k
     g, h, k = (int(p.argmax()) + 1 for p in posteriors)
-    if min(h, k) > g:
+    first, several = _of_groups(result), np.size(result.settings.mu) > 1
+    if result.n < FEW_VALUES:
+        first += f", but {result.n} {'rows' if several else 'values'} are too few to tell"
+        reason = f"The answer rests on the prior, as does that of about {components}."
+    elif min(h, k) > g and several:
+        first += f", holding about {components}"
+        reason = (
+            "Components that no deep dip parts may still sort the rows into kinds, or may only trace a "
+            "skewed shape: look at the components before you settle on a number."
+        )
+    elif min(h, k) > g:
         reason = (
             f"Fitting {'its shape' if g == 1 else 'their shapes'} takes about {components}: "
             "the data alone cannot tell one skewed group from several that overlap."
@@ -83,4 +94,4 @@ def headline(result: Estimate) -> str:
         )
     else:
         reason = f"{'It takes' if g == 1 else 'They take'} just {components}."
-    return f"{_of_groups(result)} {reason}"
+    return f"{first}. {reason}"

@@ -4,11 +4,12 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
 from mixdash.present.saved import as_table
-from mixdash.settings import DEFAULTS, Settings
+from mixdash.settings import DEFAULTS, Settings, usual_separation
 
 VALUES_FILE = "values.csv"
 
@@ -16,8 +17,9 @@ VALUES_FILE = "values.csv"
 def _stated(settings: Settings) -> dict[str, Any]:
     """The whole prior, and whatever else is not at its default."""
     always = (*settings.hyperparameters, "prior")
+    usual = DEFAULTS | {"separation": usual_separation(np.size(settings.mu))}
     return {
-        name: value for name, value in settings.stated().items() if name in always or value != DEFAULTS[name]
+        name: value for name, value in settings.stated().items() if name in always or value != usual[name]
     }
 
 

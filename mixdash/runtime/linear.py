@@ -46,6 +46,22 @@ def cholesky(matrix: Floats, d: int) -> float:
 
 
 @inner
+def update(lower: Floats, d: int, x: Floats) -> float:
+    """Replace L by the factor of L L' + x x', by Givens rotations, which lose no digits however large x is.
+
+    Returns the log of its determinant, and spoils x.
+    """
+    log_det = 0.0
+    for c in range(d):
+        length = math.hypot(lower[at(c, c)], x[c])
+        cos, sin = lower[at(c, c)] / length, x[c] / length
+        for r in range(c, d):
+            lower[at(r, c)], x[r] = cos * lower[at(r, c)] + sin * x[r], cos * x[r] - sin * lower[at(r, c)]
+        log_det += 2 * math.log(length)
+    return log_det
+
+
+@inner
 def invert(lower: Floats, d: int) -> None:
     for r in range(d):
         own = at(r)
@@ -84,12 +100,3 @@ def solve(lower: Floats, d: int, x: Floats) -> None:
 @inlined
 def entry(symmetric: Floats, r: int, c: int) -> float:
     return symmetric[at(max(r, c), min(r, c))]
-
-
-@inner
-def quadratic(symmetric: Floats, d: int, x: Floats) -> float:
-    """x' A x."""
-    total = 0.0
-    for r in range(d):
-        total += x[r] * (2 * dot(symmetric[at(r) :], x, r) + symmetric[at(r, r)] * x[r])
-    return total

@@ -7,10 +7,11 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.families import family_for
-from mixdash.families.blocks import SIZE, assign, fill_subsets
+from mixdash.families.blocks import MEAN, SIZE, SS, assign, fill_subsets
 from mixdash.families.family import REACH, Family
 from mixdash.mixing.exact import draw_subsets, sum_over_subsets
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.cache import remembered
 from mixdash.runtime.jit import inner, kernel
 from mixdash.settings import Settings
 
@@ -55,11 +56,32 @@ def log_block_weights(blocks: Floats, model: Model) -> Floats:
     return result
 
 
+def _farthest_apart(ones: Floats) -> tuple[Floats, Floats]:
+    """The block of all rows but the farthest, which in a sum may swamp the rest; and that row."""
+    last = int(np.abs(ones).max(axis=1).argmax())
+    rest = np.delete(ones, last, axis=0)
+    block = rest.sum(axis=0)
+    block[MEAN], block[SS] = rest[:, MEAN].mean(), len(rest) * rest[:, MEAN].var()
+    return block, ones[last].copy()
+
+
+@kernel
+def _log_weight_with(block: Floats, one: Floats, model: Model) -> float:
+    """Of a block with one more row, by the chain rule."""
+    predictor = np.zeros(2 * len(block) + 1)
+    model.family.prepare_predictive(block, predictor)
+    data_term = model.family.log_data_term(block) + model.family.log_predictive(predictor, one)
+    return log_size_weight(model, block[SIZE] + 1) + data_term
+
+
 def log_f1_exact(sample: Sample, model: Model) -> float:
     """log f_1 of exact values, in their own units: the marginal likelihood of one block."""
-    block = np.append([sample.n, 0.0, sample.n - 1], model.family.statistics(sample).sum(axis=0))
+    block, one = remembered(
+        ("one block", sample.digest, type(model.family).__name__),
+        lambda: _farthest_apart(singletons(sample, model.family, sample.standardised)),
+    )
     seating = math.lgamma(model.alpha + sample.n) - math.lgamma(model.alpha)
-    return float(log_block_weights(block[None], model)[0] - seating + model.family.log_shared(sample))
+    return float(_log_weight_with(block, one, model) - seating + model.family.log_shared(sample))
 
 
 class ExactSums(NamedTuple):
@@ -84,4 +106,5 @@ def _subsets(ones: Floats) -> Floats:
 def exact_sums(ones: Floats, model: Model) -> ExactSums:
     blocks = _subsets(ones)
     weight = log_block_weights(blocks, model)
+    weight[-1] = _log_weight_with(*_farthest_apart(ones), model)
     return ExactSums(blocks, weight, sum_over_subsets(weight, blocks[:, SIZE].astype(np.int64)))

@@ -23,7 +23,7 @@ from mixdash.samplers.partition.engine import Engine
 from mixdash.samplers.peaks import Peaks, count_groups
 from mixdash.samplers.record import MOST_CELLS, recorded
 from mixdash.samplers.run import Run
-from mixdash.settings import DEFAULTS, Settings
+from mixdash.settings import Settings, usual_separation
 
 SHORTEST_RECORD = 64
 BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth of the run if that is less
@@ -157,7 +157,7 @@ class Sampler:
             self.work,
             cells,
             thin,
-            _searches(transition, self.engine.peaks, run, precision),
+            _searches(transition, self.engine.peaks, run, precision, usual_separation(self.sample.width)),
         )
         total, record = run.iterations + more.iterations, run.record.followed_by(more)
         burn_in = min(BURN_IN * run.autocorrelation_time, total / 5)
@@ -175,10 +175,10 @@ def _refinements(run: Run) -> int:
     return min(run.refinements + (run.ensemble.undone > 0.2), 10)
 
 
-def _searches(transition: Transition, peaks: Peaks, run: Run, precision: float) -> int:
+def _searches(transition: Transition, peaks: Peaks, run: Run, precision: float, separation: float) -> int:
     """How many draws of a cell to search for peaks: as many as are cheap and of use."""
     h = float(run.record.partitions.h.mean())
-    groups = count_groups(run.record.dips, DEFAULTS["separation"])
+    groups = count_groups(run.record.dips, separation)
     share = SEARCH_SHARES[bool(np.bincount(groups.ravel()).max() < 0.97 * groups.size)]
     cheap = run.record.thin * min(1, share * transition.seconds(h) / peaks.seconds(h))
     useful = 16 / precision**2 / (MOST_CELLS * CHAINS)

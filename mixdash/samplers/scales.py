@@ -71,7 +71,9 @@ def best_starts(
     the number of blocks in the likeliest of all when k ~ Poisson(1)."""
     cuts = divisions(ones, places, prior.at(np.minimum(FIRST_SCALE, prior.high)), kmax)
     firsts = (np.append(FIRST_SCALE, _pooled_variances(places, g))[: len(prior.low)] for g in cuts)
-    score, scales = zip(*map(_best_scales, (blocks_of(ones, g) for g in cuts), repeat(prior), firsts), strict=True)
+    score, scales = zip(
+        *map(_best_scales, (blocks_of(ones, g) for g in cuts), repeat(prior), firsts), strict=True
+    )
     best = [np.argmax(score + row) for row in log_labellings(kmax, len(cuts))]
     log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(ones), prior.model.alpha, len(cuts))
     return [(cuts[at], scales[at]) for at in best], int(np.argmax(score + log_v)) + 1

@@ -19,7 +19,9 @@ def _centres(kind, rng, columns):
         return np.column_stack([np.cos(angles), np.sin(angles)]), np.ones(k)
     if kind == "nested":
         far = rng.uniform(5, 30)
-        return np.array([[0, 0], [1, 0], [far, far], [far, far + 1], [-far, far]])[: (k := rng.integers(3, 6))], np.ones(k)
+        return np.array([[0, 0], [1, 0], [far, far], [far, far + 1], [-far, far]])[
+            : (k := rng.integers(3, 6))
+        ], np.ones(k)
     return rng.normal(size=(k := rng.integers(2, 7), columns)), rng.uniform(0.6, 1, k)
 
 
@@ -28,7 +30,9 @@ def arrangement(seed):
     rng = np.random.default_rng(seed)
     columns = int(rng.integers(2, 11))
     centres, spreads = _centres(KINDS[seed % len(KINDS)], rng, columns)
-    centres = np.pad(centres, ((0, 0), (0, columns - centres.shape[1]))) * rng.uniform(7, 12) / pdist(centres).min()
+    centres = (
+        np.pad(centres, ((0, 0), (0, columns - centres.shape[1]))) * rng.uniform(7, 12) / pdist(centres).min()
+    )
     cluster = np.repeat(np.arange(len(centres)), rng.integers(30, 80, len(centres)))
     rows = centres[cluster] + spreads[cluster, None] * rng.normal(size=(len(cluster), columns))
     if rng.random() < 0.5:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 from oracle import every_partition
 
 import mixdash
@@ -14,7 +15,6 @@ from mixdash.posterior import fit
 from mixdash.present.headline import headline
 from mixdash.runtime import cache
 from mixdash.samplers import ensemble
-from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 
 FEW = [-0.3, 0.1, 0.4, 1.3, 4.1, 7.6, 8.0, 8.5]
 PRIOR = {"mu": 4, "tau": 0.05, "delta": 2, "prior": "poisson:2", "kmax": 12}

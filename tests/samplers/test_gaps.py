@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 from scipy import stats
 
 from mixdash.data.sample import Sample
-from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 
 
 def bell(n, mean=0.0, sd=1.0):

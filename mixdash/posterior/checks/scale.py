@@ -3,12 +3,15 @@
 import numpy as np
 
 from mixdash.data.sample import Sample
+from mixdash.posterior.prior.defaults import resolve
 from mixdash.posterior.prior.implied import rates, spreads
 from mixdash.runtime.words import rounded
+from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 
 FAR = "The prior is far from the scale of the data, so the answer mostly reflects the prior:"
 ROWS = 200
+NEAR = 4.0  # a factor that takes in the usual sensitivity analysis
 
 
 def _of_counts(sample: Sample, settings: Settings) -> str:
@@ -23,6 +26,7 @@ def _of_counts(sample: Sample, settings: Settings) -> str:
 
 
 def _of_column(sample: Sample, settings: Settings, column: int) -> str:
+    sample = sample.bulk
     (narrow, usual, wide), reach = (own := spreads(settings, column)).within, own.between[2]
     (mean, sd), mu = sample.moments[:, column], np.ravel(settings.mu)[column]
     where = f" in column {column + 1}" * (sample.width > 1)
@@ -42,9 +46,20 @@ def _of_column(sample: Sample, settings: Settings, column: int) -> str:
     return ""
 
 
+def _near_default(sample: Sample, settings: Settings) -> bool:
+    """Whether a reset would give much the same prior, which then suits the data as well as the rule can tell."""
+    given = {name: settings[name] for name in settings if name in ("family", "gamma", "rounding")}
+    usual = resolve(sample, given, Work())[0]
+    scale = "delta" if "delta" in settings.hyperparameters else "tau"
+    ratios = np.divide(settings[scale], usual[scale])
+    moved = np.abs(np.subtract(settings.mu, usual.mu)) / sample.moments[1]
+    return bool(np.abs(np.log(ratios)).max() < np.log(NEAR) and moved.max() < 1)
+
+
 def far_from_data(sample: Sample, settings: Settings) -> list[str]:
     if "delta" in settings.hyperparameters:
         found = [_of_column(sample, settings, column) for column in range(sample.width)]
     else:
         found = [_of_counts(sample, settings)]
-    return [f"{FAR} {reason}" for reason in found if reason][:1]
+    reasons = [f"{FAR} {reason}" for reason in found if reason][:1]
+    return [] if reasons and _near_default(sample, settings) else reasons

@@ -10,7 +10,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from mixdash.data.outliers import STRAYS
 from mixdash.data.sample import Sample
+from mixdash.families.blocks import SIZE
 from mixdash.families.discrete import Discrete
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.fitted import count_grid, count_rows
@@ -28,7 +30,7 @@ from mixdash.posterior.groups.weighted import (
     modes_among,
     rough_warnings,
 )
-from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.evidence import distinct_rows
 from mixdash.samplers.model import Model, singletons
@@ -80,16 +82,20 @@ def _match(
 
 
 def _group_draws(
-    sample: Sample, model: Model, mixtures: Components, parts: Floats, whole: Floats
+    sample: Sample, model: Model, mixtures: Components, parts: Floats, whole: Floats, strays: Bools
 ) -> tuple[list[GroupDraws], Floats]:
-    """With each group's median covariance. It is distinct unless its main part is another's too."""
+    """With each group's median covariance. It is distinct unless its main part is another's too.
+
+    The components of `strays` count toward a group's share, but not its centre or spread, unless it has no other.
+    """
     mean, covariance = model.family.moments(sample, mixtures.coefficients)
     weight, found, covariances = np.exp(mixtures.log_weight)[..., None] * whole, [], []
     held = parts.swapaxes(1, 2) @ weight
     main = held.argmax(axis=1)
     for g, own in enumerate(np.moveaxis(weight, 2, 0)):
         share = own.sum(axis=1)
-        own = own / np.maximum(share, 1e-300)[:, None]
+        own = np.where((own * ~strays).sum(axis=1, keepdims=True) > share[:, None] / 2, own * ~strays, own)
+        own = own / np.maximum(own.sum(axis=1, keepdims=True), 1e-300)
         centre = np.einsum("dc,dcv->dv", own, mean)
         offset = mean - centre[:, None]
         spread = np.einsum("dc,dcvw->dvw", own, covariance) + np.einsum(
@@ -158,7 +164,8 @@ def find_groups_by_rows(
     lacking = shown - parts[eligible].any(axis=1).sum(axis=1)
     losses = [binder_loss(labellings[draw], together, np.ones(len(some))) for draw in eligible]
     matching, whole = _match(mixtures, drawn, parts, eligible[np.lexsort((losses, lacking))[0]], ones[some])
-    draws, covariances = _group_draws(sample, model, mixtures, parts, whole)
+    strays = drawn.padded(parts.shape[1])[..., SIZE] <= STRAYS
+    draws, covariances = _group_draws(sample, model, mixtures, parts, whole, strays)
     columns = describe(draws, mixtures.chain, LEVELS)
     order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")
     numbers = pd.RangeIndex(1, len(order) + 1, name="group")

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from mixdash.data.atoms import COUNT, X
+from mixdash.data.outliers import STRAYS
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
@@ -15,7 +16,6 @@ from mixdash.posterior.groups.describe import GroupDraws
 from mixdash.posterior.groups.mixtures import Mixtures, relative
 from mixdash.runtime.arrays import Bools, Floats
 from mixdash.samplers.partitions import Partitions
-from mixdash.samplers.peaks.hills import STRAYS
 
 MAIN = 0.25  # of the density at a group's median, for a component to be one of its own
 FAR = 2.5  # of a component's sds, from its centre to the median of any other group

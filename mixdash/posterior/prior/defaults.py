@@ -15,9 +15,12 @@ from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
-from mixdash.settings import DEFAULTS, ByProtocol, Settings, checked
+from mixdash.settings import DEFAULTS, FEW_VALUES, ByProtocol, Settings, checked, usual_separation
 
 ROOM = 4.0  # ties matter if they would at a delta this much smaller, as a sensitivity analysis goes there
+# As tau, and as delta over the variance at gamma = 2. A component then has a fifth of the data's variance, and
+# the centres about all of it.
+OPEN_MINDED = 0.2
 
 
 def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
@@ -39,7 +42,8 @@ def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
         chosen["rounding"] = (
             sample.recording.rounding if "rounding" in FAMILIES[family].TAKES and sample.width == 1 else None
         )
-    width, span = chosen.get("rounding"), np.ptp(sample.recorded[np.isfinite(sample.recorded)]) or sample.sd
+    recorded = sample.bulk.recorded
+    width, span = chosen.get("rounding"), np.ptp(recorded[np.isfinite(recorded)]) or sample.sd
     if isinstance(width, float) and not 1e-13 * span < width < 1e3 * span:
         raise ValueError(
             f"rounding is {width:g}, out of all proportion to the data's range of {rounded(span, 3)}. "
@@ -52,13 +56,24 @@ def _rule(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
     options: dict[str, Any] = {
         name: chosen.get(name, DEFAULTS.get(name)) for name in ("alpha", "mu", "gamma", "rounding", "seed")
     }
-    family = family_for(sample, chosen["family"])
+    family, sample = family_for(sample, chosen["family"]), sample.bulk
     rule = (
         partial(suggest, sample, work, **options)
         if family is Normal
         else partial(suggest_for_sums, sample, work, family, options)
     )
-    return remembered(("rule", sample.digest, chosen["family"], *options.values()), rule)
+    found = remembered(("rule", sample.digest, chosen["family"], *options.values()), rule)
+    return _leaving_doubt(found, sample) if sample.n < FEW_VALUES and found.gamma else found
+
+
+def _leaving_doubt(found: Suggestion, sample: Sample) -> Suggestion:
+    """From very few values the rule gets back its own hyperpriors, under which no two groups could part."""
+    most = OPEN_MINDED * (found.gamma or 0) / 2 * sample.moments[1] ** 2
+    delta = [
+        min(own, float(f"{limit:.12g}"))
+        for own, limit in zip(np.ravel(found.delta).tolist(), most, strict=True)
+    ]
+    return replace(found, tau=min(found.tau, OPEN_MINDED), delta=tuple(delta) if delta[1:] else delta[0])
 
 
 def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Rounding, list[str]]:
@@ -112,9 +127,9 @@ def units_of(sample: Sample, name: str) -> dict[str, Any]:
     """mu, and stand-ins of the right size for what the rule supplies."""
     family = family_for(sample, name)
     return (
-        {"mu": round_mean(sample), "tau": 1.0, "delta": sample.sd**2}
+        {"mu": round_mean(sample.bulk), "tau": 1.0, "delta": sample.sd**2}
         if family is Normal
-        else family.defaults(sample)
+        else family.defaults(sample.bulk)
     )
 
 
@@ -130,4 +145,4 @@ def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings
             {name: getattr(rule, name) for name in left_open} | chosen,
             warnings + rule.warnings,
         )
-    return Settings(**units | chosen), warnings
+    return Settings(**units | {"separation": usual_separation(sample.width)} | chosen), warnings

@@ -83,7 +83,10 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
         Model(options["alpha"], family.of(sample, given)),
         np.append(given["tau"], given.get("delta", [])),
     )
-    prior, chosen = scales.Scales(model, *_ranges(sample, len(units) - 1, options["gamma"])), _ranks(sample.n).astype(int)
+    prior, chosen = (
+        scales.Scales(model, *_ranges(sample, len(units) - 1, options["gamma"])),
+        _ranks(sample.n).astype(int),
+    )
     ones = singletons(sample, model.family, sample.standardised)[chosen]
     places = sample.scores(sample.order[chosen]).round(9)
     starts, plain_groups = scales.best_starts(ones, places, prior, min(len(ones) + 2, LARGEST_K))

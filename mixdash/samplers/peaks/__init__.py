@@ -13,9 +13,9 @@ from mixdash.families.discrete import Discrete
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.dice import Dice
 from mixdash.samplers.model import Model
-from mixdash.samplers.peaks.space import Space
 from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
 from mixdash.samplers.peaks.line import PARAMETERS, line_of, line_of_counts
+from mixdash.samplers.peaks.space import Space
 from mixdash.settings import Settings
 
 

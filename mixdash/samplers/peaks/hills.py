@@ -7,7 +7,8 @@ At each saddle two hills of components become one, as in Kruskal's maximum spann
     dip = 1 - f(saddle) / f(the lower of the two peaks).
 
 That saddle parts two groups if its dip exceeds `separation`, and each hill holds more than a stray row or
-two above the level. `docs/distinct-groups.md` gives the reasons.
+two, both in all and above the level. In a small sample fewer rows are strays: a quarter of it in all, and a
+twentieth above the level. `docs/distinct-groups.md` gives the reasons.
 """
 
 import math
@@ -15,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mixdash.data.outliers import STRAYS
 from mixdash.families.blocks import SIZE
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.dice import Dice
@@ -22,7 +24,8 @@ from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
 from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
 
-STRAYS = 2.0  # rows, or a quarter of a sample that is smaller than eight
+# Normals that tile a flat top leave ripples, and the more rows there are the more each ripple holds. So a hill
+# must also hold this share of all rows, times (level / its peak)², which is next to nothing beyond a real gap.
 RIPPLE = 0.03
 STEPS = 16  # points on a ridgeline, both ends included
 FIRST_STEP = 0.35  # from either end, in that component's standard deviations
@@ -58,9 +61,8 @@ for _name in ("draw_mixture", "saddle_bound", "ridgeline"):
 
 class Landscape(NamedTuple):
     mixture: Floats
-    levels: (
-        Floats  # [i, j], for j < i: log f at their saddle, or a bound on it; and [j, i]: its place, or NaN
-    )
+    # [i, j], for j < i: log f at their saddle, or a bound on it; and [j, i]: its place, or NaN
+    levels: Floats
 
 
 @inner

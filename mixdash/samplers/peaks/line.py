@@ -147,7 +147,8 @@ def line_of_counts(size: float) -> Line:
 
 def line_of(sample: Sample, rounding: Rounding) -> Line:
     """Tied values stand for cells here, even where the model takes them as exact."""
-    recording, rounding = sample.recording, rounding or sample.recording.rounding
+    recording = sample.recording
+    rounding = rounding or (recording.rounding if len(recording.ties[0]) else None)
     atoms = atoms_of(sample, rounding)
     spikes = recording.cells(rounding).of_value[recording.spikes]
     side = atoms[SIDE] if sample.rough else sides_of_spikes(atoms[COUNT], spikes)

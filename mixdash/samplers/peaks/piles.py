@@ -10,16 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.data.atoms import COUNT, HALF, X
+from mixdash.data.outliers import STRAYS
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.samplers.peaks.hills import STRAYS
 
 # A pile is spread over so many times the room that as many values take beside it. Cut off an exponential
 # tail anywhere, and its pile is then 0.72 times as high as the density at the cut.
 TAIL = 2.0
-BINS, BIN_ROWS = (
-    4,
-    8,
-)  # rows enough to tell a density that goes on up to the limit from one that has fallen to nothing
+# Rows enough to tell a density that goes on up to the limit from one that has fallen to nothing.
+BINS, BIN_ROWS = 4, 8
 
 
 class Pile(NamedTuple):

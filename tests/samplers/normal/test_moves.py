@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from mixdash.samplers.gaps.observed import observed_of
 from oracle import allocations, assert_close, exact_log_s, interval_density, normal_model, rough_log_s, shares
 from scipy.special import gammaln
 
@@ -14,7 +15,6 @@ from mixdash.data.sample import Sample
 from mixdash.mixing.identities import mix_over_k, normalise
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble
-from mixdash.samplers.gaps.observed import observed_of
 from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.normal import chain, far, starts
 from mixdash.samplers.normal.engine import transition_of

@@ -110,9 +110,7 @@ class Reading:
         sample = self.sample
         return {
             "n": sample.n,
-            "mean": sample.mean
-            if sample.width == 1 and sample.sizes is None
-            else sample.values.mean(axis=0).tolist(),
+            "mean": sample.values.mean(axis=0).tolist(),
             "column": self.column,
             "columns": list(self.table.columns),
             "detected": dict(self.detected),

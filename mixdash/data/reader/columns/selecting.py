@@ -54,9 +54,10 @@ def select(
     for part, index in roles.parts.items():
         constant = index >= len(table.columns) and np.ndim(parts[part]) == 0
         given[part] = parts[part] if constant else whole.columns[index]
+    suspects = value_warnings(sample, chosen, whole.lines[rows], whole.line_word)
     return Reading(
         sample,
-        tuple(dict.fromkeys([*table.warnings, *taken.warnings, *value_warnings(sample, chosen)])),
+        tuple(dict.fromkeys([*table.warnings, *taken.warnings, *suspects])),
         whole,
         chosen,
         rows,

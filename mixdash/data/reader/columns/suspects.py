@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mixdash.data.outliers import STRAYS, outliers
 from mixdash.data.reader.words import quote
 from mixdash.data.sample import Sample
-from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted, rounded
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.words import counted, listed, rounded
 
 NINES = [10.0**digits - 1 for digits in range(2, 9)]
 CODES = np.array(
@@ -16,42 +17,53 @@ CODES = np.array(
     + [99.9, 99.99, 999.9, 999.99, 9999.9, 32767, 65535, 1e20, 1e30, -1e30, 9.96921e36, 9.9e37]
     + [sign * nines for nines in NINES for sign in (1, -1)]
 )
-# An outlier is parted from the rest by a gap of this many times the range of the rest.
-FAR = 1.5
+SHOWN = 5  # values that a warning names
 
 
-def value_warnings(sample: Sample, names: Sequence[str]) -> list[str]:
+def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word: str) -> list[str]:
+    """`lines` has each row's number in the file, which calls it a `line_word`."""
     if sample.cut:
         return sample.cut.words()
     if sample.width > 1:
-        columns = zip(names, sample.recorded.T, strict=True)
         return [
-            f"In {quote(name)}: {warning}" for name, own in columns for warning in _of_column(own, sample.log)
+            f"In {quote(name)}: {warning}"
+            for name, own in zip(names, sample.recorded.T, strict=True)
+            for warning in _of_column(own, sample.log, lines, line_word)
         ]
-    if (
-        sample.sizes is not None or sample.errors is not None
-    ):  # a far value may have a large exposure or error
+    if sample.sizes is not None or sample.errors is not None:
+        # A far value may have a large exposure or error, so only those that set no default are named.
+        return _far_words(sample.recorded[sample.wild], lines[sample.wild], line_word)
+    return _of_column(sample.recorded[sample.single], sample.log, lines[sample.single], line_word)
+
+
+def _where(lines: Ints, line_word: str) -> str:
+    shown = [str(line) for line in lines[:SHOWN]] + [f"{len(lines) - SHOWN:,} more"] * (len(lines) > SHOWN)
+    return f"{line_word}{'s' if len(lines) > 1 else ''} {listed(shown)}"
+
+
+def _far_words(values: Floats, lines: Ints, line_word: str) -> list[str]:
+    if not len(values):
         return []
-    return _of_column(sample.recorded[sample.single], sample.log)
+    shown = ", ".join(f"{value:g}" for value in np.unique(values)[:SHOWN])
+    return [
+        f"Far from the rest: {counted(len(values), 'value')} ({shown}), on {_where(lines, line_word)}. Such "
+        "outliers take a component of their own. Check them, and add any that are mistakes to missing."
+    ]
 
 
-def _of_column(recorded: Floats, log: bool) -> list[str]:
+def _of_column(recorded: Floats, log: bool, lines: Ints, line_word: str) -> list[str]:
     if recorded.size < 2:
         return []
     codes = _codes(recorded)
     warnings = [
-        f"{code:g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for "
-        f"a missing value. If it is one, add {code:g} to missing."
+        f"{code:g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for a "
+        f"missing value. If it is one, add {code:g} to missing. See {_where(lines[recorded == code], line_word)}."
         for code in codes
     ]
-    rest = recorded[~np.isin(recorded, codes)] if codes else recorded
-    far = _outliers(rest, log)
-    if far.size:
-        shown = ", ".join(f"{value:g}" for value in np.unique(far)[:5])
-        warnings.append(
-            f"Far from the rest: {counted(far.size, 'value')} ({shown}). Such outliers take a component of "
-            "their own. Check them, and add any that are mistakes to missing."
-        )
+    kept = ~np.isin(recorded, codes)
+    rest = recorded[kept]
+    far = outliers(np.log(rest) if log else rest, int(np.clip(rest.size // 30, STRAYS, 100)))
+    warnings += _far_words(rest[far], lines[kept][far], line_word)
     if _ends_in_total(recorded):
         warnings.append(
             f"The last value, {recorded[-1]:g}, is the sum of the others. Remove it if it is a total."
@@ -113,17 +125,3 @@ def _stands_apart(code: float, low: float, high: float) -> bool:
         return code < -1 or low > 0
     margin = (high - low) / 2
     return abs(code) > 9 and not low - margin < code < high + margin
-
-
-def _outliers(values: Floats, log: bool) -> Floats:
-    """The few values beyond a gap that is wide compared with the bulk."""
-    if values.size < 8:
-        return values[:0]
-    few = min(max(1, values.size // 30), 100)
-    parted = np.partition(values, [few, -1 - few])  # only the two ends need sorting
-    ends = np.sort(np.concatenate([parted[: few + 1], parted[-1 - few :]]))
-    gaps = np.diff(np.log(ends) if log else ends)
-    bulk = gaps[few]
-    wide = np.flatnonzero((gaps > FAR * bulk) & (bulk > 0))
-    below, above = wide[wide < few].max(initial=-1), wide[wide > few].min(initial=gaps.size)
-    return np.concatenate([ends[: below + 1], ends[above + 1 :]])

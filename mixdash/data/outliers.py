@@ -1,0 +1,38 @@
+"""Values that a gap parts from all the rest, judged as in Dixon's test: by the gap over the range of the rest."""
+
+import numpy as np
+
+from mixdash.runtime.arrays import Bools, Floats
+
+STRAYS = 2  # rows, which are too few to be a group
+FAR = 1.5  # times the range of the rest
+# Among r values of one normal, the chance of a gap of x times their range falls about as x^-(r - 1). So a few
+# values ask for a wider gap, which chance alone would leave about once in so many samples.
+RARITY = 1e4
+
+
+def outliers(values: Floats, few: int) -> Bools:
+    """The most that can be taken off the two ends, up to `few` off each and a quarter in all, such that a wide
+    gap parts them from a rest that still varies."""
+    n = len(values)
+    few = min(few, n // 4)
+    parted = np.partition(values, [few, n - 1 - few])  # only the two ends need sorting
+    lowest, highest = np.sort(parted[: few + 1])[:, None], np.sort(parted[n - 1 - few :])[::-1]
+    taken = np.add.outer(np.arange(few + 1), np.arange(few + 1))
+    with np.errstate(over="ignore"):
+        wide = np.maximum(FAR, RARITY ** (1 / np.maximum(n - taken - 1, 1))) * (highest - lowest)
+        below, above = np.diff(lowest, axis=0, prepend=-np.inf), -np.diff(highest, prepend=np.inf)
+    parting = (np.minimum(below, above) > wide) & (wide > 0) & (taken <= n // 4)
+    low, high = np.unravel_index(np.argmax(taken * parting), taken.shape)
+    return (values < lowest[low]) | (values > highest[high])
+
+
+def outlying_cells(columns: Floats, few: int) -> Bools:
+    """[row, column]. There are none if the other rows would be too few, or would leave a column constant."""
+    cells = np.column_stack([outliers(column, few) for column in columns.T])
+    rest = ~cells.any(axis=1)
+    if rest.all() or (
+        rest.sum() > max(columns.shape[1], len(rest) / 2) and np.ptp(columns[rest], axis=0).all()
+    ):
+        return cells
+    return np.zeros_like(cells)
