@@ -226,7 +226,7 @@ class Study:
         )
 
     def model_warnings(self, work: Work) -> list[str]:
-        """What a fit says of the model and the prior, for an answer that has its own run and its own doubts."""
+        """What a fit says of the model and the prior, for an answer with a run and doubts of its own."""
         found = self.but(max_seconds=max(self.settings.max_seconds / 5, 1e-3)).fit(work)
         doubts = found.draws.doubts if found.draws else []
         return [warning for warning in found.estimate.warnings if warning not in doubts]

@@ -14,6 +14,7 @@ from mixdash.present import groups
 from mixdash.present.charts import data as data_charts
 from mixdash.present.charts import posterior, theme
 from mixdash.present.groups import noun_of
+from mixdash.present.headline import components_may_be_kinds
 from mixdash.present.result import groups_chart
 from mixdash.present.tables import labelled_table, to_csv
 from mixdash.runtime.words import NOISE, counted
@@ -41,7 +42,7 @@ def show_summary(found: Groups) -> None:
     colours = [theme.kind(number - 1) for number in found.table.index]
     show_table(groups.groups_table(found, data.labels), "groups", found.table.reset_index(), colours)
     meaning = (
-        "“Distinct” is the probability that real gaps part a group from its neighbours."
+        "“Distinct” is the probability that deep enough dips part a group from its neighbours."
         if found.merged
         else "There may be fewer components here than the most probable k, since those that overlap claim no "
         "values of their own. “Distinct” is the probability that one stands apart."
@@ -82,8 +83,8 @@ def show_modes(found: Groups) -> None:
         "modes",
     )
     st.caption(
-        "Every peak of the fitted density counts here, however slight. A distinct group needs a deep "
-        "enough gap, and values on either side."
+        f"These are the distinct groups: peaks with a dip of over {found.settings.separation:.0%} between "
+        "them, and more than a stray value or two under each."
     )
     table_downloads("modes", found.modes.reset_index)
 
@@ -122,13 +123,21 @@ def show_observations(found: Groups) -> None:
     table_downloads("membership", found.observations)
 
 
+# A single group sorts no rows, so if the components within it may, the page opens on them.
+result = answer.shown.result if answer.shown else None
+within = bool(result and components_may_be_kinds(result) and result.posterior_groups.argmax() == 0)
 with st.container(horizontal=True, vertical_alignment="center"):
     parts = st.segmented_control(
-        "Parts", COUNTS, default=COUNTS[0], required=True, key="parts", label_visibility="collapsed"
+        "Parts",
+        COUNTS,
+        default=COUNTS[within],
+        required=True,
+        key="parts-within" if within else "parts",
+        label_visibility="collapsed",
     )
     merge = parts == COUNTS[0]
     name, noun = ("groups", "group") if merge else ("nonempty", "non-empty component")
-    probabilities = getattr(answer.shown.result, f"posterior_{name}") if answer.shown else np.zeros(0)
+    probabilities = getattr(result, f"posterior_{name}") if result else np.zeros(0)
     count = st.selectbox(
         "How many",
         [int(own) + 1 for own in np.flatnonzero(probabilities >= 0.01)],
@@ -139,6 +148,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         label_visibility="collapsed",
         width=290,
     )
+if within and not merge:
+    st.caption("All the rows probably lie under one peak. These are the components that it holds.")
 fresh = None
 with st.container():
     if direct.value:

@@ -32,7 +32,7 @@ GLOSSARY = {
     "Mixture": "A distribution made by blending several simple ones.",
     "Component": "One of those simple distributions. k is their number.",
     "Non-empty component": "One that gave at least one of your values. Others may have given none.",
-    "Distinct group": "One or more components, parted from the rest by a real gap.",
+    "Distinct group": "A peak of the fitted mixture, parted from the others by a dip.",
     "Prior": "What is assumed before the data are weighed.",
     "Posterior": "How probable each answer is, given the prior and the data.",
     "Upper bound": "The highest posterior that any data of this size could give a k, under this prior.",

@@ -59,8 +59,8 @@ def check_columns(values: Floats, wild: Bools) -> None:
         return
     far = outlying_cells(values, rows // 4)
     if _first_collinear(values[~far.any(axis=1)]) is None:
-        fault = "is so far from the rest that the columns seem to lie on one line. Correct it, or add it to missing."
-        refuse("recorded", far, fault)
+        fault = "is so far from the rest that the columns seem to lie on one line."
+        refuse("recorded", far, f"{fault} Correct it, or add it to missing.")
     raise ColumnError(
         column, "is collinear with the columns before it, which determine it. Leave it out of columns."
     )

@@ -1,4 +1,4 @@
-"""Values that a gap parts from all the rest, judged as in Dixon's test: by the gap over the range of the rest."""
+"""Values far from all the rest, judged as in Dixon's test: by their gap over the range of the rest."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ RARITY = 1e4
 
 
 def outliers(values: Floats, few: int) -> Bools:
-    """The most that can be taken off the two ends, up to `few` off each and a quarter in all, such that a wide
-    gap parts them from a rest that still varies."""
+    """The most that can be taken off the two ends, up to `few` off each and a quarter in all, such that a
+    wide gap parts them from a rest that still varies."""
     n = len(values)
     few = min(few, n // 4)
     parted = np.partition(values, [few, n - 1 - few])  # only the two ends need sorting
@@ -32,7 +32,7 @@ def outlying_cells(columns: Floats, few: int) -> Bools:
     cells = np.column_stack([outliers(column, few) for column in columns.T])
     rest = ~cells.any(axis=1)
     if rest.all() or (
-        rest.sum() > max(columns.shape[1], len(rest) / 2) and np.ptp(columns[rest], axis=0).all()
+        rest.sum() > max(columns.shape[1], len(columns) / 2) and np.ptp(columns[rest], axis=0).all()
     ):
         return cells
     return np.zeros_like(cells)

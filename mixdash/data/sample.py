@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -51,17 +52,17 @@ class Sample(Rows):
 
     @cached_property
     def wild(self) -> Bools:
-        """The stray rows with a value far from all others. They are fitted, but set no scale and no default."""
+        """The stray rows with a value far from all others. They are fitted, but set no scale or default."""
         if self.period:
             return np.zeros(self.n, bool)
-        return outlying_cells(self.coordinates, STRAYS).any(axis=1)
+        return outlying_cells(self.coordinates, STRAYS).sum(axis=1) > 0
 
     @cached_property
     def bulk(self) -> "Sample":
         """Without the `wild` rows."""
         if not self.wild.any():
             return self
-        arrays = {"recorded": self.recorded, **self.parts}
+        arrays: dict[str, Any] = {"recorded": self.recorded, **self.parts}
         return replace(self, **{name: array[~self.wild] for name, array in arrays.items()})
 
     @cached_property

@@ -66,18 +66,29 @@ def in_brief(result: Estimate) -> list[str]:
     return [f"{p.argmax() + 1} ({_odds(p.max(), se[p.argmax()])}{doubt})" for p, se in counts]
 
 
+def _likeliest_counts(result: Estimate) -> list[int]:
+    """Of groups, of components that hold values, and of all components."""
+    posteriors = result.posterior_groups, result.posterior_nonempty, result.posterior_k
+    return [int(p.argmax()) + 1 for p in posteriors]
+
+
+def components_may_be_kinds(result: Estimate) -> bool:
+    """Whether the groups hold more components, in several columns, where kinds of rows often share a peak."""
+    g, h, k = _likeliest_counts(result)
+    return min(h, k) > g and np.size(result.settings.mu) > 1 and result.n >= FEW_VALUES
+
+
 def headline(result: Estimate) -> str:
     components = _of_components(result)
     if np.isnan(result.posterior_groups).any():
         opening = "Most likely" if result.reliable else "Provisionally"
         return f"{opening} {components}. Fit the data again to count their distinct groups."
-    posteriors = result.posterior_groups, result.posterior_nonempty, result.posterior_k
-    g, h, k = (int(p.argmax()) + 1 for p in posteriors)
+    g, h, k = _likeliest_counts(result)
     first, several = _of_groups(result), np.size(result.settings.mu) > 1
     if result.n < FEW_VALUES:
         first += f", but {result.n} {'rows' if several else 'values'} are too few to tell"
         reason = f"The answer rests on the prior, as does that of about {components}."
-    elif min(h, k) > g and several:
+    elif components_may_be_kinds(result):
         first += f", holding about {components}"
         reason = (
             "Components that no deep dip parts may still sort the rows into kinds, or may only trace a "

@@ -42,8 +42,8 @@ def terms_words(settings: Settings) -> str:
         settings.family
     ]
     return (
-        f"A component is one {one} in the fitted mixture, and k is their number. A distinct group is one or "
-        "more components with no real gap between them."
+        f"A component is one {one} in the fitted mixture, and k is their number. A distinct group is a peak "
+        "of that mixture, parted from the others by a dip. It may hold several components."
     )
 
 

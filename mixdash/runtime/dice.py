@@ -4,7 +4,7 @@
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,12 @@ class Dice(NamedTuple):
 
     def standard_gamma(self, shape: float) -> float:
         return _gamma(self, shape)
+
+
+@inlined
+def reseed(rng: Any, seed: np.uint64) -> None:
+    """Within a kernel, where a generator is a Dice."""
+    rng.state[0] = seed
 
 
 @inlined

@@ -106,7 +106,7 @@ SKEW = Lesson(
     "Components and groups",
     "Why are components not groups?",
     "These values come from one population, which you can skew. A component is one bell curve of the fit. A "
-    "distinct group is parted from the rest by a real gap. Watch which of the two counts grows.",
+    "distinct group is a peak of the density, beyond a dip. Watch which of the two counts grows.",
     (
         Control("Skew", tuple(at / 20 for at in range(15)), 0.5),
         Control("Number of values", (50, 200, 600), 200),

@@ -18,7 +18,7 @@ const VIEWS = {
     title: "A component of the model may hold none of the values. This counts only those that hold some.",
     key: `${BARS} Dots: the prior.`,
   },
-  groups: { label: "Groups", title: "Components are one group unless a real gap parts them.", key: BARS },
+  groups: { label: "Groups", title: "Components are one group unless a dip in the density parts them.", key: BARS },
 };
 
 export class Answer extends Head {

@@ -39,6 +39,6 @@ def redrawn_groups(
 
     h, part = np.divmod(np.searchsorted(packed.starts, draws, side="right") - 1, PARTS)
     weight, top, most = np.maximum(weights[draws], 1 / size), len(packed.starts) // PARTS, int(g.max())
-    tallies = np.bincount((part * top + h) * most + g - 1, weight, PARTS * top * most)
+    tallies = np.bincount((part * top + h) * most + g - 1, weight, PARTS * top * most).astype(float)
     worth = np.bincount(h, weight, top) ** 2 / np.maximum(np.bincount(h, weight**2, top), 1e-300)
     return groups_from(posterior, leave_parts_out(tallies.reshape(4, CHAINS, top, most)), worth)

@@ -47,7 +47,7 @@ def _of_column(sample: Sample, settings: Settings, column: int) -> str:
 
 
 def _near_default(sample: Sample, settings: Settings) -> bool:
-    """Whether a reset would give much the same prior, which then suits the data as well as the rule can tell."""
+    """Whether a reset would give much the same prior, so that to advise one would be no help."""
     given = {name: settings[name] for name in settings if name in ("family", "gamma", "rounding")}
     usual = resolve(sample, given, Work())[0]
     scale = "delta" if "delta" in settings.hyperparameters else "tau"

@@ -86,7 +86,7 @@ def _group_draws(
 ) -> tuple[list[GroupDraws], Floats]:
     """With each group's median covariance. It is distinct unless its main part is another's too.
 
-    The components of `strays` count toward a group's share, but not its centre or spread, unless it has no other.
+    `strays` count toward a group's share, but not its centre or spread unless they are most of it.
     """
     mean, covariance = model.family.moments(sample, mixtures.coefficients)
     weight, found, covariances = np.exp(mixtures.log_weight)[..., None] * whole, [], []

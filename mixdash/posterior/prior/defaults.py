@@ -18,8 +18,8 @@ from mixdash.runtime.work import Work
 from mixdash.settings import DEFAULTS, FEW_VALUES, ByProtocol, Settings, checked, usual_separation
 
 ROOM = 4.0  # ties matter if they would at a delta this much smaller, as a sensitivity analysis goes there
-# As tau, and as delta over the variance at gamma = 2. A component then has a fifth of the data's variance, and
-# the centres about all of it.
+# As tau, and as delta over the variance at gamma = 2. A component then has a fifth of the data's variance,
+# and the centres about all of it.
 OPEN_MINDED = 0.2
 
 
@@ -145,4 +145,5 @@ def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings
             {name: getattr(rule, name) for name in left_open} | chosen,
             warnings + rule.warnings,
         )
-    return Settings(**units | {"separation": usual_separation(sample.width)} | chosen), warnings
+    chosen.setdefault("separation", usual_separation(sample.width))
+    return Settings(**units | chosen), warnings

@@ -103,7 +103,7 @@ def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:
 
     In d columns the prior's mean precision is (gamma + (d - 1) / 2) / delta, so delta's range grows with d. A
     column that parts no groups can then keep its whole variance. And tau ends at 1. Beyond that the centres
-    are closer than a component is wide, which only a single component rewards, and by a factor for each column.
+    are closer than a component is wide. That rewards only a single component, and more with each column.
     """
     own = [_hyperprior(0, 0, gamma, step) for step in sample.ties[0, :deltas]]
     low = [1e-12, *(max(column.delta_low, 1e-12) for column in own)]

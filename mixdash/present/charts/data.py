@@ -60,7 +60,7 @@ def _below(ends: Floats, x: Floats) -> Floats:
     slopes = np.bincount(at.ravel(), (np.array([[1], [-1]]) / np.diff(ends[:, wide], axis=0)).ravel())
     totals = np.append(0, np.cumsum(np.cumsum(slopes)[:-1].clip(min=0) * np.diff(knots)))
     spread = np.interp(x, knots, totals) if wide.any() else 0.0
-    return spread + np.searchsorted(np.sort(ends[0, ~wide]), x)
+    return np.add(spread, np.searchsorted(np.sort(ends[0, ~wide]), x))
 
 
 def _of_intervals(sample: Sample) -> list[Trace]:

@@ -11,7 +11,6 @@ from scipy.sparse.csgraph import connected_components
 from mixdash.data.sample import Sample
 from mixdash.families.discrete import Discrete
 from mixdash.runtime.arrays import Floats, Ints, Seeds
-from mixdash.runtime.dice import Dice
 from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
 from mixdash.samplers.peaks.line import PARAMETERS, line_of, line_of_counts
@@ -87,7 +86,7 @@ class Peaks(NamedTuple):
         most = int(h.max())
         room = Landscape(np.zeros((most, max(PARAMETERS, OWN) + 2 * blocks.shape[1])), np.zeros((most, most)))
         table = np.zeros((len(h), most - 1, PLACE + 1))
-        rng = Dice(np.zeros(1, np.uint64))
+        rng = np.random.default_rng(0)  # each draw reseeds it
         span_each(
             self.density, self.model, rng, seeds, np.ascontiguousarray(blocks), np.array(h), room, table
         )

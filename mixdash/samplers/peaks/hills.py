@@ -19,19 +19,19 @@ import numpy as np
 from mixdash.data.outliers import STRAYS
 from mixdash.families.blocks import SIZE
 from mixdash.runtime.arrays import Floats, Ints, Seeds
-from mixdash.runtime.dice import Dice
+from mixdash.runtime.dice import reseed
 from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
 from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
 
-# Normals that tile a flat top leave ripples, and the more rows there are the more each ripple holds. So a hill
-# must also hold this share of all rows, times (level / its peak)², which is next to nothing beyond a real gap.
+# Normals that tile a flat top leave ripples, and the more rows there are the more each ripple holds. So a
+# hill must also hold this share of all rows, times (level / its peak)², which is nothing beyond a deep dip.
 RIPPLE = 0.03
 STEPS = 16  # points on a ridgeline, both ends included
 FIRST_STEP = 0.35  # from either end, in that component's standard deviations
 
 # The columns of the table of a drawn mixture, which has a row for each component. From OWN on they are the
-# Density's. HEIGHT is log f at the centre, TOP is log f at the peak of its hill, and HILL is that hill's label.
+# Density's. HEIGHT is log f at the centre, TOP is log f at the peak of its hill, and HILL names that hill.
 LOG_WEIGHT, MEMBERS, ROWS, HEIGHT, TOP, HILL, OWN = range(7)
 # The columns of the table of saddles: the components that each links, its dip, and its place on a line.
 FIRST, SECOND, DIP, PLACE = range(4)
@@ -40,12 +40,12 @@ FIRST, SECOND, DIP, PLACE = range(4)
 class Density:
     """How a mixture is drawn and read. A subclass is also a named tuple, and these methods are compiled."""
 
-    def draw_mixture(self, model: Model, rng: Dice, blocks: Floats, mixture: Floats) -> None:
+    def draw_mixture(self, model: Model, rng: np.random.Generator, blocks: Floats, mixture: Floats) -> None:
         """Fill in each component's own columns, and then its HEIGHT. Its LOG_WEIGHT is there already."""
         raise NotImplementedError
 
     def saddle_bound(self, model: Model, mixture: Floats, i: int, j: int) -> float:
-        """A log f that the saddle between two components cannot exceed. Their ridgeline may then be spared."""
+        """A log f that the saddle between two components cannot exceed, which may spare their ridgeline."""
         raise NotImplementedError
 
     def ridgeline(
@@ -171,7 +171,7 @@ def _span(density: Density, model: Model, mixture: Floats, levels: Floats, n: fl
 
 
 @inner
-def _draw_weights(rng: Dice, alpha: float, blocks: Floats, mixture: Floats) -> float:
+def _draw_weights(rng: np.random.Generator, alpha: float, blocks: Floats, mixture: Floats) -> float:
     """Dirichlet(alpha + m). A component holds its weight's worth of rows, but none that its block lacks.
 
     Returns the number of rows.
@@ -192,7 +192,7 @@ def _draw_weights(rng: Dice, alpha: float, blocks: Floats, mixture: Floats) -> f
 def span_each(
     density: Density,
     model: Model,
-    rng: Dice,
+    rng: np.random.Generator,
     seeds: Seeds,
     blocks: Floats,
     h: Ints,
@@ -204,7 +204,7 @@ def span_each(
     for draw in range(len(h)):
         own, mixture, row = blocks[row : row + h[draw]], room.mixture[: h[draw]], row + h[draw]
         if h[draw] > 1:
-            rng.state[0] = seeds[draw]
+            reseed(rng, seeds[draw])
             n = _draw_weights(rng, model.alpha, own, mixture)
             density.draw_mixture(model, rng, own, mixture)
             _span(density, model, mixture, room.levels, n, saddles[draw])

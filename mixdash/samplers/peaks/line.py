@@ -11,7 +11,6 @@ from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE, clear
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.dice import Dice
 from mixdash.runtime.jit import inner, stack, vectorised
 from mixdash.runtime.linear import ROOM
 from mixdash.runtime.variates import log_gamma
@@ -36,7 +35,7 @@ class Recorded(NamedTuple):
 
 
 class Line(Density, Recorded):
-    def draw_mixture(self, model: Model, rng: Dice, blocks: Floats, mixture: Floats) -> None:
+    def draw_mixture(self, model: Model, rng: np.random.Generator, blocks: Floats, mixture: Floats) -> None:
         for j in range(len(blocks)):
             _draw_component(self, model, rng, blocks[j], mixture[j])
         x, heights = stack(STEPS), stack(STEPS)
@@ -102,7 +101,9 @@ def _half_cell(cells: Floats, x: float) -> float:
 
 
 @inner
-def _draw_component(line: Line, model: Model, rng: Dice, block: Floats, component: Floats) -> None:
+def _draw_component(
+    line: Line, model: Model, rng: np.random.Generator, block: Floats, component: Floats
+) -> None:
     """It is widened by half a cell, so that two neighbouring recorded values show no dip between them.
 
     One that lies past a limit stands for the pile there. So does one that is largely a spike, and it then

@@ -10,10 +10,11 @@ The whole mixture is read along it.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from mixdash.families.blocks import assign
 from mixdash.families.multinormal import draw_root
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.dice import Dice
 from mixdash.runtime.jit import inner, stack
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, solve, times
 from mixdash.samplers.model import Model
@@ -27,7 +28,7 @@ class Resolution(NamedTuple):
 class Space(Density, Resolution):
     """A component's own columns are its centre, and the triangles of R and of its precision R' R."""
 
-    def draw_mixture(self, model: Model, rng: Dice, blocks: Floats, mixture: Floats) -> None:
+    def draw_mixture(self, model: Model, rng: np.random.Generator, blocks: Floats, mixture: Floats) -> None:
         for j in range(len(blocks)):
             _draw_component(self.half, model, rng, blocks[j], mixture[j])
         for component in mixture:
@@ -52,7 +53,9 @@ class Space(Density, Resolution):
 
 
 @inner
-def _draw_component(half: Floats, model: Model, rng: Dice, block: Floats, component: Floats) -> None:
+def _draw_component(
+    half: Floats, model: Model, rng: np.random.Generator, block: Floats, component: Floats
+) -> None:
     """Each column's variance gains the square of half its step, as on a line. LOG_WEIGHT gains log |R|."""
     d, drawn = len(half), stack(ROOM)
     draw_root(model.family, rng, block, drawn)

@@ -44,7 +44,7 @@ def _where(lines: Ints, line_word: str) -> str:
 def _far_words(values: Floats, lines: Ints, line_word: str) -> list[str]:
     if not len(values):
         return []
-    shown = ", ".join(f"{value:g}" for value in np.unique(values)[:SHOWN])
+    shown = ", ".join(f"{value:.12g}" for value in np.unique(values)[:SHOWN])
     return [
         f"Far from the rest: {counted(len(values), 'value')} ({shown}), on {_where(lines, line_word)}. Such "
         "outliers take a component of their own. Check them, and add any that are mistakes to missing."
@@ -56,8 +56,9 @@ def _of_column(recorded: Floats, log: bool, lines: Ints, line_word: str) -> list
         return []
     codes = _codes(recorded)
     warnings = [
-        f"{code:g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for a "
-        f"missing value. If it is one, add {code:g} to missing. See {_where(lines[recorded == code], line_word)}."
+        f"{code:.12g} occurs {counted(int((recorded == code).sum()), 'time')} and looks like a code for a "
+        f"missing value. If it is one, add {code:.12g} to missing. "
+        f"See {_where(lines[recorded == code], line_word)}."
         for code in codes
     ]
     kept = ~np.isin(recorded, codes)
