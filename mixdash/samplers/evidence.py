@@ -100,6 +100,9 @@ def find_scale(run: Run, ones: Floats, log_shared: float, work: Work) -> Scale:
     )
     others = mixtures_given(known[rng.integers(len(known), size=len(own))], model, rng)
     both = np.concatenate([own, others])
+    # A far row's terms cancel, and what rounding leaves of them must be well below the Monte Carlo error.
+    if np.median(np.abs(mixtures * blocks).sum(axis=(1, 2))) * np.finfo(float).eps > 0.01:
+        return Scale()
 
     log_f = log_block_weights(known.reshape(-1, ones.shape[1]), model).reshape(-1, k).sum(axis=1)
     log_f += gammaln(k * model.alpha) - gammaln(k * model.alpha + run.n)

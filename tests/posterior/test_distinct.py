@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from mixdash.samplers.gaps import count_groups, find_gaps, observed_of
 from oracle import every_partition
 
 import mixdash
@@ -15,6 +14,7 @@ from mixdash.posterior import fit
 from mixdash.present.headline import headline
 from mixdash.runtime import cache
 from mixdash.samplers import ensemble
+from mixdash.samplers.peaks import Peaks
 
 FEW = [-0.3, 0.1, 0.4, 1.3, 4.1, 7.6, 8.0, 8.5]
 PRIOR = {"mu": 4, "tau": 0.05, "delta": 2, "prior": "poisson:2", "kmax": 12}
@@ -27,13 +27,17 @@ CLOSE = RNG.normal(3.4 * RNG.integers(2, size=600))
 def assert_exact(result):
     sample = Sample(FEW)
     _, partitions, p = every_partition(sample, result.settings, copies=1)
-    depths = find_gaps(observed_of(sample, None), partitions.blocks, partitions.h)[0]
-    groups = count_groups(1, depths, partitions.h, result.settings.separation)
-    exact = np.bincount(groups - 1, p, minlength=result.settings.kmax)
+    rng, draws = np.random.default_rng(0), 200_000
+    drawn = partitions.take(np.repeat(np.arange(len(p)), rng.multinomial(draws, p)))
+    saddles = Peaks.of(sample, result.settings).draw(drawn.blocks, drawn.h, rng)
+    exact = (
+        np.bincount(saddles.counts(result.settings.separation) - 1, minlength=result.settings.kmax) / draws
+    )
+    error = np.hypot(result.posterior_groups_se, np.sqrt(exact * (1 - exact) / draws))
     assert 0.03 < exact[1] < 0.97
     assert result.reliable
     assert result.posterior_groups_se.max() <= result.settings.precision
-    assert (abs(result.posterior_groups - exact) <= 4 * result.posterior_groups_se + 1e-9).all()
+    assert (abs(result.posterior_groups - exact) <= 4 * error + 1e-9).all()
 
 
 @pytest.mark.parametrize("change", [{}, {"separation": 0.97}, {"prior": "uniform"}, {"kmax": 2}])

@@ -42,7 +42,7 @@ def log_s_of(engine):
 
 
 def assert_keeps_the_posterior(engine, transition, thin):
-    moving = transition, engine.seen, Work()
+    moving = transition, engine.peaks, Work()
     ensemble = recorded(engine.start(LOG_WEIGHT, 0, Work()), *moving, 1, 300)[0]
     ensemble, record = recorded(ensemble, *moving, 50, thin)
     exact = normalise(mix_over_k(LOG_WEIGHT, engine.sample.n, engine.model.alpha, 5)[0] + log_s_of(engine))
@@ -85,7 +85,7 @@ def test_binomial_draws_deal_out_many_equal_counts():
     first = np.column_stack([ones + fours, 0 * ones, 0 * ones, ones + 4 * fours, ones + fours]).astype(float)
     log_p = stats.binom.logpmf(ones, 70, 0.5) + stats.binom.logpmf(fours, 90, 0.5)
     log_p += log_block_weights(first, engine.model) + log_block_weights(first[::-1].copy(), engine.model)
-    moving = engine.transition(log_weight := np.array([-200.0, 0]), 0), engine.seen, Work()
+    moving = engine.transition(log_weight := np.array([-200.0, 0]), 0), engine.peaks, Work()
     drawn = recorded(recorded(engine.start(log_weight, 0, Work()), *moving, 1, 200)[0], *moving, 300, 8)[
         1
     ].partitions

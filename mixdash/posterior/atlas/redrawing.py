@@ -32,8 +32,11 @@ def redrawn_groups(
     fewest = max(2 / error, 2 * PARTS, float(needed.min()))
     first = np.flatnonzero(needed <= fewest)
     g = groups_of(first)
-    shares = np.bincount(g) / len(g)
-    size = max(fewest, float((shares * (1 - shares)).max()) / error**2)
+    # The posterior of h is known from all the draws, so only the variance within each h counts.
+    cells = np.zeros((len(packed.starts) // PARTS + 1, g.max() + 1))
+    np.add.at(cells, (np.searchsorted(packed.starts[::PARTS], first, side="right"), g), 1)
+    variance = (cells * (1 - cells / cells.sum(axis=1, keepdims=True).clip(1))).sum(axis=0).max() / len(g)
+    size = max(fewest, float(variance) / error**2)
     more = np.flatnonzero((needed > fewest) & (needed <= size))
     draws, g = np.append(first, more), np.append(g, groups_of(more))
 

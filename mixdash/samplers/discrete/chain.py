@@ -11,7 +11,15 @@ import numpy as np
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
 from mixdash.runtime.variates import index_below
-from mixdash.samplers.discrete.mixture import draw_mixture, draw_partition, evaluate, fill, log_likelihood
+from mixdash.samplers.discrete.mixture import (
+    A,
+    B,
+    draw_mixture,
+    draw_partition,
+    evaluate,
+    fill,
+    log_likelihood,
+)
 from mixdash.samplers.discrete.moves import RateTarget, birth, death, merge, reshape, split
 from mixdash.samplers.ensemble import Acceptance, Walk
 from mixdash.samplers.jumps import Mixture, adopt, copy_rows, new_mixture
@@ -67,6 +75,15 @@ def _jump(
     return k, fit
 
 
+@inner
+def _height(target: RateTarget, parts: Floats, k: int, fit: float) -> float:
+    """As in BIC, less what the prior charges for far rates. Their `fit` alone swings widely between draws."""
+    (y, z), height = target.model.family.prior_sums(), fit - 0.5 * k * math.log(target.n)
+    for j in range(k):
+        height += min(y * parts[j, A] + z * parts[j, B] - target.log_norm, 0.0)
+    return height
+
+
 @kernel
 def _iterate(
     rng: np.random.Generator,
@@ -100,7 +117,7 @@ def _iterate(
             k, fit = new_k, new_fit
         else:
             copy_rows(before, mixture.parts, k, 0)
-        height = fit - 0.5 * k * math.log(plan.target.n)
+        height = _height(plan.target, mixture.parts, k, fit)
         h = trace[iteration] = draw_partition(rng, plan.pages, mixture, k, blocks)
         if (iteration + 1) % every == 0:
             copy_rows(blocks, saved, h, rows)

@@ -99,5 +99,5 @@ class Peaks(NamedTuple):
         """Roughly what one draw costs."""
         if isinstance(self.density, Space):
             d = len(self.density.half)
-            return 1e-9 * h * (h + 16) * (10 + d * d) * (h + d / 2)
-        return 1e-6 * h * (0.2 + 0.03 * h)
+            return 3e-9 * h * (h + 16) * (10 + d * d) * (h + d / 2)
+        return 1e-6 * h * (0.5 + 0.1 * h)

@@ -147,27 +147,32 @@ def _join(mixture: Floats, i: int, j: int, level: float, n: float) -> float:
 
 
 @inner
+def _find_saddle(density: Density, model: Model, mixture: Floats, levels: Floats, i: int, j: int) -> None:
+    heights, places, lowest = stack(STEPS), stack(STEPS), 0
+    density.ridgeline(model, mixture, i, j, heights, places)
+    _climb(mixture, i, heights)
+    _climb(mixture, j, heights[::-1])
+    for step in range(STEPS):
+        lowest = step if heights[step] < heights[lowest] else lowest
+    levels[i, j], levels[j, i] = heights[lowest], places[lowest]
+
+
+@inner
 def _span(density: Density, model: Model, mixture: Floats, levels: Floats, n: float, saddles: Floats) -> None:
     """Join all the hills. A ridgeline is read only once its bound is the highest that is left."""
-    heights, places, joined = stack(STEPS), stack(STEPS), 0
     for i in range(len(mixture)):
         mixture[i, TOP], mixture[i, HILL] = mixture[i, HEIGHT], i
         for j in range(i):
             levels[i, j], levels[j, i] = density.saddle_bound(model, mixture, i, j), np.nan
-    while joined < len(mixture) - 1:
+            if levels[i, j] == np.inf:
+                _find_saddle(density, model, mixture, levels, i, j)
+    for saddle in saddles[: len(mixture) - 1]:
         i, j = _highest_between_hills(mixture, levels)
-        if math.isnan(levels[j, i]):
-            density.ridgeline(model, mixture, i, j, heights, places)
-            _climb(mixture, i, heights)
-            _climb(mixture, j, heights[::-1])
-            lowest = 0
-            for step in range(STEPS):
-                lowest = step if heights[step] < heights[lowest] else lowest
-            levels[i, j], levels[j, i] = heights[lowest], places[lowest]
-        else:
-            saddle, joined = saddles[joined], joined + 1
-            saddle[FIRST], saddle[SECOND], saddle[PLACE] = i, j, levels[j, i]
-            saddle[DIP] = _join(mixture, i, j, levels[i, j], n)
+        while math.isnan(levels[j, i]):
+            _find_saddle(density, model, mixture, levels, i, j)
+            i, j = _highest_between_hills(mixture, levels)
+        saddle[FIRST], saddle[SECOND], saddle[PLACE] = i, j, levels[j, i]
+        saddle[DIP] = _join(mixture, i, j, levels[i, j], n)
 
 
 @inner

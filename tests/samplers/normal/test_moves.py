@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-from mixdash.samplers.gaps.observed import observed_of
 from oracle import allocations, assert_close, exact_log_s, interval_density, normal_model, rough_log_s, shares
 from scipy.special import gammaln
 
@@ -19,6 +18,7 @@ from mixdash.samplers.model import Model, log_block_weights
 from mixdash.samplers.normal import chain, far, starts
 from mixdash.samplers.normal.engine import transition_of
 from mixdash.samplers.normal.plan import BIRTH, DEATH, MERGE, MOVES, NEWTON, SHIFT, SPLIT, lay_out, make_plan
+from mixdash.samplers.peaks import Peaks, line_of
 from mixdash.samplers.record import recorded
 from mixdash.settings import Settings
 
@@ -38,7 +38,7 @@ def walk(atoms, plan, menu, moves=12, thin=10):
     transition = transition_of(plan)
     transition = transition if menu else replace(transition, walk=partial(chain.walk, plan._replace(moves=0)))
     ensemble = Ensemble((0,), starts.dispersed(atoms, plan.k_given_h.shape[1], 16))
-    moving = transition, observed_of(Sample([0, 1]), None), Work()
+    moving = transition, Peaks(MODELS[0], line_of(Sample([0, 1]), None)), Work()
     ensemble, record = recorded(recorded(ensemble, *moving, 1, 50 * thin)[0], *moving, 300, 5 * thin)
     assert all(ensemble.moves.accepted[MOVES[move]] for move in menu)
     return record, ensemble.undone
