@@ -1,4 +1,4 @@
-"""Good partitions to start from, in any number of columns: the best block is cut in two, again and again.
+"""Good partitions to start from, in any number of columns: blocks are cut in two, and then joined afresh.
 
 Among many columns, a chain seldom finds by itself the one direction that parts two groups.
 """
