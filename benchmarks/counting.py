@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 import mixdash
 from benchmarks.cases import PAPER, THREE_NORMALS, example, three_normals, timed
 from mixdash.mixing.errors import Count
-from mixdash.runtime.arrays import Floats
-from mixdash.samplers import record
+from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.samplers.peaks import Peaks, Saddles
 from mixdash.samplers.run import Run
 
 SEEDS = 6
@@ -21,13 +21,13 @@ SEEDS = 6
 
 @contextlib.contextmanager
 def components_only() -> Iterator[None]:
-    def no_gaps(_observed: Any, _blocks: Floats, h: Floats) -> tuple[Floats]:
-        return (np.zeros((len(h), 0), np.float32),)
+    def no_saddles(_peaks: Peaks, _blocks: Floats, h: Ints, _seeds: Seeds) -> Saddles:
+        return Saddles(np.zeros((len(h), 0, 4)), h)
 
     def no_groups(_run: Run, posterior: Any, _separation: float) -> Count:
         return Count(posterior.k_rows, 0 * posterior.k_se)
 
-    with patch.object(record, "find_gaps", no_gaps), patch.object(Run, "groups", no_groups):
+    with patch.object(Peaks, "saddles", no_saddles), patch.object(Run, "groups", no_groups):
         yield
 
 

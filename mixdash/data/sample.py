@@ -57,11 +57,13 @@ class Sample(Rows):
             return np.zeros(self.n, bool)
         return outlying_cells(self.coordinates, STRAYS).sum(axis=1) > 0
 
-    @cached_property
+    @property
     def bulk(self) -> "Sample":
         """Without the `wild` rows."""
-        if not self.wild.any():
-            return self
+        return self._trimmed if self.wild.any() else self
+
+    @cached_property
+    def _trimmed(self) -> "Sample":
         arrays: dict[str, Any] = {"recorded": self.recorded, **self.parts}
         return replace(self, **{name: array[~self.wild] for name, array in arrays.items()})
 

@@ -25,8 +25,9 @@ def _paper() -> Study:
 
 def _empties(work: Work, sweeps: int, k: int) -> Frame:
     """The count comes from runs at a fixed k, and its check from a sampler that never holds k fixed."""
+    paper, closely = _paper(), _paper().but(precision=0.003)  # the shares are only a few per cent
     counted, (expected, expected_se, constant) = remembered(
-        "empties", lambda: (_paper().watch_empties(KS, LENGTHS, work), _paper().empties(KS[-1], work))
+        "empties", lambda: (paper.watch_empties(KS, LENGTHS, work), closely.empties(KS[-1], work))
     )
     (share, error), at = counted[:, LENGTHS.index(sweeps // CHAINS)], KS.index(k)
     other = slice(KS[0] - 1, None)
