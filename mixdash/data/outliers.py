@@ -11,16 +11,20 @@ FAR = 1.5  # times the range of the rest
 RARITY = 1e4
 
 
-def outliers(values: Floats, few: int) -> Bools:
+def outliers(values: Floats, few: int, *, by_core: bool = False) -> Bools:
     """The most that can be taken off the two ends, up to `few` off each and a quarter in all, such that a
-    wide gap parts them from a rest that still varies."""
+    wide gap parts them from a rest that still varies.
+
+    `by_core` measures the gap against the values that no end can take, so that a nearer outlier masks none.
+    """
     n = len(values)
     few = min(few, n // 4)
     parted = np.partition(values, [few, n - 1 - few])  # only the two ends need sorting
     lowest, highest = np.sort(parted[: few + 1])[:, None], np.sort(parted[n - 1 - few :])[::-1]
     taken = np.add.outer(np.arange(few + 1), np.arange(few + 1))
     with np.errstate(over="ignore"):
-        wide = np.maximum(FAR, RARITY ** (1 / np.maximum(n - taken - 1, 1))) * (highest - lowest)
+        rest, span = (n - 2 * few, highest[-1] - lowest[-1]) if by_core else (n - taken, highest - lowest)
+        wide = np.maximum(FAR, RARITY ** (1 / np.maximum(rest - 1, 1))) * span
         below, above = np.diff(lowest, axis=0, prepend=-np.inf), -np.diff(highest, prepend=np.inf)
     parting = (np.minimum(below, above) > wide) & (wide > 0) & (taken <= n // 4)
     low, high = np.unravel_index(np.argmax(taken * parting), taken.shape)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, gammaln, logit
 
 from mixdash.data.sample import Sample
-from mixdash.families.discrete import Discrete, Y, Z
+from mixdash.families.discrete import EXCESS, Discrete, Y, Z, log_power, tempered
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.variates import log_gamma
 
@@ -77,10 +77,12 @@ class Binomial(Discrete):
 
     def location(self, parameters: Floats, size: float) -> tuple[float, float]:
         chance = math.exp(parameters[Y])
-        return min(np.floor((size + 1) * chance), size), math.sqrt(size * chance * math.exp(parameters[Z]))
+        variance = size * chance * math.exp(parameters[Z]) * (1 + parameters[EXCESS])
+        return min(np.floor((size + 1) * chance), size), math.sqrt(variance)
 
     def log_density(self, parameters: Floats, x: float, size: float) -> float:
-        return x * parameters[Y] + (size - x) * parameters[Z]
+        saturated = log_power(x, size) + log_power(size - x, size)
+        return tempered(parameters, x * parameters[Y] + (size - x) * parameters[Z], saturated)
 
     def log_base(self, x: float, size: float) -> float:
         return math.lgamma(size + 1) - math.lgamma(x + 1) - math.lgamma(size - x + 1)

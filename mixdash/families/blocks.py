@@ -8,6 +8,7 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner
 
 SIZE, MEAN, SS, SUMS = range(4)
+SWAMPING = 1e6  # of a sum's sixteen digits, ten are then left for its smaller term
 
 
 @inlined

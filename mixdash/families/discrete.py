@@ -10,12 +10,30 @@ import numpy as np
 
 from mixdash.data.faults import LARGEST_COUNT, check_counts
 from mixdash.data.sample import Sample
-from mixdash.families.blocks import SUMS
+from mixdash.families.blocks import SS, SUMS
 from mixdash.families.family import REACH, Family
+from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import dispatch_method
+from mixdash.runtime.jit import dispatch_method, inlined
 
 Y, Z = SUMS, SUMS + 1
+EXCESS = SS  # among a component's parameters: the factor by which it was widened, less 1
+
+
+@inlined
+def tempered(parameters: Floats, own: float, saturated: float) -> float:
+    """A widened component's `log_density`, as in Efron's (1986) double exponential families.
+
+    `saturated` is that of the rate that fits the count best.
+    """
+    power = 1 / (1 + parameters[EXCESS])
+    return power * own + (1 - power) * saturated + 0.5 * simd.log(power)
+
+
+@inlined
+def log_power(count: float, size: float) -> float:
+    """count log(count / size), which is 0 at 0."""
+    return count * simd.log(max(count / size, 1e-300))
 
 
 class RatePrior(NamedTuple):
@@ -86,6 +104,9 @@ class Discrete(Family, RatePrior):
     def log_data_term(self, block: Floats) -> float:
         y, z = self.prior_sums()
         return self.log_integral(y + block[Y], z + block[Z])
+
+    def widen(self, parameters: Floats, factor: float) -> None:
+        parameters[EXCESS] = factor - 1
 
     def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
         """Of the rate that a row of typical size would show."""

@@ -97,8 +97,8 @@ class Family:
     def log_base(self, x: float, size: float) -> float:
         return 0.0
 
-    def widen(self, parameters: Floats, variance: float) -> None:
-        """Add to a component's variance, in a family whose values may be rounded."""
+    def widen(self, parameters: Floats, factor: float) -> None:
+        """Multiply a component's variance, in a family whose values may be rounded or overdispersed."""
 
     def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
         """The true value behind a rounded or rough one."""

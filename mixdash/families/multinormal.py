@@ -16,15 +16,13 @@ import numpy as np
 
 from mixdash.data.outliers import STRAYS
 from mixdash.data.sample import Sample
-from mixdash.families.blocks import SIZE, SUMS, assign, clear, remove
+from mixdash.families.blocks import SIZE, SUMS, SWAMPING, assign, clear, remove
 from mixdash.families.family import REACH, Family
 from mixdash.families.normal import LOG_2PI, standardised
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner, stack
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, invert, update
-
-SWAMPING = 1e6  # of a sum's sixteen digits, ten are then left for its smaller term
 
 
 class ColumnPrior(NamedTuple):

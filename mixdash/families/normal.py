@@ -82,8 +82,8 @@ class Normal(Family, Hyperparameters):
         offset = x - parameters[0]
         return -0.5 * (LOG_2PI + simd.log(parameters[1]) + offset * offset * (1 / parameters[1]))
 
-    def widen(self, parameters: Floats, variance: float) -> None:
-        parameters[1] += variance
+    def widen(self, parameters: Floats, factor: float) -> None:
+        parameters[1] *= factor
 
     def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
         offset, error, side = atom[X] - parameters[0], atom[ERROR], atom[SIDE]

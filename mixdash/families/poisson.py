@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from mixdash.data.sample import Sample
-from mixdash.families.discrete import Discrete, Y, Z
+from mixdash.families.discrete import EXCESS, Discrete, Y, Z, log_power, tempered
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.variates import log_gamma
 from mixdash.runtime.words import rounded
@@ -76,10 +76,10 @@ class Poisson(Discrete):
 
     def location(self, parameters: Floats, size: float) -> tuple[float, float]:
         mean = -size * parameters[Z]
-        return np.floor(mean), math.sqrt(mean)
+        return np.floor(mean), math.sqrt(mean * (1 + parameters[EXCESS]))
 
     def log_density(self, parameters: Floats, x: float, size: float) -> float:
-        return x * parameters[Y] + size * parameters[Z]
+        return tempered(parameters, x * parameters[Y] + size * parameters[Z], log_power(x, size) - x)
 
     def log_base(self, x: float, size: float) -> float:
         return x * math.log(size) - math.lgamma(x + 1)

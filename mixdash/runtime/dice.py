@@ -47,7 +47,7 @@ class Dice(NamedTuple):
 
 @inlined
 def reseed(rng: Any, seed: np.uint64) -> None:
-    """Within a kernel, where a generator is a Dice."""
+    """Of a Dice, which kernels annotate as the generator that it stands for."""
     rng.state[0] = seed
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.families import family_for
-from mixdash.families.blocks import MEAN, SIZE, SS, assign, fill_subsets
+from mixdash.families.blocks import MEAN, SIZE, SS, SUMS, SWAMPING, add, assign, fill_subsets
 from mixdash.families.family import REACH, Family
 from mixdash.mixing.exact import draw_subsets, sum_over_subsets
 from mixdash.runtime.arrays import Floats, Ints
@@ -67,10 +67,17 @@ def _farthest_apart(ones: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _log_weight_with(block: Floats, one: Floats, model: Model) -> float:
-    """Of a block with one more row, by the chain rule."""
-    predictor = np.zeros(2 * len(block) + 1)
-    model.family.prepare_predictive(block, predictor)
-    data_term = model.family.log_data_term(block) + model.family.log_predictive(predictor, one)
+    """Of a block with one more row. If that would swamp the block's sums, by the chain rule."""
+    room, swamps = np.zeros(2 * len(block) + 1), False
+    for c in range(SUMS, len(one)):
+        swamps |= abs(one[c]) > SWAMPING * (block[SIZE] + abs(block[c]))
+    if swamps:
+        model.family.prepare_predictive(block, room)
+        data_term = model.family.log_data_term(block) + model.family.log_predictive(room, one)
+    else:
+        assign(room, block)
+        add(room, one)
+        data_term = model.family.log_data_term(room[: len(block)])
     return log_size_weight(model, block[SIZE] + 1) + data_term
 
 

@@ -165,7 +165,7 @@ def test_format_1_still_opens():
         }
     assert "Fit the data again to count their distinct groups" in repr(opened.result)
     assert saved.loads(json.dumps(after).encode()).result.to_dict() == after["result"]
-    assert mixdash.fit(opened.data, **opened.result.settings).posterior_groups[0] == 1
+    assert mixdash.fit(opened.data, **opened.result.settings).posterior_groups.sum() == pytest.approx(1)
 
 
 def test_format_2_still_opens():

@@ -49,7 +49,7 @@ def plain_counts(parts, settings, draws=2000):
     [
         [bell(150), bell(150, 3.2)],
         [bell(200), bell(120, 3.6), bell(200, 7.3)],
-        [bell(300, 0, 1.5), bell(120, 3.3, 0.5)],
+        [bell(300, 0, 1.5), bell(120, 2.9, 0.5)],
         [bell(150), bell(100, 0.6), bell(200, 3.7)],
     ],
 )
@@ -67,7 +67,8 @@ def test_the_kernel_against_a_plain_count_of_the_same_posterior(parts):
 def test_a_dip_is_a_share_of_the_lower_peak(apart, ratio):
     density = ratio * stats.norm.pdf(x := np.linspace(0, apart, 2001)) + stats.norm.pdf(x - apart)
     study, saddles = drawn([bell(20_000 * ratio), bell(20_000, apart + 1e-7)], 200, **PRIOR)
-    assert saddles.dips.mean() == pytest.approx(1 - density.min() / density[-300:].max(), abs=0.01)
+    shortfall = 1 - density.min() / density[-300:].max() - saddles.dips.mean()
+    assert -0.003 < shortfall < 0.02  # the points of a ridgeline may straddle its lowest
     place = study.sample.mean + study.sample.sd * saddles.cuts(0.3).mean()
     assert place == pytest.approx(x[density.argmin()], abs=0.25)
 

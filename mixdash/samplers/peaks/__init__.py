@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -11,7 +11,9 @@ from scipy.sparse.csgraph import connected_components
 from mixdash.data.sample import Sample
 from mixdash.families.discrete import Discrete
 from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.runtime.dice import Dice
 from mixdash.samplers.model import Model
+from mixdash.samplers.peaks.dispersion import bandwidths
 from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
 from mixdash.samplers.peaks.line import PARAMETERS, line_of, line_of_counts
 from mixdash.samplers.peaks.space import Space
@@ -78,7 +80,8 @@ class Peaks(NamedTuple):
         if sample.width > 1:
             return Peaks(model, Space(sample.ties[0] / 2))
         if isinstance(model.family, Discrete):
-            return Peaks(model, line_of_counts(sample.typical_size / model.family.unit(sample)))
+            size = sample.typical_size / model.family.unit(sample)
+            return Peaks(model, line_of_counts(size, bandwidths(sample, model.family)))
         return Peaks(model, line_of(sample, settings.rounding))
 
     def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:
@@ -86,7 +89,7 @@ class Peaks(NamedTuple):
         most = int(h.max())
         room = Landscape(np.zeros((most, max(PARAMETERS, OWN) + 2 * blocks.shape[1])), np.zeros((most, most)))
         table = np.zeros((len(h), most - 1, PLACE + 1))
-        rng = np.random.default_rng(0)  # each draw reseeds it
+        rng: Any = Dice(np.zeros(1, np.uint64))  # each draw reseeds it
         span_each(
             self.density, self.model, rng, seeds, np.ascontiguousarray(blocks), np.array(h), room, table
         )

@@ -29,7 +29,7 @@ class Recorded(NamedTuple):
 
     size: float  # the exposure or the number of trials of a typical row
     whole: bool  # whether only whole numbers can occur
-    cells: Floats  # [(centre, half its width), cell]
+    cells: Floats  # [(centre, half its width), cell]; for counts, their `bandwidths`
     floor: Pile
     ceiling: Pile
 
@@ -121,7 +121,7 @@ def _draw_component(
             component[EDGE] = log_gamma(rng, pile.bin_rows + 0.5) - math.log(pile.bin_width)
             if on_spike:
                 component[LOG_WEIGHT] = -1e300
-    model.family.widen(parameters, _half_cell(line.cells, centre) ** 2)
+    model.family.widen(parameters, 1 + _half_cell(line.cells, centre) ** 2 / max(sd * sd, 1e-100))
     component[CENTRE], component[SD] = centre, max(model.family.location(parameters, line.size)[1], 1e-150)
 
 
@@ -142,8 +142,8 @@ def _log_densities(line: Line, model: Model, mixture: Floats, x: Floats, result:
         result[step] = simd.log(total[step])
 
 
-def line_of_counts(size: float) -> Line:
-    return Line(size, True, np.zeros((2, 1)), Pile(-np.inf), Pile(np.inf))
+def line_of_counts(size: float, bandwidths: Floats) -> Line:
+    return Line(size, True, bandwidths, Pile(-np.inf), Pile(np.inf))
 
 
 def line_of(sample: Sample, rounding: Rounding) -> Line:

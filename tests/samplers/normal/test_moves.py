@@ -74,7 +74,9 @@ def test_the_proof_notices_an_acceptance_ratio_that_is_off_by_three_per_cent(tin
 )
 def test_redrawing_the_far_values_keeps_the_posterior(model, kmax):
     sample, log_weight = Sample([*np.linspace(-1, 1, 9), 30, 30, -90, 200]), -0.3 * np.arange(kmax)
-    atoms = atoms_of(sample, None)
+    atoms, y = atoms_of(sample, None), sample.standardised
+    mu, tau, gamma, delta = model.family  # in units of all the values, the wild ones too
+    model = normal_model(model.alpha, y.mean() + mu * y.std(ddof=1), tau, gamma, delta * y.var(ddof=1))
     plan = make_plan(lay_out(atoms, 64), model, log_weight)
     assert len(plan.far) == 6
     record, _ = walk(atoms, plan._replace(far_chances=np.linspace(0.3, 1, 7)), [], thin=16)

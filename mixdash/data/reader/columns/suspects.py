@@ -63,7 +63,8 @@ def _of_column(recorded: Floats, log: bool, lines: Ints, line_word: str) -> list
     ]
     kept = ~np.isin(recorded, codes)
     rest = recorded[kept]
-    far = outliers(np.log(rest) if log else rest, int(np.clip(rest.size // 30, STRAYS, 100)))
+    scaled, few = np.log(rest) if log else rest, int(np.clip(rest.size // 30, STRAYS, 100))
+    far = outliers(scaled, few) | outliers(scaled, few, by_core=True)
     warnings += _far_words(rest[far], lines[kept][far], line_word)
     if _ends_in_total(recorded):
         warnings.append(

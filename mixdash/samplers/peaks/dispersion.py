@@ -1,0 +1,37 @@
+"""How much to smooth a mixture of counts whose rates vary within a group.
+
+A Poisson or binomial component cannot widen, so such a group takes a comb of them, and chance leaves dips
+between its teeth. The sorted rates are cut into the runs that BIC prefers as normals. Within a run, the spread
+beyond that of the counts themselves sets a bandwidth, which is zero for a single rate.
+"""
+
+import numpy as np
+
+from mixdash.data.sample import Sample
+from mixdash.families.discrete import Discrete
+from mixdash.runtime.arrays import Floats
+from mixdash.samplers.partition.intervals import cuts_of
+
+OVERSMOOTHED = (
+    1.144  # times sd / m^(1/5): the widest kernel that a density of that sd calls for (Terrell 1990)
+)
+
+
+def bandwidths(sample: Sample, family: Discrete) -> Floats:
+    """[(count, bandwidth), end of a run], for a row of typical size. Smaller rows weigh less."""
+    sample, typical = sample.bulk, sample.typical_size
+    size, x = typical / family.unit(sample), sample.sorted * typical
+    sizes = family.sizes_of(sample)[sample.order] / typical
+    weight, y, cuts = np.minimum(sizes, 1), x - np.median(x), cuts_of(x)
+    totals = np.pad(np.cumsum([weight, weight * y, weight * y * y, weight / sizes], axis=1), ((0, 0), (1, 0)))
+    best, runs = np.zeros(len(cuts)), [np.zeros((2, 0))]
+    for end in range(1, len(cuts)):
+        sums = totals[:, cuts[[end]]] - totals[:, cuts[:end]]
+        (mean, squares, noisiness), m = sums[1:] / np.maximum(sums[0], 1e-300), cuts[end] - cuts[:end]
+        noise = (size * family.variance((mean + x[0] - y[0]) / size) + 1 / 12) * noisiness
+        variance = np.maximum(squares - mean**2, noise)
+        cost = best[:end] + m * (np.log(variance) / 2 - np.log(m)) + 1.5 * np.log(sample.n)
+        best[end], at = cost.min(), cost.argmin()
+        width = OVERSMOOTHED * np.sqrt(variance[at] - noise[at]) * m[at] ** -0.2
+        runs.append(np.hstack([runs[at], [x[[cuts[at], cuts[end] - 1]], [width, width]]]))
+    return runs[-1]
