@@ -72,7 +72,7 @@ def _awkward(rng: np.random.Generator) -> Iterator[tuple[str, int, Floats]]:
     yield "four decades", 1, rng.lognormal(0, 1.5, 600)
     yield "zeros and amounts", 2, np.append(np.zeros(200), rng.gamma(4, 20, 500))
     yield "a ceiling on a slope", 1, np.minimum(rng.normal(80, 18, 800), 100)
-    yield "piles at 0 and 1", 3, np.clip(rng.normal(0.5, 0.4, 900), 0, 1)
+    yield "slopes cut off at 0 and 1", 1, np.clip(rng.normal(0.5, 0.4, 900), 0, 1)
     yield "seven-point scale", 1, np.clip(np.round(rng.normal(4.5, 1.2, 500)), 1, 7)
     yield "overdispersed counts", 1, rng.negative_binomial(2, 0.25, 700).astype(float)
     yield "counts at two rates", 2, rng.poisson(rng.choice([3, 20], 500)).astype(float)

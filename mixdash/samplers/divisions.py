@@ -92,6 +92,7 @@ def divisions(ones: Floats, places: Floats, model: Model, most: int) -> list[Int
     In several columns a cut may slice a cluster. But the finest blocks show the shape of the clusters, and in
     their metric Ward's method joins the rows afresh. The model chooses between the two.
     """
+    places = places.round(9)  # or the last digits, which follow the units, would settle ties
     found = _by_cuts(ones, places, model, most)
     if places.shape[1] == 1:
         return found

@@ -10,11 +10,12 @@ import numpy as np
 from mixdash.mixing.counts import Posterior, groups_from
 from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.posterior.atlas.packing import Packed, unpack
-from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.runtime.arrays import Floats, Seeds
 from mixdash.samplers.peaks import Peaks
 from mixdash.settings import Settings
 
 SHARE = 0.6  # of the precision, for the error that comes of leaving partitions out
+MORE = 4  # times as many, at a second try
 
 
 def redrawn_groups(
@@ -22,26 +23,28 @@ def redrawn_groups(
 ) -> Count:
     """From the packed draws' normalised `weights`. A small first sample says how many more are needed."""
     error, needed = SHARE * settings.precision, (seeds * 2.0**-64) / np.maximum(weights, 1e-300)
+    top, g = len(packed.starts) // PARTS, np.zeros(len(weights), np.int64)
 
-    def groups_of(draws: Ints) -> Ints:
-        if not len(draws):
-            return draws
-        some = unpack(packed, draws)
-        return peaks.saddles(some.blocks, some.h, seeds[draws]).counts(settings.separation)
+    def redrawn(size: float) -> tuple[Floats, Floats]:
+        """The weight [quarter, chain, h - 1, g - 1] of the draws that are taken, and their worth [h - 1]."""
+        draws = np.flatnonzero(needed <= size)
+        if len(new := draws[g[draws] == 0]):
+            some = unpack(packed, new)
+            g[new] = peaks.saddles(some.blocks, some.h, seeds[new]).counts(settings.separation)
+        h, part = np.divmod(np.searchsorted(packed.starts, draws, side="right") - 1, PARTS)
+        weight, most = np.maximum(weights[draws], 1 / size), int(g[draws].max())
+        tallies = np.bincount((part * top + h) * most + g[draws] - 1, weight, PARTS * top * most)
+        worth = np.bincount(h, weight, top) ** 2 / np.maximum(np.bincount(h, weight**2, top), 1e-300)
+        return tallies.reshape(4, CHAINS, top, most).astype(float), worth
 
     fewest = max(2 / error, 2 * PARTS, float(needed.min()))
-    first = np.flatnonzero(needed <= fewest)
-    g = groups_of(first)
     # The posterior of h is known from all the draws, so only the variance within each h counts.
-    cells = np.zeros((len(packed.starts) // PARTS + 1, g.max() + 1))
-    np.add.at(cells, (np.searchsorted(packed.starts[::PARTS], first, side="right"), g), 1)
-    variance = (cells * (1 - cells / cells.sum(axis=1, keepdims=True).clip(1))).sum(axis=0).max() / len(g)
-    size = max(fewest, float(variance) / error**2)
-    more = np.flatnonzero((needed > fewest) & (needed <= size))
-    draws, g = np.append(first, more), np.append(g, groups_of(more))
-
-    h, part = np.divmod(np.searchsorted(packed.starts, draws, side="right") - 1, PARTS)
-    weight, top, most = np.maximum(weights[draws], 1 / size), len(packed.starts) // PARTS, int(g.max())
-    tallies = np.bincount((part * top + h) * most + g - 1, weight, PARTS * top * most).astype(float)
-    worth = np.bincount(h, weight, top) ** 2 / np.maximum(np.bincount(h, weight**2, top), 1e-300)
-    return groups_from(posterior, leave_parts_out(tallies.reshape(4, CHAINS, top, most)), worth)
+    cells = redrawn(fewest)[0].sum(axis=(0, 1))
+    variance = (cells * (1 - cells / cells.sum(axis=1, keepdims=True).clip(1e-300))).sum(axis=0).max()
+    for size in max(fewest, variance / cells.sum() / error**2) * np.array([1, MORE]):
+        tallies, worth = redrawn(size)
+        groups = groups_from(posterior, leave_parts_out(tallies), worth)
+        # More help only if the precision is narrowly missed, and for the groups alone.
+        if not posterior.k_se.max() < settings.precision < groups.se.max() < 1.25 * settings.precision:
+            break
+    return groups

@@ -1,8 +1,8 @@
 """How much to smooth a mixture of counts whose rates vary within a group.
 
 A Poisson or binomial component cannot widen, so such a group takes a comb of them, and chance leaves dips
-between its teeth. The sorted rates are cut into the runs that BIC prefers as normals. Within a run, the spread
-beyond that of the counts themselves sets a bandwidth, which is zero for a single rate.
+between its teeth. The sorted rates are cut into the runs that BIC prefers as normals. Within a run, the
+spread beyond that of the counts themselves sets a bandwidth, which is zero for a single rate.
 """
 
 import numpy as np

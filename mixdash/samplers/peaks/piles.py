@@ -70,7 +70,7 @@ def pile_at(atoms: Floats, side: Floats, sign: int, step: float, *, is_spike: bo
     strip = width_of(in_strip)
     # The strip in even bins, and before them a narrower one, which sees whether the values reach the limit.
     lower, upper = np.append(0, np.arange(BINS)) * strip / BINS, np.arange(BINS + 1) * strip / BINS
-    upper[0] = width_of(in_strip / BINS) * min(BINS * BIN_ROWS / in_strip, 1.0)
+    upper[0] = width_of(in_strip / BINS) * min(2 * BINS * BIN_ROWS / in_strip, 1.0)
     held = np.interp(upper, ends, within) - np.interp(lower, ends, within) * (lower > 0)
     thinnest = np.argmin(held / (upper - lower))
     return Pile(
