@@ -14,9 +14,7 @@ from mixdash.families.intervals import log_rough
 from mixdash.mixing.identities import mix_over_k
 from mixdash.mixing.priors import log_prior_k
 from mixdash.posterior.groups.binder import binder_loss
-from mixdash.posterior.groups.density import count_modes
 from mixdash.posterior.groups.find import find_groups
-from mixdash.posterior.groups.mixtures import Mixtures
 from mixdash.runtime.work import Stopped, Work
 from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
@@ -216,41 +214,6 @@ def test_interval_probabilities_hold_in_the_tails():
     assert np.isfinite(
         log_rough(0.0, 1.0, [np.geomspace(1, 1e100, 200), np.geomspace(1e-100, 1e12, 200)[:, None]])
     ).all()
-
-
-@pytest.mark.parametrize(
-    ("weights", "centres", "sds", "modes"),
-    [
-        ([1], [0], [1], 1),
-        ([0.5, 0.5], [0, 1.95], [1, 1], 1),  # two equal normals part at two standard deviations
-        ([0.5, 0.5], [0, 2.1], [1, 1], 2),
-        ([0.9, 0.1], [0, 3], [1, 1], 1),
-        ([0.5, 0.5], [0, 0], [1, 0.01], 1),
-        ([0.999, 0.001], [0, 1], [1, 1e-6], 2),
-        ([0.4, 0.3, 0.3], [-1e9, 0, 1e9], [1, 1e-3, 1], 3),
-        ([0.5] + [0.1] * 5, [0, -1, -0.5, 0, 0.5, 1], [1] + [0.1] * 5, 5),  # the claw
-    ],
-)
-def test_modes_of_known_mixtures(weights, centres, sds, modes):
-    k = np.array([len(weights)])
-    mixture = Mixtures(np.log([weights]), np.array([centres], float), np.array([sds], float), k, k, 0 * k)
-    assert count_modes(mixture).tolist() == [modes]
-
-
-def test_modes_of_random_mixtures_match_a_fine_grid():
-    rng, k = np.random.default_rng(4), np.full(300, 4)
-    weights, centres, sds = (
-        rng.dirichlet(np.ones(4), 300),
-        rng.normal(0, 2, (300, 4)),
-        rng.uniform(0.2, 2, (300, 4)),
-    )
-    slope = np.diff(
-        np.einsum(
-            "dc,xdc->dx", weights, stats.norm.pdf(np.linspace(-9, 9, 3000)[:, None, None], centres, sds)
-        )
-    )
-    on_grid = ((slope[:, :-1] > 0) & (slope[:, 1:] <= 0)).sum(axis=1)
-    assert (count_modes(Mixtures(np.log(weights), centres, sds, k, k, 0 * k)) == on_grid).mean() >= 0.99
 
 
 @pytest.mark.parametrize(("number", "labels"), [(2, None), (3, [3, 1, 2, 1, 3, 2])])

@@ -8,6 +8,7 @@ from mixdash.data.sample import Sample
 from mixdash.runtime.work import Work
 from mixdash.samplers.model import singletons
 from mixdash.samplers.peaks import Peaks
+from mixdash.samplers.peaks.hills import IN_A_TAIL, ON_A_TOP
 from mixdash.study import Study
 
 PRIOR = {"tau": 0.01, "delta": 1.0, "rounding": None}
@@ -30,8 +31,21 @@ def drawn(parts, draws=2000, **prior):
     return study, peaks.draw(np.tile(blocks, (draws, 1)), np.full(draws, len(parts)), rng)
 
 
+def plain_count(density, separation):
+    """The definition on a grid, but for strays: each valley parts the two stretches that lie above it."""
+    count = 1
+    for at in signal.find_peaks(-density)[0]:
+        stretch, level = ndimage.label(density > density[at])[0], density[at]
+        hills = [density[stretch == stretch[at + side]] for side in (-1, 1)]
+        tops = np.array([hill.max() for hill in hills])
+        excess = np.array([(hill - level).sum() for hill in hills]) / density.sum()
+        ripple = separation**2 * (IN_A_TAIL * (level / tops) ** 2 + ON_A_TOP * (level / tops.max()) ** 2)
+        count += 1 - level / tops.min() > separation and (excess > ripple).all()
+    return count
+
+
 def plain_counts(parts, settings, draws=2000):
-    """The same draws in NumPy, with SciPy's prominence of a peak. It knows no strays."""
+    """The same draws in NumPy."""
     rng, x, counts = np.random.default_rng(1), np.linspace(-6, 16, 1500), []
     m, mean, squares = np.transpose([(len(part), np.mean(part), len(part) * np.var(part)) for part in parts])
     tau = settings.tau + m
@@ -40,7 +54,7 @@ def plain_counts(parts, settings, draws=2000):
         sd = np.sqrt(delta / rng.gamma(settings.gamma + m / 2))
         centre = rng.normal((settings.tau * settings.mu + m * mean) / tau, sd / np.sqrt(tau))
         density = stats.norm.pdf(x[:, None], centre, sd) @ rng.dirichlet(settings.alpha + m)
-        counts.append(len(signal.find_peaks(np.log(density), prominence=-np.log1p(-settings.separation))[0]))
+        counts.append(plain_count(density, settings.separation))
     return np.array(counts)
 
 

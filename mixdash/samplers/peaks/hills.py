@@ -6,9 +6,15 @@ At each saddle two hills of components become one, as in Kruskal's maximum spann
 
     dip = 1 - f(saddle) / f(the lower of the two peaks).
 
-That saddle parts two groups if its dip exceeds `separation`, and each hill holds more than a stray row or
-two, both in all and above the level. In a small sample fewer rows are strays: a quarter of it in all, and a
-twentieth above the level. `docs/distinct-groups.md` gives the reasons.
+That saddle parts two groups if its dip exceeds `separation`, and each hill is more than a stray row or two,
+both in all and above the level, and more than a ripple. In a small sample fewer rows are strays: a quarter of
+it in all, and a thirtieth above the level. A hill is a ripple if the share of all rows that it holds above
+the level, its excess mass, is under
+
+    separation² [IN_A_TAIL (f(saddle) / its own peak)² + ON_A_TOP (f(saddle) / the higher peak)²].
+
+So each saddle has a largest separation at which it parts two groups, and that is kept as its dip.
+`docs/distinct-groups.md` gives the reasons.
 """
 
 import math
@@ -24,9 +30,9 @@ from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
 from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
 
-# Normals that tile a flat top leave ripples, and the more rows there are the more each ripple holds. So a
-# hill must also hold this share of all rows, times (level / its peak)², which is nothing beyond a deep dip.
-RIPPLE = 0.03
+# Normals that tile another shape leave ripples: low ones along a long tail, and ones of even height on a flat
+# top. These weights count two equal normals at about their own dip, and ask for nothing beyond a deep one.
+IN_A_TAIL, ON_A_TOP = 0.45, 1.2
 STEPS = 16  # points on a ridgeline, both ends included
 FIRST_STEP = 0.35  # from either end, in that component's standard deviations
 
@@ -88,15 +94,16 @@ def share_above(log_ratio: float) -> float:
 
 
 @inner
-def _stands_out(mixture: Floats, hill: int, level: float, n: float) -> bool:
-    """Whether a hill holds more than a stray row or two above the level, and more than a ripple would."""
-    needed = min(STRAYS, n / 20) + RIPPLE * n * math.exp(2 * (level - mixture[hill, TOP]))
+def _ripple_at(mixture: Floats, hill: int, level: float, higher_top: float, n: float) -> float:
+    """The separation from which a hill is only a ripple, or 0 if only strays rise above the level."""
+    excess = 0.0
     for component in mixture:
-        if component[HILL] == hill and component[HEIGHT] > level:
-            needed -= component[ROWS] * share_above(component[HEIGHT] - level)
-            if needed < 0:
-                return True
-    return False
+        if component[HILL] == hill:
+            excess += component[ROWS] / n * share_above(component[HEIGHT] - level)
+    if excess <= min(STRAYS / n, 1 / 30):
+        return 0.0
+    own, higher = math.exp(level - mixture[hill, TOP]), math.exp(level - higher_top)
+    return math.sqrt(excess / (IN_A_TAIL * own**2 + ON_A_TOP * higher**2 + 1e-300))
 
 
 @inner
@@ -133,17 +140,15 @@ def _join(mixture: Floats, i: int, j: int, level: float, n: float) -> float:
     one, other = int(mixture[i, HILL]), int(mixture[j, HILL])
     tops = mixture[one, TOP], mixture[other, TOP]
     first, second = _is_stray(mixture, one, n), _is_stray(mixture, other, n)
-    both = (
-        not (first or second)
-        and _stands_out(mixture, one, level, n)
-        and _stands_out(mixture, other, level, n)
-    )
+    dip = 0.0 if first or second else -math.expm1(level - min(tops))
+    for hill in (one, other):
+        dip = min(dip, _ripple_at(mixture, hill, level, max(tops), n))
     # The needle over a stray row is not the peak of the hill that takes it in.
     mixture[one, TOP] = max(tops) if first == second else tops[1] if first else tops[0]
     for component in mixture:
         if component[HILL] == other:
             component[HILL] = one
-    return -math.expm1(level - min(tops)) if both else 0.0
+    return dip
 
 
 @inner
