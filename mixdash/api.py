@@ -297,11 +297,19 @@ def report(
     **settings: Any,
 ) -> None:
     """Write one self-contained HTML report to `output`."""
+    write_report(x, output, factor=factor, executor=executor, progress=progress, **settings)
+
+
+def write_report(
+    x: Any, output: File, *, factor: float, executor: Executor | None, progress: Progress, **settings: Any
+) -> list[str]:
+    """As `report`, but returns its warnings, which the command prints."""
     path, factor, asked = writable(output), checked_factor(factor), _Request(x, settings, executor, progress)
     study, work = asked.study(), asked.work
     precision = max(study.settings.precision, PRECISION)
     contents = study.report(study.fit(work.part(0, 0.2)), None, precision, factor, work.part(0.2, 1))
     write_text(path, render(asked.data, contents, asked.warnings))
+    return list(dict.fromkeys(asked.warnings + contents.warnings))
 
 
 def save(file: File, x: Any, result: Result, **options: Any) -> None:

@@ -94,7 +94,7 @@ def _parser() -> _Parser:
     bounds.add_argument("--n", required=True, help="the number of values")
     bounds.add_argument("--groups", metavar="H", help="add Tables 1, 3 and 5, for data in H plain groups")
     command(_inspect, settings=())
-    command(_suggest, settings=("alpha", "mu", "gamma", "rounding", "seed"))
+    command(_suggest, settings=("alpha", "mu", "gamma", "rounding", "seed", "family"))
     command(_grid)
     report = command(_report)
     report.add_argument("--output", required=True, metavar="OUT.html")
@@ -251,12 +251,13 @@ def _robustness(options: Options) -> None:
 
 def _report(options: Options) -> None:
     """One self-contained HTML report."""
+    from mixdash.api import write_report
     from mixdash.present.disk import path_of
 
     if path_of(options.output).resolve() == path_of(options.file).resolve():
         raise ValueError("--output names the data file, which the report would replace. Choose another name.")
-    _analyse(mixdash.report, options, output=options.output, factor=options.factor)
-    _show(options, {"output": options.output}, f"Wrote {options.output}")
+    warnings = _analyse(write_report, options, output=options.output, factor=options.factor)
+    _show(options, {"output": options.output}, f"Wrote {options.output}", warnings)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

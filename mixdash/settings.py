@@ -32,7 +32,6 @@ RANGES: dict[str, tuple[float, float]] = {
     "period": (1e-100, 1e100),
 }
 BY_COLUMN = ("mu", "delta")
-FEW_VALUES = 10  # fewer are too few to tell how many groups there are
 
 
 class ByProtocol(str):

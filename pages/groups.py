@@ -150,6 +150,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
 if within and not merge:
     st.caption("All the rows probably lie under one peak. These are the components that it holds.")
+elif merge and result and components_may_be_kinds(result):
+    st.caption(f"Some of these groups hold several components, which may be kinds of row: see “{COUNTS[1]}”.")
 fresh = None
 with st.container():
     if direct.value:

@@ -157,7 +157,7 @@ def show(current: Visitor, *, home: bool = False, awaited: bool = False) -> Live
             )
 
     warnings = direct.value.result.warnings if direct.value else study.cautions()
-    warnings = list(dict.fromkeys([*warnings, *current.data.warnings * home, *current.prior_warnings]))
+    warnings = list(dict.fromkeys([*warnings, *current.data.warnings, *current.prior_warnings]))
     live = {
         "frame": shown and frames.frame(study.sample, shown, view),
         "sweep": sweep,

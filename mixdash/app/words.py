@@ -13,7 +13,7 @@ LABELS = {
     "mu": "Centre of the components, μ",
     "gamma": "Likeness of the spreads, γ",
     "prior": "Prior on the number of components, k",
-    "separation": "Gap that parts two groups",
+    "separation": "Dip that parts two groups",
     "kmax": "Largest k",
     "precision": "Largest simulation noise",
     "max_seconds": "Time limit, seconds",

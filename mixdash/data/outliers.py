@@ -5,17 +5,19 @@ import numpy as np
 from mixdash.runtime.arrays import Bools, Floats
 
 STRAYS = 2  # rows, which are too few to be a group
+FEW_VALUES = 10  # fewer are too few to tell how many groups there are, or how they were recorded
 FAR = 1.5  # times the range of the rest
 # Among r values of one normal, the chance of a gap of x times their range falls about as x^-(r - 1). So a few
 # values ask for a wider gap, which chance alone would leave about once in so many samples.
 RARITY = 1e4
 
 
-def outliers(values: Floats, few: int, *, by_core: bool = False) -> Bools:
+def outliers(values: Floats, few: int, *, by_core: bool = False, least_range: float = 0.0) -> Bools:
     """The most that can be taken off the two ends, up to `few` off each and a quarter in all, such that a
     wide gap parts them from a rest that still varies.
 
     `by_core` measures the gap against the values that no end can take, so that a nearer outlier masks none.
+    A rest that varies by less than `least_range` is taken to vary by that.
     """
     n = len(values)
     few = min(few, n // 4)
@@ -24,11 +26,19 @@ def outliers(values: Floats, few: int, *, by_core: bool = False) -> Bools:
     taken = np.add.outer(np.arange(few + 1), np.arange(few + 1))
     with np.errstate(over="ignore"):
         rest, span = (n - 2 * few, highest[-1] - lowest[-1]) if by_core else (n - taken, highest - lowest)
-        wide = np.maximum(FAR, RARITY ** (1 / np.maximum(rest - 1, 1))) * span
+        wide = np.maximum(FAR, RARITY ** (1 / np.maximum(rest - 1, 1))) * np.maximum(span, least_range)
         below, above = np.diff(lowest, axis=0, prepend=-np.inf), -np.diff(highest, prepend=np.inf)
     parting = (np.minimum(below, above) > wide) & (wide > 0) & (taken <= n // 4)
     low, high = np.unravel_index(np.argmax(taken * parting), taken.shape)
     return (values < lowest[low]) | (values > highest[high])
+
+
+def outsized(sizes: Floats) -> Bools:
+    """Exposures or trials so much larger than all others that their row would set the pooled rate.
+
+    Sizes vary by factors, so they are judged in logs, and a factor of ten is never strange.
+    """
+    return outliers(np.log(sizes), STRAYS, least_range=np.log(10)) & (sizes > np.median(sizes))
 
 
 def outlying_cells(columns: Floats, few: int) -> Bools:

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import bdtrc
 
-from mixdash.data.cells import UNLIKE, Cells, nearest_cells, without_slivers
+from mixdash.data.cells import TIED, UNLIKE, Cells, nearest_cells, without_slivers
 from mixdash.data.heaps import without_heaps
+from mixdash.data.outliers import FEW_VALUES
 from mixdash.data.rounding import detect_rounding
-from mixdash.data.spikes import FEWEST, SCALE, SMALLEST_SHARE, find_spikes
+from mixdash.data.spikes import CHANCE, FEWEST, SCALE, SMALLEST_SHARE, TOWERS, find_spikes
 from mixdash.runtime.arrays import Floats, Ints
 
 LOCAL = "local"  # the value of `rounding` under which each value takes its width from its neighbours
@@ -43,6 +45,8 @@ class Recording:
         count = self.count.copy()
         count[self.spikes] = 1
         if count.max(initial=0) < 2 or len(count) - len(self.spikes) < 2:
+            return self.grid
+        if self.count.sum() < FEW_VALUES or _narrow_groups(self.recorded, self.count, self.grid or 0.0):
             return self.grid
         lonely = count[(count > 1) & (_to_nearest(self.recorded) > 1.5 * (self.grid or 0.0))]
         # Where values fall on a grid at random, under 15% of them are in ties with no neighbour.
@@ -111,6 +115,20 @@ class Recording:
 
 def rounded_words(rounding: Rounding) -> str:
     return "rounded by steps that vary" if rounding == LOCAL else f"rounded to {rounding:g}"
+
+
+def _narrow_groups(x: Floats, count: Floats, grid: float) -> bool:
+    """Whether the rarer values crowd one step of the grid to either side of the common ones.
+
+    Had the common ones come of a coarser rounding, the rest would lie anywhere between them.
+    """
+    towering = np.where(np.diff(x) < 1.5 * grid, count[1:] / count[:-1], 1.0)
+    below, above = np.append(towering >= TOWERS, False), np.append(False, towering <= 1 / TOWERS)
+    common = (count >= TIED) & ~(below | above)
+    if common.sum() < 2 or not (below.any() and above.any()):
+        return False
+    chance = 2 * grid / max(np.median(np.diff(x[common])) - grid, 2 * grid)
+    return bool(bdtrc(count[below | above].sum() - 1, int(count[~common].sum()), chance) < CHANCE)
 
 
 def _to_nearest(x: Floats) -> Floats:

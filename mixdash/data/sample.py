@@ -9,7 +9,7 @@ import numpy as np
 
 from mixdash.data.circle import Cut, cut_of
 from mixdash.data.faults import check_columns, refuse
-from mixdash.data.outliers import STRAYS, outlying_cells
+from mixdash.data.outliers import STRAYS, outlying_cells, outsized
 from mixdash.data.recording import Recording, Rounding
 from mixdash.data.rows import LARGEST_VALUE, PARTS, Rows
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -52,10 +52,14 @@ class Sample(Rows):
 
     @cached_property
     def wild(self) -> Bools:
-        """The stray rows with a value far from all others. They are fitted, but set no scale or default."""
+        """The stray rows with a value or a size far from all others. They are fitted, but set no default."""
         if self.period:
             return np.zeros(self.n, bool)
-        return outlying_cells(self.coordinates, STRAYS).sum(axis=1) > 0
+        far = outlying_cells(self.coordinates, STRAYS).sum(axis=1) > 0
+        if self.sizes is None:
+            return far
+        both = far | outsized(self.sizes)
+        return both if np.ptp(self.coordinates[~both]) else far
 
     @property
     def bulk(self) -> "Sample":

@@ -73,7 +73,7 @@ def _interval(row: pd.Series, name: str) -> str:
     low, high = row[f"{name}_low"], row[f"{name}_high"]
     if not np.isfinite([row[name], low, high]).all():
         return "unknown"
-    if low == high:  # a spike
+    if high - low <= 1e-14 * abs(high):  # a spike, or the share of the only group
         return rounded(round(row[name], 12), 10)
     places = decimals(max(row[f"{name}_se"], (high - low) / 30), 15)
     return _with_range(row[name], row[f"{name}_se"], low, high, places)

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from mixdash.data.outliers import FEW_VALUES
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted
 from mixdash.samplers.estimate import Estimate
-from mixdash.settings import FEW_VALUES, Settings
+from mixdash.settings import Settings
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
 
@@ -87,7 +88,10 @@ def headline(result: Estimate) -> str:
     first, several = _of_groups(result), np.size(result.settings.mu) > 1
     if result.n < FEW_VALUES:
         first += f", but {result.n} {'rows' if several else 'values'} are too few to tell"
-        reason = f"The answer rests on the prior, as does that of about {components}."
+        reason = (
+            f"The answer rests on the prior, as does that of about {components}, and so small a sample may "
+            "miss a group altogether."
+        )
     elif components_may_be_kinds(result):
         first += f", holding about {components}"
         reason = (

@@ -31,6 +31,10 @@ class Contents:
     groups: Groups
     check: FitCheck
 
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.result.warnings, *self.robustness.warnings, *self.groups.warnings]
+
 
 def render(data: Reading, found: Contents, warnings: list[str]) -> str:
     """`warnings` join those of the contents."""
@@ -40,7 +44,6 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         files("mixdash.present").joinpath(f"report.{kind}").read_text("utf-8") for kind in ("html", "js")
     )
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
-    everything = [*warnings, *result.warnings, *found.robustness.warnings, *found.groups.warnings]
     return template.render(
         version=__version__,
         plotly=get_plotlyjs(),
@@ -58,7 +61,7 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         chains=CHAINS,
         found=found,
         sentence=headline(result),
-        warnings=list(dict.fromkeys(everything)),
+        warnings=list(dict.fromkeys(warnings + found.warnings)),
         code=as_python(data, settings),
         tables={
             "dropped": figures.dropped_table(data),

@@ -79,7 +79,8 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
         "cutoffs": records(found.cutoffs),
     }
     record |= {"labels": found.labels, "settings": found.settings, "warnings": found.warnings}
-    parts: list[str | pd.DataFrame] = [groups_table(found, data.labels)]
+    parts: list[str | pd.DataFrame] = [headline(found._estimate)] if found._estimate else []
+    parts.append(groups_table(found, data.labels))
     parts += [cutoffs_table(found), CUTOFFS] if len(found.cutoffs) else []
     if new is not None:
         typed = re.fullmatch(r"[-+<>=±/eE\d.,;\s]+", new)

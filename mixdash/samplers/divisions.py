@@ -3,6 +3,8 @@
 Among many columns, a chain seldom finds by itself the one direction that parts two groups.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -86,11 +88,13 @@ def _by_cuts(ones: Floats, places: Floats, model: Model, most: int) -> list[Ints
     return found
 
 
-def divisions(ones: Floats, places: Floats, model: Model, most: int) -> list[Ints]:
+def divisions(
+    ones: Floats, places: Floats, model: Model, most: int, score: Callable[[Ints], float]
+) -> list[Ints]:
     """Labels of the rows in 1, 2, ... blocks, up to `most` or until no block has two different rows.
 
     In several columns a cut may slice a cluster. But the finest blocks show the shape of the clusters, and in
-    their metric Ward's method joins the rows afresh. The model chooses between the two.
+    their metric Ward's method joins the rows afresh. The higher `score` chooses between the two.
     """
     places = places.round(9)  # or the last digits, which follow the units, would settle ties
     found = _by_cuts(ones, places, model, most)
@@ -102,8 +106,7 @@ def divisions(ones: Floats, places: Floats, model: Model, most: int) -> list[Int
     for at, g in enumerate(found):
         joined = fcluster(tree, at + 1, "maxclust").astype(np.int64) - 1
         rivals = [g, _k_means(places, joined if joined.max() == at else g)]
-        weights = [log_block_weights(blocks_of(ones, own), model).sum() for own in rivals]
-        found[at] = rivals[int(weights[1] > weights[0] + 1e-6)]
+        found[at] = rivals[int(score(rivals[1]) > score(rivals[0]) + 1e-6)]
     return found
 
 

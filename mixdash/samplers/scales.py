@@ -5,7 +5,7 @@ then draws the components, and the allocations given them.
 """
 
 import math
-from itertools import repeat
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,11 +69,16 @@ def best_starts(
 ) -> tuple[list[tuple[Ints, Floats]], int]:
     """For k = 1..kmax, the likeliest of the `divisions` into at most k blocks, with its scales; and
     the number of blocks in the likeliest of all when k ~ Poisson(1)."""
-    cuts = divisions(ones, places, prior.at(np.minimum(FIRST_SCALE, prior.high)), kmax)
-    firsts = (np.append(FIRST_SCALE, _pooled_variances(places, g))[: len(prior.low)] for g in cuts)
-    score, scales = zip(
-        *map(_best_scales, (blocks_of(ones, g) for g in cuts), repeat(prior), firsts), strict=True
-    )
+
+    @cache
+    def at_best(labels: tuple[int, ...]) -> tuple[float, Floats]:
+        g = np.array(labels)
+        first = np.append(FIRST_SCALE, _pooled_variances(places, g))[: len(prior.low)]
+        return _best_scales(blocks_of(ones, g), prior, first)
+
+    model = prior.at(np.minimum(FIRST_SCALE, prior.high))
+    cuts = divisions(ones, places, model, kmax, lambda g: at_best(tuple(g))[0])
+    score, scales = zip(*(at_best(tuple(g)) for g in cuts), strict=True)
     best = [np.argmax(score + row) for row in log_labellings(kmax, len(cuts))]
     log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(ones), prior.model.alpha, len(cuts))
     return [(cuts[at], scales[at]) for at in best], int(np.argmax(score + log_v)) + 1

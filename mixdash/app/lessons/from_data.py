@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.data.sample import Sample
 from mixdash.present.charts import posterior, theme
-from mixdash.present.headline import headline, noise_words
+from mixdash.present.headline import WORTH_NAMING, headline, noise_words
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
@@ -66,10 +66,12 @@ def _two_bumps(work: Work, distance: float, n: int) -> Frame:
         (_density(x + side * distance / 2) / 2 for side in (1, -1)),
     )
     shape = _shape(values, x, {"The mixture": left + right, "One bump": left, "The other": right}, 0.45)
-    if result.posterior_groups.argmax():
-        notice = "A gap parts the bumps, so they are two groups as well as two components."
+    if WORTH_NAMING < result.posterior_groups[0] < 1 - WORTH_NAMING:
+        notice = "These values leave it open whether a deep dip parts the bumps: one group, or two."
+    elif result.posterior_groups.argmax():
+        notice = "A dip parts the bumps, so they are two groups as well as two components."
     elif result.posterior_k.argmax():
-        notice = "One bell curve no longer fits, yet no deep gap parts the bumps: two components, one group."
+        notice = "One bell curve no longer fits, yet no deep dip parts the bumps: two components, one group."
     else:
         notice = "Two bumps made these values, but one bell curve explains them as well, and is simpler."
     return _frame(shape, result, notice)

@@ -23,7 +23,6 @@ from mixdash.samplers.estimate import Estimate, make_estimate, with_groups
 from mixdash.samplers.model import Model, log_f1_exact
 from mixdash.samplers.partitions import Partitions
 from mixdash.samplers.peaks import Peaks
-from mixdash.samplers.peaks.hills import Density
 from mixdash.settings import Settings
 
 TYPICAL = 256
@@ -104,10 +103,6 @@ class Pool:
     def _counts(self) -> Ints:
         return np.diff(self.packed.starts[::PARTS])
 
-    @cached_property
-    def _density(self) -> Density:
-        return Peaks.of(self.sample, self.settings).density
-
     def _totals(self, weights: Floats, tops: Floats) -> tuple[Floats, Floats]:
         """(sums of the weights [row, h - 1], sums of their squares [h - 1]); see `tally`.
 
@@ -142,7 +137,7 @@ class Pool:
         by_h = np.zeros(len(seen))
         by_h[: settings.kmax] = posterior.h[: len(seen)]
         by_h *= seen / total
-        chances, peaks = weights * np.repeat(by_h, self._counts), Peaks(model, self._density)
+        chances, peaks = weights * np.repeat(by_h, self._counts), Peaks.of(self.sample, settings)
         groups = redrawn_groups(self.packed, self.seeds, chances, peaks, posterior, settings)
         error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)

@@ -1,5 +1,7 @@
 """Warnings about the question asked, as opposed to how well it was sampled."""
 
+import math
+
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
 from mixdash.families import Multinormal, Normal, family_for
@@ -8,6 +10,8 @@ from mixdash.posterior.checks.scale import far_from_data
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted, listed, warned
 from mixdash.samplers.estimate import Estimate
+from mixdash.samplers.peaks import Peaks
+from mixdash.samplers.peaks.line import Line
 from mixdash.settings import Settings
 
 
@@ -49,15 +53,33 @@ def _suggestions(sample: Sample, posterior_nonempty: Floats) -> list[str]:
     ] * bool(counts)
 
 
-def _of_spread_rates(result: Estimate) -> list[str]:
+def _of_spread_rates(result: Estimate, line: Line) -> list[str]:
     h, groups = result.posterior_nonempty.argmax() + 1, result.posterior_groups.argmax() + 1
+    count, bandwidth = line.cells
+    if h <= groups or (h <= groups + 3 and (bandwidth**2 <= (count + 1) / 4).all()):
+        return []
     return [
-        f"It takes {h} components to fit these counts, so their rates vary within a group. The normal family "
-        "allows for that, and may count the groups better: try it on the counts or their rates."
-    ] * int(h > groups + 3)
+        f"It takes {h} components to fit these counts, so their rates vary within a group. The count of "
+        "groups smooths over the ripples that this leaves in the fitted curve. The normal family allows for "
+        "such rates, and may count the groups better: try it on the counts or their rates."
+    ]
+
+
+def _of_piles(line: Line, separation: float) -> list[str]:
+    return [
+        f"{pile.rows:,.0f} values are piled at the {end} of the scale, and the others do not thin out before "
+        "them. The fitted curve has a peak there, but the count of groups reads them as a tail that was cut "
+        "off."
+        for end, pile in (("bottom", line.floor), ("top", line.ceiling))
+        if pile.is_spike and pile.bin_rows / pile.bin_width > (1 - separation) * math.exp(pile.height)
+    ]
 
 
 def with_cautions(result: Estimate, sample: Sample) -> Estimate:
-    normal = result.settings.family == "normal"
-    hints = _suggestions(sample, result.posterior_nonempty) if normal else _of_spread_rates(result)
-    return warned(result, cautions(sample, result.settings, result.posterior_k) + hints)
+    settings, density = result.settings, Peaks.of(sample, result.settings).density
+    hints = _suggestions(sample, result.posterior_nonempty) if settings.family == "normal" else []
+    if isinstance(density, Line):
+        hints += (
+            _of_spread_rates(result, density) if density.whole else _of_piles(density, settings.separation)
+        )
+    return warned(result, cautions(sample, settings, result.posterior_k) + hints)

@@ -164,7 +164,7 @@ def find_groups_by_rows(
     lacking = shown - parts[eligible].any(axis=1).sum(axis=1)
     losses = [binder_loss(labellings[draw], together, np.ones(len(some))) for draw in eligible]
     matching, whole = _match(mixtures, drawn, parts, eligible[np.lexsort((losses, lacking))[0]], ones[some])
-    strays = drawn.padded(parts.shape[1])[..., SIZE] <= STRAYS
+    strays = drawn.padded(parts.shape[1])[..., SIZE] <= min(STRAYS, sample.n / 4)
     draws, covariances = _group_draws(sample, model, mixtures, parts, whole, strays)
     columns = describe(draws, mixtures.chain, LEVELS)
     order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")

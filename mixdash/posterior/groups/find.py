@@ -176,4 +176,4 @@ def groups_of(draws: Draws, estimate: Estimate, count: int | None, merge: bool, 
     if count is None:
         found = replace(found, modes=modes_table(estimate.posterior_groups, estimate.posterior_groups_se))
     doubts = draws.doubts if estimate.reliable else []
-    return replace(found, warnings=estimate.warnings + doubts + found.warnings)
+    return replace(found, warnings=estimate.warnings + doubts + found.warnings, _estimate=estimate)

@@ -79,7 +79,7 @@ class Parting:
         mass = np.where(whole, own, np.diff(ndtr(z)))
         first, second = (np.where(whole, 0, -np.diff(part)) for part in (bell, z * bell))
         weight, left = self.without_spikes(drawn, mixtures)
-        large = weight * (left > STRAYS)
+        large = weight * (left > min(STRAYS, n / 4))
 
         def total(weights: Floats, terms: Floats) -> Floats:
             return np.einsum("dc,dcg->dg", weights, terms)

@@ -12,6 +12,7 @@ from mixdash.posterior.groups.classifier import Classifier
 from mixdash.posterior.groups.cutoffs import cutoffs_of
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.words import printable
+from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings
 
 
@@ -55,6 +56,7 @@ class Groups:
     _shares: Floats  # [(probability, error), point, group]
     _positions: Floats  # of each observation, counted in those points
     _covariances: Floats | None = None  # [group, column, column]
+    _estimate: Estimate | None = None  # of the fit whose draws these are
     _options: dict[str, Any] = field(default_factory=dict)  # that read the data; never in a shared record
 
     def observations(self, rows: slice = slice(None)) -> pd.DataFrame:

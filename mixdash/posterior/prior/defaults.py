@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mixdash.data.outliers import FEW_VALUES
 from mixdash.data.recording import Rounding, rounded_words
 from mixdash.data.sample import Sample
 from mixdash.families import FAMILIES, family_for, implied_by
@@ -15,7 +16,7 @@ from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
-from mixdash.settings import DEFAULTS, FEW_VALUES, ByProtocol, Settings, checked, usual_separation
+from mixdash.settings import DEFAULTS, ByProtocol, Settings, checked, usual_separation
 
 ROOM = 4.0  # ties matter if they would at a delta this much smaller, as a sensitivity analysis goes there
 # As tau, and as delta over the variance at gamma = 2. A component then has a fifth of the data's variance,

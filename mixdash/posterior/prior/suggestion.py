@@ -11,6 +11,7 @@ from mixdash.runtime.words import number, printable
 from mixdash.runtime.work import generator
 
 STEEP = 0.22  # a fall in the log median, from one k to the next, that is not yet level
+REBOUND = 3.0  # a rise in the median, by this factor, that is no longer level
 KEPT = 64  # quantiles kept of each chain
 RESAMPLES = 64
 
@@ -19,8 +20,9 @@ RESAMPLES = 64
 class Suggestion:
     """Hyperparameters by the paper's rule, in the data's units.
 
-    `tau` is the median of its draws for k ≥ `tau_from`, and `delta` likewise. Each `_se` is a Monte Carlo
-    standard error. `tau_quantiles` and `delta_quantiles` are the paper's Figure 5: one row for each k
+    `tau` is the median of its draws for k ≥ `tau_from`, as far as they stay level, and `delta` likewise.
+    Each `_se` is a Monte Carlo standard error.
+    `tau_quantiles` and `delta_quantiles` are the paper's Figure 5: one row for each k
     from 1, and one column for each of `LEVELS`. They hold under `rounding`, so pass it on with them.
     With several columns, `mu` and `delta` have an entry for each, as has the last axis of `delta_quantiles`.
     Counts have no gamma and no delta.
@@ -95,6 +97,15 @@ def level_off(log_medians: Floats) -> int:
     return int(np.argmin(log_medians + STEEP * np.arange(len(log_medians)))) + 1
 
 
+def level_end(log_medians: Floats, first: int) -> int:
+    """The last k before the medians rise again to REBOUND times that at the `first`.
+
+    They do where spare components crowd into a large group, and their centres outvote a small, far one's.
+    """
+    risen = log_medians[first:] > log_medians[first - 1] + np.log(REBOUND)
+    return first + int(np.argmax(np.append(risen, True)))
+
+
 def _read_both(
     log_draws: Floats, units: Floats, tau_from: int | None = None, delta_from: int | None = None
 ) -> dict[str, Any]:
@@ -113,8 +124,9 @@ def _read(name: str, log_draws: Floats, units: Floats, first: int | None) -> dic
     picks = generator(0).integers(chains, size=(RESAMPLES, largest, chains - 1))
 
     def rule(draws: Floats) -> tuple[int, Floats]:
-        k = first or level_off(np.median(draws, axis=(2, 3)).mean(axis=0))
-        return k, np.median(draws[:, k - 1 :], axis=(1, 2, 3))
+        log_medians = np.median(draws, axis=(2, 3)).mean(axis=0)
+        k = first or level_off(log_medians)
+        return k, np.median(draws[:, k - 1 : level_end(log_medians, k)], axis=(1, 2, 3))
 
     def rounded(values: Floats, digits: int) -> Any:
         each = [

@@ -10,7 +10,7 @@ from mixdash.data.sample import Sample
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import mix_over_k
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.divisions import blocks_of, divisions
@@ -90,12 +90,16 @@ class Engine:
         most, some = min(len(log_weight), n, 24), np.linspace(0, n - 1, min(n, 2000)).astype(int)
         sizes = np.geomspace(1, min(most, max(2, n // (4 * width))), CHAINS // 4).round()
         states = [Allocation(int(k), scattered=True) for k in sizes]
-        cuts = divisions(self.ones[some], self.sample.scores(self.sample.order[some]), self.model, most)
-        blocks = [blocks_of(self.ones[some], g) for g in cuts]
+        ones, places = self.ones[some], self.sample.scores(self.sample.order[some])
+
+        def score(g: Ints) -> float:
+            return float(log_block_weights(blocks_of(ones, g), self.model).sum())
+
+        cuts = divisions(ones, places, self.model, most, score)
         log_v = mix_over_k(log_weight, len(some), self.model.alpha, len(cuts))[0]
-        best = int(np.argmax([log_block_weights(own, self.model).sum() for own in blocks] + log_v))
+        best = int(np.argmax(log_v + [score(g) for g in cuts]))
         for chain in range(CHAINS - len(states)):
-            own = blocks[min(best + chain // 3, len(cuts) - 1)]
+            own = blocks_of(ones, cuts[min(best + chain // 3, len(cuts) - 1)])
             mixture = mixtures_given(own, self.model, generator(seed, 9, chain))
             states.append(Allocation(len(own), g=(self.ones @ mixture.T).argmax(axis=1).astype(np.int16)))
         return Ensemble((seed,), states)

@@ -8,9 +8,11 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.families.discrete import Discrete
 from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.runtime.cache import remembered
 from mixdash.runtime.dice import Dice
 from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.dispersion import bandwidths
@@ -68,6 +70,16 @@ class Saddles:
         return labels - np.repeat(np.minimum.reduceat(labels, first), self.h)
 
 
+def _density_of(sample: Sample, model: Model, rounding: Rounding) -> Density:
+    if sample.width > 1:
+        return Space(sample.ties[0] / 2)
+    if not isinstance(model.family, Discrete):
+        return line_of(sample, rounding)
+    # Small rows blur any two rates, so a dip counts if the largest quarter of the rows can show it.
+    size = float(np.quantile(model.family.sizes_of(sample), 0.75, method="higher"))
+    return line_of_counts(size / model.family.unit(sample), bandwidths(sample, model.family, size))
+
+
 class Peaks(NamedTuple):
     """Finds the peaks in partitions of one data set, under one prior."""
 
@@ -76,13 +88,11 @@ class Peaks(NamedTuple):
 
     @staticmethod
     def of(sample: Sample, settings: Settings) -> "Peaks":
-        model = Model.of(sample, settings)
-        if sample.width > 1:
-            return Peaks(model, Space(sample.ties[0] / 2))
-        if isinstance(model.family, Discrete):
-            size = sample.typical_size / model.family.unit(sample)
-            return Peaks(model, line_of_counts(size, bandwidths(sample, model.family)))
-        return Peaks(model, line_of(sample, settings.rounding))
+        model, key = (
+            Model.of(sample, settings),
+            ("density", sample.digest, settings.family, settings.rounding),
+        )
+        return Peaks(model, remembered(key, lambda: _density_of(sample, model, settings.rounding)))
 
     def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:
         """The same seed gives a partition the same random numbers under any prior."""

@@ -12,16 +12,14 @@ from mixdash.families.discrete import Discrete
 from mixdash.runtime.arrays import Floats
 from mixdash.samplers.partition.intervals import cuts_of
 
-OVERSMOOTHED = (
-    1.144  # times sd / m^(1/5): the widest kernel that a density of that sd calls for (Terrell 1990)
-)
+# Times sd / m^(1/5): the widest kernel that a density of that sd calls for (Terrell 1990).
+OVERSMOOTHED = 1.144
 
 
-def bandwidths(sample: Sample, family: Discrete) -> Floats:
-    """[(count, bandwidth), end of a run], for a row of typical size. Smaller rows weigh less."""
-    sample, typical = sample.bulk, sample.typical_size
-    size, x = typical / family.unit(sample), sample.sorted * typical
-    sizes = family.sizes_of(sample)[sample.order] / typical
+def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
+    """[(count, bandwidth), end of a run], for a row of that exposure or trials. Smaller rows weigh less."""
+    size, sample = row_size / family.unit(sample), sample.bulk
+    x, sizes = sample.sorted * row_size, family.sizes_of(sample)[sample.order] / row_size
     weight, y, cuts = np.minimum(sizes, 1), x - np.median(x), cuts_of(x)
     totals = np.pad(np.cumsum([weight, weight * y, weight * y * y, weight / sizes], axis=1), ((0, 0), (1, 0)))
     best, runs = np.zeros(len(cuts)), [np.zeros((2, 0))]

@@ -27,7 +27,7 @@ MOST_CELLS = 512
 class Recorded(NamedTuple):
     """All on the scale of the family's `location`."""
 
-    size: float  # the exposure or the number of trials of a typical row
+    size: float  # the exposure or the number of trials of the row whose counts are read
     whole: bool  # whether only whole numbers can occur
     cells: Floats  # [(centre, half its width), cell]; for counts, their `bandwidths`
     floor: Pile

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mixdash.data.outliers import STRAYS, outliers
+from mixdash.data.outliers import STRAYS, outliers, outsized
 from mixdash.data.reader.words import quote
 from mixdash.data.sample import Sample
-from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.words import counted, listed, rounded
 
 NINES = [10.0**digits - 1 for digits in range(2, 9)]
@@ -32,7 +32,11 @@ def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word:
         ]
     if sample.sizes is not None or sample.errors is not None:
         # A far value may have a large exposure or error, so only those that set no default are named.
-        return _far_words(sample.recorded[sample.wild], lines[sample.wild], line_word)
+        large = sample.wild & (sample.sizes is not None and outsized(sample.sizes))
+        far = sample.wild & ~large
+        return _far_words(sample.recorded[far], lines[far], line_word) + _size_words(
+            sample, large, lines, line_word
+        )
     return _of_column(sample.recorded[sample.single], sample.log, lines[sample.single], line_word)
 
 
@@ -48,6 +52,17 @@ def _far_words(values: Floats, lines: Ints, line_word: str) -> list[str]:
     return [
         f"Far from the rest: {counted(len(values), 'value')} ({shown}), on {_where(lines, line_word)}. Such "
         "outliers take a component of their own. Check them, and add any that are mistakes to missing."
+    ]
+
+
+def _size_words(sample: Sample, large: Bools, lines: Ints, line_word: str) -> list[str]:
+    if sample.sizes is None or not large.any():
+        return []
+    noun = "exposure" if sample.trials is None else "number of trials"
+    shown = ", ".join(f"{size:.12g}" for size in np.unique(sample.sizes[large]))
+    return [
+        f"Far from the rest: the {noun} ({shown}) on {_where(lines[large], line_word)}. Such a row outweighs "
+        "the others. Check it, and if it is a mistake add that number to missing."
     ]
 
 
