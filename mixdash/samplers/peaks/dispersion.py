@@ -17,9 +17,14 @@ OVERSMOOTHED = 1.144
 
 
 def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
-    """[(count, bandwidth), end of a run], for a row of that exposure or trials. Smaller rows weigh less."""
+    """[(count, bandwidth), end of a run], for a row of that exposure or trials.
+
+    The rates of the smaller half of the rows are mostly noise, and are left out.
+    """
     size, sample = row_size / family.unit(sample), sample.bulk
-    x, sizes = sample.sorted * row_size, family.sizes_of(sample)[sample.order] / row_size
+    sizes = family.sizes_of(sample)[sample.order]
+    larger = sizes >= sample.typical_size
+    x, sizes = sample.sorted[larger] * row_size, sizes[larger] / row_size
     weight, y, cuts = np.minimum(sizes, 1), x - np.median(x), cuts_of(x)
     totals = np.pad(np.cumsum([weight, weight * y, weight * y * y, weight / sizes], axis=1), ((0, 0), (1, 0)))
     best, runs = np.zeros(len(cuts)), [np.zeros((2, 0))]
@@ -28,7 +33,7 @@ def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
         (mean, squares, noisiness), m = sums[1:] / np.maximum(sums[0], 1e-300), cuts[end] - cuts[:end]
         noise = (size * family.variance((mean + x[0] - y[0]) / size) + 1 / 12) * noisiness
         variance = np.maximum(squares - mean**2, noise)
-        cost = best[:end] + m * (np.log(variance) / 2 - np.log(m)) + 1.5 * np.log(sample.n)
+        cost = best[:end] + m * (np.log(variance) / 2 - np.log(m)) + 1.5 * np.log(len(x))
         best[end], at = cost.min(), cost.argmin()
         width = OVERSMOOTHED * np.sqrt(variance[at] - noise[at]) * m[at] ** -0.2
         runs.append(np.hstack([runs[at], [x[[cuts[at], cuts[end] - 1]], [width, width]]]))
