@@ -2,7 +2,7 @@
 
 A Poisson or binomial component cannot widen, so such a group takes a comb of them, and chance leaves dips
 between its teeth. The sorted rates are cut into the runs that BIC prefers as normals. Within a run, the
-spread beyond that of the counts themselves sets a bandwidth, which is zero for a single rate.
+spread beyond that of the counts themselves sets a bandwidth, which is zero for one rate or two.
 """
 
 import numpy as np
@@ -14,6 +14,19 @@ from mixdash.samplers.partition.intervals import cuts_of
 
 # Times sd / m^(1/5): the widest kernel that a density of that sd calls for (Terrell 1990).
 OVERSMOOTHED = 1.144
+
+
+def _beyond_two_rates(offsets: Floats, weight: Floats, variance: float) -> float:
+    """The part of the rates' `variance` that two exact rates would not explain.
+
+    Two equally common rates have a kurtosis of 1, and an even spread 1.8. From 2 on, all of it is smoothed.
+    The noise of the counts is nearly normal, so the fourth cumulant is that of the rates.
+    """
+    if variance <= 0:
+        return 0.0
+    second, fourth = (np.average(offsets**power, weights=weight) for power in (2, 4))
+    kurtosis = 3 + (fourth - 3 * second**2) / variance**2
+    return float(variance * np.clip(kurtosis - 1, 0, 1))
 
 
 def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
@@ -35,6 +48,8 @@ def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
         variance = np.maximum(squares - mean**2, noise)
         cost = best[:end] + m * (np.log(variance) / 2 - np.log(m)) + 1.5 * np.log(len(x))
         best[end], at = cost.min(), cost.argmin()
-        width = OVERSMOOTHED * np.sqrt(variance[at] - noise[at]) * m[at] ** -0.2
+        run = slice(cuts[at], cuts[end])
+        spread = _beyond_two_rates(y[run] - mean[at], weight[run], variance[at] - noise[at])
+        width = OVERSMOOTHED * np.sqrt(spread) * m[at] ** -0.2
         runs.append(np.hstack([runs[at], [x[[cuts[at], cuts[end] - 1]], [width, width]]]))
     return runs[-1]
