@@ -1,5 +1,6 @@
 """The pages on each kind of data."""
 
+import numpy as np
 import pytest
 from drivers import address, component, go, paste, plain, press, settle, start
 
@@ -51,3 +52,18 @@ def test_a_link_keeps_the_columns_and_one_delta_moves_them_all():
     assert "columns=eruptions%2Cwaiting" in address(app)
     current(go(app, "bounds")).choose({"delta": 0.4})
     assert current(app).settings.delta == (0.4, 100)
+
+
+def test_one_peak_opens_on_its_components_with_the_warnings_of_the_file():
+    """Two long clouds cross at their centres."""
+    rows = np.random.default_rng(0).normal(size=(2, 120, 2)) * [[[5, 0.4]], [[0.4, 5]]]
+    text = "x,y\n" + "".join(f"{x:.4f},{y:.4f}\n" for x, y in rows.reshape(-1, 2)) + "1,none\n"
+    app = paste(start(precision="0.05"), text)
+    app.selectbox(key="kind").set_value("columns")
+    live = component(go(settle(app), "groups"), "panel")["live"]
+    first = live["frame"]["sentence"].split(". ")[0]
+    assert "1 distinct group" in first
+    assert "holding about 2 normal components" in first
+    assert any("These are the components" in caption.value for caption in app.caption)
+    assert current(app).data.warnings
+    assert set(current(app).data.warnings) <= set(live["warnings"])

@@ -80,3 +80,10 @@ def test_each_cluster_is_a_group_of_its_own(centres):
     shared = np.array([np.bincount(cluster[labels == label]).max() for label in np.unique(labels)])
     assert len(shared) == len(centres)
     assert shared.sum() > 0.98 * len(rows)
+
+
+def test_tight_clusters_stay_apart_beside_wide_ones():
+    cluster = np.repeat(np.arange(4), 50)
+    centres, spreads = np.array([[0, 0], [8, 0], [100, 100], [300, 0]]), np.array([1, 1, 20, 20])
+    rows = np.random.default_rng(0).normal(centres[cluster], spreads[cluster, None])
+    assert fitted(rows).posterior_groups[3] > 0.9

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import gammaln, multigammaln
 
 import mixdash
+from mixdash.cli import main
 from mixdash.data.outliers import outliers
 from mixdash.data.sample import Sample
 from mixdash.mixing.exact import sum_over_subsets
@@ -105,3 +106,19 @@ def test_chance_alone_makes_no_outliers_and_a_small_group_is_none():
         assert np.mean([outliers(x, 2).any() for x in RNG.normal(size=(1000, n))]) < 0.005
     assert not outliers(np.append(RNG.normal(size=50), [100, 101, 102]), 2).any()
     assert outliers(np.append(RNG.normal(size=50), [100, 1e9]), 2).sum() == 2
+
+
+@pytest.mark.parametrize(("part", "noun"), [("exposure", "exposure"), ("trials", "number of trials")])
+def test_a_wild_size_sets_no_default(part, noun):
+    counts, sizes = DATA["counts"][0], np.full(160, 80.0)
+    without = mixdash.fit(np.delete(counts, 7), **{part: sizes[1:]}, **ROUGH)
+    result = mixdash.fit(counts, **{part: spoilt(sizes, 7, 99999)}, **ROUGH)
+    assert result.settings == without.settings
+    assert any(f"the {noun} (99999) on row 8" in warning for warning in result.warnings)
+
+
+def test_every_command_that_fits_gives_the_warnings(tmp_path, capsys):
+    pd.DataFrame({"x": spoilt(DATA["values"][0], 7, 1234.5)}).to_csv(file := tmp_path / "x.csv", index=False)
+    for command in (["fit"], ["groups"], ["robustness"], ["report", "--output", str(tmp_path / "x.html")]):
+        assert main([*command, str(file), "--precision", "0.1", "--max-seconds", "3"]) == 0
+        assert "(1234.5), on line 9" in capsys.readouterr().err

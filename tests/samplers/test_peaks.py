@@ -82,7 +82,7 @@ def test_a_dip_is_a_share_of_the_lower_peak(apart, ratio):
     density = ratio * stats.norm.pdf(x := np.linspace(0, apart, 2001)) + stats.norm.pdf(x - apart)
     study, saddles = drawn([bell(20_000 * ratio), bell(20_000, apart + 1e-7)], 200, **PRIOR)
     shortfall = 1 - density.min() / density[-300:].max() - saddles.dips.mean()
-    assert -0.003 < shortfall < 0.02  # the points of a ridgeline may straddle its lowest
+    assert -0.003 < shortfall < 0.01  # the lower of two drawn peaks is a little low
     place = study.sample.mean + study.sample.sd * saddles.cuts(0.3).mean()
     assert place == pytest.approx(x[density.argmin()], abs=0.25)
 

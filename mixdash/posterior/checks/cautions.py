@@ -1,6 +1,6 @@
 """Warnings about the question asked, as opposed to how well it was sampled."""
 
-import math
+import numpy as np
 
 from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
@@ -56,7 +56,8 @@ def _suggestions(sample: Sample, posterior_nonempty: Floats) -> list[str]:
 def _of_spread_rates(result: Estimate, line: Line) -> list[str]:
     h, groups = result.posterior_nonempty.argmax() + 1, result.posterior_groups.argmax() + 1
     count, bandwidth = line.cells
-    if h <= groups or (h <= groups + 3 and (bandwidth**2 <= (count + 1) / 4).all()):
+    smoothed = (bandwidth > np.sqrt(count + 1) / 2).any()  # by half the noise of a Poisson count
+    if h <= groups + (0 if smoothed else 3):
         return []
     return [
         f"It takes {h} components to fit these counts, so their rates vary within a group. The count of "
@@ -65,13 +66,12 @@ def _of_spread_rates(result: Estimate, line: Line) -> list[str]:
     ]
 
 
-def _of_piles(line: Line, separation: float) -> list[str]:
+def _of_piles(line: Line) -> list[str]:
     return [
-        f"{pile.rows:,.0f} values are piled at the {end} of the scale, and the others do not thin out before "
-        "them. The fitted curve has a peak there, but the count of groups reads them as a tail that was cut "
-        "off."
+        f"{pile.rows:,.0f} values are piled at the {end} of the scale. The fitted curve has a peak there, "
+        "but they count as a group only if the other values thin out before them."
         for end, pile in (("bottom", line.floor), ("top", line.ceiling))
-        if pile.is_spike and pile.bin_rows / pile.bin_width > (1 - separation) * math.exp(pile.height)
+        if pile.is_spike
     ]
 
 
@@ -79,7 +79,5 @@ def with_cautions(result: Estimate, sample: Sample) -> Estimate:
     settings, density = result.settings, Peaks.of(sample, result.settings).density
     hints = _suggestions(sample, result.posterior_nonempty) if settings.family == "normal" else []
     if isinstance(density, Line):
-        hints += (
-            _of_spread_rates(result, density) if density.whole else _of_piles(density, settings.separation)
-        )
+        hints += _of_spread_rates(result, density) if density.whole else _of_piles(density)
     return warned(result, cautions(sample, settings, result.posterior_k) + hints)

@@ -83,6 +83,28 @@ def odds_between(from_first: float, from_second: float) -> tuple[float, float]:
 
 
 @inner
+def interpolate_saddle(heights: Floats) -> None:
+    """The points of a ridgeline straddle its lowest. Lower the nearest to the vertex of a parabola.
+
+    At the foot of a cliff that would overshoot, so the curvature on the gentler side limits it.
+    """
+    at = _lowest(heights)
+    if 1 < at < STEPS - 2:
+        before, after = heights[at - 1] - heights[at], heights[at + 1] - heights[at]
+        gentler = 1 if after < before else -1
+        curvature = heights[at] - 2 * heights[at + gentler] + heights[at + 2 * gentler]
+        heights[at] -= min((before - after) ** 2 / (before + after), max(curvature, 0.0)) / 8
+
+
+@inner
+def _lowest(heights: Floats) -> int:
+    lowest = 0
+    for step in range(STEPS):
+        lowest = step if heights[step] < heights[lowest] else lowest
+    return lowest
+
+
+@inner
 def share_above(log_ratio: float) -> float:
     """The share of a normal's area that lies above a level, where its peak is exp(log_ratio) times that.
 
@@ -153,12 +175,11 @@ def _join(mixture: Floats, i: int, j: int, level: float, n: float) -> float:
 
 @inner
 def _find_saddle(density: Density, model: Model, mixture: Floats, levels: Floats, i: int, j: int) -> None:
-    heights, places, lowest = stack(STEPS), stack(STEPS), 0
+    heights, places = stack(STEPS), stack(STEPS)
     density.ridgeline(model, mixture, i, j, heights, places)
     _climb(mixture, i, heights)
     _climb(mixture, j, heights[::-1])
-    for step in range(STEPS):
-        lowest = step if heights[step] < heights[lowest] else lowest
+    lowest = _lowest(heights)
     levels[i, j], levels[j, i] = heights[lowest], places[lowest]
 
 

@@ -15,7 +15,15 @@ from mixdash.runtime.jit import inner, stack, vectorised
 from mixdash.runtime.linear import ROOM
 from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
-from mixdash.samplers.peaks.hills import HEIGHT, LOG_WEIGHT, OWN, STEPS, Density, odds_between
+from mixdash.samplers.peaks.hills import (
+    HEIGHT,
+    LOG_WEIGHT,
+    OWN,
+    STEPS,
+    Density,
+    interpolate_saddle,
+    odds_between,
+)
 from mixdash.samplers.peaks.piles import Pile, pile_at, sides_of_spikes
 
 # A component's own columns. PILE is -1 or 1 if it stands for the pile at that end, and otherwise 0. EDGE is
@@ -67,6 +75,8 @@ class Line(Density, Recorded):
             for step in range(STEPS):
                 places[step] = np.floor(places[step] + 0.5)
         _log_densities(self, model, mixture, places, heights)
+        if not self.whole:
+            interpolate_saddle(heights)
         _beside_pile(self, mixture[i], mixture[j], heights, places)
         _beside_pile(self, mixture[j], mixture[i], heights[::-1], places[::-1])
 

@@ -18,7 +18,15 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner, stack
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, solve, times
 from mixdash.samplers.model import Model
-from mixdash.samplers.peaks.hills import HEIGHT, LOG_WEIGHT, OWN, STEPS, Density, odds_between
+from mixdash.samplers.peaks.hills import (
+    HEIGHT,
+    LOG_WEIGHT,
+    OWN,
+    STEPS,
+    Density,
+    interpolate_saddle,
+    odds_between,
+)
 
 
 class Resolution(NamedTuple):
@@ -50,6 +58,7 @@ class Space(Density, Resolution):
             _point(mixture[i], mixture[j], d, pull, odds * factor ** (step - 1), x)
             heights[step] = _log_density(mixture, d, x)
         heights[0], heights[STEPS - 1], places[:] = mixture[i, HEIGHT], mixture[j, HEIGHT], 0.0
+        interpolate_saddle(heights)
 
 
 @inner
