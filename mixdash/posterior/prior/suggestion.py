@@ -20,10 +20,10 @@ RESAMPLES = 64
 class Suggestion:
     """Hyperparameters by the paper's rule, in the data's units.
 
-    `tau` is the median of its draws for k ≥ `tau_from`, as far as they stay level, and `delta` likewise.
-    Each `_se` is a Monte Carlo standard error.
-    `tau_quantiles` and `delta_quantiles` are the paper's Figure 5: one row for each k
-    from 1, and one column for each of `LEVELS`. They hold under `rounding`, so pass it on with them.
+    `tau` is the median of its draws from k = `tau_from` for as long as they stay level, and `delta` likewise.
+    Each `_se` is a Monte Carlo standard error. `tau_quantiles` and `delta_quantiles` are the paper's Figure
+    5: one row for each k from 1, and one column for each of `LEVELS`. They hold under `rounding`, so pass it
+    on with them.
     With several columns, `mu` and `delta` have an entry for each, as has the last axis of `delta_quantiles`.
     Counts have no gamma and no delta.
     """
