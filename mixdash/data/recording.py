@@ -10,7 +10,7 @@ from mixdash.data.cells import TIED, UNLIKE, Cells, nearest_cells, without_slive
 from mixdash.data.heaps import without_heaps
 from mixdash.data.outliers import FEW_VALUES
 from mixdash.data.rounding import detect_rounding
-from mixdash.data.spikes import CHANCE, FEWEST, SCALE, SMALLEST_SHARE, TOWERS, find_spikes
+from mixdash.data.spikes import CHANCE, FEWEST, SCALE, SMALLEST_SHARE, TOWERS, find_spikes, is_pile
 from mixdash.runtime.arrays import Floats, Ints
 
 LOCAL = "local"  # the value of `rounding` under which each value takes its width from its neighbours
@@ -76,6 +76,18 @@ class Recording:
         common = self.count >= max(FEWEST, SMALLEST_SHARE * self.count.sum())
         apart = (step > UNLIKE * np.median(step)) & (step < np.ptp(self.x) / SCALE)
         return float(step[common & apart].max(initial=0))
+
+    def seen(self, rounding: Rounding) -> Rounding:
+        """Where a density is read or checked, tied values stand for cells, even if fitted as exact."""
+        return rounding or (self.rounding if len(self.ties[0]) else None)
+
+    @cached_property
+    def piles(self) -> Ints:
+        """The spikes, and an end of a long scale that stands over the values beside it beyond luck."""
+        ends = ((0, self.count), (len(self.x) - 1, self.count[::-1]))
+        return np.union1d(self.spikes, [at for at, count in ends if self.spiky and is_pile(count)]).astype(
+            int
+        )
 
     def cells(self, rounding: Rounding) -> Cells:
         """The intervals that the values stand for, on the model's scale. Exact values are their own."""

@@ -33,6 +33,13 @@ def find_spikes(x: Floats, count: Floats) -> Ints:
     return np.array(sorted(spikes), dtype=np.int64)
 
 
+def is_pile(count: Floats) -> bool:
+    """Whether the first of many distinct values is commoner than the next three, and crowns no slope."""
+    if len(count) <= SCALE or count[0] < FEWEST or _falls_away(count[1:]):
+        return False
+    return bool(bdtrc(count[0] - 1, int(count[:4].sum()), 1 / 4) < 10 * CHANCE)
+
+
 def _ends_in_spike(x: Floats, count: Floats) -> bool:
     """Whether the first value towers over those that follow it, or stands far from them all."""
     if len(x) <= SCALE:

@@ -40,7 +40,8 @@ def _of_groups(result: Estimate) -> str:
     probable = p[best] > PROBABLE and result.n >= FEW_VALUES
     opening = "Provisionally" if not result.reliable else "Probably" if probable else "Perhaps"
     rival = "".join(f", or {g + 1} ({_odds(p[g], se[g])})" for g in others if p[g] > WORTH_NAMING)
-    return f"{opening} {counted(best + 1, 'distinct group')} ({_odds(p[best], se[best])}){rival}"
+    odds = "" if result.n < FEW_VALUES and not rival else f" ({_odds(p[best], se[best])})"
+    return f"{opening} {counted(best + 1, 'distinct group')}{odds}{rival}"
 
 
 def _of_components(result: Estimate) -> str:

@@ -117,3 +117,42 @@ def test_no_reset_is_advised_of_the_default_prior():
     assert not any("far from the scale" in warning for warning in result.warnings)
     other_units = mixdash.fit(beads, delta=1e9, **ROUGH)
     assert any("far from the scale" in warning for warning in other_units.warnings)
+
+
+@pytest.mark.parametrize(("parts", "expected"), [([(500, 88, 8)], 1), ([(400, 70, 7), (100, 100, 7)], 2)])
+def test_scores_capped_at_100_are_a_group_only_if_they_rise_toward_it(parts, expected):
+    result = mixdash.fit(np.minimum(bells(*parts), 100).round(), **ROUGH)
+    assert result.posterior_groups[expected - 1] > 0.7
+    assert any("piled at the top" in warning for warning in result.warnings)
+
+
+def test_whole_numbers_taken_as_exact_are_no_misfit():
+    assert mixdash.fit(bells((1000, 80, 12)).round(), rounding=None, **ROUGH).warnings == []
+
+
+def test_doubling_dilutions_beside_another_column_are_one_group():
+    rng = np.random.default_rng(5)
+    rows = np.column_stack([rng.normal(50, 12, 200), 10 * 2 ** rng.normal(3, 1.2, 200).round()])
+    assert groups(rows, columns=[1, 2], precision=0.1)[0] > 0.8
+
+
+def test_a_long_tail_of_counts_is_one_group():
+    assert groups(np.random.default_rng(0).negative_binomial(0.7, 0.005, 120), family="poisson")[0] > 0.8
+
+
+def test_doubt_does_not_end_at_ten_values():
+    for n in (5, 6):
+        assert groups(bells((n, 0, 1), (n, 4, 1)))[1] > 0.1
+
+
+def test_a_column_that_shows_more_groups_than_the_table_is_named():
+    rows = np.random.default_rng(0).normal(size=(60, 6))
+    options = {"columns": range(1, 7)} | ROUGH
+    assert not any("on its own" in warning for warning in mixdash.fit(rows, **options).warnings)
+    rows[:, 3] += np.repeat([0, 7, 14], 20)
+    result = mixdash.fit(rows, kmax=2, **options)
+    assert any("Column 4 of those chosen falls into 3 plain groups" in own for own in result.warnings)
+
+
+def test_a_sensitivity_analysis_knows_when_there_are_too_few():
+    assert "too few to tell" in mixdash.robustness([1.2, 1.9, 7.5, 8.1], precision=0.1).verdict

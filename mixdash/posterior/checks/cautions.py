@@ -6,6 +6,7 @@ from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
 from mixdash.families import Multinormal, Normal, family_for
 from mixdash.posterior.checks.alternatives import simpler_than
+from mixdash.posterior.checks.marginals import hidden_groups
 from mixdash.posterior.checks.scale import far_from_data
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted, listed, warned
@@ -35,7 +36,7 @@ def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = No
             f"{'Columns' if coarse[1:] else 'Column'} {listed([str(c + 1) for c in coarse])} of those chosen "
             f"{'have' if coarse[1:] else 'has'} few distinct values, and under this prior rows that share "
             "one can form a component of their own. The distinct groups allow for that, but k may be too "
-            "large. Raise delta there."
+            "large. A larger delta there would show by how much."
         )
     if posterior_k is not None and settings.kmax > 1 and posterior_k[-1] > 0.01:
         found.append(
@@ -80,4 +81,6 @@ def with_cautions(result: Estimate, sample: Sample) -> Estimate:
     hints = _suggestions(sample, result.posterior_nonempty) if settings.family == "normal" else []
     if isinstance(density, Line):
         hints += _of_spread_rates(result, density) if density.whole else _of_piles(density)
-    return warned(result, cautions(sample, settings, result.posterior_k) + hints)
+    return warned(
+        result, cautions(sample, settings, result.posterior_k) + hints + hidden_groups(result, sample)
+    )

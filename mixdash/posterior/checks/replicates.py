@@ -67,10 +67,11 @@ def _most_bins(n: int) -> int:
 
 def _bins(sample: Sample, settings: Settings, model: Model) -> tuple[Floats, Floats]:
     """(edges, counts), standardised. No edge cuts a cell, or the narrow bell that stands for a spike."""
-    atoms = atoms_of(sample, settings.rounding)
+    rounding = sample.recording.seen(settings.rounding)
+    atoms = atoms_of(sample, rounding)
     x, count, half = condense(atoms, _most_bins(sample.n))
     inner = (x[:-1] + half[:-1] + x[1:] - half[1:]) / 2
-    spikes = atoms[:, sample.recording.cells(settings.rounding).of_value[sample.recording.spikes]]
+    spikes = atoms[:, sample.recording.cells(rounding).of_value[sample.recording.spikes]]
     _, _, gamma, delta = model.family.posterior(np.column_stack([spikes[COUNT], spikes[X], 0 * spikes[X]]))
     kept = (np.abs(inner[:, None] - spikes[X]) > 4 * np.sqrt(delta / gamma) - spikes[HALF]).all(axis=1)
     edges = np.concatenate([x[:1] - half[:1], inner[kept], x[-1:] + half[-1:]])

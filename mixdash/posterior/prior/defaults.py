@@ -64,17 +64,21 @@ def _rule(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
         else partial(suggest_for_sums, sample, work, family, options)
     )
     found = remembered(("rule", sample.digest, chosen["family"], *options.values()), rule)
-    return _leaving_doubt(found, sample) if sample.n < FEW_VALUES and found.gamma else found
+    return _leaving_doubt(found, sample) if sample.n < 2 * FEW_VALUES and found.gamma else found
 
 
 def _leaving_doubt(found: Suggestion, sample: Sample) -> Suggestion:
-    """From very few values the rule gets back its own hyperpriors, under which no two groups could part."""
-    most = OPEN_MINDED * (found.gamma or 0) / 2 * sample.moments[1] ** 2
+    """From very few values the rule gets back its own hyperpriors, under which no two groups could part.
+
+    So tau and delta have a limit, which from FEW_VALUES on rises until it no longer binds.
+    """
+    cap = float(f"{OPEN_MINDED * max(sample.n / FEW_VALUES, 1) ** 3:.3g}")
+    most = cap * (found.gamma or 0) / 2 * sample.moments[1] ** 2
     delta = [
         min(own, float(f"{limit:.12g}"))
         for own, limit in zip(np.ravel(found.delta).tolist(), most, strict=True)
     ]
-    return replace(found, tau=min(found.tau, OPEN_MINDED), delta=tuple(delta) if delta[1:] else delta[0])
+    return replace(found, tau=min(found.tau, cap), delta=tuple(delta) if delta[1:] else delta[0])
 
 
 def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Rounding, list[str]]:

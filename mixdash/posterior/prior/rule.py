@@ -14,7 +14,7 @@ import numpy as np
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, spread_out
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
-from mixdash.families import Family
+from mixdash.families import Family, Normal
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import SLOWDOWN
@@ -96,6 +96,14 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
     return Suggestion.of(
         log_draws, units, **{name: given[name] for name in ("mu", "gamma") if name in family._fields}
     )
+
+
+def likeliest_runs(sample: Sample) -> tuple[Model, Floats]:
+    """The blocks of the likeliest cutting of one column into runs, and the prior that suits them best."""
+    prior = _hyperprior(1.0, 0.0, 2.0, sample.ties[0, 0])
+    starts, runs = best_starts(sample.standardised, prior, min(sample.n, USUAL_K))
+    blocks, tau, delta = starts[runs - 1]
+    return Model(prior.alpha, Normal(prior.mu, tau, prior.gamma, delta)), blocks
 
 
 def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mixdash.data.outliers import FEW_VALUES
 from mixdash.mixing.errors import Count
 from mixdash.posterior.sensitivity.box import CENTRE, MOVED, STEPS, Box, Point
 from mixdash.posterior.sensitivity.lines import CLEAR
@@ -59,10 +60,12 @@ def verdict(
     low, high = (box.value("separation", step) for step in (-STEPS, STEPS))
     causes = ", and ".join(_cause(influence, noun) for noun, influence in influences.items())
     unsure = f" ({len(priors) - len(sound)} of them only roughly)" * (len(sound) < len(priors))
+    n = box.pool.sample.n
+    few = f" But {n} observations are too few to tell." if n < FEW_VALUES else ""
     return (
         f"{'Most likely' if reliable else 'Provisionally'} {both(inside)}, as {listed(box.moved)} move by "
         f"up to a factor of {box.factor:g} ({counted(len(inside), 'prior')} tried); {causes}. Under your "
         f"prior on k and {len(priors)} others{unsure}: {both(priors)}. If a gap must dip by anything from "
         f"{low:.0%} to {high:.0%}: "
-        f"{_leading(centre.groups, [point.groups for point in separations], 'distinct group')}."
+        f"{_leading(centre.groups, [point.groups for point in separations], 'distinct group')}.{few}"
     )

@@ -15,6 +15,7 @@ from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.dice import Dice
 from mixdash.samplers.model import Model
+from mixdash.samplers.peaks.cells import cells_of
 from mixdash.samplers.peaks.dispersion import bandwidths
 from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
 from mixdash.samplers.peaks.line import PARAMETERS, line_of, line_of_counts
@@ -72,7 +73,7 @@ class Saddles:
 
 def _density_of(sample: Sample, model: Model, rounding: Rounding) -> Density:
     if sample.width > 1:
-        return Space(sample.ties[0] / 2)
+        return Space(np.array([*map(cells_of, sample.bulk.values.T, *sample.moments)]))
     if not isinstance(model.family, Discrete):
         return line_of(sample, rounding)
     # Small rows blur any two rates, so a dip counts if the largest quarter of the rows can show it.
@@ -111,6 +112,6 @@ class Peaks(NamedTuple):
     def seconds(self, h: float) -> float:
         """Roughly what one draw costs."""
         if isinstance(self.density, Space):
-            d = len(self.density.half)
+            d = len(self.density.cells)
             return 3e-9 * h * (h + 16) * (10 + d * d) * (h + d / 2)
         return 1e-6 * h * (0.5 + 0.1 * h)

@@ -1,8 +1,9 @@
 """How much to smooth a mixture of counts whose rates vary within a group.
 
 A Poisson or binomial component cannot widen, so such a group takes a comb of them, and chance leaves dips
-between its teeth. The sorted rates are cut into the runs that BIC prefers as normals. Within a run, the
-spread beyond that of the counts themselves sets a bandwidth, which is zero for one rate or two.
+between its teeth. The sorted rates are put on the scale that gives a count the variance 1, as Anscombe's
+transform does, and cut into the runs that BIC prefers as normals. Within a run, the spread beyond that of
+the counts themselves sets a bandwidth, which is zero for one rate or two.
 """
 
 import numpy as np
@@ -19,18 +20,18 @@ OVERSMOOTHED = 1.144
 def _beyond_two_rates(offsets: Floats, weight: Floats, variance: float) -> float:
     """The part of the rates' `variance` that two exact rates would not explain.
 
-    Two equally common rates have a kurtosis of 1, and an even spread 1.8. From 2 on, all of it is smoothed.
+    Two equally common rates have a kurtosis of 1, and a normal spread has 3, from which on all is smoothed.
     The noise of the counts is nearly normal, so the fourth cumulant is that of the rates.
     """
     if variance <= 0:
         return 0.0
     second, fourth = (np.average(offsets**power, weights=weight) for power in (2, 4))
     kurtosis = 3 + (fourth - 3 * second**2) / variance**2
-    return float(variance * np.clip(kurtosis - 1, 0, 1))
+    return float(variance * np.clip((kurtosis - 1) / 2, 0, 1))
 
 
 def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
-    """[(count, bandwidth), end of a run], for a row of that exposure or trials.
+    """[(count, bandwidth), point], for a row of that exposure or trials.
 
     The rates of the smaller half of the rows are mostly noise, and are left out.
     """
@@ -38,18 +39,21 @@ def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
     sizes = family.sizes_of(sample)[sample.order]
     larger = sizes >= sample.typical_size
     x, sizes = sample.sorted[larger] * row_size, sizes[larger] / row_size
-    weight, y, cuts = np.minimum(sizes, 1), x - np.median(x), cuts_of(x)
+    sd = np.sqrt(size * family.variance(x / size) + 3 / 8)
+    y = np.append(0, np.cumsum(2 * np.diff(x) / (sd[1:] + sd[:-1])))
+    weight, y, cuts = np.minimum(sizes, 1), y - np.median(y), cuts_of(y)
     totals = np.pad(np.cumsum([weight, weight * y, weight * y * y, weight / sizes], axis=1), ((0, 0), (1, 0)))
-    best, runs = np.zeros(len(cuts)), [np.zeros((2, 0))]
+    best, widths = np.zeros(len(cuts)), [np.zeros(0)]
     for end in range(1, len(cuts)):
         sums = totals[:, cuts[[end]]] - totals[:, cuts[:end]]
-        (mean, squares, noisiness), m = sums[1:] / np.maximum(sums[0], 1e-300), cuts[end] - cuts[:end]
-        noise = (size * family.variance((mean + x[0] - y[0]) / size) + 1 / 12) * noisiness
+        (mean, squares, noise), m = sums[1:] / np.maximum(sums[0], 1e-300), cuts[end] - cuts[:end]
         variance = np.maximum(squares - mean**2, noise)
         cost = best[:end] + m * (np.log(variance) / 2 - np.log(m)) + 1.5 * np.log(len(x))
         best[end], at = cost.min(), cost.argmin()
         run = slice(cuts[at], cuts[end])
         spread = _beyond_two_rates(y[run] - mean[at], weight[run], variance[at] - noise[at])
-        width = OVERSMOOTHED * np.sqrt(spread) * m[at] ** -0.2
-        runs.append(np.hstack([runs[at], [x[[cuts[at], cuts[end] - 1]], [width, width]]]))
-    return runs[-1]
+        widths.append(
+            np.append(widths[at], np.full(end - at, OVERSMOOTHED * np.sqrt(spread) * m[at] ** -0.2))
+        )
+    ends = np.column_stack([cuts[:-1], cuts[1:] - 1]).ravel()
+    return np.array([x[ends], sd[ends] * np.repeat(widths[-1], 2)])

@@ -15,6 +15,7 @@ from mixdash.runtime.jit import inner, stack, vectorised
 from mixdash.runtime.linear import ROOM
 from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
+from mixdash.samplers.peaks.cells import half_cell, thinned
 from mixdash.samplers.peaks.hills import (
     HEIGHT,
     LOG_WEIGHT,
@@ -29,7 +30,6 @@ from mixdash.samplers.peaks.piles import Pile, pile_at, sides_of_spikes
 # A component's own columns. PILE is -1 or 1 if it stands for the pile at that end, and otherwise 0. EDGE is
 # then the log density of the values beside that pile.
 CENTRE, SD, PILE, EDGE, PARAMETERS = range(OWN, OWN + 5)
-MOST_CELLS = 512
 
 
 class Recorded(NamedTuple):
@@ -101,23 +101,13 @@ def _precedes(mixture: Floats, i: int, j: int) -> bool:
 
 
 @inner
-def _half_cell(cells: Floats, x: float) -> float:
-    """Of the cell whose centre is nearest."""
-    low, high = 0, cells.shape[1] - 1
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if cells[0, middle] < x else (low, middle)
-    return cells[1, low if x - cells[0, low] < cells[0, high] - x else high]
-
-
-@inner
 def _draw_component(
     line: Line, model: Model, rng: np.random.Generator, block: Floats, component: Floats
 ) -> None:
     """It is widened by half a cell, so that two neighbouring recorded values show no dip between them.
 
-    One that lies past a limit stands for the pile there. So does one that is largely a spike, and it then
-    leaves the density: it is a needle only because the pile has no shape.
+    One that lies past a limit stands for the pile there. So does one that is largely a spike, whose rows then
+    leave its weight: they make it a needle only because the pile has no shape.
     """
     parameters = component[PARAMETERS:]
     clear(parameters)
@@ -130,8 +120,8 @@ def _draw_component(
             component[PILE], centre = side, pile.limit
             component[EDGE] = log_gamma(rng, pile.bin_rows + 0.5) - math.log(pile.bin_width)
             if on_spike:
-                component[LOG_WEIGHT] = -1e300
-    model.family.widen(parameters, 1 + _half_cell(line.cells, centre) ** 2 / max(sd * sd, 1e-100))
+                component[LOG_WEIGHT] += math.log(max(1 - pile.rows / block[SIZE], 1e-300))
+    model.family.widen(parameters, 1 + half_cell(line.cells, centre) ** 2 / max(sd * sd, 1e-100))
     component[CENTRE], component[SD] = centre, max(model.family.location(parameters, line.size)[1], 1e-150)
 
 
@@ -157,11 +147,10 @@ def line_of_counts(size: float, bandwidths: Floats) -> Line:
 
 
 def line_of(sample: Sample, rounding: Rounding) -> Line:
-    """Tied values stand for cells here, even where the model takes them as exact."""
     recording = sample.recording
-    rounding = rounding or (recording.rounding if len(recording.ties[0]) else None)
+    rounding = recording.seen(rounding)
     atoms = atoms_of(sample, rounding)
-    spikes = recording.cells(rounding).of_value[recording.spikes]
+    spikes = recording.cells(rounding).of_value[recording.piles]
     side = atoms[SIDE] if sample.rough else sides_of_spikes(atoms[COUNT], spikes)
     atoms[HALF, spikes] = 0
     cells = (atoms[:, side == 0] if (side == 0).any() else atoms)[[X, HALF]]
@@ -170,4 +159,4 @@ def line_of(sample: Sample, rounding: Rounding) -> Line:
         pile_at(atoms, side, sign, 2 * cells[1, end], is_spike=not sample.rough)
         for end, sign in ((0, -1), (-1, 1))
     )
-    return Line(1.0, False, cells[:, :: -(-cells.shape[1] // MOST_CELLS)].copy(), floor, ceiling)
+    return Line(1.0, False, thinned(cells), floor, ceiling)

@@ -18,6 +18,7 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner, stack
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, solve, times
 from mixdash.samplers.model import Model
+from mixdash.samplers.peaks.cells import half_cell
 from mixdash.samplers.peaks.hills import (
     HEIGHT,
     LOG_WEIGHT,
@@ -30,7 +31,7 @@ from mixdash.samplers.peaks.hills import (
 
 
 class Resolution(NamedTuple):
-    half: Floats  # of the step between each column's recorded values
+    cells: Floats  # [column, (centre, half its width), cell]
 
 
 class Space(Density, Resolution):
@@ -38,13 +39,13 @@ class Space(Density, Resolution):
 
     def draw_mixture(self, model: Model, rng: np.random.Generator, blocks: Floats, mixture: Floats) -> None:
         for j in range(len(blocks)):
-            _draw_component(self.half, model, rng, blocks[j], mixture[j])
+            _draw_component(self.cells, model, rng, blocks[j], mixture[j])
         for component in mixture:
-            component[HEIGHT] = _log_density(mixture, len(self.half), component[OWN:])
+            component[HEIGHT] = _log_density(mixture, len(self.cells), component[OWN:])
 
     def saddle_bound(self, model: Model, mixture: Floats, i: int, j: int) -> float:
         """The lowest of the two ends and one point between them."""
-        d, pull, x = len(self.half), stack(ROOM), stack(ROOM)
+        d, pull, x = len(self.cells), stack(ROOM), stack(ROOM)
         odds, factor = _prepare(mixture[i], mixture[j], d, pull)
         _point(mixture[i], mixture[j], d, pull, odds * factor ** (STEPS // 2 - 1), x)
         return min(_log_density(mixture, d, x), mixture[i, HEIGHT], mixture[j, HEIGHT])
@@ -52,7 +53,7 @@ class Space(Density, Resolution):
     def ridgeline(
         self, model: Model, mixture: Floats, i: int, j: int, heights: Floats, places: Floats
     ) -> None:
-        d, pull, x = len(self.half), stack(ROOM), stack(ROOM)
+        d, pull, x = len(self.cells), stack(ROOM), stack(ROOM)
         odds, factor = _prepare(mixture[i], mixture[j], d, pull)
         for step in range(1, STEPS - 1):
             _point(mixture[i], mixture[j], d, pull, odds * factor ** (step - 1), x)
@@ -63,10 +64,10 @@ class Space(Density, Resolution):
 
 @inner
 def _draw_component(
-    half: Floats, model: Model, rng: np.random.Generator, block: Floats, component: Floats
+    cells: Floats, model: Model, rng: np.random.Generator, block: Floats, component: Floats
 ) -> None:
-    """Each column's variance gains the square of half its step, as on a line. LOG_WEIGHT gains log |R|."""
-    d, drawn = len(half), stack(ROOM)
+    """Each column's variance gains the square of half a cell, as on a line. LOG_WEIGHT gains log |R|."""
+    d, drawn = len(cells), stack(ROOM)
     draw_root(model.family, rng, block, drawn)
     assign(component[OWN:], drawn[at(d) : at(d) + d])
     root, precision = component[OWN + d :], component[OWN + d + at(d) :]
@@ -74,7 +75,7 @@ def _draw_component(
     for r in range(d):
         for c in range(r + 1):
             root[at(r, c)] = dot(drawn[at(r) :], drawn[at(c) :], c + 1)
-        root[at(r, r)] += half[r] ** 2
+        root[at(r, r)] += half_cell(cells[r], component[OWN + r]) ** 2
     component[LOG_WEIGHT] -= 0.5 * cholesky(root, d)
     invert(root, d)
     for r in range(d):
