@@ -101,6 +101,16 @@ def _precedes(mixture: Floats, i: int, j: int) -> bool:
 
 
 @inner
+def _take_out_pile(model: Model, size: float, piled: float, z: float, component: Floats) -> None:
+    """Its other rows have all of its spread, and all lie inside the limit, which is `z` of its sds away."""
+    rest = max(1 - piled / size, 1e-300)
+    factor = min(1 / rest, size)
+    inside = 0.5 * math.erfc(-max(z, 0.0) / math.sqrt(2 * factor))
+    model.family.widen(component[PARAMETERS:], factor)
+    component[LOG_WEIGHT] += math.log(rest / inside)
+
+
+@inner
 def _draw_component(
     line: Line, model: Model, rng: np.random.Generator, block: Floats, component: Floats
 ) -> None:
@@ -117,10 +127,10 @@ def _draw_component(
     for side, pile in ((-1.0, line.floor), (1.0, line.ceiling)):
         on_spike = pile.is_spike and side * (pile.place - centre) < sd and block[SIZE] < 3 * pile.rows
         if on_spike or side * (centre - pile.limit) > 0:
+            if on_spike:
+                _take_out_pile(model, block[SIZE], pile.rows, side * (pile.limit - centre) / sd, component)
             component[PILE], centre = side, pile.limit
             component[EDGE] = log_gamma(rng, pile.bin_rows + 0.5) - math.log(pile.bin_width)
-            if on_spike:
-                component[LOG_WEIGHT] += math.log(max(1 - pile.rows / block[SIZE], 1e-300))
     model.family.widen(parameters, 1 + half_cell(line.cells, centre) ** 2 / max(sd * sd, 1e-100))
     component[CENTRE], component[SD] = centre, max(model.family.location(parameters, line.size)[1], 1e-150)
 
