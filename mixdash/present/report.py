@@ -48,7 +48,7 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         version=__version__,
         plotly=get_plotlyjs(),
         script=script,
-        file=data.table.name,
+        file=data.file_name,
         data=data,
         sample=data.sample,
         settings=settings,

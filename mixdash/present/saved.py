@@ -1,7 +1,7 @@
 """An analysis as versioned JSON. `docs/reference.md` describes the format.
 
 Every later release must open every earlier version: raise VERSION, convert the older form as `_from_1` does,
-and keep a file of each version in the tests. Version 4 only adds keys to version 3.
+and keep a file of each version in the tests. Versions 4 and 5 only add keys.
 """
 
 import json
@@ -13,16 +13,18 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading, read
+from mixdash.data.reader.tables.table import Provenance
 from mixdash.data.rows import PARTS
 from mixdash.data.sample import Sample
 from mixdash.present.result import Result
+from mixdash.present.wording import filter_words
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numbers import plain
 from mixdash.samplers.estimate import OF_GROUPS, Estimate
 from mixdash.settings import DEFAULTS, NAMES, Settings
 from mixdash.version import __version__
 
-FORMAT, VERSION = "mixdash-analysis", 4
+FORMAT, VERSION = "mixdash-analysis", 5
 LARGEST_FILE = 50 * 2**20
 
 
@@ -49,7 +51,8 @@ def dumps(data: Reading, result: Estimate, pinned: Estimate | None = None) -> st
             "values": _listed(data.sample.recorded),
         }
         | {part: _listed(numbers) for part, numbers in data.sample.parts.items()}
-        | ({"columns": data.columns} if data.sample.width > 1 else {}),
+        | ({"columns": data.columns} if data.sample.width > 1 else {})
+        | _source(data),
     }
     text = json.dumps(content, allow_nan=False)
     if len(text) > LARGEST_FILE:
@@ -57,6 +60,19 @@ def dumps(data: Reading, result: Estimate, pinned: Estimate | None = None) -> st
             "These data would make a saved analysis of over 50 MB. Save the result's to_dict() instead."
         )
     return text
+
+
+def _source(data: Reading) -> dict[str, Any]:
+    """Only what there is to say."""
+    names = {
+        part: data.table.columns[at] for part, at in data.roles.parts.items() if part in data.sample.parts
+    }
+    known = {
+        "file": data.file_name,
+        "filter": filter_words(data),
+        "names": {part: name for part, name in names.items() if name != part},
+    }
+    return {key: value for key, value in known.items() if value}
 
 
 def _listed(numbers: Floats) -> list[Any]:
@@ -89,7 +105,15 @@ def _reading(data: dict[str, Any], period: float | None) -> Reading:
         tuple(map(str, _typed(data, "columns", list))) if sample.width > 1 else (_typed(data, "name", str),)
     )
     frame, options = as_table(sample, names)
-    return replace(read(frame, **options), columns=names, warnings=tuple(_texts(data)))
+    data = {"file": "", "filter": "", "names": {}} | data
+    frame.columns = [*names, *(str(_typed(data, "names", dict).get(part, part)) for part in sample.parts)]
+    found, origin = (
+        read(frame, **options),
+        Provenance(_typed(data, "file", str) or None, _typed(data, "filter", str)),
+    )
+    return replace(
+        found, table=replace(found.table, saved_from=origin), columns=names, warnings=tuple(_texts(data))
+    )
 
 
 def loads(content: bytes) -> Analysis:

@@ -33,7 +33,7 @@ def size_words(data: Reading) -> str:
 
 
 def filter_words(data: Reading) -> str:
-    return described(data.table, data.conditions)
+    return ", ".join(filter(None, [data.table.saved_from.filter, described(data.table, data.conditions)]))
 
 
 def terms_words(settings: Settings) -> str:

@@ -190,6 +190,15 @@ def test_format_4_still_opens():
     assert (after["data"], after["result"]) == (before["data"], before["result"])
 
 
+def test_format_5_still_opens():
+    file = VERSION_3.with_name("analysis-5.json")
+    opened, before = mixdash.load(file), json.loads(file.read_text())
+    assert (opened.data.file_name, opened.data.size_label) == ("seeds.csv", "sown")
+    after = json.loads(saved.dumps(opened.data, opened.result))
+    assert after["data"]["filter"] == "tray = a"
+    assert (after["data"], after["result"]) == (before["data"], before["result"])
+
+
 def test_every_way_to_repeat_a_result_repeats_the_protocol(data, capsys):
     result = mixdash.fit(data, **PRIOR, method="dagger", kmax=3, protocol=True)
     assert result.to_dict() != mixdash.fit(data, **PRIOR, method="dagger", kmax=3).to_dict()

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mixdash.data.faults import ColumnError, RowError, check_counts
+from mixdash.data.reader.cells.marks import MARK_NAMES
 from mixdash.data.reader.columns.conditions import Condition, conditions_in
 from mixdash.data.reader.columns.roles import Roles
 from mixdash.data.reader.columns.suspects import is_skewed
@@ -87,6 +88,16 @@ class Reading:
             ),
             "",
         )
+
+    @property
+    def mark(self) -> str:
+        """The decimal mark in which the values were written."""
+        return "," if self.detected.get("decimal") == MARK_NAMES[","] else "."
+
+    @property
+    def file_name(self) -> str | None:
+        """Of the file that they came from, even if by way of a saved analysis."""
+        return self.table.name or self.table.saved_from.file
 
     @property
     def conditions(self) -> list[Condition]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,13 @@ from mixdash.runtime.arrays import Ints
 GLANCE_ROWS = 2000
 TOP, LEFT = "top", "left"  # where the names are, as the option `header` says it
 SIDEWAYS = "first column"
+
+
+class Provenance(NamedTuple):
+    """Where the values in a saved analysis came from: a file's name, and its filter in words."""
+
+    file: str | None = None
+    filter: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,7 @@ class Table:
     options: dict[str, Any] = field(default_factory=dict)
     notation: Notation = field(default_factory=Notation)
     meanings: dict[int, dict[Any, str]] = field(default_factory=dict)
+    saved_from: Provenance = field(default_factory=Provenance)
 
     @cached_property
     def numeric_columns(self) -> list[str]:
