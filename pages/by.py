@@ -8,9 +8,11 @@ from mixdash.app.memory import Shown
 from mixdash.app.widgets import show_chart, show_table, show_warnings
 from mixdash.app.words import ERRORS, literal
 from mixdash.data.reader import Reading
+from mixdash.data.reader.levels import MOST_LEVELS
 from mixdash.present.headline import headline
 from mixdash.present.levels import Levels, all_warnings, levels_frame, levels_table
 from mixdash.present.result import groups_chart
+from mixdash.runtime.words import listed
 
 current = state.ready()
 st.title("Does each level have its own groups?", anchor=False)
@@ -28,9 +30,14 @@ def show_level(name: str, own: Reading, found: Shown | str | None) -> None:
     st.caption(headline(found.result))
 
 
-names = factors.candidates(data)
+names, crowded = factors.candidates(data)
+if crowded:
+    sizes = listed([f"{name[:40]} has {count:,}" for name, count in crowded.items()][:4])
+    cause = f"A factor may have up to {MOST_LEVELS} levels, and {sizes}."
+    st.info(literal(f"{cause} Keep fewer with a filter on the Data page."))
 if not names:
-    st.write("A factor is a column of labels, such as species or sex. These data have none.")
+    if not crowded:
+        st.write("A factor is a column of labels, such as species or sex. These data have none.")
     st.button("Try it on the penguins", type="primary", on_click=loading.open_example, args=("penguins",))
     background.end_page()
 st.session_state["by"] = by = memory.by if memory.by in names else names[0]

@@ -1,5 +1,6 @@
 """A fit for each level of a factor, as the By a factor page asks for it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from mixdash.app.memory import Shown
 from mixdash.app.state import Visitor
 from mixdash.data.reader import Reading
-from mixdash.data.reader.levels import MOST_LEVELS, levels_of
+from mixdash.data.reader.columns.choosing import measurements
+from mixdash.data.reader.levels import MOST_LEVELS, labels_in, levels_of
+from mixdash.data.reader.tables.table import GLANCE_ROWS
 from mixdash.data.sample import Sample
 from mixdash.present.charts import columns, theme
 from mixdash.present.charts import data as data_charts
@@ -18,16 +21,21 @@ from mixdash.study import Bells, Study, span_of
 HEIGHT = 230
 
 
-def candidates(data: Reading) -> list[str]:
-    """The columns with a few levels, labels before numbers."""
+def candidates(data: Reading) -> tuple[list[str], dict[str, int]]:
+    """The columns with a few levels, labels before numbers; and of those with too many, how many each has."""
     table, used = data.table, {*data.roles.measured, *data.roles.parts.values()}
-    few = [
-        name
+    rows = data.rows[:: len(data) // GLANCE_ROWS + 1]
+    some = replace(table, frame=table.frame.iloc[rows], lines=table.lines[rows])
+    counts = {
+        name: len(labels_in(some, at).categories)
         for at, name in enumerate(table.columns[:200])
         if at not in used
-        and 1 < table.glance(at).astype(str).nunique() <= min(MOST_LEVELS + 1, len(data) / 2)
-    ]
-    return sorted(few, key=lambda name: name in table.numeric_columns)
+    }
+    repeating = {name: count for name, count in counts.items() if 1 < count <= len(rows) / 2}
+    few = [name for name, count in repeating.items() if count <= MOST_LEVELS]
+    measured = {*few, *measurements(table)}
+    many = {name: count for name, count in repeating.items() if name not in (measured if few else few)}
+    return sorted(few, key=lambda name: name in table.numeric_columns), many
 
 
 def levels(current: Visitor, by: str) -> tuple[dict[str, Reading], list[str]]:

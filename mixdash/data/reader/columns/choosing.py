@@ -25,6 +25,7 @@ ANCILLARY = re.compile(
 )
 COUNT = re.compile(r"n|counts?|freq|frequency|anzahl")
 MOST_CANDIDATES = 200
+FEWEST_CLASSES, MOST_CLASSES = 5, 500  # of a frequency table
 
 
 def choose_column(table: Table, taken: Collection[int | None]) -> int:
@@ -57,6 +58,31 @@ def measurements(table: Table) -> list[str]:
         for name in table.numeric_columns[:MOST_CANDIDATES]
         if _merit(table, table.columns.index(name)) > -4
     ]
+
+
+def is_identifier(table: Table, name: str) -> bool:
+    """By its name, or as it numbers the rows."""
+    values = parse(table.cells(table.columns.index(name)).iloc[:2000], table.notation).values
+    return bool(IDENTIFIER.fullmatch(words_of(name)) or (len(values) > 4 and (np.diff(values) == 1).all()))
+
+
+def midpoints_and_frequencies(table: Table) -> tuple[str, str] | None:
+    """The two columns of numbers in a table, if one steps evenly and the other could count each step."""
+    if len(table.numeric_columns) != 2 or not FEWEST_CLASSES <= len(table.frame) <= MOST_CLASSES:
+        return None
+    for name, other in (table.numeric_columns, table.numeric_columns[::-1]):
+        points, counts = (
+            parse(table.cells(table.columns.index(own)), table.notation).values for own in (name, other)
+        )
+        words, steps = words_of(name), np.diff(points[np.isfinite(points)])
+        if IDENTIFIER.fullmatch(words) or ANCILLARY.search(words.replace("class", "")) or not steps.any():
+            continue
+        # Classes with nothing in them may be left out.
+        even = (steps * steps[0] > 0).all() and np.isclose(steps, np.median(steps), rtol=0.02).mean() > 0.7
+        counts = counts[np.isfinite(counts)]
+        if even and (counts >= 0).all() and not (counts % 1).any() and not is_identifier(table, other):
+            return name, other
+    return None
 
 
 def class_columns(table: Table) -> list[int]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mixdash.data.reader.cells.numbers import parse
-from mixdash.data.reader.columns.choosing import measurements, words_of
+from mixdash.data.reader.columns.choosing import is_identifier, measurements, words_of
 from mixdash.data.reader.columns.reading import Reading
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.rows import MOST_COLUMNS
@@ -88,18 +88,23 @@ def first_guess(table: Table, kind: str, column: str, by_name_only: bool = False
         able = [
             name
             for name in table.numeric_columns[:50]
-            if name != column and _fits(kind, values, _numbers(table, name))
+            if name != column
+            and not is_identifier(table, name)
+            and _fits(kind, values, _numbers(table, name))
         ]
     named = [name for name in able if _named(kind, name)]
-    return next(iter(named if by_name_only or kind == "counts" else named + able), None)
+    # Many a column could serve, so only its name or the lack of any other speaks for one.
+    sole = len(table.columns) == 2 and not by_name_only and kind != "counts"
+    return next(iter(able if sole else named), None)
 
 
 def likeliest_kind(data: Reading) -> tuple[str, str]:
     """Of one column read as plain measurements: the kind, and the column that holds its values."""
-    table, sample, names = data.table, data.sample, [data.column, *data.table.numeric_columns[:12]]
+    table, sample = data.table, data.sample
     if sample.traits or data.column not in table.columns:
         return "plain", data.column
-    for name in dict.fromkeys(names):
+    others = (name for name in table.numeric_columns[:12] if not is_identifier(table, name))
+    for name in dict.fromkeys([data.column, *others]):
         values = _numbers(table, name)
         values = values[np.isfinite(values)]
         whole = values.size and not (values % 1).any() and values.min() >= 0

@@ -12,6 +12,7 @@ from mixdash.data.reader.columns.choosing import (
     class_columns,
     frequencies_beside,
     looks_like_counts,
+    midpoints_and_frequencies,
 )
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find, listing, position, quote
@@ -107,7 +108,13 @@ def roles_in(
     tallies = [
         name for index, name in enumerate(table.columns) if index not in used and looks_like_counts(name)
     ]
-    if "counts" not in parts and tallies and len(table.columns) <= 3:
+    if not parts and len(measured) == 1 and (pair := midpoints_and_frequencies(table)):
+        points, counts = map(quote, pair)
+        warnings.append(
+            f"Each row was read as one value, but {points} steps evenly beside whole numbers. If this is a "
+            f"frequency table, set column to {points} and counts to {counts}."
+        )
+    elif "counts" not in parts and tallies and len(table.columns) <= 3:
         warnings.append(
             f"Each row was read as one value. If {quote(tallies[0])} counts them, set counts to it."
         )
