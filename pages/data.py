@@ -1,15 +1,19 @@
 """Bring data, and see what was read from them."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from mixdash.app import filtering, loading, state
-from mixdash.app.widgets import pick_pair, show_chart, show_facts, show_table, show_warnings
+from mixdash.app import background, filtering, loading, state
+from mixdash.app.widgets import pick_pair, show_chart, show_facts, show_table, show_warnings, typed_field
 from mixdash.app.words import literal
 from mixdash.data.examples import EXAMPLES, example_named
 from mixdash.data.reader import DECIMALS, DELIMITERS, Table
+from mixdash.data.reader.columns.choosing import midpoints_and_frequencies
 from mixdash.data.reader.columns.kinds import KINDS, likeliest_kind
+from mixdash.data.reader.columns.typed import retyped, typed_codes, typed_number
 from mixdash.present.charts.columns import points, scatter
 from mixdash.present.charts.data import over_data
 from mixdash.present.figures import dropped_table
@@ -35,31 +39,39 @@ def option(name: str, shown: Any) -> dict[str, Any]:
     return {"key": key, "on_change": lambda: loading.draft().set(name, session[key])}
 
 
-def take_upload() -> None:
-    if file := session["upload"]:
-        loading.open_file(file.getvalue(), file.name)
+def uploader(label: str, name: str, take: Callable[[bytes, str], None]) -> None:
+    """It is emptied at once, so that it never names other data than those in use."""
+    key = f"{session.get('uploads', 0)}-{name}"
+
+    def changed() -> None:
+        if file := session[key]:
+            session["uploads"] = session.get("uploads", 0) + 1
+            take(file.getvalue(), file.name)
+            background.drop_uploads()
+
+    st.file_uploader(label, key=key, on_change=changed)
 
 
-def take_analysis() -> None:
-    if file := session["analysis"]:
-        loading.open_analysis(file.getvalue())
+def forget() -> None:
+    session["pasted"] = ""
+    loading.forget_own()
+    background.drop_uploads()
 
 
 def sources() -> None:
     upload, examples, paste, saved = st.tabs(["Upload", "Examples", "Paste", "Saved analysis"])
-    upload.file_uploader(
-        "CSV, text, Excel, Stata, SPSS, SAS, R, Parquet or JSON; zipped or not",
-        key="upload",
-        on_change=take_upload,
-    )
+    with upload:
+        uploader(
+            "CSV, text, Excel, Stata, SPSS, SAS, R, Parquet or JSON; zipped or not",
+            "upload",
+            loading.open_file,
+        )
     upload.caption(
         "Your file is never written to disk. It stays in this server's memory, for this browser tab alone, "
         "until an hour after you last use it."
     )
-    if current.kept:
-        upload.button(
-            "Forget my data now", on_click=loading.forget_own, type="tertiary", icon=":material/delete:"
-        )
+    if current.shelf.selections or isinstance(draft.source.content, bytes):
+        upload.button("Forget my data now", on_click=forget, type="tertiary", icon=":material/delete:")
     session["example"] = example and example.key
     examples.radio(
         "Example",
@@ -72,7 +84,27 @@ def sources() -> None:
     with paste.form("paste", border=False):
         st.text_area("Numbers, or cells copied from a spreadsheet", key="pasted", height=140)
         st.form_submit_button("Use these", on_click=lambda: loading.open_file(session["pasted"].encode()))
-    saved.file_uploader("A file saved from the Export page", key="analysis", on_change=take_analysis)
+    with saved:
+        uploader("A file saved from the Export page", "analysis", loading.open_analysis)
+
+
+def take_part(part: str, table: Table) -> None:
+    """A typed number is one for all rows. The reader would take a whole one for the place of a column."""
+    given, own = session[f"option-{part}"], loading.draft()
+    try:
+        own.set(part, given if given in (None, *table.columns) else float(typed_number(str(given), own.mark)))
+    except ValueError as error:
+        own.error = f"{error} Or choose a column."
+
+
+def take_period(text: str) -> None:
+    own = loading.draft()
+    own.set("period", text.strip() and typed_number(text, own.mark))
+
+
+def take_codes(text: str) -> None:
+    own = loading.draft()
+    own.set("missing", [*map(own.spelt, typed_codes(text, own.mark))])
 
 
 def column_options(table: Table) -> None:
@@ -94,19 +126,25 @@ def column_options(table: Table) -> None:
         picked = current.data.column if draft.is_in_use else options.get("column")
         st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
     if (part := KINDS[draft.kind].option) == "period":
-        st.text_input(
-            "Length of the circle", placeholder="24 or 360", **option(part, str(options.get(part, "")))
-        )
+        length = retyped([str(options.get(part, "")).removesuffix(".0")], draft.mark)
+        typed_field("Length of the circle", "option-period", length, take_period, "24 or 360")
     elif part in ROLES:
         given = options.get(part)
+        if given not in (None, *ordered):
+            given = retyped([str(given).removesuffix(".0")], draft.mark)
+        session[f"option-{part}"] = given
         st.selectbox(
             ROLES[part],
             ordered + [given] * (given not in (None, *ordered)),
             index=None,
             placeholder="A column, or type one number for all rows",
             accept_new_options=True,
-            **option(part, given),
+            key=f"option-{part}",
+            on_change=partial(take_part, part, table),
         )
+    with st.container():
+        if draft.guessed:
+            st.warning("That is a guess from the table. Change it if it is wrong.", icon=":material/help:")
     if draft.kind in ("plain", "columns", "upper"):
         st.checkbox("Take logs", **option("log", options.get("log", False)))
     filtering.show(draft, table)
@@ -118,11 +156,8 @@ def column_options(table: Table) -> None:
             placeholder="No column",
             **option("counts", options.get("counts")),
         )
-        st.text_input(
-            "Also treat as missing",
-            placeholder="-999",
-            **option("missing", codes if isinstance(codes := options.get("missing", ""), str) else codes[0]),
-        )
+        codes = retyped(options.get("missing", []), draft.mark, "; ")
+        typed_field("Also treat as missing", "option-missing", codes, take_codes, "-999; -99")
 
 
 def file_options() -> None:
@@ -149,17 +184,29 @@ def offer_settings() -> None:
         current.choose(current.offered)
         current.offered = {}
 
-    values = ", ".join(f"{name} = {value[:30]}" for name, value in current.offered.items())
+    values = ", ".join(f"{name} = {str(value)[:30]}" for name, value in current.offered.items())
     st.info(literal(f"The link also had {values}. They suit only the data that it was made with."))
     st.button("These are the same data: use those settings", on_click=take)
+
+
+def show_failure() -> None:
+    failed = current.refused or draft
+    if not failed.error:
+        return
+    is_new = isinstance(failed.source.content, bytes) and failed.source not in current.shelf.sources
+    opening = f"{failed.source.name} was not read. " if is_new and failed.source.name else ""
+    st.error(literal(f"{opening}{failed.error} The data below are still in use."), icon=":material/error:")
+    if current.refused:
+        st.button("Show its menus, to correct how it is read", on_click=loading.correct_refused)
+    elif current.selection:
+        st.button("Back to the menus of the data in use", on_click=loading.revert)
 
 
 def what_was_read() -> None:
     data, sample = current.data, current.sample
     with st.container():
-        if draft.error:
-            st.error(literal(f"{draft.error} The data below are still in use."), icon=":material/error:")
-    where = f", where {filter_words(data)}" * bool(data.conditions)
+        show_failure()
+    where = filter_words(data) and f", where {filter_words(data)}"
     st.subheader(literal(size_words(data) + where), anchor=False)
     of = " of the rates" * (sample.sizes is not None)
     facts = {
@@ -168,7 +215,7 @@ def what_was_read() -> None:
     }
     facts["rounded to"] = f"{data.rounding:g}" if data.rounding else ""
     if not example:
-        facts |= {"file": data.table.name or "", **data.detected}
+        facts |= {"file": data.file_name or "", **data.detected}
     show_facts({name.capitalize(): fact for name, fact in facts.items() if fact and name != "format"})
     with st.container():
         if example:
@@ -189,7 +236,12 @@ def what_was_read() -> None:
             if draft.is_in_use and draft.kind == "plain" and not example
             else ("plain", "")
         )
-        if kind != "plain":
+        plain = draft.is_in_use and draft.kind == "plain" and "counts" not in data.options
+        if plain and (columns := midpoints_and_frequencies(data.table)):
+            st.button(
+                "This may be a frequency table: read it so", on_click=draft.set_frequencies, args=columns
+            )
+        elif kind != "plain":
             st.button(
                 f"They look like {KINDS[kind].title.lower()}: read them so",
                 on_click=draft.set_kind,
@@ -216,7 +268,7 @@ with left:
     sources()
     if draft.table and (draft.error or not current.lacking):
         column_options(draft.table)
-    if isinstance(draft.source, bytes):
+    if isinstance(draft.source.content, bytes):
         file_options()
 with right:
     if current.lacking:

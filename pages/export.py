@@ -62,7 +62,7 @@ with right:
     if direct.value:
         result, pinned = (
             warned(direct.value.result, data.warnings),
-            current.pinned.result if current.pinned else None,
+            current.notes.pinned.result if current.notes.pinned else None,
         )
         download(
             "Save the analysis", lambda: saved.dumps(data, result, pinned), "mixdash-analysis.json", True

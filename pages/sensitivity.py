@@ -6,9 +6,16 @@ import streamlit as st
 from mixdash.app import background, live, sharpening, state
 from mixdash.app.atlases import question
 from mixdash.app.jobs import Call
-from mixdash.app.widgets import show_chart, show_table, show_verdict, show_warnings, table_downloads
+from mixdash.app.widgets import (
+    show_chart,
+    show_table,
+    show_verdict,
+    show_warnings,
+    table_downloads,
+    typed_field,
+)
 from mixdash.app.words import COUNTS, ERRORS, labels, literal
-from mixdash.data.reader.columns.typed import typed_numbers
+from mixdash.data.reader.columns.typed import retyped, typed_numbers
 from mixdash.present import figures, maps
 from mixdash.present.charts.posterior import small_multiples
 from mixdash.present.headline import credible_range
@@ -105,22 +112,31 @@ def show_maps(factor: float) -> None:
     table_downloads("maps", lambda: maps.table(found, (across, up), low, high))
 
 
+def grid_side(name: str) -> list[float]:
+    """Until some are typed, the values follow the slider."""
+    typed, mark = current.notes.grid, current.data.mark
+
+    def take(text: str) -> None:
+        words = typed_numbers(text, mark)
+        if len(words) > LONGEST_SIDE:
+            raise ValueError(f"That is {len(words)} values of {name}. Type up to {LONGEST_SIDE}.")
+        typed[name] = sorted({checked(name, word, current.family) for word in words})
+
+    near = [float(rounded(level(own), 3 if name == "mu" else 2)) for own in current.study.around(name, 4)]
+    values = typed.get(name) or sorted(set(near))
+    typed_field(
+        f"Values of {name}", f"grid-{name}", retyped([rounded(own, 12) for own in values], mark), take
+    )
+    return values
+
+
 def show_grid() -> None:
     st.write("The paper's Figure 4: a separate run for each pair of values.")
-    settings, sides = current.settings, []
-    for column, name in zip(st.columns(2), ("tau", SECOND), strict=True):
-        near = " ".join(
-            rounded(level(own), 3 if name == "mu" else 2) for own in current.study.around(name, 4)
-        )
-        words = typed_numbers(column.text_input(f"Values of {name}", near))
-        try:
-            sides.append(sorted({checked(name, word, settings.family) for word in words}))
-            if not 0 < len(words) <= LONGEST_SIDE:
-                raise ValueError(f"Give from 1 to {LONGEST_SIDE} values of {name}, with spaces between them.")
-        except ValueError as error:
-            st.error(literal(str(error)))
-            return
-    taus, deltas = sides
+    settings, (left, right) = current.settings, st.columns(2)
+    with left:
+        taus = grid_side("tau")
+    with right:
+        deltas = grid_side(SECOND)
     status = background.wait_for(Call(current.study.grid, tuple(taus), tuple(deltas)), "Filling in…")
     results = status.value or status.partial or []
     cells = {

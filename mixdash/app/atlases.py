@@ -50,6 +50,6 @@ def atlas_of(current: Visitor, asked: Study) -> tuple[GrowingAtlas | None, JobSt
         current.memory.atlases = [atlas, *(other for other in current.memory.atlases if other is not atlas)][
             :2
         ]
-        if not current.has_own_data:
+        if not current.selection:
             _keep_for_others(centre, atlas.pool.serial)
     return atlas, status

@@ -44,6 +44,12 @@ def is_present(visitor: str) -> bool:
         return True
 
 
+def drop_uploads() -> None:
+    """Streamlit's own copies, which would otherwise stay for as long as the visit."""
+    with contextlib.suppress(ImportError, AttributeError):
+        _context().uploaded_file_mgr.remove_session_files(_context().session_id)
+
+
 def _leave_polls_behind() -> None:
     """Two faults of Streamlit 1.68, each of which breaks a page that is opened while another one polls.
 

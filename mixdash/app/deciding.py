@@ -1,6 +1,5 @@
 """From the groups to a decision: their cut-offs, and the group of each new value."""
 
-import json
 from dataclasses import replace
 
 import pandas as pd
@@ -11,9 +10,8 @@ from mixdash.app.jobs import Call
 from mixdash.app.state import Visitor
 from mixdash.app.widgets import download, show_table, show_warnings
 from mixdash.app.words import literal
-from mixdash.data.reader import Table, load
-from mixdash.data.reader.columns.typed import typed_rows
-from mixdash.data.sample import Sample
+from mixdash.data.reader import Reading, Table, load
+from mixdash.data.reader.typed_rows import typed_rows
 from mixdash.present.charts import theme
 from mixdash.present.groups import classified_table, cutoffs_table, noun_of
 from mixdash.present.tables import beside, to_csv
@@ -47,13 +45,11 @@ def show_cutoffs(current: Visitor, found: Groups) -> None:
 
 
 def _classified(
-    found: Groups, sample: Sample, usual: str, new: str | bytes, column: str | None, work: Work
+    found: Groups, data: Reading, new: str | bytes, column: str | None, work: Work
 ) -> tuple[Table, pd.DataFrame]:
     """`new` is typed text, or a file."""
-    source, options = typed_rows(new, sample) if isinstance(new, str) else (new, {"column": column})
-    [placed] = work.map(
-        lambda own: replace(found, _options=json.loads(usual)).classify(own, **options), [source]
-    )
+    source, options = typed_rows(new, data) if isinstance(new, str) else (new, {"column": column})
+    [placed] = work.map(lambda own: replace(found, _options=data.options).classify(own, **options), [source])
     return load(source), placed
 
 
@@ -73,7 +69,7 @@ def classify(current: Visitor, found: Groups) -> None:
             )
             return
         new = file.getvalue() if file else typed
-        call = Call(_classified, found, data.sample, json.dumps(data.options, default=str), new, column)
+        call = Call(_classified, found, data, new, column)
         if not (done := background.wait_for(call, "Classifying…", 0.3).value):
             return
         table, placed = done

@@ -1,14 +1,17 @@
 """The Data page's menus for keeping some rows."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
 from mixdash.app.loading import Draft
+from mixdash.app.widgets import typed_field
 from mixdash.app.words import literal
 from mixdash.data.reader import Table
 from mixdash.data.reader.cells.numbers import parse
 from mixdash.data.reader.columns.conditions import Condition, conditions_in
-from mixdash.data.reader.columns.typed import typed_numbers
+from mixdash.data.reader.columns.typed import retyped, typed_number
 from mixdash.data.reader.levels import labels_in
 from mixdash.runtime.words import rounded
 
@@ -22,17 +25,21 @@ def _replace(draft: Draft, table: Table, column: int, new: list[Condition]) -> N
 
 
 def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
-    values, session = parse(table.glance(column), table.notation).values, st.session_state
-    keys = {sign: f"where-{column}-{word}" for sign, word in ENDS.items()}
+    numbers, mark = parse(table.glance(column), table.notation), draft.mark
 
-    def take() -> None:
-        ends = {sign: "".join(typed_numbers(session[key])) for sign, key in keys.items()}
-        _replace(draft, table, column, [Condition(column, sign, end) for sign, end in ends.items() if end])
+    def take(sign: str, text: str) -> None:
+        ends = [Condition(column, sign, draft.spelt(typed_number(text, mark)))] if text.strip() else []
+        _replace(draft, table, column, [one for one in own if one.sign[0] != sign[0]] + ends)
 
-    for place, (sign, key), extreme in zip(st.columns(2), keys.items(), (np.nanmin, np.nanmax), strict=True):
-        session[key] = next((one.value for one in own if one.sign[0] == sign[0]), "")
-        label = f"{literal(table.columns[column][:40])}, {ENDS[sign]}"
-        place.text_input(label, key=key, on_change=take, placeholder=rounded(extreme(values), 6))
+    for place, (sign, word), extreme in zip(st.columns(2), ENDS.items(), (np.nanmin, np.nanmax), strict=True):
+        with place:
+            typed_field(
+                f"{literal(table.columns[column][:40])}, {word}",
+                f"where-{column}-{word}",
+                retyped([one.value for one in own if one.sign[0] == sign[0]][:1], mark),
+                partial(take, sign),
+                retyped([rounded(extreme(numbers.values), 6)], mark),
+            )
 
 
 def _menu(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:

@@ -1,58 +1,153 @@
-"""Visitors' own data, kept in memory across a reload under a secret that only their browser tab has."""
+"""What one browser tab has brought and noted. It stays in memory across a reload, under the tab's secret.
+
+A `Shelf` is the one owner of a tab's uploads. A visitor and each step in the browser's history only name a
+`Selection` on it, so a change of menu takes no room, and what leaves the shelf is gone for all of them.
+"""
 
 import secrets
 import threading
-from collections.abc import Iterable
+import time
 from dataclasses import dataclass, field
-from weakref import WeakValueDictionary
+from typing import Any, NamedTuple, Protocol
+from weakref import WeakSet, WeakValueDictionary
 
-import pandas as pd
-from cachetools import TTLCache
+from cachetools import LRUCache
 
 from mixdash.app.memory import Shown
-from mixdash.data.reader import Reading
+from mixdash.data.reader import Reading, Table, load, select
 
-SECONDS = 3600  # from their last use
-BUDGET = 100 * 2**20  # bytes, for all visitors; those unused for longest go first
-MOST_EACH = 4
+SECONDS = 3600  # from the tab's last use
+BUDGET = 100 * 2**20  # bytes, for all tabs; those unused for longest go first
+MOST_SOURCES, MOST_SELECTIONS, MOST_NOTES = 4, 500, 8  # of one tab
+OF_THE_TABLE = ("sheet", "encoding", "delimiter", "decimal", "header")
+clock = time.monotonic
 
 
 @dataclass(eq=False)
-class Kept:
-    data: Reading
-    source: str | bytes | pd.DataFrame
-    pinned: Shown | None = None
-    secret: str = field(default_factory=lambda: secrets.token_urlsafe(24))
+class Source:
+    """A file's content, or else what an example or a saved analysis holds."""
+
+    content: bytes | Reading
+    name: str | None = None
+    _parsed: tuple[dict[str, Any], Table] | None = None  # the last table, and the options that gave it
+
+    def table(self, options: dict[str, Any]) -> Table:
+        if isinstance(self.content, Reading):
+            return self.content.table
+        parsing = {name: value for name, value in options.items() if name in OF_THE_TABLE}
+        if not self._parsed or self._parsed[0] != parsing:
+            self._parsed = parsing, load(self.content, name=self.name, **parsing)
+        return self._parsed[1]
+
+    def read(self, options: dict[str, Any]) -> Reading:
+        if isinstance(self.content, Reading) and options == self.content.options:
+            return self.content
+        choices = {name: value for name, value in options.items() if name not in OF_THE_TABLE}
+        return select(self.table(options), **choices)
 
     @property
     def size(self) -> int:
-        """Roughly: the source, the cells and the arrays made of them."""
-        content = len(self.source) if isinstance(self.source, bytes) else 0
-        return min(BUDGET, 10_000 + 2 * content + self.data.table.nbytes + 64 * len(self.data))
+        """Roughly, in bytes."""
+        if isinstance(self.content, Reading):
+            return self.content.table.nbytes + 64 * len(self.content)
+        return 2 * len(self.content) + (self._parsed[1].nbytes if self._parsed else 0)
 
 
-_recent: TTLCache[str, Kept] = TTLCache(BUDGET, SECONDS, getsizeof=lambda kept: kept.size)
-_in_use: WeakValueDictionary[str, Kept] = WeakValueDictionary()
+class Selection(NamedTuple):
+    """A source, and the Data page's menus as they were set for it."""
+
+    source: Source
+    options: dict[str, Any]
+    kind: str
+
+
+@dataclass
+class Notes:
+    """What a visitor has noted about one data set."""
+
+    pinned: Shown | None = None
+    grid: dict[str, list[float]] = field(default_factory=dict)  # the values that were typed, by setting
+
+
+class Subject(NamedTuple):
+    digest: str
+    family: str
+    is_own: bool
+
+
+class Holder(Protocol):
+    def lose_own_data(self) -> None: ...
+
+
+@dataclass(eq=False)
+class Shelf:
+    secret: str = field(default_factory=lambda: secrets.token_urlsafe(24))
+    used: float = 0.0
+    selections: dict[str, Selection] = field(default_factory=dict)  # by a random key, the last used last
+    notes: LRUCache[Subject, Notes] = field(default_factory=lambda: LRUCache(MOST_NOTES))
+    holders: WeakSet[Holder] = field(default_factory=WeakSet)  # a reload or a copy of the tab adds one
+
+    @property
+    def sources(self) -> list[Source]:
+        """The last used first."""
+        return list(dict.fromkeys(own.source for own in reversed([*self.selections.values()])))
+
+    @property
+    def size(self) -> int:
+        return min(BUDGET, 100_000 + sum(source.size for source in self.sources))
+
+    def put(self, selection: Selection) -> str:
+        """Returns its key. The older sources make room."""
+        with _lock:
+            key = next((key for key, own in self.selections.items() if own == selection), None)
+            self.selections.pop(key := key or secrets.token_hex(8), None)
+            self.selections[key] = selection
+            kept = self.sources[:MOST_SOURCES]
+            while kept[1:] and sum(source.size for source in kept) > BUDGET / 4:
+                kept.pop()
+            newest = [*self.selections.items()][-MOST_SELECTIONS:]
+            self.selections = {key: own for key, own in newest if own.source in kept}
+        return key
+
+    def notes_on(self, subject: Subject) -> Notes:
+        with _lock:
+            return self.notes.setdefault(subject, Notes())
+
+    def forget_own_data(self) -> None:
+        with _lock:
+            self.selections, holders = {}, [*self.holders]
+            for subject in [own for own in self.notes if own.is_own]:
+                del self.notes[subject]
+        for holder in holders:
+            holder.lose_own_data()
+
+
+_awaiting_reload: LRUCache[str, Shelf] = LRUCache(BUDGET, getsizeof=lambda shelf: shelf.size)
+_shelves: WeakValueDictionary[str, Shelf] = WeakValueDictionary()  # those, and any that a visitor holds
 _lock = threading.Lock()
 
 
-def keep(kept: Kept) -> None:
+def keep(shelf: Shelf, holder: Holder) -> None:
+    """For another hour."""
     with _lock:
-        _recent[kept.secret] = _in_use[kept.secret] = kept
+        shelf.used, _shelves[shelf.secret] = clock(), shelf
+        shelf.holders.add(holder)
+        if shelf.selections or any(notes != Notes() for notes in shelf.notes.values()):
+            _awaiting_reload[shelf.secret] = shelf
+        else:
+            _awaiting_reload.pop(shelf.secret, None)
 
 
-def find(secret: object) -> Kept | None:
+def find(secret: object) -> Shelf | None:
     with _lock:
-        return _in_use.get(secret) if isinstance(secret, str) else None
-
-
-def forget(each: Iterable[Kept]) -> None:
-    with _lock:
-        for kept in each:
-            _recent.pop(kept.secret, None)
-            _in_use.pop(kept.secret, None)
+        return _shelves.get(secret) if isinstance(secret, str) else None
 
 
 def expire() -> None:
     with _lock:
-        _recent.expire()
+        idle = [shelf for shelf in _shelves.values() if clock() - shelf.used > SECONDS]
+        for shelf in idle:
+            del _shelves[shelf.secret]
+            _awaiting_reload.pop(shelf.secret, None)
+    for shelf in idle:
+        shelf.forget_own_data()

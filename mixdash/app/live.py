@@ -87,7 +87,8 @@ def _status(direct: JobStatus, shown: Shown | None) -> str:
 
 
 def _data_chart(current: Visitor, shown: Shown | None, view: View) -> theme.Chart:
-    memory, study, pinned = current.memory, current.study, current.pinned and current.pinned.fitted
+    memory, study = current.memory, current.study
+    pinned = current.notes.pinned.fitted if current.notes.pinned else None
     if current.sample.width > 1:
         rings = columns.ellipses(study.sample, pinned, view.pair, True) if isinstance(pinned, Bells) else []
         dots = [trace | {"meta": "fitted"} for trace in columns.points(study.sample, view.pair, None)]
@@ -102,7 +103,8 @@ def _data_chart(current: Visitor, shown: Shown | None, view: View) -> theme.Char
 
 def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]:
     """The charts without what a frame supplies."""
-    dots = [posterior.pinned_points(frames.estimate(current.pinned.result, view))] if current.pinned else []
+    pinned = current.notes.pinned
+    dots = [posterior.pinned_points(frames.estimate(pinned.result, view))] if pinned else []
     return {
         "posterior": posterior.against_k(dots, view.top, frames.TITLES[view.count], HEIGHT),
         "density": _data_chart(current, shown, view),
@@ -112,12 +114,12 @@ def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]
 def _pin(current: Visitor, shown: Shown | None) -> str | None:
     """Act on the pin button, and describe what is pinned."""
     if asked := panel.wish(current, "pin"):
-        current.pinned = shown if asked["on"] else None
-    if not current.pinned:
+        current.notes.pinned = Shown(shown.result, shown.fitted) if shown and asked["on"] else None
+    if not (pinned := current.notes.pinned):
         return None
-    at = current.pinned.result.settings
+    at = pinned.result.settings
     values = ", ".join(f"{theme.NAMES[name]} = {rounded(level(at[name]), 4)}" for name in sliders.sliders(at))
-    return f"{values}, {prior_name(at.prior)}" + " (provisional)" * (not current.pinned.result.reliable)
+    return f"{values}, {prior_name(at.prior)}" + " (provisional)" * (not pinned.result.reliable)
 
 
 def _for_home(current: Visitor, shown: Shown | None, view: View, direct: JobStatus) -> dict[str, Any]:

@@ -3,77 +3,92 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
-from mixdash.app import keeping
-from mixdash.app.keeping import Kept
+from mixdash.app.keeping import OF_THE_TABLE, Selection, Source
 from mixdash.app.memory import Shown
 from mixdash.app.state import FIRST_EXAMPLE, example, visitor
-from mixdash.data.examples import EXAMPLES, PREFIX
-from mixdash.data.reader import Reading, Table, load, select
+from mixdash.data.examples import EXAMPLES, PREFIX, example_named
+from mixdash.data.reader import Reading, Table
+from mixdash.data.reader.columns.choosing import is_identifier
 from mixdash.data.reader.columns.kinds import KINDS, first_guess, kind_of
+from mixdash.data.reader.columns.typed import retyped
 from mixdash.data.rows import PARTS
 from mixdash.present import saved
 from mixdash.study import units_of
 
-OF_THE_TABLE = ("sheet", "encoding", "delimiter", "decimal", "header")
 OF_THE_KIND = ("columns", *PARTS, "period")
 OF_THE_COLUMN = ("column", "where", "counts", *OF_THE_KIND)
+NEEDS = {
+    "trials": "Choose the column with the number of trials, or type one number for all rows.",
+    "errors": "Choose the column with the errors, or type one number for all rows.",
+    "upper": "Choose the column with the upper ends.",
+}
 
 
 @dataclass
 class Draft:
-    source: (
-        str | bytes | pd.DataFrame
-    )  # an example's name, a file's content, or the values of a saved analysis
-    name: str | None  # None unless it is a file that copied code could read
+    source: Source
     options: dict[str, Any] = field(default_factory=dict)
+    kind: str = "plain"  # one of KINDS
     table: Table | None = None
     error: str | None = None
-    kind: str = "plain"  # one of KINDS
     filtered: list[str] = field(default_factory=list)  # columns that are picked for a filter
+    guessed: str | None = None  # the option that was filled in for its kind
 
     @property
     def is_in_use(self) -> bool:
         return not self.error and self.table is not None and self.table.lines is visitor().data.table.lines
 
+    @property
+    def mark(self) -> str:
+        """The decimal mark that typed numbers follow."""
+        if self.is_in_use or self.table is None:
+            return visitor().data.mark
+        return self.table.notation.given or self.table.notation.shown or "."
+
+    def spelt(self, number: str) -> str:
+        """For an option of the reader, which takes a decimal point unless it was given the other mark."""
+        return retyped([number], (self.table and self.table.notation.given) or ".")
+
     def attempt(self) -> None:
         """Make this the current data, or record why it cannot be."""
-        parsing = {name: value for name, value in self.options.items() if name in OF_THE_TABLE}
+        self.table, family = None, KINDS[self.kind].family
         try:
-            self.table = self.table or load(self.source, name=self.name, **parsing)
-            data = select(
-                self.table, **{name: value for name, value in self.options.items() if name not in parsing}
-            )
+            self.table = self.source.table(self.options)
+            if self.kind in NEEDS and self.kind not in self.options:
+                raise ValueError(NEEDS[self.kind])
+            data = self.source.read(self.options)
             if self.kind == "counts":
                 data.check_counts()
-            units_of(
-                data.sample, family := KINDS[self.kind].family
-            )  # refuses data that the family cannot describe
+            units_of(data.sample, family)  # refuses data that the family cannot describe
         except ValueError as error:
             self.error = str(error)
             return
-        self.error = None
-        visitor().use(data)
-        if visitor().family != family:
-            visitor().choose({"family": family})
+        self.error, current = None, visitor()
+        selection = Selection(self.source, dict(self.options), self.kind)
+        current.use(data, None if example_named(data.table.name) else current.shelf.put(selection))
+        current.draft, current.refused = self, None
+        if current.family != family:
+            current.choose({"family": family})
 
     def set(self, name: str, value: Any) -> None:
         """Override one guess; None or "" leaves it to be detected."""
         self.options.pop(name, None)
+        self.guessed = None if name == self.guessed else self.guessed
         if value is not None and value not in ("", []) and value is not False:
             self.options[name] = value
         if name in OF_THE_TABLE:  # the columns may be others now
-            self.table, self.options = None, {k: v for k, v in self.options.items() if k not in OF_THE_COLUMN}
-            self.kind, self.filtered = "plain", []
+            self.options = {other: kept for other, kept in self.options.items() if other not in OF_THE_COLUMN}
+            self.kind, self.filtered, self.guessed = "plain", [], None
         self.attempt()
 
     def set_kind(self, kind: str, column: str | None = None) -> None:
         """With a first guess at what that kind needs."""
-        assert self.table is not None
-        in_use = visitor().data.columns[0] if visitor().data.table.lines is self.table.lines else None
-        named = [column, self.options.get("column"), in_use, *self.table.numeric_columns, *self.table.columns]
-        column, option = next(name for name in named if name in self.table.columns), KINDS[kind].option
+        table = self.table
+        assert table is not None
+        in_use = visitor().data.columns[0] if visitor().data.table.lines is table.lines else None
+        measured = (name for name in table.numeric_columns if not is_identifier(table, name))
+        named = [column, self.options.get("column"), in_use, next(measured, None), *table.columns]
+        column, option = next(name for name in named if name in table.columns), KINDS[kind].option
         self.options = {
             name: value for name, value in self.options.items() if name not in (*OF_THE_KIND, "column")
         }
@@ -81,93 +96,103 @@ class Draft:
         if kind not in ("plain", "columns", "upper"):
             self.options.pop("log", None)
         self.options |= {} if kind == "columns" else {"column": str(column)}
-        self.set(option or "column", first_guess(self.table, kind, str(column)) if option else column)
+        self.set(option or "column", first_guess(table, kind, str(column)) if option else column)
+        self.guessed = option if option in self.options else None
+
+    def set_frequencies(self, values: str, counts: str) -> None:
+        self.options["column"] = values
+        self.set("counts", counts)
 
     def confirm(self) -> None:
-        """Take the sheet and the column that were guessed as chosen, so that no page warns of them again."""
-        data = visitor().data
+        """Take what was guessed as chosen, so that no page warns of it again."""
+        data, before = visitor().data, dict(self.options)
         if not self.is_in_use:
             return
-        if len(data.table.sheets) > 1 and "sheet" not in self.options:
-            self.table, self.options["sheet"] = None, data.table.sheet
+        self.guessed = None
+        if len(data.table.sheets) > 1:
+            self.options.setdefault("sheet", data.table.sheet)
         if len(data.table.columns) > 1 and "columns" not in self.options:
-            self.set("column", data.column)
+            self.options["column"] = data.column
+        if self.options != before:
+            self.attempt()
 
 
-def _repeating(source: str | bytes | pd.DataFrame, data: Reading, family: str) -> Draft:
-    return Draft(source, data.table.name, dict(data.options), data.table, kind=kind_of(data.options, family))
+def _repeating(data: Reading, family: str) -> Draft:
+    return Draft(Source(data), dict(data.options), kind_of(data.options, family), data.table)
 
 
 def draft() -> Draft:
     current = visitor()
-    current.draft = current.draft or _repeating(str(current.data.table.name), current.data, current.family)
+    current.draft = current.draft or _repeating(current.data, current.family)
     return current.draft
+
+
+def revert() -> None:
+    """Bring back the menus of the data in use."""
+    current = visitor()
+    current.draft = current.refused = None
+    if selection := current.shelf.selections.get(current.selection or ""):
+        source, options, kind = selection
+        current.draft = Draft(source, dict(options), kind, source.table(options))
+
+
+def correct_refused() -> None:
+    """Show the menus of the source that failed, in place of those of the data in use."""
+    current = visitor()
+    current.draft, current.refused = current.refused or current.draft, None
 
 
 def take_logs() -> None:
     """Of the data in use, even if a later source failed to read."""
-    if draft().error:
-        visitor().draft = None
+    revert()
     draft().set("log", True)
 
 
 def _begin(new: Draft) -> None:
-    visitor().draft = new
+    """One that fails displaces the menus of an example, but not those of the visitor's own data."""
     new.attempt()
+    if new.error:
+        current = visitor()
+        revert()
+        current.draft, current.refused = (current.draft, new) if current.selection else (new, None)
 
 
 def open_example(key: str) -> None:
-    name = PREFIX + key
-    _begin(_repeating(name, example(name), EXAMPLES[key].settings.get("family", "normal")))
+    _begin(_repeating(example(PREFIX + key), EXAMPLES[key].settings.get("family", "normal")))
 
 
 def open_file(content: bytes, name: str | None = None) -> None:
-    _begin(Draft(content, name and name.replace(PREFIX, "example-")))
+    _begin(Draft(Source(content, name and name.replace(PREFIX, "example-"))))
 
 
-def open_analysis(content: bytes) -> None:
+def open_analysis(content: bytes, name: str) -> None:
+    current = visitor()
     try:
         analysis = saved.loads(content)
     except ValueError as error:
-        draft().error = str(error)
+        current.notices = [f"{name} was not opened. {error}"]
         return
-    data, current = analysis.data, visitor()
-    current.draft = _repeating(data.table.frame, data, analysis.result.settings.family)
-    current.use(data)
     settings = analysis.result.settings
-    stated = {name: value for name, value in settings.stated().items() if name != "period"}
-    current.choose_only(stated | {"rounding": settings.rounding or "none"})
-    current.pinned = Shown(analysis.pinned) if analysis.pinned else None
+    _begin(_repeating(analysis.data, settings.family))
+    if current.data is analysis.data:
+        stated = {name: value for name, value in settings.stated().items() if name != "period"}
+        current.choose_only(stated | {"rounding": settings.rounding or "none"})
+        current.notes.pinned = Shown(analysis.pinned) if analysis.pinned else None
 
 
-def keep_own() -> Kept | None:
-    """The visitor's own data as they are in use, which a reload will find."""
+def take_up(key: object) -> bool:
+    """The selection that a step in the history names, if it is still on the shelf."""
     current = visitor()
-    if current.lacking or not current.has_own_data:
-        return None
-    if not current.kept or current.kept[-1].data is not current.data:
-        older = [kept for kept in current.kept if kept.data is not current.data]
-        same = next((kept for kept in current.kept if kept not in older), None)
-        current.kept = [*older, same or Kept(current.data, draft().source)]
-        while current.kept[1:] and (
-            len(current.kept) > keeping.MOST_EACH
-            or sum(kept.size for kept in current.kept) > keeping.BUDGET / 4
-        ):
-            keeping.forget([current.kept.pop(0)])
-    current.kept[-1].pinned = current.pinned
-    keeping.keep(current.kept[-1])
-    return current.kept[-1]
-
-
-def take_up(kept: Kept, family: str) -> None:
-    current = visitor()
-    if kept.data is not current.data or current.lacking:
-        current.use(kept.data)
-        current.draft = _repeating(kept.source, kept.data, family)
-        current.kept = [*(other for other in current.kept if other is not kept), kept]
+    if not isinstance(key, str) or not (selection := current.shelf.selections.get(key)):
+        return False
+    if key != current.selection:
+        Draft(selection.source, dict(selection.options), selection.kind).attempt()
+    elif current.refused or draft().error:
+        revert()
+    return True
 
 
 def forget_own() -> None:
-    keeping.forget(visitor().kept)
-    visitor().kept = []
+    visitor().shelf.forget_own_data()
     open_example(FIRST_EXAMPLE.removeprefix(PREFIX))
+    visitor().offered = {}

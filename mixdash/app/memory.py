@@ -8,6 +8,8 @@ from mixdash.app.jobs import Call
 from mixdash.data.reader import Reading
 from mixdash.study import Comparison, Estimate, Fit, Fitted, GrowingAtlas, Pool, Study
 
+PAPER_GROUPS = 9  # H in the paper's Tables 1, 3 and 5
+
 
 @dataclass(frozen=True, eq=False)
 class Shown:
@@ -44,7 +46,8 @@ class Memory:
     k_sliders: dict[tuple[str, int], tuple[int, tuple[int, int]]] = field(default_factory=dict)  # by prior
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the sliders
     tables_n: int | None = None  # on the Bounds page, in place of the data's
-    tables_groups: int = 9
+    tables_groups: int = PAPER_GROUPS
+    tables_refusal: str = ""  # of the last n or H that was typed
     last: dict[str, Any] = field(default_factory=dict)  # what each part of a page last showed
     downloads: dict[str, Offer] = field(default_factory=dict)  # by file
     by: str | None = None  # the factor

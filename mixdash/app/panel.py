@@ -12,8 +12,10 @@ from mixdash.app.components import mount
 from mixdash.app.loading import take_logs
 from mixdash.app.sliders import parameter_ticks, sliders, ticks
 from mixdash.app.state import Visitor, page
+from mixdash.app.typed_settings import understood
 from mixdash.app.words import GLOSSARY, labels
 from mixdash.data.examples import example_named
+from mixdash.data.reader.columns.typed import retyped
 from mixdash.mixing.priors import NAMED_PRIORS, WEIGHTS
 from mixdash.present.wording import filter_words, size_words
 from mixdash.settings import METHODS, Settings, level, written
@@ -46,12 +48,23 @@ def message() -> dict[str, Any]:
     return (st.session_state.get("panel") or {}).get("message") or {}
 
 
+def _take_changes(current: Visitor, changes: dict[str, Any]) -> None:
+    settings, refusals = {}, []
+    for name, change in changes.items():
+        try:
+            settings[name] = understood(current, name, change)
+        except ValueError as error:
+            refusals.append(str(error))
+    current.choose(settings)
+    current.notices += refusals
+
+
 def take_edits(current: Visitor) -> None:
     said = message()
     if said and said["id"] != current.taken:
         current.taken = said["id"]
         if said["changes"] and said["digest"] == _digest(current):  # or they were meant for other data
-            current.choose(said["changes"])
+            _take_changes(current, said["changes"])
     if projector := wish(current, "projector"):
         current.projector = projector["on"]
 
@@ -80,13 +93,14 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
 
     def shown(own: Settings) -> dict[str, Any]:
         return {**own, moving[2]: level(own[moving[2]])} | (
-            {"mu": written(own.mu)} if sample.width > 1 else {}
+            {"mu": retyped(written(own.mu).split(", "), current.data.mark, "; ")} if sample.width > 1 else {}
         )
 
     data = {
         "taken": current.taken,
         "digest": _digest(current),
         "family": settings.family,
+        "mark": current.data.mark,
         "proportions": (np.ravel(settings.delta) / level(settings.delta)).tolist(),
         "about": f"{example.title + ': ' if example else ''}{size_words(current.data)}",
         "filter": filter_words(current.data),

@@ -57,7 +57,7 @@ async def _see_visitors_out() -> None:
     for second in itertools.count(1):
         await asyncio.sleep(1)
         JOBS.keep_visitors(background.is_present)
-        keeping.expire()
+        await asyncio.to_thread(keeping.expire)
         if second % TIDY_SECONDS == 0:
             await asyncio.to_thread(heap.give_back)
 

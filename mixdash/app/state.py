@@ -2,6 +2,7 @@
 
 import threading
 import uuid
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -12,8 +13,8 @@ import streamlit as st
 
 from mixdash.app import background
 from mixdash.app.jobs import FIRST_ANSWER, Call, JobStatus
-from mixdash.app.keeping import Kept
-from mixdash.app.memory import Memory, Shown
+from mixdash.app.keeping import Notes, Shelf, Subject
+from mixdash.app.memory import Memory
 from mixdash.data.examples import PREFIX, example_named
 from mixdash.data.reader import Reading, read
 from mixdash.data.recording import rounded_words
@@ -57,36 +58,37 @@ def example(name: str) -> Reading:
     return read(name)
 
 
-@dataclass
+@dataclass(eq=False)
 class Visitor:
     data: Reading
     given: dict[str, Any]  # settings that come with the data, as an example's do
     chosen: dict[str, Any] = field(default_factory=dict)  # settings that the visitor made
     defaults: Settings | None = None  # None until the rule has run
     rule_warnings: list[str] = field(default_factory=list)
-    pinned: Shown | None = None
     wishes: dict[str, str] = field(default_factory=dict)  # the last of each kind that was acted on
     notices: list[str] = field(default_factory=list)
     memory: Memory = field(default_factory=Memory)
     draft: "Draft | None" = None  # what the Data page is working on
-    kept: list[Kept] = field(default_factory=list)  # the visitor's last few own data, the newest last
+    refused: "Draft | None" = None  # a source that failed while the visitor's own data were in use
+    shelf: Shelf = field(default_factory=Shelf)
+    selection: str | None = None  # the key on the shelf of the data, if they are the visitor's own
     lacking: Literal["sought", "gone"] | None = None  # the address names own data, which are not at hand
-    offered: dict[str, str] = field(default_factory=dict)  # its settings that suit only those data
+    offered: dict[str, Any] = field(default_factory=dict)  # its settings that suit only those data
     lesson: str | None = None
     projector: bool = False
     visit: str = field(default_factory=lambda: uuid.uuid4().hex)
     went: str | None = None  # the last message about the address that was acted on
     taken: str | None = None  # the last message from the controls that was acted on
     built: tuple[Any, ...] = ()  # the last settings, after what they were made from
-    turn: threading.Lock = field(default_factory=threading.Lock)  # held by the run of a page
+    turn: AbstractContextManager[bool] = field(default_factory=threading.RLock)  # held by the run of a page
 
     @property
     def sample(self) -> Sample:
         return self.data.sample
 
     @property
-    def has_own_data(self) -> bool:
-        return example_named(self.data.table.name) is None
+    def notes(self) -> Notes:
+        return self.shelf.notes_on(Subject(self.sample.digest, self.family, bool(self.selection)))
 
     @property
     def family(self) -> str:
@@ -128,20 +130,24 @@ class Visitor:
         if (study.sample.digest, study.settings.family) == (self.sample.digest, self.family):
             self.defaults, self.rule_warnings = study.settings, warnings
 
-    def use(self, data: Reading) -> None:
+    def use(self, data: Reading, selection: str | None = None) -> None:
         """Take up new data. Unless they are the same in all that counts, the defaults change with them."""
         given = settings_with(data)
         same, self.data = (data.sample.digest, given) == (self.sample.digest, self.given), data
         self.offered, self.lacking = self.offered if self.lacking or same else {}, None
+        self.selection, self.notices = selection, []
         if not same:
-            self.given, self.defaults, self.pinned, self.memory, self.notices = (
-                given,
-                None,
-                None,
-                Memory(),
-                [],
-            )
+            self.given, self.defaults, self.memory = given, None, Memory()
             self.chosen = {name: value for name, value in self.chosen.items() if name not in OF_THE_DATA}
+
+    def lose_own_data(self) -> None:
+        """The shelf calls this from any thread. Settings that suit only those data are kept on offer."""
+        with self.turn:
+            self.draft = self.refused = None
+            if self.selection:
+                theirs = {name: value for name, value in self.chosen.items() if name in OF_THE_DATA}
+                self.use(example(FIRST_EXAMPLE))
+                self.lacking, self.offered, self.memory = "gone", theirs, Memory()
 
     def choose(self, changes: dict[str, Any]) -> None:
         """Change settings; None restores a default. One that cannot be used gives a notice and no change."""
@@ -158,7 +164,6 @@ class Visitor:
             self.family,
         ) != before:  # ties may have dragged the rule's values
             self.defaults, self.memory = None, Memory()
-            self.pinned = self.pinned if self.family == before[1] else None
 
     def choose_only(self, settings: dict[str, Any]) -> None:
         """All others return to their defaults."""

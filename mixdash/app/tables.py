@@ -11,6 +11,7 @@ from mixdash.api import bounds
 from mixdash.app import panel
 from mixdash.app.state import Visitor
 from mixdash.app.widgets import table_downloads
+from mixdash.data.reader.columns.typed import typed_number
 from mixdash.data.rows import MAX_VALUES
 from mixdash.present.charts import posterior, theme
 from mixdash.present.charts.tables import ratios
@@ -53,16 +54,32 @@ def _charts(settings: Settings, n: int) -> dict[str, theme.Chart]:
     }
 
 
+def resize(current: Visitor, sizes: dict[str, Any]) -> list[str]:
+    """Take `n` or `groups` from a slider, a field or a link. Returns why any was refused."""
+    refusals = []
+    for name, size in sizes.items():
+        try:
+            text = typed_number(size["typed"], whole=True) if isinstance(size, dict) else size
+            if name == "n":
+                n = number("n", text, 1, MAX_VALUES, whole=True)
+                current.memory.tables_n = None if n == current.sample.n else n
+            else:
+                current.memory.tables_groups = number("H", text, 1, 500, whole=True)
+        except ValueError as error:
+            refusals.append(str(error))
+    return refusals
+
+
 def asked(current: Visitor, free: bool = False) -> dict[str, Any]:
     """What the browser needs besides the prior."""
     if wish := panel.wish(current, "size"):
-        current.memory.tables_n = number("n", wish["n"], 1, MAX_VALUES, whole=True)
-        current.memory.tables_groups = number("H", wish["groups"], 1, 500, whole=True)
+        current.memory.tables_refusal = " ".join(resize(current, wish["sizes"]))
     n = _size(current, free)[0]
     return {
         "n": n,
         "own": current.sample.n,
         "groups": current.memory.tables_groups,
+        "refusal": current.memory.tables_refusal,
         "sizes": PAPER_SIZES,
         "charts": _charts(current.settings, n) if free else None,
     }

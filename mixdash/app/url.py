@@ -1,6 +1,6 @@
 """The address bar, which `web/address.js` keeps. It holds the example and the settings, and no own data.
 
-Each step in the browser's history is an address and, for own data, the secret under which they are kept.
+Each step in the browser's history is an address, the tab's secret and, for own data, their key on its shelf.
 """
 
 from typing import Any
@@ -8,9 +8,10 @@ from urllib.parse import parse_qs, urlencode
 
 import streamlit as st
 
-from mixdash.app import keeping, loading
+from mixdash.app import keeping, loading, tables
 from mixdash.app.components import mount
 from mixdash.app.lessons import LESSONS
+from mixdash.app.memory import PAPER_GROUPS
 from mixdash.app.state import FIRST_EXAMPLE, OF_THE_DATA, Visitor, example
 from mixdash.data.examples import PREFIX
 from mixdash.data.reader import read
@@ -31,34 +32,34 @@ def _open_example(current: Visitor, asked: Query) -> None:
         key: asked[key] if key in LISTS else asked[key][-1] for key in READING if key in asked
     }
     options |= {"log": options["log"] == "true"} if "log" in options else {}
-    if current.lacking or current.has_own_data or _of_example(current) != _part(asked, ("example", *READING)):
+    if current.lacking or current.selection or _of_example(current) != _part(asked, ("example", *READING)):
         current.use(read(name, **options) if options else example(name))
-        current.draft = None
+    current.draft = current.refused = None
 
 
 def _part(query: Query, names: Any) -> Query:
     return {name: values for name, values in query.items() if name in names}
 
 
-def restore(current: Visitor, asked: Query, secret: str | None = None, told: bool = False) -> None:
+def restore(current: Visitor, asked: Query, selection: object = None, told: bool = False) -> None:
     """A bad value gives a notice, and its default. Own data are sought until the browser has `told`."""
     last, notices = {name: values[-1] for name, values in asked.items()}, []
-    settings, kept = {name: last[name] for name in SETTINGS if name in last}, keeping.find(secret)
+    settings = {name: last[name] for name in SETTINGS if name in last}
     if last.get("example") != OWN_DATA:
         try:
             _open_example(current, asked)
         except ValueError as error:
+            _open_example(current, {})
             notices.append(str(error))
             settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
-    elif kept:
-        loading.take_up(kept, last.get("family", "normal"))
-    else:
+    elif not loading.take_up(selection):
         _open_example(current, {})
         current.lacking = "gone" if told else "sought"
         current.offered = {name: settings.pop(name) for name in OF_THE_DATA if name in settings}
     current.offered = current.offered if current.lacking else {}
     current.choose_only(settings)
-    current.pinned = kept.pinned if kept else current.pinned
+    current.memory.tables_n, current.memory.tables_groups = None, PAPER_GROUPS
+    notices += tables.resize(current, {name: last[name] for name in ("n", "groups") if name in last})
     current.lesson = last["lesson"] if last.get("lesson") in LESSONS else current.lesson
     current.projector = last.get("projector") == "true"
     current.memory.by = last.get("by", current.memory.by)
@@ -79,17 +80,22 @@ def _of_example(current: Visitor) -> Query:
     changed = {key for key in READING if options.get(key) != usual.get(key)}
     changed |= set(ROLES) if changed & set(ROLES) else set()  # a column alone would lose the example's others
     return {"example": [name.removeprefix(PREFIX)]} | {
-        key: value if key in LISTS and isinstance(value, list) else [_written(value)]
+        # The trials 5.0 are five, and the trials 5 are the fifth column.
+        key: value
+        if key in LISTS and isinstance(value, list)
+        else [(str if key in PARTS else _written)(value)]
         for key in READING
         if key in changed and (value := options.get(key)) is not None
     }
 
 
 def query(current: Visitor, page: str) -> Query:
-    own = current.lacking or current.has_own_data
+    own = current.lacking or current.selection
     view = {
         "lesson": page == "learn" and (current.lesson or next(iter(LESSONS))),
         "by": page == "by" and not own and current.memory.by,
+        "n": current.memory.tables_n,
+        "groups": current.memory.tables_groups != PAPER_GROUPS and current.memory.tables_groups,
         "projector": current.projector,
     }
     values = current.chosen | (current.offered if current.lacking else {})
@@ -105,15 +111,16 @@ def follow(current: Visitor, first_visit: bool) -> None:
     went = (st.session_state.get("address") or {}).get("went")
     if went and went["id"] != current.went:
         current.went = went["id"]
-        restore(current, parse_qs(went["query"]), went.get("secret"), told=True)
+        current.shelf = keeping.find(went.get("secret")) or current.shelf
+        restore(current, parse_qs(went["query"]), went.get("selection"), told=True)
 
 
 def record(current: Visitor, page: str) -> None:
-    kept = loading.keep_own()
     data = {
         "page": page,
         "query": urlencode(query(current, page), doseq=True),
-        "secret": kept and kept.secret,
+        "secret": current.shelf.secret,
+        "selection": current.selection,
         "visit": current.visit,
         "taken": current.went,
         "asking": current.lacking == "sought",

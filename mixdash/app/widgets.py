@@ -81,6 +81,26 @@ def show_table(
         table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
 
 
+def typed_field(label: str, key: str, shown: str, take: Callable[[str], None], placeholder: str = "") -> None:
+    """It shows what was understood. Text that `take` refuses stays in the field, above the reason."""
+    session, refusal = st.session_state, f"{key}-refusal"
+
+    def changed() -> None:
+        try:
+            take(session[key])
+            session.pop(refusal, None)
+        except ValueError as error:
+            session[refusal] = shown, str(error)
+
+    if key not in session or session.get(refusal, [None])[0] != shown:
+        session[key] = shown
+        session.pop(refusal, None)
+    st.text_input(label, key=key, on_change=changed, placeholder=placeholder)
+    with st.container():
+        if refusal in session:
+            st.error(literal(session[refusal][1]), icon=":material/error:")
+
+
 def pick_pair(current: Visitor) -> tuple[int, int]:
     """Which two of several columns a chart shows."""
     names, memory = current.data.labels, current.memory

@@ -57,6 +57,10 @@ WEIGHTS = "weights"
 LARGEST_PARAMETER = 1e6
 
 
+def limit_of(symbol: str) -> float:
+    return 1 if symbol == "P" else LARGEST_PARAMETER
+
+
 def _form(name: str) -> str:
     parameters = ",".join(NAMED_PRIORS[name].parameters) if name in NAMED_PRIORS else "W1,W2,..."
     return f"{name}:{parameters}".rstrip(":")
@@ -87,8 +91,7 @@ def parsed(prior: str) -> tuple[str, list[float]]:
         example = f"{name}:{named.example}".rstrip(":")
         raise ValueError(f"The prior {name} is written {_form(name)}, as in {example}.")
     for symbol, number in zip(named.parameters, numbers, strict=True):
-        top = 1 if symbol == "P" else LARGEST_PARAMETER
-        if not 0 < number < top:
+        if not 0 < number < (top := limit_of(symbol)):
             raise ValueError(
                 f"In the prior {_form(name)}, {symbol} is {number:g}. It must lie between 0 and {top:,.0f}."
             )

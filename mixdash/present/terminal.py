@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader import Reading
-from mixdash.data.reader.columns.typed import typed_rows
+from mixdash.data.reader.typed_rows import typed_rows
 from mixdash.data.reader.words import find
 from mixdash.data.recording import rounded_words
 from mixdash.posterior.groups.record import Groups
@@ -84,7 +84,7 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
     parts += [cutoffs_table(found), CUTOFFS] if len(found.cutoffs) else []
     if new is not None:
         typed = re.fullmatch(r"[-+<>=±/eE\d.,;\s]+", new)
-        source, options = typed_rows(new, data.sample) if typed else (new, {})
+        source, options = typed_rows(new, data) if typed else (new, {})
         placed = found.classify(source, **options)
         record["classified"] = records(placed)
         parts += [classified_table(found, placed), *placed.attrs["warnings"]]

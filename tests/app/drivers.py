@@ -63,6 +63,11 @@ def paste(app, text):
     return press(app, "Use these")
 
 
+def upload(app, name, content, kind="upload"):
+    next(own for own in app.file_uploader if own.key.endswith(kind)).upload(name, content)
+    return settle(app)
+
+
 def press(app, label):
     next(button for button in app.button if button.label == label).click()
     return settle(app)
@@ -84,6 +89,19 @@ class Tab:
 
     def press(self, name):
         self.page.get_by_role("button", name=name).click()
+
+    def rest(self):
+        """Until no run of the page is under way, and the browser has drawn the last."""
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    def choose(self, menu, option, typed=False):
+        self.rest()
+        box = self.page.get_by_role("combobox", name=re.compile(rf"\b{menu}\b"))
+        box.click()
+        if typed:
+            box.fill(option)
+        self.page.get_by_role("option", name=f"Add: {option}" if typed else option, exact=True).click()
 
     def field(self, name):
         return self.page.locator(f"input[name={name}]")

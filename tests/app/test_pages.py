@@ -6,7 +6,7 @@ import threading
 from urllib.parse import parse_qsl
 
 import pytest
-from drivers import PATIENCE, address, component, go, paste, plain, press, settle, start, until
+from drivers import PATIENCE, address, component, go, paste, plain, press, settle, start, until, upload
 from streamlit.testing.v1 import AppTest
 
 import mixdash
@@ -147,8 +147,7 @@ def test_copied_code_for_data_from_no_file_reads_the_values_offered():
     result = mixdash.fit([1, 2, 6], tau=1, delta=1)
     app = start()
     content = saved.dumps(mixdash.read([1, 2, 6]), result).encode()
-    app.file_uploader(key="analysis").upload("saved.json", content)
-    for source in (settle(app), paste(start(), SMALL)):
+    for source in (upload(app, "saved.json", content, "analysis"), paste(start(), SMALL)):
         assert "mixdash.read('values.csv')" in go(source, "export").code[0].value
     assert current(app).settings == result.settings
 

@@ -6,7 +6,7 @@ folder first on the import path.
 
 import streamlit as st
 
-from mixdash.app import background, look, panel, state, url
+from mixdash.app import background, keeping, look, panel, state, url
 
 with background.page_run():
     if "pages" not in st.session_state:
@@ -22,4 +22,7 @@ with background.page_run():
         panel.take_edits(current)
         look.apply(page.title, current.projector)
         url.record(current, page.url_path)
-        page.run()
+        try:
+            page.run()
+        finally:  # a page may end early
+            keeping.keep(current.shelf, current)

@@ -1,8 +1,7 @@
-// Keeps the address bar and the browser's history. Streamlit's own keeping makes two steps of each change of
-// page, which traps the Back button.
+// Keeps the address bar and the browser's history.
 //
-// A step holds the secret for its data where no link can carry it: in the history's state, which survives a
-// reload, and for an address that is entered again, in the tab's own storage.
+// A step holds the tab's secret and the key of its data where no link can carry them: in the history's state,
+// which survives a reload, and for an address that is entered again, in the tab's own storage.
 
 import "./download.js"; // here, as every page has this script
 
@@ -14,6 +13,16 @@ let latest; // the server's last data, and how to answer
 let went; // where the browser has gone, until the server has followed
 let last = { at: -Infinity };
 let timer;
+
+// Streamlit makes steps of its own, with neither the query nor the state, and Back would find the first example
+// there. So of those only a change of page counts, and it takes both along.
+const push = history.pushState.bind(history);
+const put = history.replaceState.bind(history);
+history.pushState = (_state, _title, address) => {
+  const { pathname } = new URL(address, location.href);
+  if (pathname !== location.pathname) push(history.state, "", pathname + location.search);
+};
+history.replaceState = (_state, _title, address) => put(history.state, "", new URL(address ?? "", location.href).pathname + location.search);
 
 function stored(value) {
   try {
@@ -34,7 +43,8 @@ function tell() {
 function arrive() {
   const query = location.search.slice(1);
   const entered = stored();
-  went = { id: `${Date.now()}-${Math.random()}`, query, secret: history.state?.secret ?? (entered?.query === query ? entered.secret : null) };
+  const step = history.state?.secret ? history.state : entered?.query === query ? entered : {};
+  went = { id: `${Date.now()}-${Math.random()}`, query, secret: entered?.secret ?? step.secret, selection: step.selection };
 }
 
 addEventListener("popstate", () => {
@@ -42,24 +52,25 @@ addEventListener("popstate", () => {
   setTimeout(tell);
 });
 
-function write({ query, secret }, replace) {
+function write({ query, secret, selection }, replace) {
   const [before, now] = [new URLSearchParams(location.search), new URLSearchParams(query)];
   for (const [name, value] of before) if (name.startsWith("embed")) now.append(name, value);
   const changed = [...new Set([...before.keys(), ...now.keys()])].filter((name) => String(before.getAll(name)) !== String(now.getAll(name))).join();
-  if (!changed && history.state?.secret === secret) return;
+  const sameData = history.state?.selection === selection;
+  if (!changed && sameData && !replace) return;
   const going = changed === last.changed && !/example|lesson/.test(changed) && (performance.now() < last.at + GESTURE || document.querySelector("input:active"));
-  const step = !replace && history.state && "secret" in history.state && !(going && history.state.secret === secret);
-  history[step ? "pushState" : "replaceState"]({ secret }, "", `?${now}`);
+  const step = !replace && !(going && sameData);
+  (step ? push : put)({ secret, selection }, "", `?${now}`);
   last = { changed, at: replace ? -Infinity : performance.now() };
-  stored({ query: String(now), secret });
+  stored({ query: String(now), secret, selection });
   // A host that shows the dashboard in a frame keeps the real address bar.
   if (parent !== window) parent.postMessage({ stCommVersion: 1, type: "SET_QUERY_PARAM", queryParams: `?${now}` }, "*");
 }
 
 export default function ({ data, setStateValue }) {
   const before = latest;
-  // A new visit in an old page means that the server has forgotten this visitor.
-  const fresh = data.visit !== before?.data.visit && (data.asking || before);
+  // A new visit in an old tab follows a reload, or the server has forgotten this visitor.
+  const fresh = data.visit !== before?.data.visit && (data.asking || before || stored() || history.state?.secret);
   latest = { data, say: setStateValue, path: before?.data.page === data.page ? before.path : location.pathname };
   if (fresh) arrive();
   if (went && went.id !== data.taken) {

@@ -1,7 +1,7 @@
 // The controls, docked in the same place on every page. A `change` to null asks for the default.
 
 import { make, setText } from "./dom.js";
-import { short, typed } from "./numbers.js";
+import { short } from "./numbers.js";
 import { PriorOnK } from "./prior.js";
 import { Field, Slider } from "./slider.js";
 
@@ -39,15 +39,15 @@ export class Controls {
     this.origin = make("small");
     this.sliders = {};
     for (const name of Object.keys(data.ticks)) {
-      const own = { slide: (value, tick) => slide(name, value, tick), change: (text) => change(name, text), reach: () => reach(name), release };
+      const own = { slide: (value, tick) => slide(name, value, tick), change: (entry) => change(name, entry), reach: () => reach(name), release };
       this.sliders[name] = new Slider(name, data.labels[name], own);
       this.sliders[name].root.classList.toggle("mixdash-idle", !data.live && name !== "alpha");
     }
     const [separation, ...others] = Object.values(this.sliders).map(({ root }) => root).reverse();
     this.prior = new PriorOnK(data.labels.prior, data.priors, actions);
     const methods = make("select", {}, ...data.methods.map((method) => make("option", {}, method)));
-    const read = (name, text) => (text && !(name === "mu" && data.proportions.length > 1) ? typed(text) : text);
-    this.fields = data.more.map((name) => new Field(name, data.labels[name], (text) => change(name, read(name, text)), name === "method" ? methods : undefined));
+    const field = (name) => new Field(name, data.labels[name], (entry) => change(name, entry));
+    this.fields = data.more.map((name) => (name === "method" ? new Field(name, data.labels[name], ({ typed }) => change(name, typed), methods) : field(name)));
     for (const { input } of this.fields) input.placeholder = input.name === "rounding" ? "or auto" : "";
     const rows = this.fields.map(({ input }) => make("label", { className: "mixdash-row" }, make("span", {}, input.ariaLabel), input));
     this.projector = make("input", { type: "checkbox", onchange: () => actions.project(this.projector.checked) });
@@ -79,7 +79,7 @@ export class Controls {
 
   showSliders(values, data, atRest = false) {
     for (const [name, slider] of Object.entries(this.sliders)) slider.show(data.ticks[name], values[name], data.defaults[name], MEANINGS[name](values, data));
-    this.prior.show(values, atRest);
+    this.prior.show(values, data.mark, atRest);
   }
 
   show(values, data) {

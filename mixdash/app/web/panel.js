@@ -81,7 +81,8 @@ class Panel {
   }
 
   resize(size) {
-    this.wishes.size = { ...size, id: unique() };
+    const pending = this.unsent || edits.sent ? this.wishes.size?.sizes : {};
+    this.wishes.size = { sizes: { ...pending, ...size }, id: unique() };
     this.unsent = true;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.send(), PAUSE);

@@ -2,19 +2,12 @@
 
 import { make, setText } from "./dom.js";
 import { logPrior, normalised, parsed, range } from "./mixing.js";
-import { typed } from "./numbers.js";
 import { Field, Slider } from "./slider.js";
 
 const FEWEST_BARS = 12;
 const MOST_BARS = 60;
 const FULL = 100; // the weight of a bar that is drawn to the top
 const spelt = (name, numbers) => (numbers.length ? `${name}:${numbers.join(",")}` : name);
-
-// Spaces part the weights. So do commas, except for a lone one between digits.
-function typedWeights(text) {
-  const words = text.split(/[;\s]+/).map((word) => word.replace(/,$/, ""));
-  return words.map((word) => typed(word));
-}
 
 export class PriorOnK {
   constructor(label, priors, actions) {
@@ -30,7 +23,7 @@ export class PriorOnK {
     };
     this.bars.onpointermove = (event) => this.bars.hasPointerCapture(event.pointerId) && this.draw(event);
     this.bars.onpointerup = actions.release;
-    this.weights = new Field("weights", "Weights of k = 1, 2, …", (text) => actions.change("prior", spelt("weights", typedWeights(text ?? ""))));
+    this.weights = new Field("weights", "Weights of k = 1, 2, …", (entry) => actions.change("prior", entry && { ...entry, prior: this.prior }));
     this.parameters = make("div");
     this.meaning = make("small");
     const parts = [make("b", {}, label), this.family, this.bars, this.meaning, this.parameters];
@@ -70,8 +63,7 @@ export class PriorOnK {
       const moved = (value) => spelt(name, this.numbers.with(at, value ?? this.usual[at]));
       const slider = new Slider(`prior-${at + 1}`, label, {
         slide: (value, tick) => slide("prior", moved(value), tick, `prior:${at}`),
-        // A comma that is left would part two parameters, so the text is sent in a form that is refused.
-        change: (text) => change("prior", moved(text?.replaceAll(",", ";"))),
+        change: (entry) => change("prior", entry ? { ...entry, prior: this.prior, place: at } : moved()),
         reach: () => reach(`prior:${at}`),
         release,
       });
@@ -95,14 +87,14 @@ export class PriorOnK {
     return Object.assign(bar, { role: "slider", tabIndex: 0, ariaLabel: `Weight of ${k} in the prior on k`, onkeydown });
   }
 
-  show({ prior, kmax }, atRest) {
+  show({ prior, kmax }, mark, atRest) {
     if (!atRest && prior === this.prior) return;
     const [name, numbers] = parsed(prior);
     if (name !== this.name) this.build(name);
     Object.assign(this, { prior, numbers, kmax });
     this.family.value = name;
     this.sliders.forEach((slider, at) => slider.show(slider.own, numbers[at], this.usual[at]));
-    this.weights.show(this.drawn ? numbers.join(" ").replace(/( 0)+$/, "") : "");
+    this.weights.show(this.drawn ? numbers.join(" ").replace(/( 0)+$/, "").replaceAll(".", mark) : "");
 
     const p = normalised(logPrior(prior, kmax));
     let below = 0;

@@ -1,19 +1,19 @@
 // A typed field, and a slider that has one.
 
 import { make, setText } from "./dom.js";
-import { grouped, nearest, typed } from "./numbers.js";
+import { grouped, nearest } from "./numbers.js";
 
 const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
 const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);
 
-// `change` gets the text, or null when it is empty.
+// `change` gets { typed: text }, which only the server reads, or null when it is empty.
 export class Field {
   constructor(name, label, change, input = make("input", { type: "text", spellcheck: false })) {
     this.input = Object.assign(input, { name, ariaLabel: label });
     input.oninput = () => (this.typing = true);
     input.onchange = () => {
       this.typing = false;
-      change(input.value.trim() || null);
+      change(input.value.trim() ? { typed: input.value.trim() } : null);
     };
     input.onblur = () => (this.typing = false);
   }
@@ -25,10 +25,10 @@ export class Field {
 
 // With no `change` it only shows its value. A `change` to null asks for the default.
 export class Slider {
-  constructor(name, label, { slide, change, reach, release, whole }) {
-    this.field = new Field(name, `${label}, typed`, (text) => {
+  constructor(name, label, { slide, change, reach, release }) {
+    this.field = new Field(name, `${label}, typed`, (entry) => {
       this.shown = null; // a refused text must give way to the value again
-      change(text && typed(text, whole));
+      change(entry);
     });
     this.value = change ? this.field.input : make("output");
     this.reset = make("button", { ariaLabel: `Reset ${name}`, hidden: !change, onclick: () => change(null) }, "↺");

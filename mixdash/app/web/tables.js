@@ -9,8 +9,6 @@ import { Slider } from "./slider.js";
 
 const BOUNDS_SHOWN = 10;
 const RATIOS_SHOWN = 7;
-const MOST_VALUES = 1e6;
-const MOST_GROUPS = 500;
 const SIZES = [...new Set(range(0, 61).map((step) => +(10 ** (step / 10)).toPrecision(step < 10 ? 1 : 2)))];
 const LINES = [
   (h) => `With ${h} plain groups in the data, how well k components fit them, against ${h}.`,
@@ -38,20 +36,16 @@ export class Tables {
     });
     this.intro = make("small");
     this.plots = Object.keys(charts ?? {}).map((name) => [name, new Plot(name)]);
-    const slider = (name, label, most) => {
-      const set = (value) => {
+    const slider = (name, label) => {
+      const slide = (value) => {
         this.size = { ...this.size, [name]: value };
         this.paint(this.values);
-        tell(this.size);
+        tell({ [name]: value });
       };
-      const change = (text) => {
-        const value = Number(text ?? this.usual[name]);
-        this.refusal = Number.isInteger(value) && value >= 1 && value <= most ? "" : `“${text}” is not a whole number from 1 to ${grouped(most)}.`;
-        set(this.refusal ? this.size[name] : value);
-      };
-      return new Slider(name, label, { slide: (value) => change(value), change, whole: true });
+      const change = (entry) => (entry ? tell({ [name]: entry }) : slide(this.usual[name]));
+      return new Slider(name, label, { slide, change });
     };
-    this.sliders = charts && { n: slider("n", "Number of values, n", MOST_VALUES), groups: slider("groups", "Number of plain groups, H", MOST_GROUPS) };
+    this.sliders = charts && { n: slider("n", "Number of values, n"), groups: slider("groups", "Number of plain groups, H") };
     const figures = this.plots.map(([name, { root }]) => make("div", { className: `mixdash-${name}` }, make("b", {}, CHARTS[name]), root));
     this.root = make(
       "div",
@@ -77,7 +71,7 @@ export class Tables {
 
   draw() {
     this.due = false;
-    const asked = [this.values.alpha, this.values.prior, this.values.kmax, this.size, this.tables, this.refusal];
+    const asked = [this.values.alpha, this.values.prior, this.values.kmax, this.size, this.tables];
     if (asked.every((own, at) => own === this.drawn?.[at])) return;
     this.drawn = asked;
     const [{ alpha, prior, kmax }, { n, groups }, { own, sizes }] = [this.values, this.size, this.tables];
@@ -104,7 +98,7 @@ export class Tables {
     if (!this.sliders) return;
 
     const ticks = [...new Set([...SIZES, own])].sort((a, b) => a - b);
-    this.sliders.n.show(ticks, n, own, this.refusal);
+    this.sliders.n.show(ticks, n, own, this.tables.refusal);
     this.sliders.groups.show(range(1, 40), groups, this.usual.groups, h < groups ? `H is at most n and the largest k, so it is ${h}.` : "");
     const heights = {
       ceilings: (logs, count) => bounds(logs, n, alpha, count),

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from mixdash import read
-from mixdash.data.reader.columns.typed import typed_numbers
 from mixdash.data.reader.levels import levels_of
 
 BIRDS = b"kind,dose,x\naa,1,1\naa,1.0,2\nAA,2,3\nAA,10,4\nb>c,10,5\nb>c,,6\n,2,7\nlone,2,8\n"
@@ -52,18 +51,3 @@ def test_levels_divide_the_rows_and_account_for_the_rest():
     assert '"lone"' in warnings[1]
     levels, _ = levels_of(read(BIRDS, column="x", where=["dose=1", "dose=10"]), "dose")
     assert {name: len(own) for name, own in levels.items()} == {"1": 2, "10": 2}
-
-
-@pytest.mark.parametrize(
-    ("text", "cells"),
-    [
-        ("0,5", ["0.5"]),
-        ("0,5 1,5;2", ["0.5", "1.5", "2"]),
-        ("1, 2, 3", ["1", "2", "3"]),
-        ("1,2,3", ["1", "2", "3"]),
-        ("0.5,1.5", ["0.5", "1.5"]),
-        ("< 3  4,1 ± 0,2", ["<3", "4.1±0.2"]),
-    ],
-)
-def test_typed_numbers(text, cells):
-    assert typed_numbers(text) == cells

@@ -1,42 +1,112 @@
-"""A few numbers typed into a field, where 0,5 is a half."""
+"""What a user types into a field. Every field's text is read here, and comes back with decimal points.
+
+A comma may be a decimal mark, or group thousands, or part two numbers. Text that allows one of these is read
+so. Otherwise `mark`, the decimal mark of the user's file, decides; and if it cannot, the user is asked.
+"""
 
 import re
-from typing import Any
 
-import numpy as np
-import pandas as pd
+from mixdash.data.reader.words import quote
+from mixdash.runtime.words import listed
 
-from mixdash.data.rows import Rows
-
-
-def typed_cells(text: str) -> list[str]:
-    """A comma parts two numbers if a space follows it, or if it can be no decimal mark."""
-    text = re.sub(r"(?<=[<>≤≥=])\s+", "", re.sub(r"\s*(±|\+/-)\s*", r"\1", text))
-    words = filter(None, re.split(r"[;\s]+|,(?=\s|$)", text))
-    return [cell for word in words for cell in _at_commas(word) if cell]
+NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE)
+DIGITS = re.compile(r"[.,]?\d(?:[\d.,]*\d)?")
+WITH_COMMA = re.compile(r"\d*,\d+")
+GROUPED = {
+    ",": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?"),
+    ".": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
+}
 
 
-def _at_commas(word: str) -> list[str]:
-    one = all(side.count(",") + side.count(".") <= 1 for side in re.split(r"±|\+/-", word))
-    return [word] if one else word.split(",")
+def typed_cells(text: str, mark: str = ".") -> list[str]:
+    """A list of numbers, which may hold limits such as <3, errors such as 4±0.2, and words."""
+    return [cell for line in text.splitlines() for cell in _cells_of(line, mark)]
 
 
-def typed_numbers(text: str) -> list[str]:
-    """With decimal points. One that may be thousands, such as 1,250, is left to be refused."""
-    return [
-        cell if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) else cell.replace(",", ".")
-        for cell in typed_cells(text)
-    ]
+def typed_numbers(text: str, mark: str = ".") -> list[str]:
+    cells = typed_cells(text, mark)
+    for cell in cells:
+        if not NUMBER.fullmatch(cell):
+            raise ValueError(f"{quote(cell)} is not a number. Type numbers, with spaces between them.")
+    return cells
 
 
-def typed_rows(text: str, like: Rows) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """A table of rows with as many numbers as those of `like`, and the options that read it."""
-    cells, sizes = typed_numbers(text), [part for part in ("exposure", "trials") if part in like.parts]
-    names = [f"value {at + 1}" for at in range(like.width)] + sizes
-    if not cells or len(cells) % len(names):
-        need = (
-            f"a count and its {sizes[0]}" if sizes else f"{len(names)} numbers" if names[1:] else "a number"
-        )
-        raise ValueError(f"Each new row needs {need}, but there are {len(cells)} in all.")
-    frame = pd.DataFrame(np.reshape(cells, (-1, len(names))), columns=names)
-    return frame, {"columns": names[: like.width]} | {part: part for part in sizes}
+def typed_number(text: str, mark: str = ".", *, whole: bool = False) -> str:
+    word = _tidied(text).strip()
+    readings = _readings(word, mark)
+    if whole and (grouped := _as_grouped(word, ",") or _as_grouped(word, ".")):
+        readings = [grouped]
+    if readings[1:]:
+        raise _doubt(word, [[own] for own in readings], mark)
+    if not readings or not NUMBER.fullmatch(readings[0]):
+        raise ValueError(f"{quote(text)} is not one number. Type one, such as 1250 or 0{mark}5.")
+    return readings[0]
+
+
+def typed_codes(text: str, mark: str = ".") -> list[str]:
+    """Numbers, or labels such as "not done", in which a space parts nothing."""
+    codes = []
+    for piece in filter(None, map(str.strip, re.split(r"[;\n]|,(?!\d)", text))):
+        codes += [piece] if re.search(r"[^\W\deE]", piece) else typed_cells(piece, mark)
+    return codes
+
+
+def retyped(cells: list[str], mark: str = ".", between: str = " ") -> str:
+    """Text for a field, which shows what was understood and is read as the same again."""
+    return between.join(cell.replace(".", mark) if NUMBER.fullmatch(cell) else cell for cell in cells)
+
+
+def _tidied(text: str) -> str:
+    return re.sub(r"(?<=[<>≤≥=])\s+", "", re.sub(r"\s*(±|\+/-)\s*", r"\1", text.replace("−", "-")))
+
+
+def _cells_of(line: str, mark: str) -> list[str]:
+    line = _tidied(line).strip(" \t,;")
+    words = [word for word in re.split(r"[;\s]+|,(?![\d])|(?<=[^\W\d]),", line) if word]
+    # One list has one kind of separator. So among spaces a comma parts nothing, unless some plainly do.
+    spaced, commas_part = bool(re.search(r"[;\s]", line)), bool(re.search(r",[;\s]", line))
+    cells = []
+    for word in words:
+        readings, parted = [[own] for own in _readings(word, mark)], _as_parted(word)
+        decimal = _as_decimal(word) if "," in word else None
+        if parted and not (readings and spaced and not commas_part) and not (decimal and mark == ","):
+            readings = [own for own in readings if commas_part or own != [decimal]] + [parted]
+        if readings[1:]:
+            raise _doubt(word, readings, mark)
+        cells += readings[0] if readings else [word]
+    return cells
+
+
+def _readings(word: str, mark: str) -> list[str]:
+    """As one cell. A point is always taken for a possible decimal mark, since the page writes one itself."""
+    decimal = _as_decimal(word)
+    if decimal and mark == "," and "," in word:
+        return [decimal]
+    by_points = _as_grouped(word, ".") if mark == "," or not decimal else None
+    return [own for own in (decimal, _as_grouped(word, ",") or by_points) if own]
+
+
+def _as_decimal(word: str) -> str | None:
+    runs = DIGITS.findall(word)
+    sound = all(WITH_COMMA.fullmatch(run) or NUMBER.fullmatch(run) for run in runs)
+    return word.replace(",", ".") if sound and not re.search(r"\d[eE][+-]?\d+,", word) else None
+
+
+def _as_grouped(word: str, sign: str) -> str | None:
+    runs = [run for run in DIGITS.findall(word) if not run.isdecimal()]
+    if runs and all(map(GROUPED[sign].fullmatch, runs)):
+        return word.replace(sign, "").replace(",", ".")
+    return None
+
+
+def _as_parted(word: str) -> list[str] | None:
+    """Not where a piece would be padded with zeros, as that of 0,05 or 1,000 is."""
+    pieces = word.split(",")
+    sound = all(piece and _as_decimal(piece) and not re.match(r"0\d", piece) for piece in pieces)
+    return pieces if pieces[1:] and sound else None
+
+
+def _doubt(word: str, readings: list[list[str]], mark: str) -> ValueError:
+    meanings = ", or ".join(listed(cells) for cells in readings)
+    remedies = " or ".join(quote(retyped(cells, mark, "; ")) for cells in readings)
+    return ValueError(f"{quote(word)} may mean {meanings}. Type {remedies}.")

@@ -1,0 +1,41 @@
+"""From the text in one of the controls' fields to a setting."""
+
+import re
+from typing import Any
+
+from mixdash.app.state import Visitor
+from mixdash.data.reader.columns.typed import typed_number, typed_numbers
+from mixdash.data.reader.words import quote
+from mixdash.mixing.priors import NAMED_PRIORS, WEIGHTS, limit_of, parsed, spelt
+from mixdash.settings import BY_COLUMN
+
+
+def understood(current: Visitor, name: str, change: Any) -> Any:
+    """A slider's value as it is. Typed text comes as `typed`; for the prior on k, with the `prior` in the
+    menu and the `place` of the parameter."""
+    if not isinstance(change, dict):
+        return change
+    text, mark = str(change["typed"]), current.data.mark
+    if name == "prior":
+        return _prior(text, mark, *parsed(change["prior"]), change.get("place", 0))
+    if name == "rounding" and not re.search(r"\d", text):
+        return text
+    if name in BY_COLUMN and current.sample.width > 1:
+        return ",".join(typed_numbers(text, mark))
+    return typed_number(text, mark, whole=name in ("kmax", "seed"))
+
+
+def _prior(text: str, mark: str, family: str, numbers: list[float], place: int) -> str:
+    if family == WEIGHTS:
+        weights = [*map(float, typed_numbers(text, mark))]
+        if not any(weights) or min(weights) < 0:
+            raise ValueError(
+                f"The weights are {quote(text)}. None may be negative, and one must be above 0, as in 1 2 1."
+            )
+        return spelt(family, weights)
+    named, numbers[place] = NAMED_PRIORS[family], float(typed_number(text, mark))
+    if not 0 < numbers[place] < (limit := limit_of(named.parameters[place])):
+        raise ValueError(
+            f"The {named.meanings[place].lower()} is {quote(text)}. It must lie between 0 and {limit:,.0f}."
+        )
+    return spelt(family, numbers)
