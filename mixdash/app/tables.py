@@ -70,10 +70,13 @@ def resize(current: Visitor, sizes: dict[str, Any]) -> list[str]:
     return refusals
 
 
-def asked(current: Visitor, free: bool = False) -> dict[str, Any]:
-    """What the browser needs besides the prior."""
+def take_edits(current: Visitor) -> None:
     if wish := panel.wish(current, "size"):
         current.memory.tables_refusal = " ".join(resize(current, wish["sizes"]))
+
+
+def asked(current: Visitor, free: bool = False) -> dict[str, Any]:
+    """What the browser needs besides the prior."""
     n = _size(current, free)[0]
     return {
         "n": n,

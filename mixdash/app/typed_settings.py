@@ -34,7 +34,8 @@ def _prior(text: str, mark: str, family: str, numbers: list[float], place: int) 
             )
         return spelt(family, weights)
     named, numbers[place] = NAMED_PRIORS[family], float(typed_number(text, mark))
-    if not 0 < numbers[place] < (limit := limit_of(named.parameters[place])):
+    limit = limit_of(named.parameters[place])
+    if not 0 < numbers[place] < limit:
         raise ValueError(
             f"The {named.meanings[place].lower()} is {quote(text)}. It must lie between 0 and {limit:,.0f}."
         )

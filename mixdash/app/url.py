@@ -121,6 +121,8 @@ def record(current: Visitor, page: str) -> None:
         "query": urlencode(query(current, page), doseq=True),
         "secret": current.shelf.secret,
         "selection": current.selection,
+        "minute": keeping.clock() // 60,  # so that the browser hears of a run in which nothing else changed
+        "lifetime": keeping.SECONDS,
         "visit": current.visit,
         "taken": current.went,
         "asking": current.lacking == "sought",

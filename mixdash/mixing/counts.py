@@ -50,7 +50,8 @@ def posterior_from(sums: Sums, n: int, alpha: float, log_prior: Floats) -> Poste
     """
     hmax = min(sums.log_s.shape[1], len(log_prior))
     log_v, k_given_h = mix_over_k(log_prior, n, alpha, hmax)
-    log_joint = np.maximum(sums.log_s[:, :hmax] + log_v, -1e300)
+    # If the prior allows no h that was seen, those that it does allow share the posterior.
+    log_joint = np.where(log_v > -np.inf, np.maximum(sums.log_s[:, :hmax] + log_v, -1e300), -np.inf)
     rows = normalise(log_joint)
     best = rows[0].argmax()
     one_visit = np.exp(

@@ -91,7 +91,8 @@ def parsed(prior: str) -> tuple[str, list[float]]:
         example = f"{name}:{named.example}".rstrip(":")
         raise ValueError(f"The prior {name} is written {_form(name)}, as in {example}.")
     for symbol, number in zip(named.parameters, numbers, strict=True):
-        if not 0 < number < (top := limit_of(symbol)):
+        top = limit_of(symbol)
+        if not 0 < number < top:
             raise ValueError(
                 f"In the prior {_form(name)}, {symbol} is {number:g}. It must lie between 0 and {top:,.0f}."
             )

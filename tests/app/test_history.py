@@ -143,11 +143,11 @@ def test_back_from_the_answer_finds_my_data_and_after_forget_never_again(visit):
 
 def test_changes_of_menu_take_no_room_and_a_bad_file_takes_no_menus(visit):
     tab = visit("data?precision=0.1")
-    tab.upload("book.xlsx", workbook(one=table(11), two=table(12), lone=table(13)[["c"]]))
-    seen = ["11 values of a"]
+    tab.upload("book.xlsx", workbook(one=table(21), two=table(12), lone=table(13)[["c"]]))
+    seen = ["21 values of a"]
     for menu, option, text in [
-        ("Column", "b", "11 values of b"),
-        ("Column", "c", "11 values of c"),
+        ("Column", "b", "21 values of b"),
+        ("Column", "c", "21 values of c"),
         ("Sheet", "two", "12 values of a"),
         ("Column", "b", "12 values of b"),
         ("Column", "c", "12 values of c"),
@@ -164,14 +164,14 @@ def test_changes_of_menu_take_no_room_and_a_bad_file_takes_no_menus(visit):
     tab.upload("photo.png", PICTURE)
     expect(tab.page.get_by_role("alert").filter(has_text="still in use")).to_contain_text("was not read")
     tab.choose("Column", "b")
-    shows(tab, "11 values of b")
+    shows(tab, "21 values of b")
     assert "photo" not in tab.text()
 
 
 def test_a_workbook_of_single_columns_keeps_its_menu_of_sheets(visit):
     tab = visit("data?precision=0.1")
-    tab.upload("book.xlsx", workbook(one=table(11)[["a"]], two=table(12)[["b"]]))
-    shows(tab, "11 values of a")
+    tab.upload("book.xlsx", workbook(one=table(21)[["a"]], two=table(12)[["b"]]))
+    shows(tab, "21 values of a")
     tab.press("See how many groups")
     expect(tab.sentence).to_contain_text("distinct group")
     tab.go("Data")

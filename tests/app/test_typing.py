@@ -28,13 +28,13 @@ def test_weights_and_rates_are_understood_or_refused_in_the_users_words(visit):
         tab.type("weights", typed)
         expect(tab.page).to_have_url(re.compile(f"prior=weights%3A{prior}$"))
         expect(tab.field("weights")).to_have_value(shown)
-        assert tab.answer()
+        expect(tab.page.locator(".mixdash-status")).to_have_text(re.compile("^Sampled|^Components computed"))
 
 
 def test_a_typed_number_of_trials_is_no_column(visit):
     tab = visit("data")
     tab.upload("own.csv", FIVE_COLUMNS.encode())
-    tab.choose("Column", "a")
+    expect(tab.page.get_by_role("heading", name="12 values of a")).to_be_visible()
     tab.choose("Kind of data", "Successes out of trials")
     tab.choose("Number of trials", "5", typed=True)
     expect(tab.page.get_by_role("heading", name="12 values of a out of trials")).to_be_visible()
@@ -56,7 +56,7 @@ def test_a_filters_end_is_one_number(typed, said):
     assert not app.error
 
 
-@pytest.mark.parametrize("given", [None, ","])
+@pytest.mark.parametrize("given", [None, "comma"])
 def test_a_filter_follows_the_files_decimal_comma(given):
     app = paste(start(), "x;y\n" + "\n".join(f"{row / 8:.4f};b".replace(".", ",") for row in range(30)))
     app.selectbox(key="option-decimal").set_value(given)

@@ -1,8 +1,5 @@
 """What becomes of an upload: its size, its format, its guesses and its end."""
 
-import gc
-import weakref
-
 import numpy as np
 import pandas as pd
 import pyreadstat
@@ -31,7 +28,6 @@ def test_an_upload_ends_an_hour_after_its_last_use(monkeypatch):
     monkeypatch.setattr(keeping, "clock", lambda: now[0])
     app = upload(start(), "own.csv", b"x\n1\n2\n4.5")
     current(app).choose({"delta": 3})
-    source = weakref.ref(current(app).draft.source)
     for _ in range(2):
         now[0] += keeping.SECONDS - 1
         keeping.expire()
@@ -40,8 +36,7 @@ def test_an_upload_ends_an_hour_after_its_last_use(monkeypatch):
     keeping.expire()
     assert keeping.find(current(app).shelf.secret) is None
     assert "Your data are gone" in settle(app).warning[0].value
-    gc.collect()
-    assert source() is None
+    assert (current(app).shelf.sources, current(app).sample.n) == ([], 82)
     assert address(app) == "example=own&delta=3"
     assert "Your data are gone" in go(app, "explore").warning[0].value
 

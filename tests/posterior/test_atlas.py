@@ -7,6 +7,7 @@ from oracle import assert_near, exact_parts, normal_model
 
 import mixdash
 from mixdash.data.sample import Sample
+from mixdash.mixing.errors import PARTS
 from mixdash.posterior.atlas import growth, mbar
 from mixdash.posterior.atlas.packing import add_log_weights, pack, unpack
 from mixdash.posterior.draws import sampled
@@ -188,3 +189,12 @@ def test_an_atlas_passes_on_the_warnings_of_the_rule():
     x = np.geomspace(1, 1e6, 30)
     [warning] = mixdash.suggest(x, gamma=8).warnings
     assert warning in mixdash.explore(x, gamma=8, max_seconds=0.2).at(alpha=2).warnings
+
+
+@pytest.mark.parametrize("prior", ["weights:1", "weights:1,2"])
+def test_a_prior_that_allows_none_of_the_draws_gives_a_whole_posterior_in_doubt(galaxy, prior):
+    pool = growth.GrowingAtlas(Sample(galaxy), Settings(**PAPER, precision=0.05), Work()).pool
+    assert not pool.packed.starts[2 * PARTS]  # no draw has one block or two
+    result = pool.result(pool.answer(pool.settings.replace(prior=prior)))
+    assert (result.posterior_k[:2].sum(), result.posterior_groups[:2].sum()) == pytest.approx((1, 1))
+    assert not result.reliable

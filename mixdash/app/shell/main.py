@@ -6,7 +6,7 @@ folder first on the import path.
 
 import streamlit as st
 
-from mixdash.app import background, keeping, look, panel, state, url
+from mixdash.app import background, keeping, look, panel, state, tables, url
 
 with background.page_run():
     if "pages" not in st.session_state:
@@ -20,6 +20,7 @@ with background.page_run():
     with current.turn:  # some hosts start a new run while the last one still goes on
         url.follow(current, first_visit)
         panel.take_edits(current)
+        tables.take_edits(current)
         look.apply(page.title, current.projector)
         url.record(current, page.url_path)
         try:

@@ -13,6 +13,7 @@ let latest; // the server's last data, and how to answer
 let went; // where the browser has gone, until the server has followed
 let last = { at: -Infinity };
 let timer;
+let expiry;
 
 // Streamlit makes steps of its own, with neither the query nor the state, and Back would find the first example
 // there. So of those only a change of page counts, and it takes both along.
@@ -72,6 +73,9 @@ export default function ({ data, setStateValue }) {
   // A new visit in an old tab follows a reload, or the server has forgotten this visitor.
   const fresh = data.visit !== before?.data.visit && (data.asking || before || stored() || history.state?.secret);
   latest = { data, say: setStateValue, path: before?.data.page === data.page ? before.path : location.pathname };
+  // A page that is left open would go on showing data that have expired, and its visit would hold them in memory.
+  clearTimeout(expiry);
+  if (data.selection) expiry = setTimeout(() => location.reload(), 1000 * (data.lifetime + 120));
   if (fresh) arrive();
   if (went && went.id !== data.taken) {
     if (fresh || before.data.page !== data.page) tell();
