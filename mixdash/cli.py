@@ -134,6 +134,15 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
         yield client.get_executor(pure=False)
 
 
+def _check_standard_output() -> None:
+    """Writing nothing finds one that is closed, read-only or full."""
+    try:
+        if sys.stdout is sys.__stdout__:
+            os.write(1, b"")
+    except OSError as error:
+        raise ValueError(f"Cannot write to standard output: {error.strerror}. Send it elsewhere.") from None
+
+
 def _analyse(function: Callable[..., Any], options: Options, data: Any = None, **more: Any) -> Any:
     """Call a function of the API on the file, with progress on standard error once it has taken a while."""
     terminal, shown = sys.stderr.isatty(), time.monotonic()
@@ -252,9 +261,9 @@ def _robustness(options: Options) -> None:
 def _report(options: Options) -> None:
     """One self-contained HTML report."""
     from mixdash.api import write_report
-    from mixdash.present.disk import path_of
+    from mixdash.present.disk import path_of, writable
 
-    if path_of(options.output).resolve() == path_of(options.file).resolve():
+    if os.path.realpath(writable(options.output)) == os.path.realpath(path_of(options.file)):
         raise ValueError("--output names the data file, which the report would replace. Choose another name.")
     warnings = _analyse(write_report, options, output=options.output, factor=options.factor)
     _show(options, {"output": options.output}, f"Wrote {options.output}", warnings)
@@ -271,6 +280,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if getattr(options, "threads", None) is not None:
             os.environ[threads.VARIABLE] = options.threads or "none"
         threads.cores()  # a bad number is refused before any work
+        _check_standard_output()
         options.run(options)
         sys.stdout.flush()
     except ValueError as error:
