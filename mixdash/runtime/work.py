@@ -1,21 +1,21 @@
 """Where the tasks of a long computation run, who hears of its progress, and when it must stop."""
 
-import math
 import threading
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from mixdash.runtime.clock import Clock
+from mixdash.runtime.cluster import Cluster, OtherRelease
 from mixdash.runtime.threads import own_threads
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Listener = Callable[[float, Any], None]
-GRACE = 2.0  # seconds that a cluster gets for a task once the time is up
+WORKERS_WARMED = 16  # side by side, before a run: as many as it has chains
 SAMPLING_SHARE = 0.93  # of a time limit; the rest is for turning the draws into an answer
 
 
@@ -28,25 +28,16 @@ def generator(seed: int, *key: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
-@dataclass(eq=False)
-class Clock:
-    seconds: float = math.inf
-    began: float = field(default_factory=time.monotonic)
-    done: float = 0.0  # the progress last reported
-    ran_out: bool = False  # whether it has cut anything short
-
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self.began
-
-
-@dataclass(eq=False)
-class Cluster:
-    """An executor that may lose tasks. Once it fails one or leaves one unanswered, the threads here go on."""
-
-    executor: Executor
-    patience: float  # seconds to wait for a task, at most
-    lost: bool = False
+def _outcomes_on(
+    executor: Executor, function: Callable[[Task], Outcome], tasks: list[Task]
+) -> Generator[Outcome, None, None]:
+    futures: list[Future[Outcome]] = []
+    try:
+        futures.extend(executor.submit(function, task) for task in tasks)
+        yield from (future.result() for future in futures)
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 @dataclass(frozen=True)
@@ -64,28 +55,24 @@ class Work:
     ) -> list[Outcome]:
         """`function` of each task in order, or of those that time allows. Raises Stopped if told to stop."""
         self._check()
-        executor, tasks, outcomes = self.executor or own_threads(), list(tasks), []
-        futures: list[Future[Outcome]] = []
+        tasks, outcomes = list(tasks), list[Outcome]()
         remote = self.cluster if self.cluster and not self.cluster.lost else None
+        if remote:
+            coming = remote.outcomes(function, tasks, self.clock)
+        else:
+            coming = _outcomes_on(self.executor or own_threads(), function, tasks)
         try:
-            futures.extend((remote.executor if remote else executor).submit(function, task) for task in tasks)
-            for future in futures:
-                if not all_of_them and self.out_of_time():
-                    break
-                outcomes.append(future.result(self._patience(remote) if remote else None))
+            while len(outcomes) < len(tasks) and (all_of_them or not self.out_of_time()):
+                outcomes.append(next(coming))
                 self._check()
             return outcomes
         except Exception as error:
-            if not remote or isinstance(error, Stopped):
+            if not remote or isinstance(error, Stopped | OtherRelease):
                 raise
         finally:
-            for future in futures:
-                future.cancel()
+            coming.close()
         remote.lost = True  # a fault of the task's own will show again here
         return outcomes + self.map(function, tasks[len(outcomes) :], all_of_them=all_of_them)
-
-    def _patience(self, cluster: Cluster) -> float:
-        return max(0.0, min(cluster.patience, self.clock.seconds - self.clock.elapsed)) + GRACE
 
     def report(self, fraction: float, partial: Any = None) -> None:
         """Say how much is done, and pass on the answer so far if there is one."""
@@ -99,7 +86,9 @@ class Work:
         Its progress never goes back, and is never behind the clock.
         """
         if prepare:
-            self.map(prepare, [None])
+            replace(self, cluster=None).map(prepare, [None])  # beside a cluster, some kernels still run here
+            if self.cluster:
+                self.map(prepare, [None] * WORKERS_WARMED)
         clock = Clock(SAMPLING_SHARE * seconds)
 
         def listener(fraction: float, partial: Any) -> None:
