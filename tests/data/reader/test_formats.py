@@ -28,7 +28,6 @@ def values(source, **options):
     return np.asarray(read(source, **options)).tolist()
 
 
-@pytest.mark.filterwarnings("ignore:Tag not implemented")
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_damaged_file_gives_data_or_a_message(kind):
     data, rng = WRITERS[kind](FRAME), np.random.default_rng(0)
@@ -169,7 +168,7 @@ def long_texts():
         (lambda: b'{"a":' * 100_000, {}, "broken"),
         (lambda: b'{"format": "mixdash-analysis"}', {}, "saved analysis"),
         (lambda: zipped({}), {}, "empty"),
-        (lambda: zipped({"content.xml": b""}), {}, "ods"),
+        (lambda: zipped({"content.xml": b"<text/>"}), {}, "OpenDocument text"),
         (lambda: zipped({"a.csv": CSV, "b.csv": CSV}), {"sheet": "c.csv"}, 'Choose one of "a.csv"'),
         (lambda: WRITERS["Parquet"](FRAME), {"delimiter": ";"}, "applies only"),
         (lambda: {}, {}, "no columns"),

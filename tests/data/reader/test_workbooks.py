@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 import xlwt
 
+from benchmarks.formats import zipped
 from mixdash.data.reader import limits, load, read
 
 
@@ -211,3 +212,25 @@ def test_many_cells_that_share_one_long_string_are_refused():
     }
     with pytest.raises(ValueError, match="unpacks to"):
         read(with_members(SHEETS, members))
+
+
+@pytest.mark.parametrize("folder", ["xl/", "book/parts/", ""])
+def test_the_parts_lie_wherever_the_links_say(folder):
+    archive = zipfile.ZipFile(io.BytesIO(written("xlsx", [["took"], [0.5], [1.25]], style="h:mm")))
+
+    def moved(text):
+        for name in ("workbook", "styles", "sharedStrings"):
+            text = text.replace(f"{name}.xml", f"my-{name}-2.xml")
+        return text.replace("xl/", folder)
+
+    parts = {moved(name): moved(archive.read(name).decode()).encode() for name in archive.namelist()}
+    reading = read(zipped(parts))
+    assert (reading.column, reading.sample.values.tolist()) == ("took", [43_200, 108_000])
+
+
+def test_dates_counted_from_1904():
+    book = openpyxl.Workbook()
+    book.epoch = datetime.datetime(1904, 1, 1)
+    for row in (["day", "x"], [DAY, 1.5], [DAY, 2.5]):
+        book.active.append(row)
+    assert load(saved(book)).frame["day"][0] == "2024-01-02"

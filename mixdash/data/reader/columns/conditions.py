@@ -9,6 +9,7 @@ import numpy as np
 
 from mixdash.data.reader.cells.numbers import as_text, parse
 from mixdash.data.reader.columns.filters import equals_any, numbers_in
+from mixdash.data.reader.formats.unreadable import check_readable
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find, fold, listing, position, quote
 from mixdash.runtime.arrays import Bools
@@ -50,7 +51,7 @@ def matching_rows(table: Table, conditions: Sequence[Condition]) -> tuple[Bools,
     kept, warnings = np.ones(len(table.frame), bool), list[str]()
     for column in dict.fromkeys(own.column for own in conditions):
         own = [condition for condition in conditions if condition.column == column]
-        cells = table.cells(column)
+        check_readable(cells := table.cells(column))
         values = parse(cells, table.notation).values
         for sign in ("=", "!="):
             if wanted := [condition.value for condition in own if condition.sign == sign]:
@@ -58,7 +59,7 @@ def matching_rows(table: Table, conditions: Sequence[Condition]) -> tuple[Bools,
                 kept &= found if sign == "=" else ~found
                 warnings += _near_misses(table, column, wanted, found)
         for condition in (condition for condition in own if condition.sign in ORDERS):
-            [limit] = numbers_in([condition.value], cells, table.notation)
+            [limit] = numbers_in([condition.value], cells, values, table.notation)
             if np.isnan(limit) or np.isnan(values).all():
                 raise ValueError(
                     f"The filter {quote(condition.written(table))} compares numbers, but "
@@ -81,7 +82,8 @@ def _with_labels(table: Table, column: int, values: np.ndarray, wanted: Sequence
                 f"No row has {quote(label)} in the column {quote(table.columns[column])}. "
                 f"Choose one of {listing(labels.unique().tolist())}."
             )
-        found |= exact | (values == numbers_in([label], cells, table.notation)) if exact.any() else alike
+        as_number = values == numbers_in([label], cells, values, table.notation)
+        found |= exact | as_number if exact.any() else alike
     return found
 
 

@@ -1,6 +1,7 @@
 """Decide which rows give a value, and how many times."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,23 +10,40 @@ from mixdash.data.reader.cells import patterns
 from mixdash.data.reader.cells.marks import Notation
 from mixdash.data.reader.cells.numbers import as_text, parse
 from mixdash.data.reader.cells.patterns import matches, respell, texts
+from mixdash.data.reader.formats.unreadable import check_readable
 from mixdash.data.reader.limits import check_values
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import fold, quote
 from mixdash.runtime.arrays import Bools, Floats, Ints
 
+TYPED_DECIMALS = 6  # numbers with no more, such as 2 and 0.25, are exact in any precision
 
-def numbers_in(words: Sequence[str], cells: pd.Series, notation: Notation) -> Floats:
-    """What a user typed, to compare with the numbers in `cells`. NaN where a word is none."""
+
+def numbers_in(words: Sequence[str], cells: pd.Series, values: Floats, notation: Notation) -> Floats:
+    """What a user typed, in the precision of the `values` of some `cells`. NaN where a word is no number."""
     numbers = np.array(
         [parse(texts([word]), Notation(shown=notation.given or ".")).values[0] for word in words]
     )
-    return numbers.astype(np.float32).astype(float) if cells.dtype == np.float32 else numbers
+    with np.errstate(over="ignore", invalid="ignore"):
+        stored = numbers.astype(_precision(cells, values)).astype(float)
+    return np.where(np.isclose(stored, numbers, rtol=1e-3, atol=0), stored, numbers)  # unless out of range
+
+
+def _precision(cells: pd.Series, values: Floats) -> Any:
+    """That of the cells' type; or single, where an export has widened 0.1 to 0.10000000149."""
+    declared = getattr(cells.dtype, "numpy_dtype", cells.dtype)
+    if declared in (np.float16, np.float32):
+        return declared
+    values = values[np.isfinite(values)]
+    is_widened = (values.astype(np.float32) == values).all() and (
+        values.round(TYPED_DECIMALS) != values
+    ).any()
+    return np.float32 if is_widened else np.float64
 
 
 def equals_any(cells: pd.Series, values: Floats, wanted: Sequence[str], notation: Notation) -> Bools:
     """Which cells are one of `wanted`, as words or as numbers: -999 also finds -999.0."""
-    found = np.isin(values, numbers_in(wanted, cells, notation))
+    found = np.isin(values, numbers_in(wanted, cells, values, notation))
     if not pd.api.types.is_any_real_numeric_dtype(cells):
         codes, labels = as_text(cells).factorize()
         words = {fold(word) for word in wanted}
@@ -35,6 +53,7 @@ def equals_any(cells: pd.Series, values: Floats, wanted: Sequence[str], notation
 
 def unreadable_rows(cells: pd.Series, values: Floats) -> dict[str, Bools]:
     """The rows without a number, by reason."""
+    check_readable(cells)
     rows = np.flatnonzero(np.isnan(values))
     reasons = {
         reason: np.zeros(values.size, dtype=bool) for reason in ("missing", "censored", "not a number")

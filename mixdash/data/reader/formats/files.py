@@ -2,9 +2,10 @@
 
 import re
 import zipfile
+from collections.abc import Mapping
 from dataclasses import replace
 
-from mixdash.data.reader.formats import parquet, r, xls, xlsx
+from mixdash.data.reader.formats import ods, office, parquet, r, xls, xlsb, xlsx
 from mixdash.data.reader.formats.objects import frame_table
 from mixdash.data.reader.formats.overrides import Overrides
 from mixdash.data.reader.formats.packages import package_of, package_table
@@ -26,8 +27,11 @@ def file_table(data: bytes, overrides: Overrides, layers: int = MOST_LAYERS) -> 
     if (inner := packing.decompressed(data)) is not None:
         return file_table(inner, overrides, layers - 1)
     if data.startswith(packing.ZIP):
-        if xlsx.is_workbook(archive := packing.opened(data)):
-            return sheet_table(xlsx.read_sheet(data, archive, overrides.sheet), overrides)
+        if book := office.workbook_in(archive := packing.opened(data)):
+            read_sheet = xlsb.read_sheet if book.is_binary else xlsx.read_sheet
+            return sheet_table(read_sheet(book, overrides.sheet), overrides)
+        if ods.is_spreadsheet(archive):
+            return sheet_table(ods.read_sheet(archive, overrides.sheet), overrides)
         return _from_archive(archive, overrides, layers)
     if data.startswith(xls.SIGNATURE):
         return sheet_table(xls.read_sheet(data, overrides.sheet), overrides)
@@ -39,7 +43,8 @@ def file_table(data: bytes, overrides: Overrides, layers: int = MOST_LAYERS) -> 
         return package_table(data, *package, overrides)
     if re.match(r.SIGNATURE, data):
         overrides.allow(["sheet"], OF_TEXT)
-        return _one_of(r.r_tables(data, overrides), overrides)
+        tables, ranks = r.r_tables(data, overrides)
+        return _one_of(tables, overrides, ranks)
     return _from_text(data, overrides)
 
 
@@ -55,17 +60,19 @@ def _from_text(data: bytes, overrides: Overrides) -> Table:
     return text_table(lines, overrides).noting({"format": "text", "encoding": name}, *doubts)
 
 
-def _one_of(tables: dict[str, Table], overrides: Overrides) -> Table:
-    """The wanted one, or the one with most numbers."""
+def _one_of(tables: dict[str, Table], overrides: Overrides, ranks: Mapping[str, int] | None = None) -> Table:
+    """The wanted one, or the one with most numbers among those of the highest rank that have any."""
+
+    def merit(name: str) -> tuple[int, int]:
+        numbers = len(tables[name].frame) * len(tables[name].numeric_columns)
+        return ranks[name] if ranks and numbers else 0, numbers
+
     names = [name for name, table in tables.items() if table.frame.size]
     if not names:
         raise ValueError("There is no table in the file, and no numbers. Give a column of numbers.")
     if len(names) == 1 and overrides.sheet is None:
         return tables[names[0]]
-    if overrides.sheet is None:
-        name = max(names, key=lambda own: len(tables[own].frame) * len(tables[own].numeric_columns))
-    else:
-        name = names[find(overrides.sheet, names, "table")]
+    name = max(names, key=merit) if overrides.sheet is None else names[find(overrides.sheet, names, "table")]
     return tables[name].among(names, name, "table", overrides.sheet is None)
 
 
@@ -79,7 +86,7 @@ def _from_archive(archive: zipfile.ZipFile, overrides: Overrides, layers: int) -
     name = max(names, key=ranks.__getitem__) if asked is None else names[asked]
     check_bytes(ranks[name][2], unpacked=True)
     passes_on = overrides.sheet is not None and asked is None
-    if passes_on and names[1:] and not re.search(r"(?i)\.(?:xls[xm]?|rda|rdata|json)$", name):
+    if passes_on and names[1:] and not re.search(r"(?i)\.(?:xls[xmb]?|ods|rda|rdata|json)$", name):
         find(str(overrides.sheet), names, "file")
     table = file_table(
         packing.member(archive, name), overrides if passes_on else replace(overrides, sheet=None), layers - 1

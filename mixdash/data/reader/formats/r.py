@@ -1,148 +1,215 @@
-"""R's .rds and .RData files. `rdata` parses them, and their tables are picked out here.
+"""The tables among the objects of R's .rds and .RData files."""
 
-Its own conversion would stop at the first object that is no data, and forget what marks a missing value.
-"""
-
-import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mixdash.data.reader.formats.objects import frame_table, of_columns
 from mixdash.data.reader.formats.overrides import Overrides
-from mixdash.data.reader.formats.packages import timed
-from mixdash.data.reader.limits import check_cells, check_shape
+from mixdash.data.reader.formats.r_objects import (
+    COMPLEX,
+    INTEGER,
+    LIST,
+    LOGICAL,
+    NULL,
+    RAW,
+    REAL,
+    TEXT,
+    RObject,
+    objects_in,
+)
+from mixdash.data.reader.formats.times import DAY, period_starts, timed
+from mixdash.data.reader.formats.unreadable import unreadable_column
+from mixdash.data.reader.limits import MAX_CELLS, check_cells, check_shape
 from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.words import quote
 
-SIGNATURE = rb"(RD[XAB][23]\n)|[XB]\n(?:\0\0\0[\2\3]|[\2\3]\0\0\0)|A\r?\n[23]\s+\d{6}\s+(?:131840|197888)\s"
-SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-NUMERIC, LATIN1, DEEPEST = ("INT", "REAL", "LGL"), 4, 3
-
-
-def _kind(own: Any) -> str:
-    return "NILVALUE" if own is None else own.info.type.name
-
-
-def _pairs(own: Any) -> Iterator[tuple[str, Any]]:
-    """Of a pairlist, such as an object's attributes."""
-    while _kind(own) == "LIST":
-        if tag := own.tag and (own.tag.referenced_object or own.tag):
-            yield _text(tag.value) or "", own.value[0]
-        own = own.value[1]
-
-
-def _text(own: Any) -> str | None:
-    if own.value is None:
-        return None
-    try:
-        return own.value.decode("latin1" if own.info.gp & LATIN1 else "utf-8")
-    except UnicodeError:
-        return own.value.decode("cp1252", "replace")
+SIGNATURE = (
+    rb"(RD[XAB][23]\r?\n)|[XB]\n(?:\0\0\0[\2\3]|[\2\3]\0\0\0)|A\r?\n[23]\s+\d{6}\s+(?:131840|197888)\s"
+)
+NUMERIC, DEEPEST, SEED, EPOCH = (INTEGER, REAL, LOGICAL), 3, ".Random.seed", "1970-01-01"
+UNITS = {"secs": 1, "mins": 60, "hours": 3600, "days": DAY, "weeks": 7 * DAY}
+# Classes of times: the seconds in their unit, and for a date its epoch.
+TIMES: dict[str, tuple[float, str | None]] = {
+    "nanotime": (1e-9, EPOCH),
+    "nanoduration": (1e-9, None),
+    "Date": (DAY, EPOCH),
+    "POSIXct": (1, EPOCH),
+    "dates": (DAY, EPOCH),
+    "times": (DAY, None),
+    "ITime": (1, None),
+    "Duration": (1, None),
+    "Interval": (1, None),
+}
+PERIOD_SLOTS = {"minute": 60, "hour": 3600, "day": DAY, "month": 365.25 * DAY / 12, "year": 365.25 * DAY}
+IN_A_YEAR = {"yearmon": 12, "yearqtr": 4}
+CONTENTS = {COMPLEX: "complex numbers", RAW: "bytes", LIST: "lists"}
+MALFORMED = "It is not built as its class requires. Save the table alone, as plain columns."
 
 
-def _plain(own: Any) -> Any:
-    """A vector's cells, as a list of texts or as numbers."""
-    if _kind(own) == "STR":
-        return [_text(cell) for cell in own.value]
-    if _kind(own) not in NUMERIC:
-        return []
-    return (
-        np.ma.filled(own.value.astype(float), np.nan)
-        if np.ma.is_masked(own.value)
-        else np.ma.getdata(own.value)
+class Rank(IntEnum):
+    """How likely an object is to be the user's data."""
+
+    MODEL_PART = 1
+    MODEL_TABLE = 2
+    VECTORS = 3
+    TABLE = 4
+
+
+class RColumn(NamedTuple):
+    name: str
+    cells: pd.Series
+    labels: dict[Any, str]  # of its codes
+
+
+def _classes(own: RObject) -> list[str]:
+    given = (own.attributes.get(name, NULL) for name in ("class", ".S3Class"))
+    return [kind for names in given if names.kind == TEXT for kind in names.value if kind]
+
+
+def _parts(own: RObject) -> list[tuple[str, RObject]]:
+    names = own.attribute("names") or [""] * len(own.value)
+    return [
+        (name or f"column {at}", part)
+        for at, (name, part) in enumerate(zip(names, own.value, strict=True), 1)
+    ]
+
+
+def _is_vector(own: RObject) -> bool:
+    return own.kind in (*NUMERIC, TEXT) and len(own.attribute("dim")) < 2
+
+
+def _unreadable(name: str, own: RObject, rows: int) -> RColumn:
+    classes = [kind for kind in _classes(own) if kind != "AsIs"]
+    content = f"R's class {classes[0][:40]}" if classes else CONTENTS.get(own.kind, "objects of R's own")
+    return RColumn(name, unreadable_column(name, content, rows), {})
+
+
+def _vector(name: str, own: RObject) -> RColumn:
+    cells, classes = pd.Series(own.value), _classes(own)
+    if "factor" in classes:
+        return RColumn(name, cells.map(dict(enumerate(own.attribute("levels"), 1))), {})
+    if "integer64" in classes:
+        whole = cells.to_numpy().view(np.int64)
+        cells = pd.Series(whole).mask(whole == np.iinfo(np.int64).min)
+    for kind in classes if own.kind != TEXT else ():
+        if kind == "Period":
+            seconds = cells + sum(unit * own.attribute(slot) for slot, unit in PERIOD_SLOTS.items())
+            return RColumn(name, timed(seconds, 1), {})
+        if kind == "difftime":
+            return RColumn(name, timed(cells, UNITS[own.attribute("units")[0]]), {})
+        if kind in TIMES:
+            return RColumn(name, timed(cells, *TIMES[kind]), {})
+        if kind in IN_A_YEAR:
+            return RColumn(
+                name, period_starts(((cells - 1960) * IN_A_YEAR[kind]).round(), IN_A_YEAR[kind]), {}
+            )
+    slots = own.attributes.values() if own.is_s4 else ()
+    if any(slot.kind in NUMERIC and len(slot.value) == len(cells) > 1 for slot in slots):
+        return _unreadable(name, own, len(cells))  # a part of each value lies in those slots
+    if len(limits := own.attribute("na_range")):  # as the package haven keeps what SPSS declares
+        cells = cells.mask(cells.between(*limits))
+    if len(codes := own.attribute("na_values")):
+        cells = cells.mask(cells.isin(codes))
+    labels = own.attributes.get("labels")
+    return RColumn(
+        name, cells, dict(zip(labels.value, labels.attribute("names"), strict=False)) if labels else {}
     )
 
 
-def _column(own: Any) -> tuple[pd.Series, dict[Any, str]]:
-    """The cells, and the labels of their codes."""
-    about, cells = dict(_pairs(own.attributes)), pd.Series(_plain(own))
-    classes = set(_plain(about.get("class")))
-    if "factor" in classes:
-        return cells.map(dict(enumerate(_plain(about["levels"]), 1))), {}
-    if "integer64" in classes:
-        whole = cells.to_numpy().view(np.int64)
-        return pd.Series(whole).mask(whole == np.iinfo(np.int64).min), {}
-    if classes & {"Date", "POSIXct"}:
-        return timed(cells, SECONDS["days"] if "Date" in classes else 1, "1970-01-01"), {}
-    if "difftime" in classes:
-        return timed(cells, SECONDS[_plain(about["units"])[0]]), {}
-    if "na_range" in about:  # as the package haven keeps what SPSS declares
-        cells = cells.mask(cells.between(*_plain(about["na_range"])))
-    cells = cells.mask(cells.isin(_plain(about["na_values"]))) if "na_values" in about else cells
-    return cells, dict(zip(_plain(about.get("labels")), _names(about.get("labels")), strict=False))
+def _matrix(own: RObject) -> list[RColumn]:
+    rows, width = map(int, own.attribute("dim"))
+    check_shape(rows, width)
+    names = own.attribute("dimnames")[1].value if "dimnames" in own.attributes else ()
+    return [
+        RColumn(name or "", pd.Series(own.value[at * rows : (at + 1) * rows]), {})
+        for at, name in enumerate(names or [""] * width)
+    ]
 
 
-def _names(own: Any) -> list[Any]:
-    return list(_plain(dict(_pairs(own and own.attributes)).get("names")))
+def _calendar_times(own: RObject) -> pd.Series:
+    """Of a POSIXlt, which is a list of seconds, minutes and so on."""
+    second, minute, hour, day, month, year = (pd.Series(part.value, dtype=float) for part in own.value[:6])
+    return period_starts(12 * (year - 60) + month, 12) + timed(
+        second + 60 * minute + 3600 * hour + DAY * (day - 1), 1
+    )
 
 
-def _tables(own: Any, name: str, depth: int, overrides: Overrides) -> Iterator[tuple[str, Table]]:
-    about = dict(_pairs(own.attributes))
-    if _kind(own) == "VEC" and depth:
-        parts = {
-            key or f"column {at}": part
-            for at, (key, part) in enumerate(
-                zip(_names(own) or [""] * len(own.value), own.value, strict=True), 1
-            )
-        }
-        flat = {
-            key: part
-            for key, part in parts.items()
-            if _kind(part) in (*NUMERIC, "STR") and "dim" not in dict(_pairs(part.attributes))
-        }
-        if columns := {key: _column(part) for key, part in flat.items()}:
-            table = frame_table(
-                of_columns({key: cells for key, (cells, _) in columns.items()}), "R", overrides
-            )
-            yield (
-                name,
-                replace(
-                    table, meanings={at: labels for at, (_, labels) in enumerate(columns.values()) if labels}
-                ),
-            )
-        for key in (key for key in parts if key not in flat):
-            yield from _tables(parts[key], f"{name}${key}", depth - 1, overrides)
-    elif _kind(own) in NUMERIC and len(shape := _plain(about.get("dim"))) == 2:
-        check_shape(*map(int, shape))
-        names = _plain(about["dimnames"].value[1]) if "dimnames" in about else []
-        frame = pd.DataFrame(_plain(own).reshape(shape, order="F"), columns=list(names) or [""] * shape[1])
-        yield name, frame_table(frame, "R", overrides)
-    elif _kind(own) in NUMERIC:
-        yield name, frame_table(_column(own)[0].to_frame(name), "R", overrides)
+def _compound(name: str, own: RObject, rows: int) -> list[RColumn]:
+    """A data frame's column that is no plain vector. A matrix or a data frame gives "name.inner"."""
+    if "POSIXlt" in _classes(own):
+        return [RColumn(name, _calendar_times(own), {})]
+    if own.kind == LIST and "data.frame" in _classes(own):
+        inner = _columns(own)
+    elif own.kind in (*NUMERIC, TEXT) and len(own.attribute("dim")) == 2:
+        if len(inner := _matrix(own)) == 1:  # as scale() makes
+            return [inner[0]._replace(name=name)]
+    else:
+        return [_unreadable(name, own, rows)]
+    return [column._replace(name=f"{name}.{column.name or at}") for at, column in enumerate(inner, 1)]
 
 
-def r_tables(data: bytes, overrides: Overrides) -> dict[str, Table]:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
+def _columns(own: RObject) -> list[RColumn]:
+    """The vectors in a list; and after them, in a data frame, its other columns."""
+    check_shape(1, len(parts := _parts(own)))
+    columns = [_vector(name, part) for name, part in parts if _is_vector(part)]
+    if "data.frame" in _classes(own):
+        names = own.attributes.get("row.names", RObject(TEXT))
+        is_count = names.kind == INTEGER and len(names.value) == 2 and np.isnan(names.value[0])
+        check_shape(rows := int(abs(names.value[1])) if is_count else len(names.value), len(parts))
+        for name, part in parts:
+            columns += [] if _is_vector(part) else _compound(name, part, rows)
+            check_shape(rows, len(columns))
+    return columns
 
-    expanded = 0
 
-    def counted(expand: Any) -> Any:
-        """R stores 1:n as three numbers, however long it is."""
+def _tables(own: RObject, name: str, depth: int, in_model: bool) -> Iterator[tuple[str, list[RColumn], Rank]]:
+    """A fitted model is any list with a class of its own."""
+    classes = set(_classes(own)) - {"list", "AsIs"}
+    if own.kind == LIST and depth:
+        is_frame = "data.frame" in classes
+        in_model |= bool(classes) and not is_frame
+        if is_frame:
+            yield name, _columns(own), Rank.MODEL_TABLE if in_model else Rank.TABLE
+        else:
+            yield name, _columns(own), Rank.MODEL_PART if in_model else Rank.VECTORS
+        for key, part in _parts(own):
+            if not _is_vector(part):
+                yield from _tables(part, f"{name}${key}", depth - 1, in_model or is_frame)
+    elif own.kind in NUMERIC and len(own.attribute("dim")) == 2:
+        yield name, _matrix(own), Rank.MODEL_PART if in_model else Rank.TABLE
+    elif own.kind in NUMERIC:
+        yield name, [_vector(name, own)], Rank.MODEL_PART if in_model else Rank.VECTORS
 
-        def checked(state: Any) -> Any:
-            nonlocal expanded
-            check_cells(expanded := expanded + int(state.value[0]))
-            return expand(state)
 
-        return checked
+def _table(columns: list[RColumn], overrides: Overrides) -> Table:
+    frame = of_columns({at: column.cells for at, column in enumerate(columns)})  # names may repeat
+    table = frame_table(frame.set_axis([column.name for column in columns], axis=1), "R", overrides)
+    return replace(table, meanings={at: column.labels for at, column in enumerate(columns) if column.labels})
 
-    constructors = {
-        name: counted(own) if b"compact" in name else own for name, own in DEFAULT_ALTREP_MAP.items()
-    }
-    is_workspace = re.match(b"RD", data)
-    try:
-        top = parse_data(
-            data, altrep_constructor_dict=constructors, extension=None if is_workspace else ".rds"
-        ).object
-        objects = _pairs(top) if is_workspace else [("x", top)]
-        return {key: table for name, own in objects for key, table in _tables(own, name, DEEPEST, overrides)}
-    except Exception as error:  # a damaged file can raise anything
-        if isinstance(error, ValueError) and "limit" in str(error):
-            raise
-        raise ValueError(
-            "The R file is damaged, or holds an object that only R can read. Save the table alone, with "
-            "saveRDS."
-        ) from None
+
+def r_tables(data: bytes, overrides: Overrides) -> tuple[dict[str, Table], dict[str, Rank]]:
+    """By name, with the parts of models last; and their ranks. The state of R's random numbers is none.
+
+    Beside a table, an object that cannot be read is passed over, unless it is a data frame itself.
+    """
+    tables, ranks, faults, cells = {}, {}, [], 0
+    for name, own in objects_in(data):
+        try:
+            for key, columns, rank in _tables(own, name, DEEPEST, False) if name != SEED else ():
+                if columns:
+                    tables[key], ranks[key] = _table(columns, overrides), rank
+                    check_cells(cells := cells + tables[key].frame.size)
+        except (LookupError, TypeError, AttributeError, OverflowError, ValueError, RecursionError) as error:
+            cause = error if "limit" in str(error) else MALFORMED
+            faults.append(f"The R object {quote(name)} cannot be read. {cause}")
+            if cells > MAX_CELLS or (own.kind == LIST and "data.frame" in _classes(own)):
+                raise ValueError(faults[-1]) from None
+    if faults and Rank.TABLE not in ranks.values():
+        raise ValueError(faults[0])
+    order = sorted(tables, key=lambda own: ranks[own] < Rank.VECTORS)
+    return {key: tables[key].noting({}, *faults[:3]) for key in order}, ranks

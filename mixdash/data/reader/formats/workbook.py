@@ -1,4 +1,4 @@
-"""From one sheet of an Excel workbook to a table. `xlsx` and `xls` each give the sheet."""
+"""From one sheet of a workbook to a table. `xlsx`, `xlsb`, `xls` and `ods` each give the sheet."""
 
 import datetime
 import re
@@ -17,10 +17,11 @@ from mixdash.data.reader.tables.building import table_of
 from mixdash.data.reader.tables.table import Table
 from mixdash.runtime.words import counted
 
-UNREADABLE = (
-    "The file is not a readable Excel workbook: it is damaged, or locked by a password. "
-    "Save the data as .xlsx or CSV."
-)
+EXCEL = "Excel workbook"
+UNREADABLE = "The workbook is damaged or cut short. Save it again, or as CSV."
+LOCKED = "The workbook is locked by a password. Save a copy without one."
+NO_WORKSHEET = "The workbook has no sheet of cells, only charts or macros. Give one with a column of numbers."
+LAST_DAY = 2e6  # a larger number is no date, whatever its format
 LONGEST_DURATION = 10_000  # days; more is a date of which only the time is shown
 
 
@@ -33,12 +34,32 @@ class Sheet:
     rows: Iterator[tuple[int, Sequence[object]]]
     merged: Sequence[tuple[int, int, int]]  # the first and last row, and the position in a row
     hidden: Sequence[int]
+    kind: str = EXCEL
+
+
+def _placeholders(code: str) -> str:
+    """A number format without its literal text, colours and conditions."""
+    return re.sub(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', "", code.lower())
 
 
 def shows_duration(code: str) -> bool:
     """Whether a number format has hours, minutes or seconds, and neither a date nor AM and PM."""
-    letters = re.sub(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', "", code.lower())
+    letters = _placeholders(code)
     return bool(re.search(r"[hs]|\[m+\]", letters)) and not re.search(r"[ydegn]|a", letters)
+
+
+def shows_date(code: str) -> bool:
+    """Whether a number format has any part of a date or a time."""
+    return bool(re.search(r"[ymdhs]", _placeholders(code)))
+
+
+def dated(days: float, is_1904: bool) -> object:
+    """Excel's count of days as a date, a time of day or both."""
+    if not 0 <= days < LAST_DAY:
+        return days
+    epoch = datetime.datetime(1904, 1, 1) if is_1904 else datetime.datetime(1899, 12, 30)
+    moment = epoch + datetime.timedelta(seconds=round(86_400 * days))
+    return moment.time() if days < 1 else moment if days % 1 else moment.date()
 
 
 def _text(cell: object, decimal: str) -> str:
@@ -82,5 +103,5 @@ def sheet_table(sheet: Sheet, overrides: Overrides) -> Table:
             f"{hidden[0]}. "
             "To leave such rows out, set where."
         )
-    table = table.noting({"format": "Excel workbook"}, *said)
+    table = table.noting({"format": sheet.kind}, *said)
     return table.among(sheet.siblings, sheet.name, "sheet", overrides.sheet is None)

@@ -2,12 +2,11 @@
 
 A small file can become huge in memory: by compression, by many cells that point to one long string, and by
 cells far apart, since the library fills the rectangle between them. So each sheet is surveyed first, and
-the library gets the wanted one with its empty rows and columns closed up.
+the library gets the wanted one alone, with its empty rows and columns closed up.
 """
 
 import html
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -17,12 +16,22 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
-from mixdash.data.reader.formats.workbook import UNREADABLE, Sheet, shows_duration
+from mixdash.data.reader.formats.office import OfficeBook
+from mixdash.data.reader.formats.workbook import NO_WORKSHEET, UNREADABLE, Sheet, shows_duration
 from mixdash.data.reader.limits import check_shape, check_spread, check_unpacked
-from mixdash.data.reader.raw.packing import member
 from mixdash.data.reader.words import find
 
-BOOK, LINKS, STYLES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"
+RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+LINK = f'<Relationships><Relationship Id="only" Type="{RELATIONS}/{{}}" Target="{{}}"/></Relationships>'
+# All but the content of a workbook of one sheet, with its parts where the library looks for them.
+FRAME = {
+    "_rels/.rels": LINK.format("officeDocument", "xl/workbook.xml"),
+    "xl/_rels/workbook.xml.rels": LINK.format("worksheet", "worksheets/sheet.xml"),
+}
+BOOK = (
+    f'<workbook xmlns:r="{RELATIONS}"><workbookPr date1904="{{:d}}"/>'
+    '<sheets><sheet name="only" sheetId="1" r:id="only"/></sheets></workbook>'
+)
 # Cells that end in "/>" carry only a format, and take no room.
 CELL = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\br=["'])([A-Za-z]{1,9})(\d{1,12})(?=["'][^<>]*(?<!/)>)""")
 ANY_CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
@@ -40,16 +49,9 @@ ROOMY = 200_000  # cells that a sheet may span, however few are filled
 class Closed(NamedTuple):
     """A sheet's XML, and the number from 1 that each of its rows and columns had."""
 
-    xml: bytes | None  # None if it is as it was
+    xml: bytes
     rows: Sequence[int]
     columns: Sequence[int]
-
-
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    names = {name.lower() for name in archive.namelist()}
-    if names & {"xl/workbook.bin", "content.xml", "word/document.xml"}:
-        raise ValueError("The file is an .ods, .xlsb or Word document. Save the data as .xlsx or CSV.")
-    return BOOK in names
 
 
 @contextmanager
@@ -67,57 +69,44 @@ def _refusing_damage() -> Iterator[None]:
         raise
 
 
-def read_sheet(data: bytes, archive: zipfile.ZipFile, wanted: str | int | None) -> Sheet:
+def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
     """The wanted sheet, or the visible one with most numbers."""
-    check_unpacked(sum(own.file_size for own in archive.infolist()))
-    paths = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     with _refusing_damage():
-        sheets = _sheets(*(ElementTree.fromstring(member(archive, paths[part])) for part in (BOOK, LINKS)))
+        about = ElementTree.fromstring(book.read(book.main))
+        sheets = _sheets(about, book.worksheets())
         names = list(sheets)
         if wanted is None:
-            name = max(
-                names, key=lambda own: (sheets[own][1], _numbers_in(member(archive, paths[sheets[own][0]])))
-            )
+            name = max(names, key=lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0]))))
         else:
             name = names[find(wanted, names, "sheet")]
-        xml = member(archive, path := paths[sheets[name][0]])
-        for strings in (own for part, own in paths.items() if part.endswith("sharedstrings.xml")):
-            lengths = [len(string) for string in SHARED_STRING.split(member(archive, strings))[1:]]
+        xml, strings = book.read(sheets[name][0]), book.shared("sharedStrings")
+        if lengths := [len(string) for string in SHARED_STRING.split(strings)[1:]]:
             pointers = (int(pointer[1]) for pointer in POINTER.finditer(xml))
             check_unpacked(sum(lengths[pointer] for pointer in pointers if pointer < len(lengths)))
-        closed, hidden = (
-            _closed_up(xml),
-            [int(row) for row in HIDDEN.findall(xml)] if b"hidden=" in xml else [],
-        )
-        del xml
-        changed = {path: closed.xml} | {
-            own: _with_durations(member(archive, own)) for part, own in paths.items() if part == STYLES
-        }
-        if any(changed.values()):
-            data = _repacked(archive, changed)
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-        place = {column: at for at, column in enumerate(closed.columns)}
+        hidden = [int(row) for row in HIDDEN.findall(xml)] if b"hidden=" in xml else []
+        xml, rows, columns = _closed_up(xml)
+        is_1904 = any(own.get("date1904") in ("1", "true") for own in about.iterfind("{*}workbookPr"))
+        packed = _packed(xml, strings, _with_durations(book.shared("styles")), is_1904)
+        del xml, strings
+        sheet = CalamineWorkbook.from_filelike(packed).get_sheet_by_index(0)
+        place = {column: at for at, column in enumerate(columns)}
         merged = [
             (top + 1, bottom + 1, place[left + 1])
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
             if top < bottom and left + 1 in place
         ]
-        return Sheet(name, names, _rows(sheet, closed.rows), merged, hidden)
+        return Sheet(name, names, _rows(sheet, rows), merged, hidden)
 
 
-def _sheets(book: ElementTree.Element, links: ElementTree.Element) -> dict[str, tuple[str, bool]]:
+def _sheets(about: ElementTree.Element, paths: dict[str, str]) -> dict[str, tuple[str, bool]]:
     """The path of each worksheet, and whether it is visible."""
-    targets = {
-        link.get("Id"): link.attrib["Target"] for link in links if link.attrib["Type"].endswith("/worksheet")
-    }
     found = {}
-    for sheet in book.iterfind(".//{*}sheet"):
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if target := targets.get(link):
-            path = posixpath.normpath(posixpath.join("/" if target.startswith("xl/") else "/xl", target))
-            found[sheet.attrib["name"]] = path.lower().lstrip("/"), sheet.get("state", "visible") == "visible"
+    for sheet in about.iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+        if link in paths:
+            found[sheet.attrib["name"]] = paths[link], sheet.get("state", "visible") == "visible"
     if not found:
-        raise ValueError(UNREADABLE)
+        raise ValueError(NO_WORKSHEET)
     return found
 
 
@@ -149,10 +138,10 @@ def _closed_up(xml: bytes) -> Closed:
         widest = max(len(ANY_CELL.findall(row)) for row in re.split(rb"</(?:\w+:)?row>", xml))
         height, width = height or xml.count(b"row>"), max(columns, default=0) + widest
         check_spread(height, width, filled + unplaced)
-        return Closed(None, range(1, 2**31), range(1, width + 1))
+        return Closed(xml, range(1, 2**31), range(1, width + 1))
     if not filled or (height * columns[-1] <= max(ROOMY, 4 * filled) and columns[-1] < len(columns) + 100):
         check_shape(height, max(columns, default=1))
-        return Closed(None, range(1, 2**31), range(1, max(columns, default=0) + 1))
+        return Closed(xml, range(1, 2**31), range(1, max(columns, default=0) + 1))
     rows = sorted({*rows, *(row - 1 for row in rows if row > 1)})  # a gap stays a gap
     check_spread(len(rows), len(columns), filled)
     down, across = (
@@ -165,23 +154,28 @@ def _closed_up(xml: bytes) -> Closed:
     return Closed(re.sub(rb"<(?:\w+:)?dimension\s[^<>]*/>", b"", xml), rows, columns)
 
 
-def _with_durations(styles: bytes) -> bytes | None:
-    """Times as elapsed time, which keeps their days and their sign. None if no style changes."""
+def _with_durations(styles: bytes) -> bytes:
+    """Times as elapsed time, which keeps their days and their sign."""
 
     def elapsed(found: re.Match[bytes]) -> bytes:
         code = html.unescape((found[2] or found[3] or b"").decode(errors="replace"))
         return found[1] + b'"[h]:mm:ss"' if shows_duration(code) else found[0]
 
-    changed = FORMAT_CODE.sub(elapsed, TIME_STYLE.sub(rb"\g<1>46", styles))
-    return None if changed == styles else changed
+    return FORMAT_CODE.sub(elapsed, TIME_STYLE.sub(rb"\g<1>46", styles))
 
 
-def _repacked(archive: zipfile.ZipFile, changed: dict[str, bytes | None]) -> bytes:
+def _packed(sheet: bytes, strings: bytes, styles: bytes, is_1904: bool) -> io.BytesIO:
+    parts = {"workbook": BOOK.format(is_1904).encode(), "worksheets/sheet": sheet}
+    parts |= {"sharedStrings": strings, "styles": styles}
     stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as packed:
-        for name in dict.fromkeys(archive.namelist()):
-            packed.writestr(name, changed.get(name) or member(archive, name))
-    return stream.getvalue()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for path, links in FRAME.items():
+            archive.writestr(path, links)
+        for name, content in parts.items():
+            if content:
+                archive.writestr(f"xl/{name}.xml", content)
+    stream.seek(0)
+    return stream
 
 
 def _rows(sheet: CalamineSheet, numbers: Sequence[int]) -> Iterator[tuple[int, Sequence[object]]]:

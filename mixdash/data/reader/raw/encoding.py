@@ -32,6 +32,9 @@ OTHER_FORMATS = {
     b"Rar!\x1a": "a RAR archive",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
     b"ARROW1\0": "a Feather file",
+    b"FEA1\0": "a Feather file",
+    b"**COMPRESSED** **COMPRESSED**": "a SAS library from PROC CPORT",
+    bytes(12) + b"\xc2\xea\x81\x63": "a SAS catalog of formats",
     b"SQLite format 3": "an SQLite database",
     b"MATLAB 5.0 MAT": "a MATLAB file",
     b"\x89PNG": "an image",
@@ -47,11 +50,15 @@ INVISIBLE = re.compile(r"[\x00\x1a\ufeff\u200b\u200e\u200f]|\x1b\[[0-9;]*m")
 UNDECODED = re.compile(r"[\udc80-\udcff]")
 
 
+def not_a_table(kind: str) -> str:
+    return f"The file is {kind}, not a table. Give the data as CSV, text or Excel."
+
+
 def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and the name of the encoding that gave it."""
     for signature, kind in OTHER_FORMATS.items():
         if data.startswith(signature):
-            raise ValueError(f"The file is {kind}, not a table. Give the data as CSV, text or Excel.")
+            raise ValueError(not_a_table(kind))
     if encoding is None:
         text, encoding = _guess(data)
     else:

@@ -21,7 +21,8 @@ STREAMS: dict[bytes, Callable[..., Any]] = {
 }
 CLUTTER = re.compile(r"(?:^|/)(?:__MACOSX/|\.|~\$|Thumbs\.db$)|/$")
 DATA_FILE = re.compile(
-    r"(?i)\.(?:csv|tsv|xlsx?|xlsm|dta|z?sav|por|sas7bdat|xpt|rds|rda|rdata|parquet|jsonl?|ndjson|gz|bz2|xz)$"
+    r"(?i)\.(?:csv|tsv|xls[xmb]?|ods|dta|z?sav|por|sas7bdat|xpt|rds|rda|rdata|parquet|jsonl?|ndjson"
+    r"|gz|bz2|xz)$"
 )
 TEXT_FILE = re.compile(r"(?i)(?!.*(?:readme|licen[cs]e|codebook))(?:.*\.(?:txt|dat|data|tab|asc|prn)|[^.]*)")
 
