@@ -62,7 +62,7 @@ def sources() -> None:
     upload, examples, paste, saved = st.tabs(["Upload", "Examples", "Paste", "Saved analysis"])
     with upload:
         uploader(
-            "CSV, text, Excel, Stata, SPSS, SAS, R, Parquet or JSON; zipped or not",
+            "CSV, text, Excel, OpenDocument, Stata, SPSS, SAS, R, Parquet or JSON; zipped or not",
             "upload",
             loading.open_file,
         )

@@ -65,7 +65,7 @@ def _cells_of(line: str, mark: str) -> list[str]:
     words = [word for word in re.split(r"[;\s]+|,(?![\d])|(?<=[^\W\d]),", line) if word]
     # One list has one kind of separator. So among spaces a comma parts nothing, unless some plainly do.
     spaced, commas_part = bool(re.search(r"[;\s]", line)), bool(re.search(r",[;\s]", line))
-    cells = []
+    cells: list[str] = []
     for word in words:
         readings, parted = [[own] for own in _readings(word, mark)], _as_parted(word)
         decimal = _as_decimal(word) if "," in word else None
