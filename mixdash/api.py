@@ -284,7 +284,8 @@ def groups(
     """
     asked = _Request(x, settings, executor, progress)
     found = asked.study().groups(None, groups, bool(merge), asked.work)
-    return warned(replace(found, _options=asked.data.options), asked.warnings)
+    data = asked.data
+    return warned(replace(found, _options=data.options, _index=data.table.index[data.rows]), asked.warnings)
 
 
 def report(

@@ -15,8 +15,10 @@ from mixdash.present.charts import data as data_charts
 from mixdash.present.charts import posterior, theme
 from mixdash.present.groups import noun_of
 from mixdash.present.headline import components_may_be_kinds
+from mixdash.present.latex import to_latex
+from mixdash.present.own_table import Punctuation, as_own_file
 from mixdash.present.result import groups_chart
-from mixdash.present.tables import labelled_table, to_csv
+from mixdash.present.tables import labelled_table, observations_table, to_csv
 from mixdash.runtime.words import NOISE, counted
 from mixdash.study import Groups
 
@@ -26,6 +28,7 @@ current = state.ready()
 st.title("Who belongs where?", anchor=False)
 answer = live.show(current, awaited=True)
 data, sample, direct = current.data, current.sample, answer.direct
+punctuation = Punctuation.of(data.table, data.roles.measured[0])
 
 
 def show_summary(found: Groups) -> None:
@@ -40,7 +43,8 @@ def show_summary(found: Groups) -> None:
         with right:
             show_chart(groups.membership_chart(data, found), "membership")
     colours = [theme.kind(number - 1) for number in found.table.index]
-    show_table(groups.groups_table(found, data.labels), "groups", found.table.reset_index(), colours)
+    numbers = groups.in_file_units(found).reset_index()
+    show_table(groups.groups_table(found, data.columns), "groups", numbers, colours)
     meaning = (
         "“Distinct” is the probability that deep enough dips part a group from its neighbours."
         if found.merged
@@ -48,12 +52,13 @@ def show_summary(found: Groups) -> None:
         "values of their own. “Distinct” is the probability that one stands apart."
     )
     st.caption(
-        f"Each range in brackets holds the true value with probability {found.CREDIBLE:g}. {meaning} {NOISE}"
+        f"{groups.units_words(found)} Each range in brackets holds the true value with probability "
+        f"{found.CREDIBLE:g}. {meaning} {NOISE}"
     )
     download(
         f"Your table, with {noun_of(found)} and probability added",
-        lambda: to_csv(labelled_table(data, found)),
-        "with-groups.csv",
+        lambda: as_own_file(data.table, labelled_table(data, found), punctuation),
+        f"with-groups{punctuation.suffix}",
         True,
     )
 
@@ -108,19 +113,17 @@ def show_structure(found: Groups) -> None:
 
 
 def show_observations(found: Groups) -> None:
-    noun = noun_of(found)
-    first = found.observations(slice(MOST_ROWS)).rename(
-        columns=lambda name: (
-            name.replace("group", noun).replace("p_", f"P({noun} ") + ")" * name.startswith("p_")
-        )
-    )
-    first["probability_se"] = np.ceil(first["probability_se"] * 100) / 100
-    first.insert(0, data.table.line_word, data.table.lines[data.rows[:MOST_ROWS]])
-    st.dataframe(
-        first.round(dict.fromkeys(first.columns[2 + sample.width :], 2)), hide_index=True, height=300
-    )
+    noun, first = noun_of(found), observations_table(data, found, slice(MOST_ROWS))
+    added = first.columns[-3 - len(found.table) :]
+    first[added[2]] = np.ceil(first[added[2]] * 100) / 100
+    titles = [noun, "probability", "probability_se", *(f"P({noun} {number})" for number in found.table.index)]
+    shown = first.round(dict.fromkeys(added, 2))
+    st.dataframe(shown, hide_index=True, height=300, column_config=dict(zip(added, titles, strict=True)))
     st.caption(f"The first {MOST_ROWS}; the downloads have all." if sample.n > MOST_ROWS else "")
-    table_downloads("membership", found.observations)
+    whole = partial(observations_table, data, found)
+    with st.container(horizontal=True, horizontal_alignment="right"):
+        download("CSV", lambda: to_csv(whole(), *punctuation), f"membership{punctuation.suffix}")
+        download("LaTeX", lambda: to_latex(whole()), "membership.tex")
 
 
 # A single group sorts no rows, so if the components within it may, the page opens on them.

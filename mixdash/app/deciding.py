@@ -1,7 +1,10 @@
 """From the groups to a decision: their cut-offs, and the group of each new value."""
 
+import uuid
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -10,17 +13,21 @@ from mixdash.app.jobs import Call
 from mixdash.app.state import Visitor
 from mixdash.app.widgets import download, show_table, show_warnings
 from mixdash.app.words import literal
-from mixdash.data.reader import Reading, Table, load
-from mixdash.data.reader.typed_rows import typed_rows
+from mixdash.data.reader import Reading, Table
+from mixdash.data.reader.further import new_table
+from mixdash.data.reader.new_columns import SIZES, has_names, named
+from mixdash.data.reader.typed_rows import needed_columns, typed_rows
+from mixdash.data.reader.words import listing, quote
 from mixdash.present.charts import theme
-from mixdash.present.groups import classified_table, cutoffs_table, noun_of
-from mixdash.present.tables import beside, to_csv
-from mixdash.present.wording import CUTOFFS
+from mixdash.present.groups import classified_table, cutoffs_table, cutoffs_words, noun_of
+from mixdash.present.own_table import Punctuation, as_own_file
+from mixdash.present.tables import beside
 from mixdash.runtime.words import counted
 from mixdash.runtime.work import Work
 from mixdash.study import Fit, Groups, Study
 
 MOST_ROWS = 200
+PATIENCE = 0.3  # seconds
 
 
 def find(study: Study, fit: Fit, count: int | None, merge: bool, work: Work) -> Groups:
@@ -37,49 +44,129 @@ def show_cutoffs(current: Visitor, found: Groups) -> None:
     st.subheader("Where to cut", anchor=False)
     if len(found.cutoffs):
         show_table(cutoffs_table(found), "cutoffs", found.cutoffs)
-        units = " They are in the file's units, not in logs." * sample.log
-        size = f" They are rates, for a row of size {sample.typical_size:g}." * (sample.sizes is not None)
-        st.caption(f"The dotted lines above are the cut-offs.{units}{size} {CUTOFFS}")
-    if len(found.cutoffs) < len(found.table) - 1:
+        said = ["The dotted lines above are the cut-offs."]
+        if sample.sizes is not None:
+            said.append(f"They are rates, for a row of size {sample.typical_size:g}.")
+        st.caption(" ".join([*said, cutoffs_words(found)]))
+    if len(found.cutoffs) < len(found.table) - (0 if sample.period else 1):
         st.caption(f"A {noun} that is a single repeated value, or lies within another, has no cut-off.")
 
 
-def _classified(
-    found: Groups, data: Reading, new: str | bytes, column: str | None, work: Work
-) -> tuple[Table, pd.DataFrame]:
-    """`new` is typed text, or a file."""
-    source, options = typed_rows(new, data) if isinstance(new, str) else (new, {"column": column})
-    [placed] = work.map(lambda own: replace(found, _options=data.options).classify(own, **options), [source])
-    return load(source), placed
+# A visitor holds one job for each function, so each step that may run beside another has its own.
+def _opened(content: bytes, data: Reading, work: Work) -> Table:
+    return work.map(lambda own: new_table(own, data.options), [content])[0]
+
+
+def _other_sheet(content: bytes, data: Reading, sheet: int, work: Work) -> Table:
+    return work.map(lambda own: new_table(own, data.options, sheet + 1), [content])[0]
+
+
+def _of_text(found: Groups, data: Reading, text: str, work: Work) -> pd.DataFrame:
+    return _of_table(found, data, typed_rows(text, data), tuple(range(len(needed_columns(data)))), work)
+
+
+def _of_table(
+    found: Groups, data: Reading, table: Table, columns: tuple[int, ...], work: Work
+) -> pd.DataFrame:
+    """`columns` are the positions in `table` of the needed ones."""
+    names, width = [table.columns[at] for at in columns], data.sample.width
+    sizes = [part for part in SIZES if part in data.sample.parts]
+    options: dict[str, Any] = {"columns": names[:width]} | dict(zip(sizes, names[width:], strict=False))
+    return work.map(lambda own: replace(found, _options=data.options).classify(own, **options), [table])[0]
+
+
+def _choose_sheet(content: bytes, data: Reading, key: str) -> Table | None:
+    table = background.wait_for(Call(_opened, content, data), "Reading…", PATIENCE).value
+    if not table or not table.sheets[1:]:
+        return table
+    sheets, likeliest = table.sheets, table.sheets.index(table.sheet)
+    sheet = st.selectbox("Sheet to classify", range(len(sheets)), likeliest, sheets.__getitem__, key=key)
+    st.caption(literal(f"This file has {len(sheets)} sheets, and only {quote(sheets[sheet])} is classified."))
+    if sheet == likeliest:
+        return table
+    return background.wait_for(Call(_other_sheet, content, data, sheet), "Reading…", PATIENCE).value
+
+
+def _choose_columns(table: Table, data: Reading, key: str) -> tuple[int, ...] | None:
+    """A menu for each needed column. Only its name, or a table with no names at all, fills one in."""
+    needed, sizes, columns = needed_columns(data), data.sample.sizes, table.columns
+    if sizes is not None and not np.ptp(sizes) and named(table, needed[-1]) is None:
+        needed.pop()
+    in_order = not has_names(table) and len(columns) == len(needed)
+    chosen = [
+        st.selectbox(
+            literal(f"Column that holds {name[:80]}"),
+            range(len(columns)),
+            at if in_order else named(table, name),
+            columns.__getitem__,
+            key=f"{key}-{at}",
+            placeholder="Choose a column",
+        )
+        for at, name in enumerate(needed)
+    ]
+    if lacking := [name for name, own in zip(needed, chosen, strict=True) if own is None]:
+        show_warnings([f"This file has no column {listing(lacking)}. Choose what to classify in its place."])
+        return None
+    return tuple(own for own in chosen if own is not None)
+
+
+def _show_placed(data: Reading, found: Groups, placed: pd.DataFrame, name: str) -> None:
+    first = placed.head(MOST_ROWS)
+    in_view = set(first["reason"]) - set(placed["reason"].iloc[MOST_ROWS:]) - {""}
+    show_warnings(said for said in placed.attrs["warnings"] if not any(f"({own}" in said for own in in_view))
+    colours = ["transparent" if pd.isna(group) else theme.kind(group - 1) for group in first["group"]]
+    show_table(
+        classified_table(data, found, first), name, placed.reset_index(drop=not placed.index.name), colours
+    )
+    if len(placed) > MOST_ROWS:
+        st.caption(f"The first {MOST_ROWS} of {counted(len(placed), 'row')}; the CSV has all.")
+
+
+def _classify_typed(current: Visitor, found: Groups, key: str) -> None:
+    data, kept, (left, right) = current.data, current.memory.last, st.columns([2, 3], gap="large")
+
+    def keep() -> None:
+        kept["typed"] = st.session_state[key]
+
+    st.session_state.setdefault(key, kept.get("typed", ""))
+    names = ", ".join(needed_columns(data))
+    typed = left.text_area(literal(f"Type new values of {names[:200]}"), key=key, on_change=keep)
+    with right:
+        if not typed.strip():
+            st.caption(
+                f"Each gets its likeliest {noun_of(found)} and its probability. The fit does not change."
+            )
+            return
+        placed = background.wait_for(Call(_of_text, found, data, typed), "Classifying…", PATIENCE).value
+        if placed is not None:
+            _show_placed(data, found, placed, "classified")
+
+
+def _classify_file(current: Visitor, found: Groups, key: str) -> None:
+    data, (left, right) = current.data, st.columns([2, 3], gap="large")
+    with left:
+        if not (file := st.file_uploader("Or upload them", key=key)):
+            return
+        if not (table := _choose_sheet(file.getvalue(), data, f"sheet-{file.file_id}")):
+            return
+        if not (columns := _choose_columns(table, data, f"column-{file.file_id}-{table.sheet}")):
+            return
+    with right:
+        call = Call(_of_table, found, data, table, columns)
+        if (placed := background.wait_for(call, "Classifying…", PATIENCE).value) is None:
+            return
+        _show_placed(data, found, placed.set_axis(table.places), "classified-file")
+        added = placed.loc[:, "group":].drop(columns="recorded").reset_index(drop=True).round(4)
+        punctuation = Punctuation.of(table, columns[0])
+        download(
+            "Your file, with these added",
+            lambda: as_own_file(table, beside(table.shown(), added), punctuation),
+            f"classified-rows{punctuation.suffix}",
+        )
 
 
 def classify(current: Visitor, found: Groups) -> None:
-    data, (left, right) = current.data, st.columns([2, 3], gap="large")
-    names = ", ".join([*data.columns, *[data.size_label] * (data.sample.sizes is not None)])
-    typed = left.text_area(literal(f"Type new values of {names[:200]}"), key="new", persist_state="session")
-    file = left.file_uploader("Or upload them", key="new-file")
-    column = None
-    if file and data.sample.width == 1:
-        column = left.text_input("Their column, if it has another name", placeholder=data.column) or None
-    with right:
-        if not file and not typed.strip():
-            st.caption(
-                f"Each gets its likeliest {noun_of(found)} and the probability of that. The fit does not "
-                "change."
-            )
-            return
-        new = file.getvalue() if file else typed
-        call = Call(_classified, found, data, new, column)
-        if not (done := background.wait_for(call, "Classifying…", 0.3).value):
-            return
-        table, placed = done
-        show_warnings(placed.attrs["warnings"])
-        shown = classified_table(found, placed.head(MOST_ROWS))
-        show_table(shown, "classified", placed, [theme.kind(group - 1) for group in shown.iloc[:, 1]])
-        if len(placed) > MOST_ROWS:
-            st.caption(f"The first {MOST_ROWS} of {counted(len(placed), 'row')}; the CSV has all.")
-        if file:
-            added = placed.drop(columns=placed.filter(regex="^value").columns)
-            download(
-                "Your file, with these added", lambda: to_csv(beside(table, added)), "classified-rows.csv"
-            )
+    """The fields are named from the visitor's memory, and so start empty with other data."""
+    name = current.memory.last.setdefault("fields", uuid.uuid4().hex)
+    _classify_typed(current, found, f"{name}-new")
+    _classify_file(current, found, f"{name}-new-file")

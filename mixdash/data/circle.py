@@ -29,10 +29,10 @@ class Cut(NamedTuple):
             "Count the groups at the two ends as one if they meet."
         )
         said = (
-            f"The circle was cut at {rounded(self.start % self.period, 4)}, where it is emptiest, and the "
-            f"values now run from {start} to {end}."
+            f"The circle was cut at {rounded(self.start % self.period, 4)}, where it is emptiest. The model, "
+            f"and so mu, sees it as a line from {start} to {end}."
         )
-        return [said] + [nowhere] * (not self.empty)
+        return [said] if self.empty else [said, nowhere]
 
 
 def cut_of(values: Floats, period: float) -> Cut:

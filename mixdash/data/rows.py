@@ -1,12 +1,13 @@
 """Rows of observations, each valid on its own."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from mixdash.data.faults import LARGEST_COUNT, check_counts, refuse
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.arrays import Bools, Floats
 
 MAX_VALUES, MOST_COLUMNS = 1_000_000, 20
 # Beyond these a variance, and so delta, has no floating-point representation to spare.
@@ -20,6 +21,37 @@ CLASHES = {
     **{("columns", other): "Several columns must be plain measurements" for other in (*PARTS, "period")},
     **{(size, other): AS_COUNTS for size in PARTS[2:] for other in (*PARTS[:2], "log", "period")},
 }
+
+
+def row_faults(
+    arrays: Mapping[str, Floats], log: bool, period: float | None
+) -> Iterator[tuple[str, Bools, str, str]]:
+    """For each rule: its field of `Rows`, the rows that break it, their fault and its cure."""
+    low, cure, swap = arrays["recorded"], "Remove it or correct it.", "Correct it, or swap the two columns."
+    high = arrays.get("upper", low)
+    for name, part in arrays.items():
+        yield name, np.isnan(part), "is not a number", cure
+        if "upper" not in arrays or name not in ("recorded", "upper"):
+            yield name, np.isinf(part), "is infinite", "Remove it, or add it to missing."
+    yield "upper", high < low, "is below its lower end", swap
+    if log:
+        no_log = "has no log: logs need positive values"
+        yield "recorded", high <= 0, no_log, "Add it to missing, or do not take logs."
+    if "upper" in arrays:
+        open_below, open_above = np.isinf(low) | ((low <= 0) & log), np.isinf(high)
+        yield "recorded", open_below & open_above, "has no finite end", cure
+        if period:
+            yield "recorded", open_below | open_above, "is open, as no angle can be", cure
+    if (errors := arrays.get("errors")) is not None:
+        yield "errors", errors < 0, "is negative", "Give a standard deviation, from 0 up."
+        yield "errors", errors > LARGEST_VALUE, "is too large", cure
+    if (exposure := arrays.get("exposure")) is not None:
+        yield "exposure", exposure <= 0, "is not positive, and so allows no count", cure
+        yield "exposure", (exposure < 1e-50) | (exposure > 1e50), "is too extreme", "Change its units."
+    if (trials := arrays.get("trials")) is not None:
+        unfit = (trials < 1) | (trials != np.round(trials)) | (trials > LARGEST_COUNT)
+        yield "trials", unfit, "is not a whole number from 1 up", cure
+        yield "recorded", low > trials, "is more than its trials", swap
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,37 +98,12 @@ class Rows:
                 )
 
     def _check_rows(self) -> None:
-        low, cure = self.recorded, "Remove it or correct it."
-        for name, part in {"recorded": low, **self.parts}.items():
-            refuse(name, np.isnan(part), f"is not a number. {cure}")
-            ends = self.upper is not None and name in ("recorded", "upper")
-            refuse(name, np.isinf(part) & (not ends), "is infinite. Remove it, or add it to missing.")
-        high = low if self.upper is None else self.upper
-        refuse("upper", high < low, "is below its lower end. Correct it, or swap the two columns.")
-        if self.log:
-            no_log = "has no log: logs need positive values. Add it to missing, or do not take logs."
-            refuse("recorded", high <= 0, no_log)
-        if self.upper is not None:
-            refuse("recorded", np.isinf(self.ends).all(axis=0), f"has no finite end. {cure}")
-            refuse(
-                "recorded",
-                np.isinf(self.ends).any(axis=0) & bool(self.period),
-                "is open, as no angle can be. " + cure,
-            )
-        if self.errors is not None:
-            refuse("errors", self.errors < 0, "is negative. Give a standard deviation, from 0 up.")
-            refuse("errors", self.errors > LARGEST_VALUE, f"is too large. {cure}")
+        for part, flags, fault, cure in row_faults(
+            {"recorded": self.recorded, **self.parts}, self.log, self.period
+        ):
+            refuse(part, flags, f"{fault}. {cure}")
         if self.sizes is not None:
-            check_counts(low)
-        if self.exposure is not None:
-            refuse("exposure", self.exposure <= 0, f"is not positive, and so allows no count. {cure}")
-            refuse("exposure", np.abs(np.log10(self.exposure)) > 50, "is too extreme. Change its units.")
-        if self.trials is not None:
-            unfit = (self.trials < 1) | (self.trials % 1 != 0) | (self.trials > LARGEST_COUNT)
-            refuse("trials", unfit, f"is not a whole number from 1 up. {cure}")
-            refuse(
-                "recorded", low > self.trials, "is more than its trials. Correct it, or swap the two columns."
-            )
+            check_counts(self.recorded)
 
     @property
     def n(self) -> int:

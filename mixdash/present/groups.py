@@ -8,14 +8,25 @@ import pandas as pd
 from mixdash.data.reader import Reading
 from mixdash.data.reader.cells.numbers import parse
 from mixdash.data.reader.levels import labels_in
+from mixdash.data.reader.typed_rows import needed_columns
 from mixdash.posterior.fitted import Bells
 from mixdash.posterior.groups.record import Groups
 from mixdash.present.charts import columns, data, theme
 from mixdash.present.charts.theme import Chart
+from mixdash.present.wording import CUTOFFS
 from mixdash.runtime.words import decimals, rounded, with_error
 
 MOST_LEVELS = 12  # of a column of numbers, beyond which it is cut into quarters
 MOST_ROWS = 40
+MARGIN = 0.03  # of a circle, drawn past each end so that a cut-off there shows
+IN_LOGS = (
+    "The groups were found in logs, and are given here in the file's units. A centre is a geometric mean, "
+    "and a spread is the factor that one standard deviation multiplies or divides by."
+)
+ON_A_CIRCLE = (
+    "On a circle the last group borders on the first. Each group runs from one cut-off forwards to the next. "
+    "Where no values lie between the two, the cut-off is the middle of that gap, and its brackets span it."
+)
 
 
 def noun_of(groups: Groups) -> str:
@@ -57,36 +68,78 @@ def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1))
 
 
 def membership_chart(reading: Reading, groups: Groups) -> Chart:
-    curves = groups.membership.index.to_numpy(), groups.membership.to_numpy()
-    return _with_cutoffs(data.membership(reading, *curves, noun_of(groups)), reading, groups)
+    x, p = groups.membership.index.to_numpy(), groups.membership.to_numpy()
+    if cut := reading.sample.cut:  # all the way round, as `classify` has it
+        (low,), (high,) = groups._reach
+        around = np.hstack([cut.start, x[(low <= x) & (x <= high)], cut.start + cut.period])
+        x, p = around, np.column_stack([np.interp(around.clip(low, high), x, own) for own in p.T])
+    return _with_cutoffs(data.membership(reading, x, p, noun_of(groups)), reading, groups)
 
 
 def _with_cutoffs(chart: Chart, reading: Reading, groups: Groups) -> Chart:
+    """The axis is labelled in the file's units, as the cut-offs are. A circle is shown whole."""
     sample, cuts = reading.sample, groups.cutoffs["cutoff"].to_numpy()
-    chart["layout"]["shapes"] = [
-        theme.mark(float(cut)) for cut in sample.on_scale(np.log(cuts) if sample.log else cuts)
-    ]
+    cuts, (low, high) = (
+        sample.on_scale(np.log(cuts) if sample.log else cuts),
+        chart["layout"]["xaxis"]["range"],
+    )
+    if (cut := sample.cut) and len(cuts):
+        low, high = cut.start - MARGIN * cut.period, cut.start + (1 + MARGIN) * cut.period
+        cuts = np.concatenate([cuts - cut.period, cuts, cuts + cut.period])
+        cuts = cuts[(low < cuts) & (cuts < high)]
+    chart["layout"]["xaxis"] |= data.recorded_ticks(sample, low, high) | {"range": [low, high]}
+    if sample.log:
+        title = chart["layout"]["xaxis"]["title"]
+        name = theme.literal(f"{reading.column[:80]}, on a log scale")
+        title["text"] = title["text"].replace(data.axis_title(reading), name)
+    chart["layout"]["shapes"] = [theme.mark(float(own)) for own in cuts]
     return chart
 
 
-def _interval(row: pd.Series, name: str) -> str:
+def _interval(row: pd.Series, name: str, period: float | None = None) -> str:
+    """On a circle an interval may run through 0, as in 23.8 to 0.1."""
     low, high = row[f"{name}_low"], row[f"{name}_high"]
     if not np.isfinite([row[name], low, high]).all():
         return "unknown"
-    if high - low <= 1e-14 * abs(high):  # a spike, or the share of the only group
+    width = (high - low) % period if period else high - low
+    if width <= 1e-14 * abs(high):  # a spike, or the share of the only group
         return rounded(round(row[name], 12), 10)
-    places = decimals(max(row[f"{name}_se"], (high - low) / 30), 15)
+    places = decimals(max(row[f"{name}_se"], width / 30), 15)
     return _with_range(row[name], row[f"{name}_se"], low, high, places)
 
 
 def _with_range(value: float, se: float, low: float, high: float, places: int, unit: str = "") -> str:
     """The credible interval comes first, so that nobody takes the noise for it."""
     text, _, noise = with_error(value, se, places).partition(" ± ")
-    return f"{text}{unit} ({low:.{places}f} to {high:.{places}f}{unit})" + f"\nnoise ± {noise}" * bool(noise)
+    estimate = f"{text}{unit} ({low:.{places}f} to {high:.{places}f}{unit})"
+    return f"{estimate}\nnoise ± {noise}" if noise else estimate
+
+
+def in_file_units(groups: Groups) -> pd.DataFrame:
+    """`Groups.table` with centres on the clock, or with logs undone, which makes a spread a factor.
+
+    Medians and quantiles carry over through exp, and the error of exp(m) is exp(m) times that of m.
+    """
+    table, sample = groups.table.copy(), groups._classifier.sample
+    for name in table.filter(regex=r"^(centre|spread)(_\d+)?$" if sample.log else "^centre$"):
+        for column in (name, f"{name}_low", f"{name}_high"):
+            table[column] = sample.as_recorded(table[column].to_numpy())
+        if sample.log:
+            table[f"{name}_se"] *= table[name]
+    return table.rename(columns=lambda name: name.replace("spread", "spread_factor")) if sample.log else table
+
+
+def units_words(groups: Groups) -> str:
+    """What `groups_table` needs said beside it, if anything."""
+    return IN_LOGS if groups._classifier.sample.log else ""
+
+
+def cutoffs_words(groups: Groups) -> str:
+    return f"{CUTOFFS} {ON_A_CIRCLE}" if groups.settings.period else CUTOFFS
 
 
 def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
-    """Several columns have a centre under each of their `names`."""
+    """In the file's units. Several columns have a centre under each of their `names`."""
     titles = {"share": "Share", "centre": "Centre", "spread": "Spread"}
     if len(names) > 1:
         titles = {"share": "Share"} | {
@@ -94,12 +147,18 @@ def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
         }
     elif "delta" not in groups.settings.hyperparameters:
         titles = {"share": "Share", "centre": "Rate"}
-
+    elif groups._classifier.sample.log:
+        titles = {
+            "share": "Share",
+            "centre": "Centre (geometric mean)",
+            "spread_factor": "Spread (as a factor)",
+        }
+    periods = {"centre": groups.settings.period}
     return pd.DataFrame(
         {noun_of(groups).capitalize(): number, "Size": int(row["size"])}
-        | {title: _interval(row, name) for name, title in titles.items()}
+        | {title: _interval(row, name, periods.get(name)) for name, title in titles.items()}
         | {"Distinct": with_error(row["distinct"], row["distinct_se"], 2)}
-        for number, row in groups.table.iterrows()
+        for number, row in in_file_units(groups).iterrows()
     )
 
 
@@ -114,7 +173,7 @@ def cutoffs_table(groups: Groups) -> pd.DataFrame:
     rows = [
         (
             f"{noun_of(groups).capitalize()}s {row['below']:.0f} and {row['above']:.0f}",
-            _interval(row, "cutoff"),
+            _interval(row, "cutoff", groups.settings.period),
             rate(row, "error_below"),
             rate(row, "error_above"),
         )
@@ -123,20 +182,29 @@ def cutoffs_table(groups: Groups) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=titles)
 
 
-def classified_table(groups: Groups, placed: pd.DataFrame) -> pd.DataFrame:
-    """From what `Groups.classify` returns."""
-    placed = placed.dropna(subset="group")
-    values = placed.filter(regex="^value").map(lambda value: rounded(value, 10)).agg(", ".join, axis=1)
-    return pd.DataFrame(
-        {
-            "Value": values,
-            noun_of(groups).capitalize(): placed["group"].astype(int),
-            "Probability": [
-                with_error(p, se, 2) for p, se in placed[["probability", "probability_se"]].to_numpy()
-            ],
-            "Note": ["beyond the data, so less sure than it looks" * bool(own) for own in placed["outside"]],
-        }
+def classified_table(reading: Reading, groups: Groups, placed: pd.DataFrame) -> pd.DataFrame:
+    """From what `Groups.classify` returns. A file's rows have their line."""
+
+    def verdict(group: int, p: float, se: float, outside: bool, reason: str) -> tuple[object, str, str]:
+        if reason:
+            return "none", "", reason
+        return (
+            group,
+            with_error(p, se, 2),
+            "beyond the data: placed as at their nearest edge" if outside else "",
+        )
+
+    found = placed[["group", "probability", "probability_se", "outside", "reason"]].itertuples(index=False)
+    frame = pd.DataFrame(
+        [verdict(*row) for row in found], columns=[noun_of(groups).capitalize(), "Probability", "Note"]
     )
+    title = ("; " if reading.sample.sizes is None else " / ").join(
+        name[:40] for name in needed_columns(reading)
+    )
+    frame.insert(0, title, placed["recorded"].str[:200].to_numpy(), allow_duplicates=True)
+    if placed.index.name:
+        frame.insert(0, str(placed.index.name).capitalize(), placed.index, allow_duplicates=True)
+    return frame
 
 
 def cross_table(reading: Reading, groups: Groups, column: int) -> pd.DataFrame:

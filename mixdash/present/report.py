@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 import jinja2
+import numpy as np
 from plotly.offline import get_plotlyjs
 
 from mixdash.data.reader import Reading
+from mixdash.data.sample import Sample
 from mixdash.mixing.errors import CHAINS
 from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
@@ -36,6 +38,19 @@ class Contents:
         return [*self.result.warnings, *self.robustness.warnings, *self.groups.warnings]
 
 
+def _summary_words(sample: Sample) -> str:
+    """In the file's units. Only one column of measurements has any."""
+    if sample.width > 1 or sample.sizes is not None:
+        return ""
+    mean, low, high = (
+        rounded(x, 6) for x in sample.as_recorded(np.append(sample.mean, sample.sorted[[0, -1]]))
+    )
+    if sample.log:
+        return f"Before logs, their geometric mean is {mean} and their range {low} to {high}."
+    sd = rounded(sample.sd, 4)
+    return f"Their mean is {mean}, their standard deviation {sd} and their range {low} to {high}."
+
+
 def render(data: Reading, found: Contents, warnings: list[str]) -> str:
     """`warnings` join those of the contents."""
     result, settings = found.result, found.result.settings
@@ -53,7 +68,9 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         sample=data.sample,
         settings=settings,
         wording=wording,
-        rounded=rounded,
+        summary=_summary_words(data.sample),
+        units=groups.units_words(found.groups),
+        of_cutoffs=groups.cutoffs_words(found.groups),
         noise=NOISE,
         moved=moved,
         family=family_name(settings),
@@ -70,7 +87,7 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
             "group-ranges": range_table(found.robustness, groups=True),
             "group-settings": settings_table(found.robustness, groups=True),
             "settings": settings_table(found.robustness),
-            "groups": groups.groups_table(found.groups, data.labels),
+            "groups": groups.groups_table(found.groups, data.columns),
             "cutoffs": groups.cutoffs_table(found.groups),
             "diagnosis": figures.diagnosis_table(found.diagnosis),
             "moves": figures.moves_table(found.diagnosis.moves),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import Reading, Table
+from mixdash.data.reader import Reading
 from mixdash.posterior.groups.record import Groups
 from mixdash.samplers.estimate import OF_GROUPS, Estimate
 from mixdash.settings import level, second_of
@@ -16,18 +16,20 @@ from mixdash.settings import level, second_of
 FORMULA = r"^(?![+-][\d.,]+(?:[eE][+-]?\d+)?\Z)(?=\s*[=+\-@]|[\t\r])"
 
 
-def _defused(cell: Any) -> Any:
+def defused(cell: Any) -> Any:
     return re.sub(FORMULA, "'", cell) if isinstance(cell, str) else cell
 
 
-def to_csv(frame: pd.DataFrame) -> str:
+def to_csv(frame: pd.DataFrame, separator: str = ",", mark: str = ".") -> str:
     """Without the index. Text that a spreadsheet would run gets a leading apostrophe."""
     columns = [
-        column if pd.api.types.is_numeric_dtype(column) else column.map(_defused)
+        column if pd.api.types.is_numeric_dtype(column) else column.map(defused)
         for _, column in frame.items()
     ]
-    header = [_defused(str(name)) for name in frame.columns]
-    return pd.concat(columns, axis=1).to_csv(index=False, header=header, lineterminator="\r\n")
+    header = [defused(str(name)) for name in frame.columns]
+    return pd.concat(columns, axis=1).to_csv(
+        index=False, header=header, sep=separator, decimal=mark, lineterminator="\r\n"
+    )
 
 
 def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:
@@ -39,17 +41,30 @@ def labelled_table(reading: Reading, groups: Groups) -> pd.DataFrame:
         "probability": found["probability"].round(4),
         "probability_se": found["probability_se"].round(4),
     }
-    return beside(reading.table, pd.DataFrame(added))
+    return beside(reading.table.shown(), pd.DataFrame(added))
 
 
-def beside(table: Table, added: pd.DataFrame) -> pd.DataFrame:
-    """A user's table with more columns, which are indexed by the position of their rows."""
-    frame = table.shown()
-    for name, column in added.items():
-        while name in frame.columns:
-            name = f"mixdash_{name}"
-        frame[name] = column
+def observations_table(reading: Reading, groups: Groups, rows: slice = slice(None)) -> pd.DataFrame:
+    """Each observation's line and its cells as they were recorded, then its group and probabilities."""
+    table, roles, at = reading.table, reading.roles, reading.rows[rows]
+    read = [*roles.measured, *(index for part, index in roles.parts.items() if part != "counts")]
+    cells = table.frame.iloc[at, read].set_axis([table.columns[index] for index in read], axis=1)
+    found = groups.observations(rows).loc[:, "group":]
+    frame = beside(cells.reset_index(drop=True), found.reset_index(drop=True))
+    frame.insert(0, _unused(table.places.name, frame), table.places[at])
     return frame
+
+
+def beside(frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+    """A user's columns with more, which are indexed by the position of their rows."""
+    frame = frame.copy(deep=False)
+    for name, column in added.items():
+        frame[_unused(name, frame)] = column
+    return frame
+
+
+def _unused(name: object, frame: pd.DataFrame) -> str:
+    return _unused(f"mixdash_{name}", frame) if name in frame.columns else str(name)
 
 
 def tidy(results: Sequence[Estimate]) -> pd.DataFrame:

@@ -14,11 +14,17 @@ from mixdash.data.recording import rounded_words
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.present.figures import dropped_table
-from mixdash.present.groups import classified_table, cross_table, cutoffs_table, groups_table
+from mixdash.present.groups import (
+    classified_table,
+    cross_table,
+    cutoffs_table,
+    cutoffs_words,
+    groups_table,
+    units_words,
+)
 from mixdash.present.headline import headline
 from mixdash.present.levels import Levels, all_warnings, levels_table
 from mixdash.present.result import readable_table
-from mixdash.present.wording import CUTOFFS
 from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.samplers.estimate import Estimate
 from mixdash.settings import Settings, written
@@ -80,14 +86,14 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
     }
     record |= {"labels": found.labels, "settings": found.settings, "warnings": found.warnings}
     parts: list[str | pd.DataFrame] = [headline(found._estimate)] if found._estimate else []
-    parts.append(groups_table(found, data.labels))
-    parts += [cutoffs_table(found), CUTOFFS] if len(found.cutoffs) else []
+    parts += [groups_table(found, data.columns), *filter(None, [units_words(found)])]
+    parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
     if new is not None:
-        typed = re.fullmatch(r"[-+<>=±/eE\d.,;\s]+", new)
-        source, options = typed_rows(new, data) if typed else (new, {})
-        placed = found.classify(source, **options)
-        record["classified"] = records(placed)
-        parts += [classified_table(found, placed), *placed.attrs["warnings"]]
+        typed = re.fullmatch(r"[-+<>≤≥=±/:eE\d.,;\s]+", new)
+        placed = found.classify(typed_rows(new, data) if typed else new)
+        record["classified"] = records(placed.reset_index(drop=not placed.index.name))
+        record["warnings"] = [*found.warnings, *placed.attrs["warnings"]]
+        parts += [classified_table(data, found, placed), *placed.attrs["warnings"]]
     if against is not None:
         crossed = cross_table(data, found, find(against, data.table.columns, "column"))
         record["against"] = crossed.to_dict("split", index=False)

@@ -89,8 +89,11 @@ def test_counts_are_cut_between_two_counts_and_classified_by_their_exposure():
     assert row["error_above_low"] < stats.poisson(12).cdf(5) < row["error_above_high"]
     assert found.classify([10, 10], exposure=[2, 10])["group"].tolist() == [2, 1]
     assert found.classify([5, 6])["group"].tolist() == [1, 2]
-    with pytest.raises(ValueError, match="whole number"):
-        found.classify([1.5])
+    placed = found.classify([1.5, "<3", 4, 10**6], exposure=[2, 2, 0, 2])
+    assert placed["group"].fillna(0).tolist() == [0, 0, 0, 2]
+    assert placed["recorded"].tolist() == ["1.5 / 2", "<3 / 2", "4 / 0", "1000000 / 2"]
+    for reason, cause in zip(placed["reason"], ["whole number", "censored", "exposure is not"], strict=False):
+        assert cause in reason
 
 
 def test_several_columns_have_no_cutoff_and_are_classified_by_name():
@@ -106,5 +109,19 @@ def test_several_columns_have_no_cutoff_and_are_classified_by_name():
 def test_angles_are_cut_and_classified_on_the_circle():
     hours = np.append(quantiles(stats.norm(23, 1), 100), quantiles(stats.norm(5, 1), 100)) % 24
     found = mixdash.groups(hours, period=24, **ROUGH)
-    assert found.cutoffs["cutoff"].tolist() == pytest.approx([2], abs=0.2)
+    assert found.cutoffs["cutoff"].tolist() == pytest.approx([2, 14], abs=0.2)
     assert found.classify(["22:30", "0:30", "5:00"])["group"].tolist() == [1, 1, 2]
+
+
+@pytest.mark.parametrize("centres", [(23, 5), (7, 19), (1, 9, 17)])
+def test_on_a_circle_the_cutoffs_alone_give_every_row_its_group(centres):
+    hours = np.hstack([quantiles(stats.norm(centre, 1), 35) for centre in centres]) % 24
+    found = mixdash.groups(hours, period=24, **ROUGH)
+    cuts = found.cutoffs.sort_values("cutoff")
+    assert len(cuts) == len(centres)
+    assert cuts["cutoff"].between(0, 24).all()
+    assert (cuts["above"].to_numpy()[np.searchsorted(cuts["cutoff"], hours) - 1] == found.labels).all()
+    assert found.classify(cuts["cutoff"] - 0.05)["group"].tolist() == cuts["below"].tolist()
+    assert found.classify(cuts["cutoff"] + 0.05)["group"].tolist() == cuts["above"].tolist()
+    assert (cuts[["error_below", "error_above"]] < 0.01).all(axis=None)
+    assert np.isfinite(cuts).all(axis=None)

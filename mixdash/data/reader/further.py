@@ -1,84 +1,125 @@
-"""Further rows of the kind that a sample has, however few or alike they are."""
+"""Further rows of the kind that a sample has, however few or alike. Each is usable, or has a reason."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mixdash.data.faults import check_counts
-from mixdash.data.reader.columns.reading import Reading
-from mixdash.data.reader.columns.roles import names_in
-from mixdash.data.reader.columns.taking import Taken, codes_in, take
-from mixdash.data.reader.loading import load
-from mixdash.data.reader.tables.table import Table
-from mixdash.data.reader.words import listing, position
-from mixdash.data.rows import PARTS, Rows
+from mixdash.data.faults import LARGEST_COUNT, NOUNS
+from mixdash.data.reader.columns import taking
+from mixdash.data.reader.columns.conditions import matching_rows
+from mixdash.data.reader.columns.reading import Origin, Reading
+from mixdash.data.reader.columns.roles import roles_in, with_numbers
+from mixdash.data.reader.columns.rough import closed_up
+from mixdash.data.reader.formats.objects import of_columns
+from mixdash.data.reader.new_columns import measured_in, parts_in
+from mixdash.data.reader.raw.fetching import fetch
+from mixdash.data.reader.stages import load_with_column
+from mixdash.data.reader.tables.header import column_names
+from mixdash.data.reader.tables.table import SET_SHEET, Table
+from mixdash.data.reader.words import listing, quote
+from mixdash.data.rows import PARTS, Rows, row_faults
 from mixdash.data.sample import Sample
+from mixdash.runtime.arrays import Bools, Floats, Ints
 
-OPTIONS = ("column", "columns", *PARTS)
-SIZES = ("exposure", "trials")
+OPTIONS = ("column", "columns", *PARTS, "sheet")
+MAY_BE_ROWS = ("units or second header", "below the table")  # reasons for which a file's line is left out
 
 
-def _table(source: Any, width: int) -> Table:
+class Further(NamedTuple):
+    """`usable` are the positions in the table of the `rows`. `account` has every row's cells and reason."""
+
+    rows: Rows | None
+    usable: Ints
+    account: pd.DataFrame
+    warnings: list[str]
+
+
+def new_table(source: Any, options: Mapping[str, Any], sheet: str | int | None = None) -> Table:
+    """By default the sheet with the columns that `options` name. The caller says which that was."""
+    content, name = fetch(source, None)
+    given = {"sheet": sheet, "name": name} | dict.fromkeys(("encoding", "delimiter", "decimal", "header"))
+    table = load_with_column(content, options.get("column"), options.get("columns"), given)
+    return replace(table, warnings=tuple(said for said in table.warnings if SET_SHEET not in said))
+
+
+def _table(
+    source: Any, width: int, options: Mapping[str, Any], sheet: str | int | None
+) -> tuple[Table, list[str]]:
+    """With what there is to say of how it was loaded."""
     if isinstance(source, Reading):
-        return source.table
+        return source.table, []
     if isinstance(source, int | float | np.number):
         source = [source]
     if width > 1 and isinstance(source, list | tuple | np.ndarray):
-        source = np.atleast_2d(source)
-        return load(pd.DataFrame(source, columns=[str(at + 1) for at in range(source.shape[1])]))
-    return load(source)
+        columns = np.atleast_2d(source).T
+        source = of_columns(dict(zip(column_names([], len(columns)), columns, strict=True)))
+    table = source if isinstance(source, Table) else new_table(source, options, sheet)
+    said = [*table.warnings]
+    said += [taking.dropped_words(table, own, "row") for own in table.dropped if own.reason in MAY_BE_ROWS]
+    if table is not source and sheet is None and table.sheets[1:]:
+        said.append(
+            f"Only {quote(table.sheet)} was classified, of {listing(table.sheets)}. Save another as a file "
+            "of its own, or in Python set sheet."
+        )
+    return table, said
 
 
-def _names(table: Table, width: int, usual: Mapping[str, Any], given: Mapping[str, Any]) -> list[str | int]:
-    """Those given; or those of the sample; or, where there is no choice, all."""
-    for options in (given, usual):
-        names = [options["column"]] if "column" in options else names_in(options.get("columns"), table)
-        if len(names) == width and (options is given or all(_has(table, name) for name in names)):
-            return names
-    if len(table.columns) == width and not given.keys() & OPTIONS[:2]:
-        return list(range(1, width + 1))
-    raise ValueError(
-        f"The new values are in {listing(table.columns)}, and the groups were found in "
-        f"{'one column' if width == 1 else f'{width} columns'}. Give the same names, or set "
-        f"{'column' if width == 1 else 'columns'}."
-    )
-
-
-def _has(table: Table, name: Any) -> bool:
-    return isinstance(name, str) and not name.isdecimal() and position(name, table.columns) is not None
+def _faults(arrays: Mapping[str, Floats], like: Sample, counts: bool) -> Iterator[tuple[str, Bools]]:
+    """The rows whose numbers no group of this kind could have given, by reason."""
+    values = arrays["recorded"]
+    has_error = arrays.get("errors", np.zeros(len(values))) != 0
+    if counts:
+        yield "a count must be exact", has_error | (arrays.get("upper", values) != values)
+        is_count = (values >= 0) & (values <= LARGEST_COUNT) & (values == np.round(values))
+        yield "a count must be a whole number from 0 up", ~is_count
+    if like.log:
+        yield "an error does not carry over to logs", has_error
+    for part, flags, fault, _ in row_faults(arrays, like.log, like.period):
+        yield f"the {NOUNS.get(part, part)} {fault}", np.asarray(flags.reshape(len(values), -1).any(axis=1))
 
 
 def further_rows(
     source: Any, like: Sample, counts: bool, usual: Mapping[str, Any], given: Mapping[str, Any]
-) -> tuple[Rows, Taken]:
+) -> Further:
     """`usual` are the options that read the sample. Its columns are looked for where none are `given`."""
     if unknown := given.keys() - set(OPTIONS):
         raise ValueError(f"classify takes no {min(unknown)}. Use some of: {', '.join(OPTIONS)}.")
-    table, own = _table(source, like.width), source.options if isinstance(source, Reading) else {}
+    own, conditions = (source.options, source.conditions) if isinstance(source, Reading) else ({}, [])
     given = {name: value for name, value in (own | dict(given)).items() if value is not None}
-    parts = {
-        part: usual[part]
-        for part in usual.keys() & set(PARTS)
-        if _has(table, usual[part]) or (part in SIZES and np.ptp(like.parts[part]) == 0)
-    }
-    parts |= {part: like.typical_size for part in parts if not _has(table, parts[part])}
-    parts |= {part: given[part] for part in PARTS if part in given}
-    for part in set(SIZES) & (parts.keys() ^ like.parts.keys()):
-        raise ValueError(
-            f"The groups were found without {part}. Leave it out."
-            if part in parts
-            else f"A count means nothing without its {part}. Give that too, as a column or as numbers."
-        )
-    names, conditions = _names(table, like.width, usual, given), source.conditions if own else []
-    taken = take(
-        table, names, parts, conditions, codes_in(given.get("missing", usual.get("missing"))), like.period
+    naming = given if given.keys() & {"column", "columns"} else usual
+    table, warnings = _table(source, like.width, naming, given.get("sheet"))
+    if not len(table.frame):
+        raise ValueError("There are no new rows. Give at least one value.")
+    parts, (names, of_names) = (
+        parts_in(table, like, usual, given),
+        measured_in(table, like.width, usual, given),
     )
-    with taken.origin.naming_faults():
-        rows = Rows(**taken.arrays, log=like.log, period=like.period)
-        if counts:
-            check_counts(rows.recorded)
-    if counts and rows.traits - set(SIZES):
-        raise ValueError("These groups are of counts, which are exact. Give whole numbers alone.")
-    return rows, taken
+    table, parts = with_numbers(table, parts, names)
+    matching, every = matching_rows(table, conditions)[0], np.arange(len(table.frame))
+    roles = roles_in(table, names, parts, matching, range(len(table.columns)))
+    first, read = roles.measured[0], taking.entries_in(table, roles, like.period)
+
+    left_out = taking.unusable(
+        table, roles, read, matching, taking.codes_in(given.get("missing", usual.get("missing")))
+    )
+    read[first], widened = closed_up(read[first], np.flatnonzero(matching & ~np.isnan(read[first].values)))
+    for reason, flags in _faults(taking.arrays_of(roles, read, every), like, counts):
+        left_out[reason] = [(first, flags)]
+    usable, dropped = taking.keep(table, left_out)
+    reasons = np.full(len(every), "", object)
+    for reason, faults in reversed(left_out.items()):
+        reasons[np.any([flags for _, flags in faults], axis=0)] = reason
+
+    warnings += [*of_names, *(said for entries in read.values() for said in entries.warnings)]
+    warnings += [taking.dropped_words(table, group, "row" if names[1:] else "value") for group in dropped]
+    warnings += taking.roughness_words(table, first, read[first], usable, widened, "errors" in parts)
+    account = pd.DataFrame({"recorded": Origin(table, every, roles).as_written(), "reason": reasons})
+    rows = (
+        Rows(**taking.arrays_of(roles, read, usable), log=like.log, period=like.period)
+        if usable.size
+        else None
+    )
+    return Further(rows, usable, account.set_axis(table.index), warnings)

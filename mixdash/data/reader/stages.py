@@ -77,7 +77,7 @@ def read(
         "decimal": decimal,
         "header": header,
     }
-    table = _load_with_column(content, chosen["column"], chosen["columns"], given | {"name": name})
+    table = load_with_column(content, chosen["column"], chosen["columns"], given | {"name": name})
     return select(table, missing=missing, log=log, where=where, by=by, **chosen)
 
 
@@ -97,7 +97,7 @@ def read_again(data: Reading, changes: dict[str, Any]) -> Reading:
     return select(data.table, **options | changes)
 
 
-def _load_with_column(content: Source, column: Any, columns: Columns, given: dict[str, Any]) -> Table:
+def load_with_column(content: Source, column: Any, columns: Columns, given: dict[str, Any]) -> Table:
     """Load, and if the wanted name is not among the columns, reconsider what was only guessed."""
     table = load(content, **given)
     wanted = names_in(columns, table) if column is None else [column]

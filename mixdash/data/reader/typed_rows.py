@@ -1,23 +1,34 @@
 """New rows that a user types, as a table."""
 
-from typing import Any
+import re
 
 import numpy as np
 import pandas as pd
 
 from mixdash.data.reader.columns.reading import Reading
 from mixdash.data.reader.columns.typed import typed_cells
+from mixdash.data.reader.loading import load
+from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.words import quote
+from mixdash.runtime.words import counted, listed
 
 
-def typed_rows(text: str, like: Reading) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """A table of rows with as many numbers as those of `like`, and the options that read it."""
-    cells, sample = typed_cells(text, like.mark), like.sample
-    sizes = [part for part in ("exposure", "trials") if part in sample.parts]
-    names = [f"value {at + 1}" for at in range(sample.width)] + sizes
-    if not cells or len(cells) % len(names):
-        need = (
-            f"a count and its {sizes[0]}" if sizes else f"{len(names)} numbers" if names[1:] else "a number"
-        )
-        raise ValueError(f"Each new row needs {need}, but there are {len(cells)} in all.")
-    frame = pd.DataFrame(np.reshape(cells, (-1, len(names))), columns=names)
-    return frame, {"columns": names[: sample.width]} | {part: part for part in sizes}
+def needed_columns(like: Reading) -> list[str]:
+    """The names of the columns that every new row must have."""
+    return [*like.columns] if like.sample.sizes is None else [*like.columns, like.size_label]
+
+
+def typed_rows(text: str, like: Reading) -> Table:
+    """Its columns are named as in `like`. No row runs over two lines, so a gap shifts no later row."""
+    names, cells = needed_columns(like), []
+    for line in text.splitlines():
+        parted = line if like.sample.sizes is None else re.sub(r"(?<=\d)\s*/\s*(?=[\d.,])", "; ", line)
+        cells += (own := typed_cells(parted, like.mark))
+        if len(own) % len(names):
+            raise ValueError(
+                f"{quote(line)} has {counted(len(own), 'number')}. Type {listed([*map(quote, names)])} "
+                "for each new row, side by side."
+            )
+    if not cells:
+        raise ValueError(f"{quote(text)} holds no value. Type numbers, with spaces between them.")
+    return load(pd.DataFrame(np.reshape(cells, (-1, len(names))), columns=names), decimal="point")

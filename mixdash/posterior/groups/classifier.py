@@ -28,15 +28,31 @@ class Classifier(ABC):
     sample: Sample
 
     @abstractmethod
-    def of_rows(self, rows: Rows) -> Floats:
-        """[(probability, error), row, group]"""
+    def of_rows(self, rows: Rows, reach: Floats) -> Floats:
+        """[(probability, error), row, group]
+
+        Far out, the widest normal component outweighs all others, wherever it lies. So a measurement that is
+        `outside` the `reach` counts as if it lay at that edge.
+        """
 
     @abstractmethod
     def along(self, x: Floats) -> Iterator[Along]:
         """At values on the model's scale, or for counts at rates in a row of typical size."""
 
-    def outside(self, rows: Rows) -> Bools:
-        """Which lie beyond all the data in some column."""
-        sample, values = self.sample, self.sample.on_scale(rows.middles)
-        own = (values if rows.sizes is None else values / rows.sizes).reshape(rows.n, -1)
-        return np.any((own < sample.coordinates.min(axis=0)) | (own > sample.coordinates.max(axis=0)), axis=1)
+    def reach(self, centres: Floats) -> Floats:
+        """[(lowest, highest), column] of the data and the groups' `centres`, which may pass a limit."""
+        own = [self.sample.coordinates] if self.sample.upper is None else self._ends(self.sample)
+        points = np.vstack([*own, centres])
+        points[np.isinf(points)] = np.nan
+        return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
+
+    def outside(self, rows: Rows, reach: Floats) -> Bools:
+        """Which lie wholly beyond the `reach` in some column."""
+        low, high = self._ends(rows)
+        return np.any((high < reach[0]) | (low > reach[1]), axis=1)
+
+    def _ends(self, rows: Rows) -> Floats:
+        """[(lower, upper), row, column], as the sample's `coordinates`."""
+        middles = self.sample.on_scale(rows.middles)
+        ends = np.array([middles, middles]) if rows.upper is None else rows.ends + (middles - rows.middles)
+        return (ends if rows.sizes is None else ends / rows.sizes).reshape(2, rows.n, -1)

@@ -1,13 +1,16 @@
 """The value that parts each two neighbouring groups, and how often it errs."""
 
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mixdash.data.circle import Cut
 from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.classifier import Classifier
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.arrays import Floats, Ints
 
 ENDS = ("", "_low", "_high", "_se")
 COLUMNS = [
@@ -37,10 +40,38 @@ def _beyond(x: Floats, cut: float, step: float | None) -> tuple[Floats, Floats]:
     return width, width * (x > cut) if whole else np.clip(edges[1:] - cut, 0, width)
 
 
+class Neighbours(NamedTuple):
+    """The way from one group's centre up to the next: points of the grid, and where each lies along it."""
+
+    below: int
+    above: int
+    points: Ints
+    places: Floats
+    turn: float = 0.0  # the period, if the way passes the cut of a circle
+    gap: tuple[float, ...] = ()  # the ends of the empty stretch around that cut
+
+
+def _neighbours(x: Floats, centres: pd.Series, reach: Floats, cut: Cut | None) -> Iterator[Neighbours]:
+    def points(start: float, end: float) -> Ints:
+        return np.arange(len(x))[max(np.searchsorted(x, start, "right") - 1, 0) : np.searchsorted(x, end) + 1]
+
+    ordered = list(zip(centres.index, centres, strict=True)) if len(x) else []
+    for (below, start), (above, end) in pairwise(ordered):
+        yield Neighbours(below, above, near := points(start, end), x[near])
+    if cut and ordered[1:]:
+        # Beyond the data the memberships are those at their nearest edge, and so they jump at the cut.
+        (above, end), (below, start), seam = ordered[0], ordered[-1], cut.start + cut.period
+        up, on = points(start, reach[1]), points(reach[0], end)
+        places = np.hstack([x[up].clip(max=seam), seam, seam, (x[on] + cut.period).clip(min=seam)])
+        gap = reach[1], reach[0] + cut.period
+        yield Neighbours(below, above, np.hstack([up, up[-1], on[0], on]), places, cut.period, gap)
+
+
 def cutoffs_of(
     classifier: Classifier,
     centres: pd.Series,
     membership: tuple[pd.DataFrame, pd.DataFrame],
+    reach: Floats,
     step: float | None,
     levels: tuple[float, float],
 ) -> pd.DataFrame:
@@ -48,42 +79,47 @@ def cutoffs_of(
 
     The interval is that of the same point in each draw. An error rate is the share of one group's density
     that lies on the wrong side of the cut-off. Both come from the draws in which each of the two groups has a
-    component of its own. `step` is that between two counts.
+    component of its own. `reach` has the ends of the data, and `step` is that between two counts.
     """
     x, (p, se) = membership[0].index.to_numpy(), membership
     pairs = []
-    for (below, start), (above, end) in pairwise(centres.items() if len(x) else ()):
-        near = slice(max(np.searchsorted(x, start, "right") - 1, 0), np.searchsorted(x, end) + 1)
+    for pair in _neighbours(x, centres, reach, classifier.sample.cut):
+        below, above, near, places, *_ = pair
         lower, upper, noise = (own.to_numpy()[near] for own in (p[below], p[above], se[below] + se[above]))
         if (lower > upper).any() and (lower < upper).any():
-            ends = [crossing(x[near], lower - upper + sign * noise) for sign in (1, -1)]
-            pairs.append(
-                (below, above, near, float(crossing(x[near], _lead(lower, upper))), np.ptp(ends) / 2)
-            )
+            ends = [crossing(places, lower - upper + sign * noise) for sign in (1, -1)]
+            pairs.append((pair, float(crossing(places, _lead(lower, upper))), np.ptp(ends) / 2))
     found: list[list[Floats]] = [[] for _ in pairs]
     for chain, shares, density, present in classifier.along(x) if pairs else ():
-        for own, (below, above, near, cut, _) in zip(found, pairs, strict=True):
+        for own, ((below, above, near, places, turn, _), cut, _) in zip(found, pairs, strict=True):
             lower, upper, (width, high) = shares[:, below - 1], shares[:, above - 1], _beyond(x, cut, step)
             errors = [
                 (share * density) @ wrong / np.maximum((share * density) @ width, 1e-300)
-                for share, wrong in ((lower, high), (upper, width - high))
+                for share, wrong in ((lower, high), (upper, width - _beyond(x, cut - turn, step)[1]))
             ]
-            points = crossing(x[near], _lead(lower[:, near], upper[:, near]))
+            points = crossing(places, _lead(lower[:, near], upper[:, near]))
             own.append(np.array([chain, points, *errors])[:, present[:, below - 1] & present[:, above - 1]])
     rows = [
-        (below, above, *_summary(classifier, cut, error, np.hstack(own), levels))
-        for own, (below, above, _, cut, error) in zip(found, pairs, strict=True)
+        (pair.below, pair.above, *_summary(classifier, cut, error, np.hstack(own), pair.gap, levels))
+        for own, (pair, cut, error) in zip(found, pairs, strict=True)
     ]
     return pd.DataFrame(rows, columns=COLUMNS, dtype=float).astype({"below": int, "above": int})
 
 
 def _summary(
-    classifier: Classifier, cut: float, error: float, draws: Floats, levels: tuple[float, float]
+    classifier: Classifier,
+    cut: float,
+    error: float,
+    draws: Floats,
+    gap: tuple[float, ...],
+    levels: tuple[float, float],
 ) -> list[float]:
-    """The cut-off is in the units of the file."""
+    """The cut-off is in the units of the file. The data cannot place it within a `gap`."""
     sample, (chain, points, *rates) = classifier.sample, draws if draws.size else np.full((4, 1), np.nan)
     chain = np.unique(chain, return_inverse=True)[1]
     low, high = np.quantile(points, levels)
+    if gap and gap[0] <= cut <= gap[1]:
+        low, high = min(low, gap[0]), max(high, gap[1])
     row = [*sample.as_recorded(np.array([cut, np.minimum(low, cut), np.maximum(high, cut)]))]
     row.append(error * row[0] if sample.log else error)
     for rate in rates:

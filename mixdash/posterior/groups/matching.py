@@ -44,12 +44,15 @@ class ByRows(Classifier):
     matching: Matching
     order: Ints
 
-    def of_rows(self, rows: Rows) -> Floats:
+    def of_rows(self, rows: Rows, reach: Floats) -> Floats:
+        """Counts need no `reach`, as a higher count always favours a higher rate."""
         if isinstance(self.family, Discrete):
             sizes = np.ones(rows.n) if rows.sizes is None else rows.sizes
             sums = np.column_stack([rows.recorded, self.family.rows(self.sample, rows.recorded, sizes)[0]])
         else:
-            sums = with_products((rows.middles - self.sample.moments[0]) / self.sample.moments[1])
+            sums = with_products(
+                (rows.middles.clip(*reach) - self.sample.moments[0]) / self.sample.moments[1]
+            )
         blocks = np.column_stack([np.ones(rows.n), np.zeros((rows.n, 2)), sums])
         batches = self.matching.mixtures.batches(blocks)
         return np.hstack([self.matching.membership(own) for own in batches])[..., self.order]

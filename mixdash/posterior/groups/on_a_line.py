@@ -26,7 +26,7 @@ class OnALine(Classifier):
     parts: Parting | Ints
     order: Ints
 
-    def _known(self, rows: Rows) -> Floats:
+    def _known(self, rows: Rows, reach: Floats) -> Floats:
         """A plain value is taken as rounded like the data near it."""
         sample, (low, high) = self.sample, rows.ends
         x, cells, seen = (
@@ -34,6 +34,8 @@ class OnALine(Classifier):
             sample.recording.cells(self.rounding),
             sample.recording.x,
         )
+        outside = self.outside(rows, reach)
+        x, low, high = (np.where(outside, x.clip(*reach), own) for own in (x, low, high))
         side = np.isinf(high).astype(float) - np.isinf(low)
         half = np.where(side == 0, (high - low) / 2, 0.0)
         if len(seen):
@@ -43,8 +45,8 @@ class OnALine(Classifier):
         error = np.zeros(rows.n) if rows.errors is None else rows.errors / sample.sd
         return np.array([(x - sample.mean) / sample.sd, half / sample.sd, error**2, side])
 
-    def of_rows(self, rows: Rows) -> Floats:
-        known, same = np.unique(self._known(rows), axis=1, return_inverse=True)
+    def of_rows(self, rows: Rows, reach: Floats) -> Floats:
+        known, same = np.unique(self._known(rows, reach), axis=1, return_inverse=True)
         chunks = np.array_split(known, 1 + known.shape[1] // CHUNK, axis=1)
         return np.hstack([np.array(self.membership(*own)) for own in chunks])[:, same.ravel()][
             ..., self.order

@@ -58,14 +58,22 @@ class Groups:
     _covariances: Floats | None = None  # [group, column, column]
     _estimate: Estimate | None = None  # of the fit whose draws these are
     _options: dict[str, Any] = field(default_factory=dict)  # that read the data; never in a shared record
+    _index: pd.Index | None = None  # of each observation in the data; nor is this shared
 
     def observations(self, rows: slice = slice(None)) -> pd.DataFrame:
         """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
         its error, and `p_1`, `p_2`, ..., the probability of each group.
+
+        The index is that of the data, or for text and workbooks the line of the file.
         """
         shares = [along(own, self._positions[rows]) for own in self._shares]
         frame = _placed(self._classifier.sample.values[rows], self.labels[rows], *shares)
-        return frame.set_axis(pd.RangeIndex(len(self.labels))[rows])
+        index = pd.RangeIndex(len(self.labels)) if self._index is None else self._index
+        return frame.set_axis(index[rows])
+
+    @cached_property
+    def _reach(self) -> Floats:
+        return self._classifier.reach(self.table.filter(regex=r"^centre(_\d+)?$").to_numpy())
 
     @cached_property
     def cutoffs(self) -> pd.DataFrame:
@@ -73,32 +81,36 @@ class Groups:
 
         It is in the units of the file, with any logs undone. `error_below` is the share of the lower group
         that lies above it, and `error_above` that of the upper group below it. A spike of equal values has no
-        cut-off, and nor have several columns.
+        cut-off, and nor have several columns. On a circle, the last group and the first are neighbours too.
         """
         sample, table = self._classifier.sample, self.table
         centres = table["centre"][table["spread"] > 0] if sample.width == 1 else pd.Series()
         step = 1 / sample.typical_size if self.settings.family != "normal" else None
-        return cutoffs_of(self._classifier, centres, (self.membership, self.membership_se), step, LEVELS)
+        curves = self.membership, self.membership_se
+        return cutoffs_of(self._classifier, centres, curves, self._reach[:, 0], step, LEVELS)
 
     def classify(self, new: Any, **options: Any) -> pd.DataFrame:
         """As `observations`, for new values in the units of the file, which change no group.
 
-        `new` is a number, or anything that `read` takes. `options` may name its column or columns, and give
-        its exposure, trials, errors or upper; by default they have the names that they had in the data.
-        `outside` marks a value beyond all the data, where the answer rests on the shape of the model's tails.
-        A row with no usable value has no group, and `attrs["warnings"]` says why.
+        `new` is a number, or anything that `read` takes. `options` may name its sheet and its column or
+        columns, and give its exposure, trials, errors or upper; by default they have the names that they had
+        in the data. `outside` marks a value beyond all the data, which is placed as one at their nearest edge
+        would be. Every row comes back, with its cells as `recorded`, and with a group or else a `reason`.
         """
         classifier, counts = self._classifier, self.settings.family != "normal"
-        rows, taken = further_rows(new, classifier.sample, counts, self._options, options)
-        p, se = classifier.of_rows(rows)
-        shown = rows.recorded if rows.upper is None else classifier.sample.as_recorded(rows.middles)
-        frame = _placed(shown, 1 + p.argmax(axis=1), p, se).assign(outside=classifier.outside(rows))
-        frame = frame.set_axis(taken.origin.rows)
-        if len(frame) < len(taken.origin.table.frame):
+        rows, usable, account, warnings = further_rows(new, classifier.sample, counts, self._options, options)
+        if rows is None:
+            frame = self.observations(slice(0)).assign(outside=False)
+        else:
+            p, se = classifier.of_rows(rows, self._reach)
+            shown = rows.recorded if rows.upper is None else classifier.sample.as_recorded(rows.middles)
+            frame = _placed(shown, 1 + p.argmax(axis=1), p, se)
+            frame["outside"] = classifier.outside(rows, self._reach)
+        if len(usable) < len(account):
             frame = frame.astype({"group": "Int64", "outside": "boolean"})
-        frame = frame.reindex(range(len(taken.origin.table.frame)))
-        frame.index = new.index if isinstance(new, pd.Series | pd.DataFrame) else frame.index
-        frame.attrs["warnings"] = taken.warnings
+        frame = frame.set_axis(usable).reindex(range(len(account))).set_axis(account.index)
+        frame = frame.assign(**{name: column.array for name, column in account.items()})
+        frame.attrs["warnings"] = warnings
         return frame
 
     def __repr__(self) -> str:
@@ -113,7 +125,8 @@ class Groups:
             ends = (f"{name}_low", f"{name}_high") if name == "centre" else ()
             formats |= dict.fromkeys((name, *ends), f"{{:.{digits}g}}".format)
         shown = table[["size", "share", *formats, *table.filter(items=["spread"]), "distinct"]]
-        notes = [f"Warning: {warning}" for warning in self.warnings]
+        notes = ["Centres and spreads are those of the logs."] if self._classifier.sample.log else []
+        notes += [f"Warning: {warning}" for warning in self.warnings]
         return printable(
             "\n".join([shown.to_string(formatters=formats, float_format="{:.3g}".format), *notes])
         )

@@ -129,6 +129,45 @@ def axis_title(data: Reading, column: int = 0) -> str:
     return theme.literal(data.labels[column][:80] + per)
 
 
+def recorded_ticks(sample: Sample, low: float, high: float) -> dict[str, Any]:
+    """For an axis on the model's scale: round values as they were recorded, on the clock or without logs."""
+    if period := sample.period:
+        parts = next((own for own in (8, 12, 24) if (high - low) * own > 4 * period), 0)
+        step = period / parts if parts and period % parts == 0 else _round_step(high - low)
+        turns = period * np.arange(low // period, high // period + 1)
+        places = np.hstack(
+            [
+                turn + _multiples(step, max(low - turn, 0), min(high - turn, period - step / 2))
+                for turn in turns
+            ]
+        )
+    elif sample.log and high - low > 1:
+        places = np.log(theme.log_axis("", np.exp([low, high]))["tickvals"])
+    elif sample.log:
+        least, most = math.exp(low), math.exp(high)
+        places = np.log(_multiples(_round_step(most - least), least, most))
+    else:
+        return {}
+    texts = [theme.written(x, 10) for x in sample.as_recorded(places)]
+    return {"tickvals": places.tolist(), "ticktext": texts}
+
+
+def _round_step(width: float) -> float:
+    """1, 2 or 5 times a power of ten, which goes into `width` at most eight times."""
+    power = 10.0 ** math.floor(math.log10(width / 8))
+    return next((own * power for own in (1, 2, 5) if 8 * own * power >= width), 10 * power)
+
+
+def _multiples(step: float, low: float, high: float) -> Floats:
+    return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1.0)
+
+
+def _value_axis(sample: Sample, title: str, low: float, high: float) -> dict[str, Any]:
+    """Logs stay logs here, as the prior's controls beside the chart are in them."""
+    ticks = recorded_ticks(sample, low, high) if sample.period else {}
+    return theme.axis(title, range=[low, high], showgrid=False, **ticks)
+
+
 def over_data(
     data: Reading, traces: list[Trace], ceiling: float = 0.0, height: int = 320, discrete: bool = False
 ) -> Chart:
@@ -148,7 +187,7 @@ def over_data(
     if discrete and bars:
         low, high = min(low, sample.sorted[0] - 0.6 / sample.typical_size), high + 0.5 / sample.typical_size
     y = theme.axis(y_title, range=[0, top], visible=bool(bars or traces))
-    across = theme.axis(title, range=[low, high], showgrid=False)
+    across = _value_axis(sample, title, low, high)
     legend = bool(traces) or len(bars) > 1
     return theme.chart(
         [*bars, *traces, *points], across, y, height, showlegend=legend, barmode="overlay", **layout
@@ -178,7 +217,7 @@ def against_replicates(
     }
     steps = np.repeat(usual * scale, 2, axis=1)
     band = theme.band(np.repeat(edges, 2)[1:-1], steps[0], steps[1], "95% of simulated data sets", POSTERIOR)
-    across = theme.axis(axis_title(data, column), range=[low, high], showgrid=False)
+    across = _value_axis(data.sample, axis_title(data, column), low, high)
     return theme.chart(
         [bars, band | {"fillcolor": theme.faded(POSTERIOR, 0.35)}], across, theme.axis("Density")
     )
@@ -198,6 +237,10 @@ def membership(data: Reading, x: Floats, probabilities: Floats, noun: str) -> Ch
         )
         for g, p in enumerate(probabilities.T)
     ]
+    across = _value_axis(data.sample, axis_title(data), *span_of(data.sample))
+    if data.sample.log or data.sample.period:
+        traces = [own | {"customdata": theme.listed(data.sample.as_recorded(x))} for own in traces]
+        across["unifiedhovertitle"] = {"text": "%{customdata:.4~g}"}
     if data.sample.n <= RUG:
         ticks = {"symbol": "line-ns", "size": 9, "line": {"color": NEUTRAL, "width": 1}}
         traces.append(
@@ -212,7 +255,6 @@ def membership(data: Reading, x: Floats, probabilities: Floats, noun: str) -> Ch
                 hoverinfo="skip",
             )
         )
-    across = theme.axis(axis_title(data), range=list(span_of(data.sample)), showgrid=False)
     return theme.chart(
         traces,
         across,
@@ -227,7 +269,7 @@ def co_clustering(data: Reading, values: Floats, together: Floats, se: Floats) -
     ticks = np.unique(np.linspace(0, len(values) - 1, 6).astype(int))
     labels = {
         "tickvals": ticks.tolist(),
-        "ticktext": [rounded(value, 4) for value in values[ticks]],
+        "ticktext": [rounded(value, 4) for value in data.sample.as_recorded(values[ticks])],
         "showgrid": False,
     }
     cells = {
@@ -240,7 +282,8 @@ def co_clustering(data: Reading, values: Floats, together: Floats, se: Floats) -
         "colorbar": {"thickness": 12, "outlinewidth": 0},
         "hovertemplate": "together: %{z:.2f} ± %{customdata:.2f}<extra></extra>",
     }
-    title = f"{axis_title(data)}, in order"
+    name = theme.literal(data.column[:80]) if data.sample.log else axis_title(data)
+    title = f"{name}, in order"
     if data.sample.width > 1:
         title, labels = "Rows, in order along their main axis", {"showticklabels": False, "showgrid": False}
     return theme.chart([cells], theme.axis(title, **labels), theme.axis(title, **labels), 360)

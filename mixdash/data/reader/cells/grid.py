@@ -60,6 +60,12 @@ class Grid:
             sources[own] = np.where(found < 0, own, found)
         return replace(self, cells=self.take(sources), kinds=self.kinds[sources])
 
+    def without(self, rows: Ints) -> "Grid":
+        kept = np.ones(len(self), bool)
+        kept[rows] = False
+        cells = np.flatnonzero(np.repeat(kept, self.widths))
+        return Grid(self.take(cells), self.kinds[cells], self.widths[kept], self.lines[kept])
+
     def __len__(self) -> int:
         return self.widths.size
 

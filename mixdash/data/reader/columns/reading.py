@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import DTypeLike
 
 from mixdash.data.faults import ColumnError, RowError, check_counts
 from mixdash.data.reader.cells.marks import MARK_NAMES
+from mixdash.data.reader.cells.numbers import as_text
 from mixdash.data.reader.columns.conditions import Condition, conditions_in
 from mixdash.data.reader.columns.roles import Roles
 from mixdash.data.reader.columns.suspects import is_skewed
@@ -20,6 +22,8 @@ from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Ints
 from mixdash.runtime.words import printable
 
+LINKS = {"upper": " to ", "errors": " ± ", "exposure": " / ", "trials": " / "}  # of a value to each part
+
 
 class Origin(NamedTuple):
     """Where in a table each number of a sample stands."""
@@ -27,6 +31,22 @@ class Origin(NamedTuple):
     table: Table
     rows: Ints
     roles: Roles
+
+    def as_written(self) -> pd.Series:
+        """Each row's cells as one text, such as "<100", "3 / 2.5" or "31.2 ± 0.8"."""
+        first, *others = self.roles.measured
+        links = [("; ", index) for index in others]
+        links += [(link, self.roles.parts[part]) for part, link in LINKS.items() if part in self.roles.parts]
+
+        def texts(index: int) -> pd.Series:
+            cells = self.table.cells(index).iloc[self.rows]
+            own = as_text(cells).str.strip()
+            return own.str.removesuffix(".0") if cells.dtype.kind == "f" else own
+
+        written = texts(first)
+        for link, index in links:
+            written = written + link + texts(index)
+        return written
 
     @contextmanager
     def naming_faults(self) -> Iterator[None]:

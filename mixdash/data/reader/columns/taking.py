@@ -60,22 +60,10 @@ def take(
     aside = {*aside, *(own.column for own in conditions if own.sign == "=")}
     roles = roles_in(table, names, named, matching, aside)
     first, chosen = roles.measured[0], tuple(table.columns[index] for index in roles.measured)
-    read = {
-        index: Entries(**vars(parse(table.cells(index), table.notation))) for index in roles.parts.values()
-    }
-    for index in roles.measured:
-        plain = len(chosen) > 1 or roles.parts.keys() & {"upper", "exposure", "trials"}
-        cells = table.cells(index)
-        read[index] = (
-            Entries(**vars(parse(cells, table.notation)))
-            if plain
-            else entries_of(cells, table.notation, period)
-        )
+    read = entries_in(table, roles, period)
     warnings = [*roles.warnings, *(warning for own in read.values() for warning in own.warnings), *of_filter]
 
-    rows, dropped = _keep(
-        table, {"does not match the filter": [(first, ~matching)]} | _unusable(table, roles, read, codes)
-    )
+    rows, dropped = keep(table, unusable(table, roles, read, matching, codes))
     if not rows.size:
         others = [other for other in table.numeric_columns if other not in chosen]
         cure = f"Choose one of {listing(others)}." if others else "Give a column with at least two."
@@ -84,25 +72,40 @@ def take(
     if (tally := roles.parts.get("counts")) is not None:
         rows = np.repeat(rows, filters.repeats(table, tally, read[tally].values, rows))
     warnings += [
-        _dropped_warning(table, group, "row" if chosen[1:] else "value")
+        dropped_words(table, group, "row" if chosen[1:] else "value") + ADVICE[group.reason]
         for group in dropped
         if group.reason in ADVICE
     ]
-    warnings += _of_roughness(table, first, read[first], rows, widened, "errors" in roles.parts)
+    warnings += roughness_words(table, first, read[first], rows, widened, "errors" in roles.parts)
     warnings += [
         said for index in roles.measured for said in _of_codes(table, index, read[index].values[rows])
     ]
-    return Taken(Origin(table, rows, roles), _arrays(roles, read, rows), dropped, warnings, read[first].mark)
+    return Taken(
+        Origin(table, rows, roles), arrays_of(roles, read, rows), dropped, warnings, read[first].mark
+    )
 
 
-def _unusable(table: Table, roles: Roles, read: dict[int, Entries], codes: list[str]) -> LeftOut:
+def entries_in(table: Table, roles: Roles, period: float | None) -> dict[int, Entries]:
+    """By column. Limits, intervals and errors are read only in the cells of a lone column of measurements."""
+    plain = len(roles.measured) > 1 or roles.parts.keys() & {"upper", "exposure", "trials"}
+    return {
+        index: Entries(**vars(parse(table.cells(index), table.notation)))
+        if plain or index not in roles.measured
+        else entries_of(table.cells(index), table.notation, period)
+        for index in (*roles.parts.values(), *roles.measured)
+    }
+
+
+def unusable(
+    table: Table, roles: Roles, read: dict[int, Entries], matching: Bools, codes: list[str]
+) -> LeftOut:
     coded = [*roles.measured, *(own for part, own in roles.parts.items() if part != "counts")] * bool(codes)
-    left_out: LeftOut = {"missing-value code": []} if codes else {}
+    left_out: LeftOut = {"does not match the filter": [(roles.measured[0], ~matching)]}
     for index in coded:  # the code 10 is not the class 10-12
         values, upper = read[index].values, read[index].upper
         numbers = values if upper is None else np.where(values == upper, values, np.nan)
         flags = filters.equals_any(table.worded(index), numbers, codes, table.notation)
-        left_out["missing-value code"].append((index, flags))
+        left_out.setdefault("missing-value code", []).append((index, flags))
     for index in roles.measured:
         for reason, flags in filters.unreadable_rows(table.cells(index), read[index].values).items():
             left_out.setdefault(reason, []).append((index, flags))
@@ -113,7 +116,7 @@ def _unusable(table: Table, roles: Roles, read: dict[int, Entries], codes: list[
     return left_out
 
 
-def _arrays(roles: Roles, read: dict[int, Entries], rows: Ints) -> dict[str, Any]:
+def arrays_of(roles: Roles, read: dict[int, Entries], rows: Ints) -> dict[str, Any]:
     """The fields of the Sample. Intervals that are all points, or errors that are all 0, say nothing."""
     first, *others = (read[index] for index in roles.measured)
     values = np.column_stack([own.values for own in (first, *others)]) if others else first.values
@@ -126,7 +129,7 @@ def _arrays(roles: Roles, read: dict[int, Entries], rows: Ints) -> dict[str, Any
     return {part: own for part, own in arrays.items() if not np.array_equal(own, idle.get(part, []))}
 
 
-def _of_roughness(
+def roughness_words(
     table: Table, index: int, entries: Entries, rows: Ints, widened: float, own_errors: bool
 ) -> list[str]:
     """What was made of the cells that are not plain numbers."""
@@ -171,7 +174,7 @@ def codes_in(missing: Missing) -> list[str]:
     return [word for code in codes if (word := str(code).strip())]
 
 
-def _keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:
+def keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:
     """The rows that remain, and the others under the first reason that applies to each."""
     kept = np.ones(len(table.frame), dtype=bool)
     dropped = []
@@ -187,10 +190,10 @@ def _keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:
     return np.flatnonzero(kept), tuple(dropped)
 
 
-def _dropped_warning(table: Table, group: Dropped, noun: str) -> str:
+def dropped_words(table: Table, group: Dropped, noun: str) -> str:
     lines = ", ".join(map(str, group.lines[:5])) + (" and others" if group.count > 5 else "")
     place = table.line_word + ("s" if group.count > 1 else "")
     spellings = [text for text in dict.fromkeys(group.texts) if text]
     examples = f": {listing(spellings[:3])}" if spellings else ""
     left_out = f"Left out {counted(group.count, noun)} ({group.reason}{examples})"
-    return f"{left_out}, on {place} {lines}.{ADVICE[group.reason]}"
+    return f"{left_out}, on {place} {lines}."

@@ -79,7 +79,12 @@ def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
     sizes = [len(own) for own in found.values()]
     if len(set(sizes)) > 1:
         check_spread(max(sizes), len(sizes), sum(sizes))
-    return pd.DataFrame(found, copy=False)
+    frame, indexes = (
+        pd.DataFrame(found, copy=False),
+        [own.index for own in lists.values() if isinstance(own, pd.Series)],
+    )
+    is_shared = indexes and len(indexes[0]) == len(frame) and all(map(indexes[0].equals, indexes))
+    return frame.set_axis(indexes[0]) if is_shared else frame
 
 
 def of_records(records: Sequence[Any]) -> pd.DataFrame:

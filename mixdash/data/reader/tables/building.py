@@ -10,7 +10,7 @@ from mixdash.data.reader.cells.patterns import Kind
 from mixdash.data.reader.limits import check_shape
 from mixdash.data.reader.tables.layout import Layout, find_layout
 from mixdash.data.reader.tables.rejoining import rejoined
-from mixdash.data.reader.tables.table import LEFT, SIDEWAYS, Table
+from mixdash.data.reader.tables.table import LEFT, SIDEWAYS, Surroundings, Table
 from mixdash.data.reader.tables.turning import lies_sideways, turned
 from mixdash.data.reader.words import quote
 from mixdash.runtime.words import counted
@@ -69,4 +69,5 @@ def laid_out(grid: Grid, layout: Layout, notation: Notation) -> Table:
         dropped=layout.dropped,
         warnings=layout.warnings,
         notation=notation,
+        surroundings=Surroundings(grid.without(layout.rows), layout.header_line),
     )

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixdash.data.reader.cells.grid import Grid
 from mixdash.data.reader.cells.marks import Notation
 from mixdash.data.reader.cells.numbers import as_text
 from mixdash.data.reader.cells.patterns import Kind, classify, is_numeric
@@ -18,6 +19,14 @@ from mixdash.runtime.arrays import Ints
 GLANCE_ROWS = 2000
 TOP, LEFT = "top", "left"  # where the names are, as the option `header` says it
 SIDEWAYS = "first column"
+SET_SHEET = "Set sheet to choose among"
+
+
+class Surroundings(NamedTuple):
+    """The lines of a file or sheet that are no rows of data: titles, the header, blanks, totals."""
+
+    grid: Grid
+    header_line: int  # 0 for none
 
 
 class Provenance(NamedTuple):
@@ -50,6 +59,7 @@ class Table:
     notation: Notation = field(default_factory=Notation)
     meanings: dict[int, dict[Any, str]] = field(default_factory=dict)
     saved_from: Provenance = field(default_factory=Provenance)
+    surroundings: Surroundings | None = None  # of text and sheets, the sources that have lines
 
     @cached_property
     def numeric_columns(self) -> list[str]:
@@ -59,7 +69,8 @@ class Table:
     @cached_property
     def nbytes(self) -> int:
         """Roughly. A packed file's own size says little of it."""
-        return max(16 * self.frame.size, int(self.frame.memory_usage().sum()))
+        around = self.surroundings.grid.cells.nbytes if self.surroundings else 0
+        return max(16 * self.frame.size, int(self.frame.memory_usage().sum())) + around
 
     @property
     def line_word(self) -> str:
@@ -67,6 +78,17 @@ class Table:
         if self.detected.get("header") == SIDEWAYS:
             return "column"
         return "line" if "encoding" in self.detected else "row"
+
+    @property
+    def places(self) -> pd.Index:
+        """Where a user finds each row: on its line, or in a list with several to a line at its position."""
+        lines = pd.Index(self.lines, name=self.line_word)
+        return lines if lines.is_unique else pd.RangeIndex(1, len(lines) + 1, name="position")
+
+    @property
+    def index(self) -> pd.Index:
+        """For results by row: the `places` in text or a sheet, and otherwise the source's own index."""
+        return self.places if self.surroundings else self.frame.index
 
     def cells(self, column: int) -> pd.Series:
         return self.frame.iloc[:, column]
@@ -89,7 +111,7 @@ class Table:
 
     def among(self, sheets: Sequence[str], own: str, noun: str, is_guess: bool) -> "Table":
         """As one of the sheets of a workbook, the files of an archive or the tables in a file."""
-        guess = f"Read the {noun} {quote(own)}. Set sheet to choose among {listing(sheets)}."
+        guess = f"Read the {noun} {quote(own)}. {SET_SHEET} {listing(sheets)}."
         return replace(
             self,
             sheet=own,
