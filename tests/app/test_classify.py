@@ -50,6 +50,7 @@ def test_a_file_comes_back_as_it_was_written_and_typed_values_end_with_their_dat
     assert [line.rsplit(";", 3)[0] for line in back[:-1]] == lines
     assert re.fullmatch(r"1;[01],\d+;0,\d+", back[1].removeprefix(f"{lines[1]};"))
 
+    tab.rest()
     tab.page.get_by_role("tab", name="Each observation").click()
     panel = tab.page.get_by_role("tabpanel")
     expect(panel.get_by_test_id("stDataFrame")).to_be_visible()
