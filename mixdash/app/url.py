@@ -12,7 +12,7 @@ from mixdash.app import keeping, loading, tables
 from mixdash.app.components import mount
 from mixdash.app.lessons import LESSONS
 from mixdash.app.memory import PAPER_GROUPS
-from mixdash.app.state import FIRST_EXAMPLE, OF_THE_DATA, Visitor, example
+from mixdash.app.state import FIRST_EXAMPLE, OF_THE_DATA, PAGES, Visitor, example
 from mixdash.data.examples import PREFIX
 from mixdash.data.reader import read
 from mixdash.data.rows import PARTS
@@ -118,6 +118,8 @@ def follow(current: Visitor, first_visit: bool) -> None:
 def record(current: Visitor, page: str) -> None:
     data = {
         "page": page,
+        "pages": [*PAGES][1:],
+        "base": st.get_option("server.baseUrlPath").strip("/"),
         "query": urlencode(query(current, page), doseq=True),
         "secret": current.shelf.secret,
         "selection": current.selection,

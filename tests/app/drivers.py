@@ -91,7 +91,8 @@ class Tab:
         self.page.get_by_role("button", name=name).click()
 
     def rest(self):
-        """Until no run of the page is under way, and the browser has drawn the last."""
+        """Until the server has followed the address, no run is under way, and the last is drawn."""
+        expect(self.page.locator("html")).to_have_attribute("aria-busy", "false")
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
         self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 

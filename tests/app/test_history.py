@@ -118,6 +118,7 @@ def test_any_sequence_of_moves_shows_what_a_plain_list_of_steps_would(visit, see
         make(move, tab, model)
         expect(tab.page).to_have_title(f"{model.page} · mixdash")
         shows(tab, model.expected())
+        assert "precision=0.1" in tab.page.url
         assert tab.page.evaluate("history.length") == 1 + len(model.steps)  # with the blank page
 
 
@@ -204,6 +205,18 @@ def test_a_pin_n_h_and_the_grid_stay_as_they_were_left(visit):
     expect(field).to_have_count(0)
     tab.page.get_by_role("tab", name="Grid").click()
     expect(field).to_have_value("1 2")
+
+
+def test_a_link_that_is_clicked_before_the_scripts_load_keeps_the_settings(visit):
+    tab, held = visit("learn"), []
+    tab.rest()
+    tab.page.context.route("**/address.js", lambda route: held.append(route))
+    tab.page.goto(tab.page.url.partition("learn")[0] + "data?alpha=3")
+    tab.go("Bounds")
+    until(lambda: tab.page.wait_for_timeout(50) or held)
+    tab.page.context.unroute("**/address.js")
+    tab.rest()
+    assert tab.page.url.endswith("/bounds?example=galaxy&alpha=3")
 
 
 def test_the_server_never_counts_on_the_browsers_copy_of_a_message(visit):

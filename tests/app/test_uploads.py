@@ -13,7 +13,7 @@ from mixdash.app import keeping
 from mixdash.present import saved
 
 pytestmark = pytest.mark.usefixtures("small_atlases")
-LIMIT = 50 * 2**20
+LIMIT = 50_000_000  # as the browser counts, except on Windows
 TRIAL = "id,age,plot,dead,sown\n" + "".join(
     f"{row},{40 + row * 7 % 23},p{row % 30},{row * 5 % 11},{20 + row % 3}\n" for row in range(1, 91)
 )

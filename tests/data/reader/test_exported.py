@@ -149,3 +149,12 @@ def test_a_sound_file_that_cannot_be_read_is_refused_by_name(name, data):
     with pytest.raises(ValueError, match=name) as refusal:
         read(data)
     assert "damaged" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("role", ["column", "by", "counts", "errors"])
+def test_a_frames_column_of_bytes_is_refused_only_when_it_is_asked_for(role):
+    frame = pd.DataFrame({"x": [1.5, 2.0, 7.0], "scan": [b"\xff\x01", b"\xfe", b"\xff"]})
+    assert len(read(frame)) == 3
+    with pytest.raises(ValueError, match='"scan" holds bytes'):
+        read(frame, **{"column": "x", role: "scan"})
+    assert frame["scan"][1] == b"\xfe"

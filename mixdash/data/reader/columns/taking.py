@@ -12,6 +12,7 @@ from mixdash.data.reader.columns.conditions import Condition, matching_rows
 from mixdash.data.reader.columns.reading import Origin
 from mixdash.data.reader.columns.roles import Roles, roles_in, with_numbers
 from mixdash.data.reader.columns.rough import Entries, closed_up, entries_of
+from mixdash.data.reader.formats.unreadable import check_readable
 from mixdash.data.reader.tables.dropped import MOST_LISTED, Dropped
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import listing, quote
@@ -59,6 +60,8 @@ def take(
     matching, of_filter = matching_rows(table, conditions)
     aside = {*aside, *(own.column for own in conditions if own.sign == "=")}
     roles = roles_in(table, names, named, matching, aside)
+    for index in (*roles.parts.values(), *aside):
+        check_readable(table.cells(index))
     first, chosen = roles.measured[0], tuple(table.columns[index] for index in roles.measured)
     read = entries_in(table, roles, period)
     warnings = [*roles.warnings, *(warning for own in read.values() for warning in own.warnings), *of_filter]

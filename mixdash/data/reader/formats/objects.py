@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader.cells.marks import Notation
+from mixdash.data.reader.cells.numbers import as_text
 from mixdash.data.reader.formats.overrides import Overrides
+from mixdash.data.reader.formats.unreadable import unreadable_column
 from mixdash.data.reader.limits import check_shape, check_spread
 from mixdash.data.reader.tables.header import column_names
 from mixdash.data.reader.tables.table import Table
@@ -16,6 +18,12 @@ from mixdash.data.reader.tables.table import Table
 def frame_table(frame: pd.DataFrame, kind: str, overrides: Overrides) -> Table:
     """Of a source whose cells have types and whose columns have names."""
     check_shape(len(frame))
+    for at in np.flatnonzero(frame.dtypes == np.dtype(object)).tolist():
+        try:
+            as_text(frame.iloc[:, at])
+        except UnicodeError:
+            frame = frame.copy(deep=False)
+            frame.isetitem(at, unreadable_column(str(frame.columns[at]), "bytes", len(frame)).array)
     return Table(
         frame,
         np.arange(1, len(frame) + 1),
