@@ -189,7 +189,7 @@ class Atlas:
 
 
 def explore(x: Any, *, executor: Executor | None = None, progress: Progress = None, **settings: Any) -> Atlas:
-    """Sample once around a prior, to answer nearby ones in a millisecond. `precision` defaults to 0.01."""
+    """Sample once around a prior, to answer nearby ones in milliseconds. `precision` defaults to 0.01."""
     asked = _Request(x, _for_atlas(settings), executor, progress)
     return Atlas(asked.study().explore(asked.work), asked.warnings)
 

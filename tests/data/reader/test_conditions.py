@@ -30,7 +30,7 @@ def test_conditions(where, kept):
     ("where", "cause"),
     [
         ("kind>3", "holds none"),
-        ("dose>big", "limit is none"),
+        ("dose>big", '"big" is not one number'),
         ("dse>3", "Did you mean"),
         (["x>5", "x<2"], "No row has x > 5"),
     ],
@@ -51,3 +51,14 @@ def test_levels_divide_the_rows_and_account_for_the_rest():
     assert '"lone"' in warnings[1]
     levels, _ = levels_of(read(BIRDS, column="x", where=["dose=1", "dose=10"]), "dose")
     assert {name: len(own) for name, own in levels.items()} == {"1": 2, "10": 2}
+
+
+@pytest.mark.parametrize("codes", ["-999, -99", "-999,-99", "-999;-99", "-999 -99", [-999, "-99"]])
+def test_several_missing_codes_in_one_text(codes):
+    assert read([1, -999, 2, -99, 4], missing=codes).sample.recorded.tolist() == [1, 2, 4]
+
+
+@pytest.mark.parametrize("limit", ["abc", "10 20"])
+def test_a_limit_that_is_no_number_is_quoted(limit):
+    with pytest.raises(ValueError, match=f'"{limit}" is not one number'):
+        read(BIRDS, column="x", where=f"dose<{limit}")

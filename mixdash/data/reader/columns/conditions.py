@@ -60,11 +60,11 @@ def matching_rows(table: Table, conditions: Sequence[Condition]) -> tuple[Bools,
                 warnings += _near_misses(table, column, wanted, found)
         for condition in (condition for condition in own if condition.sign in ORDERS):
             [limit] = numbers_in([condition.value], cells, values, table.notation)
-            if np.isnan(limit) or np.isnan(values).all():
-                raise ValueError(
-                    f"The filter {quote(condition.written(table))} compares numbers, but "
-                    f"{'its limit is none' if np.isnan(limit) else 'that column holds none'}. Use = or !=."
-                )
+            compares = f"The filter {quote(condition.written(table))} compares numbers, but"
+            if np.isnan(values).all():
+                raise ValueError(f"{compares} that column holds none. Use = or !=.")
+            if np.isnan(limit):
+                raise ValueError(f"{compares} {quote(condition.value)} is not one number. Give one.")
             kept &= ORDERS[condition.sign](values, limit)
     if conditions and not kept.any():
         raise ValueError(f"No row has {described(table, conditions)}. Widen the filter.")

@@ -1,5 +1,6 @@
 """Take the usable rows from a table, as numbers, and account for the others."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from mixdash.data.reader.columns.conditions import Condition, matching_rows
 from mixdash.data.reader.columns.reading import Origin
 from mixdash.data.reader.columns.roles import Roles, roles_in, with_numbers
 from mixdash.data.reader.columns.rough import Entries, closed_up, entries_of
+from mixdash.data.reader.columns.typed import NUMBER
 from mixdash.data.reader.formats.unreadable import check_readable
 from mixdash.data.reader.tables.dropped import MOST_LISTED, Dropped
 from mixdash.data.reader.tables.table import Table
@@ -174,7 +176,13 @@ def codes_in(missing: Missing) -> list[str]:
     if missing is None:
         return []
     codes = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    return [word for code in codes if (word := str(code).strip())]
+    return [word for code in codes for word in _listed_in(str(code).strip()) if word]
+
+
+def _listed_in(code: str) -> list[str]:
+    """Text such as "-999, -99" is several numbers. A comma before a digit may be within one."""
+    pieces = re.split(r"\s*[;,]\s+|;|,(?=-)|\s+(?=-)", code)
+    return pieces if all(NUMBER.fullmatch(piece.replace(",", ".")) for piece in pieces) else [code]
 
 
 def keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:
