@@ -285,7 +285,9 @@ def groups(
     asked = _Request(x, settings, executor, progress)
     found = asked.study().groups(None, groups, bool(merge), asked.work)
     data = asked.data
-    return warned(replace(found, _options=data.options, _index=data.table.index[data.rows]), asked.warnings)
+    found = replace(found, _options=data.options, _index=data.table.index[data.rows])
+    repeated = "The index repeats, so a join with the observations would mix rows up. Reset it first."
+    return warned(found, asked.warnings + ([] if data.table.index.is_unique else [repeated]))
 
 
 def report(
@@ -318,6 +320,8 @@ def save(file: File, x: Any, result: Result, **options: Any) -> None:
 
     `options` are the columns, exposure and the like that `fit` was given.
     """
+    if not isinstance(result, Result):
+        raise ValueError("save takes one result of fit. Of several levels, save each with its own data.")
     if unknown := options.keys() - set(OF_THE_DATA):
         raise ValueError(f"save takes no {min(unknown)}. Use some of: {', '.join(OF_THE_DATA)}.")
     sample = (data := _reading(x, {"period": result.settings.period} | options)).sample

@@ -10,6 +10,8 @@ from pathlib import Path
 
 
 def path_of(file: str | os.PathLike[str]) -> Path:
+    if not isinstance(file, str | os.PathLike):
+        raise ValueError(f"A {type(file).__name__} names no file. Give a path.")
     return Path(os.path.expanduser(file))  # noqa: PTH111 (Path's raises on "~name")
 
 

@@ -89,7 +89,7 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
     parts += [groups_table(found, data.columns), *filter(None, [units_words(found)])]
     parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
     if new is not None:
-        typed = re.fullmatch(r"[-+<>≤≥=±/:eE\d.,;\s]+", new)
+        typed = re.fullmatch(r"[-+<>≤≥=±/:eE\d.,;\s]+", re.sub(r"\bNA\b", "0", new))
         placed = found.classify(typed_rows(new, data) if typed else new)
         record["classified"] = records(placed.reset_index(drop=not placed.index.name))
         record["warnings"] = [*found.warnings, *placed.attrs["warnings"]]

@@ -103,3 +103,35 @@ def test_the_command_shows_each_value_as_it_was_given(capsys):
     assert main([*command, "--json"]) == 0
     rows = json.loads(capsys.readouterr().out)["classified"]
     assert [(row["recorded"], row["group"]) for row in rows] == [("<100", 2), ("0", None), ("500", 2)]
+
+
+def test_typed_trials_count_where_the_data_had_one_number_for_all():
+    data = mixdash.read([2, 3, 4, 5, 40, 42, 44, 45] * 4, trials=50)
+    placed = mixdash.groups(data, **QUICK).classify(typed_rows("9/10 9/200", data))
+    assert (placed["recorded"].tolist(), placed["group"].tolist()) == (["9 / 10", "9 / 200"], [2, 1])
+
+
+def test_a_name_that_matches_keeps_its_column_and_one_row_may_come_by_name():
+    rows = np.random.default_rng(0).normal([[0, 10], [10, 0]] * 30)
+    frame = pd.DataFrame(rows, columns=["a", "b"])
+    found = mixdash.groups(frame, columns=["a", "b"], **QUICK)
+    for new in (pd.DataFrame({"b": [0], "A2": [10]}), {"b": 0, "a": 10}, [{"b": 0, "a": 10}], frame.iloc[1]):
+        assert found.classify(new)["group"].tolist() == [found.labels[1]]
+
+
+def test_a_new_file_takes_the_decimal_mark_that_its_warning_asks_for(logged):
+    file = b"id;level\n1;1.250\n2;1.500"
+    assert "set decimal" in logged.classify(file).attrs["warnings"][0]
+    assert logged.classify(file, decimal="comma")["value"].tolist() == [1250, 1500]
+
+
+def test_missing_codes_outlast_a_saved_analysis(tmp_path):
+    data = mixdash.read([*LEVELS, -999], missing=-999)
+    mixdash.save(tmp_path / "saved.json", data, mixdash.fit(data, precision=0.05))
+    found = mixdash.groups(mixdash.load(tmp_path / "saved.json").data, **QUICK)
+    assert found.classify([-999])["reason"].tolist() == ["missing-value code"]
+
+
+def test_an_index_that_repeats_is_named():
+    found = mixdash.groups(pd.Series(LEVELS, [*range(30)] * 2), **QUICK)
+    assert any("index repeats" in warning for warning in found.warnings)

@@ -14,6 +14,7 @@ from mixdash.data.reader.columns.reading import Origin, Reading
 from mixdash.data.reader.columns.roles import roles_in, with_numbers
 from mixdash.data.reader.columns.rough import closed_up
 from mixdash.data.reader.formats.objects import of_columns
+from mixdash.data.reader.formats.overrides import checked_decimal
 from mixdash.data.reader.new_columns import measured_in, parts_in
 from mixdash.data.reader.raw.fetching import fetch
 from mixdash.data.reader.stages import load_with_column
@@ -24,7 +25,7 @@ from mixdash.data.rows import PARTS, Rows, row_faults
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Bools, Floats, Ints
 
-OPTIONS = ("column", "columns", *PARTS, "sheet")
+OPTIONS = ("column", "columns", *PARTS, "sheet", "decimal")
 MAY_BE_ROWS = ("units or second header", "below the table")  # reasons for which a file's line is left out
 
 
@@ -38,10 +39,15 @@ class Further(NamedTuple):
 
 
 def new_table(source: Any, options: Mapping[str, Any], sheet: str | int | None = None) -> Table:
-    """By default the sheet with the columns that `options` name. The caller says which that was."""
+    """By default the sheet with the columns that `options` name. The caller says which that was.
+
+    A decimal mark that they give holds for a table that shows none of its own.
+    """
     content, name = fetch(source, None)
     given = {"sheet": sheet, "name": name} | dict.fromkeys(("encoding", "delimiter", "decimal", "header"))
     table = load_with_column(content, options.get("column"), options.get("columns"), given)
+    if options.get("decimal") and not table.notation.shown and not table.notation.given:
+        table = replace(table, notation=replace(table.notation, given=checked_decimal(options["decimal"])))
     return replace(table, warnings=tuple(said for said in table.warnings if SET_SHEET not in said))
 
 
@@ -53,7 +59,17 @@ def _table(
         return source.table, []
     if isinstance(source, int | float | np.number):
         source = [source]
-    if width > 1 and isinstance(source, list | tuple | np.ndarray):
+    if (
+        width > 1
+        and isinstance(source, pd.Series | Mapping)
+        and not any(np.ndim(own) for _, own in source.items())
+    ):
+        source = pd.DataFrame([source])  # one row, by name
+    if (
+        width > 1
+        and isinstance(source, list | tuple | np.ndarray)
+        and not any(isinstance(own, Mapping) for own in source[:1])
+    ):
         columns = np.atleast_2d(source).T
         source = of_columns(dict(zip(column_names([], len(columns)), columns, strict=True)))
     table = source if isinstance(source, Table) else new_table(source, options, sheet)
@@ -90,6 +106,7 @@ def further_rows(
     own, conditions = (source.options, source.conditions) if isinstance(source, Reading) else ({}, [])
     given = {name: value for name, value in (own | dict(given)).items() if value is not None}
     naming = given if given.keys() & {"column", "columns"} else usual
+    naming = {**naming, "decimal": given.get("decimal", usual.get("decimal"))}
     table, warnings = _table(source, like.width, naming, given.get("sheet"))
     if not len(table.frame):
         raise ValueError("There are no new rows. Give at least one value.")
@@ -116,6 +133,10 @@ def further_rows(
     warnings += [*of_names, *(said for entries in read.values() for said in entries.warnings)]
     warnings += [taking.dropped_words(table, group, "row" if names[1:] else "value") for group in dropped]
     warnings += taking.roughness_words(table, first, read[first], usable, widened, "errors" in parts)
+    if "errors" in like.parts and "errors" not in parts and read[first].errors is None:
+        warnings.append(
+            "The new values have no errors under the name that the data's had, and count as exact."
+        )
     account = pd.DataFrame({"recorded": Origin(table, every, roles).as_written(), "reason": reasons})
     rows = (
         Rows(**taking.arrays_of(roles, read, usable), log=like.log, period=like.period)

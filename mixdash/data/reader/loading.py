@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mixdash.data.reader.formats.files import file_table
-from mixdash.data.reader.formats.objects import frame_of, frame_table
+from mixdash.data.reader.formats.objects import frame_of, frame_table, misaligned
 from mixdash.data.reader.formats.overrides import (
     Overrides,
     checked_decimal,
@@ -44,6 +44,9 @@ def load(
     else:
         overrides.allow([], "files")
         table = frame_table(frame_of(content), type(content).__name__, overrides)
+        if isinstance(content, Mapping):
+            indexes = {name: own.index for name, own in content.items() if isinstance(own, pd.Series)}
+            table = table.noting({}, *misaligned(indexes))
     if not table.columns:
         raise ValueError("There are no numbers in the data, and no columns. Give a column of numbers.")
     return replace(table, name=name, options=overrides.options() | table.options)

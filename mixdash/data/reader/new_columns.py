@@ -51,7 +51,11 @@ def measured_in(
     cure = f"Give the same names, or in Python set {option}."
     if not fits or any(IDENTIFIER.fullmatch(words_of(name)) for name in table.columns if name not in wanted):
         raise ValueError(f"{lack} {cure}")
-    return every, [f"{lack} These were classified all the same. {cure}"]
+    matched = [named(table, name) for name in wanted]
+    others = (at for at in range(width) if at not in matched)
+    order = [next(others) if at is None else at for at in matched] or range(width)
+    taken = listing([table.columns[at] for at in order])
+    return [at + 1 for at in order], [f"{lack} They were classified all the same, as {taken}. {cure}"]
 
 
 def parts_in(
@@ -61,6 +65,7 @@ def parts_in(
     parts: dict[str, Any] = {
         part: like.typical_size for part, own in like.parts.items() if part in SIZES and not np.ptp(own)
     }
+    parts |= {part: part for part in SIZES if part in like.parts and named(table, part) is not None}
     parts |= {part: usual[part] for part in PARTS if named(table, usual.get(part)) is not None}
     parts |= {part: given[part] for part in PARTS if part in given}
     for part in set(SIZES) & (parts.keys() ^ like.parts.keys()):

@@ -66,6 +66,8 @@ class Groups:
 
         The index is that of the data, or for text and workbooks the line of the file.
         """
+        if np.isscalar(rows):
+            raise ValueError(f"rows is {rows!r}. Give a slice, such as slice(10).")
         shares = [along(own, self._positions[rows]) for own in self._shares]
         frame = _placed(self._classifier.sample.values[rows], self.labels[rows], *shares)
         index = pd.RangeIndex(len(self.labels)) if self._index is None else self._index

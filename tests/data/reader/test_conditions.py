@@ -62,3 +62,16 @@ def test_several_missing_codes_in_one_text(codes):
 def test_a_limit_that_is_no_number_is_quoted(limit):
     with pytest.raises(ValueError, match=f'"{limit}" is not one number'):
         read(BIRDS, column="x", where=f"dose<{limit}")
+
+
+def test_a_comma_in_a_filter_or_a_code_means_what_it_does_in_the_column():
+    commas, points = b"x;dose\n1;0,5\n2;1,25\n3;2,5\n4;1250,0", b"x;dose\n1;0.5\n2;1.25\n3;2.5\n4;1250.0"
+    assert read(commas, column="x", where="dose>1,250").sample.recorded.tolist() == [3, 4]
+    assert read(points, column="x", where="dose<1,250").sample.recorded.tolist() == [1, 2, 3]
+    assert read(commas, column="dose", missing="1,250").sample.recorded.tolist() == [0.5, 2.5, 1250]
+
+
+def test_a_missing_code_that_passes_a_filter_is_named_with_its_cure():
+    file, options = b"x,age\n1.5,20\n2,-999\n4,31\n7,55", {"column": "x", "missing": -999}
+    assert '"age!=-999"' in read(file, where="age<40", **options).warnings[0]
+    assert not read(file, where=["age<40", "age!=-999"], **options).warnings

@@ -161,3 +161,10 @@ def test_a_whole_session_as_r_itself_saves_it(tmp_path):
         reading = read(tmp_path / name, where=["site=a b", "id<4"])
         assert (reading.table.sheet[-1], np.asarray(reading).tolist()) == ("d", [1.5, 4])
         assert str(reading.table.frame["seen"][0]) == "2024-03-05 10:11:12"
+
+
+def test_a_table_of_frequencies_keeps_its_values():
+    levels = vector(LIST, [vector(TEXT, ["10", "12", "14"])], names=vector(TEXT, ["len"]))
+    file = rds(vector(INTEGER, [2, 1, 3], ["table"], dim=vector(INTEGER, [3]), dimnames=levels))
+    assert read(file, column="len", counts="Freq").sample.recorded.tolist() == [10, 10, 12, 14, 14, 14]
+    assert read(file).warnings

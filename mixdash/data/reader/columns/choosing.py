@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -67,10 +68,13 @@ def is_identifier(table: Table, name: str) -> bool:
 
 
 def midpoints_and_frequencies(table: Table) -> tuple[str, str] | None:
-    """The two columns of numbers in a table, if one steps evenly and the other could count each step."""
-    if len(table.numeric_columns) != 2 or not FEWEST_CLASSES <= len(table.frame) <= MOST_CLASSES:
+    """A column that steps evenly, and one that could count each step: the only other, or one so named."""
+    if not FEWEST_CLASSES <= len(table.frame) <= MOST_CLASSES:
         return None
-    for name, other in (table.numeric_columns, table.numeric_columns[::-1]):
+    numeric = table.numeric_columns[:12]
+    for name, other in permutations(numeric, 2):
+        if numeric[2:] and not looks_like_counts(other):
+            continue
         points, counts = (
             parse(table.cells(table.columns.index(own)), table.notation).values for own in (name, other)
         )

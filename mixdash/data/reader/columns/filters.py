@@ -21,9 +21,13 @@ TYPED_DECIMALS = 6  # numbers with no more, such as 2 and 0.25, are exact in any
 
 def numbers_in(words: Sequence[str], cells: pd.Series, values: Floats, notation: Notation) -> Floats:
     """What a user typed, in the precision of the `values` of some `cells`. NaN where a word is no number."""
-    numbers = np.array(
-        [parse(texts([word]), Notation(shown=notation.given or ".")).values[0] for word in words]
-    )
+
+    def value_of(word: str) -> float:
+        """A comma means what it does in the column."""
+        mark = notation.given or (parse(cells, notation).mark if "," in word else ".")
+        return float(parse(texts([word]), Notation(shown=mark)).values[0])
+
+    numbers = np.array([*map(value_of, words)])
     with np.errstate(over="ignore", invalid="ignore"):
         stored = numbers.astype(_precision(cells, values)).astype(float)
     return np.where(np.isclose(stored, numbers, rtol=1e-3, atol=0), stored, numbers)  # unless out of range

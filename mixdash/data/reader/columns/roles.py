@@ -1,5 +1,6 @@
 """Which column holds what: the values, and what else is known of each."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,8 @@ from mixdash.data.reader.columns.choosing import (
     looks_like_counts,
     midpoints_and_frequencies,
 )
+from mixdash.data.reader.columns.typed import typed_number
+from mixdash.data.reader.formats.objects import misaligned
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import find, listing, position, quote
 from mixdash.data.rows import MOST_COLUMNS
@@ -42,12 +45,20 @@ def with_numbers(
     own = {0} if len(table.columns) == 1 else {position(name, table.columns) for name in values}
     for part, given in parts.items():
         if isinstance(given, str) or not isinstance(given, Iterable):
-            if position(given, table.columns) not in (None, *own) or np.isnan(pd.to_numeric(given, "coerce")):
+            if position(given, table.columns) not in (None, *own):
+                continue
+            if isinstance(given, str) and re.fullmatch(r"[\d.]*,[\d.,]+", given):
+                given = typed_number(
+                    given, table.notation.given or table.notation.shown or ".", whole=part == "trials"
+                )
+            if np.isnan(pd.to_numeric(given, "coerce")):
                 continue
             numbers: Any = np.full(len(table.frame), float(given))
         else:
             numbers = np.ravel(np.asarray(given if hasattr(given, "__array__") else list(given)))
             table = replace(table, name=None)  # the file alone would not repeat it
+            if isinstance(given, pd.Series) and table.detected.get("format") in ("Series", "DataFrame"):
+                table = table.noting({}, *misaligned({"the data": table.frame.index, part: given.index}))
         if len(numbers) != len(table.frame):
             raise ValueError(
                 f"{part} has {len(numbers):,} numbers for {len(table.frame):,} rows of data. Give one for "
@@ -87,6 +98,7 @@ def roles_in(
         raise ValueError(f"There are {len(names)} columns; the limit is {MOST_COLUMNS}. Choose fewer.")
     parts = {part: find(name, table.columns, "column") for part, name in given.items()}
     measured, warnings = [find(name, table.columns, "column") for name in names], []
+    warnings += _of_places(table, names, {part: given[part] for part in parts.keys() - {"counts"}})
     if not parts.keys() - {"counts"} and len(measured) < 2 and len(table.columns) > 1:
         for classes in (
             index for index in class_columns(table) if index in (measured or [index]) and index not in taken
@@ -99,7 +111,7 @@ def roles_in(
                 return Roles([classes], {"counts": tally}, [said] * ("counts" not in parts))
     if not measured:
         measured = [choose_column(table, {*taken, *parts.values()})]
-        warnings = _of_choice(table, measured[0], parts)
+        warnings += _of_choice(table, measured[0], parts)
     used = [*measured, *parts.values()]
     if twice := [index for index in used if used.count(index) > 1]:
         raise ValueError(
@@ -119,6 +131,26 @@ def roles_in(
             f"Each row was read as one value. If {quote(tallies[0])} counts them, set counts to it."
         )
     return Roles(measured, parts, warnings)
+
+
+def _of_places(table: Table, names: list[str | int], parts: Mapping[str, Any]) -> list[str]:
+    """About a number that was taken for the place of a column, and may have been meant otherwise."""
+    said = []
+    for name in names:
+        if str(name) in table.columns and (
+            taken := table.columns[find(name, table.columns, "column")]
+        ) != str(name):
+            said.append(
+                f'Read the column in place {name}, {quote(taken)}. For the one named {name}, give "{name}".'
+            )
+    for part, given in parts.items():
+        taken = table.columns[find(given, table.columns, "column")]
+        if str(given).isdecimal() and taken not in (str(given), part):
+            said.append(
+                f"Took the {part} from the column in place {given}, {quote(taken)}. For {given} in every row, "
+                f"give {given}.0."
+            )
+    return said
 
 
 def _of_choice(table: Table, index: int, parts: Mapping[str, int]) -> list[str]:

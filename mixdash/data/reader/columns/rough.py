@@ -94,7 +94,7 @@ def are_classes(entries: Entries) -> bool:
         return False
     read = ~np.isnan(entries.values)
     low, high = np.unique([entries.values[read], entries.upper[read]], axis=1)
-    closed = np.count_nonzero((low < high) & np.isfinite(high - low))
+    closed = np.count_nonzero((low < high) & np.isfinite(low) & np.isfinite(high))
     return bool(
         read.mean() > 0.5
         and closed >= max(1, (len(low) - 2) / 2)

@@ -57,7 +57,7 @@ def select(
     suspects = value_warnings(sample, chosen, whole.lines[rows], whole.line_word)
     return Reading(
         sample,
-        tuple(dict.fromkeys([*table.warnings, *taken.warnings, *suspects])),
+        tuple(dict.fromkeys([*whole.warnings, *taken.warnings, *suspects])),
         whole,
         chosen,
         rows,

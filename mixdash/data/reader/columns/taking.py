@@ -9,7 +9,7 @@ import numpy as np
 
 from mixdash.data.reader.cells.numbers import as_text, parse
 from mixdash.data.reader.columns import filters
-from mixdash.data.reader.columns.conditions import Condition, matching_rows
+from mixdash.data.reader.columns.conditions import ORDERS, Condition, matching_rows
 from mixdash.data.reader.columns.reading import Origin
 from mixdash.data.reader.columns.roles import Roles, roles_in, with_numbers
 from mixdash.data.reader.columns.rough import Entries, closed_up, entries_of
@@ -81,6 +81,7 @@ def take(
         for group in dropped
         if group.reason in ADVICE
     ]
+    warnings += _of_coded_limits(table, conditions, codes, rows)
     warnings += roughness_words(table, first, read[first], rows, widened, "errors" in roles.parts)
     warnings += [
         said for index in roles.measured for said in _of_codes(table, index, read[index].values[rows])
@@ -153,6 +154,22 @@ def roughness_words(
     if entries.errors is not None and not own_errors and not np.isnan(entries.errors[rows]).all():
         tell(~np.isnan(entries.errors[rows]), "with an error, which is taken as one standard deviation")
         tell(np.isnan(entries.errors[rows]), "without an error, and so as exact")
+    return said
+
+
+def _of_coded_limits(table: Table, conditions: list[Condition], codes: list[str], rows: Ints) -> list[str]:
+    """The codes are for the columns that are read: 0 may be a missing mass, and yet a true age."""
+    said = []
+    for index in dict.fromkeys(own.column for own in conditions if codes and own.sign in ORDERS):
+        cells, name = table.cells(index).iloc[rows], table.columns[index]
+        if (
+            coded := filters.equals_any(cells, parse(cells, table.notation).values, codes, table.notation)
+        ).any():
+            code = as_text(cells).iloc[coded.argmax()].strip()
+            said.append(
+                f"The filter kept {counted(int(coded.sum()), 'value')} with a missing-value code in "
+                f"{quote(name)}. To leave them out, add the filter {quote(f'{name}!={code}')}."
+            )
     return said
 
 

@@ -13,6 +13,7 @@ from mixdash.data.reader.formats.unreadable import unreadable_column
 from mixdash.data.reader.limits import check_shape, check_spread
 from mixdash.data.reader.tables.header import column_names
 from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.words import quote
 
 
 def frame_table(frame: pd.DataFrame, kind: str, overrides: Overrides) -> Table:
@@ -93,6 +94,20 @@ def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
     )
     is_shared = indexes and len(indexes[0]) == len(frame) and all(map(indexes[0].equals, indexes))
     return frame.set_axis(indexes[0]) if is_shared else frame
+
+
+def misaligned(indexes: Mapping[Any, pd.Index]) -> list[str]:
+    """A warning if some have the labels of the first in another order, which pandas would match by label."""
+    first = next(iter(indexes.values()), pd.Index([]))
+    return [
+        f"The rows of {quote(name)} were paired with the others by position, though its index is in another "
+        "order. To pair them by label, put all in one DataFrame."
+        for name, own in indexes.items()
+        if len(own) == len(first)
+        and own.nlevels == first.nlevels
+        and not own.equals(first)
+        and own.isin(first).all()
+    ]
 
 
 def of_records(records: Sequence[Any]) -> pd.DataFrame:

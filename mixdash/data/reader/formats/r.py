@@ -182,6 +182,13 @@ def _tables(own: RObject, name: str, depth: int, in_model: bool) -> Iterator[tup
                 yield from _tables(part, f"{name}${key}", depth - 1, in_model or is_frame)
     elif own.kind in NUMERIC and len(own.attribute("dim")) == 2:
         yield name, _matrix(own), Rank.MODEL_PART if in_model else Rank.TABLE
+    elif own.kind in NUMERIC and "table" in classes and len(own.attribute("dimnames")) == 1:
+        [(key, levels)] = _parts(own.attributes["dimnames"])
+        yield (
+            name,
+            [_vector(key, levels), _vector("Freq", own)],
+            Rank.MODEL_PART if in_model else Rank.VECTORS,
+        )
     elif own.kind in NUMERIC:
         yield name, [_vector(name, own)], Rank.MODEL_PART if in_model else Rank.VECTORS
 
