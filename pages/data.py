@@ -1,23 +1,32 @@
 """Bring data, and see what was read from them."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from mixdash.app import background, filtering, loading, state
-from mixdash.app.widgets import pick_pair, show_chart, show_facts, show_table, show_warnings, typed_field
+from mixdash.app import filtering, loading, state
+from mixdash.app.widgets import (
+    pick_pair,
+    show_chart,
+    show_facts,
+    show_table,
+    show_warnings,
+    typed_field,
+    uploader,
+)
 from mixdash.app.words import literal
 from mixdash.data.examples import EXAMPLES, example_named
 from mixdash.data.reader import DECIMALS, DELIMITERS, Table
 from mixdash.data.reader.columns.choosing import midpoints_and_frequencies
 from mixdash.data.reader.columns.kinds import KINDS, likeliest_kind
 from mixdash.data.reader.columns.typed import retyped, typed_codes, typed_number
+from mixdash.data.reader.words import quote
 from mixdash.present.charts.columns import points, scatter
 from mixdash.present.charts.data import over_data
 from mixdash.present.figures import dropped_table
 from mixdash.present.wording import filter_words, size_words
+from mixdash.runtime.words import listed
 from mixdash.settings import written
 
 ROLES = {
@@ -39,23 +48,9 @@ def option(name: str, shown: Any) -> dict[str, Any]:
     return {"key": key, "on_change": lambda: loading.draft().set(name, session[key])}
 
 
-def uploader(label: str, name: str, take: Callable[[bytes, str], None]) -> None:
-    """It is emptied at once, so that it never names other data than those in use."""
-    key = f"{session.get('uploads', 0)}-{name}"
-
-    def changed() -> None:
-        if file := session[key]:
-            session["uploads"] = session.get("uploads", 0) + 1
-            take(file.getvalue(), file.name)
-            background.drop_uploads()
-
-    st.file_uploader(label, key=key, on_change=changed)
-
-
 def forget() -> None:
     session["pasted"] = ""
     loading.forget_own()
-    background.drop_uploads()
 
 
 def sources() -> None:
@@ -91,10 +86,17 @@ def sources() -> None:
 def take_part(part: str, table: Table) -> None:
     """A typed number is one for all rows. The reader would take a whole one for the place of a column."""
     given, own = session[f"option-{part}"], loading.draft()
+    if given in (None, *table.columns):
+        own.set(part, given)
+        return
     try:
-        own.set(part, given if given in (None, *table.columns) else float(typed_number(str(given), own.mark)))
+        own.set(part, float(typed_number(given, own.mark, whole=part == "trials")))
     except ValueError as error:
         own.error = f"{error} Or choose a column."
+        return
+    if own.error:
+        cause = own.error.partition(". ")[0].replace(f' of "{part}"', "")
+        own.error = f"{quote(given)} cannot be every row's {part}. {cause}. Type another, or choose a column."
 
 
 def take_period(text: str) -> None:
@@ -123,7 +125,8 @@ def column_options(table: Table) -> None:
     if draft.kind == "columns":
         st.multiselect("Columns", ordered, **option("columns", options.get("columns", [])))
     else:
-        picked = current.data.column if draft.is_in_use else options.get("column")
+        last_read = current.data.column if current.data.table.lines is table.lines else None
+        picked = last_read if draft.is_in_use else options.get("column", last_read)
         st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
     if (part := KINDS[draft.kind].option) == "period":
         length = retyped([str(options.get(part, "")).removesuffix(".0")], draft.mark)
@@ -144,7 +147,8 @@ def column_options(table: Table) -> None:
         )
     with st.container():
         if draft.guessed:
-            st.warning("That is a guess from the table. Change it if it is wrong.", icon=":material/help:")
+            guesses = listed([f"the {name}" for name in draft.guessed])
+            st.warning(f"That is a guess from the table: check {guesses}.", icon=":material/help:")
     if draft.kind in ("plain", "columns", "upper"):
         st.checkbox("Take logs", **option("log", options.get("log", False)))
     filtering.show(draft, table)

@@ -44,10 +44,10 @@ def is_present(visitor: str) -> bool:
         return True
 
 
-def drop_uploads() -> None:
-    """Streamlit's own copies, which would otherwise stay for as long as the visit."""
+def drop_upload(file_id: str) -> None:
+    """Streamlit's own copy, which would otherwise stay for as long as the visit."""
     with contextlib.suppress(ImportError, AttributeError):
-        _context().uploaded_file_mgr.remove_session_files(_context().session_id)
+        _context().uploaded_file_mgr.remove_file(_context().session_id, file_id)
 
 
 def _leave_polls_behind() -> None:

@@ -11,9 +11,9 @@ import streamlit as st
 from mixdash.app import background
 from mixdash.app.jobs import Call
 from mixdash.app.state import Visitor
-from mixdash.app.widgets import download, show_table, show_warnings
+from mixdash.app.widgets import download, show_table, show_warnings, uploader
 from mixdash.app.words import literal
-from mixdash.data.reader import Reading, Table
+from mixdash.data.reader import DECIMALS, Reading, Table
 from mixdash.data.reader.further import new_table
 from mixdash.data.reader.new_columns import SIZES, has_names, named
 from mixdash.data.reader.typed_rows import needed_columns, typed_rows
@@ -62,16 +62,17 @@ def _other_sheet(content: bytes, data: Reading, sheet: int, work: Work) -> Table
 
 
 def _of_text(found: Groups, data: Reading, text: str, work: Work) -> pd.DataFrame:
-    return _of_table(found, data, typed_rows(text, data), tuple(range(len(needed_columns(data)))), work)
+    return _of_table(found, data, typed_rows(text, data), tuple(range(len(needed_columns(data)))), None, work)
 
 
 def _of_table(
-    found: Groups, data: Reading, table: Table, columns: tuple[int, ...], work: Work
+    found: Groups, data: Reading, table: Table, columns: tuple[int, ...], decimal: str | None, work: Work
 ) -> pd.DataFrame:
     """`columns` are the positions in `table` of the needed ones."""
     names, width = [table.columns[at] for at in columns], data.sample.width
     sizes = [part for part in SIZES if part in data.sample.parts]
     options: dict[str, Any] = {"columns": names[:width]} | dict(zip(sizes, names[width:], strict=False))
+    options["decimal"] = decimal
     return work.map(lambda own: replace(found, _options=data.options).classify(own, **options), [table])[0]
 
 
@@ -80,7 +81,14 @@ def _choose_sheet(content: bytes, data: Reading, key: str) -> Table | None:
     if not table or not table.sheets[1:]:
         return table
     sheets, likeliest = table.sheets, table.sheets.index(table.sheet)
-    sheet = st.selectbox("Sheet to classify", range(len(sheets)), likeliest, sheets.__getitem__, key=key)
+    sheet = st.selectbox(
+        "Sheet to classify",
+        range(len(sheets)),
+        likeliest,
+        sheets.__getitem__,
+        key=key,
+        persist_state="session",
+    )
     st.caption(literal(f"This file has {len(sheets)} sheets, and only {quote(sheets[sheet])} is classified."))
     if sheet == likeliest:
         return table
@@ -101,6 +109,7 @@ def _choose_columns(table: Table, data: Reading, key: str) -> tuple[int, ...] | 
             columns.__getitem__,
             key=f"{key}-{at}",
             placeholder="Choose a column",
+            persist_state="session",
         )
         for at, name in enumerate(needed)
     ]
@@ -110,13 +119,18 @@ def _choose_columns(table: Table, data: Reading, key: str) -> tuple[int, ...] | 
     return tuple(own for own in chosen if own is not None)
 
 
-def _show_placed(data: Reading, found: Groups, placed: pd.DataFrame, name: str) -> None:
+def _show_placed(
+    data: Reading, found: Groups, placed: pd.DataFrame, name: str, columns: list[str] | None = None
+) -> None:
     first = placed.head(MOST_ROWS)
     in_view = set(first["reason"]) - set(placed["reason"].iloc[MOST_ROWS:]) - {""}
     show_warnings(said for said in placed.attrs["warnings"] if not any(f"({own}" in said for own in in_view))
     colours = ["transparent" if pd.isna(group) else theme.kind(group - 1) for group in first["group"]]
     show_table(
-        classified_table(data, found, first), name, placed.reset_index(drop=not placed.index.name), colours
+        classified_table(data, found, first, columns),
+        name,
+        placed.reset_index(drop=not placed.index.name),
+        colours,
     )
     if len(placed) > MOST_ROWS:
         st.caption(f"The first {MOST_ROWS} of {counted(len(placed), 'row')}; the CSV has all.")
@@ -142,20 +156,48 @@ def _classify_typed(current: Visitor, found: Groups, key: str) -> None:
             _show_placed(data, found, placed, "classified")
 
 
-def _classify_file(current: Visitor, found: Groups, key: str) -> None:
+def _classify_file(current: Visitor, found: Groups) -> None:
     data, (left, right) = current.data, st.columns([2, 3], gap="large")
+    kept = current.memory.last
+
+    def take(content: bytes, name: str) -> None:
+        kept["new file"] = content, name, uuid.uuid4().hex
+
     with left:
-        if not (file := st.file_uploader("Or upload them", key=key)):
+        uploader("Or upload them", "new-file", take)
+        if "new file" not in kept:
             return
-        if not (table := _choose_sheet(file.getvalue(), data, f"sheet-{file.file_id}")):
+        content, name, key = kept["new file"]
+        st.button(
+            literal(f"Remove {name[:60]}"),
+            on_click=kept.pop,
+            args=("new file", None),
+            type="tertiary",
+            icon=":material/close:",
+        )
+        if not (table := _choose_sheet(content, data, f"sheet-{key}")):
             return
-        if not (columns := _choose_columns(table, data, f"column-{file.file_id}-{table.sheet}")):
+        if not (columns := _choose_columns(table, data, f"column-{key}-{table.sheet}")):
             return
+        decimal = st.selectbox(
+            "Decimal mark",
+            DECIMALS,
+            None,
+            key=f"decimal-{key}",
+            placeholder="Detect",
+            persist_state="session",
+        )
     with right:
-        call = Call(_of_table, found, data, table, columns)
+        call = Call(_of_table, found, data, table, columns, decimal)
         if (placed := background.wait_for(call, "Classifying…", PATIENCE).value) is None:
             return
-        _show_placed(data, found, placed.set_axis(table.places), "classified-file")
+        _show_placed(
+            data,
+            found,
+            placed.set_axis(table.places),
+            "classified-file",
+            [table.columns[at] for at in columns],
+        )
         added = placed.loc[:, "group":].drop(columns="recorded").reset_index(drop=True).round(4)
         punctuation = Punctuation.of(table, columns[0])
         download(
@@ -169,4 +211,4 @@ def classify(current: Visitor, found: Groups) -> None:
     """The fields are named from the visitor's memory, and so start empty with other data."""
     name = current.memory.last.setdefault("fields", uuid.uuid4().hex)
     _classify_typed(current, found, f"{name}-new")
-    _classify_file(current, found, f"{name}-new-file")
+    _classify_file(current, found)

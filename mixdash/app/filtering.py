@@ -9,9 +9,11 @@ from mixdash.app.loading import Draft
 from mixdash.app.widgets import typed_field
 from mixdash.app.words import literal
 from mixdash.data.reader import Table
+from mixdash.data.reader.cells import durations
 from mixdash.data.reader.cells.numbers import parse
+from mixdash.data.reader.columns.choosing import are_times
 from mixdash.data.reader.columns.conditions import Condition, conditions_in
-from mixdash.data.reader.columns.typed import retyped, typed_number
+from mixdash.data.reader.columns.typed import retyped, typed_number, typed_time
 from mixdash.data.reader.levels import labels_in
 from mixdash.runtime.words import rounded
 
@@ -25,20 +27,32 @@ def _replace(draft: Draft, table: Table, column: int, new: list[Condition]) -> N
 
 
 def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
-    numbers, mark = parse(table.glance(column), table.notation), draft.mark
+    cells, mark = table.glance(column), draft.mark
+    values, is_timed = parse(cells, table.notation).values, cells.dtype.kind == "m" or are_times(cells)
+
+    def as_written(at: np.intp) -> str:
+        if cells.dtype.kind == "m":
+            return durations.written(values[at])
+        return str(cells.iloc[at]).strip() if is_timed else retyped([rounded(values[at], 6)], mark)
+
+    def understood(text: str) -> str:
+        if is_timed:
+            return typed_time(text, as_written(np.nanargmax(values)))
+        return draft.spelt(typed_number(text, mark))
 
     def take(sign: str, text: str) -> None:
-        ends = [Condition(column, sign, draft.spelt(typed_number(text, mark)))] if text.strip() else []
+        ends = [Condition(column, sign, understood(text))] if text.strip() else []
         _replace(draft, table, column, [one for one in own if one.sign[0] != sign[0]] + ends)
 
-    for place, (sign, word), extreme in zip(st.columns(2), ENDS.items(), (np.nanmin, np.nanmax), strict=True):
+    extremes = np.nanargmin(values), np.nanargmax(values)
+    for place, (sign, word), extreme in zip(st.columns(2), ENDS.items(), extremes, strict=True):
         with place:
             typed_field(
                 f"{literal(table.columns[column][:40])}, {word}",
                 f"where-{column}-{word}",
                 retyped([one.value for one in own if one.sign[0] == sign[0]][:1], mark),
                 partial(take, sign),
-                retyped([rounded(extreme(numbers.values), 6)], mark),
+                as_written(extreme),
             )
 
 
@@ -78,4 +92,4 @@ def show(draft: Draft, table: Table) -> None:
         signs = {condition.sign for condition in own}
         many = name in table.numeric_columns and table.glance(column).nunique() > FEW
         ranged = bool(signs - {"=", "!="}) or (many and not signs)
-        (_range if ranged else _menu)(draft, table, column, own)
+        (_range if ranged and name in table.numeric_columns else _menu)(draft, table, column, own)

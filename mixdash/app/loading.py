@@ -32,7 +32,7 @@ class Draft:
     table: Table | None = None
     error: str | None = None
     filtered: list[str] = field(default_factory=list)  # columns that are picked for a filter
-    guessed: str | None = None  # the option that was filled in for its kind
+    guessed: tuple[str, ...] = ()  # the options that were filled in for its kind
 
     @property
     def is_in_use(self) -> bool:
@@ -73,13 +73,21 @@ class Draft:
     def set(self, name: str, value: Any) -> None:
         """Override one guess; None or "" leaves it to be detected."""
         self.options.pop(name, None)
-        self.guessed = None if name == self.guessed else self.guessed
+        self.guessed = tuple(own for own in self.guessed if own != name)
         if value is not None and value not in ("", []) and value is not False:
             self.options[name] = value
-        if name in OF_THE_TABLE:  # the columns may be others now
+        if name == "sheet" or (name in OF_THE_TABLE and not self._has_its_columns()):
             self.options = {other: kept for other, kept in self.options.items() if other not in OF_THE_COLUMN}
-            self.kind, self.filtered, self.guessed = "plain", [], None
+            self.kind, self.filtered, self.guessed = "plain", [], ()
         self.attempt()
+
+    def _has_its_columns(self) -> bool:
+        """Whether the file, as it is now to be read, has the columns in use. A failure loses no choice."""
+        try:
+            now = self.source.table(self.options).columns
+        except ValueError:
+            return True
+        return self.source in visitor().shelf.sources and set(now) <= set(visitor().data.table.columns)
 
     def set_kind(self, kind: str, column: str | None = None) -> None:
         """With a first guess at what that kind needs."""
@@ -87,6 +95,8 @@ class Draft:
         assert table is not None
         in_use = visitor().data.columns[0] if visitor().data.table.lines is table.lines else None
         measured = (name for name in table.numeric_columns if not is_identifier(table, name))
+        is_open = "column" in self.guessed or "column" not in self.options
+        unchosen = ["column"] if is_open and table.numeric_columns[1:] else []
         named = [column, self.options.get("column"), in_use, next(measured, None), *table.columns]
         column, option = next(name for name in named if name in table.columns), KINDS[kind].option
         self.options = {
@@ -97,7 +107,7 @@ class Draft:
             self.options.pop("log", None)
         self.options |= {} if kind == "columns" else {"column": str(column)}
         self.set(option or "column", first_guess(table, kind, str(column)) if option else column)
-        self.guessed = option if option in self.options else None
+        self.guessed = tuple(own for own in (*unchosen, option) if own in self.options)
 
     def set_frequencies(self, values: str, counts: str) -> None:
         self.options["column"] = values
@@ -108,7 +118,7 @@ class Draft:
         data, before = visitor().data, dict(self.options)
         if not self.is_in_use:
             return
-        self.guessed = None
+        self.guessed = ()
         if len(data.table.sheets) > 1:
             self.options.setdefault("sheet", data.table.sheet)
         if len(data.table.columns) > 1 and "columns" not in self.options:

@@ -28,6 +28,10 @@ def understood(current: Visitor, name: str, change: Any) -> Any:
 def _prior(text: str, mark: str, family: str, numbers: list[float], place: int) -> str:
     if family == WEIGHTS:
         weights = [*map(float, typed_numbers(text, mark))]
+        if len(weights) == 1 and "," in text:
+            raise ValueError(
+                f"{quote(text)} is one weight, which would allow only k = 1. Put spaces between weights."
+            )
         if not any(weights) or min(weights) < 0:
             raise ValueError(
                 f"The weights are {quote(text)}. None may be negative, and one must be above 0, as in 1 2 1."

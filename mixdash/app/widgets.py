@@ -8,6 +8,7 @@ from itertools import zip_longest
 import pandas as pd
 import streamlit as st
 
+from mixdash.app import background
 from mixdash.app.components import mount
 from mixdash.app.downloads import offer
 from mixdash.app.state import Visitor, visitor
@@ -99,6 +100,21 @@ def typed_field(label: str, key: str, shown: str, take: Callable[[str], None], p
     with st.container():
         if refusal in session:
             st.error(literal(session[refusal][1]), icon=":material/error:")
+
+
+def uploader(label: str, name: str, take: Callable[[bytes, str], None]) -> None:
+    """It is emptied at once, so that it never names another file than the one in use."""
+    session = st.session_state
+    key = f"{(uploads := session.get('uploads', 0))}-{name}"
+
+    def changed() -> None:
+        # The browser may tell of the same file again before it has the new widget.
+        if uploads == session.get("uploads", 0) and (file := session[key]):
+            session["uploads"] = uploads + 1
+            take(file.getvalue(), file.name)
+            background.drop_upload(file.file_id)
+
+    st.file_uploader(label, key=key, on_change=changed)
 
 
 def pick_pair(current: Visitor) -> tuple[int, int]:

@@ -182,8 +182,10 @@ def cutoffs_table(groups: Groups) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=titles)
 
 
-def classified_table(reading: Reading, groups: Groups, placed: pd.DataFrame) -> pd.DataFrame:
-    """From what `Groups.classify` returns. A file's rows have their line."""
+def classified_table(
+    reading: Reading, groups: Groups, placed: pd.DataFrame, names: list[str] | None = None
+) -> pd.DataFrame:
+    """From what `Groups.classify` returns for the columns of those `names`. A file's rows have their line."""
 
     def verdict(group: int, p: float, se: float, outside: bool, reason: str) -> tuple[object, str, str]:
         if reason:
@@ -199,7 +201,7 @@ def classified_table(reading: Reading, groups: Groups, placed: pd.DataFrame) -> 
         [verdict(*row) for row in found], columns=[noun_of(groups).capitalize(), "Probability", "Note"]
     )
     title = ("; " if reading.sample.sizes is None else " / ").join(
-        name[:40] for name in needed_columns(reading)
+        name[:40] for name in names or needed_columns(reading)
     )
     frame.insert(0, title, placed["recorded"].str[:200].to_numpy(), allow_duplicates=True)
     if placed.index.name:

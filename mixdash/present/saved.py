@@ -70,6 +70,7 @@ def _source(data: Reading) -> dict[str, Any]:
     known = {
         "file": data.file_name,
         "filter": filter_words(data),
+        "decimal": "comma" if data.mark == "," else None,
         "missing": data.options.get("missing"),
         "names": {part: name for part, name in names.items() if name != part},
     }
@@ -106,11 +107,13 @@ def _reading(data: dict[str, Any], period: float | None) -> Reading:
         tuple(map(str, _typed(data, "columns", list))) if sample.width > 1 else (_typed(data, "name", str),)
     )
     frame, options = as_table(sample, names)
-    data = {"file": "", "filter": "", "missing": [], "names": {}} | data
+    data = {"file": "", "filter": "", "decimal": "point", "missing": [], "names": {}} | data
     frame.columns = [*names, *(str(_typed(data, "names", dict).get(part, part)) for part in sample.parts)]
     found, origin = (
         read(frame, **options),
-        Provenance(_typed(data, "file", str) or None, _typed(data, "filter", str)),
+        Provenance(
+            _typed(data, "file", str) or None, _typed(data, "filter", str), _typed(data, "decimal", str)
+        ),
     )
     codes = [*map(str, _typed(data, "missing", list))]  # for new values, as these have none
     return replace(

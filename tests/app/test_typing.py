@@ -36,6 +36,8 @@ def test_a_typed_number_of_trials_is_no_column(visit):
     tab.upload("own.csv", FIVE_COLUMNS.encode())
     expect(tab.page.get_by_role("heading", name="12 values of a")).to_be_visible()
     tab.choose("Kind of data", "Successes out of trials")
+    tab.choose("Number of trials", "2", typed=True)
+    expect(tab.page.get_by_role("alert").filter(has_text="cannot be every row")).to_contain_text("another")
     tab.choose("Number of trials", "5", typed=True)
     expect(tab.page.get_by_role("heading", name="12 values of a out of trials")).to_be_visible()
     tab.go("Export")
@@ -71,3 +73,23 @@ def test_several_missing_codes():
     assert data(settle(app)).sample.recorded.tolist() == [1.5, 2, 7]
     assert app.text_input(key="option-missing").value == "-999; -99; not done"
     assert [group.reason for group in data(app).dropped] == ["missing-value code"]
+
+
+def test_a_filter_on_times_takes_them_as_the_file_writes_them():
+    app = paste(start(), "clock,x\n" + "".join(f"{hour}:15,{hour * 7 % 11}.5\n" for hour in range(24)))
+    app.multiselect(key="filtered").set_value(["clock"])
+    settle(app).text_input(key="where-0-from").set_value("20")
+    assert "Type one such as 23:15" in plain(settle(app).error[0].value)
+    app.text_input(key="where-0-from").set_value("20:00")
+    assert len(data(settle(app))) == 4
+
+
+def test_a_correction_to_how_the_file_is_read_keeps_the_column_and_the_filter():
+    app = paste(start(), FIVE_COLUMNS)
+    app.selectbox(key="option-column").set_value("b")
+    settle(app).multiselect(key="filtered").set_value(["a"])
+    settle(app).multiselect(key="where-0").set_value(["1"])
+    for encoding in ("no such", "utf-8"):
+        settle(app).text_input(key="option-encoding").set_value(encoding)
+    assert data(settle(app)).sample.recorded.tolist() == [1.5, 5.5, 9.5]
+    assert not app.error

@@ -132,6 +132,13 @@ def test_missing_codes_outlast_a_saved_analysis(tmp_path):
     assert found.classify([-999])["reason"].tolist() == ["missing-value code"]
 
 
+def test_typed_values_follow_the_mark_of_saved_data_and_come_one_to_a_line(tmp_path):
+    commas, points = mixdash.read(b"x\n1,5\n2,25\n7,5"), mixdash.read([1.5, 2.25, 7.5])
+    mixdash.save(tmp_path / "saved.json", commas, mixdash.fit(commas, precision=0.05))
+    assert typed_rows("20,5", mixdash.load(tmp_path / "saved.json").data).cells(0).tolist() == ["20.5"]
+    assert typed_rows("20,5\n35,5", points).cells(0).tolist() == ["20.5", "35.5"]
+
+
 def test_an_index_that_repeats_is_named():
     found = mixdash.groups(pd.Series(LEVELS, [*range(30)] * 2), **QUICK)
     assert any("index repeats" in warning for warning in found.warnings)

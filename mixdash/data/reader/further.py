@@ -39,15 +39,10 @@ class Further(NamedTuple):
 
 
 def new_table(source: Any, options: Mapping[str, Any], sheet: str | int | None = None) -> Table:
-    """By default the sheet with the columns that `options` name. The caller says which that was.
-
-    A decimal mark that they give holds for a table that shows none of its own.
-    """
+    """By default the sheet with the columns that `options` name. The caller says which that was."""
     content, name = fetch(source, None)
     given = {"sheet": sheet, "name": name} | dict.fromkeys(("encoding", "delimiter", "decimal", "header"))
     table = load_with_column(content, options.get("column"), options.get("columns"), given)
-    if options.get("decimal") and not table.notation.shown and not table.notation.given:
-        table = replace(table, notation=replace(table.notation, given=checked_decimal(options["decimal"])))
     return replace(table, warnings=tuple(said for said in table.warnings if SET_SHEET not in said))
 
 
@@ -106,8 +101,11 @@ def further_rows(
     own, conditions = (source.options, source.conditions) if isinstance(source, Reading) else ({}, [])
     given = {name: value for name, value in (own | dict(given)).items() if value is not None}
     naming = given if given.keys() & {"column", "columns"} else usual
-    naming = {**naming, "decimal": given.get("decimal", usual.get("decimal"))}
     table, warnings = _table(source, like.width, naming, given.get("sheet"))
+    if decimal := given.get("decimal") or (not table.notation.shown and usual.get("decimal")):
+        table = replace(
+            table, notation=replace(table.notation, given=table.notation.given or checked_decimal(decimal))
+        )
     if not len(table.frame):
         raise ValueError("There are no new rows. Give at least one value.")
     parts, (names, of_names) = (

@@ -21,7 +21,7 @@ def needed_columns(like: Reading) -> list[str]:
 def typed_rows(text: str, like: Reading) -> Table:
     """Its columns are named as in `like`. No row runs over two lines, so a gap shifts no later row."""
     names, cells = needed_columns(like), []
-    for line in text.splitlines():
+    for line in text.splitlines() if names[1:] else ["; ".join(text.replace(",\n", "\n").splitlines())]:
         parted = line if like.sample.sizes is None else re.sub(r"(?<=\d)\s*/\s*(?=[\d.,])", "; ", line)
         cells += (own := typed_cells(parted, like.mark))
         if len(own) % len(names):

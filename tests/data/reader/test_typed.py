@@ -18,6 +18,7 @@ from mixdash.data.reader.columns.typed import retyped, typed_cells, typed_codes,
         ("1,2\n3,4", "1 2 3 4", "1.2 3.4"),
         ("1,000,000 1.250,5", "1000000 1250.5", None),
         ("< 3  4,1 ± 0,2", "<3 4.1±0.2", None),
+        ("11:30 pm 1h 2min 3s 20 - 22 5 -3", "11:30pm 1h2min3s 20-22 5 -3", None),
         ("−2 1e-3,5 NA,7", "-2 1e-3 5 NA 7", None),
     ],
 )

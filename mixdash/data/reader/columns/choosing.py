@@ -140,7 +140,7 @@ def _merit(table: Table, index: int) -> float:
         (5, is_rising and not is_regular and (is_unnamed or "time" in name or is_whole) and index == 0),
         (4, bool(ANCILLARY.search(name)) or (is_rising and "time" in name)),
         (4, bool(np.isin(values, list(table.meanings.get(index, ()))).mean() > 0.9)),
-        (3 + 20 * is_rising, _are_times(table.glance(index))),
+        (3 + 20 * is_rising, are_times(table.glance(index))),
         (3, distinct <= min(12, values.size / 3) and is_whole),
         (2, values.size < min(len(table.frame), 1000) / 2),
         (1, distinct <= min(12, values.size / 3)),
@@ -149,7 +149,7 @@ def _merit(table: Table, index: int) -> float:
     return -float(sum(weight for weight, applies in flaws if applies))
 
 
-def _are_times(cells: pd.Series) -> bool:
+def are_times(cells: pd.Series) -> bool:
     """Whether they are written as durations, as the times of day in a log are too."""
     return bool(matches(as_text(cells.iloc[:50]), DURATION).mean() > 0.5)
 

@@ -112,7 +112,7 @@ class Reading:
     @property
     def mark(self) -> str:
         """The decimal mark in which the values were written."""
-        return "," if self.detected.get("decimal") == MARK_NAMES[","] else "."
+        return "," if self.detected.get("decimal", self.table.saved_from.decimal) == MARK_NAMES[","] else "."
 
     @property
     def file_name(self) -> str | None:

@@ -147,8 +147,8 @@ def _of_places(table: Table, names: list[str | int], parts: Mapping[str, Any]) -
         taken = table.columns[find(given, table.columns, "column")]
         if str(given).isdecimal() and taken not in (str(given), part):
             said.append(
-                f"Took the {part} from the column in place {given}, {quote(taken)}. For {given} in every row, "
-                f"give {given}.0."
+                f"Took the {part} from the column in place {given}, {quote(taken)}. "
+                f"For {given} in every row, give {given}.0."
             )
     return said
 

@@ -6,12 +6,19 @@ so. Otherwise `mark`, the decimal mark of the user's file, decides; and if it ca
 
 import re
 
+from mixdash.data.reader.cells.patterns import DURATION
 from mixdash.data.reader.words import quote
 from mixdash.runtime.words import listed
 
 NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE)
 DIGITS = re.compile(r"[.,]?\d(?:[\d.,]*\d)?")
 WITH_COMMA = re.compile(r"\d*,\d+")
+# Spaces that part nothing, as in < 3, 4 ± 1, 20 - 22, 11:30 pm and 1h 2min.
+INNER_SPACE = re.compile(
+    r"(?<=[<>≤≥=±]) +|(?<=\+/-) +| +(?=±|\+/-|[ap]\.?m\b)|(?<=\d) +(?=- +\d)|(?<=\d -) +(?=\d)"
+    r"|(?<=\dh) +(?=\d+m)|(?:(?<=\dm)|(?<=\dmin)) +(?=[\d.,]+s)",
+    re.IGNORECASE,
+)
 GROUPED = {
     ",": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?"),
     ".": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
@@ -43,6 +50,14 @@ def typed_number(text: str, mark: str = ".", *, whole: bool = False) -> str:
     return readings[0]
 
 
+def typed_time(text: str, like: str) -> str:
+    """A time or a duration, spelt `like` one in the file. A bare number would not say its unit."""
+    word = text.strip()
+    if not re.fullmatch(DURATION, word) or word.count(":") != like.count(":"):
+        raise ValueError(f"{quote(text)} is not written as this column's times are. Type one such as {like}.")
+    return word
+
+
 def typed_codes(text: str, mark: str = ".") -> list[str]:
     """Numbers, or labels such as "not done", in which a space parts nothing."""
     codes = []
@@ -57,7 +72,7 @@ def retyped(cells: list[str], mark: str = ".", between: str = " ") -> str:
 
 
 def _tidied(text: str) -> str:
-    return re.sub(r"(?<=[<>≤≥=])\s+", "", re.sub(r"\s*(±|\+/-)\s*", r"\1", text.replace("−", "-")))
+    return INNER_SPACE.sub("", text.replace("−", "-"))
 
 
 def _cells_of(line: str, mark: str) -> list[str]:

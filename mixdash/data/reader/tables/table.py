@@ -30,10 +30,11 @@ class Surroundings(NamedTuple):
 
 
 class Provenance(NamedTuple):
-    """Where the values in a saved analysis came from: a file's name, and its filter in words."""
+    """Where the values in a saved analysis came from: a file's name, its filter in words and its mark."""
 
     file: str | None = None
     filter: str = ""
+    decimal: str = "point"
 
 
 @dataclass(frozen=True, eq=False)
