@@ -144,6 +144,8 @@ def revert() -> None:
     if selection := current.shelf.selections.get(current.selection or ""):
         source, options, kind = selection
         current.draft = Draft(source, dict(options), kind, source.table(options))
+        if not current.draft.is_in_use:  # the file has been parsed anew since
+            current.draft.attempt()
 
 
 def correct_refused() -> None:

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 ROUGH = "precision=0.05"
@@ -59,6 +60,7 @@ def test_a_file_comes_back_as_it_was_written_and_typed_values_end_with_their_dat
     assert listed[3].startswith(f"5;{lines[4].split(';')[1]};1;")
 
 
+@pytest.mark.slow
 def test_in_logs_all_is_in_the_files_units_and_each_row_has_a_group_or_a_reason(visit):
     tab = visit(f"groups?example=antibodies&log=true&missing=-999&{ROUGH}")
     expect(row(tab, r"Centre \(geometric mean\) Spread \(as a factor\)")).to_be_visible()
@@ -101,6 +103,7 @@ def test_the_sheet_and_the_column_of_a_file_are_the_users_choice(visit):
     expect(row(tab, "^2 101 2 .*beyond the data")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_rate_is_shown_with_its_exposure(visit):
     tab = visit(f"groups?example=faults&{ROUGH}")
     type_new(tab, "3")
@@ -110,6 +113,7 @@ def test_a_rate_is_shown_with_its_exposure(visit):
     expect(row(tab, r"^2\.5 \/ 100 none .*whole number")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_circle_has_two_cutoffs_on_the_clock(visit):
     hours = np.random.default_rng(0).normal([23, 5, 5] * 23, 0.6) % 24
     tab = visit(f"data?{ROUGH}")

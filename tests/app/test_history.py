@@ -109,11 +109,13 @@ def make(move, tab, model):
         model.at += {"reload": 0, "back": -1, "forward": 1}[move]
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
-def test_any_sequence_of_moves_shows_what_a_plain_list_of_steps_would(visit, seed):
+@pytest.mark.parametrize(
+    ("seed", "moves"), [(0, 20), *(pytest.param(seed, 40, marks=pytest.mark.slow) for seed in range(6))]
+)
+def test_any_sequence_of_moves_shows_what_a_plain_list_of_steps_would(visit, seed, moves):
     tab, model, rng = visit("data?precision=0.1"), Model(), random.Random(seed)
     shows(tab, GALAXY)
-    for _ in range(40):
+    for _ in range(moves):
         print(move := rng.choice(model.moves()), end=" ")
         make(move, tab, model)
         expect(tab.page).to_have_title(f"{model.page} · mixdash")
@@ -169,6 +171,7 @@ def test_changes_of_menu_take_no_room_and_a_bad_file_takes_no_menus(visit):
     assert "photo" not in tab.text()
 
 
+@pytest.mark.slow
 def test_a_workbook_of_single_columns_keeps_its_menu_of_sheets(visit):
     tab = visit("data?precision=0.1")
     tab.upload("book.xlsx", workbook(one=table(21)[["a"]], two=table(12)[["b"]]))
@@ -219,6 +222,7 @@ def test_a_link_that_is_clicked_before_the_scripts_load_keeps_the_settings(visit
     assert tab.page.url.endswith("/bounds?example=galaxy&alpha=3")
 
 
+@pytest.mark.slow
 def test_the_server_never_counts_on_the_browsers_copy_of_a_message(visit):
     """A reference to one that the browser had dropped would end the visit."""
     tab, messages = visit("data"), []

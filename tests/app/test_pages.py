@@ -232,6 +232,7 @@ def test_the_checks_page_has_each_moves_acceptance_rate():
     assert moves == ["Split", "Merge", "Birth", "Death"]
 
 
+@pytest.mark.slow
 def test_sensitivity_gives_an_outline_until_the_whole_is_ready(monkeypatch):
     ready, cover = threading.Event(), GrowingAtlas.cover
     monkeypatch.setattr(GrowingAtlas, "cover", lambda *a, **k: ready.wait(PATIENCE) and cover(*a, **k))
@@ -243,6 +244,7 @@ def test_sensitivity_gives_an_outline_until_the_whole_is_ready(monkeypatch):
     assert "Most likely" in plain(settle(app).info[0].value)
 
 
+@pytest.mark.slow
 def test_the_default_prior_is_marked_on_every_chart_of_the_sensitivity_page():
     app = go(paste(start(alpha="2", prior="uniform", precision="0.1"), SMALL), "sensitivity")
     for tab in ("Range", "Maps", "One at a time", "Priors on k", "Grid"):

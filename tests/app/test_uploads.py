@@ -126,3 +126,11 @@ def test_a_factor_with_too_many_levels_is_named_and_a_filter_brings_it_back():
     go(app, "data").multiselect(key="filtered").set_value(["plot"])
     settle(app).multiselect(key="where-0").set_value(["p1", "p2"])
     assert go(settle(app), "by").selectbox(key="by").options == ["plot"]
+
+
+def test_giving_up_a_correction_brings_back_the_menus_as_they_were():
+    app = paste(start(), "x,y\n1.5,2\n2,7\n4.5,3")
+    app.selectbox(key="option-delimiter").set_value("semicolon")
+    assert settle(app).error
+    press(app, "Back to the menus of the data in use")
+    assert app.selectbox(key="option-column").value == current(app).data.column == "x"

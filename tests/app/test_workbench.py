@@ -151,6 +151,7 @@ def test_a_download_outlasts_runs_of_pages_and_ends_with_its_data(visit):
     until(lambda: tab.page.request.post(old.url, headers={"X-Token": old.headers["x-token"]}).status == 404)
 
 
+@pytest.mark.slow
 def test_a_download_that_fails_says_so(visit):
     tab = visit("data")
     tab.upload("own.csv", b"x\n1\n2\nnone\n4.5")
