@@ -13,7 +13,7 @@ from mixdash.present.charts.posterior import WithErrors, posterior_traces
 from mixdash.present.headline import headline, noise_words
 from mixdash.runtime.words import with_error
 from mixdash.settings import Settings
-from mixdash.study import Bells, Estimate, Pool
+from mixdash.study import PRECISION, Bells, Estimate, Pool
 
 TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
 
@@ -36,6 +36,8 @@ def _cells(result: Estimate, view: View) -> list[str]:
 
 
 def from_atlas(pool: Pool, settings: Settings, charts: bool) -> Shown:
+    if settings.precision == PRECISION:  # seen in passing, and the groups cost a quarter at twice the error
+        settings = settings.replace(precision=2 * PRECISION)
     answer = pool.answer(settings)
     return Shown(pool.result(answer), pool.fitted(answer) if charts else None)
 

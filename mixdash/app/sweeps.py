@@ -12,12 +12,10 @@ from mixdash.app.memory import Sweep
 from mixdash.app.state import Visitor
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
-from mixdash.study import PRECISION, Pool, Study
+from mixdash.study import Pool, Study
 
 
 def _frame(pool: Pool, view: View, place: Settings) -> str:
-    if place.precision == PRECISION:  # seen in passing, and the groups cost a quarter at twice the error
-        place = place.replace(precision=2 * PRECISION)
     return json.dumps(frame(pool.sample, from_atlas(pool, place, view.charts), view), separators=(",", ":"))
 
 
