@@ -16,8 +16,9 @@ class Bench:
 
     def run(self, *queues):
         """Each queue is (name, executor, seconds a task, tasks). All wait before the first is served."""
-        gate = threading.Event()
-        JobExecutor(self.scheduler, 1).submit(gate.wait)
+        gate, held = threading.Event(), threading.Event()
+        JobExecutor(self.scheduler, 1).submit(lambda: (held.set(), gate.wait()))
+        assert held.wait(PATIENCE)  # or a pressing task would overtake the gate
         futures = [
             executor.submit(self._task, name, cost)
             for name, executor, cost, count in queues
