@@ -1,11 +1,13 @@
 """The answer for each level of a factor, side by side."""
 
+from functools import partial
+
 import streamlit as st
 
 from mixdash.app import background, factors, live, loading, state
 from mixdash.app.jobs import Call
 from mixdash.app.memory import Shown
-from mixdash.app.widgets import show_chart, show_table, show_warnings
+from mixdash.app.widgets import bound, show_chart, show_table, show_warnings
 from mixdash.app.words import ERRORS, literal
 from mixdash.data.reader import Reading
 from mixdash.data.reader.levels import MOST_LEVELS
@@ -30,7 +32,9 @@ def show_level(name: str, own: Reading, found: Shown | str | None) -> None:
     st.caption(headline(found.result))
 
 
-names, crowded = factors.candidates(data)
+if memory.last.get("factors", [None])[0] is not data:
+    memory.last["factors"] = data, *factors.candidates(data)
+_, names, crowded = memory.last["factors"]
 if crowded:
     sizes = listed([f"{name[:40]} has {count:,}" for name, count in crowded.items()][:4])
     cause = f"A factor may have up to {MOST_LEVELS} levels, and {sizes}."
@@ -40,14 +44,8 @@ if not names:
         st.write("A factor is a column of labels, such as species or sex. These data have none.")
     st.button("Try it on the penguins", type="primary", on_click=loading.open_example, args=("penguins",))
     background.end_page()
-st.session_state["by"] = by = memory.by if memory.by in names else names[0]
-st.selectbox(
-    "Fit each level of",
-    names,
-    key="by",
-    on_change=lambda: setattr(memory, "by", st.session_state["by"]),
-    width=380,
-)
+by = memory.by if memory.by and memory.by in names else names[0]
+st.selectbox("Fit each level of", names, width=380, **bound("by", by, partial(setattr, memory, "by")))
 try:
     levels, warnings = factors.levels(current, by)
 except ValueError as error:

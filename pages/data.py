@@ -7,6 +7,7 @@ import streamlit as st
 
 from mixdash.app import filtering, loading, state
 from mixdash.app.widgets import (
+    bound,
     pick_pair,
     show_chart,
     show_facts,
@@ -43,9 +44,7 @@ example = None if current.lacking else example_named(current.data.table.name)
 
 def option(name: str, shown: Any) -> dict[str, Any]:
     """The arguments that tie a widget to one of the reader's options."""
-    key = f"option-{name}"
-    session[key] = shown
-    return {"key": key, "on_change": lambda: loading.draft().set(name, session[key])}
+    return bound(f"option-{name}", shown, lambda value: loading.draft().set(name, value))
 
 
 def forget() -> None:
@@ -67,14 +66,13 @@ def sources() -> None:
     )
     if current.shelf.selections or isinstance(draft.source.content, bytes):
         upload.button("Forget my data now", on_click=forget, type="tertiary", icon=":material/delete:")
-    session["example"] = example and example.key
     examples.radio(
         "Example",
         list(EXAMPLES),
-        key="example",
         format_func=lambda key: EXAMPLES[key].title,
-        on_change=lambda: loading.open_example(session["example"]),
+        index=None,
         label_visibility="collapsed",
+        **bound("example", example and example.key, loading.open_example),
     )
     with paste.form("paste", border=False):
         st.text_area("Numbers, or cells copied from a spreadsheet", key="pasted", height=140)
@@ -83,10 +81,10 @@ def sources() -> None:
         uploader("A file saved from the Export page", "analysis", loading.open_analysis)
 
 
-def take_part(part: str, table: Table) -> None:
+def take_part(part: str, table: Table, given: str | None) -> None:
     """A typed number is one for all rows. The reader would take a whole one for the place of a column."""
-    given, own = session[f"option-{part}"], loading.draft()
-    if given in (None, *table.columns):
+    own = loading.draft()
+    if given is None or given in table.columns:
         own.set(part, given)
         return
     try:
@@ -114,13 +112,11 @@ def column_options(table: Table) -> None:
     if len(table.sheets) > 1:
         st.selectbox("Sheet, table or file", table.sheets, **option("sheet", table.sheet))
     ordered = table.numeric_columns + [name for name in columns if name not in table.numeric_columns]
-    session["kind"] = draft.kind
     st.selectbox(
         "Kind of data",
         list(KINDS),
         format_func=lambda key: KINDS[key].title,
-        key="kind",
-        on_change=lambda: loading.draft().set_kind(session["kind"]),
+        **bound("kind", draft.kind, lambda kind: loading.draft().set_kind(kind)),
     )
     if draft.kind == "columns":
         st.multiselect("Columns", ordered, **option("columns", options.get("columns", [])))
@@ -135,15 +131,13 @@ def column_options(table: Table) -> None:
         given = options.get(part)
         if given not in (None, *ordered):
             given = retyped([str(given).removesuffix(".0")], draft.mark)
-        session[f"option-{part}"] = given
         st.selectbox(
             ROLES[part],
             ordered + [given] * (given not in (None, *ordered)),
             index=None,
             placeholder="A column, or type one number for all rows",
             accept_new_options=True,
-            key=f"option-{part}",
-            on_change=partial(take_part, part, table),
+            **bound(f"option-{part}", given, partial(take_part, part, table)),
         )
     with st.container():
         if draft.guessed:

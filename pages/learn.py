@@ -1,34 +1,31 @@
 """Short lessons, each a live experiment with an address of its own."""
 
+from functools import partial
+
 import streamlit as st
 
 from mixdash.app import background, state
 from mixdash.app.components import mount
 from mixdash.app.jobs import URGENT, Call
 from mixdash.app.lessons import LESSONS
+from mixdash.app.widgets import bound
 from mixdash.app.words import PAPER
 
-current, session, names = state.visitor(), st.session_state, list(LESSONS)
-session["lesson"] = name = current.lesson or names[0]
-session["projector"] = current.projector
-
-
-def take(key: str) -> None:
-    setattr(current, key, session[key])
-
+current, names = state.visitor(), list(LESSONS)
+name = current.lesson or names[0]
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Learn", anchor=False)
-    st.toggle("Projector view", key="projector", on_change=take, args=("projector",))
+    st.toggle(
+        "Projector view", **bound("projector", current.projector, partial(setattr, current, "projector"))
+    )
 st.pills(
     "Lesson",
     names,
     format_func=lambda own: f"{names.index(own) + 1}\\. {LESSONS[own].title}",
     required=True,
-    key="lesson",
-    on_change=take,
-    args=("lesson",),
     label_visibility="collapsed",
+    **bound("lesson", name, partial(setattr, current, "lesson")),
 )
 status = background.awaited(background.want(Call(LESSONS[name].frames), URGENT), 0.3)
 frames = {

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from mixdash.app.loading import Draft
-from mixdash.app.widgets import typed_field
+from mixdash.app.widgets import bound, typed_field
 from mixdash.app.words import literal
 from mixdash.data.reader import Table
 from mixdash.data.reader.cells import durations
@@ -57,18 +57,19 @@ def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> Non
 
 
 def _menu(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
-    levels, key = labels_in(table, column).categories[:MOST].tolist(), f"where-{column}"
+    levels = labels_in(table, column).categories[:MOST].tolist()
     wanted, unwanted = ([one.value for one in own if one.sign == sign] for sign in ("=", "!="))
-    st.session_state[key] = wanted or [level for level in levels if unwanted and level not in unwanted]
+    kept = wanted or [level for level in levels if unwanted and level not in unwanted]
+
+    def take(chosen: list[str]) -> None:
+        _replace(draft, table, column, [Condition(column, "=", level) for level in chosen])
+
     st.multiselect(
         f"{literal(table.columns[column][:40])} is one of",
         list(dict.fromkeys(levels + wanted)),
-        key=key,
         placeholder="Any",
         accept_new_options=len(levels) == MOST,
-        on_change=lambda: _replace(
-            draft, table, column, [Condition(column, "=", level) for level in st.session_state[key]]
-        ),
+        **bound(f"where-{column}", kept, take),
     )
 
 
@@ -76,15 +77,15 @@ def show(draft: Draft, table: Table) -> None:
     conditions = conditions_in(table, draft.options.get("where"))
     picked = list(dict.fromkeys([*draft.filtered, *(table.columns[own.column] for own in conditions)]))
 
-    def take() -> None:
-        draft.filtered = st.session_state["filtered"]
+    def take(columns: list[str]) -> None:
+        draft.filtered = columns
         kept = [own for own in conditions if table.columns[own.column] in draft.filtered]
         if kept != conditions:
             draft.set("where", [own.written(table) for own in kept])
 
-    st.session_state["filtered"] = draft.filtered = picked
+    draft.filtered = picked
     st.multiselect(
-        "Keep only some rows, by", table.columns, key="filtered", on_change=take, placeholder="All rows"
+        "Keep only some rows, by", table.columns, placeholder="All rows", **bound("filtered", picked, take)
     )
     for name in picked:
         column = table.columns.index(name)

@@ -53,12 +53,14 @@ class Source:
         return 2 * len(self.content) + (self._parsed[1].nbytes if self._parsed else 0)
 
 
-class Selection(NamedTuple):
+@dataclass(frozen=True)
+class Selection:
     """A source, and the Data page's menus as they were set for it."""
 
     source: Source
     options: dict[str, Any]
     kind: str
+    guessed: tuple[str, ...] = field(default=(), compare=False)  # of the options
 
 
 @dataclass

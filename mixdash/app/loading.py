@@ -1,6 +1,6 @@
 """The source that the Data page is working on. It becomes the current data only once it reads."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mixdash.app.keeping import OF_THE_TABLE, Selection, Source
@@ -34,6 +34,10 @@ class Draft:
     filtered: list[str] = field(default_factory=list)  # columns that are picked for a filter
     guessed: tuple[str, ...] = ()  # the options that were filled in for its kind
 
+    @classmethod
+    def of(cls, selection: Selection) -> "Draft":
+        return cls(selection.source, dict(selection.options), selection.kind, guessed=selection.guessed)
+
     @property
     def is_in_use(self) -> bool:
         return not self.error and self.table is not None and self.table.lines is visitor().data.table.lines
@@ -43,7 +47,7 @@ class Draft:
         """The decimal mark that typed numbers follow."""
         if self.is_in_use or self.table is None:
             return visitor().data.mark
-        return self.table.notation.given or self.table.notation.shown or "."
+        return self.table.notation.mark
 
     def spelt(self, number: str) -> str:
         """For an option of the reader, which takes a decimal point unless it was given the other mark."""
@@ -64,7 +68,7 @@ class Draft:
             self.error = str(error)
             return
         self.error, current = None, visitor()
-        selection = Selection(self.source, dict(self.options), self.kind)
+        selection = Selection(self.source, dict(self.options), self.kind, self.guessed)
         current.use(data, None if example_named(data.table.name) else current.shelf.put(selection))
         current.draft, current.refused = self, None
         if current.family != family:
@@ -106,8 +110,10 @@ class Draft:
         if kind not in ("plain", "columns", "upper"):
             self.options.pop("log", None)
         self.options |= {} if kind == "columns" else {"column": str(column)}
-        self.set(option or "column", first_guess(table, kind, str(column)) if option else column)
+        if option and (guess := first_guess(table, kind, str(column))):
+            self.options[option] = guess
         self.guessed = tuple(own for own in (*unchosen, option) if own in self.options)
+        self.attempt()
 
     def set_frequencies(self, values: str, counts: str) -> None:
         self.options["column"] = values
@@ -115,7 +121,7 @@ class Draft:
 
     def confirm(self) -> None:
         """Take what was guessed as chosen, so that no page warns of it again."""
-        data, before = visitor().data, dict(self.options)
+        data, before = visitor().data, (dict(self.options), self.guessed)
         if not self.is_in_use:
             return
         self.guessed = ()
@@ -123,7 +129,7 @@ class Draft:
             self.options.setdefault("sheet", data.table.sheet)
         if len(data.table.columns) > 1 and "columns" not in self.options:
             self.options["column"] = data.column
-        if self.options != before:
+        if (self.options, self.guessed) != before:
             self.attempt()
 
 
@@ -142,8 +148,7 @@ def revert() -> None:
     current = visitor()
     current.draft = current.refused = None
     if selection := current.shelf.selections.get(current.selection or ""):
-        source, options, kind = selection
-        current.draft = Draft(source, dict(options), kind, source.table(options))
+        current.draft = replace(Draft.of(selection), table=selection.source.table(selection.options))
         if not current.draft.is_in_use:  # the file has been parsed anew since
             current.draft.attempt()
 
@@ -198,7 +203,7 @@ def take_up(key: object) -> bool:
     if not isinstance(key, str) or not (selection := current.shelf.selections.get(key)):
         return False
     if key != current.selection:
-        Draft(selection.source, dict(selection.options), selection.kind).attempt()
+        Draft.of(selection).attempt()
     elif current.refused or draft().error:
         revert()
     return True

@@ -9,6 +9,7 @@ import streamlit as st
 
 from mixdash.api import bounds
 from mixdash.app import panel
+from mixdash.app.memory import PAPER_GROUPS
 from mixdash.app.state import Visitor
 from mixdash.app.widgets import table_downloads
 from mixdash.data.reader.columns.typed import typed_number
@@ -82,6 +83,7 @@ def asked(current: Visitor, free: bool = False) -> dict[str, Any]:
         "n": n,
         "own": current.sample.n,
         "groups": current.memory.tables_groups,
+        "usualGroups": PAPER_GROUPS,
         "refusal": current.memory.tables_refusal,
         "sizes": PAPER_SIZES,
         "charts": _charts(current.settings, n) if free else None,

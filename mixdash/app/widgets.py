@@ -2,8 +2,12 @@
 
 import html
 import re
+import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from itertools import zip_longest
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -82,24 +86,60 @@ def show_table(
         table_downloads(name, lambda: shown if numbers is None else numbers, lambda: shown)
 
 
-def typed_field(label: str, key: str, shown: str, take: Callable[[str], None], placeholder: str = "") -> None:
-    """It shows what was understood. Text that `take` refuses stays in the field, above the reason."""
-    session, refusal = st.session_state, f"{key}-refusal"
+@dataclass
+class Binding:
+    key: str
+    value: Any  # the last that was shown or chosen
+    is_edited: bool = False  # since the widget was drawn
+
+
+def _binding(name: str) -> Binding | None:
+    """That of the widget which is on the page under this name."""
+    found = st.session_state.setdefault("bindings", {}).get(name)
+    return found if found and found.key in st.session_state else None
+
+
+def bound(name: str, shown: Any, take: Callable[[Any], object]) -> dict[str, Any]:
+    """The arguments that make a widget show `shown`, and hand what the visitor chooses to `take`.
+
+    Every message from the browser repeats each widget's value. One that crossed a change by the server, as
+    after Back, would pass for a choice and undo that change. So such a change replaces the widget.
+    """
+    session, binding = st.session_state, _binding(name)
+    if binding is None or (binding.value != shown and not binding.is_edited):
+        binding = session["bindings"][name] = Binding(uuid.uuid4().hex, shown)
+    binding.value, binding.is_edited = shown, False
+    if binding.key not in session or session[binding.key] != shown:
+        session[binding.key] = shown
 
     def changed() -> None:
-        try:
-            take(session[key])
-            session.pop(refusal, None)
-        except ValueError as error:
-            session[refusal] = shown, str(error)
+        if session.get(binding.key, binding.value) != binding.value:  # a replaced widget is still heard from
+            binding.value, binding.is_edited = session[binding.key], True
+            take(binding.value)
 
-    if key not in session or session.get(refusal, [None])[0] != shown:
-        session[key] = shown
-        session.pop(refusal, None)
-    st.text_input(label, key=key, on_change=changed, placeholder=placeholder)
+    return {"key": binding.key, "on_change": changed}
+
+
+def typed_field(
+    label: str, name: str, shown: str, take: Callable[[str], None], placeholder: str = ""
+) -> None:
+    """It shows what was understood. Text that `take` refuses stays in the field, above the reason."""
+    refusals = st.session_state.setdefault("refusals", {})
+
+    def changed(text: str) -> None:
+        refusals.pop(name, None)
+        try:
+            take(text)
+        except ValueError as error:
+            refusals[name] = shown, text, str(error)
+
+    if name in refusals and not (_binding(name) and refusals[name][0] == shown):
+        del refusals[name]
+    _, text, reason = refusals.get(name, (shown, shown, ""))
+    st.text_input(label, placeholder=placeholder, **bound(name, text, changed))
     with st.container():
-        if refusal in session:
-            st.error(literal(session[refusal][1]), icon=":material/error:")
+        if reason:
+            st.error(literal(reason), icon=":material/error:")
 
 
 def uploader(label: str, name: str, take: Callable[[bytes, str], None]) -> None:
@@ -121,19 +161,18 @@ def pick_pair(current: Visitor) -> tuple[int, int]:
     """Which two of several columns a chart shows."""
     names, memory = current.data.labels, current.memory
 
-    def take() -> None:
-        memory.pair = st.session_state["column-across"], st.session_state["column-up"]
+    def take(axis: str, column: int) -> None:
+        across, up = memory.pair
+        memory.pair = (column, up) if axis == "across" else (across, column)
 
-    for place, axis, own in zip(
+    for place, axis, column in zip(
         st.columns(2) if names[2:] else (), ("across", "up"), memory.pair, strict=False
     ):
-        st.session_state[f"column-{axis}"] = own
         place.selectbox(
             f"Column {axis}",
             range(len(names)),
             format_func=names.__getitem__,
-            key=f"column-{axis}",
-            on_change=take,
+            **bound(f"column-{axis}", column, partial(take, axis)),
         )
     return memory.pair
 

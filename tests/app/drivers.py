@@ -54,6 +54,12 @@ def component(app, key):
     return json.loads(found[0].proto.json)[0] if found else None
 
 
+def widget(app, name):
+    """One that `widgets.bound` keys."""
+    key = app.session_state["bindings"][name].key
+    return next(found for found in app.main if getattr(found, "key", None) == key)
+
+
 def address(app):
     return component(app, "address")["query"]
 

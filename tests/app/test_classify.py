@@ -101,6 +101,14 @@ def test_the_sheet_and_the_column_of_a_file_are_the_users_choice(visit):
     expect(row(tab, "^2 ")).to_have_count(1)  # the second group's
     tab.choose("Column that holds", "sample")
     expect(row(tab, "^2 101 2 .*beyond the data")).to_be_visible()
+    tab.go("Bounds")
+    tab.go("Groups")
+    expect(row(tab, "^2 101 2 .*beyond the data")).to_be_visible()
+
+    attach(tab, "new.csv", b"id;level\na;1,250\n")
+    expect(row(tab, "^2 1,250 1 ")).to_be_visible()
+    tab.choose("Decimal mark", "point")
+    expect(row(tab, "^2 1,250 2 .*beyond the data")).to_be_visible()
 
 
 @pytest.mark.slow

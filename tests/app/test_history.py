@@ -231,3 +231,45 @@ def test_the_server_never_counts_on_the_browsers_copy_of_a_message(visit):
     tab.answer()
     assert max(map(len, messages)) > 10_000
     assert not any(ForwardMsg.FromString(own).metadata.cacheable for own in messages)
+
+
+LAG = """
+const listen = WebSocket.prototype.addEventListener;
+WebSocket.prototype.addEventListener = function (kind, take) {
+  listen.call(this, kind, kind === "message" ? (event) => setTimeout(take, window.lag ?? 0, event) : take);
+};
+"""
+
+
+def test_a_menu_that_a_slow_line_has_not_yet_updated_does_not_undo_back(visit):
+    tab = visit("data?precision=0.1")
+    tab.page.add_init_script(LAG)
+    tab.page.reload()
+    tab.upload("own.csv", csv(20))
+    shows(tab, "20 values of a")
+    tab.choose("Column", "b")
+    shows(tab, "20 values of b")
+    tab.page.evaluate("window.lag = 1000")  # the browser asks again meanwhile, with its menus as they were
+    tab.page.go_back()
+    shows(tab, "20 values of a")
+    tab.page.wait_for_timeout(2000)
+    shows(tab, "20 values of a")
+    tab.page.go_forward()
+    shows(tab, "20 values of b")
+
+
+@pytest.mark.slow
+def test_reload_forward_back_back_while_a_page_samples(visit):
+    tab = visit("data?precision=0.001")
+    for page in ("Explore", "Sensitivity"):
+        tab.rest()
+        tab.go(page)
+    tab.page.go_back()
+    for move, page in [("reload", "Explore"), ("go_forward", "Sensitivity"), ("go_back", "Explore")]:
+        tab.page.wait_for_timeout(2000)
+        getattr(tab.page, move)()
+        expect(tab.page).to_have_title(f"{page} · mixdash")
+        expect(tab.sentence).to_contain_text("distinct group")
+    tab.page.go_back()
+    shows(tab, GALAXY)
+    expect(tab.page.get_by_role("heading", name="Bring your data")).to_be_visible()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from drivers import address, component, go, paste, plain, press, settle, start
+from drivers import address, component, go, paste, plain, press, settle, start, widget
 
 from mixdash.app import state
 
@@ -38,11 +38,11 @@ def test_the_likeliest_kind_is_one_click_away_and_a_wrong_one_loses_nothing():
         "binomial",
         {"column": "dead", "trials": "total"},
     )
-    app.selectbox(key="kind").set_value("counts")
+    widget(app, "kind").set_value("counts")
     assert (current(settle(app)).family, current(app).data.options) == ("poisson", {"column": "dead"})
     assert "delta" not in component(go(app, "explore"), "panel")["values"]
 
-    paste(go(app, "data"), "1.5 2 7").selectbox(key="kind").set_value("counts")
+    widget(paste(go(app, "data"), "1.5 2 7"), "kind").set_value("counts")
     assert "is not a whole number" in plain(settle(app).error[0].value)
     assert (current(app).family, current(app).sample.n) == ("normal", 3)
 
@@ -59,7 +59,7 @@ def test_one_peak_opens_on_its_components_with_the_warnings_of_the_file():
     rows = np.random.default_rng(0).normal(size=(2, 120, 2)) * [[[5, 0.4]], [[0.4, 5]]]
     text = "x,y\n" + "".join(f"{x:.4f},{y:.4f}\n" for x, y in rows.reshape(-1, 2)) + "1,none\n"
     app = paste(start(precision="0.05"), text)
-    app.selectbox(key="kind").set_value("columns")
+    widget(app, "kind").set_value("columns")
     live = component(go(settle(app), "groups"), "panel")["live"]
     first = live["frame"]["sentence"].split(". ")[0]
     assert "1 distinct group" in first

@@ -6,7 +6,20 @@ import threading
 from urllib.parse import parse_qsl
 
 import pytest
-from drivers import PATIENCE, address, component, go, paste, plain, press, settle, start, until, upload
+from drivers import (
+    PATIENCE,
+    address,
+    component,
+    go,
+    paste,
+    plain,
+    press,
+    settle,
+    start,
+    until,
+    upload,
+    widget,
+)
 from streamlit.testing.v1 import AppTest
 
 import mixdash
@@ -121,7 +134,7 @@ def test_a_link_never_holds_own_data_and_its_settings_in_their_units_are_only_of
 
 def test_an_example_opens_at_its_own_settings():
     app = start(tau="3", alpha="2")
-    app.radio(key="example").set_value("nine-groups")
+    widget(app, "example").set_value("nine-groups")
     values = component(go(settle(app), "export"), "panel")["values"]
     assert (values["tau"], values["alpha"]) == (1e-8, 2)
 
@@ -138,8 +151,8 @@ def test_a_guess_can_be_overridden_or_confirmed():
     assert any("Read the column" in warning for warning in current(app).data.warnings)
     press(app, "See how many groups they hold")
     assert not any("Read the column" in warning for warning in current(app).data.warnings)
-    go(app, "data").selectbox(key="option-column").set_value("b")
-    settle(app).text_input(key="option-missing").set_value("-999")
+    widget(go(app, "data"), "option-column").set_value("b")
+    widget(settle(app), "option-missing").set_value("-999")
     assert current(settle(app)).sample.recorded.tolist() == [10.25, 30.5, 20.75]
 
 

@@ -3,8 +3,10 @@
 import re
 
 import pytest
-from drivers import paste, plain, settle, start
+from drivers import paste, plain, settle, start, widget
 from playwright.sync_api import expect
+
+from mixdash.app.typed_settings import understood
 
 FIVE_COLUMNS = "a,b,c,d,e\n" + "".join(
     f"{row % 4},{row}.5,{-999 + 900 * (row % 2)},1,7\n" for row in range(12)
@@ -31,6 +33,13 @@ def test_weights_and_rates_are_understood_or_refused_in_the_users_words(visit):
         expect(tab.page.locator(".mixdash-status")).to_have_text(re.compile("^Sampled|^Components computed"))
 
 
+def test_one_weight_with_a_decimal_comma_is_refused():
+    current = paste(start(), "x;y\n1,5;a\n2,5;b\n7,25;c").session_state["visitor"]
+    with pytest.raises(ValueError, match='"1,2" is one weight'):
+        understood(current, "prior", {"typed": "1,2", "prior": "weights:1,1"})
+    assert understood(current, "prior", {"typed": "1,2 3", "prior": "weights:1,1"}) == "weights:1.2,3"
+
+
 def test_a_typed_number_of_trials_is_no_column(visit):
     tab = visit("data")
     tab.upload("own.csv", FIVE_COLUMNS.encode())
@@ -49,47 +58,47 @@ def test_a_typed_number_of_trials_is_no_column(visit):
 )
 def test_a_filters_end_is_one_number(typed, said):
     app = paste(start(), "x\n" + "\n".join(f"{row}.5" for row in range(30)))
-    app.multiselect(key="filtered").set_value(["x"])
-    settle(app).text_input(key="where-0-from").set_value(typed)
+    widget(app, "filtered").set_value(["x"])
+    widget(settle(app), "where-0-from").set_value(typed)
     assert said in plain(settle(app).error[0].value)
-    assert (len(data(app)), app.text_input(key="where-0-from").value) == (30, typed)
-    app.text_input(key="where-0-from").set_value("9,7")
-    assert (len(data(settle(app))), app.text_input(key="where-0-from").value) == (20, "9.7")
+    assert (len(data(app)), widget(app, "where-0-from").value) == (30, typed)
+    widget(app, "where-0-from").set_value("9,7")
+    assert (len(data(settle(app))), widget(app, "where-0-from").value) == (20, "9.7")
     assert not app.error
 
 
 @pytest.mark.parametrize("given", [None, "comma"])
 def test_a_filter_follows_the_files_decimal_comma(given):
     app = paste(start(), "x;y\n" + "\n".join(f"{row / 8:.4f};b".replace(".", ",") for row in range(30)))
-    app.selectbox(key="option-decimal").set_value(given)
-    settle(app).multiselect(key="filtered").set_value(["x"])
-    settle(app).text_input(key="where-0-to").set_value("1,250")
-    assert (len(data(settle(app))), app.text_input(key="where-0-to").value) == (11, "1,250")
+    widget(app, "option-decimal").set_value(given)
+    widget(settle(app), "filtered").set_value(["x"])
+    widget(settle(app), "where-0-to").set_value("1,250")
+    assert (len(data(settle(app))), widget(app, "where-0-to").value) == (11, "1,250")
 
 
 def test_several_missing_codes():
     app = paste(start(), "x\n1.5\n-999\n2\n-99\nnot done\n7")
-    app.text_input(key="option-missing").set_value("-999, -99, not done")
+    widget(app, "option-missing").set_value("-999, -99, not done")
     assert data(settle(app)).sample.recorded.tolist() == [1.5, 2, 7]
-    assert app.text_input(key="option-missing").value == "-999; -99; not done"
+    assert widget(app, "option-missing").value == "-999; -99; not done"
     assert [group.reason for group in data(app).dropped] == ["missing-value code"]
 
 
 def test_a_filter_on_times_takes_them_as_the_file_writes_them():
     app = paste(start(), "clock,x\n" + "".join(f"{hour}:15,{hour * 7 % 11}.5\n" for hour in range(24)))
-    app.multiselect(key="filtered").set_value(["clock"])
-    settle(app).text_input(key="where-0-from").set_value("20")
+    widget(app, "filtered").set_value(["clock"])
+    widget(settle(app), "where-0-from").set_value("20")
     assert "Type one such as 23:15" in plain(settle(app).error[0].value)
-    app.text_input(key="where-0-from").set_value("20:00")
+    widget(app, "where-0-from").set_value("20:00")
     assert len(data(settle(app))) == 4
 
 
 def test_a_correction_to_how_the_file_is_read_keeps_the_column_and_the_filter():
     app = paste(start(), FIVE_COLUMNS)
-    app.selectbox(key="option-column").set_value("b")
-    settle(app).multiselect(key="filtered").set_value(["a"])
-    settle(app).multiselect(key="where-0").set_value(["1"])
+    widget(app, "option-column").set_value("b")
+    widget(settle(app), "filtered").set_value(["a"])
+    widget(settle(app), "where-0").set_value(["1"])
     for encoding in ("no such", "utf-8"):
-        settle(app).text_input(key="option-encoding").set_value(encoding)
+        widget(settle(app), "option-encoding").set_value(encoding)
     assert data(settle(app)).sample.recorded.tolist() == [1.5, 5.5, 9.5]
     assert not app.error

@@ -5,7 +5,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 import rdata
-from drivers import address, component, go, paste, plain, press, settle, start, upload
+from drivers import address, component, go, paste, plain, press, settle, start, upload, widget
 from playwright.sync_api import expect
 
 import mixdash
@@ -80,11 +80,11 @@ def test_a_refused_file_can_be_corrected_or_given_up():
     assert current(app).data.table.name == "odd.csv"
     upload(app, "ids.csv", b"id,name\n1,a\n2,b\n3,c")
     assert "ids.csv was not read" in plain(app.error[0].value)
-    assert app.selectbox(key="option-column").options == ["id"]
+    assert widget(app, "option-column").options == ["id"]
     press(app, "Show its menus, to correct how it is read")
-    assert app.selectbox(key="option-column").options == ["id", "name"]
+    assert widget(app, "option-column").options == ["id", "name"]
     press(app, "Back to the menus of the data in use")
-    assert (app.selectbox(key="option-column").options, len(app.error)) == (["id"], 0)
+    assert (widget(app, "option-column").options, len(app.error)) == (["id"], 0)
 
 
 def test_a_saved_analysis_remembers_its_file_its_filter_and_its_names(tmp_path):
@@ -104,10 +104,10 @@ def test_a_guess_skips_identifiers_and_is_shown_as_one():
     assert current(app).data.options == {"column": "visits", "exposure": "years"}
     assert any("That is a guess" in warning.value for warning in app.warning)
 
-    paste(app, TRIAL.replace("sown", "m")).selectbox(key="option-column").set_value("dead")
-    settle(app).selectbox(key="kind").set_value("trials")
+    widget(paste(app, TRIAL.replace("sown", "m")), "option-column").set_value("dead")
+    widget(settle(app), "kind").set_value("trials")
     assert "Choose the column with the number of trials" in plain(settle(app).error[0].value)
-    app.selectbox(key="option-trials").set_value("m")
+    widget(app, "option-trials").set_value("m")
     assert current(settle(app)).data.options == {"column": "dead", "trials": "m"}
     assert not any("That is a guess" in warning.value for warning in app.warning)
 
@@ -123,14 +123,14 @@ def test_a_factor_with_too_many_levels_is_named_and_a_filter_brings_it_back():
     text = "plot,x\n" + "".join(f"p{row % 30},{row * 0.37 % 5:.3f}\n" for row in range(120))
     app = go(paste(start(precision="0.1"), text), "by")
     assert "up to 24 levels, and plot has 30" in plain(app.info[0].value)
-    go(app, "data").multiselect(key="filtered").set_value(["plot"])
-    settle(app).multiselect(key="where-0").set_value(["p1", "p2"])
-    assert go(settle(app), "by").selectbox(key="by").options == ["plot"]
+    widget(go(app, "data"), "filtered").set_value(["plot"])
+    widget(settle(app), "where-0").set_value(["p1", "p2"])
+    assert widget(go(settle(app), "by"), "by").options == ["plot"]
 
 
 def test_giving_up_a_correction_brings_back_the_menus_as_they_were():
     app = paste(start(), "x,y\n1.5,2\n2,7\n4.5,3")
-    app.selectbox(key="option-delimiter").set_value("semicolon")
+    widget(app, "option-delimiter").set_value("semicolon")
     assert settle(app).error
     press(app, "Back to the menus of the data in use")
-    assert app.selectbox(key="option-column").value == current(app).data.column == "x"
+    assert widget(app, "option-column").value == current(app).data.column == "x"

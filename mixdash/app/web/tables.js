@@ -60,7 +60,7 @@ export class Tables {
   // The server's n and H hold unless they are being moved here.
   show(tables, moving) {
     this.tables = tables;
-    this.usual = { n: tables.own, groups: 9 };
+    this.usual = { n: tables.own, groups: tables.usualGroups };
     if (!moving || !this.size) this.size = { n: tables.n, groups: tables.groups };
   }
 

@@ -35,6 +35,10 @@ class Notation:
     likely: str | None = None  # from the delimiter
     is_native: bool = False  # whether "1.234" is the source's own number, and so not a thousand
 
+    @property
+    def mark(self) -> str:
+        return self.given or self.shown or "."
+
 
 class Marks(NamedTuple):
     """Which cells are read with a decimal point, and which with a decimal comma."""
