@@ -117,9 +117,8 @@ def further_rows(
     roles = roles_in(table, names, parts, matching, range(len(table.columns)))
     first, read = roles.measured[0], taking.entries_in(table, roles, like.period)
 
-    left_out = taking.unusable(
-        table, roles, read, matching, taking.codes_in(given.get("missing", usual.get("missing")))
-    )
+    codes = taking.codes_in(given.get("missing", usual.get("missing")), table.notation)
+    left_out = taking.unusable(table, roles, read, matching, codes)
     read[first], widened = closed_up(read[first], np.flatnonzero(matching & ~np.isnan(read[first].values)))
     for reason, flags in _faults(taking.arrays_of(roles, read, every), like, counts):
         left_out[reason] = [(first, flags)]

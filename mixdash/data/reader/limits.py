@@ -11,9 +11,13 @@ MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 
 
+class LimitError(ValueError):
+    """The input may be sound, but is too large."""
+
+
 def check_bytes(size: int, unpacked: bool = False) -> None:
     if size > MAX_BYTES:
-        raise ValueError(
+        raise LimitError(
             f"The file{', unpacked,' * unpacked} is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
             "Save only the column you need, or a subsample."
         )
@@ -22,7 +26,7 @@ def check_bytes(size: int, unpacked: bool = False) -> None:
 def check_unpacked(size: int) -> None:
     """For formats that pack their cells themselves."""
     if size > MAX_UNPACKED_BYTES:
-        raise ValueError(
+        raise LimitError(
             f"The file unpacks to {size // MEGABYTE:,} MB; the limit is "
             f"{MAX_UNPACKED_BYTES // MEGABYTE} MB. Save only the column you need."
         )
@@ -30,14 +34,14 @@ def check_unpacked(size: int) -> None:
 
 def check_values(count: float) -> None:
     if count > MAX_VALUES:
-        raise ValueError(f"There are {count:,.0f} values; the limit is {MAX_VALUES:,}. Take a subsample.")
+        raise LimitError(f"There are {count:,.0f} values; the limit is {MAX_VALUES:,}. Take a subsample.")
 
 
 def check_shape(rows: int, columns: int = 1) -> None:
     if rows > MAX_ROWS:
-        raise ValueError(f"There are {rows:,} rows; the limit is {MAX_VALUES:,} values. Take a subsample.")
+        raise LimitError(f"There are {rows:,} rows; the limit is {MAX_VALUES:,} values. Take a subsample.")
     if columns > MAX_COLUMNS:
-        raise ValueError(
+        raise LimitError(
             f"There are {columns:,} columns; the limit is {MAX_COLUMNS:,}. Save only the column you need."
         )
     check_cells(rows * columns)
@@ -45,7 +49,7 @@ def check_shape(rows: int, columns: int = 1) -> None:
 
 def check_cells(cells: int) -> None:
     if cells > MAX_CELLS:
-        raise ValueError(
+        raise LimitError(
             f"The table spans more than the limit of {MAX_CELLS:,} cells. Save only the column you need."
         )
 
@@ -54,7 +58,7 @@ def check_spread(rows: int, columns: int, filled: int) -> None:
     """A table is a rectangle in memory, however few of its cells are filled."""
     check_shape(rows, columns)
     if rows * columns > max(MAX_CELLS // 5, 20 * filled):
-        raise ValueError(
+        raise LimitError(
             f"The {filled:,} cells are scattered over {rows:,} rows and {columns:,} columns, which is past "
             "the limit. Save only the table you need."
         )

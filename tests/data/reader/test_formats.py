@@ -17,6 +17,7 @@ import rdata
 from benchmarks.formats import WRITERS, for_r, saved_by, zipped
 from mixdash.data.reader import limits, load, read
 from mixdash.data.reader.levels import levels_of
+from mixdash.data.reader.limits import LimitError
 
 X = [1.5, 2.25, 4.0, 3.5]
 FRAME = pd.DataFrame({"site": [*"aabb"], "x": X})
@@ -38,7 +39,7 @@ def test_a_damaged_file_gives_data_or_a_message(kind):
             try:
                 assert len(read(damaged)) >= 2
             except ValueError as error:
-                assert type(error) is ValueError
+                assert type(error) in (ValueError, LimitError)
                 assert ". " in str(error)
                 refused += 1
     assert refused

@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from benchmarks.formats import zipped
 from mixdash.data.reader import limits, load, read
+from mixdash.data.reader.limits import LimitError
 
 TIME, DATE = 1, 2  # styles; a cell in one is (style, days)
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -226,5 +227,5 @@ def test_damage_in_any_part_gives_data_or_a_message(write):
                 try:
                     read(zipped(parts | {name: damaged}))
                 except ValueError as error:
-                    assert type(error) is ValueError
+                    assert type(error) in (ValueError, LimitError)
                     assert ". " in str(error)

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from benchmarks.formats import WRITERS
 from mixdash.data.examples import EXAMPLES
 from mixdash.data.reader import read
+from mixdash.data.reader.limits import LimitError
 
 
 def seeded(examples):
@@ -175,7 +176,7 @@ def test_arbitrary_bytes_give_data_or_a_message_with_cause_and_cure(data):
     try:
         reading = read(data)
     except ValueError as error:
-        assert type(error) is ValueError
+        assert type(error) in (ValueError, LimitError)
         assert ". " in str(error) and str(error).endswith(".")
     else:
         assert reading.summary()["n"] == reading.rows.size >= 2

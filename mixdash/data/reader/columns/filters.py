@@ -21,10 +21,11 @@ TYPED_DECIMALS = 6  # numbers with no more, such as 2 and 0.25, are exact in any
 
 def numbers_in(words: Sequence[str], cells: pd.Series, values: Floats, notation: Notation) -> Floats:
     """What a user typed, in the precision of the `values` of some `cells`. NaN where a word is no number."""
+    of_column = notation.given or (parse(cells, notation).mark if "," in "".join(words) else ".")
 
     def value_of(word: str) -> float:
         """A comma means what it does in the column."""
-        mark = notation.given or (parse(cells, notation).mark if "," in word else ".")
+        mark = of_column if notation.given or "," in word else "."
         return float(parse(texts([word]), Notation(shown=mark)).values[0])
 
     numbers = np.array([*map(value_of, words)])

@@ -48,9 +48,7 @@ def with_numbers(
             if position(given, table.columns) not in (None, *own):
                 continue
             if isinstance(given, str) and re.fullmatch(r"[\d.]*,[\d.,]+", given):
-                given = typed_number(
-                    given, table.notation.given or table.notation.shown or ".", whole=part == "trials"
-                )
+                given = typed_number(given, table.notation.mark, whole=part == "trials")
             if np.isnan(pd.to_numeric(given, "coerce")):
                 continue
             numbers: Any = np.full(len(table.frame), float(given))

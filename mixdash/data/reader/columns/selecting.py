@@ -31,7 +31,8 @@ def select(
     """Take a sample from `table`. The arguments are those of `read`."""
     if column is not None and columns is not None:
         raise ValueError("Both column and columns are set. Leave one out.")
-    codes, period = codes_in(missing), None if period is None else number("period", period, 1e-100, 1e100)
+    codes = codes_in(missing, table.notation)
+    period = None if period is None else number("period", period, 1e-100, 1e100)
     names = names_in(columns, table) if column is None else [column]
     parts = {part: given for part, given in parts.items() if given is not None}
     conditions, factor = (

@@ -1,19 +1,19 @@
 """Take the usable rows from a table, as numbers, and account for the others."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from mixdash.data.reader.cells.marks import Notation
 from mixdash.data.reader.cells.numbers import as_text, parse
 from mixdash.data.reader.columns import filters
 from mixdash.data.reader.columns.conditions import ORDERS, Condition, matching_rows
 from mixdash.data.reader.columns.reading import Origin
 from mixdash.data.reader.columns.roles import Roles, roles_in, with_numbers
 from mixdash.data.reader.columns.rough import Entries, closed_up, entries_of
-from mixdash.data.reader.columns.typed import NUMBER
+from mixdash.data.reader.columns.typed import codes_listed_in
 from mixdash.data.reader.formats.unreadable import check_readable
 from mixdash.data.reader.tables.dropped import MOST_LISTED, Dropped
 from mixdash.data.reader.tables.table import Table
@@ -189,17 +189,11 @@ def _of_codes(table: Table, index: int, values: Floats) -> list[str]:
     ]
 
 
-def codes_in(missing: Missing) -> list[str]:
+def codes_in(missing: Missing, notation: Notation) -> list[str]:
     if missing is None:
         return []
     codes = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    return [word for code in codes for word in _listed_in(str(code).strip()) if word]
-
-
-def _listed_in(code: str) -> list[str]:
-    """Text such as "-999, -99" is several numbers. A comma before a digit may be within one."""
-    pieces = re.split(r"\s*[;,]\s+|;|,(?=-)|\s+(?=-)", code)
-    return pieces if all(NUMBER.fullmatch(piece.replace(",", ".")) for piece in pieces) else [code]
+    return [word for code in codes for word in codes_listed_in(str(code).strip(), notation) if word]
 
 
 def keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:

@@ -6,7 +6,8 @@ so. Otherwise `mark`, the decimal mark of the user's file, decides; and if it ca
 
 import re
 
-from mixdash.data.reader.cells.patterns import DURATION
+from mixdash.data.reader.cells import patterns
+from mixdash.data.reader.cells.marks import Notation
 from mixdash.data.reader.words import quote
 from mixdash.runtime.words import listed
 
@@ -53,7 +54,7 @@ def typed_number(text: str, mark: str = ".", *, whole: bool = False) -> str:
 def typed_time(text: str, like: str) -> str:
     """A time or a duration, spelt `like` one in the file. A bare number would not say its unit."""
     word = text.strip()
-    if not re.fullmatch(DURATION, word) or word.count(":") != like.count(":"):
+    if not re.fullmatch(patterns.DURATION, word) or word.count(":") != like.count(":"):
         raise ValueError(f"{quote(text)} is not written as this column's times are. Type one such as {like}.")
     return word
 
@@ -64,6 +65,15 @@ def typed_codes(text: str, mark: str = ".") -> list[str]:
     for piece in filter(None, map(str.strip, re.split(r"[;\n]|,(?!\d)", text))):
         codes += [piece] if re.search(r"[^\W\deE]", piece) else typed_cells(piece, mark)
     return codes
+
+
+def codes_listed_in(code: str, notation: Notation) -> list[str]:
+    """One of the option `missing`, which is several only where it is a list of numbers, as "-999, -99" is."""
+    if re.fullmatch(patterns.NUMBER, code) or re.search(r"[^-+−\d.,;\seE]", code):
+        return [code]
+    cells = typed_cells(code, notation.mark)
+    are_several = cells[1:] and all(map(NUMBER.fullmatch, cells))
+    return [retyped([cell], notation.given or ".") for cell in cells] if are_several else [code]
 
 
 def retyped(cells: list[str], mark: str = ".", between: str = " ") -> str:

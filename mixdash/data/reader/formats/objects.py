@@ -21,7 +21,8 @@ def frame_table(frame: pd.DataFrame, kind: str, overrides: Overrides) -> Table:
     check_shape(len(frame))
     for at in np.flatnonzero(frame.dtypes == np.dtype(object)).tolist():
         try:
-            as_text(frame.iloc[:, at])
+            if pd.api.types.infer_dtype(cells := frame.iloc[:, at]).startswith(("bytes", "mixed")):
+                as_text(cells)
         except UnicodeError:
             frame = frame.copy(deep=False)
             frame.isetitem(at, unreadable_column(str(frame.columns[at]), "bytes", len(frame)).array)

@@ -10,11 +10,10 @@ import zipfile
 from xml.parsers import expat
 
 from mixdash.data.reader.formats.sparse import SparseSheet
-from mixdash.data.reader.formats.workbook import LOCKED, NO_WORKSHEET, UNREADABLE, Sheet
-from mixdash.data.reader.limits import MAX_ROWS, check_unpacked
+from mixdash.data.reader.formats.workbook import LOCKED, UNREADABLE, Sheet, choose_sheet
+from mixdash.data.reader.limits import MAX_ROWS, LimitError, check_unpacked
 from mixdash.data.reader.raw.encoding import not_a_table
 from mixdash.data.reader.raw.packing import member
-from mixdash.data.reader.words import find
 
 CONTENT, MANIFEST = "content.xml", "META-INF/manifest.xml"
 OFFICE, STYLE, TABLE, TEXT = (
@@ -46,20 +45,16 @@ def read_sheet(archive: zipfile.ZipFile, wanted: str | int | None) -> Sheet:
     parser.CharacterDataHandler, parser.EntityDeclHandler = content.text, _refuse_entity
     try:
         parser.Parse(member(archive, CONTENT), True)
-    except (expat.ExpatError, LookupError, OverflowError, ValueError) as error:
-        if "limit" in str(error):
-            raise
+    except LimitError:
+        raise
+    except (expat.ExpatError, LookupError, OverflowError, ValueError):
         raise ValueError(UNREADABLE) from None
     if not content.is_spreadsheet:
         raise ValueError(not_a_table("an OpenDocument text, drawing or presentation"))
-    if not (names := list(sheets := content.sheets)):
-        raise ValueError(NO_WORKSHEET)
-    if wanted is None:
-        name = max(
-            names, key=lambda own: (own not in content.hidden, sheets[own].numbers, sheets[own].filled)
-        )
-    else:
-        name = names[find(wanted, names, "sheet")]
+    names = list(sheets := content.sheets)
+    name = choose_sheet(
+        names, wanted, lambda own: (own not in content.hidden, sheets[own].numbers, sheets[own].filled)
+    )
     return sheets[name].closed_up(name, names, "OpenDocument spreadsheet")
 
 
@@ -130,7 +125,7 @@ class _Content:
 
     def _start_sheet(self, about: dict[str, str]) -> None:
         if len(self.sheets) == MOST_SHEETS:
-            raise ValueError(f"The file has more than the limit of {MOST_SHEETS:,} sheets. Save one alone.")
+            raise LimitError(f"The file has more than the limit of {MOST_SHEETS:,} sheets. Save one alone.")
         self._sheet, self._row = SparseSheet(), 0
         if self._open[-2] == OFFICE + "spreadsheet":  # and not the copy that a link keeps
             self.sheets[name := about.get(TABLE + "name", f"Sheet{len(self.sheets) + 1}")] = self._sheet

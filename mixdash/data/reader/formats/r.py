@@ -24,7 +24,7 @@ from mixdash.data.reader.formats.r_objects import (
 )
 from mixdash.data.reader.formats.times import DAY, period_starts, timed
 from mixdash.data.reader.formats.unreadable import unreadable_column
-from mixdash.data.reader.limits import MAX_CELLS, check_cells, check_shape
+from mixdash.data.reader.limits import MAX_CELLS, LimitError, check_cells, check_shape
 from mixdash.data.reader.tables.table import Table
 from mixdash.data.reader.words import quote
 
@@ -212,7 +212,7 @@ def r_tables(data: bytes, overrides: Overrides) -> tuple[dict[str, Table], dict[
                     tables[key], ranks[key] = _table(columns, overrides), rank
                     check_cells(cells := cells + tables[key].frame.size)
         except (LookupError, TypeError, AttributeError, OverflowError, ValueError, RecursionError) as error:
-            cause = error if "limit" in str(error) else MALFORMED
+            cause = error if isinstance(error, LimitError) else MALFORMED
             faults.append(f"The R object {quote(name)} cannot be read. {cause}")
             if cells > MAX_CELLS or (own.kind == LIST and "data.frame" in _classes(own)):
                 raise ValueError(faults[-1]) from None

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.data.reader.limits import check_cells
+from mixdash.data.reader.limits import LimitError, check_cells
 
 DAMAGED = "The R file is damaged or cut short. Save the table again, with saveRDS."
 # R's types, and those that only its files have.
@@ -231,7 +231,7 @@ def objects_in(data: bytes) -> list[tuple[str, RObject]]:
         raise ValueError(
             "The R file has lists or environments nested too deeply. Save the table alone, with saveRDS."
         ) from None
-    except (EOFError, LookupError, TypeError, AttributeError, OverflowError, ValueError) as error:
-        if "limit" in str(error):
-            raise
+    except LimitError:
+        raise
+    except (EOFError, LookupError, TypeError, AttributeError, OverflowError, ValueError):
         raise ValueError(DAMAGED) from None

@@ -2,8 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from mixdash.data.reader.formats.overrides import Overrides
 from mixdash.data.reader.formats.text import LIKELY_MARK, resplit
 from mixdash.data.reader.tables.building import table_of
 from mixdash.data.reader.tables.table import Table
+from mixdash.data.reader.words import find
 from mixdash.runtime.words import counted
 
 EXCEL = "Excel workbook"
@@ -35,6 +37,13 @@ class Sheet:
     merged: Sequence[tuple[int, int, int]]  # the first and last row, and the position in a row
     hidden: Sequence[int]
     kind: str = EXCEL
+
+
+def choose_sheet(names: Sequence[str], wanted: str | int | None, merit: Callable[[str], Any]) -> str:
+    """The wanted one, or else that of the highest `merit`: visible, and with most numbers."""
+    if not names:
+        raise ValueError(NO_WORKSHEET)
+    return max(names, key=merit) if wanted is None else names[find(wanted, names, "sheet")]
 
 
 def _placeholders(code: str) -> str:

@@ -11,11 +11,11 @@ from mixdash.data.reader.formats.workbook import (
     LOCKED,
     UNREADABLE,
     Sheet,
+    choose_sheet,
     dated,
     shows_duration,
 )
 from mixdash.data.reader.raw.encoding import not_a_table
-from mixdash.data.reader.words import find
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 NUMBER, DATE, TRUTH, ERROR = 2, 3, 4, 5  # xlrd's kinds of cell
@@ -33,11 +33,11 @@ def read_sheet(data: bytes, wanted: str | int | None) -> Sheet:
             ragged_rows=True,
             ignore_workbook_corruption=True,
         )
-        sheet = max(book.sheets(), key=lambda own: (not own.visibility, _numbers_in(own)))
+        merits = {own.name: (not own.visibility, _numbers_in(own)) for own in book.sheets()}
     except Exception as error:  # a damaged file can raise anything
         raise ValueError(_why_unreadable(data, error)) from None
     names = book.sheet_names()
-    sheet = sheet if wanted is None else book.sheet_by_index(find(wanted, names, "sheet"))
+    sheet = book.sheet_by_name(choose_sheet(names, wanted, merits.get))
     cells = SparseSheet()
     for row in range(sheet.nrows):
         for column, value in enumerate(sheet.row_values(row)):

@@ -12,14 +12,13 @@ from mixdash.data.reader.formats.sparse import SparseSheet
 from mixdash.data.reader.formats.workbook import (
     EXCEL,
     LAST_DAY,
-    NO_WORKSHEET,
     UNREADABLE,
     Sheet,
+    choose_sheet,
     dated,
     shows_date,
     shows_duration,
 )
-from mixdash.data.reader.words import find
 
 # The types of record.
 ROW, BLANK, SHORT_NUMBER, ERROR, TRUTH, NUMBER, TEXT, SHARED_TEXT = range(8)
@@ -51,12 +50,10 @@ def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
                 is_1904 = bool(record[0] & 1)
             elif kind == WORKSHEET and _whole(record, 8) >= 0 and (link := _text(record, 8)) in paths:
                 sheets[_text(record, 12 + 2 * len(link))] = paths[link], _whole(record, 0) == 0
-        if not (names := list(sheets)):
-            raise ValueError(NO_WORKSHEET)
-        if wanted is None:
-            name = max(names, key=lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0]))))
-        else:
-            name = names[find(wanted, names, "sheet")]
+        names = list(sheets)
+        name = choose_sheet(
+            names, wanted, lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0])))
+        )
         strings = [
             _text(record, 1) for kind, record in _records(book.shared("sharedStrings")) if kind == STRING
         ]

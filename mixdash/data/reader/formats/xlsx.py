@@ -17,9 +17,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from mixdash.data.reader.formats.office import OfficeBook
-from mixdash.data.reader.formats.workbook import NO_WORKSHEET, UNREADABLE, Sheet, shows_duration
+from mixdash.data.reader.formats.workbook import UNREADABLE, Sheet, choose_sheet, shows_duration
 from mixdash.data.reader.limits import check_shape, check_spread, check_unpacked
-from mixdash.data.reader.words import find
 
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 LINK = f'<Relationships><Relationship Id="only" Type="{RELATIONS}/{{}}" Target="{{}}"/></Relationships>'
@@ -75,10 +74,9 @@ def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
         about = ElementTree.fromstring(book.read(book.main))
         sheets = _sheets(about, book.worksheets())
         names = list(sheets)
-        if wanted is None:
-            name = max(names, key=lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0]))))
-        else:
-            name = names[find(wanted, names, "sheet")]
+        name = choose_sheet(
+            names, wanted, lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0])))
+        )
         xml, strings = book.read(sheets[name][0]), book.shared("sharedStrings")
         if lengths := [len(string) for string in SHARED_STRING.split(strings)[1:]]:
             pointers = (int(pointer[1]) for pointer in POINTER.finditer(xml))
@@ -105,8 +103,6 @@ def _sheets(about: ElementTree.Element, paths: dict[str, str]) -> dict[str, tupl
         link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
         if link in paths:
             found[sheet.attrib["name"]] = paths[link], sheet.get("state", "visible") == "visible"
-    if not found:
-        raise ValueError(NO_WORKSHEET)
     return found
 
 

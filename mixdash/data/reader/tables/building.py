@@ -58,7 +58,7 @@ def laid_out(grid: Grid, layout: Layout, notation: Notation) -> Table:
         some_rows = layout.rows[:: frame.size // MARK_CELLS + 1]
         notation = replace(notation, shown=shown_mark(grid.flattened(some_rows, len(layout.names))))
     detected = {
-        "decimal": MARK_NAMES[notation.given or notation.shown or "."],
+        "decimal": MARK_NAMES[notation.mark],
         "header": f"line {layout.header_line}" if layout.header_line else "none",
     }
     return Table(
