@@ -19,7 +19,7 @@ import pandas as pd
 from mixdash.data.reader import Reading, read, read_again
 from mixdash.data.reader.levels import levels_of
 from mixdash.data.rows import PARTS
-from mixdash.families import implied_by
+from mixdash.families import FAMILIES, family_for, implied_by
 from mixdash.mixing.tables import Bounds as Bounds
 from mixdash.mixing.tables import bounds as bounds
 from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas
@@ -54,8 +54,9 @@ def _reading(x: Any, given: dict[str, Any]) -> Reading:
     """With those of the `given` arguments that are the reader's."""
     options = {name: given[name] for name in OF_THE_DATA if given.get(name) is not None}
     data = read_again(x, options) if isinstance(x, Reading) else read(x, **options)
-    if given.get("family") == "poisson":
-        data.check_counts()
+    if given.get("family"):
+        with data.naming_faults():
+            family_for(data.sample, checked("family", given["family"]))
     return data
 
 
@@ -220,7 +221,7 @@ def grid(
     """
     data = _reading(x, settings)
     family, given = settings.get("family") or implied_by(data.sample), {"tau": tau, "delta": delta}
-    given |= {"mu": settings.pop("mu", None)} if family in ("poisson", "binomial") else {}
+    given |= {"mu": settings.pop("mu", None)} if FAMILIES[family].SECOND_AXIS == "mu" else {}
     lists = {
         name: [
             checked(name, v, family)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from mixdash.data.recording import LOCAL, Rounding
-from mixdash.families import FAMILIES
+from mixdash.families import DEFAULT_FAMILY, FAMILIES
+from mixdash.families.hyperparameters import USUAL, Hyperparameter
 from mixdash.mixing.priors import canonical, log_prior_k
 from mixdash.mixing.tables import ALPHAS, KMAXES
 from mixdash.runtime.arrays import Floats
@@ -16,13 +17,9 @@ from mixdash.runtime.words import number, rounded
 
 PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
 METHODS = ("auto", "exact", *PAPER_METHODS)
-HYPERPARAMETERS = ("alpha", "mu", "tau", "gamma", "delta")
+HYPERPARAMETERS = ("alpha", *USUAL)
 RANGES: dict[str, tuple[float, float]] = {
     "alpha": ALPHAS,
-    "mu": (-1e100, 1e100),
-    "tau": (1e-20, 1e12),
-    "gamma": (1e-3, 1e6),
-    "delta": (1e-250, 1e250),
     "kmax": KMAXES,
     "precision": (1e-5, 0.5),
     "max_seconds": (1e-3, 1e7),
@@ -31,7 +28,6 @@ RANGES: dict[str, tuple[float, float]] = {
     "separation": (0, 1),
     "period": (1e-100, 1e100),
 }
-BY_COLUMN = ("mu", "delta")
 
 
 class ByProtocol(str):
@@ -41,9 +37,17 @@ class ByProtocol(str):
     """
 
 
-def range_of(name: str, family: str = "normal") -> tuple[float, float]:
-    """A Poisson's tau is an exposure, in any units."""
-    return (1e-70, 1e62) if (name, family) == ("tau", "poisson") else RANGES[name]
+def described(name: str, family: str) -> Hyperparameter | None:
+    """A component's hyperparameter as the family has it, or else as is usual. None for any other setting."""
+    return FAMILIES[family].HYPERPARAMETERS.get(name, USUAL.get(name))
+
+
+def range_of(name: str, family: str) -> tuple[float, float]:
+    return found.range if (found := described(name, family)) else RANGES[name]
+
+
+def is_by_column(name: str, family: str) -> bool:
+    return bool((found := described(name, family)) and found.by_column)
 
 
 def level(value: Any) -> float:
@@ -55,11 +59,12 @@ def written(value: Any, digits: int = 6) -> str:
     return ", ".join(rounded(own, digits) for own in np.ravel(value))
 
 
-def checked(name: str, value: Any, family: str = "normal") -> Any:
+def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
     """One setting, validated and in its canonical form."""
-    if name in BY_COLUMN and not isinstance(value, float):
+    if name in USUAL and not isinstance(value, float):
         each = value.split(",") if isinstance(value, str) else np.ravel(np.array(value, object)).tolist()
-        numbers = tuple(number(name, own, *RANGES[name]) for own in each or [value])
+        each = each if len(each) == 1 or is_by_column(name, family) else []
+        numbers = tuple(number(name, one, *range_of(name, family)) for one in each or [value])
         return numbers if numbers[1:] else numbers[0]
     if name == "period" and value is None:
         return None
@@ -75,12 +80,12 @@ def checked(name: str, value: Any, family: str = "normal") -> Any:
         return None
     if name == "rounding" and str(value).lower() in ("auto", LOCAL):
         return str(value).lower()
-    if name not in RANGES:
+    if name not in RANGES and name not in USUAL:
         raise ValueError(f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}.")
     return number(name, value, *range_of(name, family), whole=name in ("kmax", "seed"))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Settings(Mapping[str, Any]):
     """Everything that decides an answer, with no default left open.
 
@@ -100,12 +105,12 @@ class Settings(Mapping[str, Any]):
     rounding: Rounding = None
     seed: int = 0
     separation: float = 0.3
-    family: str = "normal"
+    family: str = DEFAULT_FAMILY
     protocol: bool = False
     period: float | None = None  # in the mapping only if there is one
 
     def __post_init__(self) -> None:
-        for name in NAMES:
+        for name in ("family", *NAMES):
             object.__setattr__(self, name, checked(name, getattr(self, name), self.family))
         if self.rounding == "auto":
             raise ValueError("rounding must be a width here: 'auto' is resolved against the data first.")
@@ -117,7 +122,7 @@ class Settings(Mapping[str, Any]):
 
     @property
     def hyperparameters(self) -> tuple[str, ...]:
-        return ("alpha", *FAMILIES[self.family]._fields)
+        return ("alpha", *FAMILIES[self.family].HYPERPARAMETERS)
 
     @property
     def log_prior(self) -> Floats:
@@ -134,7 +139,8 @@ class Settings(Mapping[str, Any]):
         return {name: getattr(self, name) for name in (*self, *["protocol"] * self.protocol)}
 
     def __getitem__(self, name: str) -> Any:
-        if name not in NAMES:
+        """`protocol` and `period` are not always keys. As in a Counter, they can be looked up even so."""
+        if name not in NAMES or (name in USUAL and name not in self.hyperparameters):
             raise KeyError(name)
         return ByProtocol(self.method) if name == "method" and self.protocol else getattr(self, name)
 
@@ -145,6 +151,20 @@ class Settings(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(list(iter(self)))
 
+    def __contains__(self, name: object) -> bool:
+        return name in tuple(iter(self))
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return dict(self).get(name, default)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Settings):
+            return vars(self) == vars(other)
+        return super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
 
 def usual_separation(columns: int) -> float:
     """Normals that tile one flat or bent shape leave deeper dips in several columns than in one."""
@@ -153,7 +173,7 @@ def usual_separation(columns: int) -> float:
 
 def second_of(settings: Settings) -> str:
     """What a grid varies beside tau."""
-    return "delta" if "delta" in settings.hyperparameters else "mu"
+    return FAMILIES[settings.family].SECOND_AXIS
 
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))

@@ -10,14 +10,12 @@ from functools import partial
 from typing import Any
 
 from mixdash.data.sample import Sample
-from mixdash.families import FAMILIES, family_for, implied_by
-from mixdash.families.discrete import Discrete
+from mixdash.families import Family, family_for, family_with, implied_by
 from mixdash.paper.comparison import Comparison, compare, expected_seconds
 from mixdash.paper.watching import watch_empties
 from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas, scaled
 from mixdash.posterior.atlas.pool import Pool
-from mixdash.posterior.checks.alternatives import simpler_than
-from mixdash.posterior.checks.cautions import cautions, ties_matter
+from mixdash.posterior.checks.cautions import cautions
 from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
 from mixdash.posterior.checks.replicates import FitCheck, check_fit
 from mixdash.posterior.draws import Draws, sampled
@@ -26,7 +24,7 @@ from mixdash.posterior.fitted import Bells, Fitted, grid_of, span_of
 from mixdash.posterior.groups.find import groups_of
 from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.prior.defaults import resolve, suggested, units_of, validated
-from mixdash.posterior.prior.implied import Simulated, Spreads, rates, simulate, spreads
+from mixdash.posterior.prior.implied import Simulated, simulate
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.posterior.sensitivity.maps import Surface, surface
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
@@ -46,6 +44,7 @@ __all__ = [
     "Comparison",
     "Diagnosis",
     "Estimate",
+    "Family",
     "Fit",
     "FitCheck",
     "Fitted",
@@ -56,6 +55,8 @@ __all__ = [
     "Study",
     "Suggestion",
     "Surface",
+    "family_for",
+    "family_with",
     "implied_by",
     "largest_error",
     "range_table",
@@ -97,25 +98,21 @@ class Study:
             return wanted
         if name == "delta":
             return (wanted, *(other * wanted / own[0] for other in own[1:]))
-        return family_for(self.sample, self.settings.family).shifted(
-            self.sample, own, (wanted - own[0]) / self.sample.sd
-        )
+        return self.family.shifted(self.sample, own, (wanted - own[0]) / self.sample.sd)
 
     @property
-    def discrete(self) -> bool:
-        return issubclass(FAMILIES[self.settings.family], Discrete)
+    def family(self) -> type[Family]:
+        return family_for(self.sample, self.settings.family)
 
     @property
     def grid_points(self) -> Floats:
         """Where a `Fitted` curve is given."""
-        return grid_of(self.sample, self.discrete)
+        return grid_of(self.sample, self.family)
 
     def around(self, name: str, by: float) -> list[Any]:
         """A hyperparameter lowered, as it is, and raised: by that factor, or mu by the data's sd."""
         if name == "mu":
-            shifted = partial(
-                family_for(self.sample, self.settings.family).shifted, self.sample, self.settings.mu
-            )
+            shifted = partial(self.family.shifted, self.sample, self.settings.mu)
             return [shifted(-1), self.settings.mu, shifted(1)]
         return [scaled(self.settings, **{name: factor})[name] for factor in (1 / by, 1, by)]
 
@@ -236,16 +233,13 @@ class Study:
         return cautions(self.sample, self.settings)
 
     def ties_matter(self) -> bool:
-        return ties_matter(self.sample, self.settings)
+        """Whether values that are taken as exact should be treated as rounded."""
+        return not self.settings.rounding and self.family.of(self.sample, self.settings).ties_matter(
+            self.sample
+        )
 
     def logs_fit_better(self, estimate: Estimate) -> bool:
-        return not self.discrete and bool(simpler_than(self.sample, estimate.posterior_nonempty).logs)
-
-    def spreads(self, column: int = 0) -> Spreads:
-        return spreads(self.settings, column)
-
-    def rates(self, **changes: Any) -> Floats:
-        return rates(self.settings.replace(**changes))
+        return self.family.logs_fit_better(self.sample, estimate.posterior_nonempty)
 
     def simulate(self, n: int, count: int, seed: int) -> list[Simulated]:
-        return simulate(self.settings, n, count, seed, self.sample.typical_size)
+        return simulate(self.sample, self.settings, n, count, seed)

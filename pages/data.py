@@ -29,6 +29,7 @@ from mixdash.present.figures import dropped_table
 from mixdash.present.wording import filter_words, size_words
 from mixdash.runtime.words import listed
 from mixdash.settings import written
+from mixdash.study import family_for
 
 ROLES = {
     "exposure": "Each count's time or size (optional)",
@@ -201,7 +202,7 @@ def show_failure() -> None:
 
 
 def what_was_read() -> None:
-    data, sample = current.data, current.sample
+    data, sample, family = current.data, current.sample, family_for(current.sample, current.family)
     with st.container():
         show_failure()
     where = filter_words(data) and f", where {filter_words(data)}"
@@ -227,7 +228,7 @@ def what_was_read() -> None:
         if st.button("See how many groups they hold", type="primary", icon=":material/arrow_forward:"):
             draft.confirm()
             st.switch_page(state.page("explore"))
-        if data.suggest_log and not draft.error and current.family == "normal":
+        if data.suggest_log and not draft.error and "log" in family.TAKES:
             st.button("They are positive and skewed: take logs", on_click=loading.take_logs)
         kind, column = (
             likeliest_kind(data)
@@ -249,7 +250,7 @@ def what_was_read() -> None:
         pair = pick_pair(current)
         show_chart(scatter(data, pair, points(sample, pair, None)), "data")
     else:
-        show_chart(over_data(data, [], height=240, discrete=current.family != "normal"), "data")
+        show_chart(over_data(data, [], height=240, discrete=family.DISCRETE), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")
     else:

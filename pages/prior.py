@@ -47,7 +47,7 @@ def show_rule(rule: Suggestion) -> None:
     for chart, name, first in zip(charts, names, firsts, strict=True):
         with chart:
             where = f", in {literal(current.data.labels[0])}" * (name == "delta" and sample.width > 1)
-            st.markdown(f"**{labels(settings)[name]}{where}**")
+            st.markdown(f"**{labels(current.study)[name]}{where}**")
             show_chart(level_off(name, quantiles[name], first, level(values[name])), f"figure-5-{name}")
     each = {
         name: map(with_error, np.ravel(values[name]), np.ravel(getattr(rule, f"{name}_se")), repeat(20))
@@ -81,11 +81,11 @@ def show_rule(rule: Suggestion) -> None:
 
 def show_implications() -> None:
     st.subheader("What your prior alone implies", anchor=False)
-    rows = {"A component's rate": current.study.rates()} if current.study.discrete else {}
-    for column, name in enumerate(() if rows else current.data.labels):
-        spread, where = current.study.spreads(column), f", in {name[:40]}" * (sample.width > 1)
-        rows[f"A component's standard deviation{where}"] = spread.within
-        rows[f"Standard deviation of the components' centres{where}"] = spread.between
+    rows = {
+        title + (f", in {name[:40]}" if sample.width > 1 else ""): quantiles
+        for column, name in enumerate(current.data.labels)
+        for title, quantiles in current.study.family.implied(settings, column).items()
+    }
     table = pd.DataFrame(
         [(name, *(rounded(value, 3) for value in values)) for name, values in rows.items()],
         columns=[
@@ -124,7 +124,7 @@ def show_implications() -> None:
 
 
 given: dict[str, object] = {
-    name: settings[name] for name in ("alpha", "gamma", "rounding", "family") if name in list(settings)
+    name: settings[name] for name in ("alpha", "gamma", "rounding", "family") if name in settings
 }
 given |= {name: value for name, value in (current.given | current.chosen).items() if name in ("mu", "seed")}
 given |= {"mu": settings.mu} if "mu" in given else {}

@@ -31,7 +31,7 @@ current = state.ready()
 st.title("How much of the answer is my prior?", anchor=False)
 answer = live.show(current)
 sample, asked, usual = current.sample, question(current.study), current.usual
-LABELS, AXES = labels(asked.settings), (*asked.settings.hyperparameters, "separation")
+LABELS, AXES = labels(asked), (*asked.settings.hyperparameters, "separation")
 SECOND = second_of(asked.settings)
 
 

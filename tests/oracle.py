@@ -11,7 +11,8 @@ import mixdash
 from mixdash.families.normal import Normal
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.exact import sum_over_subsets
-from mixdash.mixing.identities import log_coefficients, log_sum, mix_over_k, normalise
+from mixdash.mixing.identities import log_coefficients, mix_over_k
+from mixdash.runtime.numerics import log_sum, normalise
 from mixdash.runtime.work import Work
 from mixdash.samplers.model import Model, exact_sums, log_block_weights
 from mixdash.samplers.partitions import Partitions

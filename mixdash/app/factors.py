@@ -69,8 +69,8 @@ def chart(whole: Reading, level: Reading, found: Shown, pair: columns.Pair) -> t
         traces = columns.points(level.sample, pair, fitted) + columns.ellipses(level.sample, fitted, pair)
         return columns.scatter(whole, pair, traces, HEIGHT)
     assert isinstance(fitted, np.ndarray)
-    line = data_charts.fitted_line(study.grid_points, fitted, study.discrete)
-    drawn = data_charts.over_data(level, [line], 1.15 * fitted.max(), HEIGHT, study.discrete)
+    line = data_charts.fitted_line(study.grid_points, fitted, study.family.DISCRETE)
+    drawn = data_charts.over_data(level, [line], 1.15 * fitted.max(), HEIGHT, study.family.DISCRETE)
     if not whole.sample.period:  # each level's circle has its own cut
         drawn["layout"]["xaxis"]["range"] = list(span_of(whole.sample))
     return drawn

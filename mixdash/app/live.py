@@ -89,16 +89,16 @@ def _status(direct: JobStatus, shown: Shown | None) -> str:
 def _data_chart(current: Visitor, shown: Shown | None, view: View) -> theme.Chart:
     memory, study = current.memory, current.study
     pinned = current.notes.pinned.fitted if current.notes.pinned else None
-    if current.sample.width > 1:
+    if study.family.CHART == "scatter":
         rings = columns.ellipses(study.sample, pinned, view.pair, True) if isinstance(pinned, Bells) else []
         dots = [trace | {"meta": "fitted"} for trace in columns.points(study.sample, view.pair, None)]
         return columns.scatter(current.data, view.pair, dots + rings, HEIGHT)
     if not memory.ceiling and shown and isinstance(shown.fitted, np.ndarray):
         memory.ceiling = 1.25 * float(shown.fitted.max())
-    lines = [data_charts.fitted_line(study.grid_points, np.zeros(0), study.discrete)]
+    lines = [data_charts.fitted_line(study.grid_points, np.zeros(0), study.family.DISCRETE)]
     if isinstance(pinned, np.ndarray):
         lines.append(data_charts.fitted_line(study.grid_points, pinned, pinned=True))
-    return data_charts.over_data(current.data, lines, memory.ceiling, HEIGHT, study.discrete)
+    return data_charts.over_data(current.data, lines, memory.ceiling, HEIGHT, study.family.DISCRETE)
 
 
 def _charts(current: Visitor, shown: Shown | None, view: View) -> dict[str, Any]:

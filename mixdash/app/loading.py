@@ -13,7 +13,7 @@ from mixdash.data.reader.columns.kinds import KINDS, first_guess, kind_of
 from mixdash.data.reader.columns.typed import retyped
 from mixdash.data.rows import PARTS
 from mixdash.present import saved
-from mixdash.study import units_of
+from mixdash.study import family_for, family_with, implied_by
 
 OF_THE_KIND = ("columns", *PARTS, "period")
 OF_THE_COLUMN = ("column", "where", "counts", *OF_THE_KIND)
@@ -55,15 +55,14 @@ class Draft:
 
     def attempt(self) -> None:
         """Make this the current data, or record why it cannot be."""
-        self.table, family = None, KINDS[self.kind].family
+        self.table, family = None, family_with([KINDS[self.kind].option])
         try:
             self.table = self.source.table(self.options)
             if self.kind in NEEDS and self.kind not in self.options:
                 raise ValueError(NEEDS[self.kind])
             data = self.source.read(self.options)
-            if self.kind == "counts":
-                data.check_counts()
-            units_of(data.sample, family)  # refuses data that the family cannot describe
+            with data.naming_faults():
+                family_for(data.sample, family)  # refuses data that the family cannot describe
         except ValueError as error:
             self.error = str(error)
             return
@@ -133,8 +132,9 @@ class Draft:
             self.attempt()
 
 
-def _repeating(data: Reading, family: str) -> Draft:
-    return Draft(Source(data), dict(data.options), kind_of(data.options, family), data.table)
+def _repeating(data: Reading, family: str | None) -> Draft:
+    sizes = family_for(data.sample, family or implied_by(data.sample)).SIZES
+    return Draft(Source(data), dict(data.options), kind_of(data.options, sizes), data.table)
 
 
 def draft() -> Draft:
@@ -175,7 +175,7 @@ def _begin(new: Draft) -> None:
 
 
 def open_example(key: str) -> None:
-    _begin(_repeating(example(PREFIX + key), EXAMPLES[key].settings.get("family", "normal")))
+    _begin(_repeating(example(PREFIX + key), EXAMPLES[key].settings.get("family")))
 
 
 def open_file(content: bytes, name: str | None = None) -> None:

@@ -1,10 +1,8 @@
 """The controls for the prior, which `web/panel.js` draws. They report while a slider is dragged."""
 
-import math
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 import streamlit as st
 from scipy.special import betaincinv
 
@@ -85,11 +83,8 @@ def _digest(current: Visitor) -> str:
 def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] | None = None) -> None:
     """The controls, and what follows them at the screen's rate: the `live` answer and the `tables`."""
     settings, sample, example = current.settings, current.sample, example_named(current.data.table.name)
-    scale, moving = (
-        float(current.study.spreads().within[1] / math.sqrt(level(settings.delta))),
-        sliders(settings),
-    )
-    unused = {"gamma", "rounding"} if current.study.discrete else {"rounding"} if sample.width > 1 else set()
+    study, moving = current.study, sliders(settings)
+    unused = {"gamma", "rounding"} - {*settings.hyperparameters, *study.family.TAKES}
 
     def shown(own: Settings) -> dict[str, Any]:
         return {**own, moving[2]: level(own[moving[2]])} | (
@@ -101,7 +96,6 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
         "digest": _digest(current),
         "family": settings.family,
         "mark": current.data.mark,
-        "proportions": (np.ravel(settings.delta) / level(settings.delta)).tolist(),
         "about": f"{example.title + ': ' if example else ''}{size_words(current.data)}",
         "filter": filter_words(current.data),
         "own": example is None,
@@ -110,10 +104,10 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
         "glossary": GLOSSARY,
         "values": {**shown(settings), "seed": str(settings.seed), "rounding": settings.rounding or "none"},
         "defaults": shown(current.usual),
-        "labels": labels(settings),
+        "labels": labels(study),
         "ticks": {name: ticks(current, name) for name in moving},
         "shares": _smaller_shares((*ticks(current, "alpha"), settings.alpha)),
-        "spreadScale": scale if math.isfinite(scale) else None,
+        "meanings": study.family.meanings(settings),
         "priors": PRIORS,
         "methods": METHODS,
         "more": [name for name in MORE if name not in (*moving, *unused)],

@@ -9,7 +9,7 @@ from mixdash.data.sample import Sample
 from mixdash.runtime.meanwhile import compiling_meanwhile
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
-from mixdash.study import GrowingAtlas, Study, units_of
+from mixdash.study import GrowingAtlas, Study, implied_by, units_of
 
 UNDER_WAY = threading.Event()
 
@@ -28,16 +28,17 @@ def prepare() -> None:
 
 
 def prepare_for_large_data() -> None:
-    _compile(Sample(np.arange(5000.0)), "normal")
+    _compile(Sample(np.arange(5000.0)))
 
 
 def _prepare_other_families() -> None:
     counts = np.arange(5.0)
-    _compile(Sample(counts), "poisson")
-    _compile(Sample(np.column_stack([counts, counts**2])), "normal")
+    _compile(Sample(counts, exposure=np.ones(5)))
+    _compile(Sample(np.column_stack([counts, counts**2])))
 
 
-def _compile(sample: Sample, family: str) -> None:
+def _compile(sample: Sample) -> None:
+    family = implied_by(sample)
     settings = Settings(**units_of(sample, family), family=family)
     Study(sample, settings).timed(Work())
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from mixdash.app.state import Visitor
 from mixdash.mixing.priors import NAMED_PRIORS, parsed, spelt
-from mixdash.settings import Settings, level, range_of, second_of
+from mixdash.settings import Settings, described, level, range_of, second_of
 from mixdash.study import Study
 
-REACH = 50  # a slider runs from its default divided by this to its default times this
-MU_REACH = 10
+REACH = 50  # alpha's slider runs from its default divided by this to its default times this
 TICKS = 69
 SEPARATIONS = tuple(step / 100 for step in range(2, 100, 2))
 # Renard's preferred numbers: even steps in logs that still read as round values.
@@ -42,10 +41,10 @@ def ticks(current: Visitor, name: str) -> tuple[float, ...]:
         return parameter_ticks(symbols[int(name.removeprefix(OF_PRIOR))])
     if name == "separation":
         return SEPARATIONS
-    chance = (name, current.family) == ("mu", "binomial")  # which moves by its odds
+    about = described(name, current.family)
+    chance, reach = (about.by_odds, about.reach) if about else (False, REACH)
     default, value = (level(own[name]) for own in (current.usual, current.settings))
     default, value = (own / (1 - own) if chance else own for own in (default, value))
-    reach = MU_REACH if name == "mu" else REACH
     usual = default / reach, default * reach
     low, high = current.memory.ranges.get(name, usual) if name in current.chosen else usual
     low, high = value if value < low / 1.1 else low, value if value > high * 1.1 else high
@@ -54,7 +53,9 @@ def ticks(current: Visitor, name: str) -> tuple[float, ...]:
     if not chance:
         return found
     return tuple(
-        current.usual.mu if odds == default else round(odds / (1 + odds), 2 + abs(int(math.log10(odds))) + 1)
+        current.usual[name]
+        if odds == default
+        else round(odds / (1 + odds), 2 + abs(int(math.log10(odds))) + 1)
         for odds in found
     )
 

@@ -21,9 +21,10 @@ from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
 from mixdash.paths import ROOT
 from mixdash.runtime.work import Work
-from mixdash.settings import BY_COLUMN, Settings, checked
+from mixdash.settings import Settings, checked, is_by_column
 from mixdash.study import (
     Study,
+    family_for,
     implied_by,
     units_of,
     validated,
@@ -178,10 +179,10 @@ class Visitor:
             chosen.pop("protocol", None)
         if family != self.family:
             chosen = {other: kept for other, kept in chosen.items() if other not in OF_THE_DATA}
-        if family == "poisson":
-            self.data.check_counts()
+            with self.data.naming_faults():
+                family_for(self.sample, checked("family", family))
         if (
-            name in BY_COLUMN
+            is_by_column(name, family)
             and self.sample.width > 1
             and self.defaults
             and value is not None
@@ -225,7 +226,7 @@ def seek_defaults(current: Visitor) -> JobStatus | None:
 
     The visitor's own delta is left out, so whether ties matter is decided once for the data.
     """
-    given = current.given if current.family == current.given.get("family", "normal") else {}
+    given = current.given if current.family == current.given.get("family", implied_by(current.sample)) else {}
     given = given | {name: value for name, value in current.chosen.items() if name in ("rounding", "family")}
     if current.defaults is None and {"tau", "delta"} <= given.keys():
         current.take_defaults(*Study.of(current.sample, tuple(given.items()), Work()))

@@ -7,7 +7,7 @@ from mixdash.app.state import Visitor
 from mixdash.data.reader.columns.typed import typed_number, typed_numbers
 from mixdash.data.reader.words import quote
 from mixdash.mixing.priors import NAMED_PRIORS, WEIGHTS, limit_of, parsed, spelt
-from mixdash.settings import BY_COLUMN
+from mixdash.settings import is_by_column
 
 
 def understood(current: Visitor, name: str, change: Any) -> Any:
@@ -20,7 +20,7 @@ def understood(current: Visitor, name: str, change: Any) -> Any:
         return _prior(text, mark, *parsed(change["prior"]), change.get("place", 0))
     if name == "rounding" and not re.search(r"\d", text):
         return text
-    if name in BY_COLUMN and current.sample.width > 1:
+    if is_by_column(name, current.family) and current.sample.width > 1:
         return ",".join(typed_numbers(text, mark))
     return typed_number(text, mark, whole=name in ("kmax", "seed"))
 

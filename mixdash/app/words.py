@@ -3,15 +3,10 @@
 import re
 
 from mixdash.runtime.words import NOISE
-from mixdash.settings import Settings
 from mixdash.study import Study
 
 LABELS = {
     "alpha": "Evenness of components, α",
-    "tau": "Closeness of components, τ",
-    "delta": "Spread of a component, δ",
-    "mu": "Centre of the components, μ",
-    "gamma": "Likeness of the spreads, γ",
     "prior": "Prior on the number of components, k",
     "separation": "Dip that parts two groups",
     "kmax": "Largest k",
@@ -20,10 +15,6 @@ LABELS = {
     "rounding": "Rounding width",
     "seed": "Random seed",
     "method": "Method",
-}
-OF_FAMILY = {
-    "poisson": {"tau": "Likeness of the rates, τ", "mu": "Typical rate, μ"},
-    "binomial": {"tau": "Likeness of the chances, τ", "mu": "Typical chance, μ"},
 }
 COUNTS = ("Distinct groups", "Components")
 ERRORS = f"{NOISE} Error bars reach twice that each way."
@@ -42,14 +33,14 @@ GLOSSARY = {
 _JOINER = "\u2060"  # invisible
 
 
-def labels(settings: Settings) -> dict[str, str]:
-    return LABELS | OF_FAMILY.get(settings.family, {})
+def labels(study: Study) -> dict[str, str]:
+    return LABELS | {name: about.label for name, about in study.family.HYPERPARAMETERS.items()}
 
 
 def data_key(study: Study) -> str:
     """How to read the chart of the data."""
     sample = study.sample
-    if sample.width > 1:
+    if study.family.CHART == "scatter":
         return (
             "Points: the data, coloured by group. Each ellipse holds 90% of one component in a typical fit."
         )
@@ -57,11 +48,11 @@ def data_key(study: Study) -> str:
         return (
             "Points: each row's rate and its size. Line: how probable each rate is for a row of typical size."
         )
-    if study.discrete:
+    if study.family.DISCRETE:
         return "Bars: the share of the data at each count. Line: its probability in the fitted mixture."
     if sample.errors is not None and sample.upper is None:
         return "Points: the data in order, with one error each way. Line: the density of the true values."
-    return "Bars: the data. Line: a blend of bell curves, one for each component."
+    return f"Bars: the data. Line: a blend of {study.family.COMPONENT}s, one for each component."
 
 
 def literal(text: str) -> str:

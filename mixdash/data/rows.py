@@ -129,6 +129,10 @@ class Rows:
         """What each count is out of."""
         return self.trials if self.exposure is None else self.exposure
 
+    @property
+    def sizes_or_ones(self) -> Floats:
+        return np.ones(self.n) if self.sizes is None else self.sizes
+
     @cached_property
     def ends(self) -> Floats:
         """[(lower, upper), row], in logs if those are taken."""

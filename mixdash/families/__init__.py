@@ -1,5 +1,7 @@
 """What one component is, one file for each family. None knows of alpha or of k."""
 
+from collections.abc import Collection
+
 from mixdash.data.sample import Sample
 from mixdash.families.binomial import Binomial
 from mixdash.families.family import Family
@@ -8,11 +10,18 @@ from mixdash.families.normal import Normal
 from mixdash.families.poisson import Poisson
 
 FAMILIES: dict[str, type[Family]] = {"normal": Normal, "poisson": Poisson, "binomial": Binomial}
+DEFAULT_FAMILY = "normal"
+
+
+def family_with(parts: Collection[str | None]) -> str:
+    """The family that some parts of a sample imply, as an exposure or trials do."""
+    sized = (name for name, family in FAMILIES.items() if family.SIZES and family.SIZES in parts)
+    return next(sized, DEFAULT_FAMILY)
 
 
 def implied_by(sample: Sample) -> str:
     """The family of data for which none is named."""
-    return next((name for name, own in FAMILIES.items() if own.SIZES in sample.parts), "normal")
+    return family_with(sample.parts)
 
 
 def family_for(sample: Sample, name: str) -> type[Family]:

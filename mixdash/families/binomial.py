@@ -5,22 +5,29 @@ f(block) = B(tau mu + y, tau (1 - mu) + z) / B(tau mu, tau (1 - mu))
 
 import math
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import expit, gammaln, logit
+from scipy.special import betaincinv, expit, gammaln, logit, xlogy
 
 from mixdash.data.sample import Sample
-from mixdash.families.discrete import EXCESS, Discrete, Y, Z, log_power, tempered
-from mixdash.runtime.arrays import Floats
+from mixdash.families.family import Prior
+from mixdash.families.hyperparameters import LEVELS, MU, TAU, Hyperparameter, Meaning, Term
+from mixdash.families.rates import EXCESS, RateFamily, Y, Z, log_power, tempered
+from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.variates import log_gamma
 
 
-class Binomial(Discrete):
-    SIZES = "trials"
+class Binomial(RateFamily):
+    TITLE, COMPONENT, SIZES = "binomial", "chance of success", "trials"
+    PRIOR_WORDS = "Each chance of success had a Beta(τμ, τ(1 − μ)) prior."
+    HYPERPARAMETERS: ClassVar[Mapping[str, Hyperparameter]] = {
+        "mu": MU._replace(label="Typical chance, μ", by_odds=True),
+        "tau": TAU._replace(label="Likeness of the chances, τ"),
+    }
 
-    @staticmethod
-    def check(sample: Sample) -> None:
+    @classmethod
+    def check(cls, sample: Sample) -> None:
         if sample.trials is None:
             raise ValueError(
                 "The binomial family needs trials. Name their column, or give one number for all rows."
@@ -30,27 +37,35 @@ class Binomial(Discrete):
                 "With one trial in each row, every mixture looks like a single group. "
                 "Add up the trials of each subject, and give those."
             )
-        Discrete.check(sample)
+        super().check(sample)
 
     @classmethod
-    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
-        if not 1e-15 < settings["mu"] < 1 - 1e-15:
-            raise ValueError(f"mu is {settings['mu']:g}. Give a chance of success, between 0 and 1.")
-        return cls(settings["mu"], settings["tau"])
+    def of(cls, sample: Sample, prior: Prior) -> Self:
+        if not 1e-15 < prior["mu"] < 1 - 1e-15:
+            raise ValueError(f"mu is {prior['mu']:g}. Give a chance of success, between 0 and 1.")
+        return cls(prior["mu"], prior["tau"])
 
     @classmethod
     def defaults(cls, sample: Sample) -> dict[str, Any]:
-        share = sample.recorded.sum() / cls.sizes_of(sample).sum()
+        share = sample.recorded.sum() / sample.sizes_or_ones.sum()
         places = 2 - math.floor(math.log10(min(share, 1 - share)))
         return {"mu": round(float(share), places), "tau": sample.typical_size}
 
-    @staticmethod
-    def rows(sample: Sample, y: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-        return sizes - y, gammaln(sizes + 1) - gammaln(y + 1) - gammaln(sizes - y + 1)
+    @classmethod
+    def statistics(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        return np.column_stack([values, sizes - values])
+
+    @classmethod
+    def log_base_measure(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        return gammaln(sizes + 1) - gammaln(values + 1) - gammaln(sizes - values + 1)
 
     @staticmethod
-    def simulate(rng: np.random.Generator, rates: Floats, sizes: Floats) -> Floats:
-        return np.array(rng.binomial(sizes.astype(np.int64), rates), float)
+    def log_saturated(y: Floats, z: Floats) -> Floats:
+        return xlogy(y, y / (y + z + 1e-300)) + xlogy(z, z / (y + z + 1e-300))
+
+    @staticmethod
+    def stabilised(y: Floats, z: Floats) -> tuple[Floats, Floats]:
+        return y + z, np.arctan2(np.sqrt(y), np.sqrt(z))
 
     @staticmethod
     def shifted(sample: Sample, mu: Any, by: float) -> Any:
@@ -75,6 +90,11 @@ class Binomial(Discrete):
         shared = math.log1p(math.exp(-abs(log_odds)))
         parameters[Y], parameters[Z] = min(log_odds, 0.0) - shared, min(-log_odds, 0.0) - shared
 
+    def simulate(
+        self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
+    ) -> Floats:
+        return np.array(rng.binomial(sizes.astype(np.int64), np.exp(parameters[component, Y])), float)
+
     def location(self, parameters: Floats, size: float) -> tuple[float, float]:
         chance = math.exp(parameters[Y])
         variance = size * chance * math.exp(parameters[Z]) * (1 + parameters[EXCESS])
@@ -89,3 +109,16 @@ class Binomial(Discrete):
 
     def rescaled(self, which: int, factor: float) -> "Binomial":
         return Binomial(self.mu, self.tau * factor)
+
+    @classmethod
+    def centre_quantiles(cls, prior: Prior) -> Floats:
+        successes = prior["tau"] * prior["mu"]
+        return betaincinv(successes, prior["tau"] - successes, LEVELS)
+
+    @classmethod
+    def meanings(cls, prior: Prior) -> dict[str, Meaning]:
+        sd = Term("mu", 0.5), Term("mu", 0.5, slope=-1, offset=1), Term("tau", -0.5, offset=1)
+        return {
+            "mu": Meaning("On average, {}% of trials succeed.", (Term("mu", 1),), (100,), digits=3),
+            "tau": Meaning("Chances lie about {} points from the typical one.", sd, (100,)),
+        }

@@ -1,67 +1,128 @@
 """What a family supplies. `docs/architecture.md` has a whole one as an example."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from collections.abc import Iterator, Mapping
+from enum import Enum
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from mixdash.data.atoms import X
+from mixdash.data.faults import refuse
 from mixdash.data.sample import Sample
-from mixdash.families.blocks import add, assign, remove
-from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import dispatch_method, kernel
+from mixdash.families.blocks import SIZE, add, assign, remove
+from mixdash.families.hyperparameters import MU, REACH, TAU, Hyperparameter, Meaning
+from mixdash.runtime import simd
+from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.jit import dispatch_method, kernel, vectorised
+from mixdash.runtime.words import rounded
 
-REACH = 3.3  # the factor in a hyperparameter beyond which draws made under one prior say nothing of another
+Prior = Mapping[str, Any]  # settings by name, in the data's units
+
+
+class Form(Enum):
+    """How a component's parameters are written. It decides which algorithms can serve the family."""
+
+    NATURAL = "as the coefficients c for which log p(block | component) = c · block"
+    RATE = "likewise, and they follow from one rate: see `rates.py`"
+    LOCATION_SCALE = "as a mean and a variance, under a normal-gamma prior"
 
 
 class Family:
     """A conjugate prior on one component. A subclass is also a named tuple of its hyperparameters.
 
-    The methods in COMPILED run inside kernels, so they may not allocate. Those with a body have a default.
+    A subclass must write the methods that raise NotImplementedError; the others have a default. Those in
+    COMPILED run inside kernels, and so may not allocate.
     """
 
-    _fields: ClassVar[Any]  # some of the settings mu, tau, gamma and delta
-    LOCATIONS: ClassVar[tuple[str, ...]] = ()  # hyperparameters that are `shifted`, and not multiplied
+    TITLE: ClassVar[str]  # as in "3 Poisson components"
+    COMPONENT: ClassVar[str]  # as in "A component is one bell curve"
+    PRIOR_WORDS: ClassVar[str]  # for the report's methods
+    VALUE: ClassVar[str] = "value"  # what one row holds
+    CENTRE: ClassVar[str] = "mean"  # what a component's centre is
+    SUMMARIES: ClassVar[Mapping[str, str]] = {"centre": "Centre", "spread": "Spread"}  # of a group, by title
+
+    HYPERPARAMETERS: ClassVar[Mapping[str, Hyperparameter]] = {"mu": MU, "tau": TAU}  # as the tuple's fields
+    SECOND_AXIS: ClassVar[str] = "mu"  # what has a slider, and an axis in a grid, beside tau
+
+    FORM: ClassVar[Form] = Form.NATURAL
+    SUPPORT: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
+    DISCRETE: ClassVar[bool] = False  # whether only whole numbers occur
     TAKES: ClassVar[tuple[str, ...]] = ()  # the traits that its sample may have, and "rounding"
     SIZES: ClassVar[str | None] = None  # the part of a sample that implies this family
+    CHART: ClassVar[Literal["curve", "scatter"]] = "curve"  # a scatter needs `ellipses` too
+    CHART_DRAWS: ClassVar[int] = 48  # partitions that a chart can afford at each step of a drag
 
-    @staticmethod
-    def check(sample: Sample) -> None:
-        """Refuse values that no component could give."""
+    # The data, and the prior's scale
 
     @classmethod
-    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
-        return cls(*(settings[name] for name in cls._fields))
+    def check(cls, sample: Sample) -> None:
+        """Refuse values that no component could give."""
+        outside = (sample.values < cls.SUPPORT[0]) | (sample.values > cls.SUPPORT[1])
+        cure = "Correct it, add it to missing, or use another family."
+        refuse("recorded", outside, f"is one that no {cls.TITLE} component gives. {cure}")
 
-    @staticmethod
-    def defaults(sample: Sample) -> dict[str, Any]:
-        """mu for these data, and the units of tau and delta, from which the rule chooses those."""
+    @classmethod
+    def faults(cls, arrays: Mapping[str, Floats]) -> Iterator[tuple[str, Bools]]:
+        """By reason, the new rows that no component could give. `arrays` are the fields of their `Rows`."""
+        values = arrays["recorded"]
+        for part, if_exact in (("errors", 0), ("upper", values)):
+            if part in arrays and part not in cls.TAKES:
+                yield f"a {cls.VALUE} must be exact", arrays[part] != if_exact
+        yield cls.impossible(values)
+
+    @classmethod
+    def impossible(cls, values: Floats) -> tuple[str, Bools]:
+        outside = (values < cls.SUPPORT[0]) | (values > cls.SUPPORT[1])
+        return f"no {cls.TITLE} component gives it", np.any(outside.reshape(len(values), -1), axis=1)
+
+    @classmethod
+    def of(cls, sample: Sample, prior: Prior) -> Self:
+        """On the scale on which the sampling happens. Refuses a prior that does not suit the data."""
+        return cls(*(prior[name] for name in cls.HYPERPARAMETERS))
+
+    @classmethod
+    def defaults(cls, sample: Sample) -> dict[str, Any]:
+        """mu for these data, and the units in which the paper's rule then chooses tau and delta."""
         raise NotImplementedError
 
-    @staticmethod
-    def statistics(sample: Sample) -> Floats:
-        """[row in `sample.order`, statistic]: what a block sums, from its column SUMS on."""
-        return np.empty((sample.n, 0))
+    @classmethod
+    def statistics(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        """[row, statistic]: the sufficient statistics, which a block sums from its column SUMS on.
 
-    @staticmethod
-    def log_shared(sample: Sample) -> float:
-        """The factor of the data's density that is the same for every partition."""
+        The `values`, and their exposures or trials in `sizes`, are the sample's own or are like them.
+        """
         raise NotImplementedError
+
+    @classmethod
+    def log_base_measure(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        """[row]: the log of the factor in a row's density that is the same in every component."""
+        return np.zeros(len(values))
+
+    @classmethod
+    def log_shared(cls, sample: Sample) -> float:
+        """The sum of those, which is the same for every partition."""
+        return float(np.sort(cls.log_base_measure(sample, sample.values, sample.sizes_or_ones)).sum())
+
+    @classmethod
+    def blocks_of_one(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        place = (values.reshape(len(sizes), -1)[:, 0] / sizes - sample.mean) / sample.sd
+        return np.column_stack([np.ones(len(sizes)), place, 0 * sizes, cls.statistics(sample, values, sizes)])
+
+    # The marginal likelihood of a block: log f(block) = `log_size_term` of its size + `log_data_term`
 
     def log_size_term(self, m: float) -> float:
-        """The marginal likelihood is log f(block) = `log_size_term` of its size + `log_data_term`."""
         raise NotImplementedError
 
     def log_data_term(self, block: Floats) -> float:
         raise NotImplementedError
 
     def log_data_terms(self, columns: Floats, first: int, result: Floats) -> None:
-        """For the blocks of one size that are stored as `columns` from `first` on."""
+        """`log_data_term` of many blocks of one size, which are the `columns` from `first` on."""
         for b in range(len(result)):
             result[b] = self.log_data_term(columns[:, first + b])
 
     def prepare_predictive(self, block: Floats, predictor: Floats) -> None:
-        """Store what `log_predictive` needs of a block, in room for two blocks and one more number."""
+        """Store what `log_predictive` needs of a block. There is room for two blocks and one more number."""
         assign(predictor, block)
         predictor[2 * len(block)] = self.log_data_term(block)
 
@@ -78,12 +139,35 @@ class Family:
         remove(spare, one)
         return self.log_data_term(block) - self.log_data_term(spare)
 
-    def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
-        """A component given its block, as the c for which log p(any block) = c · that block.
+    def predictive(self, blocks: Floats, mass: Floats, ones: Floats, log_base: Floats) -> Floats:
+        """Σ mass × p(row | block) over the blocks, for each of some rows that are given as blocks of one."""
+        total, predictor = np.zeros(len(ones)), np.zeros(2 * ones.shape[1] + 3)
+        _add_predictives(self, np.ascontiguousarray(blocks), mass, ones.T.copy(), log_base, predictor, total)
+        return total
 
-        They start as zeros, and may be the block itself. The normal family, whose blocks are not sums, writes
-        a mean and a variance.
+    # One component
+
+    def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
+        """Draw a component from its posterior given a block, and write it in the family's `FORM`.
+
+        `parameters` is as long as a block. It starts as zeros, or is the block itself.
         """
+        raise NotImplementedError
+
+    def draw(self, blocks: Floats, rng: np.random.Generator) -> Floats:
+        """`draw_parameters` for each block along the last axis. An empty block gives a draw of the prior."""
+        parameters, width = np.zeros(blocks.shape), blocks.shape[-1]
+        _draw_each(self, rng, blocks.reshape(-1, width), parameters.reshape(-1, width))
+        return parameters
+
+    def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
+        """[..., column] and [..., column, column]: components' means and covariances, in the data's units."""
+        raise NotImplementedError
+
+    def simulate(
+        self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """A value for each row, of its first column, from its `component` among the rows of `parameters`."""
         raise NotImplementedError
 
     def location(self, parameters: Floats, size: float) -> tuple[float, float]:
@@ -101,25 +185,83 @@ class Family:
         """Multiply a component's variance, in a family whose values may be rounded or overdispersed."""
 
     def draw_latent(self, rng: np.random.Generator, parameters: Floats, atom: Floats) -> float:
-        """The true value behind a rounded or rough one."""
+        """The true value behind a rounded or censored one."""
         return atom[X]
 
-    def rescaled(self, which: int, factor: float) -> Self:
-        """With tau multiplied, or from `which` = 1 on, a column's delta. Arrays change in place."""
-        raise NotImplementedError
+    # Moving the prior
 
-    def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
-        """[..., column] and [..., column, column]: components' means and covariances, in the data's units."""
+    def rescaled(self, which: int, factor: float) -> Self:
+        """With tau multiplied if `which` is 0, or else the delta of that column. Arrays change in place."""
         raise NotImplementedError
 
     @staticmethod
     def shifted(sample: Sample, mu: Any, by: float) -> Any:
-        """mu, moved by about so many of the data's standard deviations."""
-        return mu + by * sample.sd
+        """mu, moved by about so many of the data's standard deviations. By default it stays positive."""
+        return mu * min(1 + sample.sd / sample.mean, 3) ** by
 
     def distances(self, others: Floats) -> Floats:
         """To each row of hyperparameters, where 1 is as far as reweighting reaches."""
         return np.abs(np.log(others / np.array(self))).max(axis=1) / np.log(REACH)
+
+    # The prior in words
+
+    @classmethod
+    def centre_quantiles(cls, prior: Prior) -> Floats:
+        """Those of a component's centre before any data, at `hyperparameters.LEVELS`."""
+        raise NotImplementedError
+
+    @classmethod
+    def implied(cls, prior: Prior, column: int) -> dict[str, Floats]:
+        """By title, the quantiles that say what the prior expects of a column."""
+        return {f"A component's {cls.CENTRE}": cls.centre_quantiles(prior)}
+
+    @classmethod
+    def implication(cls, prior: Prior, where: str) -> str:
+        """The same as a sentence. `where` names the first column if there are several."""
+        low, _, high = cls.centre_quantiles(prior)
+        span = f"between {rounded(low, 2)} and {rounded(high, 2)}"
+        return f"Before the data, a component's {cls.CENTRE} lies {span} with probability 0.9."
+
+    @classmethod
+    def meanings(cls, prior: Prior) -> dict[str, Meaning]:
+        """For those sliders that have one."""
+        return {}
+
+    # Warnings
+
+    @classmethod
+    def mismatch(cls, sample: Sample, prior: Prior) -> str:
+        """How the prior is far from the scale of the data, if it is."""
+        low, _, high = cls.centre_quantiles(prior)
+        near = sample.sorted[-1] + 2 * sample.sd > low and high > max(sample.sorted[0], sample.mean / 20)
+        if near or prior["tau"] < sample.typical_size / 10:  # the prior is worth too little to matter
+            return ""
+        return (
+            f"it puts a component's {cls.CENTRE} between {rounded(low, 2)} and {rounded(high, 2)}, and the "
+            f"data's mean is {rounded(sample.mean, 2)}. Reset mu and tau."
+        )
+
+    def ties_matter(self, sample: Sample) -> bool:
+        """Whether the values should be treated as rounded, in a family that takes rounding."""
+        return False
+
+    def cautions(self, sample: Sample, is_rounded: bool) -> list[str]:
+        """About how the values were recorded."""
+        return []
+
+    @classmethod
+    def logs_fit_better(cls, sample: Sample, posterior_nonempty: Floats) -> bool:
+        return False
+
+    @classmethod
+    def alternatives(cls, sample: Sample, posterior_nonempty: Floats) -> list[str]:
+        """Other analyses that would take fewer components."""
+        return []
+
+    @classmethod
+    def overdispersion(cls, components: int) -> list[str]:
+        """What to say if it takes so many components to fit far fewer groups of whole numbers."""
+        return []
 
 
 COMPILED = (
@@ -128,17 +270,15 @@ COMPILED = (
     "log_data_terms",
     "prepare_predictive",
     "log_predictive",
+    "log_leaving",
     "draw_parameters",
     "location",
     "log_density",
     "log_base",
     "widen",
     "draw_latent",
-    "log_leaving",
     "rescaled",
 )
-
-
 for _name in COMPILED:
     dispatch_method(Family, _name)
 
@@ -149,8 +289,26 @@ def _draw_each(family: Family, rng: np.random.Generator, blocks: Floats, paramet
         family.draw_parameters(rng, blocks[b], parameters[b])
 
 
-def drawn_from(family: Family, blocks: Floats, rng: np.random.Generator) -> Floats:
-    """`draw_parameters` for each block along the last axis."""
-    parameters = np.zeros(blocks.shape)
-    _draw_each(family, rng, blocks.reshape(-1, blocks.shape[-1]), parameters.reshape(-1, blocks.shape[-1]))
-    return parameters
+@vectorised
+def _add_predictive(
+    family: Family, predictor: Floats, mass: float, gain: float, columns: Floats, base: Floats, total: Floats
+) -> None:
+    for i in range(len(total)):
+        log_density = gain + base[i] + family.log_predictive(predictor, columns[:, i])
+        total[i] += mass * simd.exp(max(log_density, -300.0))
+
+
+@kernel
+def _add_predictives(
+    family: Family,
+    blocks: Floats,
+    mass: Floats,
+    columns: Floats,
+    base: Floats,
+    predictor: Floats,
+    total: Floats,
+) -> None:
+    for b in range(len(blocks)):
+        family.prepare_predictive(blocks[b], predictor)
+        gain = family.log_size_term(blocks[b, SIZE] + 1) - family.log_size_term(blocks[b, SIZE])
+        _add_predictive(family, predictor, mass[b], gain, columns, base, total)

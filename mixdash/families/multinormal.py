@@ -9,7 +9,6 @@ A block sums its rows, and then the lower triangle of their outer products.
 """
 
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -17,49 +16,46 @@ import numpy as np
 from mixdash.data.outliers import STRAYS
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE, SUMS, SWAMPING, assign, clear, remove
-from mixdash.families.family import REACH, Family
-from mixdash.families.normal import LOG_2PI, standardised
+from mixdash.families.family import Prior
+from mixdash.families.gaussian import Gaussian, standardised
+from mixdash.families.hyperparameters import REACH
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inner, stack
+from mixdash.runtime.jit import dispatch_method, inner, stack
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, invert, update
+from mixdash.runtime.numerics import LOG_2PI
+from mixdash.runtime.words import listed
 
 
-class ColumnPrior(NamedTuple):
+class NormalInverseWishart(NamedTuple):
     mu: Floats
     tau: float
     gamma: float
     delta: Floats
 
 
-class Multinormal(Family, ColumnPrior):
-    LOCATIONS = ("mu",)
-    TAKES = ("log", "columns")
+class Multinormal(Gaussian, NormalInverseWishart):
+    PRIOR_WORDS = (
+        "Each covariance Σ had an inverse-Wishart prior with 2γ + d − 1 degrees of freedom and scale "
+        "2 diag(δ), for d columns, and each mean a normal prior with centre μ and covariance Σ / τ."
+    )
+    TAKES, CHART = ("log", "columns"), "scatter"
 
     @classmethod
-    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
+    def of(cls, sample: Sample, prior: Prior) -> Self:
         """Without the last digits, so that a column's units change no draw."""
-        mu, delta = standardised(sample, settings)
-        return cls(
-            mu.round(10), settings["tau"], settings["gamma"], np.array([float(f"{d:.11g}") for d in delta])
-        )
+        mu, delta = standardised(sample, prior)
+        return cls(mu.round(10), prior["tau"], prior["gamma"], np.array([float(f"{d:.11g}") for d in delta]))
 
-    @staticmethod
-    def defaults(sample: Sample) -> dict[str, Any]:
+    @classmethod
+    def defaults(cls, sample: Sample) -> dict[str, Any]:
         means, sds = sample.moments
         return {"mu": tuple(means.tolist()), "tau": 1.0, "delta": tuple((sds**2).tolist())}
 
-    @staticmethod
-    def statistics(sample: Sample) -> Floats:
-        return with_products(sample.scores(sample.order))
-
-    @staticmethod
-    def log_shared(sample: Sample) -> float:
-        return float(-sample.n * np.log(sample.moments[1]).sum())
-
-    @staticmethod
-    def shifted(sample: Sample, mu: Any, by: float) -> Any:
-        return tuple((mu + by * sample.moments[1]).tolist())
+    @classmethod
+    def statistics(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        scores, (r, c) = (values - sample.moments[0]) / sample.moments[1], np.tril_indices(sample.width)
+        return np.hstack([scores, scores[:, r] * scores[:, c]])
 
     def log_size_term(self, m: float) -> float:
         d = len(self.mu)
@@ -101,7 +97,7 @@ class Multinormal(Family, ColumnPrior):
 
     def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
         factor, d = stack(ROOM), len(self.mu)
-        draw_root(self, rng, block, factor)
+        _draw_root(self, rng, block, factor)
         level = -0.5 * d * LOG_2PI
         for r in range(d):
             level += math.log(factor[at(r, r)])
@@ -109,6 +105,10 @@ class Multinormal(Family, ColumnPrior):
         for c in range(len(parameters)):
             parameters[c] *= -0.5
         parameters[SIZE] += level
+
+    def draw_root(self, rng: np.random.Generator, block: Floats, factor: Floats) -> None:
+        """A component given its block: the triangle R of its precision R' R and, after it, its centre."""
+        _draw_root(self, rng, block, factor)
 
     def rescaled(self, which: int, factor: float) -> "Multinormal":
         if which:
@@ -122,11 +122,27 @@ class Multinormal(Family, ColumnPrior):
         centre = (covariance @ parameters[..., SUMS : SUMS + d, None])[..., 0]
         return means + sds * centre, covariance * np.outer(sds, sds)
 
-    def coarse_columns(self, sample: Sample) -> list[int]:
-        """Those in which a component on the commonest value would be much narrower than a step."""
+    def ellipses(self, sample: Sample, blocks: Floats) -> tuple[Floats, Floats]:
+        """As `moments`, for the component that typically goes with each block."""
+        (means, sds), d, m, sums = sample.moments, sample.width, blocks[:, :1], blocks[:, SUMS:]
+        centre = sums[:, :d] / m
+        within = symmetric(sums[:, d:], d) - sums[:, :d, None] * centre[:, None]
+        covariance = (within + np.diag(2 * self.delta + 1e-12 * sample.n)) / (m[..., None] + 2 * self.gamma)
+        return means + sds * centre, covariance * np.outer(sds, sds)
+
+    def cautions(self, sample: Sample, is_rounded: bool) -> list[str]:
+        """About columns in which a component on the commonest value would be much narrower than a step."""
         steps, most = sample.ties
         narrow = np.sqrt(self.delta / (self.gamma + most / 2)) < steps / 3
-        return np.flatnonzero(narrow & (most > sample.width + 2)).tolist()
+        coarse = [str(c + 1) for c in np.flatnonzero(narrow & (most > sample.width + 2))]
+        if not coarse:
+            return []
+        return [
+            f"{'Columns' if coarse[1:] else 'Column'} {listed(coarse)} of those chosen "
+            f"{'have' if coarse[1:] else 'has'} few distinct values, and under this prior rows that share "
+            "one can form a component of their own. The distinct groups allow for that, but k may be too "
+            "large. A larger delta there would show by how much."
+        ]
 
     def distances(self, others: Floats) -> Floats:
         """As for one column, in whichever is farthest."""
@@ -139,10 +155,7 @@ class Multinormal(Family, ColumnPrior):
         return np.maximum(np.abs(np.log(ratios)).max(axis=1) / np.log(REACH), steps.max(axis=1))
 
 
-def with_products(rows: Floats) -> Floats:
-    """Each row, followed by the lower triangle of its outer product."""
-    r, c = np.tril_indices(rows.shape[1])
-    return np.hstack([rows, rows[:, r] * rows[:, c]])
+dispatch_method(Multinormal, "draw_root")
 
 
 def symmetric(triangles: Floats, d: int) -> Floats:
@@ -180,11 +193,8 @@ def _updated(prior: Multinormal, block: Floats, factor: Floats) -> float:
 
 
 @inner
-def draw_root(prior: Multinormal, rng: np.random.Generator, block: Floats, factor: Floats) -> None:
-    """A component given its block: the triangle R of its precision R' R and, after it, its centre.
-
-    With Λ = L L' and Bartlett's triangle B, R = B L⁻¹.
-    """
+def _draw_root(prior: Multinormal, rng: np.random.Generator, block: Floats, factor: Floats) -> None:
+    """With Λ = L L' and the triangle B of Bartlett's decomposition, R = B L⁻¹."""
     row, d = stack(ROOM), len(prior.mu)
     _updated(prior, block, factor)
     invert(factor, d)

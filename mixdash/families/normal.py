@@ -6,42 +6,57 @@ A precision r is Gamma with shape gamma and rate delta, and its mean is normal a
 """
 
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from mixdash.data.atoms import ERROR, HALF, SIDE, X
+from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
+from mixdash.families.alternatives import simpler_than
 from mixdash.families.blocks import MEAN, SIZE, SS
-from mixdash.families.family import REACH, Family, drawn_from
-from mixdash.families.intervals import true_offset
+from mixdash.families.family import Form, Prior
+from mixdash.families.gaussian import Gaussian, standardised
+from mixdash.families.hyperparameters import REACH
+from mixdash.families.intervals import log_marginal_by_quadrature, true_offset
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, interpreted
-from mixdash.runtime.words import counted, rounded
+from mixdash.runtime.numerics import LOG_2PI
+from mixdash.runtime.words import counted
 
-LOG_2PI = math.log(2 * math.pi)
 
-
-class Hyperparameters(NamedTuple):
+class NormalGamma(NamedTuple):
     mu: float
     tau: float
     gamma: float
     delta: float
 
 
-class Normal(Family, Hyperparameters):
-    LOCATIONS = ("mu",)
+class Normal(Gaussian, NormalGamma):
+    PRIOR_WORDS = (
+        "Each precision r had a Gamma prior with shape γ and rate δ, and each mean a normal prior with "
+        "centre μ and precision τr."
+    )
+    FORM, CHART_DRAWS = Form.LOCATION_SCALE, 1024
     TAKES = ("log", "upper", "errors", "period", "rounding")
 
     @classmethod
-    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
-        mu, delta = standardised(sample, settings)[:, 0].tolist()
-        return cls(mu, settings["tau"], settings["gamma"], delta)
+    def of(cls, sample: Sample, prior: Prior) -> Self:
+        mu, delta = standardised(sample, prior)[:, 0].tolist()
+        return cls(mu, prior["tau"], prior["gamma"], delta)
 
-    @staticmethod
-    def log_shared(sample: Sample) -> float:
+    @classmethod
+    def defaults(cls, sample: Sample) -> dict[str, Any]:
+        return {"mu": round_mean(sample), "tau": 1.0, "delta": sample.sd**2}
+
+    @classmethod
+    def statistics(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        """None beyond the size, mean and sum of squares that every block has."""
+        return np.empty((len(values), 0))
+
+    @classmethod
+    def log_shared(cls, sample: Sample) -> float:
         """An open interval has a probability, which no units change, where the others have a density."""
         closed = sample.n if sample.upper is None else np.isfinite(sample.ends).all(axis=0).sum()
         return -int(closed) * math.log(sample.sd)
@@ -89,10 +104,13 @@ class Normal(Family, Hyperparameters):
         offset, error, side = atom[X] - parameters[0], atom[ERROR], atom[SIDE]
         return parameters[0] + true_offset(rng, offset, atom[HALF], error, side, parameters[1])
 
-    def drawn(self, blocks: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """A mean and a variance for each block along the last axis."""
-        parameters = drawn_from(self, blocks, rng)
-        return parameters[..., 0], parameters[..., 1]
+    def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
+        return sample.mean + sample.sd * parameters[..., :1], sample.sd**2 * parameters[..., 1:2, None]
+
+    def rescaled(self, which: int, factor: float) -> "Normal":
+        if which:
+            return Normal(self.mu, self.tau, self.gamma, self.delta * factor)
+        return Normal(self.mu, self.tau * factor, self.gamma, self.delta)
 
     def distances(self, others: Floats) -> Floats:
         """delta counts through delta / gamma, the typical variance, and mu in prior sds of a mean."""
@@ -105,6 +123,15 @@ class Normal(Family, Hyperparameters):
         """`updated` by each block along the last axis."""
         return interpreted(updated)(self, *np.moveaxis(blocks, -1, 0))
 
+    def log_censored_marginal(self, atoms: Floats) -> float:
+        """log f(block) of all the atoms as one block, where their true values are unknown; or NaN."""
+        return log_marginal_by_quadrature(atoms, self)
+
+    def spread_on_ties(self, counts: Floats, places: Floats) -> Floats:
+        """The standard deviation of a component that holds just one repeated value, for each of some."""
+        _, _, gamma, delta = self.posterior(np.column_stack([counts, places, 0 * counts]))
+        return np.sqrt(delta / gamma)
+
     def ties_matter(self, sample: Sample) -> bool:
         """Whether a component on one repeated value would be narrower than half the step between values.
 
@@ -113,35 +140,32 @@ class Normal(Family, Hyperparameters):
         if sample.errors is not None and sample.errors.all():
             return False
         values, counts, half = sample.recording.ties
-        _, _, gamma, delta = self.posterior(
-            np.column_stack([counts, (values - sample.mean) / sample.sd, 0 * counts])
-        )
-        return bool((np.sqrt(delta / gamma) < half / sample.sd).any())
+        spread = self.spread_on_ties(counts, (values - sample.mean) / sample.sd)
+        return bool((spread < half / sample.sd).any())
 
+    def cautions(self, sample: Sample, is_rounded: bool) -> list[str]:
+        if is_rounded or not self.ties_matter(sample):
+            return []
+        return [
+            f"The values look {rounded_words(sample.recording.rounding)}, and under this prior tied values "
+            "can form components of their own. Set rounding to auto, which treats each value as an interval."
+        ]
 
-def standardised(sample: Sample, settings: Mapping[str, Any]) -> Floats:
-    """[(mu, delta), column], on the scale on which each column has mean 0 and variance 1."""
-    for name in ("mu", "delta"):
-        if (given := np.size(settings[name])) != sample.width:
-            raise ValueError(
-                f"{name} has {counted(given, 'number')}, and the data have "
-                f"{counted(sample.width, 'column')}. Give one for each column."
+    @classmethod
+    def logs_fit_better(cls, sample: Sample, posterior_nonempty: Floats) -> bool:
+        return bool(simpler_than(sample, posterior_nonempty).logs)
+
+    @classmethod
+    def alternatives(cls, sample: Sample, posterior_nonempty: Floats) -> list[str]:
+        (logs, counts), found = simpler_than(sample, posterior_nonempty), []
+        if logs:
+            found.append("The logs of these values fit with fewer components. Consider taking logs.")
+        if counts:
+            found.append(
+                f"If these values are counts, {counted(counts, 'Poisson component')} would fit them. The "
+                "further normal components only make up the shape. Set family to poisson."
             )
-    columns = zip(np.ravel(settings["mu"]), np.ravel(settings["delta"]), *sample.moments, strict=True)
-    scaled = []
-    for mu, delta, mean, sd in columns:
-        if not 1e-20 <= delta / sd**2 <= 1e20:
-            raise ValueError(
-                f"delta is {delta:g}, out of all proportion to the data's variance of "
-                f"{rounded(sd**2, 3)}. Give delta in the data's units squared."
-            )
-        if abs(mu - mean) > 1e9 * sd:
-            raise ValueError(
-                f"mu is {mu:g}, over a billion standard deviations from the data's mean of "
-                f"{rounded(mean, 6)}. Give mu in the data's units."
-            )
-        scaled.append(((mu - mean) / sd, delta / sd**2))
-    return np.array(scaled).T.copy()
+        return found
 
 
 @inlined
@@ -150,3 +174,15 @@ def updated(prior: Normal, m: float, mean: float, ss: float) -> tuple[float, flo
     tau, offset = prior.tau + m, mean - prior.mu
     rate = prior.delta + 0.5 * (ss + prior.tau * m / tau * offset * offset)
     return (prior.tau * prior.mu + m * mean) / tau, tau, prior.gamma + 0.5 * m, rate
+
+
+def round_mean(sample: Sample) -> float:
+    """The value with the fewest digits within a tenth of the mean absolute deviation of the mean.
+
+    That deviation is at most the standard deviation, and a far outlier inflates it much less.
+    """
+    tolerance = 0.1 * float(np.abs(sample.sorted - sample.mean).mean())
+    places = -math.ceil(math.log10(abs(sample.mean) + tolerance)) - 1
+    while abs(round(sample.mean, places) - sample.mean) > tolerance:
+        places += 1
+    return round(sample.mean, places) + 0.0

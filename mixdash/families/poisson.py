@@ -7,24 +7,31 @@ Exposures are in units of the typical one.
 
 import math
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaincinv, gammaln, xlogy
 
 from mixdash.data.sample import Sample
-from mixdash.families.discrete import EXCESS, Discrete, Y, Z, log_power, tempered
-from mixdash.runtime.arrays import Floats
+from mixdash.families.family import Prior
+from mixdash.families.hyperparameters import LEVELS, MU, Hyperparameter, Meaning, Term
+from mixdash.families.rates import EXCESS, RateFamily, Y, Z, log_power, tempered
+from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.variates import log_gamma
 from mixdash.runtime.words import rounded
 
 
-class Poisson(Discrete):
-    SIZES = "exposure"
+class Poisson(RateFamily):
+    TITLE, COMPONENT, SIZES = "Poisson", "rate of counts", "exposure"
+    PRIOR_WORDS = "Each rate had a Gamma prior with shape τμ and rate τ."
+    HYPERPARAMETERS: ClassVar[Mapping[str, Hyperparameter]] = {
+        "mu": MU._replace(label="Typical rate, μ"),
+        "tau": Hyperparameter("Likeness of the rates, τ", (1e-70, 1e62)),  # an exposure, in any units
+    }
 
     @classmethod
-    def of(cls, sample: Sample, settings: Mapping[str, Any]) -> Self:
-        mu, tau, unit = settings["mu"], settings["tau"], sample.typical_size
+    def of(cls, sample: Sample, prior: Prior) -> Self:
+        mu, tau, unit = prior["mu"], prior["tau"], sample.typical_size
         if not 1e-12 < mu / sample.mean < 1e12:
             raise ValueError(
                 f"mu is {mu:g}. Give a positive rate, of the order of the data's {rounded(sample.mean, 3)}."
@@ -38,25 +45,28 @@ class Poisson(Discrete):
 
     @classmethod
     def defaults(cls, sample: Sample) -> dict[str, Any]:
-        rate = math.fsum(sample.recorded) / math.fsum(cls.sizes_of(sample))
+        rate = math.fsum(sample.recorded) / math.fsum(sample.sizes_or_ones)
         return {"mu": float(f"{rate:.3g}"), "tau": sample.typical_size}
 
     @staticmethod
     def unit(sample: Sample) -> float:
         return sample.typical_size
 
-    @staticmethod
-    def rows(sample: Sample, y: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-        z = sizes / sample.typical_size
-        return z, y * np.log(z) - gammaln(y + 1)
+    @classmethod
+    def statistics(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        return np.column_stack([values, sizes / sample.typical_size])
+
+    @classmethod
+    def log_base_measure(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        return values * np.log(sizes / sample.typical_size) - gammaln(values + 1)
 
     @staticmethod
-    def simulate(rng: np.random.Generator, rates: Floats, sizes: Floats) -> Floats:
-        return np.array(rng.poisson(np.minimum(rates * sizes, 1e18)), float)
+    def log_saturated(y: Floats, z: Floats) -> Floats:
+        return xlogy(y, y / z) - y
 
     @staticmethod
-    def shifted(sample: Sample, mu: Any, by: float) -> Any:
-        return mu * min(1 + sample.sd / sample.mean, 3) ** by
+    def stabilised(y: Floats, z: Floats) -> tuple[Floats, Floats]:
+        return z, np.sqrt(y / z)
 
     def prior_sums(self) -> tuple[float, float]:
         return self.tau * self.mu, self.tau
@@ -74,6 +84,12 @@ class Poisson(Discrete):
         parameters[Y] = log_gamma(rng, self.tau * self.mu + block[Y]) - math.log(self.tau + block[Z])
         parameters[Z] = -math.exp(parameters[Y])
 
+    def simulate(
+        self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
+    ) -> Floats:
+        rates = np.exp(parameters[component, Y]) / sample.typical_size
+        return np.array(rng.poisson(np.minimum(rates * sizes, 1e18)), float)
+
     def location(self, parameters: Floats, size: float) -> tuple[float, float]:
         mean = -size * parameters[Z]
         return np.floor(mean), math.sqrt(mean * (1 + parameters[EXCESS]))
@@ -86,3 +102,14 @@ class Poisson(Discrete):
 
     def rescaled(self, which: int, factor: float) -> "Poisson":
         return Poisson(self.mu, self.tau * factor)
+
+    @classmethod
+    def centre_quantiles(cls, prior: Prior) -> Floats:
+        return gammaincinv(prior["tau"] * prior["mu"], LEVELS) / prior["tau"]
+
+    @classmethod
+    def meanings(cls, prior: Prior) -> dict[str, Meaning]:
+        return {
+            "mu": Meaning("On average, a component counts {} per unit.", (Term("mu", 1),)),
+            "tau": Meaning("Rates lie about {} from the typical one.", (Term("mu", 0.5), Term("tau", -0.5))),
+        }

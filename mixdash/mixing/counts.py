@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixdash.mixing.errors import Count, jackknife
-from mixdash.mixing.identities import log_coefficients, mix_over_k, normalise
+from mixdash.mixing.identities import log_coefficients, mix_over_k
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import normalise
 
 VAGUE = 0.5  # a log marginal likelihood with a larger error is reported as unknown
 

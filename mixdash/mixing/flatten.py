@@ -6,8 +6,9 @@ priors on k reuse the draws. They are reweighted away afterwards.
 
 import numpy as np
 
-from mixdash.mixing.identities import log_coefficients, log_sum
+from mixdash.mixing.identities import log_coefficients
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import log_sum
 
 LARGEST_BOOST = np.log(200)
 VALLEY, TAIL = 0.25, 0.01  # the visits wanted between and beyond the likely k, against the likeliest

@@ -11,20 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from mixdash.runtime.arrays import Floats
-
-
-def log_sum(terms: Floats, axis: int = -1, keepdims: bool = False) -> Floats:
-    """log Σ exp(terms). scipy's logsumexp takes longer to set up than an atlas query may take in all."""
-    top = np.maximum(terms.max(axis=axis, keepdims=True), -1e300)
-    with np.errstate(divide="ignore"):
-        total = np.log(np.exp(terms - top).sum(axis=axis, keepdims=True)) + top
-    return total if keepdims else total.squeeze(axis)
-
-
-def normalise(log_weights: Floats) -> Floats:
-    """Probabilities along the last axis."""
-    weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
-    return weights / weights.sum(axis=-1, keepdims=True)
+from mixdash.runtime.numerics import log_sum
 
 
 def _log_dirichlet(k: ArrayLike, n: int, alpha: float) -> Floats:

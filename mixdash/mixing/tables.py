@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import gammaln
 
 from mixdash.data.rows import MAX_VALUES
-from mixdash.mixing.identities import log_a, log_labellings, mix_over_k, normalise
+from mixdash.mixing.identities import log_a, log_labellings, mix_over_k
 from mixdash.mixing.priors import canonical, log_prior_k
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import normalise
 from mixdash.runtime.words import number
 
 ALPHAS, KMAXES = (1e-6, 1e6), (1, 500)

@@ -6,10 +6,10 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.identities import normalise
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.fit import ESTIMATORS, solve
 from mixdash.paper.problem import Problem
+from mixdash.runtime.numerics import normalise
 from mixdash.runtime.threads import cores
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Acceptance

@@ -11,16 +11,9 @@ A ratio with a count of zero has no estimate. The chain of ratios then stops, an
 import numpy as np
 from scipy.special import gammaln
 
-from mixdash.mixing.identities import (
-    log_a,
-    log_coefficients,
-    log_f_dagger,
-    log_f_from_star,
-    log_labellings,
-    log_sum,
-    normalise,
-)
+from mixdash.mixing.identities import log_a, log_coefficients, log_f_dagger, log_f_from_star, log_labellings
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import log_sum, normalise
 
 
 def chain_ratios(log_ratios: Floats, through: int) -> Floats:

@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Normal
-from mixdash.mixing.identities import log_sum
 from mixdash.paper.chains import Chains
-from mixdash.paper.one_component import log_f1_rounded
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble
 from mixdash.samplers.model import log_f1_exact
@@ -66,7 +64,8 @@ class Problem:
         """In the data's units, or NaN where it cannot be had."""
         if not self.sample.is_latent(self.settings.rounding):
             return log_f1_exact(self.sample, self.engine.model)
-        return log_f1_rounded(self.engine.atoms, self.engine.model.family) + Normal.log_shared(self.sample)
+        family = self.engine.model.family
+        return family.log_censored_marginal(self.engine.atoms) + family.log_shared(self.sample)
 
     @cached_property
     def last_mode(self) -> int:

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from mixdash.mixing.errors import jackknife, leave_one_out
-from mixdash.mixing.identities import log_sum
 from mixdash.paper import allocation, estimators
 from mixdash.paper.answer import SWEEPS_PER_DRAW, Findings, quarters
 from mixdash.paper.chains import Chains, Length
 from mixdash.paper.problem import Problem
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.work import Work
 
 # What N independent draws never show has probability under 3 / N, with 95% confidence.

@@ -9,10 +9,11 @@ import numpy as np
 from mixdash.data.sample import Sample
 from mixdash.mixing.counts import Posterior, Scale
 from mixdash.mixing.errors import Count, jackknife
-from mixdash.mixing.identities import log_a, log_coefficients, log_sum
+from mixdash.mixing.identities import log_a, log_coefficients
 from mixdash.posterior.fitted import Fitted, fitted
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.cache import remembered
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Clock, Work
 from mixdash.samplers.estimate import Estimate, make_estimate, missed, with_groups

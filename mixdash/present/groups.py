@@ -35,8 +35,8 @@ def noun_of(groups: Groups) -> str:
 
 def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1)) -> Chart:
     """The data with what was fitted to them. Of several columns, a `pair` is shown."""
-    sample, discrete = reading.sample, "delta" not in groups.settings.hyperparameters
-    if sample.width > 1 and groups._covariances is not None:
+    sample, discrete = reading.sample, groups._family.DISCRETE
+    if groups._family.CHART == "scatter" and groups._covariances is not None:
         centres = groups.table.filter(regex=r"^centre_\d+$").to_numpy()
         bells = Bells(groups.table["share"].to_numpy(), centres, groups._covariances, np.arange(len(centres)))
         dots = columns.points(sample, pair, groups.labels - 1, noun_of(groups))
@@ -140,13 +140,11 @@ def cutoffs_words(groups: Groups) -> str:
 
 def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
     """In the file's units. Several columns have a centre under each of their `names`."""
-    titles = {"share": "Share", "centre": "Centre", "spread": "Spread"}
+    titles = {"share": "Share", **groups._family.SUMMARIES}
     if len(names) > 1:
         titles = {"share": "Share"} | {
             f"centre_{c}": f"Centre of {name[:40]}" for c, name in enumerate(names, 1)
         }
-    elif "delta" not in groups.settings.hyperparameters:
-        titles = {"share": "Share", "centre": "Rate"}
     elif groups._classifier.sample.log:
         titles = {
             "share": "Share",

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from mixdash.data.outliers import FEW_VALUES
+from mixdash.families import FAMILIES
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import counted
 from mixdash.samplers.estimate import Estimate
-from mixdash.settings import Settings
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
 
@@ -21,10 +21,6 @@ def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:
     low, high = low[high < len(total)], high[high < len(total)]
     best = np.argmin(high - low - 0.5 * (total[high] - total[low]))
     return int(low[best]) + 1, int(high[best])
-
-
-def family_name(settings: Settings) -> str:
-    return settings.family.replace("poisson", "Poisson")
 
 
 def _odds(p: float, se: float) -> str:
@@ -48,7 +44,7 @@ def _of_components(result: Estimate) -> str:
     p, se = result.posterior_k, result.posterior_k_se
     best, (low, high) = int(p.argmax()), credible_range(p)
     doubt = f"{low} to {high} with probability over 0.9" if high > low else _odds(p[best], se[best])
-    return counted(best + 1, f"{family_name(result.settings)} component") + f" ({doubt})"
+    return counted(best + 1, f"{FAMILIES[result.settings.family].TITLE} component") + f" ({doubt})"
 
 
 def noise_words(result: Estimate) -> str:

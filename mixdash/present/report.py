@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from mixdash.data.reader import Reading
 from mixdash.data.sample import Sample
+from mixdash.families import family_for
 from mixdash.mixing.errors import CHAINS
 from mixdash.posterior.checks.diagnosis import Diagnosis
 from mixdash.posterior.checks.replicates import FitCheck
@@ -17,11 +18,13 @@ from mixdash.posterior.groups.record import Groups
 from mixdash.posterior.sensitivity.box import MOVED
 from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
 from mixdash.present import figures, groups, wording
-from mixdash.present.headline import family_name, headline
+from mixdash.present.charts.theme import NAMES
+from mixdash.present.headline import headline
 from mixdash.present.result import groups_chart, readable_table, result_chart
 from mixdash.present.snippets import as_python
-from mixdash.runtime.words import NOISE, rounded
+from mixdash.runtime.words import NOISE, listed, rounded
 from mixdash.samplers.estimate import Estimate
+from mixdash.samplers.sampler import FAST_PATHS
 from mixdash.version import __version__
 
 
@@ -73,7 +76,9 @@ def render(data: Reading, found: Contents, warnings: list[str]) -> str:
         of_cutoffs=groups.cutoffs_words(found.groups),
         noise=NOISE,
         moved=moved,
-        family=family_name(settings),
+        family=(family := family_for(data.sample, settings.family)),
+        jumps=family.FORM in FAST_PATHS,
+        moved_symbols=listed([NAMES[name] for name in moved]),
         exact=is_exact(data.sample, settings),
         chains=CHAINS,
         found=found,

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import expit, gammaln
 
 from mixdash.families.blocks import MEAN, SIZE, SS
-from mixdash.families.family import drawn_from
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.identities import log_coefficients, log_sum, normalise
+from mixdash.mixing.identities import log_coefficients
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.numerics import log_sum, normalise
 from mixdash.runtime.variates import log_gammas, resample
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.model import Model, log_block_weights
@@ -51,7 +51,7 @@ def bridged(run: Run, k: int, own: Floats, others: Floats, chain: Ints) -> Scale
 def mixtures_given(blocks: Floats, model: Model, rng: np.random.Generator) -> Floats:
     """[draw, component, statistic]: c · block is the log of the block's weights and likelihood in it."""
     mixtures, log_weights = (
-        drawn_from(model.family, blocks, rng),
+        model.family.draw(blocks, rng),
         log_gammas(model.alpha + blocks[..., SIZE], rng),
     )
     mixtures[..., SIZE] += log_weights - log_sum(log_weights, keepdims=True)

@@ -8,7 +8,8 @@ import numpy as np
 from mixdash.data.sample import Sample
 from mixdash.families import family_for
 from mixdash.families.blocks import MEAN, SIZE, SS, SUMS, SWAMPING, add, assign, fill_subsets
-from mixdash.families.family import REACH, Family
+from mixdash.families.family import Family
+from mixdash.families.hyperparameters import REACH
 from mixdash.mixing.exact import draw_subsets, sum_over_subsets
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.cache import remembered
@@ -38,7 +39,9 @@ class Model(NamedTuple):
 
 def singletons(sample: Sample, family: Family, x: Floats) -> Floats:
     """The sorted values as blocks of one, at `x` on the standardised scale."""
-    return np.column_stack([np.ones(sample.n), x, np.zeros(sample.n), family.statistics(sample)])
+    ones = family.blocks_of_one(sample, sample.values[sample.order], sample.sizes_or_ones[sample.order])
+    ones[:, MEAN] = x
+    return ones
 
 
 @inner
@@ -87,8 +90,8 @@ def log_f1_exact(sample: Sample, model: Model) -> float:
         ("one block", sample.digest, type(model.family).__name__),
         lambda: _farthest_apart(singletons(sample, model.family, sample.standardised)),
     )
-    seating = math.lgamma(model.alpha + sample.n) - math.lgamma(model.alpha)
-    return float(_log_weight_with(block, one, model) - seating + model.family.log_shared(sample))
+    log_rising = math.lgamma(model.alpha + sample.n) - math.lgamma(model.alpha)
+    return float(_log_weight_with(block, one, model) - log_rising + model.family.log_shared(sample))
 
 
 class ExactSums(NamedTuple):

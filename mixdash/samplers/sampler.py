@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from mixdash.data.sample import Sample
-from mixdash.families import Binomial, Family, Normal, Poisson, family_for
+from mixdash.families import family_for
+from mixdash.families.family import Form
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.flatten import first_weights, flattened
@@ -31,11 +32,11 @@ BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth 
 SEARCH_SHARES = 0.06, 0.25
 
 
-FAST_PATHS: dict[type[Family], type[Engine]] = {Normal: JumpEngine, Poisson: RateEngine, Binomial: RateEngine}
+FAST_PATHS: dict[Form, type[Engine]] = {Form.LOCATION_SCALE: JumpEngine, Form.RATE: RateEngine}
 
 
 def engine_for(sample: Sample, settings: Settings) -> Engine:
-    return FAST_PATHS.get(family_for(sample, settings.family), Engine)(sample, settings)
+    return FAST_PATHS.get(family_for(sample, settings.family).FORM, Engine)(sample, settings)
 
 
 def timed(sample: Sample, settings: Settings, work: Work) -> Work:

@@ -5,7 +5,6 @@ import pytest
 from oracle import TINY, tiny_study
 from scipy import stats
 
-from mixdash.families.family import drawn_from
 from mixdash.samplers.model import Model, log_block_weights, log_f1_exact, singletons
 
 
@@ -43,9 +42,7 @@ def test_drawn_components_average_to_the_predictive(kind, size):
     ones = singletons(study.sample, model.family, study.sample.standardised)
     block = ones[:size].sum(axis=0)
     weights = log_block_weights(np.array([block, block + ones[4]]), model)
-    densities = np.exp(
-        drawn_from(model.family, np.tile(block, (200_000, 1)), np.random.default_rng(0)) @ ones[4]
-    )
+    densities = np.exp(model.family.draw(np.tile(block, (200_000, 1)), np.random.default_rng(0)) @ ones[4])
     assert stats.sem(densities) < 0.01 * densities.mean()
     assert densities.mean() == pytest.approx(
         np.exp(np.diff(weights)[0]) / (1 + size), abs=4 * stats.sem(densities)
@@ -56,7 +53,7 @@ def test_a_drawn_component_has_the_priors_moments_in_the_datas_units():
     study = tiny_study("columns", gamma=6)
     family = Model.of(study.sample, study.settings).family
     mean, covariance = family.moments(
-        study.sample, drawn_from(family, np.zeros((50_000, 12)), np.random.default_rng(0))
+        study.sample, family.draw(np.zeros((50_000, 12)), np.random.default_rng(0))
     )
     usual = np.array(study.settings.delta) / 5
     assert np.einsum("dcc->c", covariance) / 50_000 == pytest.approx(usual, rel=0.02)

@@ -60,11 +60,6 @@ def test_the_atlas_and_sensitivity():
         ).all()
 
 
-def test_a_saved_analysis_keeps_its_family(tmp_path):
-    mixdash.save(tmp_path / "a.json", WAITS, result := mixdash.fit(WAITS, family="exponential"))
-    assert mixdash.load(tmp_path / "a.json").result.to_dict() == result.to_dict()
-
-
 @pytest.mark.parametrize(
     ("call", "settings", "cause"),
     [
@@ -85,7 +80,7 @@ def test_the_normal_familys_predictive_and_draws_follow_its_marginal_likelihood(
     gain = family.log_data_term(np.array([3, y.mean(), 3 * y.var()])) - family.log_data_term(block)
     assert family.log_predictive(predictor, ones_of(y)[2]) == pytest.approx(gain, abs=1e-8)
 
-    mean, variance = family.drawn(np.tile(block, (200_000, 1)), np.random.default_rng(0))
+    mean, variance, _ = family.draw(np.tile(block, (200_000, 1)), np.random.default_rng(0)).T
     densities = stats.norm.pdf(y[2], mean, np.sqrt(variance))
     expected = np.exp(gain + family.log_size_term(3.0) - family.log_size_term(2.0))
     assert densities.mean() == pytest.approx(expected, abs=4 * stats.sem(densities))

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from mixdash.mixing.flatten import flattened
-from mixdash.mixing.identities import mix_over_k, normalise
+from mixdash.mixing.identities import mix_over_k
 from mixdash.mixing.priors import log_prior_k
+from mixdash.runtime.numerics import normalise
 
 
 def visits(posterior):

@@ -6,9 +6,10 @@ import pytest
 from scipy import stats
 
 import mixdash
-from mixdash.mixing.identities import log_sum, mix_over_k
+from mixdash.mixing.identities import mix_over_k
 from mixdash.mixing.priors import log_prior_k
 from mixdash.mixing.tables import log_prior_s
+from mixdash.runtime.numerics import log_sum
 
 # As printed in the paper.
 TABLE_2 = {

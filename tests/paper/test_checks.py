@@ -7,11 +7,11 @@ import pytest
 from oracle import assert_near, exact_parts
 
 from mixdash.data.sample import Sample
-from mixdash.mixing.identities import log_sum, normalise
 from mixdash.paper import allocation, zero_counts
 from mixdash.paper.answer import Findings, answer_from
 from mixdash.paper.fit import fit_by_paper
 from mixdash.paper.problem import Problem
+from mixdash.runtime.numerics import log_sum, normalise
 from mixdash.runtime.work import Work
 from mixdash.settings import PAPER_METHODS, Settings
 

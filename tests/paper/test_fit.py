@@ -9,13 +9,13 @@ import pytest
 from oracle import allocations, assert_near, exact_parts, interval_density, normal_model
 
 from mixdash.data.sample import Sample
-from mixdash.mixing.identities import log_sum
 from mixdash.paper import allocation, fixed_k
 from mixdash.paper.chains import Length
 from mixdash.paper.comparison import compare, expected_seconds
 from mixdash.paper.fit import fit_by_paper
 from mixdash.paper.problem import Problem
 from mixdash.runtime import cache
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.work import Stopped, Work
 from mixdash.samplers.estimate import largest_error
 from mixdash.settings import PAPER_METHODS, Settings

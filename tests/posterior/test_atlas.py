@@ -7,6 +7,7 @@ from oracle import assert_near, exact_parts, normal_model
 
 import mixdash
 from mixdash.data.sample import Sample
+from mixdash.families.normal import Normal
 from mixdash.mixing.errors import PARTS
 from mixdash.posterior.atlas import growth, mbar
 from mixdash.posterior.atlas.packing import add_log_weights, pack, unpack
@@ -165,7 +166,7 @@ def test_reweighting_agrees_with_a_direct_fit(case):
         abs(answer.posterior.k - direct.posterior_k)
         < 4 * np.hypot(answer.posterior.k_se, direct.posterior_k_se) + 1e-3
     ).all()
-    x, density = grid_of(data.sample, False), pool.fitted(answer)
+    x, density = grid_of(data.sample, Normal), pool.fitted(answer)
     assert np.trapezoid(density, x) == pytest.approx(1, abs=0.02)
     assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).fitted()), x) < 0.03
 

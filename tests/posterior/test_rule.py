@@ -11,8 +11,9 @@ from scipy.special import gammaln, logsumexp
 
 from mixdash.data.reader import read
 from mixdash.data.sample import Sample
+from mixdash.families.normal import Normal, round_mean
 from mixdash.mixing.identities import log_coefficients
-from mixdash.posterior.prior.rule import round_mean, suggest
+from mixdash.posterior.prior.rule import suggest
 from mixdash.posterior.prior.suggestion import level_off
 from mixdash.runtime.work import Stopped, Work
 from mixdash.samplers.model import Model
@@ -32,7 +33,7 @@ def galaxy():
 
 @pytest.fixture(scope="module")
 def galaxy_rule(galaxy):
-    return suggest(galaxy, Work())
+    return suggest(galaxy, Work(), Normal)
 
 
 def far_groups(groups, size, apart):
@@ -68,7 +69,7 @@ def assert_moments_match(draws, tau, delta, log_posterior):
 )
 def test_the_sampler_matches_exact_sums(k, alpha, gamma):
     y = Sample([-3.0, -2.6, -2.5, 0.2, 0.6, 4.0, 4.3]).standardised
-    prior = Hyperprior(alpha, 0.3, gamma, 1e-5, 1.5)
+    prior = Hyperprior(normal_model(alpha, 0.3, 1, gamma, 1), 1e-5, 1.5)
     tau, delta, log_mass = quadrature(prior, 60)
     log_s = np.array(
         [exact_log_s(y, normal_model(alpha, 0.3, t, gamma, d)) for t, d in zip(tau, delta, strict=True)]
@@ -79,7 +80,7 @@ def test_the_sampler_matches_exact_sums(k, alpha, gamma):
 
 def test_the_sampler_matches_the_interval_likelihood():
     x, half, k = np.array([-0.6, -0.6, 1.2]), 0.6, 2
-    prior = Hyperprior(1.0, 0.1, 2.0, 0.02, 1.0)
+    prior = Hyperprior(normal_model(1.0, 0.1, 1, 2.0, 1), 0.02, 1.0)
     tau, delta, log_mass = quadrature(prior, 50)
     unit, weight = np.polynomial.legendre.leggauss(16)
 
@@ -89,12 +90,16 @@ def test_the_sampler_matches_the_interval_likelihood():
         if m == 0:
             return 1.0
         nodes = np.array(list(itertools.product(range(len(unit)), repeat=m)))
-        y = x[members] + half * unit[nodes] - prior.mu
+        y = x[members] + half * unit[nodes] - prior.model.family.mu
         rate = delta + ((y**2).sum(axis=1)[:, None] - y.sum(axis=1)[:, None] ** 2 / (tau + m)) / 2
-        density = np.sqrt(tau / (tau + m)) * delta**prior.gamma / rate ** (prior.gamma + m / 2)
-        return np.exp(gammaln(prior.gamma + m / 2) + gammaln(1 + m) - gammaln(prior.gamma)) * (
-            weight[nodes].prod(axis=1) @ density
+        density = (
+            np.sqrt(tau / (tau + m))
+            * delta**prior.model.family.gamma
+            / rate ** (prior.model.family.gamma + m / 2)
         )
+        return np.exp(
+            gammaln(prior.model.family.gamma + m / 2) + gammaln(1 + m) - gammaln(prior.model.family.gamma)
+        ) * (weight[nodes].prod(axis=1) @ density)
 
     splits = [([0, 1, 2], []), ([0, 1], [2]), ([0, 2], [1]), ([1, 2], [0])]
     f = sum(block_probability(one) * block_probability(other) for one, other in splits)
@@ -102,7 +107,10 @@ def test_the_sampler_matches_the_interval_likelihood():
 
 
 def test_the_galaxy_medians_match_long_runs(galaxy):
-    y, prior = galaxy.standardised, Hyperprior(1.0, (20 - galaxy.mean) / galaxy.sd, 2.0, 1e-19, 1.0)
+    y, prior = (
+        galaxy.standardised,
+        Hyperprior(normal_model(1.0, (20 - galaxy.mean) / galaxy.sd, 1, 2.0, 1), 1e-19, 1.0),
+    )
     medians = np.exp([np.median(chains_of(y, 0 * y, prior, k, 4, 15_000), axis=(0, 1)) for k in GALAXY_K])
     np.testing.assert_allclose(medians[:, 0], GALAXY_TAU, rtol=0.12)
     np.testing.assert_allclose(medians[:, 1] * galaxy.sd**2, GALAXY_DELTA, rtol=0.06)
@@ -119,7 +127,7 @@ def test_the_level_off_passes_over_the_false_plateau():
     ("scale", "shift", "seed"), [(1, 0, 1), (1000, 0, 2), (1e-7, 3e-3, 3), (-2.54, 1e6, 4)]
 )
 def test_the_rule_finds_the_papers_values_in_any_units(galaxy, scale, shift, seed):
-    rule = suggest(Sample(galaxy.values * scale + shift), Work(), seed=seed)
+    rule = suggest(Sample(galaxy.values * scale + shift), Work(), Normal, seed=seed)
     assert 0.03 <= rule.tau <= 0.06
     assert 1.4 <= rule.delta / scale**2 <= 2.8
     assert 0 < rule.tau_se < 0.15 * rule.tau
@@ -129,7 +137,7 @@ def test_the_rule_finds_the_papers_values_in_any_units(galaxy, scale, shift, see
 
 def test_row_order_and_threads_change_nothing(galaxy, galaxy_rule):
     with ThreadPoolExecutor(1) as executor:
-        again = suggest(Sample(np.random.default_rng(0).permutation(galaxy.values)), Work(executor))
+        again = suggest(Sample(np.random.default_rng(0).permutation(galaxy.values)), Work(executor), Normal)
     assert repr(again) == repr(galaxy_rule)
     np.testing.assert_array_equal(again.tau_quantiles, galaxy_rule.tau_quantiles)
 
@@ -157,7 +165,7 @@ def test_from_k_reads_the_same_draws_again(galaxy_rule):
 )
 def test_the_rule_recovers_the_spreads_of_plain_groups(groups, size, apart):
     sample = Sample(far_groups(groups, size, apart))
-    rule = suggest(sample, Work())
+    rule = suggest(sample, Work(), Normal)
     within = np.sqrt(rule.delta / rule.gamma)
     assert 0.5 < within < 1.5
     assert 0.2 < within / np.sqrt(rule.tau) / sample.sd < 2
@@ -166,13 +174,13 @@ def test_the_rule_recovers_the_spreads_of_plain_groups(groups, size, apart):
 
 
 def test_a_far_outlier_does_not_set_the_spread():
-    rule = suggest(Sample(np.append(far_groups(1, 100, 0), 1e7)), Work())
+    rule = suggest(Sample(np.append(far_groups(1, 100, 0), 1e7)), Work(), Normal)
     assert 0.5 < np.sqrt(rule.delta / rule.gamma) < 2
 
 
 def test_ties_are_warned_of_and_rounding_cures_them():
     sample = Sample(np.round(far_groups(1, 400, 0)))
-    dragged, cured = suggest(sample, Work()), suggest(sample, Work(), rounding=1.0)
+    dragged, cured = suggest(sample, Work(), Normal), suggest(sample, Work(), Normal, rounding=1.0)
     assert "rounding" in dragged.warnings[0]
     assert dragged.from_k(1, 1).warnings == dragged.warnings[:1]
     assert cured.warnings == []
@@ -180,18 +188,21 @@ def test_ties_are_warned_of_and_rounding_cures_them():
 
 
 def test_one_chance_tie_is_no_warning():
-    assert suggest(Sample(np.append(far_groups(1, 200, 0), [9.0, 9.0])), Work()).warnings == []
+    assert suggest(Sample(np.append(far_groups(1, 200, 0), [9.0, 9.0])), Work(), Normal).warnings == []
 
 
 def test_a_median_that_keeps_falling_is_warned_of():
     # Evenly spread logs: every further component resolves a finer scale than the last.
-    rule = suggest(Sample(np.geomspace(1, 1e6, 30)), Work(), gamma=8)
+    rule = suggest(Sample(np.geomspace(1, 1e6, 30)), Work(), Normal, gamma=8)
     assert "level off" in rule.warnings[0]
     assert rule.from_k(3, 3).warnings == []
 
 
 def test_a_range_beyond_the_model_is_warned_of():
-    assert "orders of magnitude" in suggest(Sample(np.append(far_groups(1, 20, 0), 1e12)), Work()).warnings[0]
+    assert (
+        "orders of magnitude"
+        in suggest(Sample(np.append(far_groups(1, 20, 0), 1e12)), Work(), Normal).warnings[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -209,7 +220,7 @@ def test_a_range_beyond_the_model_is_warned_of():
 )
 def test_awkward_input_gives_usable_settings(values, options):
     sample = Sample(values)
-    rule = suggest(sample, Work(), **options)
+    rule = suggest(sample, Work(), Normal, **options)
     model = Model.of(sample, Settings(mu=rule.mu, tau=rule.tau, gamma=rule.gamma, delta=rule.delta))
     assert np.isfinite([*model.family, rule.tau_se, rule.delta_se]).all()
 
@@ -217,7 +228,7 @@ def test_awkward_input_gives_usable_settings(values, options):
 @pytest.mark.parametrize("options", [{"mu": 1e30}, {"gamma": 0}, {"alpha": -1}, {"rounding": -1}])
 def test_bad_settings_are_refused(galaxy, options):
     with pytest.raises(ValueError, match=next(iter(options))):
-        suggest(galaxy, Work(), **options)
+        suggest(galaxy, Work(), Normal, **options)
 
 
 def test_the_rule_can_be_stopped(galaxy):

@@ -11,7 +11,8 @@ from scipy import stats
 from mixdash.data.atoms import coarsened
 from mixdash.data.sample import Sample
 from mixdash.families import Poisson
-from mixdash.mixing.identities import log_coefficients, mix_over_k, normalise
+from mixdash.mixing.identities import log_coefficients, mix_over_k
+from mixdash.runtime.numerics import normalise
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers import scales
 from mixdash.samplers.discrete import chain

@@ -11,21 +11,17 @@ const MEANINGS = {
     const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
     return `The smaller of two components holds ${share < 0.01 ? "under 1" : `about ${Math.round(100 * share)}`}%.`;
   },
-  tau({ mu, tau, delta }, { family, spreadScale, proportions }) {
-    if (family === "poisson") return `Rates lie about ${short(Math.sqrt(mu / tau))} from the typical one.`;
-    if (family === "binomial") return `Chances lie about ${short(100 * Math.sqrt((mu * (1 - mu)) / (tau + 1)))} points from the typical one.`;
-    if (proportions.length > 1) return `Centres lie about ${short(1 / Math.sqrt(tau))} of their spreads from the middle.`;
-    return spreadScale ? `Centres lie about ${short(spreadScale * Math.sqrt(delta / tau))} from the middle.` : "";
-  },
-  delta({ delta }, { spreadScale, proportions }) {
-    const each = proportions.slice(0, 4).map((by) => short(spreadScale * Math.sqrt(delta * by)));
-    const list = each.join(", ") + (proportions.length > 4 ? ", …" : ".");
-    return spreadScale ? `Its standard deviation${each.length > 1 ? "s are" : " is"} about ${list}` : "";
-  },
-  mu: ({ mu }, { family }) =>
-    family === "binomial" ? `On average, ${+(100 * mu).toPrecision(3)}% of trials succeed.` : `On average, a component counts ${short(mu)} per unit.`,
   separation: (values) => `The density must dip by ${Math.round(100 * values.separation)}% of the lower peak.`,
 };
+
+// The others come from the family: see `Meaning` in families/hyperparameters.py.
+function meaning(name, values, data) {
+  if (MEANINGS[name]) return MEANINGS[name](values, data);
+  if (!data.meanings[name]) return "";
+  const [text, terms, factors, digits] = data.meanings[name];
+  const product = terms.reduce((total, [setting, power, slope, offset]) => total * (offset + slope * values[setting]) ** power, 1);
+  return text.replace("{}", factors.map((factor) => short(factor * product, digits)).join(", "));
+}
 
 // These outlast a change of page.
 const dock = { folded: false, scrolled: 0 };
@@ -78,7 +74,7 @@ export class Controls {
   }
 
   showSliders(values, data, atRest = false) {
-    for (const [name, slider] of Object.entries(this.sliders)) slider.show(data.ticks[name], values[name], data.defaults[name], MEANINGS[name](values, data));
+    for (const [name, slider] of Object.entries(this.sliders)) slider.show(data.ticks[name], values[name], data.defaults[name], meaning(name, values, data));
     this.prior.show(values, data.mark, atRest);
   }
 

@@ -1,13 +1,13 @@
 """Further rows of the kind that a sample has, however few or alike. Each is usable, or has a reason."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mixdash.data.faults import LARGEST_COUNT, NOUNS
+from mixdash.data.faults import NOUNS
 from mixdash.data.reader.columns import taking
 from mixdash.data.reader.columns.conditions import matching_rows
 from mixdash.data.reader.columns.reading import Origin, Reading
@@ -27,6 +27,7 @@ from mixdash.runtime.arrays import Bools, Floats, Ints
 
 OPTIONS = ("column", "columns", *PARTS, "sheet", "decimal")
 MAY_BE_ROWS = ("units or second header", "below the table")  # reasons for which a file's line is left out
+Faults = Callable[[Mapping[str, Floats]], Iterator[tuple[str, Bools]]]  # see `Family.faults`
 
 
 class Further(NamedTuple):
@@ -78,14 +79,11 @@ def _table(
     return table, said
 
 
-def _faults(arrays: Mapping[str, Floats], like: Sample, counts: bool) -> Iterator[tuple[str, Bools]]:
+def _faults(arrays: Mapping[str, Floats], like: Sample, of_family: Faults) -> Iterator[tuple[str, Bools]]:
     """The rows whose numbers no group of this kind could have given, by reason."""
     values = arrays["recorded"]
     has_error = arrays.get("errors", np.zeros(len(values))) != 0
-    if counts:
-        yield "a count must be exact", has_error | (arrays.get("upper", values) != values)
-        is_count = (values >= 0) & (values <= LARGEST_COUNT) & (values == np.round(values))
-        yield "a count must be a whole number from 0 up", ~is_count
+    yield from of_family(arrays)
     if like.log:
         yield "an error does not carry over to logs", has_error
     for part, flags, fault, _ in row_faults(arrays, like.log, like.period):
@@ -93,7 +91,7 @@ def _faults(arrays: Mapping[str, Floats], like: Sample, counts: bool) -> Iterato
 
 
 def further_rows(
-    source: Any, like: Sample, counts: bool, usual: Mapping[str, Any], given: Mapping[str, Any]
+    source: Any, like: Sample, of_family: Faults, usual: Mapping[str, Any], given: Mapping[str, Any]
 ) -> Further:
     """`usual` are the options that read the sample. Its columns are looked for where none are `given`."""
     if unknown := given.keys() - set(OPTIONS):
@@ -120,7 +118,7 @@ def further_rows(
     codes = taking.codes_in(given.get("missing", usual.get("missing")), table.notation)
     left_out = taking.unusable(table, roles, read, matching, codes)
     read[first], widened = closed_up(read[first], np.flatnonzero(matching & ~np.isnan(read[first].values)))
-    for reason, flags in _faults(taking.arrays_of(roles, read, every), like, counts):
+    for reason, flags in _faults(taking.arrays_of(roles, read, every), like, of_family):
         left_out[reason] = [(first, flags)]
     usable, dropped = taking.keep(table, left_out)
     reasons = np.full(len(every), "", object)

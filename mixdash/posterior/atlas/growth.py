@@ -14,8 +14,8 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.identities import log_sum
 from mixdash.posterior.atlas.pool import Anchor, Pool
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.model import Model
 from mixdash.samplers.run import Run
@@ -104,7 +104,7 @@ class GrowingAtlas:
             return
         centre = self.pool.settings
         places = lattice(centre, ANCHORS)
-        places.sort(key=lambda place: place.tau != centre.tau and place.delta != centre.delta)
+        places.sort(key=lambda place: place.tau != centre.tau and place.get("delta") != centre.get("delta"))
         other_priors = [centre.replace(prior=prior) for prior in PRIORS]
         places[10:10] = other_priors
         for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):

@@ -10,13 +10,14 @@ from scipy.sparse.csgraph import connected_components
 from mixdash.data.sample import Sample
 from mixdash.mixing.counts import Posterior, Scale, Sums, posterior_from
 from mixdash.mixing.errors import CHAINS, PARTS, Count, leave_parts_out
-from mixdash.mixing.identities import log_sum, mix_over_k
+from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.atlas import mbar
 from mixdash.posterior.atlas.packing import Packed, add_log_weights, pack, tally, unpack
 from mixdash.posterior.atlas.redrawing import redrawn_groups
 from mixdash.posterior.checks.cautions import with_cautions
 from mixdash.posterior.fitted import Fitted, fitted
 from mixdash.runtime.arrays import Bools, Floats, Ints, Seeds
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work
 from mixdash.samplers.estimate import Estimate, make_estimate, with_groups

@@ -8,6 +8,7 @@ import numpy as np
 
 from mixdash.data.outliers import FEW_VALUES
 from mixdash.data.sample import Sample
+from mixdash.families import family_for
 from mixdash.posterior.prior.rule import MOST_VALUES, likeliest_runs
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.cache import remembered
@@ -20,10 +21,10 @@ DRAWS = 50
 PLAIN = 0.8  # a dip that no ripple reaches, even in a partition that was picked for its gaps
 
 
-def _saddles(values: Floats) -> Saddles:
+def _saddles(values: Floats, family: str) -> Saddles:
     ranks = np.linspace(0, len(values) - 1, min(len(values), MOST_VALUES)).astype(int)
     column = Sample(np.sort(values)[ranks])
-    model, blocks = likeliest_runs(column)
+    model, blocks = likeliest_runs(column, family_for(column, family))
     peaks = Peaks(model, line_of(column, None))
     return peaks.draw(np.tile(blocks, (DRAWS, 1)), np.full(DRAWS, len(blocks)), generator(0))
 
@@ -31,7 +32,10 @@ def _saddles(values: Floats) -> Saddles:
 def hidden_groups(result: Estimate, sample: Sample) -> list[str]:
     if sample.width == 1 or sample.n < FEW_VALUES:
         return []
-    each = remembered(("columns alone", sample.digest), lambda: [*map(_saddles, sample.bulk.values.T)])
+    family = result.settings.family
+    each = remembered(
+        ("columns alone", sample.digest, family), lambda: [_saddles(x, family) for x in sample.bulk.values.T]
+    )
     counts = [int(np.median(own.counts(max(PLAIN, result.settings.separation)))) for own in each]
     if max(counts) <= result.posterior_groups.argmax() + 1:
         return []

@@ -4,16 +4,12 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 
 import numpy as np
-from scipy.special import ndtr
 
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, condense
 from mixdash.data.sample import Sample
-from mixdash.families import Multinormal, Normal
-from mixdash.families.discrete import Discrete
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.draws import Draws
-from mixdash.posterior.fitted import span
-from mixdash.posterior.groups.mixtures import Mixtures, draw_k, draw_mixtures
+from mixdash.posterior.groups.mixtures import draw_k
 from mixdash.posterior.groups.sums import Components
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.variates import resample
@@ -72,8 +68,8 @@ def _bins(sample: Sample, settings: Settings, model: Model) -> tuple[Floats, Flo
     x, count, half = condense(atoms, _most_bins(sample.n))
     inner = (x[:-1] + half[:-1] + x[1:] - half[1:]) / 2
     spikes = atoms[:, sample.recording.cells(rounding).of_value[sample.recording.spikes]]
-    _, _, gamma, delta = model.family.posterior(np.column_stack([spikes[COUNT], spikes[X], 0 * spikes[X]]))
-    kept = (np.abs(inner[:, None] - spikes[X]) > 4 * np.sqrt(delta / gamma) - spikes[HALF]).all(axis=1)
+    spread = model.family.spread_on_ties(spikes[COUNT], spikes[X])
+    kept = (np.abs(inner[:, None] - spikes[X]) > 4 * spread - spikes[HALF]).all(axis=1)
     edges = np.concatenate([x[:1] - half[:1], inner[kept], x[-1:] + half[-1:]])
     return np.maximum.accumulate(edges), np.add.reduceat(count, np.flatnonzero(np.append(True, kept)))
 
@@ -111,64 +107,47 @@ def _compared(
     return share, FitCheck(edges, observed, replicated, int(np.abs(own.mean(axis=0)).argmax()))
 
 
-def _of_normal(draws: Draws, mixtures: Mixtures, rng: np.random.Generator) -> tuple[float, FitCheck]:
-    """With errors, a replicate has those of some evenly spaced rows."""
-    sample, errors = draws.sample, np.zeros(1)
-    if sample.rough:
-        atoms = atoms_of(sample, draws.settings.rounding)
-        x, _, half, error, side = np.repeat(atoms, atoms[COUNT].astype(np.int64), axis=1)
-        ends = np.where(side < 0, -np.inf, x - half), np.where(side > 0, np.inf, x + half)
-        edges, observed = _bins_between(*ends, _most_bins(sample.n))
-        errors = (
-            np.sort(error)[((np.arange(ERRORS) + 0.5) * sample.n / ERRORS).astype(int)]
-            if error.any()
-            else errors
-        )
-    else:
-        edges, observed = _bins(sample, draws.settings, draws.run.model)
-    blurred = (replace(mixtures, sd=np.sqrt(mixtures.sd**2 + error)) for error in errors)
-    below = np.mean(
-        [np.einsum("dc,dce->de", np.exp(own.log_weight), ndtr(own.z(edges[1:-1]))) for own in blurred], axis=0
-    )
-    return _judged(sample.mean + sample.sd * edges, observed, below, rng)
-
-
-def _of_columns(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:
-    """Each column alone. A value stands for half the usual step on either side."""
-    sample, found = draws.sample, []
-    mean, covariance = draws.run.model.family.moments(sample, mixtures.coefficients)
-    for c, (x, half) in enumerate(
-        zip(sample.values.T, sample.ties[0] * sample.moments[1] / 2.001, strict=True)
-    ):
+def _by_cdf(
+    draws: Draws, mixtures: Components, column: int, rng: np.random.Generator
+) -> tuple[float, FitCheck]:
+    """Of one column alone. With errors, a replicate has those of some evenly spaced rows."""
+    sample, family, errors = draws.sample, draws.run.model.family, np.zeros(1)
+    if "rounding" not in family.TAKES:  # a value stands for half the usual step on either side
+        x, half = sample.coordinates[:, column], sample.ties[0, column] * sample.moments[1, column] / 2.001
         edges, observed = _bins_between(x - half, x + half, _most_bins(sample.n))
-        z = (edges[1:-1] - mean[..., c, None]) / np.sqrt(np.abs(covariance[..., c, c, None]))
-        share, check = _judged(
-            edges, observed, np.einsum("dc,dce->de", np.exp(mixtures.log_weight), ndtr(z)), rng
-        )
-        found.append((share * sample.width, replace(check, column=c)))
-    return min(found, key=itemgetter(0))
+    else:
+        if sample.rough:
+            atoms = atoms_of(sample, draws.settings.rounding)
+            x, _, half, error, side = np.repeat(atoms, atoms[COUNT].astype(np.int64), axis=1)
+            ends = np.where(side < 0, -np.inf, x - half), np.where(side > 0, np.inf, x + half)
+            edges, observed = _bins_between(*ends, _most_bins(sample.n))
+            if error.any():
+                errors = np.sort(error)[((np.arange(ERRORS) + 0.5) * sample.n / ERRORS).astype(int)]
+        else:
+            edges, observed = _bins(sample, draws.settings, draws.run.model)
+        edges, errors = sample.mean + sample.sd * edges, sample.sd**2 * errors
+    below = family.cdf(sample, mixtures.coefficients, edges[1:-1], column, errors)
+    share, check = _judged(edges, observed, np.einsum("dc,dce->de", np.exp(mixtures.log_weight), below), rng)
+    return share * sample.width, replace(check, column=column if sample.width > 1 else None)
 
 
-def _of_counts(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:
-    """Rates, each simulated at its own row's size, for all rows or evenly spaced ones."""
+def _by_simulation(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:
+    """Of all rows or evenly spaced ones, each at its own size. Counts are compared as rates."""
     sample, family = draws.sample, draws.run.model.family
     rows = sample.order[np.linspace(0, sample.n - 1, min(sample.n, MOST_ROWS)).astype(int)]
-    rates, sizes = sample.coordinates[rows, 0], family.sizes_of(sample)[rows]
-    half = 0.5 / sizes * (np.ptp(sizes) == 0)
+    rates, sizes = sample.coordinates[rows, 0], sample.sizes_or_ones[rows]
+    half = 0.5 / sizes if family.DISCRETE and not np.ptp(sizes) else 0.0
     edges, observed = _bins_between(rates - half, rates + half, _most_bins(len(rows)))
-    means, below = (
-        family.moments(sample, mixtures.coefficients)[0][..., 0],
-        np.cumsum(np.exp(mixtures.log_weight), axis=1),
-    )
 
-    def replicate(draw: int) -> Floats:
-        own = means[draw, np.searchsorted(below[draw], rng.random(len(rows)) * below[draw, -1])]
-        return np.bincount(
-            np.searchsorted(edges[1:-1], family.simulate(rng, own, sizes) / sizes),
-            minlength=len(observed),
-        ).astype(float)
+    def replicate(parameters: Floats, below: Floats) -> Floats:
+        component = np.searchsorted(below, rng.random(len(rows)) * below[-1])
+        bins = np.searchsorted(
+            edges[1:-1], family.simulate(sample, parameters, component, sizes, rng) / sizes
+        )
+        return np.bincount(bins, minlength=len(observed)).astype(float)
 
-    replicated = np.array([replicate(draw) for draw in range(len(means))])
+    cumulative = np.cumsum(np.exp(mixtures.log_weight), axis=1)
+    replicated = np.array([*map(replicate, mixtures.coefficients, cumulative)])
     return _compared(edges, observed, replicated, replicated.mean(axis=0, keepdims=True))
 
 
@@ -176,15 +155,10 @@ def check_fit(draws: Draws) -> FitCheck:
     settings, model, rng = draws.settings, draws.run.model, generator(draws.settings.seed, 8)
     drawn = draws.partitions.take(resample(draws.weights, REPLICATES))
     k_given_h = mix_over_k(settings.log_prior, draws.sample.n, model.alpha, int(drawn.h.max()))[1]
-    if isinstance(model.family, Normal):
-        share, check = _of_normal(draws, draw_mixtures(drawn, model, k_given_h, rng), rng)
-    elif isinstance(model.family, Discrete | Multinormal):
-        mixtures = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
-        share, check = (_of_counts if isinstance(model.family, Discrete) else _of_columns)(
-            draws, mixtures, rng
-        )
+    mixtures = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
+    if hasattr(model.family, "cdf"):
+        each = (_by_cdf(draws, mixtures, column, rng) for column in range(draws.sample.width))
+        share, check = min(each, key=itemgetter(0))
     else:
-        return FitCheck(
-            np.array(span(draws.sample.sorted)), np.array([draws.sample.n]), np.zeros((1, 1)), None
-        )
+        share, check = _by_simulation(draws, mixtures, rng)
     return check if share <= SURPRISE else replace(check, worst=None)

@@ -13,9 +13,9 @@ import pandas as pd
 from mixdash.data.outliers import STRAYS
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
-from mixdash.families.discrete import Discrete
+from mixdash.families.family import Family
 from mixdash.mixing.identities import mix_over_k
-from mixdash.posterior.fitted import count_grid, count_rows
+from mixdash.posterior.fitted import grid_of
 from mixdash.posterior.groups.binder import binder_loss
 from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.describe import GroupDraws, describe
@@ -30,6 +30,7 @@ from mixdash.posterior.groups.weighted import (
     modes_among,
     rough_warnings,
 )
+from mixdash.posterior.predictive import rows_at
 from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.evidence import distinct_rows
@@ -108,13 +109,11 @@ def _group_draws(
     return found, np.array(covariances)
 
 
-def _along_counts(
-    sample: Sample, family: Discrete, matching: Matching, whole: Components
-) -> dict[str, pd.DataFrame]:
-    """The probability of each count at the typical size, by the `whole` mixtures, and whose it would be."""
-    rows, log_shared = count_rows(sample, family, counts := count_grid(sample))
+def _curves(sample: Sample, family: Family, matching: Matching, whole: Components) -> dict[str, pd.DataFrame]:
+    """Along one column: the density by the `whole` mixtures, and each group's probability."""
+    rows, log_shared = rows_at(sample, family, grid := grid_of(sample, family))
     x, p = (
-        pd.Index(counts / sample.typical_size, name="x"),
+        pd.Index(grid, name="x"),
         np.exp(whole.log_terms(rows) + log_shared).sum(axis=1),
     )
     totals = (np.arange(whole.chain.max() + 1)[:, None] == whole.chain) @ p
@@ -178,9 +177,9 @@ def find_groups_by_rows(
         "membership": nothing,
         "membership_se": nothing,
     }
-    if isinstance(model.family, Discrete):
+    if model.family.CHART == "curve":
         k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
-        curves = _along_counts(
+        curves = _curves(
             sample, model.family, matching, Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
         )
     positions = row_of[np.argsort(sample.order)]

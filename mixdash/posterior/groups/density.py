@@ -9,8 +9,9 @@ from mixdash.runtime.arrays import Floats
 
 
 def mean_density(density: Predictive, x: Floats) -> tuple[Floats, Floats]:
-    """(density, standard error)."""
-    totals = [density.total(x, density.owner == chain) for chain in range(density.chain.max() + 1)]
+    """(density, standard error), on the standardised scale."""
+    rows = np.column_stack([np.ones(len(x)), x, np.zeros(len(x))]), np.zeros(len(x))
+    totals = [density.total(*rows, density.owner == chain) for chain in range(density.chain.max() + 1)]
     return average(np.array(totals), density.chain)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixdash.data.atoms import HALF, X, as_points, atom_of_row, atoms_of, known_of
 from mixdash.data.sample import Sample
-from mixdash.families import Normal
+from mixdash.families.family import Form
 from mixdash.mixing.identities import mix_over_k
 from mixdash.posterior.draws import Draws
 from mixdash.posterior.groups.binder import co_clustering, pivot, representatives
@@ -30,7 +30,7 @@ from mixdash.posterior.groups.weighted import (
     modes_table,
     rough_warnings,
 )
-from mixdash.posterior.predictive import predictive
+from mixdash.posterior.predictive import Predictive
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.estimate import Estimate
@@ -96,7 +96,7 @@ def find_groups(
     order = np.argsort(columns["centre"], kind="stable")
     work.report(0.25)
 
-    density = predictive(drawn, sample.n, model, k_given_h)
+    density = Predictive.of(drawn, sample.n, model, k_given_h)
 
     def evaluate(x: Floats) -> Curves:
         work.report(0.3)
@@ -163,7 +163,7 @@ def _likeliest(curves: Floats, positions: Floats) -> Ints:
 def groups_of(draws: Draws, estimate: Estimate, count: int | None, merge: bool, work: Work) -> Groups:
     """They have the number of groups, the `modes` and the warnings of the fit that gave `estimate`."""
     sample, settings = draws.sample, draws.settings
-    found = (find_groups if isinstance(draws.run.model.family, Normal) else find_groups_by_rows)(
+    found = (find_groups if draws.run.model.family.FORM is Form.LOCATION_SCALE else find_groups_by_rows)(
         sample,
         settings,
         draws.partitions,

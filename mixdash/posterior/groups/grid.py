@@ -35,8 +35,9 @@ def first_points(
     """Even steps over the data and their margins, some `values`, and a point on every peak."""
     low, high = _ends(lowest, highest, mixtures)
     # Rounding each centre to about its own scale leaves one point for all the draws of one peak.
-    step = 2 ** np.floor(np.log2(density.scale))
-    peaks, which = np.unique(np.round(density.centre / step) * step, return_inverse=True)
+    mu, tau, gamma, delta = density.family.posterior(density.blocks)
+    step = 2 ** np.floor(np.log2(np.sqrt(delta * (1 + 1 / tau) / gamma)))
+    peaks, which = np.unique(np.round(mu / step) * step, return_inverse=True)
     peaks = peaks[np.argsort(-np.bincount(which, density.mass), kind="stable")[:PEAKS]]
     points = np.concatenate([np.linspace(low, high, EVEN_POINTS), values, peaks, [lowest, highest]])
     return np.unique(points[(low <= points) & (points <= high)])

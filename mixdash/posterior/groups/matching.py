@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixdash.data.rows import Rows
-from mixdash.families.discrete import Discrete
 from mixdash.families.family import Family
-from mixdash.families.multinormal import with_products
-from mixdash.posterior.fitted import count_rows
 from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.classifier import Along, Classifier
 from mixdash.posterior.groups.sums import Components
+from mixdash.posterior.predictive import rows_at
 from mixdash.runtime.arrays import Floats, Ints
 
 
@@ -46,20 +44,13 @@ class ByRows(Classifier):
 
     def of_rows(self, rows: Rows, reach: Floats) -> Floats:
         """Counts need no `reach`, as a higher count always favours a higher rate."""
-        if isinstance(self.family, Discrete):
-            sizes = np.ones(rows.n) if rows.sizes is None else rows.sizes
-            sums = np.column_stack([rows.recorded, self.family.rows(self.sample, rows.recorded, sizes)[0]])
-        else:
-            sums = with_products(
-                (rows.middles.clip(*reach) - self.sample.moments[0]) / self.sample.moments[1]
-            )
-        blocks = np.column_stack([np.ones(rows.n), np.zeros((rows.n, 2)), sums])
+        values = rows.middles if self.family.DISCRETE else rows.middles.clip(*reach)
+        blocks = self.family.blocks_of_one(self.sample, values, rows.sizes_or_ones)
         batches = self.matching.mixtures.batches(blocks)
         return np.hstack([self.matching.membership(own) for own in batches])[..., self.order]
 
     def along(self, x: Floats) -> Iterator[Along]:
-        assert isinstance(self.family, Discrete), "several columns have no one line"
-        rows, log_shared = count_rows(self.sample, self.family, np.round(x * self.sample.typical_size))
+        rows, log_shared = rows_at(self.sample, self.family, x)
         mixtures, present = self.matching.mixtures, self.matching.stands_for.sum(axis=1) > 0
         density = np.exp(mixtures.log_terms(rows) + log_shared).sum(axis=1)
         yield Along(

@@ -10,11 +10,11 @@ from mixdash.data.outliers import STRAYS
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
-from mixdash.families.normal import LOG_2PI
 from mixdash.posterior.groups.chains import average
 from mixdash.posterior.groups.describe import GroupDraws
 from mixdash.posterior.groups.mixtures import Mixtures, relative
 from mixdash.runtime.arrays import Bools, Floats
+from mixdash.runtime.numerics import LOG_2PI
 from mixdash.samplers.partitions import Partitions
 
 MAIN = 0.25  # of the density at a group's median, for a component to be one of its own

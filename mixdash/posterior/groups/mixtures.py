@@ -7,9 +7,8 @@ import numpy as np
 
 from mixdash.families.blocks import SIZE
 from mixdash.families.intervals import log_rough
-from mixdash.families.normal import LOG_2PI
-from mixdash.mixing.identities import log_sum
 from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.numerics import LOG_2PI, log_sum
 from mixdash.runtime.variates import log_gammas
 from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
@@ -101,7 +100,7 @@ def draw_mixtures(
     """
     h, k = partitions.h, draw_k(partitions.h, k_given_h, rng)
     column, blocks = np.arange(k.max()), partitions.padded(k.max())
-    centre, variance = model.family.drawn(blocks, rng)
+    centre, variance, _ = np.moveaxis(model.family.draw(blocks, rng), -1, 0)
     log_weight = np.where(column < k[:, None], log_gammas(model.alpha + blocks[..., SIZE], rng), -np.inf)
     return Mixtures(
         log_weight - log_sum(log_weight, keepdims=True), centre, np.sqrt(variance), k, h, partitions.chain

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.reader.further import further_rows
+from mixdash.families import Family, family_for
 from mixdash.posterior.groups.classifier import Classifier
 from mixdash.posterior.groups.cutoffs import cutoffs_of
 from mixdash.runtime.arrays import Floats, Ints
@@ -73,6 +74,10 @@ class Groups:
         index = pd.RangeIndex(len(self.labels)) if self._index is None else self._index
         return frame.set_axis(index[rows])
 
+    @property
+    def _family(self) -> type[Family]:
+        return family_for(self._classifier.sample, self.settings.family)
+
     @cached_property
     def _reach(self) -> Floats:
         return self._classifier.reach(self.table.filter(regex=r"^centre(_\d+)?$").to_numpy())
@@ -87,7 +92,7 @@ class Groups:
         """
         sample, table = self._classifier.sample, self.table
         centres = table["centre"][table["spread"] > 0] if sample.width == 1 else pd.Series()
-        step = 1 / sample.typical_size if self.settings.family != "normal" else None
+        step = 1 / sample.typical_size if self._family.DISCRETE else None
         curves = self.membership, self.membership_se
         return cutoffs_of(self._classifier, centres, curves, self._reach[:, 0], step, LEVELS)
 
@@ -99,8 +104,8 @@ class Groups:
         in the data. `outside` marks a value beyond all the data, which is placed as one at their nearest edge
         would be. Every row comes back, with its cells as `recorded`, and with a group or else a `reason`.
         """
-        classifier, counts = self._classifier, self.settings.family != "normal"
-        rows, usable, account, warnings = further_rows(new, classifier.sample, counts, self._options, options)
+        classifier, faults = self._classifier, self._family.faults
+        rows, usable, account, warnings = further_rows(new, classifier.sample, faults, self._options, options)
         if rows is None:
             frame = self.observations(slice(0)).assign(outside=False)
         else:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixdash.families.blocks import SIZE
-from mixdash.families.family import drawn_from
-from mixdash.mixing.identities import log_sum
 from mixdash.posterior.groups.mixtures import BATCH, relative
 from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.variates import log_gammas
 from mixdash.samplers.model import Model
 from mixdash.samplers.partitions import Partitions
@@ -31,7 +30,7 @@ class Components:
         blocks[~real] = np.repeat(
             blocks[:, 0], k.max() - k, axis=0
         )  # so that no wild prior draw is in the way
-        coefficients = drawn_from(model.family, blocks, rng)
+        coefficients = model.family.draw(blocks, rng)
         return Components(log_weight - log_sum(log_weight, keepdims=True), coefficients, partitions.chain)
 
     def log_terms(self, rows: Floats) -> Floats:

@@ -10,8 +10,8 @@ from mixdash.data.outliers import FEW_VALUES
 from mixdash.data.recording import Rounding, rounded_words
 from mixdash.data.sample import Sample
 from mixdash.families import FAMILIES, family_for, implied_by
-from mixdash.families.normal import Normal
-from mixdash.posterior.prior.rule import round_mean, suggest, suggest_for_sums
+from mixdash.families.family import Form
+from mixdash.posterior.prior.rule import suggest, suggest_for_sums
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import rounded
@@ -59,8 +59,8 @@ def _rule(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
     }
     family, sample = family_for(sample, chosen["family"]), sample.bulk
     rule = (
-        partial(suggest, sample, work, **options)
-        if family is Normal
+        partial(suggest, sample, work, family, **options)
+        if family.FORM is Form.LOCATION_SCALE
         else partial(suggest_for_sums, sample, work, family, options)
     )
     found = remembered(("rule", sample.digest, chosen["family"], *options.values()), rule)
@@ -87,13 +87,18 @@ def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Round
     They matter if they do under the delta that the rule finds for exact values. That is never above
     the variance times gamma, so the rule need not run if they matter even there.
     """
-    plain = family_for(sample, chosen["family"]) is Normal
-    if not plain or "rounding" in chosen or "delta" in chosen or chosen.get("method") == "exact":
+    family = family_for(sample, chosen["family"])
+    if (
+        "rounding" not in family.TAKES
+        or chosen.keys() & {"rounding", "delta"}
+        or chosen.get("method") == "exact"
+    ):
         return chosen.get("rounding"), []
     gamma = chosen.get("gamma", DEFAULTS["gamma"])
 
     def matter(delta: float) -> bool:
-        return Normal(0.0, 1e-20, gamma, delta / sample.sd**2 / ROOM).ties_matter(sample)
+        prior = {"mu": sample.mean, "tau": 1e-20, "gamma": gamma, "delta": delta / ROOM}
+        return family.of(sample, prior).ties_matter(sample)
 
     if not len(sample.recording.ties[0]) or not (
         matter(gamma * sample.sd**2) or matter(_rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work).delta)
@@ -110,7 +115,7 @@ def _for_family(sample: Sample, chosen: dict[str, Any]) -> dict[str, Any]:
     """With the family and the period that the data imply. Refuses what that family has no use for."""
     name = chosen.get("family", implied_by(sample))
     family = family_for(sample, name)
-    for unused in sorted({"gamma", "delta", "rounding"} - {*family._fields, *family.TAKES}):
+    for unused in sorted({"gamma", "delta", "rounding"} - {*family.HYPERPARAMETERS, *family.TAKES}):
         if chosen.get(unused):
             owner = "A fit of several columns" if sample.width > 1 else f"The {name} family"
             raise ValueError(f"{owner} has no {unused}. Leave it out.")
@@ -130,12 +135,7 @@ def suggested(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
 
 def units_of(sample: Sample, name: str) -> dict[str, Any]:
     """mu, and stand-ins of the right size for what the rule supplies."""
-    family = family_for(sample, name)
-    return (
-        {"mu": round_mean(sample.bulk), "tau": 1.0, "delta": sample.sd**2}
-        if family is Normal
-        else family.defaults(sample.bulk)
-    )
+    return family_for(sample, name).defaults(sample.bulk)
 
 
 def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:

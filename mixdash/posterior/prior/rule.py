@@ -14,15 +14,15 @@ import numpy as np
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, spread_out
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
-from mixdash.families import Family, Normal
+from mixdash.families import Family
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.jit import SLOWDOWN
+from mixdash.runtime.jit import SLOWDOWN, interpreted
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 from mixdash.samplers import scales
 from mixdash.samplers.model import Model, singletons
-from mixdash.samplers.normal.hyperprior import SMALLEST, Hyperprior, best_starts, run_chains
+from mixdash.samplers.normal.hyperprior import SMALLEST, Hyperprior, best_starts, family_at, run_chains
 from mixdash.settings import checked
 
 MOST_VALUES = 400
@@ -32,21 +32,10 @@ CHAINS_PER_K = 4
 EFFORT = 1.1e8  # for all chains together, in evaluations of one component at one value
 
 
-def round_mean(sample: Sample) -> float:
-    """The value with the fewest digits within a tenth of the mean absolute deviation of the mean.
-
-    That deviation is at most the standard deviation, and a far outlier inflates it much less.
-    """
-    tolerance = 0.1 * float(np.abs(sample.sorted - sample.mean).mean())
-    places = -math.ceil(math.log10(abs(sample.mean) + tolerance)) - 1
-    while abs(round(sample.mean, places) - sample.mean) > tolerance:
-        places += 1
-    return round(sample.mean, places) + 0.0
-
-
 def suggest(
     sample: Sample,
     work: Work,
+    family: type[Family],
     *,
     alpha: float = 1.0,
     mu: float | None = None,
@@ -58,7 +47,7 @@ def suggest(
     alpha, gamma, seed = checked("alpha", alpha), checked("gamma", gamma), checked("seed", seed)
     rounding = checked("rounding", rounding)
     # Left open, mu is the mean itself for the sampling, so that the units change none of the draws.
-    centre, mu = (sample.mean, round_mean(sample)) if mu is None else (checked("mu", mu),) * 2
+    centre, mu = (sample.mean, family.defaults(sample)["mu"]) if mu is None else (checked("mu", mu),) * 2
     if abs(mu - sample.mean) > 1e9 * sample.sd:
         raise ValueError(
             f"mu is {mu:g}, far from the data's mean of {rounded(sample.mean, 6)}. Give it in their units."
@@ -67,7 +56,7 @@ def suggest(
     chosen = _chosen(sample, atoms, rounding)
     exact = np.abs(atoms[HALF:]).sum(axis=0) == 0
     step = _step_between_ties(atoms[X, exact], (np.cumsum(exact) - 1)[chosen[exact[chosen]]])
-    prior = _hyperprior(alpha, (centre - sample.mean) / sample.sd, gamma, step)
+    prior = _hyperprior(family, alpha, (centre - sample.mean) / sample.sd, gamma, step)
 
     distinct, count = np.unique(chosen, return_counts=True)
     log_draws = _draw(np.array([atoms[X, distinct], count, *atoms[HALF:, distinct]]), prior, seed, work)
@@ -94,16 +83,16 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
     cost = sum(k * (n * (2 + width / 16) + 6 * width * len(units)) for k in range(1, len(starts) + 1))
     log_draws = _chains(partial(scales.run_chains, ones, prior), starts, cost, options["seed"], work)
     return Suggestion.of(
-        log_draws, units, **{name: given[name] for name in ("mu", "gamma") if name in family._fields}
+        log_draws, units, **{name: given[name] for name in ("mu", "gamma") if name in family.HYPERPARAMETERS}
     )
 
 
-def likeliest_runs(sample: Sample) -> tuple[Model, Floats]:
+def likeliest_runs(sample: Sample, family: type[Family]) -> tuple[Model, Floats]:
     """The blocks of the likeliest cutting of one column into runs, and the prior that suits them best."""
-    prior = _hyperprior(1.0, 0.0, 2.0, sample.ties[0, 0])
+    prior = _hyperprior(family, 1.0, 0.0, 2.0, sample.ties[0, 0])
     starts, runs = best_starts(sample.standardised, prior, min(sample.n, USUAL_K))
     blocks, tau, delta = starts[runs - 1]
-    return Model(prior.alpha, Normal(prior.mu, tau, prior.gamma, delta)), blocks
+    return Model(prior.model.alpha, interpreted(family_at)(prior, tau, delta)), blocks
 
 
 def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:
@@ -113,9 +102,9 @@ def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:
     column that parts no groups can then keep its whole variance. And tau ends at 1. Beyond that the centres
     are closer than a component is wide. That rewards only a single component, and more with each column.
     """
-    own = [_hyperprior(0, 0, gamma, step) for step in sample.ties[0, :deltas]]
-    low = [1e-12, *(max(column.delta_low, 1e-12) for column in own)]
-    high = [1.0 if deltas else 1e6, *(column.delta_high + (deltas + 1) / 2 for column in own)]
+    ranges = [_range_of_delta(gamma, step) for step in sample.ties[0, :deltas]]
+    low = [1e-12, *(max(lowest, 1e-12) for lowest, _ in ranges)]
+    high = [1.0 if deltas else 1e6, *(highest + (deltas + 1) / 2 for _, highest in ranges)]
     return np.array(low), np.array(high)
 
 
@@ -130,14 +119,20 @@ def _chosen(sample: Sample, atoms: Floats, rounding: Rounding) -> Ints:
     return np.sort(np.append(np.searchsorted(np.cumsum(count), _ranks(int(count.sum()))), spikes))
 
 
-def _hyperprior(alpha: float, mu: float, gamma: float, step: float) -> Hyperprior:
+def _hyperprior(family: Any, alpha: float, mu: float, gamma: float, step: float) -> Hyperprior:
+    return Hyperprior(
+        Model(alpha, family(mu=mu, tau=1.0, gamma=gamma, delta=1.0)), *_range_of_delta(gamma, step)
+    )
+
+
+def _range_of_delta(gamma: float, step: float) -> tuple[float, float]:
     """The paper's delta ~ U(0, (gamma - 1) s²), with two guards.
 
     That range closes as gamma falls to 1, so below gamma = 4/3 it ends at gamma s² / 4. And ties can
     make the posterior improper at 0, so delta / gamma stays above step² / 12, the variance of rounding.
     """
     high = max(gamma - 1, gamma / 4)
-    return Hyperprior(alpha, mu, gamma, min(max(gamma * step**2 / 12, SMALLEST), high / 10), high)
+    return min(max(gamma * step**2 / 12, SMALLEST), high / 10), high
 
 
 def _step_between_ties(distinct: Floats, chosen: Ints) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from mixdash.families import FAMILIES, family_for
+from mixdash.families import family_for
 from mixdash.mixing.errors import Count
 from mixdash.posterior.atlas.growth import GrowingAtlas, in_batches, scaled
 from mixdash.posterior.atlas.pool import Pool
@@ -78,7 +78,7 @@ class Box:
         sample = self.pool.sample
         if not step:
             return self.centre[name]
-        if name in FAMILIES[self.centre.family].LOCATIONS:
+        if name == "mu":
             return family_for(sample, self.centre.family).shifted(sample, self.centre[name], step / STEPS)
         if name == "separation":
             raised = self.centre.separation * self.factor ** (step / STEPS)

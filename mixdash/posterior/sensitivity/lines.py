@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.families import FAMILIES
 from mixdash.mixing.errors import Count, jackknife
 from mixdash.posterior.sensitivity.box import STEPS, Box
 
@@ -44,6 +43,6 @@ def tipping_point(box: Box, name: str, line: list[Count], noun: str) -> dict[str
     return {
         "value": value,
         "value_se": abs(box.value(name, sign * (steps + blur)) - box.value(name, sign * (steps - blur))) / 2,
-        "factor": None if name in FAMILIES[box.centre.family].LOCATIONS else value / box.value(name, 0),
+        "factor": None if name == "mu" else value / box.value(name, 0),
         noun: rival,
     }

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from mixdash.mixing.errors import Count, jackknife
-from mixdash.mixing.identities import normalise
 from mixdash.posterior.atlas.growth import GrowingAtlas
 from mixdash.posterior.atlas.pool import Pool
 from mixdash.posterior.checks.cautions import cautions
@@ -27,6 +26,7 @@ from mixdash.posterior.sensitivity.lines import ranking, tipping_point
 from mixdash.posterior.sensitivity.record import Robustness, attribute
 from mixdash.posterior.sensitivity.verdict import modes, verdict
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numerics import normalise
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 

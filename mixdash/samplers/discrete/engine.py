@@ -4,12 +4,11 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaln
 
 from mixdash.data.atoms import COUNT, alike, coarsened, pages_of
-from mixdash.families.binomial import Binomial
 from mixdash.families.blocks import MEAN, SIZE, SS
-from mixdash.families.discrete import Y, Z
+from mixdash.families.rates import Y, Z
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
@@ -28,17 +27,13 @@ WARM_MOVES, FEW_EVENTS = 400, 12
 
 
 def _with_level(atoms: Floats, model: Model) -> Floats:
-    y, z = atoms[EVENTS], atoms[REST]
-    if isinstance(model.family, Binomial):
-        return np.vstack([atoms, xlogy(y, y / (y + z + 1e-300)) + xlogy(z, z / (y + z + 1e-300))])
-    return np.vstack([atoms, xlogy(y, y / z) - y])
+    return np.vstack([atoms, model.family.log_saturated(atoms[EVENTS], atoms[REST])])
 
 
 def stand_in(atoms: Floats, model: Model, bins: int) -> Floats:
     """Rows of about one size are pooled if they have one small count, or rates that differ by little."""
-    y, z, binomial = atoms[EVENTS], atoms[REST], isinstance(model.family, Binomial)
-    size, few = np.log2(y + z if binomial else z), y <= FEW_EVENTS
-    steady = np.arctan2(np.sqrt(y), np.sqrt(z)) if binomial else np.sqrt(y / z)  # has variance 1 / (4 size)
+    y, (size, steady) = atoms[EVENTS], model.family.stabilised(atoms[EVENTS], atoms[REST])
+    size, few = np.log2(size), y <= FEW_EVENTS
     keys = np.array(
         [np.where(few, -1 - y, steady * 2 ** (np.floor(size) / 2)), size / 2, np.floor(size) * ~few]
     )

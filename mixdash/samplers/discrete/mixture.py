@@ -13,8 +13,8 @@ import numpy as np
 
 from mixdash.data.atoms import COUNT
 from mixdash.families.blocks import MEAN, SIZE, SS, assign, clear
-from mixdash.families.discrete import Y, Z
 from mixdash.families.intervals import CLAMP
+from mixdash.families.rates import Y, Z
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised

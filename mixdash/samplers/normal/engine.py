@@ -9,7 +9,7 @@ import numpy as np
 
 from mixdash.data.atoms import atoms_of, pages_of, thin_out
 from mixdash.data.sample import Sample
-from mixdash.families.normal import Normal
+from mixdash.families import FAMILIES
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.runtime.arrays import Floats
@@ -51,13 +51,14 @@ def _compile_the_rest(model: Model, pages: Floats) -> None:
     Peaks(model, line_of(Sample(np.arange(2.0)), None)).draw(blocks, np.ones(1, np.int64), generator(0))
     log_likelihoods(pages, new_mixture(1, pages.shape[2]), np.ones((1, 1, 3)))
     log_block_weights(blocks, model)
-    model.family.drawn(blocks, generator(0))
+    model.family.draw(blocks, generator(0))
 
 
 @cache
-def _compile(is_plain: bool, _: None) -> None:
-    data = lay_out(atoms_of(Sample(np.arange(2.0)), None), FIRST_BINS)._replace(is_plain=is_plain)
-    model = Model(1.0, Normal(0.0, 1.0, 1.0, 1.0))
+def _compile(name: str, is_plain: bool, _: None) -> None:
+    sample, family = Sample(np.arange(2.0)), FAMILIES[name]
+    data = lay_out(atoms_of(sample, None), FIRST_BINS)._replace(is_plain=is_plain)
+    model = Model(1.0, family.of(sample, dict.fromkeys(family.HYPERPARAMETERS, 1.0)))
     with compiling_meanwhile(partial(_compile_the_rest, model, data.pages)):
         walk(make_plan(data, model, np.zeros(1)), 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
 
@@ -66,7 +67,7 @@ class JumpEngine(Engine):
     _paged: tuple[int, PagedData] | None = None  # with a stand-in of so many bins
 
     def prepare(self) -> Callable[[None], None]:
-        return partial(_compile, is_plain(self.atoms))
+        return partial(_compile, self.settings.family, is_plain(self.atoms))
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         """On a subsample, where modes are shallow and iterations cheap, which then grows eightfold."""
@@ -95,4 +96,4 @@ class JumpEngine(Engine):
 
     def scale(self, run: Run, work: Work) -> Scale:
         scale = find_scale(run, pages_of(self.atoms, PAGE), work)
-        return replace(scale, shift=scale.shift + Normal.log_shared(self.sample))
+        return replace(scale, shift=scale.shift + self.model.family.log_shared(self.sample))

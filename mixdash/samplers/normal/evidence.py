@@ -7,9 +7,9 @@ import numpy as np
 from mixdash.families.blocks import SIZE
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.identities import log_sum
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import interpreted
+from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.variates import log_gammas
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.evidence import bridged, given_usual_k
@@ -23,7 +23,7 @@ from mixdash.samplers.run import Run
 
 def _posterior_points(blocks: Floats, model: Model, rng: np.random.Generator) -> Floats:
     """Draws as (means in order, log variances, log weights over the last)."""
-    m, v = model.family.drawn(blocks, rng)
+    m, v, _ = np.moveaxis(model.family.draw(blocks, rng), -1, 0)
     log_w = log_gammas(model.alpha + blocks[..., SIZE], rng)
     m, log_v, log_w = (np.take_along_axis(part, m.argsort(), 1) for part in (m, np.log(v), log_w))
     return np.hstack([m, log_v, log_w[:, :-1] - log_w[:, -1:]])

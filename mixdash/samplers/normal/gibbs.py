@@ -10,19 +10,18 @@ import numpy as np
 from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X
 from mixdash.families.blocks import MEAN, SIZE, SS, clear
 from mixdash.families.intervals import true_offset, unrounded
-from mixdash.families.normal import Normal
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
 from mixdash.runtime.variates import binomial
 from mixdash.samplers.jumps import FAINT, M, Mixture, V, W, blend, keep
-from mixdash.samplers.normal.mixture import evaluate, log_density, log_share
+from mixdash.samplers.normal.mixture import NormalGamma, evaluate, log_density, log_share
 
 FEW = 8  # an atom's points are dealt one by one up to this count, and by binomials above it
 
 
 @inner
 def draw_mixture(
-    rng: np.random.Generator, alpha: float, family: Normal, blocks: Floats, h: int, k: int, parts: Floats
+    rng: np.random.Generator, alpha: float, family: NormalGamma, blocks: Floats, h: int, k: int, parts: Floats
 ) -> None:
     """Parameters for h blocks, and for k - h empty components. No value could reach a weight at its limit."""
     total = 0.0

@@ -5,24 +5,23 @@ draws those parameters, the allocations given them and, for rounded data, the un
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mixdash.data.atoms import pages_of
 from mixdash.families.blocks import SIZE
-from mixdash.families.normal import Normal
 from mixdash.mixing.identities import log_labellings, mix_over_k
 from mixdash.mixing.priors import log_prior_k
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inner, kernel
+from mixdash.runtime.jit import inlined, inner, interpreted, kernel
 from mixdash.runtime.work import generator
 from mixdash.samplers.jumps import Mixture, copy_rows, new_mixture
 from mixdash.samplers.model import Model
 from mixdash.samplers.normal.gibbs import draw_mixture, draw_partition
 from mixdash.samplers.partition.intervals import cuts_of, log_run_weights, runs_between
 
-# Both stay inside what `Settings` and `Normal.of` accept, also after rounding to three digits.
+# Both stay inside what `Settings` and the family accept, also after rounding to three digits.
 SMALLEST, LARGEST_TAU = 1e-19, 1e11
 STEPS = 3  # for tau and delta in each sweep: they are cheap beside the allocations
 
@@ -30,9 +29,7 @@ STEPS = 3  # for tau and delta in each sweep: they are cheap beside the allocati
 class Hyperprior(NamedTuple):
     """1 / (1 + tau) ~ U(0, 1) and delta ~ U(delta_low, delta_high), on the standardised scale."""
 
-    alpha: float
-    mu: float
-    gamma: float
+    model: Model  # with tau and delta at 1
     delta_low: float
     delta_high: float
 
@@ -41,6 +38,11 @@ class Start(NamedTuple):
     blocks: Floats
     tau: float
     delta: float
+
+
+@inlined
+def family_at(prior: Hyperprior, tau: float, delta: float) -> Any:
+    return prior.model.family.rescaled(0, tau).rescaled(1, delta)
 
 
 def run_chains(
@@ -68,7 +70,7 @@ def best_starts(y: Floats, prior: Hyperprior, kmax: int) -> tuple[list[Start], i
     Dynamic programming finds each at each of several pairs of tau and delta, and the best pair wins.
     A Gibbs chain that starts with two far groups in one component would seldom part them.
     """
-    gaps, cuts = np.diff(y), cuts_of(y)
+    gaps, cuts, (alpha, family) = np.diff(y), cuts_of(y), prior.model
     runs = runs_between(np.column_stack([np.ones(len(y)), y, np.zeros(len(y))]), cuts)
 
     # No group is much narrower than the closest distinct values.
@@ -76,11 +78,11 @@ def best_starts(y: Floats, prior: Hyperprior, kmax: int) -> tuple[list[Start], i
     pairs = 2 + int(math.log10(prior.delta_high / lowest))
     deltas = np.geomspace(0.9 * prior.delta_high, 1.1 * lowest, pairs)
     taus = np.clip(
-        deltas / prior.gamma / max(float(np.mean((y - prior.mu) ** 2)), SMALLEST), 2 * SMALLEST, 10
+        deltas / family.gamma / max(float(np.mean((y - family.mu) ** 2)), SMALLEST), 2 * SMALLEST, 10
     )
 
     models = (
-        Model(prior.alpha, Normal(prior.mu, tau, prior.gamma, delta))
+        Model(alpha, interpreted(family_at)(prior, tau, delta))
         for tau, delta in zip(taus, deltas, strict=True)
     )
     weight = np.array([log_run_weights(runs, model) for model in models])  # [pair, end, begin]
@@ -99,7 +101,7 @@ def best_starts(y: Floats, prior: Hyperprior, kmax: int) -> tuple[list[Start], i
         for step in reversed(previous[:inner_cuts]):
             ends.append(step[pair, ends[-1]])
         starts.append(Start(runs[ends, [*ends[1:], 0]], float(taus[pair]), float(deltas[pair])))
-    log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(y), prior.alpha, kmax)
+    log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(y), alpha, kmax)
     return starts, int(np.argmax(score.max(axis=1) + log_v)) + 1
 
 
@@ -118,7 +120,7 @@ def _run(
     for sweep in range(len(draws)):
         tau, delta = _move_tau_and_delta(rng, blocks[:h], prior, tau, delta)
         draws[sweep, 0], draws[sweep, 1] = math.log(tau), math.log(delta)
-        draw_mixture(rng, prior.alpha, Normal(prior.mu, tau, prior.gamma, delta), blocks, h, k, mixture.parts)
+        draw_mixture(rng, prior.model.alpha, family_at(prior, tau, delta), blocks, h, k, mixture.parts)
         h = draw_partition(rng, pages, pages[:0], mixture, k, False, blocks)[0]
 
 
@@ -130,11 +132,11 @@ def _log_target(blocks: Floats, prior: Hyperprior, tau: float, delta: float) -> 
     """
     if not (SMALLEST < tau < LARGEST_TAU and prior.delta_low < delta < prior.delta_high):
         return -math.inf
-    family, log_delta = Normal(prior.mu, tau, prior.gamma, delta), math.log(delta)
+    family, log_delta = family_at(prior, tau, delta), math.log(delta)
     total = math.log(tau / (1 + tau) ** 2) + log_delta
     for block in blocks:
         total += (
-            0.5 * math.log(tau / (tau + block[SIZE])) + prior.gamma * log_delta + family.log_data_term(block)
+            0.5 * math.log(tau / (tau + block[SIZE])) + family.gamma * log_delta + family.log_data_term(block)
         )
     return total
 
@@ -150,7 +152,10 @@ def _move_tau_and_delta(
     h, n = len(blocks), 0.0
     for block in blocks:
         n += block[SIZE]
-    tau_step, delta_step = 1.7 * math.sqrt(2 / h), 1.7 * math.sqrt(1 / (1 + h * prior.gamma) + 2 / n)
+    tau_step, delta_step = (
+        1.7 * math.sqrt(2 / h),
+        1.7 * math.sqrt(1 / (1 + h * prior.model.family.gamma) + 2 / n),
+    )
     current = _log_target(blocks, prior, tau, delta)
     for _ in range(STEPS):
         new_tau = tau * math.exp(tau_step * rng.standard_normal())

@@ -8,13 +8,12 @@ where v is a variance and weight(k) stands in for the prior on k.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X
 from mixdash.families.intervals import CLAMP, interval_density, lost_to_clamp, rough_density
-from mixdash.families.normal import Normal
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
@@ -23,15 +22,26 @@ from mixdash.samplers.jumps import FAINT, TRIAL, M, Mixture, V, bounded_log_like
 LOG_2 = math.log(2)
 
 
+class NormalGamma(Protocol):
+    """What this sampler needs of a family of the location-scale form."""
+
+    mu: float
+    tau: float
+    gamma: float
+    delta: float
+
+    def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None: ...
+
+
 class MixtureTarget(NamedTuple):
     alpha: float
-    family: Normal
+    family: NormalGamma
     n: float
     log_order: Floats  # [k]: every factor that depends on k alone; -inf at 0 and kmax + 1
 
 
 @inlined
-def prior_rate(m: float, hyper: Normal) -> float:
+def prior_rate(m: float, hyper: NormalGamma) -> float:
     """p(m, log v) ∝ v^-(gamma + 1/2) exp(-prior_rate(m) / v)."""
     return hyper.delta + 0.5 * hyper.tau * (m - hyper.mu) ** 2
 

@@ -13,13 +13,12 @@ import math
 import numpy as np
 
 from mixdash.data.atoms import ERROR, HALF, SIDE, X
-from mixdash.families.normal import Normal
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
 from mixdash.runtime.variates import heavy_tailed, heavy_tailed_density, index_below
 from mixdash.samplers.jumps import NOTHING, TRIAL, M, Mixture, Proposal, V, W, keep, place
-from mixdash.samplers.normal.mixture import MixtureTarget, fill, prior_rate
+from mixdash.samplers.normal.mixture import MixtureTarget, NormalGamma, fill, prior_rate
 from mixdash.samplers.normal.pairs import EXTREME, points_shared
 
 # The proposal of a new component, in logs: the points that it would hold, and its variance.
@@ -35,7 +34,7 @@ def _newcomer(target: MixtureTarget, k: int) -> tuple[float, float]:
 
 
 @inlined
-def _reach(hyper: Normal, v: float) -> float:
+def _reach(hyper: NormalGamma, v: float) -> float:
     """How far past a limit the prior may put a component of variance v."""
     return 0.5 * math.sqrt(v * (1 + 1 / hyper.tau))
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.families.blocks import MEAN, SIZE, add, assign
-from mixdash.mixing.identities import log_coefficients, log_sum
+from mixdash.mixing.identities import log_coefficients
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel
+from mixdash.runtime.numerics import log_sum
 from mixdash.samplers.model import Model, log_block_weights
 
 MOST_CUTS = 128

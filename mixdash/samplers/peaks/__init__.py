@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
-from mixdash.families.discrete import Discrete
+from mixdash.families.family import Form
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.dice import Dice
@@ -18,7 +18,7 @@ from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.cells import cells_of
 from mixdash.samplers.peaks.dispersion import bandwidths
 from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
-from mixdash.samplers.peaks.line import PARAMETERS, line_of, line_of_counts
+from mixdash.samplers.peaks.line import PARAMETERS, line_of, plain_line
 from mixdash.samplers.peaks.space import Space
 from mixdash.settings import Settings
 
@@ -74,11 +74,13 @@ class Saddles:
 def _density_of(sample: Sample, model: Model, rounding: Rounding) -> Density:
     if sample.width > 1:
         return Space(np.array([*map(cells_of, sample.bulk.values.T, *sample.moments)]))
-    if not isinstance(model.family, Discrete):
+    if model.family.FORM is Form.LOCATION_SCALE:
         return line_of(sample, rounding)
     # Small rows blur any two rates, so a dip counts if the largest quarter of the rows can show it.
-    size = float(np.quantile(model.family.sizes_of(sample), 0.75, method="higher"))
-    return line_of_counts(size / model.family.unit(sample), bandwidths(sample, model.family, size))
+    size = float(np.quantile(sample.sizes_or_ones, 0.75, method="higher"))
+    if model.family.FORM is Form.RATE:
+        return plain_line(size / model.family.unit(sample), True, bandwidths(sample, model.family, size))
+    return plain_line(size, model.family.DISCRETE, np.zeros((2, 2)))
 
 
 class Peaks(NamedTuple):

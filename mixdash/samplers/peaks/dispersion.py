@@ -9,7 +9,7 @@ the counts themselves sets a bandwidth, which is zero for one rate or two.
 import numpy as np
 
 from mixdash.data.sample import Sample
-from mixdash.families.discrete import Discrete
+from mixdash.families.rates import RateFamily
 from mixdash.runtime.arrays import Floats
 from mixdash.samplers.partition.intervals import cuts_of
 
@@ -30,13 +30,13 @@ def _beyond_two_rates(offsets: Floats, weight: Floats, variance: float) -> float
     return float(variance * np.clip((kurtosis - 1) / 2, 0, 1))
 
 
-def bandwidths(sample: Sample, family: Discrete, row_size: float) -> Floats:
+def bandwidths(sample: Sample, family: RateFamily, row_size: float) -> Floats:
     """[(count, bandwidth), point], for a row of that exposure or trials.
 
     The rates of the smaller half of the rows are mostly noise, and are left out.
     """
     size, sample = row_size / family.unit(sample), sample.bulk
-    sizes = family.sizes_of(sample)[sample.order]
+    sizes = sample.sizes_or_ones[sample.order]
     larger = sizes >= sample.typical_size
     x, sizes = sample.sorted[larger] * row_size, sizes[larger] / row_size
     sd = np.sqrt(size * family.variance(x / size) + 3 / 8)

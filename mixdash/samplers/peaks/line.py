@@ -152,8 +152,9 @@ def _log_densities(line: Line, model: Model, mixture: Floats, x: Floats, result:
         result[step] = simd.log(total[step])
 
 
-def line_of_counts(size: float, bandwidths: Floats) -> Line:
-    return Line(size, True, bandwidths, Pile(-np.inf), Pile(np.inf))
+def plain_line(size: float, whole: bool, bandwidths: Floats) -> Line:
+    """With no rounding and no piles."""
+    return Line(size, whole, bandwidths, Pile(-np.inf), Pile(np.inf))
 
 
 def line_of(sample: Sample, rounding: Rounding) -> Line:

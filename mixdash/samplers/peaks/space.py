@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.families.blocks import assign
-from mixdash.families.multinormal import draw_root
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inner, stack
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, solve, times
@@ -68,7 +67,7 @@ def _draw_component(
 ) -> None:
     """Each column's variance gains the square of half a cell, as on a line. LOG_WEIGHT gains log |R|."""
     d, drawn = len(cells), stack(ROOM)
-    draw_root(model.family, rng, block, drawn)
+    model.family.draw_root(rng, block, drawn)
     assign(component[OWN:], drawn[at(d) : at(d) + d])
     root, precision = component[OWN + d :], component[OWN + d + at(d) :]
     invert(drawn, d)

@@ -11,7 +11,8 @@ from scipy.special import gammaln
 
 from mixdash.data.atoms import atoms_of, coarsened, pages_of
 from mixdash.data.sample import Sample
-from mixdash.mixing.identities import mix_over_k, normalise
+from mixdash.mixing.identities import mix_over_k
+from mixdash.runtime.numerics import normalise
 from mixdash.runtime.work import Work
 from mixdash.samplers.ensemble import Ensemble
 from mixdash.samplers.model import Model, log_block_weights

@@ -16,7 +16,6 @@ from mixdash.runtime.arrays import Floats
 class DataKind(NamedTuple):
     title: str
     option: str | None  # the reader's, which it alone has
-    family: str = "normal"
     names: str = "(?!)"  # of the column that the option is likely to be
 
 
@@ -26,13 +25,11 @@ KINDS = {
     "counts": DataKind(
         "Counts",
         "exposure",
-        "poisson",
         "exposure|offset|effort|population|pop|area|service|duration|time|years|months|days|hours|at risk",
     ),
     "trials": DataKind(
         "Successes out of trials",
         "trials",
-        "binomial",
         "trials|total|size|attempts|tested|sown|out of|depth|n",
     ),
     "errors": DataKind(
@@ -49,9 +46,10 @@ KINDS = {
 }
 
 
-def kind_of(options: dict[str, Any], family: str) -> str:
-    given = (key for key, kind in KINDS.items() if kind.option in options)
-    return next(given, "counts" if family == "poisson" else "plain")
+def kind_of(options: dict[str, Any], sizes: str | None) -> str:
+    """`sizes` is the option that goes with the family in use, whether or not it is given."""
+    named = {*options, sizes} - {None}
+    return next((key for key, kind in KINDS.items() if kind.option in named), "plain")
 
 
 def _numbers(table: Table, name: str) -> Floats:

@@ -1,7 +1,7 @@
 """The outcome of reading a sample from a table."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import DTypeLike
 
-from mixdash.data.faults import ColumnError, RowError, check_counts
+from mixdash.data.faults import ColumnError, RowError
 from mixdash.data.reader.cells.marks import MARK_NAMES
 from mixdash.data.reader.cells.numbers import as_text
 from mixdash.data.reader.columns.conditions import Condition, conditions_in
@@ -132,10 +132,9 @@ class Reading:
         """The width that one column of measurements was rounded to, before any logs were taken."""
         return self.sample.recording.grid if self.sample.width == 1 and self.sample.sizes is None else None
 
-    def check_counts(self) -> None:
-        with Origin(self.table, self.rows, self.roles).naming_faults():
-            if not self.sample.traits:
-                check_counts(self.sample.recorded)
+    def naming_faults(self) -> AbstractContextManager[None]:
+        """Within it, an error about a row or a column of the sample says where that is in the file."""
+        return Origin(self.table, self.rows, self.roles).naming_faults()
 
     def summary(self) -> dict[str, Any]:
         sample = self.sample

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.special import ndtr, pdtr
 
 from mixdash.data.sample import Sample
-from mixdash.mixing.identities import normalise
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.cache import remembered
+from mixdash.runtime.numerics import normalise
 
 MOST, BINS, STEPS = 5, 40, 60
 SIZES = np.arange(1, MOST + 1)

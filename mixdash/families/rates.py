@@ -4,16 +4,18 @@ With a and b that depend only on a component's rate, log p(block | rate) = y a +
 block of its own, so f(block) is the ratio of two `log_integral`s.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from mixdash.data.faults import LARGEST_COUNT, check_counts
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SS, SUMS
-from mixdash.families.family import REACH, Family
+from mixdash.families.family import Family, Form
+from mixdash.families.hyperparameters import REACH
 from mixdash.runtime import simd
-from mixdash.runtime.arrays import Floats
+from mixdash.runtime.arrays import Bools, Floats
 from mixdash.runtime.jit import dispatch_method, inlined
 
 Y, Z = SUMS, SUMS + 1
@@ -41,17 +43,24 @@ class RatePrior(NamedTuple):
     tau: float
 
 
-class Discrete(Family, RatePrior):
-    LOCATIONS = ("mu",)
+class RateFamily(Family, RatePrior):
+    VALUE, CENTRE = "count", "rate"
+    SUMMARIES: ClassVar[Mapping[str, str]] = {"centre": "Rate"}
+    FORM, DISCRETE = Form.RATE, True
 
-    @staticmethod
-    def check(sample: Sample) -> None:
+    @classmethod
+    def check(cls, sample: Sample) -> None:
         check_counts(sample.recorded)
         if (sample.recorded if sample.trials is None else sample.trials).sum() > LARGEST_COUNT:
             raise ValueError(
                 f"The counts add up to more than {LARGEST_COUNT:g}, and chance hardly moves so large ones. "
                 "Analyse their rates with the normal family."
             )
+
+    @classmethod
+    def impossible(cls, values: Floats) -> tuple[str, Bools]:
+        is_count = (values >= 0) & (values <= LARGEST_COUNT) & (values == np.round(values))
+        return "a count must be a whole number from 0 up", ~is_count
 
     def prior_sums(self) -> tuple[float, float]:
         """The y and z that the prior is worth."""
@@ -70,32 +79,19 @@ class Discrete(Family, RatePrior):
         raise NotImplementedError
 
     @staticmethod
-    def rows(sample: Sample, y: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-        """(z, the shared factor's log) of counts out of `sizes`, which are in the data's units."""
+    def log_saturated(y: Floats, z: Floats) -> Floats:
+        """The most that y a + z b can be, at any rate."""
+        raise NotImplementedError
+
+    @staticmethod
+    def stabilised(y: Floats, z: Floats) -> tuple[Floats, Floats]:
+        """Each row's size, and its rate on the scale on which that has the variance 1 / (4 size)."""
         raise NotImplementedError
 
     @staticmethod
     def unit(sample: Sample) -> float:
         """The size for which a rate is stated within the sampler."""
         return 1.0
-
-    @staticmethod
-    def simulate(rng: np.random.Generator, rates: Floats, sizes: Floats) -> Floats:
-        """Counts, from rates and sizes in the data's units."""
-        raise NotImplementedError
-
-    @staticmethod
-    def sizes_of(sample: Sample) -> Floats:
-        return np.ones(sample.n) if sample.sizes is None else sample.sizes
-
-    @classmethod
-    def statistics(cls, sample: Sample) -> Floats:
-        z, _ = cls.rows(sample, sample.recorded, cls.sizes_of(sample))
-        return np.column_stack([sample.recorded, z])[sample.order]
-
-    @classmethod
-    def log_shared(cls, sample: Sample) -> float:
-        return float(np.sort(cls.rows(sample, sample.recorded, cls.sizes_of(sample))[1]).sum())
 
     def log_size_term(self, m: float) -> float:
         y, z = self.prior_sums()
@@ -120,6 +116,15 @@ class Discrete(Family, RatePrior):
         by_factors = np.abs(np.log(sums.T / self.prior_sums())).max(axis=1) / np.log(REACH)
         return np.maximum(by_factors, np.abs(mu - self.mu) * np.sqrt(tau / self.variance((mu + self.mu) / 2)))
 
+    @classmethod
+    def overdispersion(cls, components: int) -> list[str]:
+        return [
+            f"It takes {components} components to fit these counts, so their rates vary within a group. The "
+            "count of groups smooths over the ripples that this leaves in the fitted curve. The normal "
+            "family allows for such rates, and may count the groups better: try it on the counts or their "
+            "rates."
+        ]
+
 
 for _name in ("prior_sums", "log_integral", "coefficients", "variance"):
-    dispatch_method(Discrete, _name)
+    dispatch_method(RateFamily, _name)
