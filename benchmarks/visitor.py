@@ -33,6 +33,9 @@ class Visitor:
         self._states: list[WidgetState] = []
         self.polls: dict[str, asyncio.Task[None]] = {}
         self.polled: set[str] = set()  # the polls that the server has run
+        self.query = ""
+        self.first_places: list[list[int]] = []  # where each run of a whole page drew its first element
+        self._is_blank = False
         self._urls: Any = None
         self._runs = 0
         self._heard = asyncio.Condition()
@@ -116,7 +119,7 @@ class Visitor:
     async def rerun(self, fragment: str = "") -> None:
         message = BackMsg()
         state = message.rerun_script
-        state.page_name = self.page
+        state.page_name, state.query_string = self.page, self.query
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         state.widget_states.widgets.extend(self._states)
         await self.socket.send(message.SerializeToString())
@@ -143,6 +146,7 @@ class Visitor:
                 self._session = message.new_session.initialize.session_id
                 if not message.metadata.run.fragment_ids:
                     self.stop_polling()
+                self._is_blank = not message.metadata.run.fragment_ids
                 self.polled.update(message.metadata.run.fragment_ids)
             case "auto_rerun" if message.auto_rerun.fragment_id not in self.polls:
                 fragment, interval = message.auto_rerun.fragment_id, message.auto_rerun.interval
@@ -152,6 +156,9 @@ class Visitor:
             case "script_finished" if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
                 self._runs += 1
             case "delta":
+                if self._is_blank:
+                    self.first_places.append([*message.metadata.delta_path])
+                self._is_blank = False
                 self._see(message.delta.new_element)
 
     def _see(self, element: Element) -> None:
@@ -170,7 +177,7 @@ class Visitor:
 
 
 @contextlib.asynccontextmanager
-async def visiting(url: str) -> AsyncIterator[Visitor]:
+async def visiting(url: str, query: str = "") -> AsyncIterator[Visitor]:
     """A visitor on the home page, who leaves when the block ends."""
     address = url.replace("http", "ws") + "/_stcore/stream"
     async with (
@@ -180,6 +187,7 @@ async def visiting(url: str) -> AsyncIterator[Visitor]:
         asyncio.TaskGroup() as tasks,
     ):
         visitor = Visitor(url, socket)
+        visitor.query = query
         listening = tasks.create_task(visitor.listen())
         try:
             await visitor.open("")

@@ -45,7 +45,7 @@ example = None if current.lacking else example_named(current.data.table.name)
 
 def option(name: str, shown: Any) -> dict[str, Any]:
     """The arguments that tie a widget to one of the reader's options."""
-    return bound(f"option-{name}", shown, lambda value: loading.draft().set(name, value))
+    return bound(f"option-{name}", shown, partial(loading.set_option, name))
 
 
 def forget() -> None:
@@ -84,28 +84,28 @@ def sources() -> None:
 
 def take_part(part: str, table: Table, given: str | None) -> None:
     """A typed number is one for all rows. The reader would take a whole one for the place of a column."""
-    own = loading.draft()
+    changed = loading.draft()
     if given is None or given in table.columns:
-        own.set(part, given)
+        loading.set_option(part, given)
         return
     try:
-        own.set(part, float(typed_number(given, own.mark, whole=part == "trials")))
+        loading.set_option(part, float(typed_number(given, loading.typed_mark(), whole=part == "trials")))
     except ValueError as error:
-        own.error = f"{error} Or choose a column."
+        changed.error = f"{error} Or choose a column."
         return
-    if own.error:
-        cause = own.error.partition(". ")[0].replace(f' of "{part}"', "")
-        own.error = f"{quote(given)} cannot be every row's {part}. {cause}. Type another, or choose a column."
+    if changed.error:
+        cause = changed.error.partition(". ")[0].replace(f' of "{part}"', "")
+        changed.error = (
+            f"{quote(given)} cannot be every row's {part}. {cause}. Type another, or choose a column."
+        )
 
 
 def take_period(text: str) -> None:
-    own = loading.draft()
-    own.set("period", text.strip() and typed_number(text, own.mark))
+    loading.set_option("period", text.strip() and typed_number(text, loading.typed_mark()))
 
 
 def take_codes(text: str) -> None:
-    own = loading.draft()
-    own.set("missing", [*map(own.spelt, typed_codes(text, own.mark))])
+    loading.set_option("missing", [*map(loading.draft().spelt, typed_codes(text, loading.typed_mark()))])
 
 
 def column_options(table: Table) -> None:
@@ -117,21 +117,21 @@ def column_options(table: Table) -> None:
         "Kind of data",
         list(KINDS),
         format_func=lambda key: KINDS[key].title,
-        **bound("kind", draft.kind, lambda kind: loading.draft().set_kind(kind)),
+        **bound("kind", draft.kind, loading.set_kind),
     )
     if draft.kind == "columns":
         st.multiselect("Columns", ordered, **option("columns", options.get("columns", [])))
     else:
         last_read = current.data.column if current.data.table.lines is table.lines else None
-        picked = last_read if draft.is_in_use else options.get("column", last_read)
+        picked = last_read if draft.gave(current.data) else options.get("column", last_read)
         st.selectbox("Column", ordered, **option("column", picked if picked in columns else None))
     if (part := KINDS[draft.kind].option) == "period":
-        length = retyped([str(options.get(part, "")).removesuffix(".0")], draft.mark)
+        length = retyped([str(options.get(part, "")).removesuffix(".0")], loading.typed_mark())
         typed_field("Length of the circle", "option-period", length, take_period, "24 or 360")
     elif part in ROLES:
         given = options.get(part)
         if given not in (None, *ordered):
-            given = retyped([str(given).removesuffix(".0")], draft.mark)
+            given = retyped([str(given).removesuffix(".0")], loading.typed_mark())
         st.selectbox(
             ROLES[part],
             ordered + [given] * (given not in (None, *ordered)),
@@ -155,7 +155,7 @@ def column_options(table: Table) -> None:
             placeholder="No column",
             **option("counts", options.get("counts")),
         )
-        codes = retyped(options.get("missing", []), draft.mark, "; ")
+        codes = retyped(options.get("missing", []), loading.typed_mark(), "; ")
         typed_field("Also treat as missing", "option-missing", codes, take_codes, "-999; -99")
 
 
@@ -226,24 +226,24 @@ def what_was_read() -> None:
             offer_settings()
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("See how many groups they hold", type="primary", icon=":material/arrow_forward:"):
-            draft.confirm()
+            loading.confirm()
             st.switch_page(state.page("explore"))
         if data.suggest_log and not draft.error and "log" in family.TAKES:
             st.button("They are positive and skewed: take logs", on_click=loading.take_logs)
         kind, column = (
             likeliest_kind(data)
-            if draft.is_in_use and draft.kind == "plain" and not example
+            if draft.gave(current.data) and draft.kind == "plain" and not example
             else ("plain", "")
         )
-        plain = draft.is_in_use and draft.kind == "plain" and "counts" not in data.options
+        plain = draft.gave(current.data) and draft.kind == "plain" and "counts" not in data.options
         if plain and (columns := midpoints_and_frequencies(data.table)):
             st.button(
-                "This may be a frequency table: read it so", on_click=draft.set_frequencies, args=columns
+                "This may be a frequency table: read it so", on_click=loading.set_frequencies, args=columns
             )
         elif kind != "plain":
             st.button(
                 f"They look like {KINDS[kind].title.lower()}: read them so",
-                on_click=draft.set_kind,
+                on_click=loading.set_kind,
                 args=(kind, column),
             )
     if sample.width > 1:

@@ -16,32 +16,19 @@ from mixdash.app.words import literal
 
 Value = TypeVar("Value")
 AT_ONCE = 0.02  # seconds that a page waits, so that what is cached shows without a flash of progress
-COMPILING = " The sampler is getting ready, which takes a quarter of a minute on its very first start."
-UNTRACKED = "untracked "
+COMPILING = " The sampler is getting ready, which takes about half a minute on its very first start."
 _wanted: ContextVar[set[str]] = ContextVar("the slots that this run of the page has asked for")
 
 
 def _context() -> Any:
-    """Not public in Streamlit, so callers must do without it if it goes."""
+    """Not public in Streamlit, so callers do without it if it goes. Each cures a fault that a test shows."""
     return import_module("streamlit.runtime.scriptrunner").get_script_run_ctx()
 
 
+@st.cache_resource(scope="session", on_release=JOBS.dismiss, show_spinner=False)
 def _visitor() -> str:
-    """Streamlit's own name for the session, or else one of ours."""
-    try:
-        return _context().session_id
-    except (ImportError, AttributeError):
-        return st.session_state.setdefault("name", UNTRACKED + uuid.uuid4().hex)
-
-
-def is_present(visitor: str) -> bool:
-    """Where Streamlit does not say, the jobs of those who left run to their end."""
-    try:
-        return visitor.startswith(UNTRACKED) or import_module(
-            "streamlit.runtime"
-        ).get_instance().is_active_session(visitor)
-    except (ImportError, AttributeError, RuntimeError):
-        return True
+    """The name under which this visitor holds jobs, until they disconnect."""
+    return uuid.uuid4().hex
 
 
 def drop_upload(file_id: str) -> None:

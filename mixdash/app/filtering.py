@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mixdash.app.loading import Draft
+from mixdash.app import loading
+from mixdash.app.draft import Draft
 from mixdash.app.widgets import bound, typed_field
 from mixdash.app.words import literal
 from mixdash.data.reader import Table
@@ -23,11 +24,11 @@ ENDS = {">=": "from", "<=": "to"}
 
 def _replace(draft: Draft, table: Table, column: int, new: list[Condition]) -> None:
     others = [own for own in conditions_in(table, draft.options.get("where")) if own.column != column]
-    draft.set("where", [own.written(table) for own in others + new])
+    loading.set_option("where", [own.written(table) for own in others + new])
 
 
 def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
-    cells, mark = table.glance(column), draft.mark
+    cells, mark = table.glance(column), loading.typed_mark()
     values, is_timed = parse(cells, table.notation).values, cells.dtype.kind == "m" or are_times(cells)
 
     def as_written(at: np.intp) -> str:
@@ -81,7 +82,7 @@ def show(draft: Draft, table: Table) -> None:
         draft.filtered = columns
         kept = [own for own in conditions if table.columns[own.column] in draft.filtered]
         if kept != conditions:
-            draft.set("where", [own.written(table) for own in kept])
+            loading.set_option("where", [own.written(table) for own in kept])
 
     draft.filtered = picked
     st.multiselect(

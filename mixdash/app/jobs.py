@@ -105,12 +105,12 @@ class Jobs:
         with self._lock:
             self._release(visitor, slots)
 
-    def keep_visitors(self, present: Callable[[str], bool]) -> None:
-        """Let go of all that the others hold."""
+    def dismiss(self, visitor: str | None = None) -> None:
+        """Let go of all that a visitor holds, or with None all that anyone does."""
         with self._lock:
-            for visitor in [visitor for visitor in self._slots if not present(visitor)]:
-                self._release(visitor, list(self._slots[visitor]))
-                del self._slots[visitor]
+            for name in [name for name in self._slots if visitor in (name, None)]:
+                self._release(name, list(self._slots[name]))
+                del self._slots[name]
 
     def waiting_visitors(self) -> int:
         with self._lock:

@@ -1,17 +1,47 @@
 """Compile the kernels ahead of use: `mixdash compile`, or as the server starts."""
 
+import contextlib
+import sys
 import threading
+import time
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from mixdash.api import bounds
 from mixdash.data.sample import Sample
-from mixdash.runtime.meanwhile import compiling_meanwhile
+from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.study import GrowingAtlas, Study, implied_by, units_of
 
 UNDER_WAY = threading.Event()
+
+
+class _Dots(event.Listener):
+    """One for each second in which numba compiles something. Kernels from the disk print nothing."""
+
+    last: float | None = None
+
+    def on_start(self, _: Any) -> None:
+        if self.last is None or time.monotonic() > self.last + 1:
+            print(
+                "." if self.last else "Compiling the samplers, once only", end="", file=sys.stderr, flush=True
+            )
+            self.last = time.monotonic()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    with event.install_listener("numba:compile", dots := _Dots()):
+        yield
+    if dots.last:
+        print(" done.", file=sys.stderr, flush=True)
 
 
 def prepare() -> None:
@@ -44,6 +74,6 @@ def _compile(sample: Sample) -> None:
 
 
 def prepare_all() -> None:
-    with compiling_meanwhile(_prepare_other_families):
+    with showing_progress(), compiling_in_parallel(_prepare_other_families):
         prepare()
         prepare_for_large_data()

@@ -19,11 +19,11 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
-from mixdash.app import background, downloads, heap, keeping
+from mixdash.app import downloads, heap, keeping
 from mixdash.app.components import ASSETS, WEB
 from mixdash.app.gate import Gate
 from mixdash.app.jobs import JOBS
-from mixdash.app.preparation import prepare, prepare_for_large_data
+from mixdash.app.preparation import prepare, prepare_for_large_data, showing_progress
 from mixdash.runtime.threads import cores
 
 TIDY_SECONDS = 5
@@ -53,10 +53,9 @@ ROUTES = [
 MIDDLEWARE = [Middleware(Gate)]
 
 
-async def _see_visitors_out() -> None:
+async def _tidy() -> None:
     for second in itertools.count(1):
         await asyncio.sleep(1)
-        JOBS.keep_visitors(background.is_present)
         await asyncio.to_thread(keeping.expire)
         if second % TIDY_SECONDS == 0:
             await asyncio.to_thread(heap.give_back)
@@ -64,7 +63,8 @@ async def _see_visitors_out() -> None:
 
 def _get_ready(ending: threading.Event) -> None:
     try:
-        prepare()
+        with showing_progress():
+            prepare()
         prepare_for_large_data()
     except RuntimeError:  # the pool of threads takes no task once the server is ending
         if not ending.is_set():
@@ -80,13 +80,13 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     heap.limit_heaps(cores())
     ending = threading.Event()
     threading.Thread(target=_get_ready, args=(ending,), daemon=True).start()
-    usher = asyncio.create_task(_see_visitors_out())
+    tidying = asyncio.create_task(_tidy())
     try:
         yield
     finally:
         ending.set()
-        usher.cancel()
-        JOBS.keep_visitors(lambda _: False)
+        tidying.cancel()
+        JOBS.dismiss()
 
 
 def apologise(_: Exception) -> bool:

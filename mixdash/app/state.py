@@ -6,12 +6,13 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import streamlit as st
 
 from mixdash.app import background
+from mixdash.app.draft import Draft
 from mixdash.app.jobs import FIRST_ANSWER, Call, JobStatus
 from mixdash.app.keeping import Notes, Shelf, Subject
 from mixdash.app.memory import Memory
@@ -29,9 +30,6 @@ from mixdash.study import (
     units_of,
     validated,
 )
-
-if TYPE_CHECKING:
-    from mixdash.app.loading import Draft
 
 PAGES = {
     "explore": "Explore",
@@ -69,8 +67,8 @@ class Visitor:
     wishes: dict[str, str] = field(default_factory=dict)  # the last of each kind that was acted on
     notices: list[str] = field(default_factory=list)
     memory: Memory = field(default_factory=Memory)
-    draft: "Draft | None" = None  # what the Data page is working on
-    refused: "Draft | None" = None  # a source that failed while the visitor's own data were in use
+    draft: Draft | None = None  # what the Data page is working on
+    refused: Draft | None = None  # a source that failed while the visitor's own data were in use
     shelf: Shelf = field(default_factory=Shelf)
     selection: str | None = None  # the key on the shelf of the data, if they are the visitor's own
     lacking: Literal["sought", "gone"] | None = None  # the address names own data, which are not at hand

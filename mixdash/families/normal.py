@@ -21,7 +21,7 @@ from mixdash.families.hyperparameters import REACH
 from mixdash.families.intervals import log_marginal_by_quadrature, true_offset
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inlined, interpreted
+from mixdash.runtime.jit import inlined
 from mixdash.runtime.numerics import LOG_2PI
 from mixdash.runtime.words import counted
 
@@ -121,7 +121,7 @@ class Normal(Gaussian, NormalGamma):
 
     def posterior(self, blocks: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """`updated` by each block along the last axis."""
-        return interpreted(updated)(self, *np.moveaxis(blocks, -1, 0))
+        return updated(self, *np.moveaxis(blocks, -1, 0))
 
     def log_censored_marginal(self, atoms: Floats) -> float:
         """log f(block) of all the atoms as one block, where their true values are unknown; or NaN."""
@@ -169,7 +169,7 @@ class Normal(Gaussian, NormalGamma):
 
 
 @inlined
-def updated(prior: Normal, m: float, mean: float, ss: float) -> tuple[float, float, float, float]:
+def updated(prior: Normal, m: Any, mean: Any, ss: Any) -> tuple[Any, Any, Any, Any]:
     """The posterior's (mu, tau, gamma, delta) given a block. That delta is the `rate` in f(block)."""
     tau, offset = prior.tau + m, mean - prior.mu
     rate = prior.delta + 0.5 * (ss + prior.tau * m / tau * offset * offset)

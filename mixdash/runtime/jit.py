@@ -1,160 +1,112 @@
-"""The one way kernels are compiled: without the GIL, and cached on disk where that is possible.
+"""The one way in which numba compiles: without the GIL, and cached on disk where that is possible.
 
-The cache and the savings in time use private parts of numba. Where a release lacks them, kernels
-are compiled plainly at every start.
+A `kernel` is a function that Python calls. The steps that it calls are `inner`, `inlined` or `vectorised`.
+Called from Python, a step runs as plain Python, and a formula then applies to whole arrays too.
 """
 
-import contextlib
-import gc
+import hashlib
 import inspect
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, wraps
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic, overload_method
+from numba.extending import lower_builtin, overload, overload_method, register_jitable, type_callable
 
-from mixdash.runtime.meanwhile import missed_the_cache
 from mixdash.runtime.sources import digest_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING = not numba.config.DISABLE_JIT
 SLOWDOWN = 1 if COMPILING else 300  # of a kernel that runs as plain Python
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+CONVERTERS: dict[type, Callable[[Any], Any]] = {}  # a kernel receives these of its arguments of those types
 
-try:
-    from numba.core.caching import FunctionCache
-    from numba.core.cpu import CPUTargetOptions
-    from numba.core.registry import CPUDispatcher
-
-    from mixdash.runtime import linking
-
-    _NEEDED = {
-        linking.JITCodeLibrary: linking.NEEDED,
-        FunctionCache: ("_index_key", "load_overload", "save_overload", "flush"),
-        CPUTargetOptions: ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"),
-        linking.Compiler: ("compile_extra", "define_pipelines"),
-        CPUDispatcher: ("get_call_template", "_compile_for_args"),
-    }
-    _TUNABLE = COMPILING and all(hasattr(owner, name) for owner, names in _NEEDED.items() for name in names)
-except ImportError:
-    _TUNABLE, FunctionCache, CPUDispatcher = False, object, object
-_LEAN = {"no_cfunc_wrapper": True} if _TUNABLE else {}
-_NO_ALLOCATION = {"_nrt": False} if _TUNABLE else {}
+_KERNEL = {"nogil": True, "error_model": "numpy"}
+# `register_jitable` documents `_nrt`. Without allocation, a step need not count references either.
+_STEP = _KERNEL | {"_nrt": False}
+_INLINED = _STEP | {"fastmath": {"contract", "nsz"}, "forceinline": True}
 
 
-def _classes_in(kind: Any) -> list[type]:
-    """Those of the named tuples within a numba type, whose methods a kernel may call."""
-    parts = kind if isinstance(kind, tuple) else getattr(kind, "types", ())
-    own = [kind.instance_class] if hasattr(kind, "instance_class") else []
-    return own + [found for part in parts for found in _classes_in(part)]
+def _classes_in(values: tuple[Any, ...]) -> list[type]:
+    """Those of the named tuples among some arguments, whose methods a kernel may call."""
+    found: list[type] = []
+    for value in values:
+        if isinstance(value, tuple):
+            found += [type(value), *_classes_in(value)]
+    return found
 
 
-class _Cache(FunctionCache):
-    """numba's cache, except that a change in any source that a kernel can reach outdates it.
+@cache
+def _dispatcher(function: FunctionType, classes: tuple[type, ...], on_disk: bool = True) -> Any:
+    """numba notices only a change in a kernel's own file, and names its cache after the function.
 
-    Damage is only a miss. Keys name their types, so the index opens without the families that it lists.
+    So it is given a copy of the function whose name holds a digest of all the source that can enter it.
     """
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        modules = {owner.__module__ for owner in (self._py_func, *_classes_in(sig))}
-        return str(sig), super()._index_key(sig, codegen)[1:], digest_of(modules)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            if (found := super().load_overload(sig, target_context)) is None:
-                missed_the_cache()
-            return found
-        except Exception:  # unpickling a damaged file can raise anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(Exception):  # read-only or full: the next start compiles again
-            super().save_overload(sig, data)
-
-
-_STAND_INS: dict[type, Callable[[Any], Any]] = {}
-
-
-def stand_in(kind: type, convert: Callable[[Any], Any]) -> None:
-    """Have kernels receive `convert` of each argument of that type. They must also work without."""
-    _STAND_INS[kind] = convert
-
-
-class _Kernel(CPUDispatcher):
-    def __call__(self, *args: Any) -> Any:
-        return super().__call__(*(_STAND_INS[type(a)](a) if type(a) in _STAND_INS else a for a in args))
-
-    def _compile_for_args(self, *args: Any, **options: Any) -> Any:
-        """The compiler makes millions of objects, which the collector would walk again and again."""
-        was_on = gc.isenabled()
-        gc.disable()
-        try:
-            return super()._compile_for_args(*args, **options)
-        finally:
-            if was_on:
-                gc.enable()
-
-
-class _Step(CPUDispatcher):
-    """A function that kernels call."""
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """Compile once for all whole numbers, not once for each constant that is passed."""
-        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
-
-    def __call__(self, *args: Any) -> Any:
-        """Compile an entry from Python only if one is used, as in a test."""
-        return self._from_python(*args)
-
-    @cached_property
-    def _from_python(self) -> Any:
-        return _kernel(self.py_func, fastmath=self.targetoptions["fastmath"])
-
-
-def _kernel(function: Callable[..., Any], **options: Any) -> Any:
-    options |= _OPTIONS | _LEAN | {"nopython": True}
-    return _Kernel(function, locals={}, targetoptions=options, pipeline_class=linking.KernelCompiler)
+    owners: list[Any] = [owner for owner in (function, *classes) if owner is not tuple]
+    content = digest_of({owner.__module__ for owner in owners}) + str(
+        [owner.__qualname__ for owner in owners]
+    )
+    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    copy.__qualname__ = f"{function.__qualname__}_{hashlib.sha256(content.encode()).hexdigest()[:16]}"
+    try:
+        return numba.njit(cache=on_disk, **_KERNEL)(copy)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**_KERNEL)(copy)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
     if not COMPILING:
-        return np.errstate(all="ignore")(function)
-    if not _TUNABLE:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    dispatcher = _kernel(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        dispatcher._cache = _Cache(function)
-    return cast(Function, dispatcher)
+        function = np.errstate(all="ignore")(function)
 
+    @wraps(function)
+    def call(*given: Any) -> Any:
+        arguments = tuple(CONVERTERS[type(a)](a) if type(a) in CONVERTERS else a for a in given)
+        if not COMPILING:
+            return function(*arguments)
+        classes = tuple(_classes_in(arguments))
+        compiled = _dispatcher(function, classes)
+        try:
+            return compiled(*arguments)
+        except Exception:  # a kernel raises nothing, but a damaged or full cache can raise anything
+            try:
+                compiled.recompile()  # which empties its cache
+                return compiled(*arguments)
+            except OSError:
+                return _dispatcher(function, classes, False)(*arguments)
 
-def _step(function: Function, **options: Any) -> Function:
-    options |= _OPTIONS | _LEAN | _NO_ALLOCATION
-    if not _TUNABLE:
-        return cast(Function, numba.njit(**options)(function))
-    options |= {"nopython": True, "no_cpython_wrapper": True}
-    return cast(
-        Function, _Step(function, locals={}, targetoptions=options, pipeline_class=linking.StepCompiler)
-    )
+    return cast(Function, call)
 
 
 def inner(function: Function) -> Function:
-    """Compile a step of a kernel. It may not allocate, which spares it all reference counting."""
-    return _step(function, fastmath=False)
+    """A step of a kernel. It may not allocate."""
+    return cast(Function, register_jitable(**_STEP, fastmath=False)(function))
 
 
 def vectorised(function: Function) -> Function:
-    """As `inner`, and sums may be reordered, so that its loops can use SIMD."""
-    return _step(function, fastmath={"reassoc", "contract", "nsz"})
+    """As `inlined`, and sums may be reordered, so that its loops can use SIMD."""
+    return cast(
+        Function, register_jitable(**_INLINED | {"fastmath": {"reassoc", "contract", "nsz"}})(function)
+    )
 
 
 def inlined(function: Function) -> Function:
-    """Compile a scalar formula into its caller, whose loop can then still use SIMD."""
-    return _step(function, fastmath={"contract", "nsz"}, forceinline=True)
+    """A step that is compiled into its caller, whose loop can then still use SIMD."""
+    return cast(Function, register_jitable(**_INLINED)(function))
+
+
+def inlined_for(plain: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """An `inlined` formula of one number that works only when compiled. Python calls `plain` instead."""
+
+    def register(formula: Function) -> Function:
+        @wraps(formula)
+        def in_python(x: Any) -> Any:
+            return plain(x)
+
+        overload(in_python, jit_options=_INLINED, strict=False)(lambda _: formula)
+        return cast(Function, in_python)
+
+    return register
 
 
 def dispatch_method(base: type, name: str) -> None:
@@ -164,29 +116,24 @@ def dispatch_method(base: type, name: str) -> None:
         return getattr(self.instance_class, name) if issubclass(self.instance_class, base) else None
 
     choose.__signature__ = inspect.signature(getattr(base, name))  # type: ignore[attr-defined]
-    options = _OPTIONS | _LEAN | _NO_ALLOCATION | {"fastmath": {"contract", "nsz"}, "forceinline": True}
-    options |= {"pipeline_class": linking.StepCompiler} if _TUNABLE else {}
-    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(choose)
+    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_INLINED)(choose)
 
 
-def interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A compiled formula as plain Python, for NumPy to apply to whole arrays."""
-    return getattr(function, "py_func", function)
+def stack(size: int) -> Any:
+    """An array of constant size for a step, which may not allocate. It lasts until that step returns."""
+    return np.empty(size)
 
 
-def _on_stack(_context: Any, size: Any) -> Any:
-    kind = numba.types.Array(numba.float64, 1, "C")
-
-    def allocate(context: Any, builder: Any, *_: Any) -> Any:
-        array = context.make_array(kind)(context, builder)
-        with builder.goto_entry_block():
-            data = builder.alloca(context.get_value_type(numba.float64), size.literal_value)
-        length, item = (context.get_constant(numba.intp, own) for own in (size.literal_value, 8))
-        context.populate_array(array, data=data, shape=[length], strides=[item], itemsize=item, meminfo=None)
-        return array._getvalue()
-
-    return kind(size), allocate
+@type_callable(stack)
+def _type_stack(_context: Any) -> Callable[[Any], Any]:
+    return lambda size: numba.float64[::1] if isinstance(size, numba.types.IntegerLiteral) else None
 
 
-# `stack(SIZE)` is an array for a step that may not allocate. It lasts until that step returns.
-stack: Callable[[int], Any] = intrinsic(prefer_literal=True)(_on_stack) if COMPILING else np.empty
+@lower_builtin(stack, numba.types.IntegerLiteral)
+def _lower_stack(context: Any, builder: Any, signature: Any, _arguments: Any) -> Any:
+    size, array = signature.args[0].literal_value, context.make_array(signature.return_type)(context, builder)
+    with builder.goto_entry_block():
+        data = builder.alloca(context.get_value_type(numba.float64), size)
+    length, item = (context.get_constant(numba.intp, number) for number in (size, 8))
+    context.populate_array(array, data=data, shape=[length], strides=[item], itemsize=item, meminfo=None)
+    return array._getvalue()  # as in numba's guide to extensions

@@ -13,7 +13,7 @@ import numpy as np
 from numba.extending import intrinsic
 from scipy import special
 
-from mixdash.runtime.jit import COMPILING, inlined
+from mixdash.runtime.jit import inlined, inlined_for
 
 _LOG_2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the low bits
@@ -35,7 +35,7 @@ def _polynomial(function: Any, degree: int, low: float, high: float) -> Callable
         with_square = partial(step, x=builder.fmul(args[0], args[0]))
         return step(reduce(with_square, terms[::2]), reduce(with_square, terms[1::2]), args[0])
 
-    return intrinsic(lambda _context, _x: (numba.float64(numba.float64), write)) if COMPILING else series
+    return intrinsic(lambda _context, _x: (numba.float64(numba.float64), write))
 
 
 _EXP2 = _polynomial(np.exp2, 7, -0.5, 0.5)
@@ -56,7 +56,7 @@ _bits = _reinterpret(numba.float64, numba.int64)
 _float = _reinterpret(numba.int64, numba.float64)
 
 
-@inlined
+@inlined_for(np.exp2)
 def exp2(power: float) -> float:
     """For |power| ≤ 1010, which the caller ensures."""
     whole = power + _ROUNDER
@@ -69,14 +69,14 @@ def exp(x: float) -> float:
     return exp2(x * (1 / _LOG_2))
 
 
-@inlined
+@inlined_for(math.frexp)
 def frexp(x: float) -> tuple[float, int]:
     """(mantissa, whole) with x = mantissa 2^whole and the mantissa within a factor √2 of 1."""
     whole = (_bits(x) - _SQRT_HALF_BITS) >> 52
     return _float(_bits(x) - (whole << 52)), whole
 
 
-@inlined
+@inlined_for(np.log)
 def log(x: float) -> float:
     """For finite x ≥ 1e-300."""
     mantissa, whole = frexp(x)
@@ -84,13 +84,8 @@ def log(x: float) -> float:
     return whole * _LOG_2 + s * _ATANH(s * s)
 
 
-@inlined
+@inlined_for(special.erfcx)
 def erfcx(x: float) -> float:
     """exp(x²) erfc(x), for x ≥ 0."""
     scale = 1 / (x + 3)
     return scale * _ERFCX((x - 3) * scale)
-
-
-if not COMPILING:  # the bit patterns exist only in compiled code
-    exp2, frexp = np.exp2, math.frexp  # type: ignore[assignment]
-    log = np.log  # type: ignore[assignment]

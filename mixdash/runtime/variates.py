@@ -1,10 +1,10 @@
-"""Random variates beyond the few of `dice`."""
+"""Random variates beyond the few of `rng.py`."""
 
 import math
 
 import numpy as np
 
-from mixdash.runtime import dice  # noqa: F401 (it takes the generator's place in kernels)
+import mixdash.runtime.rng  # noqa: F401 (it replaces NumPy's generator in kernels)
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inlined, inner
 

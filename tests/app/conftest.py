@@ -11,7 +11,7 @@ from mixdash.app.jobs import JOBS
 def everyone_leaves():
     """Without a server, nobody else would stop the jobs that a page started."""
     yield
-    JOBS.keep_visitors(lambda _: False)
+    JOBS.dismiss()
 
 
 @pytest.fixture(autouse=True)

@@ -16,7 +16,7 @@ from mixdash.study import Study
 def jobs():
     jobs = Jobs(1)
     yield jobs
-    jobs.keep_visitors(lambda _: False)
+    jobs.dismiss()
 
 
 def endless(_, work):
@@ -72,7 +72,7 @@ def test_a_new_setting_drops_the_work_for_the_old_one(jobs):
 def test_the_work_of_a_visitor_who_left_stops(jobs):
     gone, stays = (jobs.want(visitor, Call(endless, visitor), ORDINARY) for visitor in "ab")
     assert jobs.waiting_visitors() == 2
-    jobs.keep_visitors(lambda visitor: visitor == "b")
+    jobs.dismiss("a")
     assert outcome(gone).done
     assert (jobs.held("a"), stays.stop.is_set(), jobs.waiting_visitors()) == ({}, False, 1)
 

@@ -2,9 +2,11 @@ import asyncio
 import subprocess
 import sys
 
+import psutil
+import requests
 from drivers import PATIENCE
 
-from benchmarks.harness import serving
+from benchmarks.harness import serving, three_groups
 from benchmarks.visitor import visiting
 
 
@@ -39,3 +41,44 @@ def test_a_port_in_use_and_ctrl_c_during_sampling():
 
         assert asyncio.run(interrupt_while_sampling(server)) == 0
         assert "Traceback" not in server.log.read_text()
+
+
+def test_a_page_that_is_asked_for_as_a_poll_ends_is_not_drawn_inside_it(server):
+    async def first_places():
+        async with visiting(server.url, "precision=0.0001") as visitor:
+            for wait in range(40):
+                await visitor.until(lambda: visitor.polls)
+                await visitor.rerun(next(iter(visitor.polls)))
+                await asyncio.sleep(wait / 8000)
+                await visitor.open("")
+            return visitor.first_places
+
+    first, *others = asyncio.run(first_places())
+    assert others == [first] * len(others)
+
+
+def test_streamlit_keeps_no_copy_of_an_upload(server):
+    async def metrics():
+        async with visiting(server.url) as visitor:
+            await visitor.upload(three_groups(50, 0))
+            await visitor.answered()
+            assert visitor.panel["own"]
+            with requests.Session() as session:
+                session.trust_env = False
+                return session.get(f"{server.url}/_stcore/metrics?families=cache_memory_bytes").text
+
+    text = asyncio.run(metrics())
+    assert "cache_memory_bytes" in text
+    assert "UploadedFileManager" not in text
+
+
+def test_the_jobs_of_a_visitor_who_leaves_are_stopped(server):
+    async def visit():
+        async with visiting(server.url, "precision=0.0001") as visitor:
+            await visitor.answered()
+
+    def is_idle():
+        return psutil.Process(server.process.pid).cpu_percent(0.5) < 20
+
+    asyncio.run(visit())
+    assert any(is_idle() for _ in range(120))  # its fit alone would take two minutes

@@ -21,12 +21,17 @@ from callee import step
 def run(x):
     return step(x)
 """
-REPORT = "from caller import run; print(run(1), sum(run.stats.cache_hits.values()))"
+REPORT = """
+from numba.core import event
+from caller import run
+with event.install_recorder("numba:compile") as compiled:
+    print(run(1), int(not compiled.buffer))
+"""
 
 
 @pytest.fixture
 def start(tmp_path):
-    """Runs the kernel in a new process, and returns its value and its number of cache hits."""
+    """Runs the kernel in a new process, and returns its value and whether it came from the disk."""
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "callee.py").write_text(CALLEE.format(1))
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
@@ -82,11 +87,20 @@ def test_the_samplers_digest_covers_all_that_it_compiles_in(module, monkeypatch)
     assert sources.digest_of([chain.__name__]) != before
 
 
-def test_kernels_run_without_the_private_parts_of_numba(start, tmp_path):
-    removal = "import numba.core.caching as c\nkept = c.FunctionCache\ndel c.FunctionCache\n"
-    removal += "import mixdash.runtime.jit\nc.FunctionCache = kept\n"
-    (tmp_path / "caller.py").write_text(removal + CALLER)
-    assert [start(), start()] == [(2, 0), (2, 0)]
+def test_a_method_of_an_arguments_class_outdates_the_cache(start, tmp_path):
+    (tmp_path / "callee.py").write_text(
+        "from mixdash.runtime.jit import dispatch_method, kernel\n"
+        "class Base:\n    def step(self): ...\n"
+        "dispatch_method(Base, 'step')\n@kernel\ndef take(pair):\n    return pair[0].step()\n"
+    )
+    for step in (1, 20):
+        (tmp_path / "caller.py").write_text(
+            "from collections import namedtuple\nfrom callee import Base, take\n"
+            "class Other(Base, namedtuple('Other', 'x')):\n"
+            f"    def step(self):\n        return self.x + {step}\n"
+            "def run(x):\n    return take((Other(x), 0))\n"
+        )
+        assert [start(), start()] == [(1 + step, 0), (1 + step, 1)]
 
 
 def test_a_fit_without_the_compiler():
@@ -108,8 +122,10 @@ for method in ("auto", "allocation"):
     assert list(map(float, done.stdout.split())) == pytest.approx([exact, 1, 1])
 
 
-@pytest.mark.parametrize(("threads", "from_disk"), [("2", 1), ("1", 0)])
-def test_a_second_process_compiles_meanwhile_if_there_is_a_core_for_it(start, tmp_path, threads, from_disk):
+@pytest.mark.parametrize(("threads", "compiled_here"), [("2", 0), ("1", 1)])
+def test_a_second_process_compiles_meanwhile_if_there_is_a_core_for_it(
+    start, tmp_path, threads, compiled_here
+):
     more = """
 @kernel
 def other():
@@ -118,12 +134,16 @@ def task():
     other()
 """
     (tmp_path / "both.py").write_text(CALLER + more)
-    (tmp_path / "caller.py").write_text(
-        "import both\nfrom mixdash.runtime.meanwhile import compiling_meanwhile\n"
-        "with compiling_meanwhile(both.task):\n    both.run(1)\n"
-        "def run(_):\n    return both.other()\nrun.stats = both.other.stats\n"
-    )
-    assert start(MIXDASH_THREADS=threads) == (6, from_disk)
+    (tmp_path / "caller.py").write_text("""
+import both
+from numba.core import event
+from mixdash.runtime.parallel_compile import compiling_in_parallel
+def run(_):
+    with event.install_recorder("numba:compile") as compiled, compiling_in_parallel(both.task):
+        both.run(1)
+    return int(any("other" in repr(told.data["dispatcher"]) for _, told in compiled.buffer))
+""")
+    assert start(MIXDASH_THREADS=threads) == (compiled_here, 0)
 
 
 def test_numba_s_own_functions_can_call_a_step():

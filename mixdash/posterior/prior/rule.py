@@ -17,7 +17,7 @@ from mixdash.data.sample import Sample
 from mixdash.families import Family
 from mixdash.posterior.prior.suggestion import Suggestion
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.jit import SLOWDOWN, interpreted
+from mixdash.runtime.jit import SLOWDOWN
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 from mixdash.samplers import scales
@@ -92,7 +92,7 @@ def likeliest_runs(sample: Sample, family: type[Family]) -> tuple[Model, Floats]
     prior = _hyperprior(family, 1.0, 0.0, 2.0, sample.ties[0, 0])
     starts, runs = best_starts(sample.standardised, prior, min(sample.n, USUAL_K))
     blocks, tau, delta = starts[runs - 1]
-    return Model(prior.model.alpha, interpreted(family_at)(prior, tau, delta)), blocks
+    return Model(prior.model.alpha, family_at(prior, tau, delta)), blocks
 
 
 def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:

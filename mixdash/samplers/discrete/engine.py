@@ -12,7 +12,7 @@ from mixdash.families.rates import Y, Z
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.meanwhile import compiling_meanwhile
+from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.discrete.chain import MENU, RatePlan, walk
 from mixdash.samplers.discrete.mixture import EVENTS, PLACE, REST
@@ -86,7 +86,7 @@ def transition_of(plan: RatePlan) -> Transition:
 def _compile(model: Model, peaks: Peaks, _: None) -> None:
     atoms = np.ones((REST + 1, 2))
     blocks = np.ones((1, Z + 1))
-    with compiling_meanwhile(partial(peaks.draw, blocks, np.ones(1, np.int64), generator(0))):
+    with compiling_in_parallel(partial(peaks.draw, blocks, np.ones(1, np.int64), generator(0))):
         walk(make_plan(atoms, atoms, model, 1.0, np.zeros(1)), 1, 1, generator(0), blocks)
 
 

@@ -13,7 +13,7 @@ from mixdash.families import FAMILIES
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.meanwhile import compiling_meanwhile
+from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.ensemble import Ensemble, Transition
 from mixdash.samplers.jumps import new_mixture
@@ -59,7 +59,7 @@ def _compile(name: str, is_plain: bool, _: None) -> None:
     sample, family = Sample(np.arange(2.0)), FAMILIES[name]
     data = lay_out(atoms_of(sample, None), FIRST_BINS)._replace(is_plain=is_plain)
     model = Model(1.0, family.of(sample, dict.fromkeys(family.HYPERPARAMETERS, 1.0)))
-    with compiling_meanwhile(partial(_compile_the_rest, model, data.pages)):
+    with compiling_in_parallel(partial(_compile_the_rest, model, data.pages)):
         walk(make_plan(data, model, np.zeros(1)), 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
 
 

@@ -8,7 +8,6 @@ from mixdash.families.blocks import SIZE
 from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import interpreted
 from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.variates import log_gammas
 from mixdash.runtime.work import Work, generator
@@ -33,11 +32,7 @@ def _log_posterior(pages: Floats, model: Model, points: Floats) -> Floats:
     """Prior times likelihood at each point. It integrates to f_k."""
     m, log_v, log_w = np.split(np.pad(points, ((0, 0), (0, 1))), 3, axis=1)
     log_w, v, k = log_w - log_sum(log_w, keepdims=True), np.exp(np.clip(log_v, -200, 200)), m.shape[1]
-    terms = (
-        model.alpha * log_w
-        - (model.family.gamma + 0.5) * log_v
-        - interpreted(prior_rate)(m, model.family) / v
-    )
+    terms = model.alpha * log_w - (model.family.gamma + 0.5) * log_v - prior_rate(m, model.family) / v
     mixtures = np.stack([np.exp(np.maximum(log_w, -200)), m, v], axis=-1)
     total = (
         terms.sum(axis=1)

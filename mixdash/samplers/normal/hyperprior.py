@@ -14,7 +14,7 @@ from mixdash.families.blocks import SIZE
 from mixdash.mixing.identities import log_labellings, mix_over_k
 from mixdash.mixing.priors import log_prior_k
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inlined, inner, interpreted, kernel
+from mixdash.runtime.jit import inlined, inner, kernel
 from mixdash.runtime.work import generator
 from mixdash.samplers.jumps import Mixture, copy_rows, new_mixture
 from mixdash.samplers.model import Model
@@ -81,10 +81,7 @@ def best_starts(y: Floats, prior: Hyperprior, kmax: int) -> tuple[list[Start], i
         deltas / family.gamma / max(float(np.mean((y - family.mu) ** 2)), SMALLEST), 2 * SMALLEST, 10
     )
 
-    models = (
-        Model(alpha, interpreted(family_at)(prior, tau, delta))
-        for tau, delta in zip(taus, deltas, strict=True)
-    )
+    models = (Model(alpha, family_at(prior, tau, delta)) for tau, delta in zip(taus, deltas, strict=True))
     weight = np.array([log_run_weights(runs, model) for model in models])  # [pair, end, begin]
     best, previous, scores = weight[:, :, 0], [], [weight[:, -1, 0]]
     for _ in range(kmax - 1):

@@ -8,7 +8,7 @@ where v is a variance and weight(k) stands in for the prior on k.
 """
 
 import math
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class MixtureTarget(NamedTuple):
 
 
 @inlined
-def prior_rate(m: float, hyper: NormalGamma) -> float:
+def prior_rate(m: Any, hyper: NormalGamma) -> Any:
     """p(m, log v) ∝ v^-(gamma + 1/2) exp(-prior_rate(m) / v)."""
     return hyper.delta + 0.5 * hyper.tau * (m - hyper.mu) ** 2
 

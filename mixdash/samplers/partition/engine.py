@@ -11,7 +11,7 @@ from mixdash.mixing.counts import Scale
 from mixdash.mixing.errors import CHAINS
 from mixdash.mixing.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.meanwhile import compiling_meanwhile
+from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work, generator
 from mixdash.samplers.divisions import blocks_of, divisions
 from mixdash.samplers.ensemble import Ensemble, Transition
@@ -39,7 +39,7 @@ def _compile(model: Model, ones: Floats, peaks: Peaks | None, _: None) -> None:
     if peaks is None:
         sweeps.walk(target, False, FIXED_K_SWEEP, 1, 1, generator(0), Allocation(2))
     else:
-        with compiling_meanwhile(partial(peaks.draw, ones, np.full(1, 2), generator(0))):
+        with compiling_in_parallel(partial(peaks.draw, ones, np.full(1, 2), generator(0))):
             seating.walk(target, seating.SWEEP, 1, 1, generator(0), Allocation(2))
 
 

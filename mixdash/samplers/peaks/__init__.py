@@ -13,7 +13,7 @@ from mixdash.data.sample import Sample
 from mixdash.families.family import Form
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.cache import remembered
-from mixdash.runtime.dice import Dice
+from mixdash.runtime.rng import RandomGenerator
 from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.cells import cells_of
 from mixdash.samplers.peaks.dispersion import bandwidths
@@ -102,7 +102,7 @@ class Peaks(NamedTuple):
         most = int(h.max())
         room = Landscape(np.zeros((most, max(PARAMETERS, OWN) + 2 * blocks.shape[1])), np.zeros((most, most)))
         table = np.zeros((len(h), most - 1, PLACE + 1))
-        rng: Any = Dice(np.zeros(1, np.uint64))  # each draw reseeds it
+        rng: Any = RandomGenerator(np.zeros(1, np.uint64))  # each draw reseeds it
         span_each(
             self.density, self.model, rng, seeds, np.ascontiguousarray(blocks), np.array(h), room, table
         )

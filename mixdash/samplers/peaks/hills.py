@@ -25,8 +25,8 @@ import numpy as np
 from mixdash.data.outliers import STRAYS
 from mixdash.families.blocks import SIZE
 from mixdash.runtime.arrays import Floats, Ints, Seeds
-from mixdash.runtime.dice import reseed
 from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
+from mixdash.runtime.rng import reseed
 from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
 

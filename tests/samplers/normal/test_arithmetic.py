@@ -7,7 +7,7 @@ from scipy import special, stats
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, condense, pages_of, thin_out
 from mixdash.data.sample import Sample
 from mixdash.runtime import simd
-from mixdash.runtime.jit import inner
+from mixdash.runtime.jit import kernel
 from mixdash.runtime.variates import truncated_normal
 from mixdash.runtime.work import generator
 from mixdash.samplers.jumps import new_mixture
@@ -15,13 +15,18 @@ from mixdash.samplers.normal.chain import log_likelihoods
 from mixdash.samplers.normal.plan import lay_out
 
 
+@kernel
+def compiled(x):
+    return simd.exp(min(max(x, -700), 700)), simd.log(max(x, 1e-300)), simd.erfcx(abs(x))
+
+
 def test_exp_log_and_erfcx():
     for x in np.linspace(-700, 700, 1001):
-        assert simd.exp(x) == pytest.approx(np.exp(x), rel=2e-10, abs=0)
+        assert compiled(x)[0] == pytest.approx(np.exp(x), rel=2e-10, abs=0)
     for x in np.geomspace(1e-300, 1e300, 1001):
-        assert simd.log(x) == pytest.approx(np.log(x), abs=5e-10)
+        assert compiled(x)[1] == pytest.approx(np.log(x), abs=5e-10)
     for x in np.geomspace(1e-6, 1e6, 201):
-        assert simd.erfcx(x) == pytest.approx(special.erfcx(x), rel=1e-12, abs=0)
+        assert compiled(x)[2] == pytest.approx(special.erfcx(x), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("rounding", [None, 1e-7, 0.002, 0.5])
@@ -44,7 +49,7 @@ def test_log_likelihood(rounding, ties, variance):
 @pytest.mark.parametrize(("low", "high"), [(-0.2, 0.1), (-3, 4), (0.2, 9), (1, 1.4), (6, 8), (-40.5, -40)])
 def test_truncated_normal(low, high):
     rng = generator(0)
-    draws = [truncated_normal(rng, float(low), float(high)) for _ in range(3000)]
+    draws = [kernel(truncated_normal)(rng, float(low), float(high)) for _ in range(3000)]
     assert stats.kstest(draws, stats.truncnorm(low, high).cdf).pvalue > 1e-4
 
 
@@ -56,10 +61,6 @@ def test_stand_ins_and_subsamples_keep_the_count():
     holder = np.repeat(np.arange(bins.shape[1]), bins[COUNT].astype(int))
     assert (abs(atoms[X] - bins[X, holder]) <= bins[HALF, holder] + 1e-12).all()
     assert thin_out(atoms, 8)[COUNT].sum() == 1000
-
-
-def test_a_step_can_be_called_from_python():
-    assert inner(lambda x: x + 1)(1) == 2
 
 
 def test_a_stand_in_follows_the_likelihood_more_closely_than_plain_bins():

@@ -1,6 +1,6 @@
 """The random numbers of a kernel. numba's own take seconds to compile, and each is a call through a pointer.
 
-`Dice` has the methods of NumPy's generator that kernels use, and takes its place as a kernel is called.
+`RandomGenerator` has those methods of NumPy's generator that kernels use, and replaces it in their arguments.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixdash.runtime import simd
-from mixdash.runtime.jit import dispatch_method, inlined, inner, stand_in
+from mixdash.runtime.jit import CONVERTERS, dispatch_method, inlined, inner
 
 _STEP, _FIRST, _SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 _11, _27, _30, _31 = map(np.uint64, (11, 27, 30, 31))
@@ -29,7 +29,7 @@ _EDGES = _edges()
 _HEIGHTS = np.exp(-(_EDGES**2) / 2)
 
 
-class Dice(NamedTuple):
+class RandomGenerator(NamedTuple):
     state: NDArray[np.uint64]
 
     def random(self) -> float:
@@ -47,50 +47,50 @@ class Dice(NamedTuple):
 
 @inlined
 def reseed(rng: Any, seed: np.uint64) -> None:
-    """Of a Dice, which kernels annotate as the generator that it stands for."""
+    """Start a RandomGenerator afresh. Kernels annotate it as NumPy's generator, which it replaces."""
     rng.state[0] = seed
 
 
 @inlined
-def _uniform(dice: Dice) -> float:
+def _uniform(rng: RandomGenerator) -> float:
     """SplitMix64 (Steele, Lea and Flood 2014)."""
-    z = dice.state[0] = dice.state[0] + _STEP
+    z = rng.state[0] = rng.state[0] + _STEP
     z = (z ^ (z >> _30)) * _FIRST
     z = (z ^ (z >> _27)) * _SECOND
     return np.int64((z ^ (z >> _31)) >> _11) * 2.0**-53
 
 
 @inlined
-def _exponential(dice: Dice) -> float:
-    return -simd.log(1 - _uniform(dice))
+def _exponential(rng: RandomGenerator) -> float:
+    return -simd.log(1 - _uniform(rng))
 
 
 @inner
-def _normal(dice: Dice) -> float:
+def _normal(rng: RandomGenerator) -> float:
     """By the ziggurat (Marsaglia and Tsang 2000). The leading bits pick a layer, and the rest a place."""
     while True:
-        place = _LAYERS * _uniform(dice)
+        place = _LAYERS * _uniform(rng)
         layer = np.uint32(place)
         x = (2 * (place - layer) - 1) * _EDGES[layer]
         if abs(x) < _EDGES[layer + 1]:
             return x
         while layer == 0:
-            beyond = _exponential(dice) / _TAIL
-            if 2 * _exponential(dice) > beyond * beyond:
+            beyond = _exponential(rng) / _TAIL
+            if 2 * _exponential(rng) > beyond * beyond:
                 return math.copysign(_TAIL + beyond, x)
         low = _HEIGHTS[layer]
-        if low + _uniform(dice) * (_HEIGHTS[layer + 1] - low) < math.exp(-0.5 * x * x):
+        if low + _uniform(rng) * (_HEIGHTS[layer + 1] - low) < math.exp(-0.5 * x * x):
             return x
 
 
 @inner
-def _gamma(dice: Dice, shape: float) -> float:
+def _gamma(rng: RandomGenerator, shape: float) -> float:
     """By the cube of a normal (Marsaglia and Tsang 2000). Below 1 it is Gamma(shape + 1) U^(1 / shape)."""
-    shrink = math.exp(-_exponential(dice) / shape) if shape < 1 else 1.0
+    shrink = math.exp(-_exponential(rng) / shape) if shape < 1 else 1.0
     d = shape + (2 / 3 if shape < 1 else -1 / 3)
     c = 1 / math.sqrt(9 * d)
     while True:
-        x, u = _normal(dice), _uniform(dice)
+        x, u = _normal(rng), _uniform(rng)
         root, square = 1 + c * x, x * x
         v = root * root * root
         if root > 0 and (
@@ -100,5 +100,5 @@ def _gamma(dice: Dice, shape: float) -> float:
 
 
 for _name in ("random", "standard_exponential", "standard_normal", "standard_gamma"):
-    dispatch_method(Dice, _name)
-stand_in(np.random.Generator, lambda rng: Dice(rng.bit_generator.random_raw(1)))
+    dispatch_method(RandomGenerator, _name)
+CONVERTERS[np.random.Generator] = lambda rng: RandomGenerator(rng.bit_generator.random_raw(1))

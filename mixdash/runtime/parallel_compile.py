@@ -10,9 +10,11 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+from numba.core import event
+
 from mixdash.runtime.threads import cores
 
-PATIENCE = 90.0  # seconds
+PATIENCE = 240.0  # seconds
 PROGRAM = "import pickle, sys; take = lambda: pickle.load(sys.stdin.buffer); sys.path[:] = take(); take()()"
 _helper: ContextVar[threading.Thread | None] = ContextVar("what a miss of the cache starts", default=None)
 
@@ -27,7 +29,7 @@ def _run_apart(task: Callable[[], Any]) -> None:
 
 
 @contextlib.contextmanager
-def compiling_meanwhile(task: Callable[[], Any]) -> Iterator[None]:
+def compiling_in_parallel(task: Callable[[], Any]) -> Iterator[None]:
     """Run `task` after the block. If the block has to compile, the task's kernels are on disk by then."""
     is_python = Path(sys.executable or "").name.lower().startswith("python")  # and no program that embeds it
     helper = threading.Thread(target=_run_apart, args=(task,), daemon=True)
@@ -41,6 +43,15 @@ def compiling_meanwhile(task: Callable[[], Any]) -> Iterator[None]:
     task()
 
 
-def missed_the_cache() -> None:
-    if (helper := _helper.get()) and helper.ident is None:
-        helper.start()
+class _StartHelper(event.Listener):
+    """numba tells of each compilation, but not of a kernel that it loads from disk."""
+
+    def on_start(self, _: Any) -> None:
+        if (helper := _helper.get()) and helper.ident is None:
+            helper.start()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _StartHelper())
