@@ -123,10 +123,10 @@ async def measure(server: Server, visitors: int, seconds: float) -> bool:
     quarters = [float(np.median(part)) for part in np.array_split(memory, 4)]
     sizes = ", ".join(f"{size:,.0f}" for size in quarters)
     print(f"Class:     {crowd.line()}")
-    waits = {size: [wait for own, wait in crowd.first_answers if own == size] for size in (ORDINARY, LARGE)}
-    for size, own in waits.items():
-        typical = f"{np.median(own):.1f} s at the median and {max(own):.1f} s at most"
-        print(f"Uploads:   {len(own)} of {size:,} values, with first answers after {typical}")
+    waits = {size: [wait for rows, wait in crowd.first_answers if rows == size] for size in (ORDINARY, LARGE)}
+    for size, seconds_waited in waits.items():
+        typical = f"{np.median(seconds_waited):.1f} s at the median and {max(seconds_waited):.1f} s at most"
+        print(f"Uploads:   {len(seconds_waited)} of {size:,} values, with first answers after {typical}")
     targets = {
         f"{len(errors)} errors": not errors,
         f"The 95th percentile is {ratio:.1f} times a lone visitor's (at most 5)": ratio <= 5,

@@ -53,7 +53,11 @@ def measure(x: Floats, seeds: int, rng: np.random.Generator) -> dict[str, list[b
 
 
 def show(name: str, found: dict[str, list[bool]]) -> None:
-    shares = (f"{source}: {np.mean(own):.1%} of {len(own):,}" for source, own in found.items() if own)
+    shares = (
+        f"{source}: {np.mean(covered):.1%} of {len(covered):,}"
+        for source, covered in found.items()
+        if covered
+    )
     print(f"{name:<22}", "; ".join(shares), flush=True)
 
 
@@ -72,8 +76,8 @@ def main() -> None:
     everything: dict[str, list[bool]] = defaultdict(list)
     for name, x in cases.items():
         show(name, found := measure(x, seeds, rng))
-        for source, own in found.items():
-            everything[source] += own
+        for source, covered in found.items():
+            everything[source] += covered
     show("all", everything)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import mixdash
 from benchmarks.cases import THREE_NORMALS, three_normals, timed
-from benchmarks.sampler import antman, main, own, show
+from benchmarks.sampler import antman, main, runs_of, show
 from mixdash.runtime.arrays import Floats
 
 POISSON: dict[str, Any] = {"family": "poisson", "mu": 6, "tau": 0.2}
@@ -41,7 +41,7 @@ def against_antman(effort: int) -> None:
     for name, (x, prior, iterations) in cases.items():
         print(f" {name}")
         data = mixdash.read(x, columns=range(1, x.size // len(x) + 1))
-        cost = show("mixdash", own(data, prior, range(5 * effort), 0.01))
+        cost = show("mixdash", runs_of(data, prior, range(5 * effort), 0.01))
         show("AntMAN", antman(x, prior, range(5 * effort), iterations, 10), cost)
 
 

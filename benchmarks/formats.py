@@ -39,7 +39,7 @@ def _workbook(frame: pd.DataFrame) -> bytes:
 
 
 def for_r(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.astype({name: "category" for name, own in frame.items() if own.dtype.kind not in "if"})
+    return frame.astype({name: "category" for name, column in frame.items() if column.dtype.kind not in "if"})
 
 
 WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {

@@ -22,7 +22,7 @@ def judged(case: Case) -> dict[str, bool]:
     result = mixdash.fit(case.values, precision=0.02, max_seconds=20)
     p = result.posterior_groups
     if p.argmax() + 1 != case.groups or not result.reliable:
-        print(f"  {case.name}: {p.argmax() + 1}" + ", unreliable" * (not result.reliable), flush=True)
+        print(f"  {case.name}: {p.argmax() + 1}" + ("" if result.reliable else ", unreliable"), flush=True)
     others = {s: mixdash.fit(case.values, **result.settings.replace(separation=s)) for s in SEPARATIONS}
     return {
         "right": p.argmax() + 1 == case.groups,

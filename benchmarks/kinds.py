@@ -124,7 +124,7 @@ def main() -> None:
             print(
                 f"{'ok   ' if right else 'WRONG'} {name}: {p.argmax() + 1} ({p.max():.2f}), k "
                 f"{result.posterior_k.argmax() + 1}, "
-                f"{seconds:.1f} s" + ", unreliable" * (not result.reliable),
+                f"{seconds:.1f} s" + ("" if result.reliable else ", unreliable"),
                 flush=True,
             )
         print(f"{kind}: {tally['right']} of {tally['all']} right, {tally['unreliable']} unreliable")

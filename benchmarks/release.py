@@ -41,7 +41,7 @@ for seed in seeds:
         factors = [3, 8, 4] ** np.random.default_rng(0).uniform(-1, 1, (100, 3))
         answers = [found.at(alpha=a, tau=b * prior["tau"], delta=c * prior["delta"]) for a, b, c in factors]
     p = found.posterior_k.tolist() if name == "fit" else []
-    print(json.dumps([seconds, np.mean([own.reliable for own in answers]), p]))
+    print(json.dumps([seconds, np.mean([answer.reliable for answer in answers]), p]))
 """
 
 
@@ -76,10 +76,10 @@ def sampling(trees: list[Path], row: str, x: Floats, prior: dict[str, Any], seed
             lines = run(tree, "-c", PROGRAM, message=[name, x.tolist(), prior, turn.tolist()]).splitlines()
             runs[tree] += map(json.loads, lines)
     costs, remarks = [], []
-    for own in runs.values():
-        seconds, reliable, p = map(np.array, zip(*own, strict=True))
+    for outcomes in runs.values():
+        seconds, reliable, p = map(np.array, zip(*outcomes, strict=True))
         costs.append(seconds.mean() * ((p.std(axis=0, ddof=1).max() / 0.005) ** 2 if p.size else 1))
-        remarks.append(f"{reliable.mean():.0%} reliable" + f" in {seconds.mean():.2f} s" * bool(p.size))
+        remarks.append(f"{reliable.mean():.0%} reliable" + (f" in {seconds.mean():.2f} s" if p.size else ""))
     show(row, costs[0], costs[1], target, " and ".join(remarks))
 
 

@@ -32,7 +32,7 @@ def repeated(run: Callable[[int], Floats], seeds: range) -> Runs:
     return [timed(partial(run, seed)) for seed in seeds]
 
 
-def own(x: Any, prior: dict[str, Any], seeds: range, precision: float = TARGET) -> Runs:
+def runs_of(x: Any, prior: dict[str, Any], seeds: range, precision: float = TARGET) -> Runs:
     return repeated(
         lambda seed: mixdash.fit(x, **prior, precision=precision, seed=seed, executor=ONE_CORE).posterior_k,
         seeds,
@@ -72,7 +72,7 @@ def galaxy(effort: int) -> None:
     x, ours, plains, antmans = example("galaxy"), [], [], []
     for start in range(0, 50 * effort, 25):
         seeds = range(start, start + 25)
-        ours += own(x, PAPER, seeds)
+        ours += runs_of(x, PAPER, seeds)
         plains += repeated(lambda seed: plain.posterior_k(x, Settings(**PAPER, seed=seed), 10_000), seeds)
         antmans += antman(x, PAPER, seeds, 20_000, 50)
     cost = show("mixdash", ours)
@@ -82,8 +82,8 @@ def galaxy(effort: int) -> None:
 
 def large(effort: int) -> None:
     x = three_normals(10_000)
-    cost = show("10,000", own(x, THREE_NORMALS, range(8 * effort)))
-    show("100,000", own(three_normals(100_000), THREE_NORMALS, range(5 * effort)), cost)
+    cost = show("10,000", runs_of(x, THREE_NORMALS, range(8 * effort)))
+    show("100,000", runs_of(three_normals(100_000), THREE_NORMALS, range(5 * effort)), cost)
     print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
     show("AntMAN", antman(x, THREE_NORMALS, range(5 * effort), 40_000, 50), cost)
 
@@ -101,7 +101,7 @@ def million(_: int) -> None:
 
 
 def stamps(effort: int) -> None:
-    show("mixdash", own(example("stamps"), STAMPS, range(5 * effort), 0.015))
+    show("mixdash", runs_of(example("stamps"), STAMPS, range(5 * effort), 0.015))
 
 
 def main(description: str | None, *each: Callable[[int], None]) -> None:

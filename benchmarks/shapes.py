@@ -30,8 +30,8 @@ class Case(NamedTuple):
 
 def _spaced(rng: np.random.Generator, shape: str, groups: int, n: int) -> Floats:
     weights = 0.7 ** rng.permutation(groups)
-    own = SHAPES[shape].rvs(n, random_state=rng) / SHAPES[shape].std()
-    return own + APART * rng.choice(groups, n, p=weights / weights.sum())
+    noise = SHAPES[shape].rvs(n, random_state=rng) / SHAPES[shape].std()
+    return noise + APART * rng.choice(groups, n, p=weights / weights.sum())
 
 
 def _normals(rng: np.random.Generator, *parts: tuple[int, float, float]) -> Floats:

@@ -75,9 +75,9 @@ def _by_level(function: Function) -> Function:
             if progress:
                 progress((len(answers) + fraction) / len(levels))
 
-        for label, own in levels.items():
+        for label, level_data in levels.items():
             try:
-                answers[label] = function(own, progress=report, **given)
+                answers[label] = function(level_data, progress=report, **given)
             except ValueError as error:
                 raise ValueError(f"For {data.options['by']} = {label[:60]}: {error}") from None
         return Levels(answers, data.options["by"], warnings)
@@ -108,7 +108,7 @@ class _Request:
     @property
     def warnings(self) -> list[str]:
         lost = self.work.cluster and self.work.cluster.lost
-        return [*self.data.warnings, *self.of_defaults, *[CLUSTER_LOST] * bool(lost)]
+        return [*self.data.warnings, *self.of_defaults, *([CLUSTER_LOST] if lost else [])]
 
 
 def _for_atlas(settings: dict[str, Any]) -> dict[str, Any]:
@@ -238,7 +238,7 @@ def grid(
     settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
     study = (asked := _Request(data, settings | firsts, executor, progress)).study()
     taus, others = (
-        lists.get(name, [float(f"{level(own):.3g}") for own in study.around(name, 3)])
+        lists.get(name, [float(f"{level(setting):.3g}") for setting in study.around(name, 3)])
         for name in ("tau", second_of(study.settings))
     )
     results = study.grid(taus, others, asked.work)

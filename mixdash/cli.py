@@ -197,7 +197,7 @@ def _fit(options: Options) -> None:
     from mixdash.present.terminal import result_words
 
     result = _analyse(mixdash.fit, options, protocol=options.protocol)
-    _show_each(options, result, lambda own: (own.to_dict(), result_words(own)))
+    _show_each(options, result, lambda fitted: (fitted.to_dict(), result_words(fitted)))
 
 
 def _groups(options: Options) -> None:
@@ -208,7 +208,7 @@ def _groups(options: Options) -> None:
     if options.against and options.by:
         raise ValueError("--against counts the groups of all rows together. Leave out --by or --against.")
     found = _analyse(mixdash.groups, options, data, groups=options.groups, merge=not options.components)
-    _show_each(options, found, lambda own: of_groups(data, own, options.classify, options.against))
+    _show_each(options, found, lambda groups: of_groups(data, groups, options.classify, options.against))
 
 
 def _bounds(options: Options) -> None:
@@ -255,7 +255,7 @@ def _robustness(options: Options) -> None:
     from mixdash.posterior.sensitivity.record import in_words
 
     found = _analyse(mixdash.robustness, options, factor=options.factor)
-    _show_each(options, found, lambda own: (own.to_dict(), in_words(own)))
+    _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges)))
 
 
 def _report(options: Options) -> None:

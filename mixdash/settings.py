@@ -56,7 +56,7 @@ def level(value: Any) -> float:
 
 
 def written(value: Any, digits: int = 6) -> str:
-    return ", ".join(rounded(own, digits) for own in np.ravel(value))
+    return ", ".join(rounded(one, digits) for one in np.ravel(value))
 
 
 def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
@@ -136,7 +136,7 @@ class Settings(Mapping[str, Any]):
 
     def stated(self) -> dict[str, Any]:
         """As plain values, with `protocol` if it is on."""
-        return {name: getattr(self, name) for name in (*self, *["protocol"] * self.protocol)}
+        return {name: getattr(self, name) for name in (*self, *(["protocol"] if self.protocol else []))}
 
     def __getitem__(self, name: str) -> Any:
         """`protocol` and `period` are not always keys. As in a Counter, they can be looked up even so."""

@@ -93,12 +93,12 @@ class Study:
 
     def at_level(self, name: str, wanted: float) -> Any:
         """A setting whose `level` is that. With several columns, mu and delta move alike in all of them."""
-        own = self.settings[name]
-        if not isinstance(own, tuple):
+        setting = self.settings[name]
+        if not isinstance(setting, tuple):
             return wanted
         if name == "delta":
-            return (wanted, *(other * wanted / own[0] for other in own[1:]))
-        return self.family.shifted(self.sample, own, (wanted - own[0]) / self.sample.sd)
+            return (wanted, *(other * wanted / setting[0] for other in setting[1:]))
+        return self.family.shifted(self.sample, setting, (wanted - setting[0]) / self.sample.sd)
 
     @property
     def family(self) -> type[Family]:
@@ -126,8 +126,8 @@ class Study:
     def groups(self, fitted: Fit | None, count: int | None, merge: bool, work: Work) -> Groups:
         """The paper's methods draw no partitions, so without a fit at hand the default method stands in."""
         if fitted is None:
-            own = self.but(method="auto") if self.settings.method in PAPER_METHODS else self
-            fitted = own.fit(work.part(0, 0.6))
+            sampled_by = self.but(method="auto") if self.settings.method in PAPER_METHODS else self
+            fitted = sampled_by.fit(work.part(0, 0.6))
         draws = replace(self.draws(fitted, work.part(0.6, 0.6)), settings=self.settings)
         return groups_of(draws, fitted.estimate, count, merge, work.part(0.6, 1))
 
@@ -145,9 +145,9 @@ class Study:
         cells, results = (
             list(
                 dict.fromkeys(
-                    self.but(tau=tau, **{second: self.at_level(second, own)})
+                    self.but(tau=tau, **{second: self.at_level(second, value)})
                     for tau in taus
-                    for own in others
+                    for value in others
                 )
             ),
             [],
@@ -159,16 +159,16 @@ class Study:
 
     def compare(self, precision: float, protocol: bool, work: Work) -> Comparison:
         """The default method's answer, and the paper's methods at another `precision`."""
-        own, asked = (
+        by_default, asked = (
             self.but(method="auto").fit(work.part(0, 0.05)).estimate,
             self.settings.replace(precision=precision),
         )
         return Comparison(
-            own,
+            by_default,
             compare(
                 self.sample,
                 asked,
-                work.carrying(lambda trials: trials and Comparison(own, trials)),
+                work.carrying(lambda trials: trials and Comparison(by_default, trials)),
                 protocol=protocol,
             ),
         )
@@ -198,7 +198,9 @@ class Study:
         atlas.cover([self.settings], work, rounds=2)
         if along in self.settings.hyperparameters:  # the same draws serve the others
             atlas.cover(
-                [self.settings.replace(**{along: own}) for own in self.around(along, 3)[::2]], work, rounds=1
+                [self.settings.replace(**{along: value}) for value in self.around(along, 3)[::2]],
+                work,
+                rounds=1,
             )
 
     def robustness(self, atlas: GrowingAtlas | Pool | None, factor: float, work: Work) -> Robustness:

@@ -22,12 +22,12 @@ live.show(current)
 data, memory = current.data, current.memory
 
 
-def show_level(name: str, own: Reading, found: Shown | str | None) -> None:
+def show_level(name: str, reading: Reading, found: Shown | str | None) -> None:
     st.subheader(literal(name[:60]), anchor=False)
     if not isinstance(found, Shown):
         st.caption(literal(found or "Waiting…"))
         return
-    show_chart(factors.chart(data, own, found, memory.pair), f"level-data-{list(levels).index(name) + 1}")
+    show_chart(factors.chart(data, reading, found, memory.pair), f"level-data-{list(levels).index(name) + 1}")
     show_chart(groups_chart(found.result, 190), f"level-groups-{list(levels).index(name) + 1}")
     st.caption(headline(found.result))
 
@@ -52,12 +52,14 @@ except ValueError as error:
     st.error(literal(str(error)))
     background.end_page()
 
-samples = tuple(own.sample for own in levels.values())
+samples = tuple(reading.sample for reading in levels.values())
 call = Call(factors.fit_each, samples, tuple((current.chosen | {"family": current.family}).items()))
 status = background.wait_for(call, "Fitting each level…")
 each = background.latest(memory.last, f"levels {by} {hash(samples)}", status.value or status.partial) or ()
 fitted = dict(zip(levels, each, strict=False))
-results = Levels({name: own.result for name, own in fitted.items() if isinstance(own, Shown)}, by, warnings)
+results = Levels(
+    {name: found.result for name, found in fitted.items() if isinstance(found, Shown)}, by, warnings
+)
 with st.container():
     if results:
         show_table(levels_table(results, by), "levels", levels_frame(results))
@@ -68,6 +70,6 @@ st.caption(
 )
 across = 2 if len(levels) in (2, 4) else 3
 places = [place for _ in range(0, len(levels), across) for place in st.columns(across, gap="medium")]
-for place, (name, own) in zip(places, levels.items(), strict=False):
+for place, (name, reading) in zip(places, levels.items(), strict=False):
     with place:
-        show_level(name, own, fitted.get(name))
+        show_level(name, reading, fitted.get(name))

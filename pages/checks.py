@@ -52,11 +52,13 @@ def show_chains(diagnosis: Diagnosis) -> None:
 
 
 def show_trials(compared: Comparison) -> None:
-    own, trials = compared
+    by_default, trials = compared
     others = {trial.method: (trial.result.posterior_k, trial.result.posterior_k_se) for trial in trials}
-    top = last_shown(own.posterior_k / 4, 10)
+    top = last_shown(by_default.posterior_k / 4, 10)
     show_chart(
-        posterior.compared((own.posterior_k, own.posterior_k_se), others, top, "Default", own.reliable),
+        posterior.compared(
+            (by_default.posterior_k, by_default.posterior_k_se), others, top, "Default", by_default.reliable
+        ),
         "methods",
     )
     rows = [

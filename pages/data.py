@@ -134,7 +134,7 @@ def column_options(table: Table) -> None:
             given = retyped([str(given).removesuffix(".0")], loading.typed_mark())
         st.selectbox(
             ROLES[part],
-            ordered + [given] * (given not in (None, *ordered)),
+            ordered + ([given] if given not in (None, *ordered) else []),
             index=None,
             placeholder="A column, or type one number for all rows",
             accept_new_options=True,
@@ -207,7 +207,7 @@ def what_was_read() -> None:
         show_failure()
     where = filter_words(data) and f", where {filter_words(data)}"
     st.subheader(literal(size_words(data) + where), anchor=False)
-    of = " of the rates" * (sample.sizes is not None)
+    of = " of the rates" if sample.sizes is not None else ""
     facts = {
         f"mean{of}": written(sample.coordinates.mean(axis=0)),
         f"standard deviation{of}": written(sample.coordinates.std(axis=0, ddof=1), 4),

@@ -143,9 +143,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     probabilities = getattr(result, f"posterior_{name}") if result else np.zeros(0)
     count = st.selectbox(
         "How many",
-        [int(own) + 1 for own in np.flatnonzero(probabilities >= 0.01)],
+        [int(at) + 1 for at in np.flatnonzero(probabilities >= 0.01)],
         None,
-        lambda own: f"Given {counted(own, noun)}",
+        lambda number: f"Given {counted(number, noun)}",
         key=f"how-many-{name}",
         placeholder="Their most probable number",
         label_visibility="collapsed",

@@ -22,7 +22,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 st.pills(
     "Lesson",
     names,
-    format_func=lambda own: f"{names.index(own) + 1}\\. {LESSONS[own].title}",
+    format_func=lambda lesson: f"{names.index(lesson) + 1}\\. {LESSONS[lesson].title}",
     required=True,
     label_visibility="collapsed",
     **bound("lesson", name, partial(setattr, current, "lesson")),

@@ -46,7 +46,7 @@ def show_rule(rule: Suggestion) -> None:
     quantiles = {name: np.atleast_3d(getattr(rule, f"{name}_quantiles"))[..., 0] for name in names}
     for chart, name, first in zip(charts, names, firsts, strict=True):
         with chart:
-            where = f", in {literal(current.data.labels[0])}" * (name == "delta" and sample.width > 1)
+            where = f", in {literal(current.data.labels[0])}" if name == "delta" and sample.width > 1 else ""
             st.markdown(f"**{labels(current.study)[name]}{where}**")
             show_chart(level_off(name, quantiles[name], first, level(values[name])), f"figure-5-{name}")
     each = {
@@ -90,7 +90,7 @@ def show_implications() -> None:
         [(name, *(rounded(value, 3) for value in values)) for name, values in rows.items()],
         columns=[
             "In the data's units"
-            + f", whose standard deviation is {rounded(sample.sd, 3)}" * (sample.width == 1),
+            + (f", whose standard deviation is {rounded(sample.sd, 3)}" if sample.width == 1 else ""),
             "Low (5%)",
             "Typical",
             "High (95%)",

@@ -122,10 +122,10 @@ def grid_side(name: str) -> list[float]:
             raise ValueError(f"That is {len(words)} values of {name}. Type up to {LONGEST_SIDE}.")
         typed[name] = sorted({checked(name, word, current.family) for word in words})
 
-    near = [float(rounded(level(own), 3 if name == "mu" else 2)) for own in current.study.around(name, 4)]
+    near = [float(rounded(level(value), 3 if name == "mu" else 2)) for value in current.study.around(name, 4)]
     values = typed.get(name) or sorted(set(near))
     typed_field(
-        f"Values of {name}", f"grid-{name}", retyped([rounded(own, 12) for own in values], mark), take
+        f"Values of {name}", f"grid-{name}", retyped([rounded(value, 12) for value in values], mark), take
     )
     return values
 

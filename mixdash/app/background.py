@@ -83,7 +83,8 @@ def wait_for(call: Call, label: str, patience: float = AT_ONCE) -> JobStatus:
 
 def latest(last: dict[str, Any], name: str, value: Value | None) -> Value | None:
     """`value`, or while there is none yet the last one. All that follows on the page is then faded."""
-    st.html(f'<i class="mixdash-mark{" mixdash-stale" * (value is None and name in last)}"></i>')
+    stale = " mixdash-stale" if value is None and name in last else ""
+    st.html(f'<i class="mixdash-mark{stale}"></i>')
     if value is not None:
         last[name] = value
     return last.get(name)
@@ -116,7 +117,9 @@ def watch(
             st.empty()  # lets a click on a link take over, which the next line would overwrite
             st.rerun()
         if label:
-            st.progress(waiting[0].job.fraction, label + COMPILING * preparation.UNDER_WAY.is_set())
+            st.progress(
+                waiting[0].job.fraction, label + (COMPILING if preparation.UNDER_WAY.is_set() else "")
+            )
 
     # Streamlit knows a fragment by its name. If an earlier run's poll were still valid, and came in just as
     # this run ended, Streamlit would throw away what this run had yet to send.

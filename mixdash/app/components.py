@@ -19,7 +19,7 @@ def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[],
     # On one line, Streamlit would take this for a path.
     address = f'new URL("{ASSETS}/{script}.js", location.href)'
     # In a list, the data are spared Streamlit's search of a dict for tables, a tenth of a run's time.
-    unwrapped = "(own) => module.default({ ...own, data: own.data[0] })"
+    unwrapped = "(props) => module.default({ ...props, data: props.data[0] })"
     loader = f"const module = await import({address});\nexport default {unwrapped};"
     component = st.components.v2.component(f"mixdash_{script}", js=loader, isolate_styles=False)
     return component(key=key, data=[data], **{f"on_{name}_change": call for name, call in callbacks.items()})  # type: ignore[arg-type]

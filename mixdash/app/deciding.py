@@ -33,7 +33,7 @@ PATIENCE = 0.3  # seconds
 def find(study: Study, fit: Fit, count: int | None, merge: bool, work: Work) -> Groups:
     """With the cut-offs at hand, so that no page waits for them."""
     found = study.groups(fit, count, merge, work)
-    work.map(lambda own: own.cutoffs, [found])
+    work.map(lambda groups_found: groups_found.cutoffs, [found])
     return found
 
 
@@ -54,11 +54,11 @@ def show_cutoffs(current: Visitor, found: Groups) -> None:
 
 # A visitor holds one job for each function, so each step that may run beside another has its own.
 def _opened(content: bytes, data: Reading, work: Work) -> Table:
-    return work.map(lambda own: new_table(own, data.options), [content])[0]
+    return work.map(lambda file: new_table(file, data.options), [content])[0]
 
 
 def _other_sheet(content: bytes, data: Reading, sheet: int, work: Work) -> Table:
-    return work.map(lambda own: new_table(own, data.options, sheet + 1), [content])[0]
+    return work.map(lambda file: new_table(file, data.options, sheet + 1), [content])[0]
 
 
 def _of_text(found: Groups, data: Reading, text: str, work: Work) -> pd.DataFrame:
@@ -73,7 +73,7 @@ def _of_table(
     sizes = [part for part in SIZES if part in data.sample.parts]
     options: dict[str, Any] = {"columns": names[:width]} | dict(zip(sizes, names[width:], strict=False))
     options["decimal"] = decimal
-    return work.map(lambda own: replace(found, _options=data.options).classify(own, **options), [table])[0]
+    return work.map(lambda rows: replace(found, _options=data.options).classify(rows, **options), [table])[0]
 
 
 def _choose_sheet(content: bytes, data: Reading, key: str) -> Table | None:
@@ -113,10 +113,10 @@ def _choose_columns(table: Table, data: Reading, key: str) -> tuple[int, ...] | 
         )
         for at, name in enumerate(needed)
     ]
-    if lacking := [name for name, own in zip(needed, chosen, strict=True) if own is None]:
+    if lacking := [name for name, position in zip(needed, chosen, strict=True) if position is None]:
         show_warnings([f"This file has no column {listing(lacking)}. Choose what to classify in its place."])
         return None
-    return tuple(own for own in chosen if own is not None)
+    return tuple(position for position in chosen if position is not None)
 
 
 def _show_placed(
@@ -124,7 +124,9 @@ def _show_placed(
 ) -> None:
     first = placed.head(MOST_ROWS)
     in_view = set(first["reason"]) - set(placed["reason"].iloc[MOST_ROWS:]) - {""}
-    show_warnings(said for said in placed.attrs["warnings"] if not any(f"({own}" in said for own in in_view))
+    show_warnings(
+        said for said in placed.attrs["warnings"] if not any(f"({reason}" in said for reason in in_view)
+    )
     colours = ["transparent" if pd.isna(group) else theme.kind(group - 1) for group in first["group"]]
     show_table(
         classified_table(data, found, first, columns),

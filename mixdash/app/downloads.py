@@ -26,13 +26,13 @@ class Offer:
 _offers: WeakValueDictionary[str, Offer] = WeakValueDictionary()
 
 
-def offer(own: dict[str, Offer], file: str, content: Callable[[], str]) -> str:
-    """The token for `file`, which stays the same, and valid, for as long as the visitor holds `own`."""
-    if file not in own:
-        own[file] = Offer(file, content)
-        _offers[own[file].token] = own[file]
-    own[file].content = content
-    return own[file].token
+def offer(offers: dict[str, Offer], file: str, content: Callable[[], str]) -> str:
+    """The token for `file`, which stays the same, and valid, for as long as the visitor holds `offers`."""
+    if file not in offers:
+        offers[file] = Offer(file, content)
+        _offers[offers[file].token] = offers[file]
+    offers[file].content = content
+    return offers[file].token
 
 
 async def send(request: Request) -> Response:

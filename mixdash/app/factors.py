@@ -51,11 +51,11 @@ def fit_each(
     """Each one's answer, or why it has none. The partial answer is those so far."""
     found: list[Shown | str] = []
     for done, sample in enumerate(samples):
-        own = work.part(done / len(samples), (done + 1) / len(samples))
+        share = work.part(done / len(samples), (done + 1) / len(samples))
         try:
-            study, warnings = Study.of(sample, given, own)
-            fit = study.fit(own)
-            found.append(Shown(warned(fit.estimate, warnings), study.draws(fit, own.part(1, 1)).fitted()))
+            study, warnings = Study.of(sample, given, share)
+            fit = study.fit(share)
+            found.append(Shown(warned(fit.estimate, warnings), study.draws(fit, share.part(1, 1)).fitted()))
         except ValueError as error:
             found.append(str(error))
         work.report(len(found) / len(samples), list(found))

@@ -23,11 +23,15 @@ ENDS = {">=": "from", "<=": "to"}
 
 
 def _replace(draft: Draft, table: Table, column: int, new: list[Condition]) -> None:
-    others = [own for own in conditions_in(table, draft.options.get("where")) if own.column != column]
-    loading.set_option("where", [own.written(table) for own in others + new])
+    others = [
+        condition
+        for condition in conditions_in(table, draft.options.get("where"))
+        if condition.column != column
+    ]
+    loading.set_option("where", [condition.written(table) for condition in others + new])
 
 
-def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
+def _range(draft: Draft, table: Table, column: int, conditions: list[Condition]) -> None:
     cells, mark = table.glance(column), loading.typed_mark()
     values, is_timed = parse(cells, table.notation).values, cells.dtype.kind == "m" or are_times(cells)
 
@@ -43,7 +47,7 @@ def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> Non
 
     def take(sign: str, text: str) -> None:
         ends = [Condition(column, sign, understood(text))] if text.strip() else []
-        _replace(draft, table, column, [one for one in own if one.sign[0] != sign[0]] + ends)
+        _replace(draft, table, column, [one for one in conditions if one.sign[0] != sign[0]] + ends)
 
     extremes = np.nanargmin(values), np.nanargmax(values)
     for place, (sign, word), extreme in zip(st.columns(2), ENDS.items(), extremes, strict=True):
@@ -51,15 +55,15 @@ def _range(draft: Draft, table: Table, column: int, own: list[Condition]) -> Non
             typed_field(
                 f"{literal(table.columns[column][:40])}, {word}",
                 f"where-{column}-{word}",
-                retyped([one.value for one in own if one.sign[0] == sign[0]][:1], mark),
+                retyped([one.value for one in conditions if one.sign[0] == sign[0]][:1], mark),
                 partial(take, sign),
                 as_written(extreme),
             )
 
 
-def _menu(draft: Draft, table: Table, column: int, own: list[Condition]) -> None:
+def _menu(draft: Draft, table: Table, column: int, conditions: list[Condition]) -> None:
     levels = labels_in(table, column).categories[:MOST].tolist()
-    wanted, unwanted = ([one.value for one in own if one.sign == sign] for sign in ("=", "!="))
+    wanted, unwanted = ([one.value for one in conditions if one.sign == sign] for sign in ("=", "!="))
     kept = wanted or [level for level in levels if unwanted and level not in unwanted]
 
     def take(chosen: list[str]) -> None:
@@ -76,13 +80,15 @@ def _menu(draft: Draft, table: Table, column: int, own: list[Condition]) -> None
 
 def show(draft: Draft, table: Table) -> None:
     conditions = conditions_in(table, draft.options.get("where"))
-    picked = list(dict.fromkeys([*draft.filtered, *(table.columns[own.column] for own in conditions)]))
+    picked = list(
+        dict.fromkeys([*draft.filtered, *(table.columns[condition.column] for condition in conditions)])
+    )
 
     def take(columns: list[str]) -> None:
         draft.filtered = columns
-        kept = [own for own in conditions if table.columns[own.column] in draft.filtered]
+        kept = [condition for condition in conditions if table.columns[condition.column] in draft.filtered]
         if kept != conditions:
-            loading.set_option("where", [own.written(table) for own in kept])
+            loading.set_option("where", [condition.written(table) for condition in kept])
 
     draft.filtered = picked
     st.multiselect(
@@ -90,8 +96,8 @@ def show(draft: Draft, table: Table) -> None:
     )
     for name in picked:
         column = table.columns.index(name)
-        own = [condition for condition in conditions if condition.column == column]
-        signs = {condition.sign for condition in own}
+        of_column = [condition for condition in conditions if condition.column == column]
+        signs = {condition.sign for condition in of_column}
         many = name in table.numeric_columns and table.glance(column).nunique() > FEW
         ranged = bool(signs - {"=", "!="}) or (many and not signs)
-        (_range if ranged and name in table.numeric_columns else _menu)(draft, table, column, own)
+        (_range if ranged and name in table.numeric_columns else _menu)(draft, table, column, of_column)

@@ -70,9 +70,9 @@ def frame(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
         **_of_data(sample, shown, view),
         "rows": [
             ["Upper bound on k", *(f"{value:.4f}" for value in bound)],
-            ["Prior" + ", non-empty" * nonempty, *(f"{value:.4f}" for value in prior)],
+            ["Prior" + (", non-empty" if nonempty else ""), *(f"{value:.4f}" for value in prior)],
             [
-                "Posterior" + ", non-empty" * nonempty,
+                "Posterior" + (", non-empty" if nonempty else ""),
                 *_cells(result, view if nonempty else View("k", view.top)),
             ],
             ["Distinct groups", *_cells(result, View("groups", view.top))],

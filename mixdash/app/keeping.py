@@ -92,7 +92,7 @@ class Shelf:
     @property
     def sources(self) -> list[Source]:
         """The last used first."""
-        return list(dict.fromkeys(own.source for own in reversed([*self.selections.values()])))
+        return list(dict.fromkeys(selection.source for selection in reversed([*self.selections.values()])))
 
     @property
     def size(self) -> int:
@@ -101,14 +101,14 @@ class Shelf:
     def put(self, selection: Selection) -> str:
         """Returns its key. The older sources make room."""
         with _lock:
-            key = next((key for key, own in self.selections.items() if own == selection), None)
+            key = next((key for key, held in self.selections.items() if held == selection), None)
             self.selections.pop(key := key or secrets.token_hex(8), None)
             self.selections[key] = selection
             kept = self.sources[:MOST_SOURCES]
             while kept[1:] and sum(source.size for source in kept) > BUDGET / 4:
                 kept.pop()
             newest = [*self.selections.items()][-MOST_SELECTIONS:]
-            self.selections = {key: own for key, own in newest if own.source in kept}
+            self.selections = {key: held for key, held in newest if held.source in kept}
         return key
 
     def notes_on(self, subject: Subject) -> Notes:
@@ -118,7 +118,7 @@ class Shelf:
     def forget_own_data(self) -> None:
         with _lock:
             self.selections, holders = {}, [*self.holders]
-            for subject in [own for own in self.notes if own.is_own]:
+            for subject in [subject for subject in self.notes if subject.is_own]:
                 del self.notes[subject]
         for holder in holders:
             holder.lose_own_data()

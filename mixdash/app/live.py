@@ -119,7 +119,7 @@ def _pin(current: Visitor, shown: Shown | None) -> str | None:
         return None
     at = pinned.result.settings
     values = ", ".join(f"{theme.NAMES[name]} = {rounded(level(at[name]), 4)}" for name in sliders.sliders(at))
-    return f"{values}, {prior_name(at.prior)}" + " (provisional)" * (not pinned.result.reliable)
+    return f"{values}, {prior_name(at.prior)}" + ("" if pinned.result.reliable else " (provisional)")
 
 
 def _for_home(current: Visitor, shown: Shown | None, view: View, direct: JobStatus) -> dict[str, Any]:
@@ -165,7 +165,7 @@ def show(current: Visitor, *, home: bool = False, awaited: bool = False) -> Live
         "sweep": sweep,
         "status": _status(direct, shown),
         "sampling": not direct.done,
-        "preparing": background.COMPILING * (preparation.UNDER_WAY.is_set() and not shown),
+        "preparing": background.COMPILING if preparation.UNDER_WAY.is_set() and not shown else "",
         "progress": None if sound else direct.job.fraction,
         "busy": not all(status.done for status in stepwise + ending),
         "warnings": warnings,

@@ -11,4 +11,4 @@ PROJECTOR = "html { font-size: clamp(18px, 1.45vw, 30px) !important; }"
 def apply(title: str, projector: bool) -> None:
     st.set_page_config(f"{title} · mixdash", ICON, "wide")
     st.logo(LOGO, size="large")
-    st.html(f"<style>{STYLE}{PROJECTOR * projector}</style>")
+    st.html(f"<style>{STYLE}{PROJECTOR if projector else ''}</style>")

@@ -86,9 +86,9 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
     study, moving = current.study, sliders(settings)
     unused = {"gamma", "rounding"} - {*settings.hyperparameters, *study.family.TAKES}
 
-    def shown(own: Settings) -> dict[str, Any]:
-        return {**own, moving[2]: level(own[moving[2]])} | (
-            {"mu": retyped(written(own.mu).split(", "), current.data.mark, "; ")} if sample.width > 1 else {}
+    def shown(some: Settings) -> dict[str, Any]:
+        return {**some, moving[2]: level(some[moving[2]])} | (
+            {"mu": retyped(written(some.mu).split(", "), current.data.mark, "; ")} if sample.width > 1 else {}
         )
 
     data = {

@@ -104,7 +104,7 @@ class Scheduler:
             future, task = self._waiting[executor].popleft()
             if not self._waiting[executor]:
                 del self._waiting[executor]
-            self._level = max(self._level, min(own.used for own in (executor, *self._waiting)))
+            self._level = max(self._level, min(other.used for other in (executor, *self._waiting)))
         if not future.set_running_or_notify_cancel():
             return
         started = self._clock()

@@ -19,7 +19,7 @@ PREFERRED = np.array(
 )
 OF_PRIOR = "prior:"  # followed by the place of a parameter of the prior on k
 CHANCES = tuple(step / 50 for step in range(1, 50))
-POSITIVE = tuple(float(f"{own}e{power}") for power in (-1, 0, 1) for own in PREFERRED)[:-5]
+POSITIVE = tuple(float(f"{digits}e{power}") for power in (-1, 0, 1) for digits in PREFERRED)[:-5]
 
 
 def sliders(settings: Settings) -> tuple[str, ...]:
@@ -43,8 +43,8 @@ def ticks(current: Visitor, name: str) -> tuple[float, ...]:
         return SEPARATIONS
     about = described(name, current.family)
     chance, reach = (about.by_odds, about.reach) if about else (False, REACH)
-    default, value = (level(own[name]) for own in (current.usual, current.settings))
-    default, value = (own / (1 - own) if chance else own for own in (default, value))
+    default, value = (level(settings[name]) for settings in (current.usual, current.settings))
+    default, value = (number / (1 - number) if chance else number for number in (default, value))
     usual = default / reach, default * reach
     low, high = current.memory.ranges.get(name, usual) if name in current.chosen else usual
     low, high = value if value < low / 1.1 else low, value if value > high * 1.1 else high
@@ -75,5 +75,5 @@ def moved(study: Study, slider: str, tick: float) -> Settings:
         numbers[int(slider.removeprefix(OF_PRIOR))] = tick
         return study.settings.replace(prior=spelt(name, numbers))
     value = study.at_level(slider, tick)
-    value = tuple(float(f"{own:.9g}") for own in value) if isinstance(value, tuple) else value
+    value = tuple(float(f"{number:.9g}") for number in value) if isinstance(value, tuple) else value
     return study.settings.replace(**{slider: value})

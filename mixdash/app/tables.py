@@ -36,7 +36,7 @@ def _size(current: Visitor, free: bool) -> tuple[int, int]:
 
 def _charts(settings: Settings, n: int) -> dict[str, theme.Chart]:
     """The browser supplies the heights of the first two."""
-    own = bounds(n, alpha=settings.alpha, prior=settings.prior, kmax=settings.kmax)
+    tables = bounds(n, alpha=settings.alpha, prior=settings.prior, kmax=settings.kmax)
     blank = dict.fromkeys(("Your prior on k", "Uniform"), np.zeros(DRAWN))
     ceilings, plain = (
         ratios(blank, 1, "Upper bound", HEIGHT, 1.03),
@@ -45,8 +45,8 @@ def _charts(settings: Settings, n: int) -> dict[str, theme.Chart]:
     plain["layout"]["xaxis"]["title"]["text"] = "Components beyond H"
     ceilings["layout"]["xaxis"]["title"]["text"] = "Components, k"
     pair = [
-        posterior.prior_points(own.prior_k[:DRAWN], "Prior on k"),
-        posterior.induced_bars(own.prior_nonempty[:DRAWN]),
+        posterior.prior_points(tables.prior_k[:DRAWN], "Prior on k"),
+        posterior.induced_bars(tables.prior_nonempty[:DRAWN]),
     ]
     return {
         "ceilings": ceilings,
@@ -81,7 +81,7 @@ def asked(current: Visitor, free: bool = False) -> dict[str, Any]:
     n = _size(current, free)[0]
     return {
         "n": n,
-        "own": current.sample.n,
+        "sampleSize": current.sample.n,
         "groups": current.memory.tables_groups,
         "usualGroups": PAPER_GROUPS,
         "refusal": current.memory.tables_refusal,

@@ -90,17 +90,17 @@ def _of_example(current: Visitor) -> Query:
 
 
 def query(current: Visitor, page: str) -> Query:
-    own = current.lacking or current.selection
+    is_own = current.lacking or current.selection
     view = {
         "lesson": page == "learn" and (current.lesson or next(iter(LESSONS))),
-        "by": page == "by" and not own and current.memory.by,
+        "by": page == "by" and not is_own and current.memory.by,
         "n": current.memory.tables_n,
         "groups": current.memory.tables_groups != PAPER_GROUPS and current.memory.tables_groups,
         "projector": current.projector,
     }
     values = current.chosen | (current.offered if current.lacking else {})
     values |= {name: value for name, value in view.items() if value}
-    data = {"example": [OWN_DATA]} if own else _of_example(current)
+    data = {"example": [OWN_DATA]} if is_own else _of_example(current)
     return data | {name: [_written(value)] for name, value in values.items()}
 
 

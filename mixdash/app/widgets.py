@@ -57,8 +57,9 @@ def _table_markup(frame: pd.DataFrame, colours: Sequence[str]) -> str:
 
     def row(tag: str, cells: Iterable[object], colour: str = "") -> str:
         texts = [re.sub("\n(.*)", r"<small>\1</small>", html.escape(str(cell))) for cell in cells]
-        texts[0] = f'<i class="mixdash-swatch" style="background: {colour}"></i>' * bool(colour) + texts[0]
-        kinds = (' class="mixdash-words"' * words for words in wordy)
+        if colour:
+            texts[0] = f'<i class="mixdash-swatch" style="background: {colour}"></i>{texts[0]}'
+        kinds = (' class="mixdash-words"' if words else "" for words in wordy)
         return "<tr>" + "".join(
             f'<{tag}{kind} data-title="{title}">{text}</{tag}>'
             for kind, title, text in zip(kinds, titles, texts, strict=True)
@@ -66,7 +67,7 @@ def _table_markup(frame: pd.DataFrame, colours: Sequence[str]) -> str:
 
     body = zip_longest(frame.itertuples(index=False), colours, fillvalue="")
     rows = [row("th", frame.columns), *(row("td", cells, colour) for cells, colour in body)]
-    wide = " mixdash-wide" * (len(titles) > 5)
+    wide = " mixdash-wide" if len(titles) > 5 else ""
     return f'<div class="mixdash-table{wide}"><table>{"".join(rows)}</table></div>'
 
 

@@ -35,8 +35,8 @@ def _rough_rows(sample: Sample, rounding: Rounding) -> Floats:
     (low, high), x, cells = sample.ends, sample.values.copy(), sample.recording.cells(rounding)
     side = np.isinf(high).astype(float) - np.isinf(low)
     half = np.where(side == 0, (high - low) / 2, 0.0)
-    own = cells.of_value[np.searchsorted(sample.recording.x, x[sample.single])]
-    x[sample.single], half[sample.single] = cells.centre[own], cells.half[own]
+    cell = cells.of_value[np.searchsorted(sample.recording.x, x[sample.single])]
+    x[sample.single], half[sample.single] = cells.centre[cell], cells.half[cell]
     error = np.zeros(sample.n) if sample.errors is None else sample.errors / sample.sd
     return np.array([(x - sample.mean) / sample.sd, np.ones(sample.n), half / sample.sd, error**2, side])
 
@@ -67,7 +67,9 @@ def coarsened(table: Floats, keys: Floats, bins: int, rows: tuple[int, int]) -> 
         step /= 1.5
         mean, owner = alike(table, np.floor(keys / step))
     a, b = table[list(rows)] - mean[list(rows)][:, owner]
-    aa, ab, bb = (np.bincount(owner, own * table[COUNT]) / mean[COUNT] for own in (a * a, a * b, b * b))
+    aa, ab, bb = (
+        np.bincount(owner, product * table[COUNT]) / mean[COUNT] for product in (a * a, a * b, b * b)
+    )
     varies = aa > 1e-20 * (1 + mean[rows[0]] ** 2)
     slope = np.divide(ab, aa, out=np.zeros(len(aa)), where=varies)
     steps = np.zeros((2, *mean.shape))
@@ -146,7 +148,7 @@ def _with_moments(binned: Floats, atoms: Floats, first: Ints) -> Floats:
     """
     centre, size, half = binned
     offset = atoms[X] - np.repeat(centre, np.diff(first, append=atoms.shape[1]))
-    mean, square, own = (
+    mean, square, half_square = (
         np.add.reduceat(atoms[COUNT] * part, first) / size for part in (offset, offset**2, atoms[HALF] ** 2)
     )
     variance = np.maximum(square - mean**2, 0)
@@ -158,7 +160,7 @@ def _with_moments(binned: Floats, atoms: Floats, first: Ints) -> Floats:
     )
     limit = 2 * np.minimum(np.abs(left), np.abs(right)) + 0.1 / half
     lean = np.clip(variance * np.clip((left + right) / 2, -limit, limit), -half / 2, half / 2)
-    return np.array([centre + mean - lean, size, np.maximum(np.sqrt(3 * variance + own), 1e-30)])
+    return np.array([centre + mean - lean, size, np.maximum(np.sqrt(3 * variance + half_square), 1e-30)])
 
 
 def thin_out(atoms: Floats, every: int) -> Floats:

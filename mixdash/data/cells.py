@@ -62,8 +62,8 @@ def nearest_cells(x: Floats, count: Floats) -> Cells:
     usual = np.pad(usual, 1, "edge") / 2
     alone = np.minimum(usual[:-1], usual[1:])
     down, up = (
-        np.where(np.isnan(own), np.fmin(other, alone), own)
-        for own, other in ((reach[:-1], reach[1:]), (reach[1:], reach[:-1]))
+        np.where(np.isnan(side), np.fmin(other, alone), side)
+        for side, other in ((reach[:-1], reach[1:]), (reach[1:], reach[:-1]))
     )
     return Cells(x + (up - down) / 2, (up + down) / 2, count, np.arange(len(x)))
 

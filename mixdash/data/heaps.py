@@ -38,8 +38,8 @@ def _neighbouring_heaps(x: Floats, cells: Cells, room: Floats) -> tuple[Ints, In
     held, span = np.cumsum(size), np.cumsum(room)
     between, room_between = held[right - 1] - held[left], span[right - 1] - span[left]
     lower = np.where(height[left] < height[right], left, right)
-    own, share = 2 * size[lower], 2 * room[lower] / (2 * room[lower] + room_between)
-    chance = bdtrc(own - 1, (own + between).astype(np.int64), np.minimum(share, 1))
+    pair_size, share = 2 * size[lower], 2 * room[lower] / (2 * room[lower] + room_between)
+    chance = bdtrc(pair_size - 1, (pair_size + between).astype(np.int64), np.minimum(share, 1))
     kept = (chance < CHANCE) & (2 * between < LOST * (size[left] + size[right]))
     kept &= (height[lower] > HEAP * between / room_between) & _evenly_filled(cells, left, right)
     left, right, chance = left[kept], right[kept], chance[kept]
@@ -76,21 +76,21 @@ def _towering_pairs(x: Floats, height: Floats) -> tuple[Ints, Ints]:
     tied = np.flatnonzero(height)
     at, tall = x[tied], height[tied]
 
-    def stands_out(own: int, length: float) -> bool:
-        start, end = np.searchsorted(at, sorted([at[own] + 0.2 * length, at[own] + 0.6 * length]))
-        return bool(tall[own] > HEAP * tall[start:end].max(initial=0.0))
+    def stands_out(tied: int, length: float) -> bool:
+        start, end = np.searchsorted(at, sorted([at[tied] + 0.2 * length, at[tied] + 0.6 * length]))
+        return bool(tall[tied] > HEAP * tall[start:end].max(initial=0.0))
 
     pairs, heights = [], tall.tolist()
     waiting: list[int] = []
-    for right, own in enumerate(heights):
+    for right, height in enumerate(heights):
         between = 0.0
         while waiting:
             left = waiting[-1]
-            if tied[right] > tied[left] + 1 and min(own, heights[left]) > HEAP * between:
+            if tied[right] > tied[left] + 1 and min(height, heights[left]) > HEAP * between:
                 length = at[right] - at[left]
                 if stands_out(left, -length) and stands_out(right, length):
                     pairs.append(tied[[left, right]])
-            if heights[left] > own:
+            if heights[left] > height:
                 break
             between = heights[waiting.pop()]
         waiting.append(right)
@@ -115,7 +115,9 @@ def _spread(x: Floats, cells: Cells, left: Ints, right: Ints) -> tuple[Floats, C
     """Each heap reaches halfway to the next, and as far on a side where none follows."""
     heaps, up, down = np.union1d(left, right), np.zeros(len(x)), np.zeros(len(x))
     up[left] = down[right] = (x[right] - x[left]) / 2
-    up, down = (np.where(own > 0, own, other)[heaps] for own, other in ((up, down), (down, up)))
+    up, down = (
+        np.where(step_size > 0, step_size, other)[heaps] for step_size, other in ((up, down), (down, up))
+    )
     middles = np.pad((x[heaps[:-1]] + x[heaps[1:]]) / 2, 1, constant_values=(-np.inf, np.inf))
     starts, ends = np.maximum(x[heaps] - down, middles[:-1]), np.minimum(x[heaps] + up, middles[1:])
     # A value halfway between two heaps always joins the lower, whatever its last digits.

@@ -116,8 +116,8 @@ class Recording:
             return Cells(self.x, half, self.count, each)
         rest = without_slivers(*self._unheaped)
         columns = [
-            np.append(own, column[self.spikes])
-            for own, column in zip(rest[:3], (self.x, half, self.count), strict=True)
+            np.append(of_rest, column[self.spikes])
+            for of_rest, column in zip(rest[:3], (self.x, half, self.count), strict=True)
         ]
         each[others], each[self.spikes] = rest.of_value, len(rest.size) + np.arange(len(self.spikes))
         order = np.argsort(columns[0], kind="stable")

@@ -123,7 +123,7 @@ class Sample(Rows):
     def moments(self) -> Floats:
         """[(mean, sd), column], of the rows that are not `wild`."""
         columns = np.sort(self.coordinates[~self.wild].T.copy())
-        return np.transpose([(own.mean(), own.std(ddof=1)) for own in columns])
+        return np.transpose([(column.mean(), column.std(ddof=1)) for column in columns])
 
     @cached_property
     def ties(self) -> Floats:
@@ -162,8 +162,8 @@ class Sample(Rows):
     @cached_property
     def recording(self) -> Recording:
         """Of the `single` rows."""
-        own = self.sorted if self.upper is None else np.sort(self.values[self.single])
-        x, first, count = np.unique(own, return_index=True, return_counts=True)
+        ordered = self.sorted if self.upper is None else np.sort(self.values[self.single])
+        x, first, count = np.unique(ordered, return_index=True, return_counts=True)
         recorded = np.sort(self.recorded.reshape(self.n, -1)[self.single, 0])[first] if self.log else x
         return Recording(x, count.astype(float), recorded, self.log, spiky=not self.rough)
 
@@ -179,7 +179,11 @@ class Sample(Rows):
     @property
     def digest(self) -> str:
         """A cache key for the whole content. Row order does not enter, as no answer depends on it."""
-        return self.values_digest + " in logs" * self.log + f" around {self.period}" * bool(self.period)
+        return (
+            self.values_digest
+            + (" in logs" if self.log else "")
+            + (f" around {self.period}" if self.period else "")
+        )
 
     def __eq__(self, other: object) -> bool:
         """The same rows in the same order."""

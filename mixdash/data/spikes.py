@@ -44,13 +44,15 @@ def _ends_in_spike(x: Floats, count: Floats) -> bool:
     """Whether the first value towers over those that follow it, or stands far from them all."""
     if len(x) <= SCALE:
         return False
-    own, rest = count[0], count[1:]
-    near = rest[: max(5, np.searchsorted(np.cumsum(rest), max(own, 0.05 * rest.sum())) + 1)]
-    above_heaps = own > 2 * rest.max() and own > TOWERS**2 * rest[:5].max() and not _falls_away(rest)
+    at_end, rest = count[0], count[1:]
+    near = rest[: max(5, np.searchsorted(np.cumsum(rest), max(at_end, 0.05 * rest.sum())) + 1)]
+    above_heaps = at_end > 2 * rest.max() and at_end > TOWERS**2 * rest[:5].max() and not _falls_away(rest)
     if above_heaps or x[1] - x[0] > x[len(near)] - x[1]:
         return True
-    beyond_luck = bdtrc(own - 1, int(own + near.sum()), 1 / (len(near) + 1)) < CHANCE
-    return bool(beyond_luck and own >= TOWERS * near.max() and not (_falls_away(rest) and own < 20 * rest[0]))
+    beyond_luck = bdtrc(at_end - 1, int(at_end + near.sum()), 1 / (len(near) + 1)) < CHANCE
+    return bool(
+        beyond_luck and at_end >= TOWERS * near.max() and not (_falls_away(rest) and at_end < 20 * rest[0])
+    )
 
 
 def _falls_away(count: Floats) -> bool:

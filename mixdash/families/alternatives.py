@@ -74,7 +74,7 @@ def _compare(sample: Sample) -> Alternatives:
     edges, count = _histogram(sample)
     if len(count) < 4:
         return Alternatives()
-    own, own_size = _best((values - sample.mean) / sample.sd, (edges - sample.mean) / sample.sd, count)
+    plain, plain_size = _best((values - sample.mean) / sample.sd, (edges - sample.mean) / sample.sd, count)
     logs = counts = np.inf, 0
     if min(values[0], edges[0]) > 0 and values[-1] > 2 * values[0]:
         logs = _best(np.log(values), np.log(edges), count)
@@ -82,7 +82,8 @@ def _compare(sample: Sample) -> Alternatives:
         counts = _best(values, edges, count, poisson=True)
     # Small counts can be too coarse for BIC to want a second normal, where the posterior does.
     return Alternatives(
-        logs[1] * (logs[0] < own - STRONG and logs[1] < own_size), counts[1] * (counts[0] < own - STRONG)
+        logs[1] if logs[0] < plain - STRONG and logs[1] < plain_size else 0,
+        counts[1] if counts[0] < plain - STRONG else 0,
     )
 
 

@@ -23,13 +23,13 @@ EXCESS = SS  # among a component's parameters: the factor by which it was widene
 
 
 @inlined
-def tempered(parameters: Floats, own: float, saturated: float) -> float:
+def tempered(parameters: Floats, linear: float, saturated: float) -> float:
     """A widened component's `log_density`, as in Efron's (1986) double exponential families.
 
     `saturated` is that of the rate that fits the count best.
     """
     power = 1 / (1 + parameters[EXCESS])
-    return power * own + (1 - power) * saturated + 0.5 * simd.log(power)
+    return power * linear + (1 - power) * saturated + 0.5 * simd.log(power)
 
 
 @inlined

@@ -107,15 +107,15 @@ def groups_from(posterior: Posterior, tallies: Floats, draws: Floats) -> Count:
     g_given_h[..., :most] = tallies[:, nearest]
     row, lacking = np.nonzero(g_given_h @ np.ones(len(g)) == 0)
     g_given_h[row, lacking] = g_given_h[0, lacking]
-    for own in np.flatnonzero(h < np.minimum(nearest, most)):  # borrowed from more blocks than it has
-        g_given_h[:, own] = g_given_h[:, own] @ np.eye(len(g))[np.minimum(g, own)]
+    for fewer in np.flatnonzero(h < np.minimum(nearest, most)):  # borrowed from more blocks than it has
+        g_given_h[:, fewer] = g_given_h[:, fewer] @ np.eye(len(g))[np.minimum(g, fewer)]
     g_given_h /= g_given_h @ np.ones((len(g), 1))
-    own_rows, by_h = (posterior.h_rows[:, None] @ g_given_h)[:, 0], g_given_h[0].T
-    p, se = jackknife(own_rows)
+    group_rows, by_h = (posterior.h_rows[:, None] @ g_given_h)[:, 0], g_given_h[0].T
+    p, se = jackknife(group_rows)
 
     near = (np.abs(g[:, None] - g) <= 1) @ (by_h > 0)
     one_visit = near * (g[:, None] <= h) * (h > 0) * posterior.h_rows[0] / (1 + draws[nearest])
     variance = se**2 + (by_h - p[:, None]) ** 2 @ posterior.one_visit**2 + one_visit.max(axis=1) ** 2
     rows, errors = np.zeros((len(tallies), kmax)), np.zeros(kmax)
-    rows[:, : len(g)], errors[: len(g)] = own_rows[:, :kmax], np.sqrt(variance[:kmax])
+    rows[:, : len(g)], errors[: len(g)] = group_rows[:, :kmax], np.sqrt(variance[:kmax])
     return Count(rows, errors)

@@ -48,12 +48,12 @@ def _first_blocks(weight: Floats, log_s: Floats, points: Ints, h: Ints, chance: 
     """For each set to be cut into h blocks, the one with its first point. Equal tasks come together."""
     chosen, rests, below, count = points.copy(), np.empty(len(log_s), np.int64), np.empty(len(log_s)), 0
     for task in range(len(points)):
-        own, blocks = points[task], h[task]
-        if task == 0 or own != points[task - 1] or blocks != h[task - 1]:
-            rest = others = own & (own - 1)
-            level, total, count = log_s[(own + 1) >> 1, blocks], 0.0, 0
+        left, blocks = points[task], h[task]
+        if task == 0 or left != points[task - 1] or blocks != h[task - 1]:
+            rest = others = left & (left - 1)
+            level, total, count = log_s[(left + 1) >> 1, blocks], 0.0, 0
             while True:
-                term = weight[own ^ rest] + log_s[rest >> 1, blocks - 1] - level
+                term = weight[left ^ rest] + log_s[rest >> 1, blocks - 1] - level
                 if term > -40:
                     total += math.exp(term)
                     rests[count], below[count], count = rest, total, count + 1

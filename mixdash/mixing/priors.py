@@ -114,8 +114,8 @@ def prior_name(prior: str) -> str:
     if name == WEIGHTS:
         return "Your own weights"
     family, on, shift = NAMED_PRIORS[name].title.partition(" on ")
-    values = f"({', '.join(f'{number:g}' for number in numbers)})" * bool(numbers)
-    return family + values + (on + shift) * (name == "shifted-poisson")
+    values = f"({', '.join(f'{number:g}' for number in numbers)})" if numbers else ""
+    return family + values + (on + shift if name == "shifted-poisson" else "")
 
 
 @lru_cache(maxsize=256)

@@ -45,7 +45,10 @@ def compare(sample: Sample, settings: Settings, work: Work, *, protocol: bool = 
             protocol,
         )
         ensembles = [chains.ensemble for chains in problem.started]
-        cost = sum(own.seconds for own in ensembles), sum((own.moves for own in ensembles), Acceptance())
+        cost = (
+            sum(ensemble.seconds for ensemble in ensembles),
+            sum((ensemble.moves for ensemble in ensembles), Acceptance()),
+        )
         trials += [Trial(result.settings.method, result, *cost) for result in results]
         work.report((stage + 1) / len(stages), list(trials))
     return trials
@@ -70,13 +73,13 @@ def expected_seconds(sample: Sample, settings: Settings, *, protocol: bool = Fal
 
 
 class Comparison(NamedTuple):
-    own: Estimate  # by the default method
+    default: Estimate  # by the default method
     trials: list[Trial]
 
     def gap(self, other: Estimate) -> float:
         """The largest difference in π(k | x), in standard errors. Those under 0.001 count for little."""
-        error = np.sqrt(self.own.posterior_k_se**2 + other.posterior_k_se**2 + 0.001**2)
-        return float((np.abs(self.own.posterior_k - other.posterior_k) / error).max())
+        error = np.sqrt(self.default.posterior_k_se**2 + other.posterior_k_se**2 + 0.001**2)
+        return float((np.abs(self.default.posterior_k - other.posterior_k) / error).max())
 
     def agreement(self) -> tuple[bool, str]:
         """Whether the paper's methods bear out the default one, and a sentence that says so."""

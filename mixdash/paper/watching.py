@@ -30,6 +30,8 @@ def watch_empties(
         chains = problem.chains(starts, k, np.ones(settings.kmax))
         for row, length in enumerate(lengths):
             chains.extend(Length(BURN_IN, BURN_IN + length), work.part(at / len(ks), (at + 1) / len(ks)))
-            visits = np.sum([own for start, own in chains.batches.items() if start >= BURN_IN], axis=0)[:, 1]
+            visits = np.sum([batch for start, batch in chains.batches.items() if start >= BURN_IN], axis=0)[
+                :, 1
+            ]
             shares[row, at] = visits @ ((k - h) / k) / visits.sum(axis=1)
     return np.array([shares.mean(axis=2), shares.std(axis=2, ddof=1) / np.sqrt(CHAINS)])

@@ -13,6 +13,7 @@ from mixdash.paper.chains import Chains, Length
 from mixdash.paper.problem import Problem
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numerics import log_sum
+from mixdash.runtime.words import counted
 from mixdash.runtime.work import Work
 
 # What N independent draws never show has probability under 3 / N, with 95% confidence.
@@ -99,7 +100,7 @@ def findings(check: AllocationCheck, method: str, visits: Floats) -> Findings:
     seen = {
         "bayes-factor": f"No sweep with k = {first} left a component empty",
         "star": f"No sweep with k ≥ {first} had fewer than {first} non-empty components",
-        "dagger": f"No sweep with k ≥ {first} had just {first - 1} non-empty component{'s' * (first > 2)}",
+        "dagger": f"No sweep with k ≥ {first} had just {counted(first - 1, 'non-empty component')}",
     }[method]
     return Findings(
         True,

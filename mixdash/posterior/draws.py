@@ -92,9 +92,9 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Draws:
     This is so whether or not it is cached, so that the cache changes the time and never the answer. The run
     for the default separation serves every other, and goes on only where that misses the precision.
     """
-    own = settings.replace(method="auto")
-    usual, work = at_usual_separation(own), timed(sample, own, work)
-    base, sampler = usual.replace(prior=DEFAULTS["prior"]), Sampler(sample, own, work)
+    by_default = settings.replace(method="auto")
+    usual, work = at_usual_separation(by_default), timed(sample, by_default, work)
+    base, sampler = usual.replace(prior=DEFAULTS["prior"]), Sampler(sample, by_default, work)
 
     def warm(asked: Settings) -> Run:
         key = "warm", sample.digest, asked.replace(precision=DEFAULTS["precision"])
@@ -113,5 +113,5 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Draws:
         return warm(usual)
 
     run = converged(usual, first)
-    final = run if own == usual or work.clock.ran_out else converged(own, lambda: run)
+    final = run if by_default == usual or work.clock.ran_out else converged(by_default, lambda: run)
     return Draws(sample, settings, final, run, work.clock)

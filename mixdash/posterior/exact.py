@@ -42,7 +42,7 @@ def fit_exactly(sample: Sample, settings: Settings, work: Work) -> Estimate:
     result = make_estimate(n, settings, sums, posterior, Scale(model.family.log_shared(sample), 0.0), [])
     groups = _groups(sample, settings, subsets, posterior, work)
     error = float(groups.se.max())
-    return with_groups(result, groups, [missed(settings, error)] * (error > settings.precision))
+    return with_groups(result, groups, [missed(settings, error)] if error > settings.precision else [])
 
 
 def _groups(

@@ -27,9 +27,11 @@ def range_chart(found: Robustness, groups: bool = False, usual: Estimate | None 
     """Of k, or of the distinct groups; and so for the next two. `usual` is of the default prior."""
     rows = ranges_of(found, groups)
     rows = rows.head(last_shown(rows["upper"].to_numpy() / 10, least=6 if groups else 8))
-    own, own_se, lower, _, upper, _, *averaged = rows.to_numpy().T
+    centre, centre_se, lower, _, upper, _, *averaged = rows.to_numpy().T
     title = theme.G_TITLE if groups else theme.K_TITLE
-    chart = posterior.ranges((own, own_se), lower, upper, (averaged[0], averaged[1]), found.reliable, title)
+    chart = posterior.ranges(
+        (centre, centre_se), lower, upper, (averaged[0], averaged[1]), found.reliable, title
+    )
     if usual:
         chart["data"].append(
             posterior.default_points(_estimate(usual.to_frame().head(len(rows)), groups), usual.reliable)
@@ -57,8 +59,8 @@ def curve_chart(found: Robustness, name: str, groups: bool = False, usual: Setti
 def priors_chart(found: Robustness, groups: bool = False) -> Chart:
     estimates = {
         prior_name(prior)
-        + " (default)" * (prior == DEFAULTS["prior"])
-        + " (provisional)" * (not rows["reliable"].all()): _estimate(rows, groups)
+        + (" (default)" if prior == DEFAULTS["prior"] else "")
+        + ("" if rows["reliable"].all() else " (provisional)"): _estimate(rows, groups)
         for prior, rows in found.priors.groupby("prior", sort=False)
     }
     top = max(last_shown(p / 10, least=6 if groups else 8) for p, _ in estimates.values())
@@ -93,7 +95,7 @@ def dropped_table(reading: Reading) -> pd.DataFrame:
         (
             group.reason,
             group.count,
-            ", ".join(map(str, group.lines[:12])) + ", …" * (group.count > 12),
+            ", ".join(map(str, group.lines[:12])) + (", …" if group.count > 12 else ""),
             next(iter(group.texts), ""),
         )
         for group in reading.dropped

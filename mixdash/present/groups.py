@@ -49,7 +49,7 @@ def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1))
         f"{groups.CREDIBLE:.0%} credible band",
         theme.POSTERIOR,
     )
-    own = [
+    shaded = [
         theme.line(
             x,
             curves["density"] * share,
@@ -63,7 +63,7 @@ def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1))
         for number, share in groups.membership.items()
     ]
     whole = data.fitted_line(x, curves["density"].to_numpy(), discrete)
-    chart = data.over_data(reading, [band, *own, whole], 1.15 * curves["density"].max(), 360, discrete)
+    chart = data.over_data(reading, [band, *shaded, whole], 1.15 * curves["density"].max(), 360, discrete)
     return _with_cutoffs(chart, reading, groups)
 
 
@@ -72,7 +72,7 @@ def membership_chart(reading: Reading, groups: Groups) -> Chart:
     if cut := reading.sample.cut:  # all the way round, as `classify` has it
         (low,), (high,) = groups._reach
         around = np.hstack([cut.start, x[(low <= x) & (x <= high)], cut.start + cut.period])
-        x, p = around, np.column_stack([np.interp(around.clip(low, high), x, own) for own in p.T])
+        x, p = around, np.column_stack([np.interp(around.clip(low, high), x, curve) for curve in p.T])
     return _with_cutoffs(data.membership(reading, x, p, noun_of(groups)), reading, groups)
 
 
@@ -92,7 +92,7 @@ def _with_cutoffs(chart: Chart, reading: Reading, groups: Groups) -> Chart:
         title = chart["layout"]["xaxis"]["title"]
         name = theme.literal(f"{reading.column[:80]}, on a log scale")
         title["text"] = title["text"].replace(data.axis_title(reading), name)
-    chart["layout"]["shapes"] = [theme.mark(float(own)) for own in cuts]
+    chart["layout"]["shapes"] = [theme.mark(float(place)) for place in cuts]
     return chart
 
 
@@ -217,7 +217,7 @@ def cross_table(reading: Reading, groups: Groups, column: int) -> pd.DataFrame:
         edges = np.unique(np.quantile(values[finite], np.linspace(0, 1, 5), method="higher"))
         quarter = np.searchsorted(edges[1:-1], values)
         names = [
-            f"{'over ' * bool(at)}{rounded(edges[at], 10)} to {rounded(edges[at + 1], 10)}"
+            f"{'over ' if at else ''}{rounded(edges[at], 10)} to {rounded(edges[at + 1], 10)}"
             for at in range(len(edges) - 1)
         ]
         labels = pd.Categorical.from_codes(np.where(finite, quarter, -1), names)

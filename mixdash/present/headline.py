@@ -60,7 +60,9 @@ def in_brief(result: Estimate) -> list[str]:
         (result.posterior_groups, result.posterior_groups_se),
         (result.posterior_k, result.posterior_k_se),
     )
-    doubt = ", provisional" * (not result.reliable) + ", too few to tell" * (result.n < FEW_VALUES)
+    doubt = "" if result.reliable else ", provisional"
+    if result.n < FEW_VALUES:
+        doubt += ", too few to tell"
     return [f"{p.argmax() + 1} ({_odds(p.max(), se[p.argmax()])}{doubt})" for p, se in counts]
 
 
@@ -102,7 +104,8 @@ def headline(result: Estimate) -> str:
         )
     elif k > g:
         reason = (
-            f"The model has about {components}, but probably only {h} of them hold{'s' * (h == 1)} values."
+            f"The model has about {components}, but probably only {h} of them "
+            f"{'holds' if h == 1 else 'hold'} values."
         )
     else:
         reason = f"{'It takes' if g == 1 else 'They take'} just {components}."

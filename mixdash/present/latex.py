@@ -67,7 +67,9 @@ def _cell(text: str, width: float) -> str:
     if _width(text) <= width:
         return "".join(map(_character, text))
     words = (
-        ("\\hspace{0pt}" * (len(word) > LONGEST_WORD or _width(word) > width)).join(map(_character, word))
+        ("\\hspace{0pt}" if len(word) > LONGEST_WORD or _width(word) > width else "").join(
+            map(_character, word)
+        )
         for word in text.split()
     )
     return f"\\parbox[t]{{{width:.0f}pt}}{{\\raggedleft {' '.join(words)}\\strut}}"

@@ -42,11 +42,12 @@ def all_warnings(found: Levels) -> list[str]:
         for warning in answer.warnings:
             levels.setdefault(warning, []).append(level)
     return found.warnings + [
-        f"For {', '.join(own)}: " * (len(own) < len(found)) + warning for warning, own in levels.items()
+        (f"For {', '.join(named)}: " if len(named) < len(found) else "") + warning
+        for warning, named in levels.items()
     ]
 
 
 def levels_frame(results: Levels) -> pd.DataFrame:
     """One row for each level and k."""
-    frames = {level: own.to_frame().assign(reliable=own.reliable) for level, own in results.items()}
+    frames = {level: result.to_frame().assign(reliable=result.reliable) for level, result in results.items()}
     return pd.concat(frames, names=["level", "k"]).reset_index()

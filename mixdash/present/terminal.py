@@ -64,7 +64,7 @@ def of_levels(found: Levels, told: Callable[[Any], Told]) -> tuple[dict[str, Any
     each, warnings = {level: told(answer) for level, answer in found.items()}, all_warnings(found)
     record = {
         "by": found.by,
-        "levels": {level: own for level, (own, _) in each.items()},
+        "levels": {level: of_level for level, (of_level, _) in each.items()},
         "warnings": warnings,
     }
     texts: list[str | pd.DataFrame] = [f"{found.by} = {level}\n{text}" for level, (_, text) in each.items()]
@@ -126,4 +126,4 @@ def suggestion_words(found: Suggestion) -> str:
 
     lines = [f"mu     {written(found.mu, 15)}", chosen("tau")]
     lines += [f"gamma  {found.gamma:g}", chosen("delta")] if found.gamma else []
-    return "\n".join(lines + [f"with --rounding {found.rounding}"] * bool(found.rounding))
+    return "\n".join(lines + ([f"with --rounding {found.rounding}"] if found.rounding else []))

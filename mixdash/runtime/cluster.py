@@ -65,12 +65,12 @@ class Cluster:
             for at in range(len(tasks)):
                 if wait(futures[at])[0] is Reply.COLD:
                     # All must have answered first, or they would queue behind a worker that compiles.
-                    cold = [own for own in range(at, len(tasks)) if wait(futures[own])[0] is Reply.COLD]
+                    cold = [later for later in range(at, len(tasks)) if wait(futures[later])[0] is Reply.COLD]
                     with clock.paused():
-                        for own in cold:
-                            futures[own] = send(tasks[own], True)
-                        for own in cold:
-                            futures[own].result(COMPILING_SECONDS)
+                        for later in cold:
+                            futures[later] = send(tasks[later], True)
+                        for later in cold:
+                            futures[later].result(COMPILING_SECONDS)
                 reply, outcome = futures[at].result()
                 if reply is Reply.OTHER_RELEASE:
                     _check_release(outcome)

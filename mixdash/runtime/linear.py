@@ -30,16 +30,16 @@ def cholesky(matrix: Floats, d: int) -> float:
     """
     product, log_det = 1.0, 0.0
     for r in range(d):
-        own = at(r)
+        row = at(r)
         for c in range(r + 1):
-            other, rest = at(c), matrix[own + c]
+            other, rest = at(c), matrix[row + c]
             for i in range(c):
-                rest -= matrix[own + i] * matrix[other + i]
+                rest -= matrix[row + i] * matrix[other + i]
             if c < r:
-                matrix[own + c] = rest / matrix[other + c]
+                matrix[row + c] = rest / matrix[other + c]
             else:
-                rest = max(rest, 1e-15 * matrix[own + r], 1e-100)
-                matrix[own + r], product = math.sqrt(rest), product * rest
+                rest = max(rest, 1e-15 * matrix[row + r], 1e-100)
+                matrix[row + r], product = math.sqrt(rest), product * rest
         if not 1e-100 < product < 1e100:
             product, log_det = 1.0, log_det + math.log(product)
     return log_det + math.log(product)
@@ -64,14 +64,14 @@ def update(lower: Floats, d: int, x: Floats) -> float:
 @inner
 def invert(lower: Floats, d: int) -> None:
     for r in range(d):
-        own = at(r)
-        scale = 1 / lower[own + r]
+        row = at(r)
+        scale = 1 / lower[row + r]
         for c in range(r):
             total = 0.0
             for i in range(c, r):
-                total += lower[own + i] * lower[at(i, c)]
-            lower[own + c] = -scale * total
-        lower[own + r] = scale
+                total += lower[row + i] * lower[at(i, c)]
+            lower[row + c] = -scale * total
+        lower[row + r] = scale
 
 
 @inner

@@ -15,8 +15,8 @@ def quota(root: Path = Path("/")) -> float:
     least, mount = math.inf, root / "sys/fs/cgroup"
     for line in _words(root / "proc/self/cgroup"):
         controllers, _, path = line.partition(":")[2].partition(":")
-        own = Path(path.lstrip("/"))
-        for folder in (own, *own.parents) if not controllers or "cpu" in controllers.split(",") else ():
+        ours = Path(path.lstrip("/"))
+        for folder in (ours, *ours.parents) if not controllers or "cpu" in controllers.split(",") else ():
             group = mount / controllers / folder
             limit = _words(group / "cpu.max") or _words(group / "cpu.cfs_quota_us") + _words(
                 group / "cpu.cfs_period_us"
@@ -50,6 +50,6 @@ def _pool(_process: int, threads: int) -> Executor:
     return ThreadPoolExecutor(threads, thread_name_prefix="mixdash")
 
 
-def own_threads() -> Executor:
+def default_executor() -> Executor:
     """One pool for each process: a forked child inherits no threads."""
     return _pool(os.getpid(), cores())

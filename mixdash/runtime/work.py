@@ -10,7 +10,7 @@ import numpy as np
 
 from mixdash.runtime.clock import Clock
 from mixdash.runtime.cluster import Cluster, OtherRelease
-from mixdash.runtime.threads import own_threads
+from mixdash.runtime.threads import default_executor
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -60,7 +60,7 @@ class Work:
         if remote:
             coming = remote.outcomes(function, tasks, self.clock)
         else:
-            coming = _outcomes_on(self.executor or own_threads(), function, tasks)
+            coming = _outcomes_on(self.executor or default_executor(), function, tasks)
         try:
             while len(outcomes) < len(tasks) and (all_of_them or not self.out_of_time()):
                 outcomes.append(next(coming))

@@ -53,7 +53,7 @@ def run(version: str, may_compile: bool, function: bytes, task: bytes) -> tuple[
     unpickler = pickle.Unpickler if may_compile else _WarmUnpickler
     token = _may_compile.set(may_compile)
     try:
-        call, argument = (unpickler(io.BytesIO(own)).load() for own in (function, task))
+        call, argument = (unpickler(io.BytesIO(content)).load() for content in (function, task))
         if "numba" in sys.modules:
             _watch_the_compiler()
         return Reply.DONE, call(argument)

@@ -82,7 +82,9 @@ def _by_cuts(ones: Floats, places: Floats, model: Model, most: int) -> list[Ints
     while len(found) < most and max(merit for merit, _ in cuts) > -np.inf:
         g, block = found[-1].copy(), int(np.argmax([merit for merit, _ in cuts]))
         g[np.flatnonzero(g == block)[cuts[block][1]]] = len(cuts)
-        cuts[block], new = (_best_cut(ones[g == own], places[g == own], model) for own in (block, len(cuts)))
+        cuts[block], new = (
+            _best_cut(ones[g == side], places[g == side], model) for side in (block, len(cuts))
+        )
         found.append(g)
         cuts.append(new)
     return found

@@ -49,7 +49,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as JSON's types: what `mixdash fit --json` prints."""
-        return {own.name: plain(getattr(self, own.name)) for own in fields(Estimate)}
+        return {attribute.name: plain(getattr(self, attribute.name)) for attribute in fields(Estimate)}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each k, with its prior and its upper bound beside the estimates.

@@ -34,11 +34,11 @@ def given_usual_k(run: Run, count: int) -> tuple[int, Partitions]:
     return k, draws.take(resample(normalise(by_h[draws.h - 1]), count))
 
 
-def bridged(run: Run, k: int, own: Floats, others: Floats, chain: Ints) -> Scale:
+def bridged(run: Run, k: int, of_posterior: Floats, others: Floats, chain: Ints) -> Scale:
     """From log(prior × likelihood / the known density), at draws of the posterior and of that density."""
-    level = float(np.median(own))
+    level = float(np.median(of_posterior))
     for _ in range(30):
-        up, down = expit(others - level), expit(level - own)
+        up, down = expit(others - level), expit(level - of_posterior)
         if not min(up.sum(), down.sum()) >= 3:  # the two hardly overlap
             return Scale()
         level += np.log(up.mean() / down.mean())
@@ -77,7 +77,7 @@ def _labelling(mixtures: Floats, pivot: Floats) -> Ints:
     """[draw, block of the pivot]: the component that stands for it. It picks one of the k! equal modes."""
     from scipy.optimize import linear_sum_assignment  # slow to import, and one column never needs it
 
-    return np.array([linear_sum_assignment(pivot @ own.T, maximize=True)[1] for own in mixtures])
+    return np.array([linear_sum_assignment(pivot @ mixture.T, maximize=True)[1] for mixture in mixtures])
 
 
 def find_scale(run: Run, ones: Floats, log_shared: float, work: Work) -> Scale:
@@ -94,12 +94,12 @@ def find_scale(run: Run, ones: Floats, log_shared: float, work: Work) -> Scale:
         mixtures_given(blocks, model, rng),
     )
     labels = _labelling(mixtures, pivot)[..., None]
-    known, own = (
+    known, of_posterior = (
         np.take_along_axis(blocks, labels, 1)[~judged],
         np.take_along_axis(mixtures, labels, 1)[judged],
     )
-    others = mixtures_given(known[rng.integers(len(known), size=len(own))], model, rng)
-    both = np.concatenate([own, others])
+    others = mixtures_given(known[rng.integers(len(known), size=len(of_posterior))], model, rng)
+    both = np.concatenate([of_posterior, others])
     # A far row's terms cancel, and what rounding leaves of them must be well below the Monte Carlo error.
     if np.median(np.abs(mixtures * blocks).sum(axis=(1, 2))) * np.finfo(float).eps > 0.01:
         return Scale()
@@ -114,5 +114,9 @@ def find_scale(run: Run, ones: Floats, log_shared: float, work: Work) -> Scale:
     log_ratio += gammaln(k + 1) + log_shared - log_known
     in_mode = (_labelling(others, pivot) == np.arange(k)).all(axis=1)
     return bridged(
-        run, k, log_ratio[: len(own)], np.where(in_mode, log_ratio[len(own) :], -np.inf), draws.chain[judged]
+        run,
+        k,
+        log_ratio[: len(of_posterior)],
+        np.where(in_mode, log_ratio[len(of_posterior) :], -np.inf),
+        draws.chain[judged],
     )

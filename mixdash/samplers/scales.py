@@ -35,7 +35,7 @@ class Scales(NamedTuple):
 
     def at(self, scales: Floats) -> Model:
         family = type(self.model.family)(
-            *(np.array(own) if np.ndim(own) else own for own in self.model.family)
+            *(np.array(value) if np.ndim(value) else value for value in self.model.family)
         )
         for which, scale in enumerate(scales.tolist()):
             family = family.rescaled(which, scale)
@@ -53,7 +53,7 @@ def _best_scales(blocks: Floats, prior: Scales, scales: Floats) -> tuple[float, 
     is_tau, best = np.arange(len(scales)) == 0, -np.inf
     for moved in (is_tau, ~is_tau) * 2:
         trials = np.clip(scales * FACTORS[:, None] ** moved, 2 * prior.low, 0.9 * prior.high)
-        weights = [log_block_weights(blocks, prior.at(own)).sum() for own in trials]
+        weights = [log_block_weights(blocks, prior.at(trial)).sum() for trial in trials]
         score = weights + np.log(trials).sum(axis=1) - 2 * np.log1p(trials[:, 0])
         best, scales = float(score.max()), trials[score.round(6).argmax()]
     return best, scales
@@ -93,7 +93,7 @@ def run_chains(
         np.empty((chains, sweeps, len(scales))),
         Tallied(np.zeros((k, ones.shape[1])), np.zeros((k, ones.shape[1])), np.zeros(k)),
     )
-    for chain, own in enumerate(draws):
+    for chain, of_chain in enumerate(draws):
         _run(
             generator(seed, 5, k, chain),
             ones,
@@ -101,7 +101,7 @@ def run_chains(
             g.astype(np.int64),
             scales.copy(),
             room,
-            own,
+            of_chain,
         )
     return draws[:, sweeps // 3 :]
 

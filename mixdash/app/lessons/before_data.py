@@ -37,20 +37,20 @@ def _poisson(_: Work, rate: float) -> Frame:
     for name, prior in (("Poisson", f"poisson:{rate}"), ("Uniform", "uniform")):
         ratio = np.asarray(bounds(80, prior=prior, groups=9).posterior_ratio)
         shares[name] = ratio[:12] / ratio.sum()
-    own, flat = (share[0] for share in shares.values())
+    poisson, flat = (share[0] for share in shares.values())
     return Frame(
         [ratios(shares, 9, "Posterior probability", HEIGHT, 1.03)],
-        f"The true nine gets probability {own:.2f} at this rate, and {flat:.2f} under the uniform prior, "
+        f"The true nine gets probability {poisson:.2f} at this rate, and {flat:.2f} under the uniform prior, "
         "which looks as if it took no side.",
     )
 
 
 def _ceilings(_: Work, n: int, alpha: float) -> Frame:
-    flat, own = (bounds(n, alpha=alpha, prior=prior).bounds[:10] for prior in ("uniform", "poisson:1"))
+    flat, poisson = (bounds(n, alpha=alpha, prior=prior).bounds[:10] for prior in ("uniform", "poisson:1"))
     return Frame(
-        [ratios({"Poisson(1)": own, "Uniform": flat}, 1, "Highest possible posterior", HEIGHT, 1.03)],
+        [ratios({"Poisson(1)": poisson, "Uniform": flat}, 1, "Highest possible posterior", HEIGHT, 1.03)],
         f"Under the uniform prior, no {n:,} values can give k = 8 more than {flat[7]:.2f}; under Poisson(1) "
-        f"they can give it {own[7]:.2f}. Few values and a small α press the ceiling down.",
+        f"they can give it {poisson[7]:.2f}. Few values and a small α press the ceiling down.",
     )
 
 

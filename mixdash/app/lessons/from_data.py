@@ -48,8 +48,8 @@ def _frame(shape: theme.Chart, result: Estimate, notice: str) -> Frame:
         "Distinct groups": (result.posterior_groups[:TOP], result.posterior_groups_se[:TOP]),
     }
     charts = [
-        posterior.against_k([posterior.bars(own, result.reliable)], TOP, title, HEIGHT)
-        for title, own in counts.items()
+        posterior.against_k([posterior.bars(probabilities, result.reliable)], TOP, title, HEIGHT)
+        for title, probabilities in counts.items()
     ]
     return Frame([shape, *charts], f"{notice}\n{headline(result)} {noise_words(result)}")
 

@@ -35,8 +35,8 @@ export class Controls {
     this.origin = make("small");
     this.sliders = {};
     for (const name of Object.keys(data.ticks)) {
-      const own = { slide: (value, tick) => slide(name, value, tick), change: (entry) => change(name, entry), reach: () => reach(name), release };
-      this.sliders[name] = new Slider(name, data.labels[name], own);
+      const handlers = { slide: (value, tick) => slide(name, value, tick), change: (entry) => change(name, entry), reach: () => reach(name), release };
+      this.sliders[name] = new Slider(name, data.labels[name], handlers);
       this.sliders[name].root.classList.toggle("mixdash-idle", !data.live && name !== "alpha");
     }
     const [separation, ...others] = Object.values(this.sliders).map(({ root }) => root).reverse();

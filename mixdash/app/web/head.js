@@ -21,7 +21,7 @@ export class Head {
 
   // What changes only at rest.
   show(live) {
-    const notes = (own) => String([own?.warnings, own?.rounding, own?.logs]);
+    const notes = (sent) => String([sent?.warnings, sent?.rounding, sent?.logs]);
     const before = this.live;
     this.live = live;
     setText(this.cure, live.rounding ?? "");
@@ -45,11 +45,11 @@ export class Head {
     this.progress.hidden = !sampling || progress === null;
     this.progress.value = progress ?? 0;
     for (const [count, bars] of this.pictures) {
-      const p = (frame?.[count] ?? []).slice(0, count === "groups" && !frame?.groups?.slice(6).some((own) => own > 0.01) ? 6 : undefined);
+      const p = (frame?.[count] ?? []).slice(0, count === "groups" && !frame?.groups?.slice(6).some((mass) => mass > 0.01) ? 6 : undefined);
       if (bars.children.length !== p.length) bars.replaceChildren(...p.map(() => make("span", {}, make("i"))));
-      p.forEach((own, at) => {
+      p.forEach((mass, at) => {
         const bar = bars.children[at];
-        bar.firstChild.style.height = `${100 * own}%`;
+        bar.firstChild.style.height = `${100 * mass}%`;
         bar.dataset.k = p.length <= 12 || (at + 1) % Math.ceil(p.length / 6) === 0 ? at + 1 : "";
       });
     }

@@ -46,10 +46,10 @@ class Lesson {
     this.box.classList.toggle("mixdash-behind", !frame);
     setText(this.notice, frame?.notice ?? "This position is still being worked out…");
     if (!frame) return;
-    const own = (this.plots[this.few ? this.place : "all"] ??= frame.charts.map((_, at) => new Plot(`${this.name}-${at + 1}`)));
-    if (!own[0].root.isConnected) this.charts.append(...own.map(({ root }) => root));
-    for (const plot of Object.values(this.plots).flat()) plot.root.hidden = !own.includes(plot);
-    own.forEach((plot, at) => plot.draw(frame.charts[at], this.name, true));
+    const shown = (this.plots[this.few ? this.place : "all"] ??= frame.charts.map((_, at) => new Plot(`${this.name}-${at + 1}`)));
+    if (!shown[0].root.isConnected) this.charts.append(...shown.map(({ root }) => root));
+    for (const plot of Object.values(this.plots).flat()) plot.root.hidden = !shown.includes(plot);
+    shown.forEach((plot, at) => plot.draw(frame.charts[at], this.name, true));
   }
 }
 

@@ -60,6 +60,6 @@ export function logRatios(logs, n, alpha, h) {
   const ks = range(h, logs.length - h + 1);
   const rescaling = ks.map((k) => logScale(k, n, alpha) - logScale(h, n, alpha));
   const marginal = ks.map((k, at) => logLabellings(k, h) - LOG_FACTORIALS[h] + rescaling[at]);
-  const own = logs[h - 1] > -Infinity ? logs[h - 1] : NaN;
-  return { marginal, rescaling, posterior: ks.map((k, at) => marginal[at] + logs[k - 1] - own) };
+  const atH = logs[h - 1] > -Infinity ? logs[h - 1] : NaN;
+  return { marginal, rescaling, posterior: ks.map((k, at) => marginal[at] + logs[k - 1] - atH) };
 }

@@ -165,7 +165,7 @@ class Panel {
 }
 
 export default function ({ data, parentElement, setStateValue, setTriggerValue }) {
-  const shape = (own) => String([!own.live, !own.live?.charts, own.family, own.more]);
+  const shape = (sent) => String([!sent.live, !sent.live?.charts, sent.family, sent.more]);
   if (parentElement.mixdash && shape(parentElement.mixdash.data) !== shape(data)) parentElement.mixdash.root.remove();
   once(parentElement, () => new Panel(data)).show(data, setStateValue, setTriggerValue);
 }

@@ -48,8 +48,8 @@ export class PriorOnK {
   }
 
   raise(places, weight) {
-    const own = Math.round(Math.min(Math.max(weight, 0), FULL));
-    const weights = this.all.map((old, at) => (places.includes(at) ? own : +old.toPrecision(4)));
+    const clipped = Math.round(Math.min(Math.max(weight, 0), FULL));
+    const weights = this.all.map((old, at) => (places.includes(at) ? clipped : +old.toPrecision(4)));
     if (weights.slice(0, this.kmax).some(Boolean)) this.actions.slide("prior", spelt("weights", weights));
   }
 
@@ -67,7 +67,7 @@ export class PriorOnK {
         reach: () => reach(`prior:${at}`),
         release,
       });
-      return Object.assign(slider, { own: parameters[at].ticks });
+      return Object.assign(slider, { allTicks: parameters[at].ticks });
     });
     this.parameters.replaceChildren(...this.sliders.map(({ root }) => root), ...(this.drawn ? [this.weights.input] : []));
     this.bars.classList.toggle("mixdash-drawn", this.drawn);
@@ -93,25 +93,25 @@ export class PriorOnK {
     if (name !== this.name) this.build(name);
     Object.assign(this, { prior, numbers, kmax });
     this.family.value = name;
-    this.sliders.forEach((slider, at) => slider.show(slider.own, numbers[at], this.usual[at]));
+    this.sliders.forEach((slider, at) => slider.show(slider.allTicks, numbers[at], this.usual[at]));
     this.weights.show(this.drawn ? numbers.join(" ").replace(/( 0)+$/, "").replaceAll(".", mark) : "");
 
     const p = normalised(logPrior(prior, kmax));
     let below = 0;
-    const reach = p.findIndex((own) => (below += own) > 0.98) + 1;
+    const reach = p.findIndex((mass) => (below += mass) > 0.98) + 1;
     const count = Math.min(Math.max(FEWEST_BARS, this.drawn ? numbers.length : reach), kmax, MOST_BARS);
     // Drawn weights keep their scale, or lowering the tallest would raise the others.
     const shape = this.drawn ? range(0, Math.max(count, numbers.length)).map((at) => numbers[at] ?? 0) : p;
     const tallest = Math.max(...shape);
     const asDrawn = this.drawn && tallest <= FULL && (tallest > 20 || this.bars.matches(":active, :focus-within"));
-    this.all = shape.map((own) => (asDrawn ? own : (FULL * own) / tallest));
+    this.all = shape.map((weight) => (asDrawn ? weight : (FULL * weight) / tallest));
     this.heights = this.all.slice(0, count);
     if (this.bars.children.length !== count) this.bars.replaceChildren(...range(1, count).map((k) => this.bar(k, count)));
     [...this.bars.children].forEach((bar, at) => {
       bar.firstChild.style.height = `${this.heights[at]}%`;
       if (this.drawn) bar.ariaValueNow = Math.round(this.heights[at]);
     });
-    const mean = p.reduce((sum, own, at) => sum + own * (at + 1), 0);
+    const mean = p.reduce((sum, mass, at) => sum + mass * (at + 1), 0);
     setText(this.meaning, `${this.drawn ? "Drag the bars. " : ""}On average it expects ${mean.toFixed(1)} components.`);
   }
 }

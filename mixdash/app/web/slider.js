@@ -49,9 +49,9 @@ export class Slider {
 
   show(ticks, value, usual, meaning = "") {
     const shown = [ticks, value, usual, meaning];
-    if (shown.every((own, at) => own === this.shown?.[at])) return;
+    if (shown.every((part, at) => part === this.shown?.[at])) return;
     this.shown = shown;
-    const place = (own) => (ticks.includes(own) ? ticks.indexOf(own) : nearest(ticks, own));
+    const place = (number) => (ticks.includes(number) ? ticks.indexOf(number) : nearest(ticks, number));
     this.ticks = ticks;
     Object.assign(this.range, { max: ticks.length - 1, value: place(value), ariaValueText: written(value) });
     this.mark.style.setProperty("--at", place(usual) / (ticks.length - 1));

@@ -60,7 +60,7 @@ export class Tables {
   // The server's n and H hold unless they are being moved here.
   show(tables, moving) {
     this.tables = tables;
-    this.usual = { n: tables.own, groups: tables.usualGroups };
+    this.usual = { n: tables.sampleSize, groups: tables.usualGroups };
     if (!moving || !this.size) this.size = { n: tables.n, groups: tables.groups };
   }
 
@@ -72,13 +72,13 @@ export class Tables {
   draw() {
     this.due = false;
     const asked = [this.values.alpha, this.values.prior, this.values.kmax, this.size, this.tables];
-    if (asked.every((own, at) => own === this.drawn?.[at])) return;
+    if (asked.every((part, at) => part === this.drawn?.[at])) return;
     this.drawn = asked;
-    const [{ alpha, prior, kmax }, { n, groups }, { own, sizes }] = [this.values, this.size, this.tables];
+    const [{ alpha, prior, kmax }, { n, groups }, { sampleSize, sizes }] = [this.values, this.size, this.tables];
     const h = Math.min(groups, n, kmax);
     const [yours, flat] = [prior, "uniform"].map((name) => logPrior(name, kmax));
     const ratios = logRatios(yours, n, alpha, h);
-    const title = (size) => `n = ${grouped(size)}${size === own ? " (yours)" : ""}`;
+    const title = (size) => `n = ${grouped(size)}${size === sampleSize ? " (yours)" : ""}`;
     const all = [...new Set([...sizes, n])].sort((a, b) => a - b);
     const ofRatios = (logs) => {
       const shown = logs.slice(0, RATIOS_SHOWN);
@@ -92,13 +92,13 @@ export class Tables {
       const { line, table } = this.cards[at];
       setText(line, LINES[at](h));
       fill(table, rows);
-      rows.forEach(([name], r) => table.rows[r].classList.toggle("mixdash-own", name === title(n)));
+      rows.forEach(([name], r) => table.rows[r].classList.toggle("mixdash-chosen", name === title(n)));
     });
     setText(this.intro, "A component may hold no values at all, and that alone spreads the posterior of k. Plain groups are ones that nobody could miss.");
     if (!this.sliders) return;
 
-    const ticks = [...new Set([...SIZES, own])].sort((a, b) => a - b);
-    this.sliders.n.show(ticks, n, own, this.tables.refusal);
+    const ticks = [...new Set([...SIZES, sampleSize])].sort((a, b) => a - b);
+    this.sliders.n.show(ticks, n, sampleSize, this.tables.refusal);
     this.sliders.groups.show(range(1, 40), groups, this.usual.groups, h < groups ? `H is at most n and the largest k, so it is ${h}.` : "");
     const heights = {
       ceilings: (logs, count) => bounds(logs, n, alpha, count),

@@ -58,19 +58,21 @@ def _table(
     if (
         width > 1
         and isinstance(source, pd.Series | Mapping)
-        and not any(np.ndim(own) for _, own in source.items())
+        and not any(np.ndim(cell) for _, cell in source.items())
     ):
         source = pd.DataFrame([source])  # one row, by name
     if (
         width > 1
         and isinstance(source, list | tuple | np.ndarray)
-        and not any(isinstance(own, Mapping) for own in source[:1])
+        and not any(isinstance(row, Mapping) for row in source[:1])
     ):
         columns = np.atleast_2d(source).T
         source = of_columns(dict(zip(column_names([], len(columns)), columns, strict=True)))
     table = source if isinstance(source, Table) else new_table(source, options, sheet)
     said = [*table.warnings]
-    said += [taking.dropped_words(table, own, "row") for own in table.dropped if own.reason in MAY_BE_ROWS]
+    said += [
+        taking.dropped_words(table, lines, "row") for lines in table.dropped if lines.reason in MAY_BE_ROWS
+    ]
     if table is not source and sheet is None and table.sheets[1:]:
         said.append(
             f"Only {quote(table.sheet)} was classified, of {listing(table.sheets)}. Save another as a file "
@@ -96,8 +98,8 @@ def further_rows(
     """`usual` are the options that read the sample. Its columns are looked for where none are `given`."""
     if unknown := given.keys() - set(OPTIONS):
         raise ValueError(f"classify takes no {min(unknown)}. Use some of: {', '.join(OPTIONS)}.")
-    own, conditions = (source.options, source.conditions) if isinstance(source, Reading) else ({}, [])
-    given = {name: value for name, value in (own | dict(given)).items() if value is not None}
+    read_with, conditions = (source.options, source.conditions) if isinstance(source, Reading) else ({}, [])
+    given = {name: value for name, value in (read_with | dict(given)).items() if value is not None}
     naming = given if given.keys() & {"column", "columns"} else usual
     table, warnings = _table(source, like.width, naming, given.get("sheet"))
     if decimal := given.get("decimal") or (not table.notation.shown and usual.get("decimal")):

@@ -40,11 +40,13 @@ def levels_of(data: Reading, by: str | int) -> tuple[dict[str, Reading], list[st
             f"The column {name} has {len(labels.categories):,} levels; the limit is {MOST_LEVELS}. "
             "Choose a column of labels, or keep some levels with where."
         )
-    others = [own for own in data.conditions if (own.column, own.sign) != (column, "=")]
+    others = [
+        condition for condition in data.conditions if (condition.column, condition.sign) != (column, "=")
+    ]
     lacking, found = int(labels.isna().sum()), {}
-    warnings = [f"Left out {counted(lacking, 'value')} with nothing in {name}."] * bool(lacking)
+    warnings = [f"Left out {counted(lacking, 'value')} with nothing in {name}."] if lacking else []
     for level in labels.categories:
-        where = [own.written(table) for own in (*others, Condition(column, "=", level))]
+        where = [condition.written(table) for condition in (*others, Condition(column, "=", level))]
         try:
             found[level] = read_again(data, {"where": where, "by": None})
         except ValueError as error:

@@ -18,8 +18,8 @@ class LimitError(ValueError):
 def check_bytes(size: int, unpacked: bool = False) -> None:
     if size > MAX_BYTES:
         raise LimitError(
-            f"The file{', unpacked,' * unpacked} is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
-            "Save only the column you need, or a subsample."
+            f"The file{', unpacked,' if unpacked else ''} is larger than the limit of "
+            f"{MAX_BYTES // MEGABYTE} MB. Save only the column you need, or a subsample."
         )
 
 

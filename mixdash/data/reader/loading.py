@@ -45,7 +45,9 @@ def load(
         overrides.allow([], "files")
         table = frame_table(frame_of(content), type(content).__name__, overrides)
         if isinstance(content, Mapping):
-            indexes = {name: own.index for name, own in content.items() if isinstance(own, pd.Series)}
+            indexes = {
+                name: column.index for name, column in content.items() if isinstance(column, pd.Series)
+            }
             table = table.noting({}, *misaligned(indexes))
     if not table.columns:
         raise ValueError("There are no numbers in the data, and no columns. Give a column of numbers.")

@@ -63,7 +63,7 @@ def parts_in(
 ) -> dict[str, Any]:
     """Those given; or those of the sample, by name. A size that all its rows share needs no column."""
     parts: dict[str, Any] = {
-        part: like.typical_size for part, own in like.parts.items() if part in SIZES and not np.ptp(own)
+        part: like.typical_size for part, sizes in like.parts.items() if part in SIZES and not np.ptp(sizes)
     }
     parts |= {part: part for part in SIZES if part in like.parts and named(table, part) is not None}
     parts |= {part: usual[part] for part in PARTS if named(table, usual.get(part)) is not None}

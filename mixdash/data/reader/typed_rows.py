@@ -23,10 +23,10 @@ def typed_rows(text: str, like: Reading) -> Table:
     names, cells = needed_columns(like), []
     for line in text.splitlines() if names[1:] else ["; ".join(text.replace(",\n", "\n").splitlines())]:
         parted = line if like.sample.sizes is None else re.sub(r"(?<=\d)\s*/\s*(?=[\d.,])", "; ", line)
-        cells += (own := typed_cells(parted, like.mark))
-        if len(own) % len(names):
+        cells += (in_line := typed_cells(parted, like.mark))
+        if len(in_line) % len(names):
             raise ValueError(
-                f"{quote(line)} has {counted(len(own), 'number')}. Type {listed([*map(quote, names)])} "
+                f"{quote(line)} has {counted(len(in_line), 'number')}. Type {listed([*map(quote, names)])} "
                 "for each new row, side by side."
             )
     if not cells:

@@ -75,14 +75,14 @@ def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[R
     numbers = sampler.engine.model.numbers.round(6) + 0
     place = f"{numbers} {settings.prior} {settings.seed} {repeat}"
     run = sampler.warm_up(settings.log_prior, zlib.crc32(place.encode()))
-    budget, own = settings.max_seconds / 30 * (1 + repeat), scaled(settings, precision=order.slack)
-    run = sampler.converge(run, own, shortest=order.shortest, budget=budget)
-    worth = 0.25 / CHAINS / max(run.error(own.log_prior, own.separation), 1e-6) ** 2
+    budget, eased = settings.max_seconds / 30 * (1 + repeat), scaled(settings, precision=order.slack)
+    run = sampler.converge(run, eased, shortest=order.shortest, budget=budget)
+    worth = 0.25 / CHAINS / max(run.error(eased.log_prior, eased.separation), 1e-6) ** 2
     room = NUMBERS * len(run.record.partitions) / run.record.partitions.blocks.size
     draws = int(np.clip(min(room, DENSITY * worth), 32, DRAWS))
     kept = np.unique(np.linspace(0, len(run.record.visits) - 1, draws).round().astype(int))
     partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
-    settled = run.record.iterations >= 16 and run.settled(own.log_prior, own.precision)
+    settled = run.record.iterations >= 16 and run.settled(eased.log_prior, eased.precision)
     seeds = generator(*run.ensemble.stream, 8).bit_generator.random_raw(len(partitions))
     return run, Anchor(settings, run.model, run.log_v, partitions, seeds, settled, repeat)
 

@@ -79,8 +79,8 @@ def solve(draws: AnchorDraws) -> Pooled:
     )
     shared, feedback = shares @ shares.T, np.empty(len(log_d))
     for part in range(PARTS):
-        own = np.flatnonzero(draws.part == part)
-        excess = shares[:, own].sum(axis=1) - np.bincount(draws.source[own], minlength=len(log_z))
+        in_part = np.flatnonzero(draws.part == part)
+        excess = shares[:, in_part].sum(axis=1) - np.bincount(draws.source[in_part], minlength=len(log_z))
         step = PARTS * _newton_step(shared, excess)
-        feedback[own] = (step - step[0]) @ shares[:, own]
+        feedback[in_part] = (step - step[0]) @ shares[:, in_part]
     return Pooled(log_d + log_z[0], feedback, shared)

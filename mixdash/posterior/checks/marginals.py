@@ -36,7 +36,7 @@ def hidden_groups(result: Estimate, sample: Sample) -> list[str]:
     each = remembered(
         ("columns alone", sample.digest, family), lambda: [_saddles(x, family) for x in sample.bulk.values.T]
     )
-    counts = [int(np.median(own.counts(max(PLAIN, result.settings.separation)))) for own in each]
+    counts = [int(np.median(saddles.counts(max(PLAIN, result.settings.separation)))) for saddles in each]
     if max(counts) <= result.posterior_groups.argmax() + 1:
         return []
     return [

@@ -102,9 +102,11 @@ def _compared(
     edges: Floats, observed: Floats, replicated: Floats, expected: Floats
 ) -> tuple[float, FitCheck]:
     """The discrepancy is the largest difference of the square roots of a count and its expectation."""
-    own, theirs = (np.sqrt(counts + 0.375) - np.sqrt(expected + 0.375) for counts in (observed, replicated))
-    share = float(np.mean(np.abs(theirs).max(axis=1) >= np.abs(own).max(axis=1)))
-    return share, FitCheck(edges, observed, replicated, int(np.abs(own.mean(axis=0)).argmax()))
+    of_data, theirs = (
+        np.sqrt(counts + 0.375) - np.sqrt(expected + 0.375) for counts in (observed, replicated)
+    )
+    share = float(np.mean(np.abs(theirs).max(axis=1) >= np.abs(of_data).max(axis=1)))
+    return share, FitCheck(edges, observed, replicated, int(np.abs(of_data.mean(axis=0)).argmax()))
 
 
 def _by_cdf(

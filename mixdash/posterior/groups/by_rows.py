@@ -45,7 +45,7 @@ REPRESENTATIVES, CANDIDATES = 150, 200
 MOST_OF = 0.75
 
 
-def _own_parts(drawn: Partitions, labels: Ints) -> Floats:
+def _parts_of_draws(drawn: Partitions, labels: Ints) -> Floats:
     """[draw, component, part]: whether it is in each of its own draw's parts."""
     parts = np.zeros((len(drawn), drawn.h.max(), drawn.h.max()))
     draw = np.repeat(np.arange(len(drawn)), drawn.h)
@@ -58,7 +58,7 @@ def _together(mixtures: Components, parts: Floats, few: Floats) -> tuple[Floats,
     shares = parts.swapaxes(1, 2) @ mixtures.allocation(few)
     shares[shares < 1e-100] = 0  # products that underflow are slow
     by_chain = (shares[mixtures.chain == c].reshape(-1, len(few)) for c in range(mixtures.chain.max() + 1))
-    together, se = average(np.array([own.T @ own for own in by_chain]), mixtures.chain)
+    together, se = average(np.array([of_chain.T @ of_chain for of_chain in by_chain]), mixtures.chain)
     np.fill_diagonal(together, 1)
     np.fill_diagonal(se, 0)
     return np.minimum(together, 1), se, shares.argmax(axis=1)
@@ -93,14 +93,16 @@ def _group_draws(
     weight, found, covariances = np.exp(mixtures.log_weight)[..., None] * whole, [], []
     held = parts.swapaxes(1, 2) @ weight
     main = held.argmax(axis=1)
-    for g, own in enumerate(np.moveaxis(weight, 2, 0)):
-        share = own.sum(axis=1)
-        own = np.where((own * ~strays).sum(axis=1, keepdims=True) > share[:, None] / 2, own * ~strays, own)
-        own = own / np.maximum(own.sum(axis=1, keepdims=True), 1e-300)
-        centre = np.einsum("dc,dcv->dv", own, mean)
+    for g, weights in enumerate(np.moveaxis(weight, 2, 0)):
+        share = weights.sum(axis=1)
+        weights = np.where(
+            (weights * ~strays).sum(axis=1, keepdims=True) > share[:, None] / 2, weights * ~strays, weights
+        )
+        weights = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        centre = np.einsum("dc,dcv->dv", weights, mean)
         offset = mean - centre[:, None]
-        spread = np.einsum("dc,dcvw->dvw", own, covariance) + np.einsum(
-            "dc,dcv,dcw->dvw", own, offset, offset
+        spread = np.einsum("dc,dcvw->dvw", weights, covariance) + np.einsum(
+            "dc,dcv,dcw->dvw", weights, offset, offset
         )
         centre[share < 1e-200], spread[share < 1e-200] = np.nan, np.nan
         distinct = (main == main[:, [g]]).sum(axis=1) == 1
@@ -152,8 +154,8 @@ def find_groups_by_rows(
     count = int(np.clip(EVALUATIONS / len(rows) / partitions.h.max(), FEWEST_DRAWS, MOST_DRAWS))
     drawn, chosen = equally_weighted(partitions, weights, count, rng)
     mixtures, counts = Components.of(drawn, drawn.h, model, rng), modes[chosen] if merge else drawn.h
-    own = np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
-    parts = _own_parts(drawn, saddles.take(chosen).labels(settings.separation) if merge else own)
+    component = np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
+    parts = _parts_of_draws(drawn, saddles.take(chosen).labels(settings.separation) if merge else component)
     together, together_se, labellings = _together(mixtures, parts, ones[some])
     work.report(0.2)
 

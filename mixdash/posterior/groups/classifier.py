@@ -41,8 +41,8 @@ class Classifier(ABC):
 
     def reach(self, centres: Floats) -> Floats:
         """[(lowest, highest), column] of the data and the groups' `centres`, which may pass a limit."""
-        own = [self.sample.coordinates] if self.sample.upper is None else self._ends(self.sample)
-        points = np.vstack([*own, centres])
+        ends = [self.sample.coordinates] if self.sample.upper is None else self._ends(self.sample)
+        points = np.vstack([*ends, centres])
         points[np.isinf(points)] = np.nan
         return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
 

@@ -85,23 +85,27 @@ def cutoffs_of(
     pairs = []
     for pair in _neighbours(x, centres, reach, classifier.sample.cut):
         below, above, near, places, *_ = pair
-        lower, upper, noise = (own.to_numpy()[near] for own in (p[below], p[above], se[below] + se[above]))
+        lower, upper, noise = (
+            curve.to_numpy()[near] for curve in (p[below], p[above], se[below] + se[above])
+        )
         if (lower > upper).any() and (lower < upper).any():
             ends = [crossing(places, lower - upper + sign * noise) for sign in (1, -1)]
             pairs.append((pair, float(crossing(places, _lead(lower, upper))), np.ptp(ends) / 2))
     found: list[list[Floats]] = [[] for _ in pairs]
     for chain, shares, density, present in classifier.along(x) if pairs else ():
-        for own, ((below, above, near, places, turn, _), cut, _) in zip(found, pairs, strict=True):
+        for of_pair, ((below, above, near, places, turn, _), cut, _) in zip(found, pairs, strict=True):
             lower, upper, (width, high) = shares[:, below - 1], shares[:, above - 1], _beyond(x, cut, step)
             errors = [
                 (share * density) @ wrong / np.maximum((share * density) @ width, 1e-300)
                 for share, wrong in ((lower, high), (upper, width - _beyond(x, cut - turn, step)[1]))
             ]
             points = crossing(places, _lead(lower[:, near], upper[:, near]))
-            own.append(np.array([chain, points, *errors])[:, present[:, below - 1] & present[:, above - 1]])
+            of_pair.append(
+                np.array([chain, points, *errors])[:, present[:, below - 1] & present[:, above - 1]]
+            )
     rows = [
-        (pair.below, pair.above, *_summary(classifier, cut, error, np.hstack(own), pair.gap, levels))
-        for own, (pair, cut, error) in zip(found, pairs, strict=True)
+        (pair.below, pair.above, *_summary(classifier, cut, error, np.hstack(of_pair), pair.gap, levels))
+        for of_pair, (pair, cut, error) in zip(found, pairs, strict=True)
     ]
     return pd.DataFrame(rows, columns=COLUMNS, dtype=float).astype({"below": int, "above": int})
 

@@ -44,9 +44,9 @@ def describe(groups: Sequence[GroupDraws], chain: Ints, levels: tuple[float, flo
     for share, centre, spread, distinct in groups:
         row = _summary("share", share, average(np.bincount(chain, share).astype(float), chain), levels)
         for name, draws in (("centre", centre), ("spread", spread)):
-            for c, own in enumerate(columns := np.atleast_2d(draws.T), 1):
-                present, title = np.isfinite(own), f"{name}_{c}" if len(columns) > 1 else name
-                row |= _summary(title, own[present], median(own[present], chain[present]), levels)
+            for c, in_column in enumerate(columns := np.atleast_2d(draws.T), 1):
+                present, title = np.isfinite(in_column), f"{name}_{c}" if len(columns) > 1 else name
+                row |= _summary(title, in_column[present], median(in_column[present], chain[present]), levels)
         probability, error = frequencies(distinct.astype(np.int64), 2, chain)
         rows.append(row | {"distinct": probability[1], "distinct_se": error[1]})
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}

@@ -89,10 +89,10 @@ def find_groups(
         together, together_se = co_clustering(hosts, few)
         centre, sd = pivot(fitted_mixtures(drawn, model), few, together, groups)
         part = match(hosts, centre, sd)[0] if groups else match_claiming(hosts, centre, sd, atoms, few)
-        draws = [of_components(filled, part == own) for own in range(part.max() + 1)]
+        draws = [of_components(filled, part == number) for number in range(part.max() + 1)]
         shares, landmarks = partial(membership, hosts, part), few[X]
         classifier = partial(OnALine, sample, settings.rounding, shares, hosts, np.ones(part.shape), part)
-    columns = describe([own.in_units(sample) for own in draws], mixtures.chain, LEVELS)
+    columns = describe([group.in_units(sample) for group in draws], mixtures.chain, LEVELS)
     order = np.argsort(columns["centre"], kind="stable")
     work.report(0.25)
 

@@ -47,7 +47,7 @@ class ByRows(Classifier):
         values = rows.middles if self.family.DISCRETE else rows.middles.clip(*reach)
         blocks = self.family.blocks_of_one(self.sample, values, rows.sizes_or_ones)
         batches = self.matching.mixtures.batches(blocks)
-        return np.hstack([self.matching.membership(own) for own in batches])[..., self.order]
+        return np.hstack([self.matching.membership(batch) for batch in batches])[..., self.order]
 
     def along(self, x: Floats) -> Iterator[Along]:
         rows, log_shared = rows_at(self.sample, self.family, x)

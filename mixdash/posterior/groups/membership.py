@@ -19,9 +19,9 @@ def match(mixtures: Mixtures, centre: Floats, sd: Floats) -> tuple[Ints, Floats,
     """
     group = np.zeros(mixtures.centre.shape, np.int64)
     for rows, batch in mixtures.batches(len(centre)):
-        own_sd = batch.sd[..., None]
-        variance, distance = own_sd**2 + sd**2, batch.centre[..., None] - centre
-        log_overlap = 0.5 * np.log(2 * own_sd * sd / variance) - distance**2 / (4 * variance)
+        drawn_sd = batch.sd[..., None]
+        variance, distance = drawn_sd**2 + sd**2, batch.centre[..., None] - centre
+        log_overlap = 0.5 * np.log(2 * drawn_sd * sd / variance) - distance**2 / (4 * variance)
         group[rows, : batch.k[0]] = log_overlap.argmax(axis=2)
     stood_for = np.unique(group[np.arange(mixtures.centre.shape[1]) < mixtures.h[:, None]])
     if len(stood_for) == len(centre):

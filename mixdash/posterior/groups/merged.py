@@ -35,8 +35,8 @@ class Parting:
     spikes: Floats
     spike_atoms: Floats  # where the sampler has them, which in logs is a little off
 
-    def own(self, mixtures: Mixtures) -> Bools:
-        """[draw, component, stretch]"""
+    def assignment(self, mixtures: Mixtures) -> Bools:
+        """[draw, component, group]: whether the component counts towards that group."""
         terms = relative(mixtures.log_terms(self.medians))
         main = terms > MAIN * terms.sum(axis=1, keepdims=True)
         inside = np.searchsorted(self.cuts, mixtures.centre)[..., None] == np.arange(len(self.medians))
@@ -45,7 +45,7 @@ class Parting:
 
     def allocation(self, mixtures: Mixtures, x: Floats, *more: Floats) -> Floats:
         """[draw, group, point]: the probability that a value belongs to each, from the rows of `known_of`."""
-        shares = self.own(mixtures).swapaxes(1, 2).astype(float) @ mixtures.allocation(x, *more)
+        shares = self.assignment(mixtures).swapaxes(1, 2).astype(float) @ mixtures.allocation(x, *more)
         shares[:, np.searchsorted(self.cuts, x), np.arange(len(x))] += np.maximum(1 - shares.sum(axis=1), 0)
         spiked = x == self.spike_atoms[:, None]
         shares *= ~spiked.any(axis=0)
@@ -72,11 +72,11 @@ class Parting:
         self, drawn: Partitions, mixtures: Mixtures, cuts: Floats, n: int, rng: np.random.Generator
     ) -> list[GroupDraws]:
         """`cuts` has each draw's own. Strays count toward a group's share, but not its centre or spread."""
-        own, centre, sd = self.own(mixtures), mixtures.centre[..., None], mixtures.sd[..., None]
+        belongs, centre, sd = self.assignment(mixtures), mixtures.centre[..., None], mixtures.sd[..., None]
         z = np.clip((np.concatenate([[-np.inf], self.cuts, [np.inf]]) - centre) / sd, -30, 30)
         bell = np.exp(-0.5 * (z * z + LOG_2PI))
-        whole = own.any(axis=2, keepdims=True)
-        mass = np.where(whole, own, np.diff(ndtr(z)))
+        whole = belongs.any(axis=2, keepdims=True)
+        mass = np.where(whole, belongs, np.diff(ndtr(z)))
         first, second = (np.where(whole, 0, -np.diff(part)) for part in (bell, z * bell))
         weight, left = self.without_spikes(drawn, mixtures)
         large = weight * (left > min(STRAYS, n / 4))

@@ -35,7 +35,7 @@ class OnALine(Classifier):
             sample.recording.x,
         )
         outside = self.outside(rows, reach)
-        x, low, high = (np.where(outside, x.clip(*reach), own) for own in (x, low, high))
+        x, low, high = (np.where(outside, x.clip(*reach), end) for end in (x, low, high))
         side = np.isinf(high).astype(float) - np.isinf(low)
         half = np.where(side == 0, (high - low) / 2, 0.0)
         if len(seen):
@@ -48,7 +48,7 @@ class OnALine(Classifier):
     def of_rows(self, rows: Rows, reach: Floats) -> Floats:
         known, same = np.unique(self._known(rows, reach), axis=1, return_inverse=True)
         chunks = np.array_split(known, 1 + known.shape[1] // CHUNK, axis=1)
-        return np.hstack([np.array(self.membership(*own)) for own in chunks])[:, same.ravel()][
+        return np.hstack([np.array(self.membership(*chunk)) for chunk in chunks])[:, same.ravel()][
             ..., self.order
         ]
 
@@ -56,11 +56,11 @@ class OnALine(Classifier):
         z, groups = (x - self.sample.mean) / self.sample.sd, len(self.order)
         for rows, batch in self.mixtures.batches(len(z)):
             if isinstance(self.parts, Parting):
-                shares, own = self.parts.allocation(batch, z), self.parts.own(batch)
-                own = np.pad(own, ((0, 0), (0, 0), (0, groups - own.shape[2])))
+                shares, belongs = self.parts.allocation(batch, z), self.parts.assignment(batch)
+                belongs = np.pad(belongs, ((0, 0), (0, 0), (0, groups - belongs.shape[2])))
             else:
-                own = self.parts[rows, : batch.k[0], None] == np.arange(groups)
-                shares = own.swapaxes(1, 2) @ batch.allocation(z)
+                belongs = self.parts[rows, : batch.k[0], None] == np.arange(groups)
+                shares = belongs.swapaxes(1, 2) @ batch.allocation(z)
             terms = np.exp(np.maximum(batch.log_terms(z), UNDERFLOW))
             density = np.einsum("dc,dcx->dx", self.kept[rows, : batch.k[0]], terms)
-            yield Along(batch.chain, shares[:, self.order], density, own.sum(axis=1)[:, self.order] > 0)
+            yield Along(batch.chain, shares[:, self.order], density, belongs.sum(axis=1)[:, self.order] > 0)

@@ -69,7 +69,7 @@ class Groups:
         """
         if np.isscalar(rows):
             raise ValueError(f"rows is {rows!r}. Give a slice, such as slice(10).")
-        shares = [along(own, self._positions[rows]) for own in self._shares]
+        shares = [along(curves, self._positions[rows]) for curves in self._shares]
         frame = _placed(self._classifier.sample.values[rows], self.labels[rows], *shares)
         index = pd.RangeIndex(len(self.labels)) if self._index is None else self._index
         return frame.set_axis(index[rows])
@@ -143,11 +143,11 @@ LEVELS = (1 - Groups.CREDIBLE) / 2, (1 + Groups.CREDIBLE) / 2
 
 
 def _placed(values: Floats, labels: Ints, each: Floats, se: Floats) -> pd.DataFrame:
-    own = np.arange(len(labels)), labels - 1
+    likeliest = np.arange(len(labels)), labels - 1
     columns = (
         {"value": values} if values.ndim == 1 else {f"value_{c}": one for c, one in enumerate(values.T, 1)}
     )
-    columns |= {"group": labels, "probability": each[own], "probability_se": se[own]}
+    columns |= {"group": labels, "probability": each[likeliest], "probability_se": se[likeliest]}
     return pd.DataFrame(columns | {f"p_{g}": column for g, column in enumerate(each.T, 1)})
 
 

@@ -34,7 +34,7 @@ def well_drawn(partitions: Partitions, weights: Floats) -> bool:
 
 def given_groups(partitions: Partitions, weights: Floats, counts: Ints, groups: int, noun: str) -> Floats:
     """The weights of the posterior given that a draw's count, of whatever `noun` names, is `groups`."""
-    available = [own for own in np.unique(counts) if well_drawn(partitions, weights * (counts == own))]
+    available = [count for count in np.unique(counts) if well_drawn(partitions, weights * (counts == count))]
     if groups not in available:
         choice = f"Choose one of {', '.join(map(str, available))}, or leave" if available else "Leave"
         raise ValueError(
@@ -60,8 +60,8 @@ def given_count(
     if groups is None:
         return weights, None
     asked = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
-    own, noun = (counts, "group") if merge else (partitions.h, "non-empty component")
-    return given_groups(partitions, weights, own, asked, noun), asked
+    counted_by, noun = (counts, "group") if merge else (partitions.h, "non-empty component")
+    return given_groups(partitions, weights, counted_by, asked, noun), asked
 
 
 def rough_warnings(partitions: Partitions, weights: Floats, sizes: Ints, groups: int, noun: str) -> list[str]:

@@ -75,8 +75,8 @@ def _leaving_doubt(found: Suggestion, sample: Sample) -> Suggestion:
     cap = float(f"{OPEN_MINDED * max(sample.n / FEW_VALUES, 1) ** 3:.3g}")
     most = cap * (found.gamma or 0) / 2 * sample.moments[1] ** 2
     delta = [
-        min(own, float(f"{limit:.12g}"))
-        for own, limit in zip(np.ravel(found.delta).tolist(), most, strict=True)
+        min(suggested_delta, float(f"{limit:.12g}"))
+        for suggested_delta, limit in zip(np.ravel(found.delta).tolist(), most, strict=True)
     ]
     return replace(found, tau=min(found.tau, cap), delta=tuple(delta) if delta[1:] else delta[0])
 

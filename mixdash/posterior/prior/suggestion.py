@@ -63,7 +63,7 @@ class Suggestion:
         )
         return Suggestion(
             **given | reading,
-            warnings=[unlevel] * bool(falling),
+            warnings=[unlevel] if falling else [],
             tau_quantiles=tau,
             delta_quantiles=np.dstack(deltas) if deltas[1:] else next(iter(deltas), None),
             _log_draws=kept,
@@ -136,7 +136,7 @@ def _read(name: str, log_draws: Floats, units: Floats, first: int | None) -> dic
 
     k, log_median = rule(log_draws)
     spread = np.std(
-        [rule(log_draws[:, np.arange(largest)[:, None], own])[1] for own in picks], axis=0, ddof=1
+        [rule(log_draws[:, np.arange(largest)[:, None], picked])[1] for picked in picks], axis=0, ddof=1
     )
     return {
         name: rounded(np.exp(log_median), 3),

@@ -27,9 +27,9 @@ def ranking(lines: dict[str, list[Count]]) -> dict[str, dict[str, Any]]:
 
 def tipping_point(box: Box, name: str, line: list[Count], noun: str) -> dict[str, Any] | None:
     """The nearest value at which another count takes the lead, provided that it goes on to lead clearly."""
-    own, found = line[STEPS].mode, []
+    leader, found = line[STEPS].mode, []
     for sign in (-1, 1):
-        leads = [line[STEPS + sign * step].lead_over(own) for step in range(STEPS + 1)]
+        leads = [line[STEPS + sign * step].lead_over(leader) for step in range(STEPS + 1)]
         clear = next((step for step, (_, lead, error) in enumerate(leads) if lead > CLEAR * error), None)
         if clear is None:
             continue

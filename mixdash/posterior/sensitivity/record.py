@@ -66,7 +66,7 @@ class Robustness:
 
     def to_frame(self) -> pd.DataFrame:
         """The arrays, with one row for each k, which for the groups is their number."""
-        arrays = {own.name: getattr(self, own.name) for own in fields(self) if own.type is Floats}
+        arrays = {field.name: getattr(self, field.name) for field in fields(self) if field.type is Floats}
         return pd.DataFrame(arrays, index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"))
 
     def __repr__(self) -> str:
@@ -77,7 +77,7 @@ def attribute(part: str, groups: bool) -> str:
     """The name under which a Robustness has some part for k, or for the groups."""
     if part.startswith("own"):
         return part.replace("own", "posterior_groups" if groups else "posterior_k")
-    return "groups_" * groups + part
+    return ("groups_" if groups else "") + part
 
 
 def ranges_of(found: Robustness, groups: bool) -> pd.DataFrame:
@@ -114,10 +114,10 @@ def settings_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
         (
             name,
             written(found.settings[name], 4 if np.ndim(found.settings[name]) else 6),
-            moves(own),
+            moves(entry),
             tips(tipping[name]),
         )
-        for name, own in influence.items()
+        for name, entry in influence.items()
     ]
     last = f"Most probable {'number of groups' if groups else 'k'} tips"
     return pd.DataFrame(rows, columns=["Setting", "Yours", "Probability moved", last])

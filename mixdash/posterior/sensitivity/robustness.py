@@ -49,10 +49,14 @@ def robustness(atlas: GrowingAtlas | Pool, settings: Settings, factor: float, wo
     box.cover([*map(box.settings, probes), *others], asked, work.part(0, 0.85))
 
     weak = float(np.mean([not point.reliable for point in box.at(asked, work)]))
-    doubts = [
-        f"At {max(weak, 0.01):.0%} of these priors the atlas missed the precision or failed its checks, "
-        "so the ranges may be too narrow or too wide. Raise max_seconds, or lower the factor."
-    ] * (weak > 0)
+    doubts = (
+        [
+            f"At {max(weak, 0.01):.0%} of these priors the atlas missed the precision or failed its checks, "
+            "so the ranges may be too narrow or too wide. Raise max_seconds, or lower the factor."
+        ]
+        if weak > 0
+        else []
+    )
     lines = {name: box.at(places_over([name], 1), work) for name in axes}
     work.report(0.9)
     priors, coarse = points_at(box.pool, others, work), box.at(lattice, work)

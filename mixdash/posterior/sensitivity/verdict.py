@@ -59,7 +59,7 @@ def verdict(
 
     low, high = (box.value("separation", step) for step in (-STEPS, STEPS))
     causes = ", and ".join(_cause(influence, noun) for noun, influence in influences.items())
-    unsure = f" ({len(priors) - len(sound)} of them only roughly)" * (len(sound) < len(priors))
+    unsure = f" ({len(priors) - len(sound)} of them only roughly)" if len(sound) < len(priors) else ""
     n = box.pool.sample.n
     few = f" But {n} observations are too few to tell." if n < FEW_VALUES else ""
     return (

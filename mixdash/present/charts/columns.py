@@ -19,7 +19,10 @@ TURN = np.linspace(0, 2 * np.pi, 41)
 
 def _drawn(sample: Sample, pair: Pair, points: Floats) -> list[Floats]:
     """With no more digits than the screen can show."""
-    return [own.round(3 - int(np.log10(sample.moments[1, c]))) for c, own in zip(pair, points.T, strict=True)]
+    return [
+        column.round(3 - int(np.log10(sample.moments[1, c])))
+        for c, column in zip(pair, points.T, strict=True)
+    ]
 
 
 def ellipses(sample: Sample, bells: Bells, pair: Pair, pinned: bool = False) -> list[Trace]:
@@ -46,7 +49,7 @@ def points(sample: Sample, pair: Pair, groups: Ints | Bells | None, noun: str = 
     """Some rows, coloured by their group from 0, or by the one that some bells would put them in."""
     rows = some_rows(sample, MOST_POINTS)
     values = sample.values[rows]
-    own = (
+    group_of = (
         groups.groups_of(values)
         if isinstance(groups, Bells)
         else 0 * rows
@@ -54,7 +57,7 @@ def points(sample: Sample, pair: Pair, groups: Ints | Bells | None, noun: str = 
         else groups[rows]
     )
     traces = []
-    for g in np.unique(own).tolist():
+    for g in np.unique(group_of).tolist():
         colour, name = (
             (NEUTRAL, "Data") if groups is None else (theme.kind(g), f"{noun.capitalize()} {g + 1}")
         )
@@ -63,7 +66,7 @@ def points(sample: Sample, pair: Pair, groups: Ints | Bells | None, noun: str = 
             "color": theme.faded(colour, 0.7),
             "symbol": theme.SYMBOLS[g % len(theme.SYMBOLS)],
         }
-        x, y = _drawn(sample, pair, values[own == g][:, pair])
+        x, y = _drawn(sample, pair, values[group_of == g][:, pair])
         traces.append(theme.dots(x, y, name, colour, mode="markers", marker=marker, hoverinfo="x+y"))
     return traces
 

@@ -132,7 +132,7 @@ def axis_title(data: Reading, column: int = 0) -> str:
 def recorded_ticks(sample: Sample, low: float, high: float) -> dict[str, Any]:
     """For an axis on the model's scale: round values as they were recorded, on the clock or without logs."""
     if period := sample.period:
-        parts = next((own for own in (8, 12, 24) if (high - low) * own > 4 * period), 0)
+        parts = next((number for number in (8, 12, 24) if (high - low) * number > 4 * period), 0)
         step = period / parts if parts and period % parts == 0 else _round_step(high - low)
         turns = period * np.arange(low // period, high // period + 1)
         places = np.hstack(
@@ -155,7 +155,7 @@ def recorded_ticks(sample: Sample, low: float, high: float) -> dict[str, Any]:
 def _round_step(width: float) -> float:
     """1, 2 or 5 times a power of ten, which goes into `width` at most eight times."""
     power = 10.0 ** math.floor(math.log10(width / 8))
-    return next((own * power for own in (1, 2, 5) if 8 * own * power >= width), 10 * power)
+    return next((digit * power for digit in (1, 2, 5) if 8 * digit * power >= width), 10 * power)
 
 
 def _multiples(step: float, low: float, high: float) -> Floats:
@@ -174,7 +174,7 @@ def over_data(
     """`traces` in front of the data. The y axis reaches at least `ceiling`."""
     sample, (low, high), layout = data.sample, span_of(data.sample), {}
     outside = sample.n - int(np.diff(np.searchsorted(sample.sorted, [low, high]))[0])
-    title = axis_title(data) + f" ({outside:,} far out, not shown)" * bool(outside)
+    title = axis_title(data) + (f" ({outside:,} far out, not shown)" if outside else "")
     bars, points = _of_intervals(sample) if sample.upper is not None else [histogram(sample, discrete)], []
     y_title = "Probability" if discrete else "Density"
     if sample.upper is None and (
@@ -183,7 +183,7 @@ def over_data(
         trace, layout["yaxis2"] = _points(data)
         bars, points, ceiling = [], [trace], ceiling or 1.0
         y_title = "Probability, for a typical row" if discrete else "Density of the true values"
-    top = max([ceiling, *(1.15 * max(own["y"]) for own in bars)])
+    top = max([ceiling, *(1.15 * max(bar["y"]) for bar in bars)])
     if discrete and bars:
         low, high = min(low, sample.sorted[0] - 0.6 / sample.typical_size), high + 0.5 / sample.typical_size
     y = theme.axis(y_title, range=[0, top], visible=bool(bars or traces))
@@ -239,7 +239,7 @@ def membership(data: Reading, x: Floats, probabilities: Floats, noun: str) -> Ch
     ]
     across = _value_axis(data.sample, axis_title(data), *span_of(data.sample))
     if data.sample.log or data.sample.period:
-        traces = [own | {"customdata": theme.listed(data.sample.as_recorded(x))} for own in traces]
+        traces = [trace | {"customdata": theme.listed(data.sample.as_recorded(x))} for trace in traces]
         across["unifiedhovertitle"] = {"text": "%{customdata:.4~g}"}
     if data.sample.n <= RUG:
         ticks = {"symbol": "line-ns", "size": 9, "line": {"color": NEUTRAL, "width": 1}}

@@ -72,7 +72,8 @@ def pinned_points(estimate: WithErrors) -> Trace:
 
 def default_points(estimate: WithErrors, reliable: bool) -> Trace:
     """The posterior under the default prior."""
-    name, errors = "Default prior" + " (provisional)" * (not reliable), theme.error_bars(estimate[1], PRIOR)
+    name = "Default prior" if reliable else "Default prior (provisional)"
+    errors = theme.error_bars(estimate[1], PRIOR)
     return _points(estimate[0], name, PRIOR, "", mode="markers", marker=theme.DEFAULT_MARK, error_y=errors)
 
 
@@ -83,7 +84,7 @@ def posterior_traces(
 
 
 def compared(
-    own: WithErrors | None,
+    estimate: WithErrors | None,
     others: Mapping[str, WithErrors],
     top: int,
     name: str = "Posterior",
@@ -91,20 +92,20 @@ def compared(
     title: str = theme.K_TITLE,
 ) -> Chart:
     """Several estimates as dots, beside one as bars."""
-    traces = [] if own is None else [bars((own[0][:top], own[1][:top]), reliable, name)]
+    traces = [] if estimate is None else [bars((estimate[0][:top], estimate[1][:top]), reliable, name)]
     for index, (label, (p, se)) in enumerate(others.items()):
         colour, symbol = theme.kind(index), theme.SYMBOLS[index % len(theme.SYMBOLS)]
         trace = _points(
             p[:top], theme.literal(label), colour, symbol, error_y=theme.error_bars(se[:top], colour)
         )
         traces.append(trace)
-    if traces and own is not None:
+    if traces and estimate is not None:
         traces[0]["opacity"] = 0.45
     return against_k(traces, top, title, ceiling=None)
 
 
 def ranges(
-    own: WithErrors, lower: Floats, upper: Floats, averaged: WithErrors, reliable: bool, title: str
+    estimate: WithErrors, lower: Floats, upper: Floats, averaged: WithErrors, reliable: bool, title: str
 ) -> Chart:
     """The posterior in front of the range that it covers over a set of priors."""
     k = np.arange(1, len(lower) + 1)
@@ -122,7 +123,7 @@ def ranges(
         averaged[0], "Averaged", theme.kind(0), "square", error_y=theme.error_bars(averaged[1], theme.kind(0))
     )
     figure = against_k(
-        [span, bars(own, reliable, "Your prior") | {"width": 0.3}, mean], len(k), title, ceiling=None
+        [span, bars(estimate, reliable, "Your prior") | {"width": 0.3}, mean], len(k), title, ceiling=None
     )
     figure["layout"]["barmode"] = "overlay"
     return figure
@@ -139,7 +140,7 @@ def small_multiples(
     """The paper's Figure 4: a row for each tau and a column for each delta, on shared axes."""
 
     def title(name: str, value: float) -> str:
-        mark = "<br>(default)" * math.isclose(value, usual[name], rel_tol=0.05)
+        mark = "<br>(default)" if math.isclose(value, usual[name], rel_tol=0.05) else ""
         return f"{theme.NAMES[name]} = {theme.written(value)}{mark}"
 
     traces, layout, notes = [], {}, []
@@ -148,7 +149,7 @@ def small_multiples(
         tag, last_row = str(index + 1) if index else "", row == len(taus) - 1
         layout[f"xaxis{tag}"] = theme.k_axis(
             top,
-            "k" * last_row,
+            "k" if last_row else "",
             domain=[(column + 0.05) * width, (column + 0.97) * width],
             anchor=f"y{tag}",
             showticklabels=last_row,

@@ -19,10 +19,10 @@ def _setting_axis(name: str, values: Floats, **more: Any) -> dict[str, Any]:
 
 def default_mark(x: float, xs: Floats, y: float, ys: Floats) -> Trace:
     """Where the default prior lies, or else at the nearest edge."""
-    within = [np.clip(own, np.min(all), np.max(all)) for own, all in ((x, xs), (y, ys))]
+    within = [np.clip(place, np.min(all), np.max(all)) for place, all in ((x, xs), (y, ys))]
     beyond = not np.allclose(within, (x, y), rtol=0.02, atol=0)
     marker = theme.DEFAULT_MARK | {"symbol": "star-open" if beyond else "star"}
-    name = "Default prior" + " (beyond the edge)" * beyond
+    name = "Default prior" + (" (beyond the edge)" if beyond else "")
     return theme.dots(
         within[:1], within[1:], name, theme.PRIOR, mode="markers", marker=marker, hoverinfo="skip"
     )
@@ -79,12 +79,14 @@ def curves(
     """π(k | x) [value, k - 1] along one setting, for the labelled `ks`, in bands of two standard errors."""
     traces = []
     for index, (k, label) in enumerate(ks.items()):
-        own, reach, shared = p[:, k - 1], 2 * se[:, k - 1], {"legendgroup": str(k)}
+        curve, reach, shared = p[:, k - 1], 2 * se[:, k - 1], {"legendgroup": str(k)}
         traces.append(
-            theme.band(values, own - reach, own + reach, label, theme.kind(index), showlegend=False, **shared)
+            theme.band(
+                values, curve - reach, curve + reach, label, theme.kind(index), showlegend=False, **shared
+            )
         )
         traces.append(
-            theme.line(values, own.round(4), label, theme.kind(index), hovertemplate="%{y:.2f}", **shared)
+            theme.line(values, curve.round(4), label, theme.kind(index), hovertemplate="%{y:.2f}", **shared)
         )
     cross = {"symbol": "x-thin", "size": 8, "line": {"color": NEUTRAL, "width": 1}}
     weak = values[~reliable]

@@ -119,10 +119,10 @@ def _deal_page(rng: np.random.Generator, atoms: Floats, mixture: Mixture, k: int
                 chosen += left >= 0
             _deal(atoms, i, 1, blocks[chosen])
         for j in range(k if count > 4 * k else 0):
-            own, rest = parts[j, W] * columns[j, i], 0.0
+            share, rest = parts[j, W] * columns[j, i], 0.0
             for later in range(j + 1, k):
                 rest += parts[later, W] * columns[later, i]
-            taken = binomial(rng, count, own / (own + rest)) if count and rest > 0 else count
+            taken = binomial(rng, count, share / (share + rest)) if count and rest > 0 else count
             _deal(atoms, i, taken, blocks[j])
             count -= taken
 

@@ -56,8 +56,8 @@ def find_scale(run: Run, pages: Floats, work: Work) -> Scale:
     centre, spread = fitted.mean(axis=0), fitted.std(axis=0) + 1e-300
     scaled = (fitted - centre) / spread
     factor = np.linalg.cholesky(scaled.T @ scaled / len(scaled) + 1e-6 * np.eye(len(centre)))
-    own = np.linalg.solve(factor, ((points[judged] - centre) / spread).T).T
-    z = np.vstack([own, rng.standard_normal(own.shape)])
+    of_posterior = np.linalg.solve(factor, ((points[judged] - centre) / spread).T).T
+    z = np.vstack([of_posterior, rng.standard_normal(of_posterior.shape)])
     log_normal = -0.5 * (z**2 + np.log(2 * np.pi)).sum(axis=1) - np.log(factor.diagonal() * spread).sum()
 
     batches = np.array_split(centre + spread * (z @ factor.T), 1 if pages.size < 10_000 else CHAINS)

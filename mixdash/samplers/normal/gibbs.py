@@ -90,10 +90,10 @@ def _deal_atom(
             chosen += left >= 0
         _deal(rng, atoms, i, 1, parts, chosen, sums)
     for j in range(k if count > FEW else 0):
-        own, rest = parts[j, W] * columns[j, i], 0.0
+        share, rest = parts[j, W] * columns[j, i], 0.0
         for later in range(j + 1, k):
             rest += parts[later, W] * columns[later, i]
-        taken = binomial(rng, count, own / (own + rest)) if count and rest > 0 else count
+        taken = binomial(rng, count, share / (share + rest)) if count and rest > 0 else count
         _deal(rng, atoms, i, taken, parts, j, sums)
         count -= taken
 

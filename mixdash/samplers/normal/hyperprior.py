@@ -50,7 +50,7 @@ def run_chains(
 ) -> Floats:
     """[chain, sweep, (log tau, log delta)] with k components, without the first fifth of the sweeps."""
     (k, start), pages, draws = task, pages_of(atoms, atoms.shape[1]), np.empty((chains, sweeps, 2))
-    for chain, own in enumerate(draws):
+    for chain, of_chain in enumerate(draws):
         _run(
             generator(seed, 5, k, chain),
             pages,
@@ -58,7 +58,7 @@ def run_chains(
             start,
             new_mixture(k, pages.shape[2]),
             np.empty((k, 3)),
-            own,
+            of_chain,
         )
     return draws[:, sweeps // 5 :]
 

@@ -127,14 +127,21 @@ def _log_split_odds(
         others += odds
         near_a += odds * _affinity(parts, a, j)
         near_b += odds * _affinity(parts, b, j)
-    own_a, own_b, own, bond = (
+    odds_a, odds_b, odds_whole, bond = (
         _pick_odds(wa * after),
         _pick_odds(wb * after),
         _pick_odds(w * before),
         _affinity(parts, a, b),
     )
-    either_first = 1 / (near_a + own_b * bond) + 1 / (near_b + own_a * bond)
-    picks = own_a * own_b * bond * either_first * (others + own) / ((others + own_a + own_b) * own)
+    either_first = 1 / (near_a + odds_b * bond) + 1 / (near_b + odds_a * bond)
+    picks = (
+        odds_a
+        * odds_b
+        * bond
+        * either_first
+        * (others + odds_whole)
+        / ((others + odds_a + odds_b) * odds_whole)
+    )
     pooled = (wa * va + wb * vb) / (wa + wb)
     return (
         target.alpha * simd.log(wa * wb / w)

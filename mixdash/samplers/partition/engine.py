@@ -99,9 +99,9 @@ class Engine:
         log_v = mix_over_k(log_weight, len(some), self.model.alpha, len(cuts))[0]
         best = int(np.argmax(log_v + [score(g) for g in cuts]))
         for chain in range(CHAINS - len(states)):
-            own = blocks_of(ones, cuts[min(best + chain // 3, len(cuts) - 1)])
-            mixture = mixtures_given(own, self.model, generator(seed, 9, chain))
-            states.append(Allocation(len(own), g=(self.ones @ mixture.T).argmax(axis=1).astype(np.int16)))
+            blocks = blocks_of(ones, cuts[min(best + chain // 3, len(cuts) - 1)])
+            mixture = mixtures_given(blocks, self.model, generator(seed, 9, chain))
+            states.append(Allocation(len(blocks), g=(self.ones @ mixture.T).argmax(axis=1).astype(np.int16)))
         return Ensemble((seed,), states)
 
     def transition(self, log_weight: Floats, refinements: int) -> Transition:

@@ -118,7 +118,16 @@ def walk(
         _sweep(rng, target, state, k, free_k, np.array([START]), 2, saved, first, counts)
         k = int(first[0, 0])
     rows = _sweep(
-        rng, target, state, k, free_k, np.array(moves + (UNROUND,) * rounded), every, saved, trace, counts
+        rng,
+        target,
+        state,
+        k,
+        free_k,
+        np.array(moves + ((UNROUND,) if rounded else ())),
+        every,
+        saved,
+        trace,
+        counts,
     )
     ended = Allocation(
         int(trace[0, -1]), g=g.astype(np.int16), y=state.ones[:, MEAN].copy() if rounded else None

@@ -17,7 +17,7 @@ from mixdash.runtime.rng import RandomGenerator
 from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.cells import cells_of
 from mixdash.samplers.peaks.dispersion import bandwidths
-from mixdash.samplers.peaks.hills import DIP, FIRST, OWN, PLACE, SECOND, Density, Landscape, span_each
+from mixdash.samplers.peaks.hills import DENSITY, DIP, FIRST, PLACE, SECOND, Density, Landscape, span_each
 from mixdash.samplers.peaks.line import PARAMETERS, line_of, plain_line
 from mixdash.samplers.peaks.space import Space
 from mixdash.settings import Settings
@@ -100,7 +100,9 @@ class Peaks(NamedTuple):
     def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:
         """The same seed gives a partition the same random numbers under any prior."""
         most = int(h.max())
-        room = Landscape(np.zeros((most, max(PARAMETERS, OWN) + 2 * blocks.shape[1])), np.zeros((most, most)))
+        room = Landscape(
+            np.zeros((most, max(PARAMETERS, DENSITY) + 2 * blocks.shape[1])), np.zeros((most, most))
+        )
         table = np.zeros((len(h), most - 1, PLACE + 1))
         rng: Any = RandomGenerator(np.zeros(1, np.uint64))  # each draw reseeds it
         span_each(

@@ -36,9 +36,9 @@ IN_A_TAIL, ON_A_TOP = 0.45, 1.2
 STEPS = 16  # points on a ridgeline, both ends included
 FIRST_STEP = 0.35  # from either end, in that component's standard deviations
 
-# The columns of the table of a drawn mixture, which has a row for each component. From OWN on they are the
-# Density's. HEIGHT is log f at the centre, TOP is log f at the peak of its hill, and HILL names that hill.
-LOG_WEIGHT, MEMBERS, ROWS, HEIGHT, TOP, HILL, OWN = range(7)
+# The columns of the table of a drawn mixture, which has a row for each component. From DENSITY on they are
+# the Density's. HEIGHT is log f at the centre, TOP is log f at the peak of its hill, and HILL names that hill.
+LOG_WEIGHT, MEMBERS, ROWS, HEIGHT, TOP, HILL, DENSITY = range(7)
 # The columns of the table of saddles: the components that each links, its dip, and its place on a line.
 FIRST, SECOND, DIP, PLACE = range(4)
 
@@ -124,8 +124,8 @@ def _ripple_at(mixture: Floats, hill: int, level: float, higher_top: float, n: f
             excess += component[ROWS] / n * share_above(component[HEIGHT] - level)
     if excess <= min(STRAYS / n, 1 / 30):
         return 0.0
-    own, higher = math.exp(level - mixture[hill, TOP]), math.exp(level - higher_top)
-    return math.sqrt(excess / (IN_A_TAIL * own**2 + ON_A_TOP * higher**2 + 1e-300))
+    lower, higher = math.exp(level - mixture[hill, TOP]), math.exp(level - higher_top)
+    return math.sqrt(excess / (IN_A_TAIL * lower**2 + ON_A_TOP * higher**2 + 1e-300))
 
 
 @inner
@@ -233,9 +233,9 @@ def span_each(
     """Draw a mixture for each partition, from its own seed, and write its h - 1 `saddles`."""
     row = 0
     for draw in range(len(h)):
-        own, mixture, row = blocks[row : row + h[draw]], room.mixture[: h[draw]], row + h[draw]
+        of_draw, mixture, row = blocks[row : row + h[draw]], room.mixture[: h[draw]], row + h[draw]
         if h[draw] > 1:
             reseed(rng, seeds[draw])
-            n = _draw_weights(rng, model.alpha, own, mixture)
-            density.draw_mixture(model, rng, own, mixture)
+            n = _draw_weights(rng, model.alpha, of_draw, mixture)
+            density.draw_mixture(model, rng, of_draw, mixture)
             _span(density, model, mixture, room.levels, n, saddles[draw])

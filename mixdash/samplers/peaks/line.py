@@ -17,9 +17,9 @@ from mixdash.runtime.variates import log_gamma
 from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.cells import half_cell, thinned
 from mixdash.samplers.peaks.hills import (
+    DENSITY,
     HEIGHT,
     LOG_WEIGHT,
-    OWN,
     STEPS,
     Density,
     interpolate_saddle,
@@ -29,7 +29,7 @@ from mixdash.samplers.peaks.piles import Pile, pile_at, sides_of_spikes
 
 # A component's own columns. PILE is -1 or 1 if it stands for the pile at that end, and otherwise 0. EDGE is
 # then the log density of the values beside that pile.
-CENTRE, SD, PILE, EDGE, PARAMETERS = range(OWN, OWN + 5)
+CENTRE, SD, PILE, EDGE, PARAMETERS = range(DENSITY, DENSITY + 5)
 
 
 class Recorded(NamedTuple):

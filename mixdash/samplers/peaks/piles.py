@@ -54,7 +54,7 @@ def pile_at(atoms: Floats, side: Floats, sign: int, step: float, *, is_spike: bo
     if not is_spike:  # of several limits, only the outermost ends the scale
         place = sign * (sign * atoms[X, piled]).max()
     x, count, half = atoms[: HALF + 1, ~piled][:, ::-sign]
-    near, far = (np.maximum.accumulate(np.maximum(sign * (place - x) + own, 0)) for own in (-half, half))
+    near, far = (np.maximum.accumulate(np.maximum(sign * (place - x) + reach, 0)) for reach in (-half, half))
     start, total = max(min(near[0], step), 1e-9), np.cumsum(count)
     ends, within = (
         np.column_stack([near, far]).ravel() - start,

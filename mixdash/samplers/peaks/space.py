@@ -19,9 +19,9 @@ from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, solve
 from mixdash.samplers.model import Model
 from mixdash.samplers.peaks.cells import half_cell
 from mixdash.samplers.peaks.hills import (
+    DENSITY,
     HEIGHT,
     LOG_WEIGHT,
-    OWN,
     STEPS,
     Density,
     interpolate_saddle,
@@ -40,7 +40,7 @@ class Space(Density, Resolution):
         for j in range(len(blocks)):
             _draw_component(self.cells, model, rng, blocks[j], mixture[j])
         for component in mixture:
-            component[HEIGHT] = _log_density(mixture, len(self.cells), component[OWN:])
+            component[HEIGHT] = _log_density(mixture, len(self.cells), component[DENSITY:])
 
     def saddle_bound(self, model: Model, mixture: Floats, i: int, j: int) -> float:
         """The lowest of the two ends and one point between them."""
@@ -68,13 +68,13 @@ def _draw_component(
     """Each column's variance gains the square of half a cell, as on a line. LOG_WEIGHT gains log |R|."""
     d, drawn = len(cells), stack(ROOM)
     model.family.draw_root(rng, block, drawn)
-    assign(component[OWN:], drawn[at(d) : at(d) + d])
-    root, precision = component[OWN + d :], component[OWN + d + at(d) :]
+    assign(component[DENSITY:], drawn[at(d) : at(d) + d])
+    root, precision = component[DENSITY + d :], component[DENSITY + d + at(d) :]
     invert(drawn, d)
     for r in range(d):
         for c in range(r + 1):
             root[at(r, c)] = dot(drawn[at(r) :], drawn[at(c) :], c + 1)
-        root[at(r, r)] += half_cell(cells[r], component[OWN + r]) ** 2
+        root[at(r, r)] += half_cell(cells[r], component[DENSITY + r]) ** 2
     component[LOG_WEIGHT] -= 0.5 * cholesky(root, d)
     invert(root, d)
     for r in range(d):
@@ -90,8 +90,8 @@ def _log_density(mixture: Floats, d: int, x: Floats) -> float:
     z, top, total = stack(ROOM), -1e300, 0.0
     for component in mixture:
         for c in range(d):
-            z[c] = x[c] - component[OWN + c]
-        times(component[OWN + d :], d, z)
+            z[c] = x[c] - component[DENSITY + c]
+        times(component[DENSITY + d :], d, z)
         term = component[LOG_WEIGHT] - 0.5 * dot(z, z, d)
         if term > top:
             top, total = term, 1 + total * math.exp(top - term)
@@ -103,12 +103,12 @@ def _log_density(mixture: Floats, d: int, x: Floats) -> float:
 @inner
 def _pull(toward: Floats, away: Floats, d: int, pull: Floats) -> float:
     """Write Q (second centre - first centre). Returns the first's sds that a point moves per unit of odds."""
-    precision, z = toward[OWN + d + at(d) :], stack(ROOM)
+    precision, z = toward[DENSITY + d + at(d) :], stack(ROOM)
     for r in range(d):
         pull[r] = 0.0
         for c in range(d):
-            pull[r] += entry(precision, r, c) * (toward[OWN + c] - away[OWN + c])
-    root = away[OWN + d :]
+            pull[r] += entry(precision, r, c) * (toward[DENSITY + c] - away[DENSITY + c])
+    root = away[DENSITY + d :]
     for r in range(d - 1, -1, -1):  # R' z = pull
         z[r] = pull[r]
         for i in range(r + 1, d):
@@ -126,7 +126,7 @@ def _prepare(first: Floats, second: Floats, d: int, pull: Floats) -> tuple[float
 
 @inner
 def _point(first: Floats, second: Floats, d: int, pull: Floats, odds: float, x: Floats) -> None:
-    matrix, start = stack(ROOM), OWN + d + at(d)
+    matrix, start = stack(ROOM), DENSITY + d + at(d)
     for e in range(at(d)):
         matrix[e] = first[start + e] + odds * second[start + e]
     for c in range(d):
@@ -134,4 +134,4 @@ def _point(first: Floats, second: Floats, d: int, pull: Floats, odds: float, x: 
     cholesky(matrix, d)
     solve(matrix, d, x)
     for c in range(d):
-        x[c] += first[OWN + c]
+        x[c] += first[DENSITY + c]

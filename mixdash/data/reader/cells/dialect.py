@@ -186,7 +186,7 @@ def _commas_or_one_column(best: DelimiterFit, commas: DelimiterFit, whole: Delim
     example = quote(commas.body[0])
     doubt = f'Lines such as {example} were read as one number. If they are two, set delimiter to "comma".'
     if commas.header:
-        return Dialect(NONE, warnings=(doubt,) * commas.named) if whole.named else Dialect(",")
+        return Dialect(NONE, warnings=(doubt,) if commas.named else ()) if whole.named else Dialect(",")
     firsts = [line.split(",")[0].strip() for line in commas.body[:HEAD_LINES]]
     numbered = any(firsts == [str(first + row) for row in range(len(firsts))] for first in (0, 1))
     is_wide = commas.width > (3 if re.search(r"±|\+/-", commas.body[0]) else 2)

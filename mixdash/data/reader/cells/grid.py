@@ -54,10 +54,10 @@ class Grid:
         is_source[cells] = False
         columns = self.places(cells)[1]
         for column in np.unique(columns):
-            above, own = (self.starts + column)[self.widths > column], cells[columns == column]
+            above, in_column = (self.starts + column)[self.widths > column], cells[columns == column]
             above = np.append(-1, above[is_source[above]])
-            found = above[np.searchsorted(above, own) - 1]
-            sources[own] = np.where(found < 0, own, found)
+            found = above[np.searchsorted(above, in_column) - 1]
+            sources[in_column] = np.where(found < 0, in_column, found)
         return replace(self, cells=self.take(sources), kinds=self.kinds[sources])
 
     def without(self, rows: Ints) -> "Grid":

@@ -73,11 +73,11 @@ def marks_of(cells: pd.Series, notation: Notation, unit: str = "") -> Marks:
     rest, usual = (can["."] | can[","]) & ~doubtful, sure[0] if sure else None
     faces = {mark: doubtful & cells.str.contains(mark, regex=False).to_numpy(bool) for mark in can}
     for written in sorted((mark for mark in can if faces[mark].any()), key=lambda mark: -faces[mark].sum()):
-        own = faces[written]
+        two_faced = faces[written]
         if written in sure:
             mark, is_said = written, False
         else:
-            sizes = _sizes(cells, own, np.full(len(cells), written == ",")), _sizes(cells, rest, comma)
+            sizes = _sizes(cells, two_faced, np.full(len(cells), written == ",")), _sizes(cells, rest, comma)
             mark, is_said = (
                 _beside(written, usual, bool(sure), *sizes)
                 if usual
@@ -88,10 +88,10 @@ def marks_of(cells: pd.Series, notation: Notation, unit: str = "") -> Marks:
         if is_said:
             meaning = "a decimal mark" if mark == written else "a thousands separator"
             warnings.append(
-                f"The {MARK_NAMES[written]} in {quote(cells[own].iloc[0])} was read as {meaning}. "
+                f"The {MARK_NAMES[written]} in {quote(cells[two_faced].iloc[0])} was read as {meaning}. "
                 f'If that is wrong, set decimal to "{MARK_NAMES[OTHER[mark]]}".'
             )
-        comma[own], rest, usual = mark == ",", rest | own, usual or mark
+        comma[two_faced], rest, usual = mark == ",", rest | two_faced, usual or mark
     return Marks(rest & ~comma, comma, usual or notation.shown or ".", tuple(warnings))
 
 
@@ -108,27 +108,29 @@ def _sizes(cells: pd.Series, which: Bools, comma: Bools) -> Floats:
     return np.sort(np.log10(values[~np.isin(values, CODES) & np.isfinite(values)]))
 
 
-def _lead(own: Floats, rest: Floats) -> float:
-    """By how many powers of ten the `own` lie nearer to the `rest` as thousands than as decimals."""
-    if not (own.size and rest.size):
+def _lead(doubtful: Floats, rest: Floats) -> float:
+    """By how many powers of ten the `doubtful` lie nearer to the `rest` as thousands than as decimals."""
+    if not (doubtful.size and rest.size):
         return 0.0
-    gaps = [np.abs(own[:, None] + shift - rest).min(axis=int(own.size < rest.size)) for shift in (0, 3)]
+    gaps = [
+        np.abs(doubtful[:, None] + shift - rest).min(axis=int(doubtful.size < rest.size)) for shift in (0, 3)
+    ]
     return float(np.median(gaps[0]) - np.median(gaps[1]))
 
 
-def _beside(written: str, usual: str, is_sure: bool, own: Floats, rest: Floats) -> tuple[str, bool]:
+def _beside(written: str, usual: str, is_sure: bool, doubtful: Floats, rest: Floats) -> tuple[str, bool]:
     """The mark of two-faced cells where the column has its own, and whether to say so: it may be a slip."""
-    lead = _lead(own, rest)
+    lead = _lead(doubtful, rest)
     if written == usual:
         return (OTHER[written] if lead > 0 else written), True
-    if is_sure and rest.size < max(FEWEST, own.size):
-        return usual, rest.size < FEWEST <= own.size and lead < -CLEARLY
+    if is_sure and rest.size < max(FEWEST, doubtful.size):
+        return usual, rest.size < FEWEST <= doubtful.size and lead < -CLEARLY
     return (written if lead < -CLEARLY else usual), lead < 0
 
 
-def _alone(written: str, notation: Notation, unit: str, own: Floats, whole: Floats) -> tuple[str, bool]:
+def _alone(written: str, notation: Notation, unit: str, doubtful: Floats, whole: Floats) -> tuple[str, bool]:
     """As `_beside`, where every separator is followed by three digits and the other numbers are `whole`."""
-    other, lead = OTHER[written], _lead(own, whole[whole < 3])
+    other, lead = OTHER[written], _lead(doubtful, whole[whole < 3])
     # Where trailing zeros are dropped, whole numbers are far rarer than ones with one or two decimals.
     grouped = lead > CLEARLY or (
         lead > -CLEARLY and (len(set(whole[whole < 3])) > 2 or (whole // 1 == 2).any())

@@ -55,7 +55,7 @@ def _parse_spelt(written: pd.Series, notation: Notation, timed: bool) -> Numbers
     infinite = np.isnan(values)
     infinite[infinite] = matches(cells[infinite], patterns.INFINITE)
     values[infinite] = np.where(matches(cells[infinite], "-.*"), -np.inf, np.inf)
-    of_unit = (f"The unit {quote(unit)} was taken off the values.",) * bool(unit)
+    of_unit = (f"The unit {quote(unit)} was taken off the values.",) if unit else ()
     return Numbers(values, marks.usual, of_unit + marks.warnings)
 
 

@@ -62,8 +62,8 @@ def _quoted_row(lines: Sequence[str], start: int, delimiter: str, width: int) ->
     except csv.Error:
         return _loosely(line, delimiter), 1
     if reader.line_num > 1:
-        alone = [_loosely(own, delimiter) for own in (line, lines[start + reader.line_num - 1])]
-        if all(len(own) >= len(cells) and any(map(OF_A_ROW.fullmatch, own)) for own in alone):
+        alone = [_loosely(text, delimiter) for text in (line, lines[start + reader.line_num - 1])]
+        if all(len(row) >= len(cells) and any(map(OF_A_ROW.fullmatch, row)) for row in alone):
             return alone[0], 1
     return cells, reader.line_num
 

@@ -76,7 +76,8 @@ def midpoints_and_frequencies(table: Table) -> tuple[str, str] | None:
         if numeric[2:] and not looks_like_counts(other):
             continue
         points, counts = (
-            parse(table.cells(table.columns.index(own)), table.notation).values for own in (name, other)
+            parse(table.cells(table.columns.index(column_name)), table.notation).values
+            for column_name in (name, other)
         )
         words, steps = words_of(name), np.diff(points[np.isfinite(points)])
         if IDENTIFIER.fullmatch(words) or ANCILLARY.search(words.replace("class", "")) or not steps.any():
@@ -103,7 +104,7 @@ def frequencies_beside(table: Table, classes: int, rows: Bools) -> int | None:
         if index != classes and name in table.numeric_columns and not IDENTIFIER.fullmatch(words_of(name)):
             values = parse(table.glance(index), table.notation).values
             values = values[np.isfinite(values)]
-            whole += [index] * bool(values.size and ((values >= 0) & (values % 1 == 0)).all())
+            whole += [index] if values.size and ((values >= 0) & (values % 1 == 0)).all() else []
     named = [index for index in whole if looks_like_counts(table.columns[index])]
     return (named or whole)[0] if len(named or whole) == 1 else None
 

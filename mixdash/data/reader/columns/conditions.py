@@ -49,16 +49,16 @@ def _condition(table: Table, text: str) -> Condition:
 def matching_rows(table: Table, conditions: Sequence[Condition]) -> tuple[Bools, list[str]]:
     """Those that meet all, where any one of a column's `=` conditions will do; and warnings."""
     kept, warnings = np.ones(len(table.frame), bool), list[str]()
-    for column in dict.fromkeys(own.column for own in conditions):
-        own = [condition for condition in conditions if condition.column == column]
+    for column in dict.fromkeys(condition.column for condition in conditions):
+        of_column = [condition for condition in conditions if condition.column == column]
         check_readable(cells := table.cells(column))
         values = parse(cells, table.notation).values
         for sign in ("=", "!="):
-            if wanted := [condition.value for condition in own if condition.sign == sign]:
+            if wanted := [condition.value for condition in of_column if condition.sign == sign]:
                 found = _with_labels(table, column, values, wanted)
                 kept &= found if sign == "=" else ~found
                 warnings += _near_misses(table, column, wanted, found)
-        for condition in (condition for condition in own if condition.sign in ORDERS):
+        for condition in (condition for condition in of_column if condition.sign in ORDERS):
             [limit] = numbers_in([condition.value], cells, values, table.notation)
             compares = f"The filter {quote(condition.written(table))} compares numbers, but"
             if np.isnan(values).all():
@@ -105,6 +105,6 @@ def described(table: Table, conditions: Sequence[Condition]) -> str:
     signs = {"!=": "≠", "<=": "≤", ">=": "≥"}
     return ", ".join(
         f"{table.columns[column][:40]} {signs.get(sign, sign)} "
-        + (" or " if sign == "=" else " and ").join(own)
-        for (column, sign), own in values.items()
+        + (" or " if sign == "=" else " and ").join(listed_values)
+        for (column, sign), listed_values in values.items()
     )

@@ -62,7 +62,7 @@ def _named(kind: str, name: str) -> bool:
 
 
 def _fits(kind: str, values: Floats, other: Floats) -> bool:
-    values, other = (own[~np.isnan(values + 0 * np.sign(other))] for own in (values, other))
+    values, other = (numbers[~np.isnan(values + 0 * np.sign(other))] for numbers in (values, other))
     if kind == "trials":
         return bool((other >= values).all() and not (other % 1).any())
     return bool((other >= values).all() if kind == "upper" else (other > 0).all())
@@ -106,7 +106,7 @@ def likeliest_kind(data: Reading) -> tuple[str, str]:
         values = _numbers(table, name)
         values = values[np.isfinite(values)]
         whole = values.size and not (values % 1).any() and values.min() >= 0
-        for kind in ("trials", "counts") * bool(whole and values.min() <= values.max() / 5) + (
+        for kind in (("trials", "counts") if whole and values.min() <= values.max() / 5 else ()) + (
             "errors",
             "upper",
         ):

@@ -40,8 +40,8 @@ class Origin(NamedTuple):
 
         def texts(index: int) -> pd.Series:
             cells = self.table.cells(index).iloc[self.rows]
-            own = as_text(cells).str.strip()
-            return own.str.removesuffix(".0") if cells.dtype.kind == "f" else own
+            cell_texts = as_text(cells).str.strip()
+            return cell_texts.str.removesuffix(".0") if cells.dtype.kind == "f" else cell_texts
 
         written = texts(first)
         for link, index in links:

@@ -42,10 +42,10 @@ def with_numbers(
     One number is for every row, unless it names a column that is not among those of the `values`.
     """
     named = dict(parts)
-    own = {0} if len(table.columns) == 1 else {position(name, table.columns) for name in values}
+    of_values = {0} if len(table.columns) == 1 else {position(name, table.columns) for name in values}
     for part, given in parts.items():
         if isinstance(given, str) or not isinstance(given, Iterable):
-            if position(given, table.columns) not in (None, *own):
+            if position(given, table.columns) not in (None, *of_values):
                 continue
             if isinstance(given, str) and re.fullmatch(r"[\d.]*,[\d.,]+", given):
                 given = typed_number(given, table.notation.mark, whole=part == "trials")
@@ -106,7 +106,7 @@ def roles_in(
                     f"Read as a frequency table: the classes in {quote(table.columns[classes])}, each as "
                     f"often as {quote(table.columns[tally])} says. Set column to read another."
                 )
-                return Roles([classes], {"counts": tally}, [said] * ("counts" not in parts))
+                return Roles([classes], {"counts": tally}, [] if "counts" in parts else [said])
     if not measured:
         measured = [choose_column(table, {*taken, *parts.values()})]
         warnings += _of_choice(table, measured[0], parts)
@@ -152,10 +152,12 @@ def _of_places(table: Table, names: list[str | int], parts: Mapping[str, Any]) -
 
 
 def _of_choice(table: Table, index: int, parts: Mapping[str, int]) -> list[str]:
-    used = [table.columns[own] for own in (index, *parts.values())]
+    used = [table.columns[position_at] for position_at in (index, *parts.values())]
     if not (others := [other for other in table.numeric_columns if other not in used]):
         return []
-    as_list = ' If all the numbers are one series, set delimiter to "list".' * (
-        table.detected.get("header") == "none"
+    as_list = (
+        ' If all the numbers are one series, set delimiter to "list".'
+        if table.detected.get("header") == "none"
+        else ""
     )
     return [f"Read the column {quote(used[0])}. Set column to choose among {listing(others, 6)}.{as_list}"]

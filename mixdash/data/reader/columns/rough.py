@@ -32,10 +32,10 @@ def _pieces(words: pd.Series) -> pd.DataFrame:
     found, left = [pd.DataFrame(columns=[0, 1, "form"])], np.ones(len(words), bool)
     for form, spellings in FORMS.items():
         for spelling in spellings:
-            own = left & matches(words, spelling)
-            if own.any():
-                found.append(words[own].astype(object).str.extract(f"^(?:{spelling})$").assign(form=form))
-                left &= ~own
+            matched = left & matches(words, spelling)
+            if matched.any():
+                found.append(words[matched].astype(object).str.extract(f"^(?:{spelling})$").assign(form=form))
+                left &= ~matched
     return pd.concat(found)
 
 
@@ -106,10 +106,10 @@ def are_classes(entries: Entries) -> bool:
 def closed_up(entries: Entries, rows: Ints) -> tuple[Entries, float]:
     """Classes such as 10-19 and 20-29, each made to reach the next; and by how much that widened them."""
     if entries.upper is None or not are_classes(
-        own := Entries(entries.values[rows], upper=entries.upper[rows])
+        kept := Entries(entries.values[rows], upper=entries.upper[rows])
     ):
         return entries, 0.0
-    low, high = np.unique([own.values, entries.upper[rows]], axis=1)
+    low, high = np.unique([kept.values, entries.upper[rows]], axis=1)
     gaps = low[1:] - high[:-1]
     step = float(f"{np.quantile(gaps, 0.5, method='higher'):.6g}")
     if not step or np.log10(step) % 1 > 1e-9 or step > np.median(high - low) or step > 1:
@@ -119,7 +119,7 @@ def closed_up(entries: Entries, rows: Ints) -> tuple[Entries, float]:
     high = np.where(touching & np.isinf(low), high, high + step)
     near = np.abs(low[1:] - high[:-1]) < step / 2
     high[:-1] = np.where(near, low[1:], high[:-1])
-    which = np.searchsorted(low, own.values)
+    which = np.searchsorted(low, kept.values)
     low[1:] = np.maximum(low[1:], high[:-1])
     values, upper = entries.values.copy(), entries.upper.copy()
     values[rows], upper[rows] = low[which], high[which]

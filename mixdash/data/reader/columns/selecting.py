@@ -43,7 +43,7 @@ def select(
     with taken.origin.naming_faults():
         sample = Sample(**taken.arrays, log=bool(log), period=period)
 
-    (whole, rows, roles), written = taken.origin, [own.written(table) for own in conditions]
+    (whole, rows, roles), written = taken.origin, [condition.written(table) for condition in conditions]
     chosen = tuple(whole.columns[index] for index in roles.measured)
     given: dict[str, Any] = {
         "missing": codes,

@@ -27,8 +27,8 @@ def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word:
     if sample.width > 1:
         return [
             f"In {quote(name)}: {warning}"
-            for name, own in zip(names, sample.recorded.T, strict=True)
-            for warning in _of_column(own, sample.log, lines, line_word)
+            for name, column in zip(names, sample.recorded.T, strict=True)
+            for warning in _of_column(column, sample.log, lines, line_word)
         ]
     if sample.sizes is not None or sample.errors is not None:
         # A far value may have a large exposure or error, so only those that set no default are named.
@@ -41,7 +41,9 @@ def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word:
 
 
 def _where(lines: Ints, line_word: str) -> str:
-    shown = [str(line) for line in lines[:SHOWN]] + [f"{len(lines) - SHOWN:,} more"] * (len(lines) > SHOWN)
+    shown = [str(line) for line in lines[:SHOWN]] + (
+        [f"{len(lines) - SHOWN:,} more"] if len(lines) > SHOWN else []
+    )
     return f"{line_word}{'s' if len(lines) > 1 else ''} {listed(shown)}"
 
 

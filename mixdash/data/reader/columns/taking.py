@@ -60,13 +60,17 @@ def take(
     """With no `names` the likeliest column is read, which is none of those filtered or set `aside`."""
     table, named = with_numbers(table, parts, names)
     matching, of_filter = matching_rows(table, conditions)
-    aside = {*aside, *(own.column for own in conditions if own.sign == "=")}
+    aside = {*aside, *(condition.column for condition in conditions if condition.sign == "=")}
     roles = roles_in(table, names, named, matching, aside)
     for index in (*roles.parts.values(), *aside):
         check_readable(table.cells(index))
     first, chosen = roles.measured[0], tuple(table.columns[index] for index in roles.measured)
     read = entries_in(table, roles, period)
-    warnings = [*roles.warnings, *(warning for own in read.values() for warning in own.warnings), *of_filter]
+    warnings = [
+        *roles.warnings,
+        *(warning for entries in read.values() for warning in entries.warnings),
+        *of_filter,
+    ]
 
     rows, dropped = keep(table, unusable(table, roles, read, matching, codes))
     if not rows.size:
@@ -105,7 +109,11 @@ def entries_in(table: Table, roles: Roles, period: float | None) -> dict[int, En
 def unusable(
     table: Table, roles: Roles, read: dict[int, Entries], matching: Bools, codes: list[str]
 ) -> LeftOut:
-    coded = [*roles.measured, *(own for part, own in roles.parts.items() if part != "counts")] * bool(codes)
+    coded = (
+        [*roles.measured, *(index for part, index in roles.parts.items() if part != "counts")]
+        if codes
+        else []
+    )
     left_out: LeftOut = {"does not match the filter": [(roles.measured[0], ~matching)]}
     for index in coded:  # the code 10 is not the class 10-12
         values, upper = read[index].values, read[index].upper
@@ -125,18 +133,22 @@ def unusable(
 def arrays_of(roles: Roles, read: dict[int, Entries], rows: Ints) -> dict[str, Any]:
     """The fields of the Sample. Intervals that are all points, or errors that are all 0, say nothing."""
     first, *others = (read[index] for index in roles.measured)
-    values = np.column_stack([own.values for own in (first, *others)]) if others else first.values
+    values = np.column_stack([entries.values for entries in (first, *others)]) if others else first.values
     parts: dict[str, Floats | None] = {"upper": first.upper, "errors": first.errors}
     parts |= {part: read[index].values for part, index in roles.parts.items() if part in PARTS}
-    arrays = {"recorded": values[rows]} | {part: own[rows] for part, own in parts.items() if own is not None}
+    arrays = {"recorded": values[rows]} | {
+        part: numbers[rows] for part, numbers in parts.items() if numbers is not None
+    }
     if "errors" in arrays:
         arrays["errors"] = np.where(np.isnan(arrays["errors"]), 0, arrays["errors"])
     idle = {"upper": arrays["recorded"], "errors": np.zeros(len(rows))}
-    return {part: own for part, own in arrays.items() if not np.array_equal(own, idle.get(part, []))}
+    return {
+        part: numbers for part, numbers in arrays.items() if not np.array_equal(numbers, idle.get(part, []))
+    }
 
 
 def roughness_words(
-    table: Table, index: int, entries: Entries, rows: Ints, widened: float, own_errors: bool
+    table: Table, index: int, entries: Entries, rows: Ints, widened: float, has_error_column: bool
 ) -> list[str]:
     """What was made of the cells that are not plain numbers."""
     said = []
@@ -149,9 +161,9 @@ def roughness_words(
     if entries.upper is not None:
         span = entries.upper[rows] - entries.values[rows]
         tell(np.isinf(span), "as censored: known only to lie beyond a limit")
-        wider = f", each {widened:g} wider than written so that it reaches the next" * bool(widened)
+        wider = f", each {widened:g} wider than written so that it reaches the next" if widened else ""
         tell(np.isfinite(span) & (span > 0), f"as intervals{wider}")
-    if entries.errors is not None and not own_errors and not np.isnan(entries.errors[rows]).all():
+    if entries.errors is not None and not has_error_column and not np.isnan(entries.errors[rows]).all():
         tell(~np.isnan(entries.errors[rows]), "with an error, which is taken as one standard deviation")
         tell(np.isnan(entries.errors[rows]), "without an error, and so as exact")
     return said
@@ -160,7 +172,9 @@ def roughness_words(
 def _of_coded_limits(table: Table, conditions: list[Condition], codes: list[str], rows: Ints) -> list[str]:
     """The codes are for the columns that are read: 0 may be a missing mass, and yet a true age."""
     said = []
-    for index in dict.fromkeys(own.column for own in conditions if codes and own.sign in ORDERS):
+    for index in dict.fromkeys(
+        condition.column for condition in conditions if codes and condition.sign in ORDERS
+    ):
         cells, name = table.cells(index).iloc[rows], table.columns[index]
         if (
             coded := filters.equals_any(cells, parse(cells, table.notation).values, codes, table.notation)
@@ -201,7 +215,7 @@ def keep(table: Table, left_out: LeftOut) -> tuple[Ints, tuple[Dropped, ...]]:
     kept = np.ones(len(table.frame), dtype=bool)
     dropped = []
     for reason, faults in left_out.items():
-        flags = np.array([own for _, own in faults])
+        flags = np.array([rows_at_fault for _, rows_at_fault in faults])
         rows = np.flatnonzero(flags.any(axis=0) & kept)
         if rows.size:
             kept[rows] = False

@@ -45,7 +45,7 @@ def typed_number(text: str, mark: str = ".", *, whole: bool = False) -> str:
     if whole and (grouped := _as_grouped(word, ",") or _as_grouped(word, ".")):
         readings = [grouped]
     if readings[1:]:
-        raise _doubt(word, [[own] for own in readings], mark)
+        raise _doubt(word, [[reading] for reading in readings], mark)
     if not readings or not NUMBER.fullmatch(readings[0]):
         raise ValueError(f"{quote(text)} is not one number. Type one, such as 1250 or 0{mark}5.")
     return readings[0]
@@ -92,10 +92,10 @@ def _cells_of(line: str, mark: str) -> list[str]:
     spaced, commas_part = bool(re.search(r"[;\s]", line)), bool(re.search(r",[;\s]", line))
     cells: list[str] = []
     for word in words:
-        readings, parted = [[own] for own in _readings(word, mark)], _as_parted(word)
+        readings, parted = [[reading] for reading in _readings(word, mark)], _as_parted(word)
         decimal = _as_decimal(word) if "," in word else None
         if parted and not (readings and spaced and not commas_part) and not (decimal and mark == ","):
-            readings = [own for own in readings if commas_part or own != [decimal]] + [parted]
+            readings = [reading for reading in readings if commas_part or reading != [decimal]] + [parted]
         if readings[1:]:
             raise _doubt(word, readings, mark)
         cells += readings[0] if readings else [word]
@@ -108,7 +108,7 @@ def _readings(word: str, mark: str) -> list[str]:
     if decimal and mark == "," and "," in word:
         return [decimal]
     by_points = _as_grouped(word, ".") if mark == "," or not decimal else None
-    return [own for own in (decimal, _as_grouped(word, ",") or by_points) if own]
+    return [reading for reading in (decimal, _as_grouped(word, ",") or by_points) if reading]
 
 
 def _as_decimal(word: str) -> str | None:

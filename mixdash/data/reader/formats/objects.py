@@ -69,29 +69,29 @@ def frame_of(source: Any) -> pd.DataFrame:
 
 def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
     """Short ones are filled up with missing values. Single values alone are one column, beside their keys."""
-    lists = {name: own for name, own in columns.items() if pd.api.types.is_list_like(own)}
+    lists = {name: column for name, column in columns.items() if pd.api.types.is_list_like(column)}
     if columns and not lists:
         return pd.DataFrame({"name": list(map(str, columns)), "x": list(columns.values())})
-    if lists and all(isinstance(own, Mapping) for own in lists.values()):
+    if lists and all(isinstance(column, Mapping) for column in lists.values()):
         by_rows = len(lists) > max(map(len, lists.values()))
         frame = of_records(list(lists.values()))
         return frame if by_rows else frame.set_axis(list(lists)).T.infer_objects()
     found = {}
-    for name, own in lists.items():
-        if isinstance(own, list):
-            found[name] = pd.Series(own, dtype=None if own else float)
+    for name, column in lists.items():
+        if isinstance(column, list):
+            found[name] = pd.Series(column, dtype=None if column else float)
         else:
-            frame = frame_of(own).reset_index(drop=True)
+            frame = frame_of(column).reset_index(drop=True)
             found |= {
                 name if frame.shape[1] == 1 else f"{name} {at}": cells
                 for at, (_, cells) in enumerate(frame.items(), 1)
             }
-    sizes = [len(own) for own in found.values()]
+    sizes = [len(column) for column in found.values()]
     if len(set(sizes)) > 1:
         check_spread(max(sizes), len(sizes), sum(sizes))
     frame, indexes = (
         pd.DataFrame(found, copy=False),
-        [own.index for own in lists.values() if isinstance(own, pd.Series)],
+        [column.index for column in lists.values() if isinstance(column, pd.Series)],
     )
     is_shared = indexes and len(indexes[0]) == len(frame) and all(map(indexes[0].equals, indexes))
     return frame.set_axis(indexes[0]) if is_shared else frame
@@ -103,17 +103,17 @@ def misaligned(indexes: Mapping[Any, pd.Index]) -> list[str]:
     return [
         f"The rows of {quote(name)} were paired with the others by position, though its index is in another "
         "order. To pair them by label, put all in one DataFrame."
-        for name, own in indexes.items()
-        if len(own) == len(first)
-        and own.nlevels == first.nlevels
-        and not own.equals(first)
-        and own.isin(first).all()
+        for name, index in indexes.items()
+        if len(index) == len(first)
+        and index.nlevels == first.nlevels
+        and not index.equals(first)
+        and index.isin(first).all()
     ]
 
 
 def of_records(records: Sequence[Any]) -> pd.DataFrame:
     """A mapping within a record gives columns such as "size.length"."""
-    flat = [_flat(own) if isinstance(own, Mapping) else {} for own in records]
+    flat = [_flat(record) if isinstance(record, Mapping) else {} for record in records]
     names = dict.fromkeys(name for record in flat for name in record)
     check_spread(len(flat), len(names), sum(map(len, flat)))
     return pd.DataFrame({name: pd.Series([record.get(name) for record in flat]) for name in names})
@@ -125,7 +125,7 @@ def _flat(record: Mapping[Any, Any]) -> Mapping[Any, Any]:
     flat: dict[Any, Any] = {}
     for name, value in record.items():
         inner = _flat(value).items() if isinstance(value, dict) else [("", value)]
-        flat |= {f"{name}.{key}" if key != "" else name: own for key, own in inner}
+        flat |= {f"{name}.{key}" if key != "" else name: cell for key, cell in inner}
     return flat
 
 

@@ -36,7 +36,7 @@ def is_spreadsheet(archive: zipfile.ZipFile) -> bool:
 
 def read_sheet(archive: zipfile.ZipFile, wanted: str | int | None) -> Sheet:
     """The wanted sheet, or the visible one with most numbers."""
-    check_unpacked(sum(own.file_size for own in archive.infolist()))
+    check_unpacked(sum(part.file_size for part in archive.infolist()))
     if MANIFEST in archive.namelist() and b"encryption-data" in member(archive, MANIFEST):
         raise ValueError(LOCKED)
     content, parser = _Content(), expat.ParserCreate(namespace_separator=" ")
@@ -53,7 +53,9 @@ def read_sheet(archive: zipfile.ZipFile, wanted: str | int | None) -> Sheet:
         raise ValueError(not_a_table("an OpenDocument text, drawing or presentation"))
     names = list(sheets := content.sheets)
     name = choose_sheet(
-        names, wanted, lambda own: (own not in content.hidden, sheets[own].numbers, sheets[own].filled)
+        names,
+        wanted,
+        lambda sheet: (sheet not in content.hidden, sheets[sheet].numbers, sheets[sheet].filled),
     )
     return sheets[name].closed_up(name, names, "OpenDocument spreadsheet")
 
@@ -80,7 +82,7 @@ def _value(about: dict[str, str], shown: str) -> object:
         if kind == "boolean":
             return about[OFFICE + "boolean-value"].lower() in ("true", "1")
         if kind == "time" and (found := DURATION.fullmatch(about[OFFICE + "time-value"])):
-            days, hours, minutes, seconds = (float(own or 0) for own in found.groups()[1:])
+            days, hours, minutes, seconds = (float(amount or 0) for amount in found.groups()[1:])
             elapsed = datetime.timedelta(days, seconds, minutes=minutes, hours=hours)
             return -elapsed if found[1] else elapsed
     except (KeyError, ValueError, OverflowError):

@@ -49,10 +49,10 @@ class OfficeBook:
     def _links(self, source: str) -> Iterator[tuple[str, str, str]]:
         """The identifier, the kind and the target of each link from a part."""
         folder, name = posixpath.split(source)
-        if (own := posixpath.join(folder, "_rels", f"{name}.rels")) not in self._names:
+        if (links_file := posixpath.join(folder, "_rels", f"{name}.rels")) not in self._names:
             return
         try:
-            links = ElementTree.fromstring(self.read(own))
+            links = ElementTree.fromstring(self.read(links_file))
         except (ElementTree.ParseError, LookupError):
             raise ValueError(UNREADABLE) from None
         for link in links:
@@ -78,7 +78,7 @@ def workbook_in(archive: zipfile.ZipFile) -> OfficeBook | None:
     """None if the archive is not of Microsoft Office."""
     if not _names_in(archive).keys() & {ROOT_LINKS, *USUAL_PLACES}:
         return None
-    check_unpacked(sum(own.file_size for own in archive.infolist()))
+    check_unpacked(sum(part.file_size for part in archive.infolist()))
     book = OfficeBook(archive)
     if kind := OTHER_DOCUMENTS.get(book.main.partition("/")[0]):
         raise ValueError(not_a_table(kind))

@@ -30,7 +30,10 @@ def parquet_frame(data: bytes) -> pd.DataFrame:
         while any(pa.types.is_struct(field.type) for field in table.schema):
             table = table.flatten()
         for chunk in (
-            own for column in table.columns if pa.types.is_dictionary(column.type) for own in column.chunks
+            piece
+            for column in table.columns
+            if pa.types.is_dictionary(column.type)
+            for piece in column.chunks
         ):
             if not pa.types.is_primitive(chunk.dictionary.type):
                 size += compute.sum(compute.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0

@@ -83,7 +83,7 @@ class _Ascii(_Binary):
             return np.array([self.whole() for _ in range(count)], kind)
         words = (self.stream.readline().strip().decode().replace("NA", "nan") for _ in range(count))
         return np.array(
-            [float.fromhex(own) if "x" in own or kind == "u1" else float(own) for own in words], kind
+            [float.fromhex(word) if "x" in word or kind == "u1" else float(word) for word in words], kind
         )
 
 
@@ -213,7 +213,9 @@ class _Unserializer:
             numbers = state.value[0][1].value
             self.expanded += 10 * len(numbers)  # a text takes the room of so many numbers
             check_cells(self.expanded)
-            return RObject(TEXT, [None if np.isnan(own) else f"{own:.15g}" for own in numbers], attributes)
+            return RObject(
+                TEXT, [None if np.isnan(number) else f"{number:.15g}" for number in numbers], attributes
+            )
         return RObject(ALTERNATIVE, (), attributes)
 
 

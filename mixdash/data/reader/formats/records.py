@@ -77,7 +77,7 @@ def _is_flat(content: Any) -> bool:
 def _tables(content: Any, key: str, depth: int) -> Iterator[tuple[str, pd.DataFrame]]:
     name = key or WHOLE
     if isinstance(content, list) and content:
-        first = next((own for own in content if own is not None), None)
+        first = next((item for item in content if item is not None), None)
         if isinstance(first, dict | list):
             yield name, of_records(content) if isinstance(first, dict) else _of_rows(content)
         else:
@@ -92,7 +92,9 @@ def _tables(content: Any, key: str, depth: int) -> Iterator[tuple[str, pd.DataFr
             of_records(rows) if rows and isinstance(rows[0], dict) else _of_rows(rows, content["columns"]),
         )
     elif isinstance(content, dict) and content and depth:
-        lists = {own: inner for own, inner in content.items() if isinstance(inner, list) and _is_flat(inner)}
+        lists = {
+            name: inner for name, inner in content.items() if isinstance(inner, list) and _is_flat(inner)
+        }
         if all(isinstance(inner, dict) and _is_flat(inner) for inner in content.values()) or (
             not key and _is_flat(content)
         ):
@@ -100,5 +102,5 @@ def _tables(content: Any, key: str, depth: int) -> Iterator[tuple[str, pd.DataFr
             return
         if lists:
             yield name, of_columns(lists)
-        for own in (own for own in content if own not in lists):
-            yield from _tables(content[own], f"{key}.{own}" if key else own, depth - 1)
+        for child in (name for name in content if name not in lists):
+            yield from _tables(content[child], f"{key}.{child}" if key else child, depth - 1)

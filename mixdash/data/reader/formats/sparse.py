@@ -51,9 +51,9 @@ class SparseSheet:
     def _rows(self, place: dict[int, int]) -> Iterator[tuple[int, Sequence[object]]]:
         numbers, reached = iter(self._places), 0
         blocks = zip(numbers, numbers, numbers, numbers, self._values, strict=True)
-        for (row, down), own in groupby(blocks, lambda block: (block[0], block[2])):
+        for (row, down), in_row in groupby(blocks, lambda block: (block[0], block[2])):
             cells: list[object] = [""] * len(place)
-            for _, column, _, across, value in own:
+            for _, column, _, across, value in in_row:
                 cells[place[column] : place[column] + across] = [value] * across
             if row > reached:  # a gap stays a gap
                 yield row, [""] * len(place)

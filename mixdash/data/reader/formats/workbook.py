@@ -88,7 +88,7 @@ def _unmerged(grid: Grid, merged: Sequence[tuple[int, int, int]]) -> tuple[Grid,
         if top < stop and grid.lines[top] == first and column < grid.widths[top]:
             kind, rows = grid.kinds[grid.starts[top] + column], np.arange(top + 1, stop)
             rows = rows[last_number[rows] > column if kind == Kind.NUMBER else grid.filled[rows] > 0]
-            cells += [grid.starts[rows] + column] * int(kind != Kind.EMPTY)
+            cells += [grid.starts[rows] + column] if kind != Kind.EMPTY else []
     covered = np.concatenate(cells)
     covered = covered[grid.kinds[covered] == Kind.EMPTY]
     grid = grid.filled_down(covered)
@@ -103,8 +103,10 @@ def sheet_table(sheet: Sheet, overrides: Overrides) -> Table:
     if again := resplit(grid, overrides):
         grid, notation = again[0], Notation(overrides.decimal, likely=LIKELY_MARK.get(again[1]))
     table = table_of(grid, overrides.header, notation)
-    said = [f"Numbers in merged cells were repeated in {counted(repeated, 'cell')} under them."] * bool(
-        repeated
+    said = (
+        [f"Numbers in merged cells were repeated in {counted(repeated, 'cell')} under them."]
+        if repeated
+        else []
     )
     if (hidden := np.intersect1d(table.lines, sheet.hidden)).size and table.line_word == "row":
         said.append(

@@ -33,7 +33,7 @@ def read_sheet(data: bytes, wanted: str | int | None) -> Sheet:
             ragged_rows=True,
             ignore_workbook_corruption=True,
         )
-        merits = {own.name: (not own.visibility, _numbers_in(own)) for own in book.sheets()}
+        merits = {sheet.name: (not sheet.visibility, _numbers_in(sheet)) for sheet in book.sheets()}
     except Exception as error:  # a damaged file can raise anything
         raise ValueError(_why_unreadable(data, error)) from None
     names = book.sheet_names()
@@ -44,7 +44,7 @@ def read_sheet(data: bytes, wanted: str | int | None) -> Sheet:
             if value != "":
                 cells.add(row, column, _value(book, sheet.cell(row, column)))
     cells.merged = [(top, stop - 1, left) for top, stop, left, _ in sheet.merged_cells]
-    cells.hidden = [range(row, row + 1) for row, own in sheet.rowinfo_map.items() if own.hidden]
+    cells.hidden = [range(row, row + 1) for row, row_info in sheet.rowinfo_map.items() if row_info.hidden]
     return cells.closed_up(sheet.name, names, EXCEL)
 
 

@@ -52,7 +52,7 @@ def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
                 sheets[_text(record, 12 + 2 * len(link))] = paths[link], _whole(record, 0) == 0
         names = list(sheets)
         name = choose_sheet(
-            names, wanted, lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0])))
+            names, wanted, lambda title: (sheets[title][1], _numbers_in(book.read(sheets[title][0])))
         )
         strings = [
             _text(record, 1) for kind, record in _records(book.shared("sharedStrings")) if kind == STRING

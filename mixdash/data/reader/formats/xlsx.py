@@ -75,7 +75,7 @@ def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
         sheets = _sheets(about, book.worksheets())
         names = list(sheets)
         name = choose_sheet(
-            names, wanted, lambda own: (sheets[own][1], _numbers_in(book.read(sheets[own][0])))
+            names, wanted, lambda title: (sheets[title][1], _numbers_in(book.read(sheets[title][0])))
         )
         xml, strings = book.read(sheets[name][0]), book.shared("sharedStrings")
         if lengths := [len(string) for string in SHARED_STRING.split(strings)[1:]]:
@@ -83,7 +83,9 @@ def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
             check_unpacked(sum(lengths[pointer] for pointer in pointers if pointer < len(lengths)))
         hidden = [int(row) for row in HIDDEN.findall(xml)] if b"hidden=" in xml else []
         xml, rows, columns = _closed_up(xml)
-        is_1904 = any(own.get("date1904") in ("1", "true") for own in about.iterfind("{*}workbookPr"))
+        is_1904 = any(
+            properties.get("date1904") in ("1", "true") for properties in about.iterfind("{*}workbookPr")
+        )
         packed = _packed(xml, strings, _with_durations(book.shared("styles")), is_1904)
         del xml, strings
         sheet = CalamineWorkbook.from_filelike(packed).get_sheet_by_index(0)
@@ -142,7 +144,7 @@ def _closed_up(xml: bytes) -> Closed:
     check_spread(len(rows), len(columns), filled)
     down, across = (
         {row: at for at, row in enumerate(rows, 1)},
-        {own: _letters(at) for at, own in enumerate(columns, 1)},
+        {number: _letters(at) for at, number in enumerate(columns, 1)},
     )
     xml = CELL.sub(
         lambda cell: b"%b%b%d" % (cell[1], across[_column_number(cell[2])], down[int(cell[3])]), xml

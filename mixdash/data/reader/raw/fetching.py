@@ -21,8 +21,8 @@ def fetch(source: Any, name: str | None) -> tuple[Any, str | None]:
     elif isinstance(source, str | os.PathLike):
         source, name = _read_path(Path(source)), name or Path(source).name
     elif callable(getattr(source, "read", None)):
-        own_name = getattr(source, "name", None)
-        name = name or (Path(own_name).name if isinstance(own_name, str) else None)
+        file_name = getattr(source, "name", None)
+        name = name or (Path(file_name).name if isinstance(file_name, str) else None)
         source = _read_stream(source)
     if isinstance(source, bytes | bytearray | memoryview):
         check_bytes(len(source))

@@ -23,9 +23,9 @@ def table_of(
     grid: Grid, header: int | str | None, notation: Notation, has_bare_commas: bool = False
 ) -> Table:
     """`header` is the user's choice. `has_bare_commas` if commas separate cells, and no name is in quotes."""
-    said = [f"Read {counted(grid.dittos, 'ditto mark')} as the cell above."] * bool(grid.dittos)
+    said = [f"Read {counted(grid.dittos, 'ditto mark')} as the cell above."] if grid.dittos else []
     if sideways := header == LEFT or (header is None and lies_sideways(grid)):
-        grid, said = turned(grid), said + [TURNED] * (header is None)
+        grid, said = turned(grid), said + ([TURNED] if header is None else [])
     line = 1 if sideways else header if isinstance(header, int) else None
     layout = find_layout(grid, line, notation)
     if has_bare_commas and layout.header_line and notation.given != "." and not sideways:

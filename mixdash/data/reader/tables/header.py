@@ -87,17 +87,17 @@ def chance_as_data(body: BodyRows, position: int) -> float:
     columns, rows = np.flatnonzero(is_numeric(body.kinds[position]))[:20], body.rows[position : position + 41]
     chance, names = 1.0, []
     for column in columns if rows.size > 4 else ():
-        own, *others = glance(body.grid.column(rows, column).tolist())
+        first, *others = glance(body.grid.column(rows, column).tolist())
         below = np.array(others)[np.isfinite(others)]
-        names.append(own)
-        if below.size < 4 or not np.isfinite(own) or np.ptp(below) > 1e100:
+        names.append(first)
+        if below.size < 4 or not np.isfinite(first) or np.ptp(below) > 1e100:
             continue
         step = np.abs(np.diff(below[:6])).max()
-        if step < np.ptp(below) / 4 and abs(own - below[0]) <= 3 * step:
+        if step < np.ptp(below) / 4 and abs(first - below[0]) <= 3 * step:
             return 1.0  # the start of a smooth series
-        tenths = 10 if (own * 10) % 1 == 0 and own % 1 else 1
-        as_round = ((below * tenths % 1 == 0).sum() + 1) / (below.size + 1) if own * tenths % 1 == 0 else 1
-        beyond, span = max(below.min() - own, own - below.max()), np.ptp(below)
+        tenths = 10 if (first * 10) % 1 == 0 and first % 1 else 1
+        as_round = ((below * tenths % 1 == 0).sum() + 1) / (below.size + 1) if first * tenths % 1 == 0 else 1
+        beyond, span = max(below.min() - first, first - below.max()), np.ptp(below)
         chance *= as_round * (1 if beyond <= span / 2 or not span else 0.1 if beyond < 2 * span else 0.03)
     steps = np.diff(names)
     if len(set(names)) < len(names):

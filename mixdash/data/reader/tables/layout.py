@@ -154,7 +154,7 @@ def _of_rows(grid: Grid, doubts: dict[str, Bools]) -> tuple[str, ...]:
     found = ((np.flatnonzero(flags), doubt) for doubt, flags in doubts.items())
     return tuple(
         f"Line {grid.lines[rows[0]]}, {quote(_text(grid, rows[0]))}, "
-        + f"like {rows.size - 1:,} more, " * (rows.size > 1)
+        + (f"like {rows.size - 1:,} more, " if rows.size > 1 else "")
         + f"{doubt}."
         for rows, doubt in found
         if rows.size

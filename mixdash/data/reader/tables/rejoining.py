@@ -53,11 +53,11 @@ def _suits(grid: Grid, rows: Ints, way: Joins, whole: Ints) -> bool:
     for column in {at - before for before, at in enumerate(way)}:
         usual = glance(grid.column(whole, column).tolist())
         cells = [_joined(grid.row(row), way)[column] for row in rows]
-        usual, own = usual[np.isfinite(usual)], glance(cells)
+        usual, joined = usual[np.isfinite(usual)], glance(cells)
         if not usual.size:
             return False
         is_grouped = matches(patterns.texts(cells), r".*,[0-9]{3}(?:[^0-9].*)?").all()
-        is_near = abs(np.median(own) - np.median(usual)) <= 2 * np.ptp(usual)
+        is_near = abs(np.median(joined) - np.median(usual)) <= 2 * np.ptp(usual)
         if not (is_grouped or (is_near and (usual % 1).any())):
             return False
     return True
@@ -71,15 +71,15 @@ def rejoined(grid: Grid, header: int) -> tuple[Grid | None, tuple[str, ...]]:
     for long in np.unique(widths[(widths > width) & (widths <= 3 * width)]).tolist():
         rows = below[widths == long]
         are_few = rows.size < below.size / 4
-        for own in rows[:SAMPLED, None] if are_few else [rows]:
-            ways = _ways(grid, own[:: own.size // SAMPLED + 1], long - width)
+        for some in rows[:SAMPLED, None] if are_few else [rows]:
+            ways = _ways(grid, some[:: some.size // SAMPLED + 1], long - width)
             if whole.size > 2 and (are_few or ways[1:]):
-                ways = [way for way in ways if _suits(grid, own[:SAMPLED], way, whole[:SAMPLED])]
+                ways = [way for way in ways if _suits(grid, some[:SAMPLED], way, whole[:SAMPLED])]
             if len(ways) == 1 or (ways and not are_few):
-                joins |= dict.fromkeys(own.tolist(), ways[0])
+                joins |= dict.fromkeys(some.tolist(), ways[0])
             if ways[1:]:
                 doubts.append(
-                    f"Line {grid.lines[own[0]]}, {quote(','.join(grid.row(own[0])))}, does not show which "
+                    f"Line {grid.lines[some[0]]}, {quote(','.join(grid.row(some[0])))}, does not show which "
                     "of its commas are decimal commas. Put those numbers in quotes."
                 )
     if not joins:

@@ -20,7 +20,7 @@ from mixdash.runtime.arrays import Bools, Floats, Ints
 # variance, coefficient of variation in per cent; and then those that a row of data often equals: median,
 # least and greatest.
 SHARES = np.array([0.3, 0.4, 0.05, 0.15, 0.03, 0.05, 0.02, 0.01, 0.05, 0.05, 0.05])
-ARE_OWN = np.arange(len(SHARES)) < 8
+IS_COMPUTED = np.arange(len(SHARES)) < 8
 UNEXPLAINED = 0.04  # the share that are none of these
 SURE, DOUBTFUL, TENTATIVE = 3.0, 2.0, 1.0
 LONGEST_RUN, MOST_COLUMNS = 12, 12
@@ -109,8 +109,8 @@ class _Search:
             odds[0] = np.maximum(odds[0], odds[1] - 1)  # a row of sums may have means of rates
             # Columns go together, above all at their ends, so a match that is common adds nothing.
             odds = np.where(odds < 1, np.minimum(odds, 0), odds)
-            each = np.where(ARE_OWN, odds.sum(axis=1), odds.max(axis=1) + odds.clip(max=0).sum(axis=1))
-            allowed = (ARE_OWN | follows | is_worded) & ((odds >= 0).mean(axis=1) >= 0.5)
+            each = np.where(IS_COMPUTED, odds.sum(axis=1), odds.max(axis=1) + odds.clip(max=0).sum(axis=1))
+            allowed = (IS_COMPUTED | follows | is_worded) & ((odds >= 0).mean(axis=1) >= 0.5)
             best = max(best, (each + np.log10(SHARES))[allowed].max(initial=-np.inf))
         return max(best + self.hints[row], 9.0 if self.declared[row] else -np.inf)
 
@@ -134,21 +134,25 @@ class _Search:
 
     def extended(self, start: int, blocks: list[tuple[Floats, Floats]], lenient: bool) -> SummaryRun:
         """At the end of a table any match may join a run, as no next group can begin with it."""
-        own, evidence = self.weigh(start, blocks, False), self.weigh(start, blocks, lenient)
+        strict, evidence = self.weigh(start, blocks, False), self.weigh(start, blocks, lenient)
         stop, n = start + 1, len(self.values)
         while evidence > -2 and stop < min(n, start + LONGEST_RUN):
             if (more := self.weigh(stop, blocks, True)) < (-2 if lenient else labels.APART):
                 break
-            own, evidence, stop = max(own, self.weigh(stop, blocks, False)), evidence + max(more, 0), stop + 1
+            strict, evidence, stop = (
+                max(strict, self.weigh(stop, blocks, False)),
+                evidence + max(more, 0),
+                stop + 1,
+            )
         if evidence >= SURE and lenient and all(map(self.hinted, range(stop, n))):
             stop = n  # figures of other kinds, under the ones that were recognised
-        return SummaryRun(min(evidence, 3 * own), start, stop)
+        return SummaryRun(min(evidence, 3 * strict), start, stop)
 
     def candidates(self, begin: int) -> Ints:
         """Rows with a hint, rows near the running sum, mean or standard deviation, and the last ones."""
         window, n = self.values[begin : begin + LONGEST_GROUP], len(self.values)
         sums, squares, counts = (
-            np.nancumsum(own, axis=0)[:-1] for own in (window, window**2, window * 0 + 1)
+            np.nancumsum(terms, axis=0)[:-1] for terms in (window, window**2, window * 0 + 1)
         )
         running = [sums, sums / counts, np.sqrt((squares - sums**2 / counts) / (counts - 1))]
         near = (np.abs(window[1:] - running) <= 0.51 * self.units[begin + 1 : begin + LONGEST_GROUP]).any(

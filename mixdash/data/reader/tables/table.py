@@ -110,16 +110,16 @@ class Table:
         """With what an earlier stage found."""
         return replace(self, detected=detected | self.detected, warnings=warnings + self.warnings)
 
-    def among(self, sheets: Sequence[str], own: str, noun: str, is_guess: bool) -> "Table":
+    def among(self, sheets: Sequence[str], chosen: str, noun: str, is_guess: bool) -> "Table":
         """As one of the sheets of a workbook, the files of an archive or the tables in a file."""
-        guess = f"Read the {noun} {quote(own)}. {SET_SHEET} {listing(sheets)}."
+        guess = f"Read the {noun} {quote(chosen)}. {SET_SHEET} {listing(sheets)}."
         return replace(
             self,
-            sheet=own,
+            sheet=chosen,
             sheets=list(sheets),
-            detected=self.detected | {"sheet": own},
-            warnings=self.warnings + (guess,) * (is_guess and len(sheets) > 1),
-            options=self.options | {"sheet": own},
+            detected=self.detected | {"sheet": chosen},
+            warnings=self.warnings + ((guess,) if is_guess and len(sheets) > 1 else ()),
+            options=self.options | {"sheet": chosen},
         )
 
     def glance(self, column: int) -> pd.Series:
