@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from mixdash.app import server
+from mixdash.app.server import lifecycle
 
 app = st.App(
-    server.SHELL,
-    routes=server.ROUTES,
-    middleware=server.MIDDLEWARE,
-    lifespan=server.lifespan,
-    on_script_error=server.apologise,
+    lifecycle.SHELL,
+    routes=lifecycle.ROUTES,
+    middleware=lifecycle.MIDDLEWARE,
+    lifespan=lifecycle.lifespan,
+    on_script_error=lifecycle.apologise,
 )

@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 
 import mixdash
 from benchmarks.cases import PAPER, THREE_NORMALS, example, three_normals, timed
-from mixdash.mixing.errors import Count
+from mixdash.inference.peaks import Peaks, Saddles
+from mixdash.inference.run import Run
+from mixdash.partition_prior.jackknife import Count
 from mixdash.runtime.arrays import Floats, Ints, Seeds
-from mixdash.samplers.peaks import Peaks, Saddles
-from mixdash.samplers.run import Run
 
 SEEDS = 6
 

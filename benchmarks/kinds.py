@@ -67,7 +67,7 @@ def columns(rng: Rng) -> Iterator[Case]:
                 yield f"{groups} {name} in {d} columns, n {n}", groups, x, {"columns": range(1, d + 1)}
 
 
-def rough(rng: Rng) -> Iterator[Case]:
+def censored(rng: Rng) -> Iterator[Case]:
     for n in (80, 1000):
         for centres, spread in (([0], 0.01), ([0], 2), ([0, 6], 0.3), ([0, 3, 14], 0.1)):
             errors = rng.lognormal(-0.3, 0.6, n)
@@ -109,7 +109,7 @@ def rough(rng: Rng) -> Iterator[Case]:
 
 
 def main() -> None:
-    kinds = {kind.__name__: kind for kind in (counts, proportions, columns, rough)}
+    kinds = {kind.__name__: kind for kind in (counts, proportions, columns, censored)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", help=f"some of: {', '.join(kinds)}")
     parser.add_argument("--seed", type=int, default=1)

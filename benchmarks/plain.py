@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from scipy.special import gammaln
 
-from mixdash.mixing.identities import mix_over_k
+from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.settings import Settings
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.formats import WRITERS
-from mixdash.data.reader import read
+from mixdash.io import read
 
 SIZES = (100_000, 1_000_000)
 FORMS = ("one column", "five columns", "UTF-16, decimal commas", *WRITERS)

@@ -42,7 +42,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'mixdash' has no attribute {name!r}")
     return getattr(
-        import_module("mixdash.mixing.tables" if name.lower() == "bounds" else "mixdash.api"), name
+        import_module("mixdash.partition_prior.tables" if name.lower() == "bounds" else "mixdash.api"), name
     )
 
 

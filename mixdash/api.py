@@ -16,29 +16,29 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from mixdash.data.reader import Reading, read, read_again
-from mixdash.data.reader.levels import levels_of
 from mixdash.data.rows import PARTS
 from mixdash.families import FAMILIES, family_for, implied_by
-from mixdash.mixing.tables import Bounds as Bounds
-from mixdash.mixing.tables import bounds as bounds
-from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas
-from mixdash.posterior.groups.record import Groups
-from mixdash.posterior.prior.defaults import validated
-from mixdash.posterior.prior.suggestion import Suggestion
-from mixdash.posterior.sensitivity.box import checked_factor
-from mixdash.posterior.sensitivity.record import Robustness
-from mixdash.present import saved
-from mixdash.present.disk import read_bytes, writable, write_text
-from mixdash.present.levels import Levels
-from mixdash.present.report import render
-from mixdash.present.result import Result
-from mixdash.present.saved import Analysis
-from mixdash.present.tables import tidy
+from mixdash.inference.hyperprior.defaults import validated
+from mixdash.inference.hyperprior.suggestion import Suggestion
+from mixdash.io import Reading, read, read_again
+from mixdash.io.levels import levels_of
+from mixdash.partition_prior.tables import Bounds as Bounds
+from mixdash.partition_prior.tables import bounds as bounds
+from mixdash.reporting import saved
+from mixdash.reporting.disk import read_bytes, writable, write_text
+from mixdash.reporting.levels import Levels
+from mixdash.reporting.report import render
+from mixdash.reporting.result import Result
+from mixdash.reporting.saved import Analysis
+from mixdash.reporting.tables import tidy
 from mixdash.runtime.words import warned
 from mixdash.runtime.work import Cluster, Work
 from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, second_of, written
 from mixdash.study import Study
+from mixdash.summaries.atlas.growth import PRECISION, GrowingAtlas
+from mixdash.summaries.groups.record import Groups
+from mixdash.summaries.sensitivity.box import checked_factor
+from mixdash.summaries.sensitivity.record import Robustness
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]

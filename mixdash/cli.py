@@ -172,7 +172,7 @@ def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequenc
 
 def _show_each(options: Options, found: Any, told: Callable[[Any], tuple[dict[str, Any], str]]) -> None:
     """An answer, or that of each level. `told` gives its record and its text."""
-    from mixdash.present.terminal import of_levels
+    from mixdash.reporting.terminal import of_levels
 
     levels = isinstance(found, mixdash.Levels)
     _show(options, *(of_levels(found, told) if levels else (*told(found), found.warnings)))
@@ -180,21 +180,21 @@ def _show_each(options: Options, found: Any, told: Callable[[Any], tuple[dict[st
 
 def _serve(options: Options) -> None:
     """Start the dashboard (the default)."""
-    from mixdash.app.launch import serve
+    from mixdash.app.server.launch import serve
 
     serve(options.host, options.port)
 
 
 def _compile(_: Options) -> None:
     """Compile the samplers now, so that the first visitor does not wait."""
-    from mixdash.app.preparation import prepare_all
+    from mixdash.app.server.compilation import prepare_all
 
     prepare_all()
 
 
 def _fit(options: Options) -> None:
     """The posterior of the distinct groups, and of k."""
-    from mixdash.present.terminal import result_words
+    from mixdash.reporting.terminal import result_words
 
     result = _analyse(mixdash.fit, options, protocol=options.protocol)
     _show_each(options, result, lambda fitted: (fitted.to_dict(), result_words(fitted)))
@@ -202,7 +202,7 @@ def _fit(options: Options) -> None:
 
 def _groups(options: Options) -> None:
     """The distinct groups, and the cut-offs that part them."""
-    from mixdash.present.terminal import of_groups
+    from mixdash.reporting.terminal import of_groups
 
     data = _read(options)
     if options.against and options.by:
@@ -213,7 +213,7 @@ def _groups(options: Options) -> None:
 
 def _bounds(options: Options) -> None:
     """The paper's tables, which hold before any data are seen."""
-    from mixdash.present.bounds import bounds_words
+    from mixdash.reporting.bounds import bounds_words
 
     tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups")))
     _show(
@@ -225,7 +225,7 @@ def _bounds(options: Options) -> None:
 
 def _inspect(options: Options) -> None:
     """What would be read from a file, and what left out."""
-    from mixdash.present.terminal import reading_words
+    from mixdash.reporting.terminal import reading_words
 
     data = _read(options)
     _show(options, data.summary(), reading_words(data), data.warnings)
@@ -233,7 +233,7 @@ def _inspect(options: Options) -> None:
 
 def _suggest(options: Options) -> None:
     """tau and delta by the paper's rule."""
-    from mixdash.present.terminal import suggestion_words
+    from mixdash.reporting.terminal import suggestion_words
 
     def told(found: Any) -> tuple[dict[str, Any], str]:
         record = {name: value for name, value in vars(found).items() if not name.startswith("_")}
@@ -252,7 +252,7 @@ def _grid(options: Options) -> None:
 
 def _robustness(options: Options) -> None:
     """The range of the answer over nearby priors, and its tipping points."""
-    from mixdash.posterior.sensitivity.record import in_words
+    from mixdash.summaries.sensitivity.record import in_words
 
     found = _analyse(mixdash.robustness, options, factor=options.factor)
     _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges)))
@@ -261,7 +261,7 @@ def _robustness(options: Options) -> None:
 def _report(options: Options) -> None:
     """One self-contained HTML report."""
     from mixdash.api import write_report
-    from mixdash.present.disk import path_of, writable
+    from mixdash.reporting.disk import path_of, writable
 
     if os.path.realpath(writable(options.output)) == os.path.realpath(path_of(options.file)):
         raise ValueError("--output names the data file, which the report would replace. Choose another name.")

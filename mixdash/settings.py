@@ -10,8 +10,8 @@ import numpy as np
 from mixdash.data.recording import LOCAL, Rounding
 from mixdash.families import DEFAULT_FAMILY, FAMILIES
 from mixdash.families.hyperparameters import USUAL, Hyperparameter
-from mixdash.mixing.priors import canonical, log_prior_k
-from mixdash.mixing.tables import ALPHAS, KMAXES
+from mixdash.partition_prior.priors import canonical, log_prior_k
+from mixdash.partition_prior.tables import ALPHAS, KMAXES
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import number, rounded
 

@@ -11,31 +11,31 @@ from typing import Any
 
 from mixdash.data.sample import Sample
 from mixdash.families import Family, family_for, family_with, implied_by
-from mixdash.paper.comparison import Comparison, compare, expected_seconds
-from mixdash.paper.watching import watch_empties
-from mixdash.posterior.atlas.growth import PRECISION, GrowingAtlas, scaled
-from mixdash.posterior.atlas.pool import Pool
-from mixdash.posterior.checks.cautions import cautions
-from mixdash.posterior.checks.diagnosis import Diagnosis, diagnose
-from mixdash.posterior.checks.replicates import FitCheck, check_fit
-from mixdash.posterior.draws import Draws, sampled
-from mixdash.posterior.fit import Fit, fit
-from mixdash.posterior.fitted import Bells, Fitted, grid_of, span_of
-from mixdash.posterior.groups.find import groups_of
-from mixdash.posterior.groups.record import Groups
-from mixdash.posterior.prior.defaults import resolve, suggested, units_of, validated
-from mixdash.posterior.prior.implied import Simulated, simulate
-from mixdash.posterior.prior.suggestion import Suggestion
-from mixdash.posterior.sensitivity.maps import Surface, surface
-from mixdash.posterior.sensitivity.record import Robustness, range_table, settings_table
-from mixdash.posterior.sensitivity.robustness import robustness
-from mixdash.present.report import Contents
+from mixdash.inference.estimate import Estimate, largest_error
+from mixdash.inference.hyperprior.defaults import resolve, suggested, units_of, validated
+from mixdash.inference.hyperprior.suggestion import Suggestion
+from mixdash.inference.model import Model
+from mixdash.inference.paper.comparison import Comparison, compare, expected_seconds
+from mixdash.inference.paper.empty_components import empty_shares
+from mixdash.inference.sampler import timed
+from mixdash.reporting.report import Contents
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
-from mixdash.samplers.estimate import Estimate, largest_error
-from mixdash.samplers.model import Model
-from mixdash.samplers.sampler import timed
 from mixdash.settings import PAPER_METHODS, Settings, second_of
+from mixdash.summaries.atlas.growth import PRECISION, GrowingAtlas, scaled
+from mixdash.summaries.atlas.pool import Pool
+from mixdash.summaries.checks.cautions import cautions
+from mixdash.summaries.checks.diagnosis import Diagnosis, diagnose
+from mixdash.summaries.checks.replicates import FitCheck, check_fit
+from mixdash.summaries.draws import Draws, sampled
+from mixdash.summaries.fit import Fit, fit
+from mixdash.summaries.fitted import Bells, Fitted, grid_of, span_of
+from mixdash.summaries.groups.find import groups_of
+from mixdash.summaries.groups.record import Groups
+from mixdash.summaries.prior_predictive import Simulated, simulate
+from mixdash.summaries.sensitivity.maps import Surface, surface
+from mixdash.summaries.sensitivity.record import Robustness, range_table, settings_table
+from mixdash.summaries.sensitivity.robustness import robustness
 
 # With what a Study's methods take and return.
 __all__ = [
@@ -92,7 +92,11 @@ class Study:
         return Study(self.sample, self.settings.replace(**changes))
 
     def at_level(self, name: str, wanted: float) -> Any:
-        """A setting whose `level` is that. With several columns, mu and delta move alike in all of them."""
+        """The value that the setting `name` takes when its slider is at `wanted`.
+
+        With several columns, mu and delta have a number for each, and the slider shows the first. The others
+        follow it: delta by the same factor, and mu by the same number of standard deviations.
+        """
         setting = self.settings[name]
         if not isinstance(setting, tuple):
             return wanted
@@ -110,7 +114,10 @@ class Study:
         return grid_of(self.sample, self.family)
 
     def around(self, name: str, by: float) -> list[Any]:
-        """A hyperparameter lowered, as it is, and raised: by that factor, or mu by the data's sd."""
+        """Three values of a hyperparameter: a lower one, the present one and a higher one.
+
+        They differ by the factor `by`, except those of mu, which are one standard deviation apart.
+        """
         if name == "mu":
             shifted = partial(self.family.shifted, self.sample, self.settings.mu)
             return [shifted(-1), self.settings.mu, shifted(1)]
@@ -179,8 +186,8 @@ class Study:
     def empties(self, top: int, work: Work) -> tuple[Floats, Floats, Floats]:
         return self.draws(None, work).last_component_empty(top)
 
-    def watch_empties(self, ks: Sequence[int], lengths: Sequence[int], work: Work) -> Floats:
-        return watch_empties(self.sample, self.settings, ks, lengths, work)
+    def empty_shares(self, ks: Sequence[int], lengths: Sequence[int], work: Work) -> Floats:
+        return empty_shares(self.sample, self.settings, ks, lengths, work)
 
     def timed(self, work: Work) -> Work:
         return timed(self.sample, self.settings, work)

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from mixdash.app import panel, state, tables
+from mixdash.app.controls import panel, tables
+from mixdash.app.visitor import state
 
 current = state.ready()
 with st.container(horizontal=True, vertical_alignment="center"):

@@ -4,16 +4,19 @@ from functools import partial
 
 import streamlit as st
 
-from mixdash.app import background, factors, live, loading, state
-from mixdash.app.jobs import Call
-from mixdash.app.memory import Shown
+from mixdash.app.controls import live
+from mixdash.app.jobs import background
+from mixdash.app.jobs.queue import Call
+from mixdash.app.sections import factors
+from mixdash.app.visitor import loading, state
+from mixdash.app.visitor.memory import Shown
 from mixdash.app.widgets import bound, show_chart, show_table, show_warnings
 from mixdash.app.words import ERRORS, literal
-from mixdash.data.reader import Reading
-from mixdash.data.reader.levels import MOST_LEVELS
-from mixdash.present.headline import headline
-from mixdash.present.levels import Levels, all_warnings, levels_frame, levels_table
-from mixdash.present.result import groups_chart
+from mixdash.io import Reading
+from mixdash.io.levels import MOST_LEVELS
+from mixdash.reporting.headline import headline
+from mixdash.reporting.levels import Levels, all_warnings, levels_frame, levels_table
+from mixdash.reporting.result import groups_chart
 from mixdash.runtime.words import listed
 
 current = state.ready()

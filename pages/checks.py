@@ -3,13 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from mixdash.app import background, live, state
-from mixdash.app.jobs import Call
-from mixdash.app.loading import take_logs
+from mixdash.app.controls import live
+from mixdash.app.jobs import background
+from mixdash.app.jobs.queue import Call
+from mixdash.app.visitor import state
+from mixdash.app.visitor.loading import take_logs
 from mixdash.app.widgets import show_chart, show_table, show_verdict
 from mixdash.app.words import ERRORS, literal
-from mixdash.present.charts import posterior, sampling
-from mixdash.present.figures import diagnosis_table, moves_table, replicates_chart
+from mixdash.plots import posterior, sampling
+from mixdash.reporting.figures import diagnosis_table, moves_table, replicates_chart
 from mixdash.runtime.numbers import last_shown
 from mixdash.study import Comparison, Diagnosis, FitCheck, largest_error
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from mixdash.app import filtering, loading, state
+from mixdash.app.sections import row_filter
+from mixdash.app.visitor import loading, state
 from mixdash.app.widgets import (
     bound,
     pick_pair,
@@ -18,15 +19,15 @@ from mixdash.app.widgets import (
 )
 from mixdash.app.words import literal
 from mixdash.data.examples import EXAMPLES, example_named
-from mixdash.data.reader import DECIMALS, DELIMITERS, Table
-from mixdash.data.reader.columns.choosing import midpoints_and_frequencies
-from mixdash.data.reader.columns.kinds import KINDS, likeliest_kind
-from mixdash.data.reader.columns.typed import retyped, typed_codes, typed_number
-from mixdash.data.reader.words import quote
-from mixdash.present.charts.columns import points, scatter
-from mixdash.present.charts.data import over_data
-from mixdash.present.figures import dropped_table
-from mixdash.present.wording import filter_words, size_words
+from mixdash.io import DECIMALS, DELIMITERS, Table
+from mixdash.io.columns.choosing import midpoints_and_frequencies
+from mixdash.io.columns.kinds import KINDS, likeliest_kind
+from mixdash.io.columns.typed import retyped, typed_codes, typed_number
+from mixdash.io.words import quote
+from mixdash.plots.columns import points, scatter
+from mixdash.plots.data import over_data
+from mixdash.reporting.figures import dropped_table
+from mixdash.reporting.wording import filter_words, size_words
 from mixdash.runtime.words import listed
 from mixdash.settings import written
 from mixdash.study import family_for
@@ -65,7 +66,7 @@ def sources() -> None:
         "Your file is never written to disk. It stays in this server's memory, for this browser tab alone, "
         "until an hour after you last use it."
     )
-    if current.shelf.selections or isinstance(draft.source.content, bytes):
+    if current.store.selections or isinstance(draft.source.content, bytes):
         upload.button("Forget my data now", on_click=forget, type="tertiary", icon=":material/delete:")
     examples.radio(
         "Example",
@@ -146,7 +147,7 @@ def column_options(table: Table) -> None:
             st.warning(f"That is a guess from the table: check {guesses}.", icon=":material/help:")
     if draft.kind in ("plain", "columns", "upper"):
         st.checkbox("Take logs", **option("log", options.get("log", False)))
-    filtering.show(draft, table)
+    row_filter.show(draft, table)
     with st.expander("Frequencies and missing values", expanded="counts" in options):
         st.selectbox(
             "How often each value occurred is in",
@@ -192,7 +193,7 @@ def show_failure() -> None:
     failed = current.refused or draft
     if not failed.error:
         return
-    is_new = isinstance(failed.source.content, bytes) and failed.source not in current.shelf.sources
+    is_new = isinstance(failed.source.content, bytes) and failed.source not in current.store.sources
     opening = f"{failed.source.name} was not read. " if is_new and failed.source.name else ""
     st.error(literal(f"{opening}{failed.error} The data below are still in use."), icon=":material/error:")
     if current.refused:

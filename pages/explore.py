@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from mixdash.app import live, state, tables
+from mixdash.app.controls import live, tables
+from mixdash.app.visitor import state
 from mixdash.app.widgets import table_downloads
 from mixdash.app.words import PAPER
-from mixdash.present.result import readable_table
+from mixdash.reporting.result import readable_table
 
 current = state.ready()
 shown = live.show(current, home=True).shown

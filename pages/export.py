@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from mixdash.app import background, live, state
-from mixdash.app.atlases import question
-from mixdash.app.jobs import Call
+from mixdash.app.controls import live
+from mixdash.app.jobs import background
+from mixdash.app.jobs.atlases import question
+from mixdash.app.jobs.queue import Call
+from mixdash.app.visitor import state
 from mixdash.app.widgets import download, show_warnings
-from mixdash.present import report, saved
-from mixdash.present.snippets import VALUES_FILE, as_command, as_python, values_table
-from mixdash.present.tables import to_csv
+from mixdash.reporting import report, saved
+from mixdash.reporting.snippets import VALUES_FILE, as_command, as_python, values_table
+from mixdash.reporting.tables import to_csv
 from mixdash.runtime.words import warned
 
 current = state.ready()

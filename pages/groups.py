@@ -6,19 +6,22 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mixdash.app import background, deciding, live, state
-from mixdash.app.jobs import Call
+from mixdash.app.controls import live
+from mixdash.app.jobs import background
+from mixdash.app.jobs.queue import Call
+from mixdash.app.sections import classify
+from mixdash.app.visitor import state
 from mixdash.app.widgets import download, pick_pair, show_chart, show_table, show_warnings, table_downloads
 from mixdash.app.words import COUNTS, literal
-from mixdash.present import groups
-from mixdash.present.charts import data as data_charts
-from mixdash.present.charts import posterior, theme
-from mixdash.present.groups import noun_of
-from mixdash.present.headline import components_may_be_kinds
-from mixdash.present.latex import to_latex
-from mixdash.present.own_table import Punctuation, as_own_file
-from mixdash.present.result import groups_chart
-from mixdash.present.tables import labelled_table, observations_table, to_csv
+from mixdash.plots import data as data_charts
+from mixdash.plots import posterior, theme
+from mixdash.reporting import groups
+from mixdash.reporting.groups import noun_of
+from mixdash.reporting.headline import components_may_be_kinds
+from mixdash.reporting.latex import to_latex
+from mixdash.reporting.original_format import Punctuation, in_original_format
+from mixdash.reporting.result import groups_chart
+from mixdash.reporting.tables import labelled_table, observations_table, to_csv
 from mixdash.runtime.words import NOISE, counted
 from mixdash.study import Groups
 
@@ -57,7 +60,7 @@ def show_summary(found: Groups) -> None:
     )
     download(
         f"Your table, with {noun_of(found)} and probability added",
-        lambda: as_own_file(data.table, labelled_table(data, found), punctuation),
+        lambda: in_original_format(data.table, labelled_table(data, found), punctuation),
         f"with-groups{punctuation.suffix}",
         True,
     )
@@ -158,7 +161,7 @@ elif merge and result and components_may_be_kinds(result):
 fresh = None
 with st.container():
     if direct.value:
-        call = Call(deciding.find, current.study, direct.value.fit, count, merge)
+        call = Call(classify.find, current.study, direct.value.fit, count, merge)
         fresh = background.wait_for(call, "Finding the groups…").value
     elif not direct.error:
         background.show_progress(direct, "Sampling…")
@@ -166,9 +169,9 @@ if latest := background.latest(current.memory.last, "groups", fresh):
     with st.container():
         show_summary(latest)
     with st.container():
-        deciding.show_cutoffs(current, latest)
+        classify.show_cutoffs(current, latest)
     sections: dict[str, Callable[[Groups], None]] = {
-        "Classify new values": partial(deciding.classify, current),
+        "Classify new values": partial(classify.classify, current),
         "Against a column": show_against,
         "Each observation": show_observations,
         "Which go together": show_structure,

@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from mixdash.app import background, state
 from mixdash.app.components import mount
-from mixdash.app.jobs import URGENT, Call
+from mixdash.app.jobs import background
+from mixdash.app.jobs.queue import URGENT, Call
 from mixdash.app.lessons import LESSONS
+from mixdash.app.visitor import state
 from mixdash.app.widgets import bound
 from mixdash.app.words import PAPER
 

@@ -7,13 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from mixdash.api import bounds
-from mixdash.app import background, live, state
-from mixdash.app.jobs import Call
+from mixdash.app.controls import live
+from mixdash.app.jobs import background
+from mixdash.app.jobs.queue import Call
+from mixdash.app.visitor import state
 from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
 from mixdash.app.words import labels, literal
-from mixdash.present.charts import posterior, theme
-from mixdash.present.charts.data import strips
-from mixdash.present.charts.settings import level_off
+from mixdash.plots import posterior, theme
+from mixdash.plots.data import strips
+from mixdash.plots.settings import level_off
 from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import level

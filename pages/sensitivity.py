@@ -3,9 +3,12 @@
 import numpy as np
 import streamlit as st
 
-from mixdash.app import background, live, sharpening, state
-from mixdash.app.atlases import question
-from mixdash.app.jobs import Call
+from mixdash.app.controls import live
+from mixdash.app.jobs import background
+from mixdash.app.jobs.atlases import question
+from mixdash.app.jobs.queue import Call
+from mixdash.app.sections import sensitivity
+from mixdash.app.visitor import state
 from mixdash.app.widgets import (
     show_chart,
     show_table,
@@ -15,11 +18,11 @@ from mixdash.app.widgets import (
     typed_field,
 )
 from mixdash.app.words import COUNTS, ERRORS, labels, literal
-from mixdash.data.reader.columns.typed import retyped, typed_numbers
-from mixdash.present import figures, maps
-from mixdash.present.charts.posterior import small_multiples
-from mixdash.present.headline import credible_range
-from mixdash.present.tables import tidy
+from mixdash.io.columns.typed import retyped, typed_numbers
+from mixdash.plots.posterior import small_multiples
+from mixdash.reporting import figures, maps
+from mixdash.reporting.headline import credible_range
+from mixdash.reporting.tables import tidy
 from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import rounded
 from mixdash.settings import checked, level, second_of
@@ -36,7 +39,7 @@ SECOND = second_of(asked.settings)
 
 
 def show_ranges(found: Robustness) -> None:
-    default = sharpening.at_default(current, answer)
+    default = sensitivity.at_default(current, answer)
     for groups, name in ((True, "ranges-groups"), (False, "ranges")):
         left, right = st.columns(2, gap="medium")
         with left:
@@ -88,7 +91,7 @@ def show_maps(factor: float) -> None:
     if across == up:
         st.info("Choose two different settings.")
         return
-    if (found := sharpening.surface(current, answer, across, up, factor)) is None:
+    if (found := sensitivity.surface(current, answer, across, up, factor)) is None:
         return
     likely = credible_range(found.centre, 0.6)
     top = current.memory.k_sliders.setdefault(
@@ -165,7 +168,7 @@ factor = st.selectbox(
     label_visibility="collapsed",
     width=380,
 )
-found = sharpening.robustness(current, answer, factor)
+found = sensitivity.robustness(current, answer, factor)
 with st.container():
     if found:
         show_verdict(found.verdict, found.reliable)

@@ -9,13 +9,13 @@ from scipy.special import gammaln, logsumexp
 
 import mixdash
 from mixdash.families.normal import Normal
-from mixdash.mixing.errors import CHAINS
-from mixdash.mixing.exact import sum_over_subsets
-from mixdash.mixing.identities import log_coefficients, mix_over_k
+from mixdash.inference.model import Model, exact_sums, log_block_weights
+from mixdash.inference.partitions import Partitions
+from mixdash.partition_prior.exact import sum_over_subsets
+from mixdash.partition_prior.identities import log_coefficients, mix_over_k
+from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.runtime.numerics import log_sum, normalise
 from mixdash.runtime.work import Work
-from mixdash.samplers.model import Model, exact_sums, log_block_weights
-from mixdash.samplers.partitions import Partitions
 from mixdash.study import Study
 
 
@@ -139,7 +139,7 @@ def assert_agrees(result, truth):
         assert (gap < 4 * error + 1e-5)[np.isfinite(gap)].all(), name
 
 
-def rough_log_s(sample, settings):
+def censored_log_s(sample, settings):
     """log S_h of rough values, with each block's mean and precision integrated on a grid."""
     mu, tau, gamma, delta = (settings[name] for name in ("mu", "tau", "gamma", "delta"))
     log_r, step = np.linspace(-9, 4, 120)[:, None] + np.log(gamma / delta), np.linspace(-7, 7, 700)

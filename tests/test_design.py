@@ -31,7 +31,8 @@ def test_the_dashboard_reaches_the_analysis_only_through_the_public_functions_la
 
 
 @pytest.mark.parametrize(
-    ("folder", "foreign"), [("families", {"alpha", "kmax"}), ("mixing", {"mu", "tau", "gamma", "delta"})]
+    ("folder", "foreign"),
+    [("families", {"alpha", "kmax"}), ("partition_prior", {"mu", "tau", "gamma", "delta"})],
 )
 def test_the_weights_and_the_families_know_nothing_of_each_other(folder, foreign):
     nodes = [node for text in within(f"mixdash/{folder}") for node in ast.walk(ast.parse(text))]

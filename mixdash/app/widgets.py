@@ -12,14 +12,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mixdash.app import background
 from mixdash.app.components import mount
-from mixdash.app.downloads import offer
-from mixdash.app.state import Visitor, visitor
+from mixdash.app.jobs import background
+from mixdash.app.server.downloads import offer
+from mixdash.app.visitor.state import Visitor, visitor
 from mixdash.app.words import literal
-from mixdash.present.charts.theme import Chart
-from mixdash.present.latex import to_latex
-from mixdash.present.tables import to_csv
+from mixdash.plots.theme import Chart
+from mixdash.reporting.latex import to_latex
+from mixdash.reporting.tables import to_csv
 
 
 def show_chart(chart: Chart, name: str, on_click: Callable[[float, float], None] | None = None) -> None:

@@ -1,1 +1,1 @@
-"""From bytes to observations: the reader, how values were recorded, and the examples."""
+"""Observations, how they were recorded, and the examples."""

@@ -9,7 +9,7 @@ from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Floats, Ints
 
 # Atoms are a table with these rows. A value lies within HALF of X; HALF is 0 throughout for exact values.
-# Only those of a rough sample have the last two: the variance of the error, and the SIDE of X, -1 or 1, on
+# Only those of a censored sample have the last two: the variance of the error, and the SIDE of X, -1 or 1, on
 # which a value lies if that is all that is known.
 X, COUNT, HALF, ERROR, SIDE = range(5)
 OPEN_REACH = 0.5  # in the data's sd: how far past a limit its values start out
@@ -18,19 +18,19 @@ LANES = 16  # tables are padded to a multiple of this, which spares vector loops
 
 def atoms_of(sample: Sample, rounding: Rounding) -> Floats:
     """The atoms of a sample, in increasing order."""
-    if sample.rough:
-        return alike(_rough_rows(sample, rounding))[0]
+    if sample.censored:
+        return alike(_censored_rows(sample, rounding))[0]
     cells = sample.recording.cells(rounding)
     return np.array([(cells.centre - sample.mean) / sample.sd, cells.size, cells.half / sample.sd])
 
 
 def atom_of_row(sample: Sample, rounding: Rounding) -> Ints:
-    if sample.rough:
-        return alike(_rough_rows(sample, rounding))[1]
+    if sample.censored:
+        return alike(_censored_rows(sample, rounding))[1]
     return sample.recording.cells(rounding).of_value[np.unique(sample.values, return_inverse=True)[1]]
 
 
-def _rough_rows(sample: Sample, rounding: Rounding) -> Floats:
+def _censored_rows(sample: Sample, rounding: Rounding) -> Floats:
     """An atom for each row. Rounding applies to those that were written as one number."""
     (low, high), x, cells = sample.ends, sample.values.copy(), sample.recording.cells(rounding)
     side = np.isinf(high).astype(float) - np.isinf(low)
@@ -57,7 +57,7 @@ def alike(table: Floats, keys: Floats | None = None) -> tuple[Floats, Ints]:
 
 
 def coarsened(table: Floats, keys: Floats, bins: int, rows: tuple[int, int]) -> Floats:
-    """A stand-in for many atoms, pooled in about `bins` cubes of `keys`.
+    """A surrogate for many atoms, pooled in about `bins` cubes of `keys`.
 
     Each cube gets up to four atoms that keep its mean and its covariance in two `rows`. The mean alone would
     bias a log likelihood in proportion to n.
@@ -91,7 +91,7 @@ def known_of(atoms: Floats) -> Floats:
 
 
 def as_points(atoms: Floats) -> Floats:
-    """Rough atoms as exact values at their places."""
+    """Censored atoms as exact values at their places."""
     return alike(atoms[:ERROR] * [[1], [1], [0]])[0] if len(atoms) > ERROR else atoms
 
 
@@ -116,7 +116,7 @@ def pages_of(atoms: Floats, width: int) -> Floats:
 
 
 def condense(atoms: Floats, bins: int, borders: Ints | None = None, *, by_moments: bool = False) -> Floats:
-    """A stand-in for many atoms: the same data, rounded into about `bins` intervals.
+    """A surrogate for many atoms: the same data, rounded into about `bins` intervals.
 
     Bins are equal in count × width, so they are narrow both in dense groups and in sparse tails. A new
     bin also starts at each of the atoms in `borders`. Bins `by_moments` may overlap a little.
@@ -154,7 +154,7 @@ def _with_moments(binned: Floats, atoms: Floats, first: Ints) -> Floats:
     variance = np.maximum(square - mean**2, 0)
     with np.errstate(all="ignore"):
         steps = np.diff(np.log(size / half)) / np.diff(centre)
-    # Beside a gap or a clump the density does not run on, and the gentler side says more.
+    # Beside a gap or a tight cluster the density does not run on, and the gentler side says more.
     left, right = (
         np.nan_to_num([np.append(steps[:1], steps), np.append(steps, steps[-1:])]) if steps.size else (0, 0)
     )
@@ -172,6 +172,8 @@ def thin_out(atoms: Floats, every: int) -> Floats:
 def spread_out(atoms: Floats) -> Floats:
     """A point for each value. Those of an interval are spaced evenly over it, so ties make no group."""
     count = atoms[COUNT].astype(np.int64)
-    x, size, half, *rough = np.repeat(atoms, count, axis=1)
+    x, size, half, *censored = np.repeat(atoms, count, axis=1)
     across = (2 * (np.arange(len(x)) - np.repeat(np.cumsum(count) - count, count)) + 1) / size - 1
-    return x + half * across + (OPEN_REACH / 2 * (rough[-1] + across) * rough[-1] ** 2 if rough else 0)
+    return (
+        x + half * across + (OPEN_REACH / 2 * (censored[-1] + across) * censored[-1] ** 2 if censored else 0)
+    )

@@ -76,13 +76,13 @@ class Sample(Rows):
         return 1.0 if self.sizes is None else float(np.quantile(self.sizes, 0.5, method="higher"))
 
     @property
-    def rough(self) -> bool:
-        """Whether some values are known only to within an interval or an error."""
+    def censored(self) -> bool:
+        """Whether some values are known only to within an interval. A measurement error counts as that."""
         return self.upper is not None or self.errors is not None
 
     def is_latent(self, rounding: Rounding) -> bool:
         """Whether the true values are unknown, and so must be sampled."""
-        return self.rough or bool(rounding)
+        return self.censored or bool(rounding)
 
     @cached_property
     def cut(self) -> Cut | None:
@@ -165,7 +165,7 @@ class Sample(Rows):
         ordered = self.sorted if self.upper is None else np.sort(self.values[self.single])
         x, first, count = np.unique(ordered, return_index=True, return_counts=True)
         recorded = np.sort(self.recorded.reshape(self.n, -1)[self.single, 0])[first] if self.log else x
-        return Recording(x, count.astype(float), recorded, self.log, spiky=not self.rough)
+        return Recording(x, count.astype(float), recorded, self.log, spiky=not self.censored)
 
     @cached_property
     def values_digest(self) -> str:

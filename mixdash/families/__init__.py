@@ -5,7 +5,7 @@ from collections.abc import Collection
 from mixdash.data.sample import Sample
 from mixdash.families.binomial import Binomial
 from mixdash.families.family import Family
-from mixdash.families.multinormal import Multinormal
+from mixdash.families.multivariate_normal import MultivariateNormal
 from mixdash.families.normal import Normal
 from mixdash.families.poisson import Poisson
 
@@ -26,7 +26,7 @@ def implied_by(sample: Sample) -> str:
 
 def family_for(sample: Sample, name: str) -> type[Family]:
     """Refuses data that the family cannot describe."""
-    family = Multinormal if name == "normal" and sample.width > 1 else FAMILIES[name]
+    family = MultivariateNormal if name == "normal" and sample.width > 1 else FAMILIES[name]
     for trait in sorted(sample.traits - {*family.TAKES, family.SIZES}):
         what = {"upper": "intervals or censored values", "columns": "second column"}.get(trait, trait)
         cure = f"Leave {trait} out, or" if what == trait or trait == "columns" else "Remove those rows, or"

@@ -15,10 +15,10 @@ from mixdash.data.recording import rounded_words
 from mixdash.data.sample import Sample
 from mixdash.families.alternatives import simpler_than
 from mixdash.families.blocks import MEAN, SIZE, SS
+from mixdash.families.censored import log_marginal_by_quadrature, true_offset
 from mixdash.families.family import Form, Prior
 from mixdash.families.gaussian import Gaussian, standardised
 from mixdash.families.hyperparameters import REACH
-from mixdash.families.intervals import log_marginal_by_quadrature, true_offset
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined

@@ -4,7 +4,7 @@ import pytest
 from drivers import PATIENCE, Tab
 
 from benchmarks.harness import chromium, serving
-from mixdash.app.jobs import JOBS
+from mixdash.app.jobs.queue import JOBS
 
 
 @pytest.fixture(autouse=True)

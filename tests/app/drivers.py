@@ -8,8 +8,8 @@ from pathlib import Path
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
-from mixdash.app import state
-from mixdash.app.server import SHELL
+from mixdash.app.server.lifecycle import SHELL
+from mixdash.app.visitor import state
 
 PATIENCE = 240  # seconds, which covers a first compilation on a slow machine
 MARKUP = "<b>$x$</b> **a** [b](c) `d` :smile: :red[e] www.f.invalid <img src=g>"

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-ROUGH = "precision=0.05"
+COARSE = "precision=0.05"
 LEVELS = np.exp(np.random.default_rng(0).normal([1, 4] * 20, 0.3)).round(2)
 
 
@@ -34,7 +34,7 @@ def lines_of(tab, button):
 def test_a_file_comes_back_as_it_was_written_and_typed_values_end_with_their_data(visit):
     lines = ["Probe;Wert", *(f"p{at};{x}".replace(".", ",") for at, x in enumerate(LEVELS))]
     lines[3:3] = [""]
-    tab = visit(f"groups?example=antibodies&{ROUGH}")
+    tab = visit(f"groups?example=antibodies&{COARSE}")
     type_new(tab, "500")
     expect(row(tab, "^500 2 .*beyond the data")).to_be_visible()
     tab.go("Data")
@@ -62,7 +62,7 @@ def test_a_file_comes_back_as_it_was_written_and_typed_values_end_with_their_dat
 
 @pytest.mark.slow
 def test_in_logs_all_is_in_the_files_units_and_each_row_has_a_group_or_a_reason(visit):
-    tab = visit(f"groups?example=antibodies&log=true&missing=-999&{ROUGH}")
+    tab = visit(f"groups?example=antibodies&log=true&missing=-999&{COARSE}")
     expect(row(tab, r"Centre \(geometric mean\) Spread \(as a factor\)")).to_be_visible()
     expect(row(tab, r"^2 114 .* 3\.[89]\d* \(3\.")).to_be_visible()
     type_new(tab, "<100 0 -999 abc 50")
@@ -91,7 +91,7 @@ def test_the_sheet_and_the_column_of_a_file_are_the_users_choice(visit):
         pd.DataFrame({"level": [1.25, 4.5]}).to_excel(writer, sheet_name="May", index=False)
         pd.DataFrame({"sample": [101, 102]}).to_excel(writer, sheet_name="June", index=False)
     tall = {"width": 1440, "height": 2400}  # a menu closes if the page scrolls as it opens
-    tab = visit(f"groups?example=antibodies&{ROUGH}", viewport=tall)
+    tab = visit(f"groups?example=antibodies&{COARSE}", viewport=tall)
     main = tab.page.get_by_test_id("stMain")
     attach(tab, "new.xlsx", content.getvalue())
     expect(row(tab, r"^3 4\.5 2 ")).to_be_visible()
@@ -113,7 +113,7 @@ def test_the_sheet_and_the_column_of_a_file_are_the_users_choice(visit):
 
 @pytest.mark.slow
 def test_a_rate_is_shown_with_its_exposure(visit):
-    tab = visit(f"groups?example=faults&{ROUGH}")
+    tab = visit(f"groups?example=faults&{COARSE}")
     type_new(tab, "3")
     expect(tab.page.get_by_test_id("stAlertContentError")).to_contain_text("for each new row")
     type_new(tab, "3 250\n2.5 100")
@@ -124,7 +124,7 @@ def test_a_rate_is_shown_with_its_exposure(visit):
 @pytest.mark.slow
 def test_a_circle_has_two_cutoffs_on_the_clock(visit):
     hours = np.random.default_rng(0).normal([23, 5, 5] * 23, 0.6) % 24
-    tab = visit(f"data?{ROUGH}")
+    tab = visit(f"data?{COARSE}")
     tab.page.get_by_role("tab", name="Upload").click()
     tab.upload("hours.csv", "\n".join(["hour", *(f"{x:.2f}" for x in hours)]).encode())
     expect(tab.page.get_by_test_id("stMain")).to_contain_text("69 values of hour")

@@ -10,7 +10,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from benchmarks.harness import HOST, serving
-from mixdash.app import gate
+from mixdash.app.server import gate
 from mixdash.paths import ROOT
 
 

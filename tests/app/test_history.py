@@ -11,7 +11,7 @@ from drivers import until
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from mixdash.app.keeping import MOST_SOURCES
+from mixdash.app.visitor.uploads import MOST_SOURCES
 
 GALAXY, GONE = "82 values of velocity", "Your data are gone"
 PICTURE = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256))

@@ -4,8 +4,8 @@ import time
 import pytest
 from drivers import PATIENCE, until
 
-from mixdash.app.jobs import FAILED, IDLE, ORDINARY, URGENT, Call, Jobs
-from mixdash.app.scheduler import JobExecutor
+from mixdash.app.jobs.queue import FAILED, IDLE, ORDINARY, URGENT, Call, Jobs
+from mixdash.app.jobs.scheduler import JobExecutor
 from mixdash.data.sample import Sample
 from mixdash.runtime.work import Stopped
 from mixdash.settings import Settings

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from benchmarks.harness import three_groups
 from mixdash.runtime.words import with_error
 
-ROUGH = "precision=0.02"  # which the sampler reaches sooner
+COARSE = "precision=0.02"  # which the sampler reaches sooner
 FILE = "a *b* `c` $d$ :smile:.csv"
 WATCH_NEXT_MOVE = """(slider) => {
   const read = () => [
@@ -37,7 +37,7 @@ MARKS = """(chart) => [...chart.querySelectorAll(".point path, .yerror, path.poi
 
 def test_a_deep_link_as_the_first_request(visit):
     """It comes first in this file, as the server must not have been asked anything yet."""
-    tab = visit(f"groups?example=galaxy&delta=4&tau=wide&{ROUGH}")
+    tab = visit(f"groups?example=galaxy&delta=4&tau=wide&{COARSE}")
     expect(tab.page.get_by_role("heading", name="Who belongs where?")).to_be_visible()
     expect(tab.field("delta")).to_have_value("4")
     expect(tab.field("tau")).to_have_value("0.04")
@@ -50,7 +50,7 @@ def test_a_deep_link_as_the_first_request(visit):
 
 
 def test_an_upload_follows_each_slider_survives_a_reload_and_reaches_nobody_else(visit):
-    tab = visit(f"data?{ROUGH}")
+    tab = visit(f"data?{COARSE}")
     tab.upload("own.csv", three_groups(40, 0))
     expect(tab.page.get_by_role("heading", name="40 values of length")).to_be_visible()
     tab.upload("broken.csv", b"only words")
@@ -87,7 +87,7 @@ def test_an_upload_follows_each_slider_survives_a_reload_and_reaches_nobody_else
 
 
 def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
-    tab = visit(f"?{ROUGH}")
+    tab = visit(f"?{COARSE}")
     tab.answer()
     chart = tab.page.locator("[data-chart=posterior] .js-plotly-plot")
     box = chart.locator(".nsewdrag").bounding_box()
@@ -129,7 +129,7 @@ def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
 
 
 def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
-    tab = visit(f"?{ROUGH}")
+    tab = visit(f"?{COARSE}")
     tab.type("delta", "-1")
     expect(tab.page.locator(".mixdash-warning")).to_contain_text("delta is '-1'")
     expect(tab.field("delta")).to_have_value("2")
@@ -143,7 +143,7 @@ def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
 
 
 def test_a_finger_on_a_phone_drags_a_slider_and_no_table_is_cut_off(visit):
-    tab = visit(f"?{ROUGH}", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    tab = visit(f"?{COARSE}", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     tab.field("delta-slider").evaluate("(slider) => slider.scrollIntoView({ block: 'end' })")
     box, screen = tab.field("delta-slider").bounding_box(), tab.page.context.new_cdp_session(tab.page)
     for kind, along in [("touchStart", 0.5), ("touchMove", 0.56), ("touchMove", 0.62), ("touchEnd", 0.62)]:
@@ -159,7 +159,7 @@ def test_a_finger_on_a_phone_drags_a_slider_and_no_table_is_cut_off(visit):
 
 @pytest.mark.slow
 def test_the_rounding_warning_has_its_cure_one_click_away(visit):
-    tab = visit(f"?example=newcomb&rounding=none&delta=0.05&tau=0.001&{ROUGH}")
+    tab = visit(f"?example=newcomb&rounding=none&delta=0.05&tau=0.001&{COARSE}")
     warning = tab.page.locator(".mixdash-warning", has_text="look rounded to 1")
     expect(warning).to_be_visible()
     tab.press("Treat the values as rounded to 1")
@@ -169,7 +169,7 @@ def test_the_rounding_warning_has_its_cure_one_click_away(visit):
 
 @pytest.mark.slow
 def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
-    tab = visit(f"?example=faithful&{ROUGH}")
+    tab = visit(f"?example=faithful&{COARSE}")
     components = tab.answer()
     expect(tab.sentence).to_contain_text("Probably 2 distinct groups")
     tab.page.get_by_role("button", name="Groups", exact=True).click()
@@ -180,7 +180,7 @@ def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
     assert tab.answer() == components
     assert tab.row("Distinct groups") != before
 
-    tab = visit(f"?example=rivers&{ROUGH}")
+    tab = visit(f"?example=rivers&{COARSE}")
     tab.press("Take logs")
     expect(tab.page).to_have_url(re.compile("log=true"))
     expect(tab.page.locator(".mixdash-about")).to_contain_text("log(length)")
@@ -188,7 +188,7 @@ def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
 
 def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tmp_path):
     (tmp_path / FILE).write_bytes(three_groups(30, 1, f'"{MARKUP}"'))
-    tab = visit(f"data?alpha=0.5&{ROUGH}")
+    tab = visit(f"data?alpha=0.5&{COARSE}")
     tab.upload(FILE, (tmp_path / FILE).read_bytes())
     expect(tab.page.get_by_role("heading", name="30 values")).to_be_visible()
     tab.go("Explore")

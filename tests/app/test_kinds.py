@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from drivers import address, component, go, paste, plain, press, settle, start, widget
 
-from mixdash.app import state
+from mixdash.app.visitor import state
 
 pytestmark = pytest.mark.usefixtures("small_atlases")
 

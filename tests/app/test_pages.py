@@ -23,11 +23,11 @@ from drivers import (
 from streamlit.testing.v1 import AppTest
 
 import mixdash
-from mixdash.app import state
-from mixdash.app.jobs import FAILED, JOBS
+from mixdash.app.jobs.queue import FAILED, JOBS
+from mixdash.app.visitor import state
 from mixdash.data.examples import EXAMPLES
-from mixdash.present import saved
-from mixdash.present.headline import headline
+from mixdash.reporting import saved
+from mixdash.reporting.headline import headline
 from mixdash.study import GrowingAtlas, Study
 
 pytestmark = pytest.mark.usefixtures("small_atlases")
@@ -272,7 +272,7 @@ def test_a_run_starts_at_the_top_whatever_container_a_poll_left_open():
     def script():
         import streamlit as st
 
-        from mixdash.app import background
+        from mixdash.app.jobs import background
 
         st.expander("a poll's place").__enter__()
         with background.page_run():

@@ -3,8 +3,8 @@ import threading
 import pytest
 from drivers import PATIENCE
 
-from mixdash.app import scheduler as scheduling
-from mixdash.app.scheduler import JobExecutor, Scheduler
+from mixdash.app.jobs import scheduler as scheduling
+from mixdash.app.jobs.scheduler import JobExecutor, Scheduler
 
 
 class Bench:

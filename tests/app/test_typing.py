@@ -6,7 +6,7 @@ import pytest
 from drivers import paste, plain, settle, start, widget
 from playwright.sync_api import expect
 
-from mixdash.app.typed_settings import understood
+from mixdash.app.controls.typed_settings import understood
 
 FIVE_COLUMNS = "a,b,c,d,e\n" + "".join(
     f"{row % 4},{row}.5,{-999 + 900 * (row % 2)},1,7\n" for row in range(12)

@@ -9,8 +9,8 @@ from drivers import address, component, go, paste, plain, press, settle, start, 
 from playwright.sync_api import expect
 
 import mixdash
-from mixdash.app import keeping
-from mixdash.present import saved
+from mixdash.app.visitor import uploads
+from mixdash.reporting import saved
 
 pytestmark = pytest.mark.usefixtures("small_atlases")
 LIMIT = 50_000_000  # as the browser counts, except on Windows
@@ -24,19 +24,19 @@ def current(app):
 
 
 def test_an_upload_ends_an_hour_after_its_last_use(monkeypatch):
-    now = [keeping.clock()]
-    monkeypatch.setattr(keeping, "clock", lambda: now[0])
+    now = [uploads.clock()]
+    monkeypatch.setattr(uploads, "clock", lambda: now[0])
     app = upload(start(), "own.csv", b"x\n1\n2\n4.5")
     current(app).choose({"delta": 3})
     for _ in range(2):
-        now[0] += keeping.SECONDS - 1
-        keeping.expire()
+        now[0] += uploads.SECONDS - 1
+        uploads.expire()
         assert current(settle(app)).sample.n == 3
-    now[0] += keeping.SECONDS + 1
-    keeping.expire()
-    assert keeping.find(current(app).shelf.secret) is None
+    now[0] += uploads.SECONDS + 1
+    uploads.expire()
+    assert uploads.find(current(app).store.secret) is None
     assert "Your data are gone" in settle(app).warning[0].value
-    assert (current(app).shelf.sources, current(app).sample.n) == ([], 82)
+    assert (current(app).store.sources, current(app).sample.n) == ([], 82)
     assert address(app) == "example=own&delta=3"
     assert "Your data are gone" in go(app, "explore").warning[0].value
 

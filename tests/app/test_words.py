@@ -4,7 +4,7 @@ import pytest
 from drivers import MARKUP, plain
 
 from mixdash.app.words import literal
-from mixdash.present.charts import theme
+from mixdash.plots import theme
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,11 @@ from drivers import until
 from playwright.sync_api import expect
 
 import mixdash
-from mixdash.mixing.priors import NAMED_PRIORS
+from mixdash.partition_prior.priors import NAMED_PRIORS
 
-ROUGH = "precision=0.02"
+COARSE = "precision=0.02"
 IN_THE_BROWSER = """async (cases) => {
-  const source = new URL("mixing.js", document.querySelector("link[href$='/style.css']").href);
+  const source = new URL("partition_prior.js", document.querySelector("link[href$='/style.css']").href);
   const { bounds, logPrior, logRatios } = await import(source);
   return cases.map(([n, alpha, prior, kmax, h]) => {
     const logs = logPrior(prior, kmax), { marginal, rescaling, posterior } = logRatios(logs, n, alpha, h);
@@ -39,7 +39,7 @@ def own_row(tab, number):
 
 
 def test_the_tables_follow_the_prior_on_k_and_agree_with_python(visit):
-    tab = visit(f"?{ROUGH}")
+    tab = visit(f"?{COARSE}")
     before = tab.answer()
     assert tab.table(2)["n = 20"][:2] == ["0.9000", "0.7286"]  # the paper's
     expect(tab.page.get_by_role("slider", name="prior on k")).to_have_count(1)
@@ -92,7 +92,7 @@ def test_the_tables_follow_the_prior_on_k_and_agree_with_python(visit):
 
 
 def test_every_page_has_the_controls_in_one_place_and_follows_a_drag(visit):
-    tab = visit(f"?{ROUGH}")
+    tab = visit(f"?{COARSE}")
     tab.answer()
     place = tab.field("delta-slider").bounding_box()
     for step, page in enumerate(
@@ -111,7 +111,7 @@ def test_every_page_has_the_controls_in_one_place_and_follows_a_drag(visit):
 
 
 def test_back_and_forward_step_through_pages_settings_and_data(visit):
-    tab = visit(f"bounds?{ROUGH}")
+    tab = visit(f"bounds?{COARSE}")
     tab.type("alpha", "3")
     expect(tab.page).to_have_url(re.compile("alpha=3"))
     tab.go("Data")
@@ -164,7 +164,7 @@ def test_a_download_that_fails_says_so(visit):
 
 
 def test_from_a_filter_to_a_decision(visit):
-    tab = visit(f"data?example=penguins&{ROUGH}")
+    tab = visit(f"data?example=penguins&{COARSE}")
     for menu, options in [("Keep only", ["species", "body_mass_g"]), ("is one of", ["Adelie", "Gentoo"])]:
         for option in options:
             tab.page.get_by_role("combobox", name=menu).click()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mixdash.data.examples import DATA, EXAMPLES
-from mixdash.data.reader import read
+from mixdash.io import read
 
 SIZES_AND_WIDTHS = {
     "galaxy": (82, 0.001),

@@ -5,7 +5,7 @@ import pytest
 from oracle import TINY, tiny_study
 from scipy import stats
 
-from mixdash.samplers.model import Model, log_block_weights, log_f1_exact, singletons
+from mixdash.inference.model import Model, log_block_weights, log_f1_exact, singletons
 
 
 def by_the_chain_rule(kind, sample, mu, tau, gamma=None, delta=None):

@@ -6,14 +6,14 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from oracle import TINY, assert_agrees, assert_near, rough_log_s
+from oracle import TINY, assert_agrees, assert_near, censored_log_s
 
 import mixdash
 from mixdash.cli import main
 from mixdash.data.examples import EXAMPLES
-from mixdash.mixing.identities import log_coefficients
-from mixdash.posterior import fit
-from mixdash.present.snippets import VALUES_FILE, as_command, as_python, values_table
+from mixdash.partition_prior.identities import log_coefficients
+from mixdash.reporting.snippets import VALUES_FILE, as_command, as_python, values_table
+from mixdash.summaries import fit
 
 QUICK = {"precision": 0.03}
 GROUPS = {"penguin-bills": 3, "visits": 2, "faults": 2, "seeds": 3, "zircons": 2, "antibodies": 2}
@@ -62,7 +62,7 @@ def test_rough_values_against_numerical_integration(method):
     result = mixdash.fit(data, mu=3, tau=0.2, delta=2, kmax=7, method=method, precision=0.006)
     assert result.reliable
     assert np.isfinite(result.log_marginal_likelihood[:3]).all()
-    assert_near(result, log_coefficients(7, 1.0, 7, 7) + rough_log_s(data.sample, result.settings))
+    assert_near(result, log_coefficients(7, 1.0, 7, 7) + censored_log_s(data.sample, result.settings))
 
 
 @pytest.mark.parametrize("key", GROUPS)

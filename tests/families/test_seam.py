@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 import mixdash
 from mixdash.families import FAMILIES
-from mixdash.posterior import fit
+from mixdash.summaries import fit
 
 WAITS = np.array([0.02, 0.05, 0.3, 0.4, 0.9, 2.5, 7.0, 11.0, 40.0, 95.0])
 PRIOR = {"family": "exponential", "mu": 2, "tau": 0.7, "alpha": 0.8, "prior": "poisson:2", "kmax": 8}

@@ -10,8 +10,8 @@ import numba
 import pytest
 
 import mixdash
+from mixdash.inference.reversible_jump.location_scale import chain
 from mixdash.runtime import simd, sources
-from mixdash.samplers.normal import chain
 
 CALLEE = "from mixdash.runtime.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
 CALLER = """

@@ -3,10 +3,10 @@
 import numpy as np
 
 from mixdash.api import bounds
+from mixdash.app.controls.sliders import POSITIVE
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
-from mixdash.app.sliders import POSITIVE
 from mixdash.app.words import LABELS
-from mixdash.present.charts.tables import nested_sets, ratios
+from mixdash.plots.tables import nested_sets, ratios
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
 

@@ -5,8 +5,8 @@ from scipy.special import ndtri
 
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.data.sample import Sample
-from mixdash.present.charts import posterior, theme
-from mixdash.present.headline import WORTH_NAMING, headline, noise_words
+from mixdash.plots import posterior, theme
+from mixdash.reporting.headline import WORTH_NAMING, headline, noise_words
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings

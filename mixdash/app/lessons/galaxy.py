@@ -1,11 +1,11 @@
 """Lessons on the paper's own data."""
 
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
-from mixdash.app.state import FIRST_EXAMPLE, example, settings_with
+from mixdash.app.visitor.state import FIRST_EXAMPLE, example, settings_with
 from mixdash.app.words import LABELS
-from mixdash.mixing.errors import CHAINS
-from mixdash.present.charts import posterior, theme
-from mixdash.present.headline import headline, noise_words
+from mixdash.partition_prior.jackknife import CHAINS
+from mixdash.plots import posterior, theme
+from mixdash.reporting.headline import headline, noise_words
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import rounded, with_error
 from mixdash.runtime.work import Work
@@ -27,7 +27,7 @@ def _empties(work: Work, sweeps: int, k: int) -> Frame:
     """The count comes from runs at a fixed k, and its check from a sampler that never holds k fixed."""
     paper, closely = _paper(), _paper().but(precision=0.003)  # the shares are only a few per cent
     counted, (expected, expected_se, constant) = remembered(
-        "empties", lambda: (paper.watch_empties(KS, LENGTHS, work), closely.empties(KS[-1], work))
+        "empties", lambda: (paper.empty_shares(KS, LENGTHS, work), closely.empties(KS[-1], work))
     )
     (share, error), at = counted[:, LENGTHS.index(sweeps // CHAINS)], KS.index(k)
     other = slice(KS[0] - 1, None)
@@ -74,7 +74,7 @@ def _tau_and_delta(work: Work, delta: float, tau: float) -> Frame:
 EMPTIES = Lesson(
     "Empty components",
     "How can an empty component compare two models?",
-    "Fix k, and let a sampler deal the galaxy velocities out among k components again and again. Each "
+    "Fix k, and let a sampler allocate the galaxy velocities to k components again and again. Each "
     "round is a sweep. Whenever the last component is empty, the sampler is in effect visiting the model "
     "with k − 1. So counting those sweeps should tell how the two models compare. Does it? The diamonds "
     "are an independent check.",

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from mixdash.present.charts.theme import Chart
+from mixdash.plots.theme import Chart
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
 

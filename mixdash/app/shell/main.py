@@ -6,7 +6,10 @@ folder first on the import path.
 
 import streamlit as st
 
-from mixdash.app import background, keeping, look, panel, state, tables, url
+from mixdash.app import look
+from mixdash.app.controls import panel, tables
+from mixdash.app.jobs import background
+from mixdash.app.visitor import state, uploads, url
 
 with background.page_run():
     if "pages" not in st.session_state:
@@ -26,4 +29,4 @@ with background.page_run():
         try:
             page.run()
         finally:  # a page may end early
-            keeping.keep(current.shelf, current)
+            uploads.keep(current.store, current)

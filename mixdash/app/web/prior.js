@@ -1,7 +1,7 @@
 // The prior on k: a menu of families, a slider for each parameter, and a picture whose bars can be drawn.
 
 import { make, setText } from "./dom.js";
-import { logPrior, normalised, parsed, range } from "./mixing.js";
+import { logPrior, normalised, parsed, range } from "./partition_prior.js";
 import { Field, Slider } from "./slider.js";
 
 const FEWEST_BARS = 12;

@@ -2,7 +2,7 @@
 
 import { make, setText } from "./dom.js";
 import { fill } from "./grid.js";
-import { bounds, logPrior, logRatios, normalised, range } from "./mixing.js";
+import { bounds, logPrior, logRatios, normalised, range } from "./partition_prior.js";
 import { grouped, short } from "./numbers.js";
 import { Plot } from "./plot.js";
 import { Slider } from "./slider.js";

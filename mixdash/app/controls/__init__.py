@@ -1,0 +1,1 @@
+"""The sliders, and the answer that follows them."""

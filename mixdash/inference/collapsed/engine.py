@@ -1,0 +1,121 @@
+"""The partition sampler as the default method and the paper's methods see it."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from mixdash.data.atoms import COUNT, SIDE, atoms_of, spread_out
+from mixdash.data.sample import Sample
+from mixdash.inference.bridge_sampling import find_normalising_constant, mixtures_given
+from mixdash.inference.collapsed import allocation_sampler, collapsed_gibbs
+from mixdash.inference.collapsed.allocation_sampler import ALLOCATION_SWEEP, FIXED_K_SWEEP, Allocation
+from mixdash.inference.collapsed.state import AllocationTarget, target_of
+from mixdash.inference.divisive_clustering import blocks_of, divisive_partitions
+from mixdash.inference.ensemble import Ensemble, Transition
+from mixdash.inference.model import Model, log_block_weights, singletons
+from mixdash.inference.peaks import Peaks
+from mixdash.inference.run import Run
+from mixdash.partition_prior.identities import mix_over_k
+from mixdash.partition_prior.jackknife import CHAINS
+from mixdash.partition_prior.posterior import NormalisingConstant
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.parallel_compile import compiling_in_parallel
+from mixdash.runtime.work import Work, generator
+from mixdash.settings import Settings
+
+WARM_SWEEPS = 40
+
+
+def transition_of(target: AllocationTarget, free_k: bool) -> Transition:
+    """The paper's samplers, which keep k."""
+    step = partial(allocation_sampler.walk, target, free_k, ALLOCATION_SWEEP if free_k else FIXED_K_SWEEP)
+    return Transition(step, partial(allocation_sampler.sweep_seconds, target.ones.shape), WARM_SWEEPS)
+
+
+def _compile(model: Model, ones: Floats, peaks: Peaks | None, _: None) -> None:
+    """By one sweep over two values: of the default method, or with no `peaks`, of the paper's."""
+    target = target_of(model, ones, np.zeros((0, SIDE + 1)), np.zeros(2))
+    if peaks is None:
+        allocation_sampler.walk(target, False, FIXED_K_SWEEP, 1, 1, generator(0), Allocation(2))
+    else:
+        with compiling_in_parallel(partial(peaks.draw, ones, np.full(1, 2), generator(0))):
+            collapsed_gibbs.walk(target, collapsed_gibbs.SWEEP, 1, 1, generator(0), Allocation(2))
+
+
+class Engine:
+    """Moves the chains of any family whose blocks are sums. A fast path overrides `prepare` onward."""
+
+    _transition: tuple[bytes, Transition] | None = None  # under these weights on k
+
+    def __init__(self, sample: Sample, settings: Settings) -> None:
+        self.sample, self.settings, self.model = sample, settings, Model.of(sample, settings)
+        self.rounding = settings.rounding
+
+    @cached_property
+    def atoms(self) -> Floats:
+        return atoms_of(self.sample, self.rounding)
+
+    @cached_property
+    def ones(self) -> Floats:
+        latent = self.sample.is_latent(self.rounding)
+        return singletons(
+            self.sample, self.model.family, spread_out(self.atoms) if latent else self.sample.standardised
+        )
+
+    @cached_property
+    def peaks(self) -> Peaks:
+        return Peaks.of(self.sample, self.settings)
+
+    def target(self, log_weight: Floats) -> AllocationTarget:
+        known = np.zeros((self.sample.n * self.sample.is_latent(self.rounding), SIDE + 1))
+        if len(known):
+            known[:, : len(self.atoms)] = np.repeat(self.atoms.T, self.atoms[COUNT].astype(np.int64), axis=0)
+        return target_of(self.model, self.ones, known, log_weight)
+
+    def prepare_for_paper(self) -> Callable[[None], None]:
+        return partial(_compile, self.model, self.ones[[0, -1]], None)
+
+    def prepare(self) -> Callable[[None], None]:
+        """A task that compiles the kernels, or loads them from disk."""
+        return partial(_compile, self.model, self.ones[[0, -1]], self.peaks)
+
+    def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
+        """Chains that differ, so that their coming to agree is evidence of something.
+
+        A quarter start scattered, over no more blocks than can still merge. The rest start from the likeliest
+        of the `divisive_partitions` of some rows, or from a finer one.
+        """
+        n, width = self.ones.shape
+        most, some = min(len(log_weight), n, 24), np.linspace(0, n - 1, min(n, 2000)).astype(int)
+        sizes = np.geomspace(1, min(most, max(2, n // (4 * width))), CHAINS // 4).round()
+        states = [Allocation(int(k), scattered=True) for k in sizes]
+        ones, places = self.ones[some], self.sample.scores(self.sample.order[some])
+
+        def score(g: Ints) -> float:
+            return float(log_block_weights(blocks_of(ones, g), self.model).sum())
+
+        cuts = divisive_partitions(ones, places, self.model, most, score)
+        log_v = mix_over_k(log_weight, len(some), self.model.alpha, len(cuts))[0]
+        best = int(np.argmax(log_v + [score(g) for g in cuts]))
+        for chain in range(CHAINS - len(states)):
+            blocks = blocks_of(ones, cuts[min(best + chain // 3, len(cuts) - 1)])
+            mixture = mixtures_given(blocks, self.model, generator(seed, 9, chain))
+            states.append(Allocation(len(blocks), g=(self.ones @ mixture.T).argmax(axis=1).astype(np.int16)))
+        return Ensemble((seed,), states)
+
+    def transition(self, log_weight: Floats, refinements: int) -> Transition:
+        """If the moves see a surrogate for the data, each refinement makes it twice as fine."""
+        if not self._transition or self._transition[0] != log_weight.tobytes():
+            step = partial(
+                collapsed_gibbs.walk,
+                collapsed_gibbs.without_k(self.target(log_weight), log_weight),
+                collapsed_gibbs.SWEEP,
+            )
+            seconds = partial(collapsed_gibbs.sweep_seconds, self.ones.shape)
+            self._transition = log_weight.tobytes(), Transition(step, seconds, WARM_SWEEPS)
+        return self._transition[1]
+
+    def constant(self, run: Run, work: Work) -> NormalisingConstant:
+        """What turns ratios into marginal likelihoods."""
+        return find_normalising_constant(run, self.ones, self.model.family.log_shared(self.sample), work)

@@ -1,0 +1,1 @@
+"""Default hyperparameters by the paper's rule, and the chains under hyperpriors that the rule reads."""

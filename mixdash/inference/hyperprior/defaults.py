@@ -1,0 +1,154 @@
+"""From the settings that were given to a complete set."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mixdash.data.outliers import FEW_VALUES
+from mixdash.data.recording import Rounding, rounded_words
+from mixdash.data.sample import Sample
+from mixdash.families import FAMILIES, family_for, implied_by
+from mixdash.families.family import Form
+from mixdash.inference.hyperprior.rule import suggest, suggest_for_sums
+from mixdash.inference.hyperprior.suggestion import Suggestion
+from mixdash.runtime.cache import remembered
+from mixdash.runtime.words import rounded
+from mixdash.runtime.work import Work
+from mixdash.settings import DEFAULTS, ByProtocol, Settings, checked, usual_separation
+
+ROOM = 4.0  # ties matter if they would at a delta this much smaller, as a sensitivity analysis goes there
+# As tau, and as delta over the variance at gamma = 2. A component then has a fifth of the data's variance,
+# and the centres about all of it.
+OPEN_MINDED = 0.2
+
+
+def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
+    """The given settings in canonical form, with `auto` rounding resolved.
+
+    None leaves a setting open, except for rounding, where it asks for exact values.
+    """
+    family = checked("family", given.get("family") or implied_by(sample))
+    chosen = {
+        name: checked(name, value, family)
+        for name, value in given.items()
+        if value is not None or name == "rounding"
+    }
+    if chosen.get("period", sample.period) != sample.period:
+        raise ValueError("The period belongs to the data. Set it where they are read.")
+    if isinstance(given.get("method"), ByProtocol):
+        chosen["protocol"] = True
+    if chosen.get("rounding") == "auto":
+        chosen["rounding"] = (
+            sample.recording.rounding if "rounding" in FAMILIES[family].TAKES and sample.width == 1 else None
+        )
+    recorded = sample.bulk.recorded
+    width, span = chosen.get("rounding"), np.ptp(recorded[np.isfinite(recorded)]) or sample.sd
+    if isinstance(width, float) and not 1e-13 * span < width < 1e3 * span:
+        raise ValueError(
+            f"rounding is {width:g}, out of all proportion to the data's range of {rounded(span, 3)}. "
+            "Give the width that the values were rounded to, in their units, or auto."
+        )
+    return chosen
+
+
+def _rule(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
+    options: dict[str, Any] = {
+        name: chosen.get(name, DEFAULTS.get(name)) for name in ("alpha", "mu", "gamma", "rounding", "seed")
+    }
+    family, sample = family_for(sample, chosen["family"]), sample.bulk
+    rule = (
+        partial(suggest, sample, work, family, **options)
+        if family.FORM is Form.LOCATION_SCALE
+        else partial(suggest_for_sums, sample, work, family, options)
+    )
+    found = remembered(("rule", sample.digest, chosen["family"], *options.values()), rule)
+    return _leaving_doubt(found, sample) if sample.n < 2 * FEW_VALUES and found.gamma else found
+
+
+def _leaving_doubt(found: Suggestion, sample: Sample) -> Suggestion:
+    """From very few values the rule gets back its own hyperpriors, under which no two groups could part.
+
+    So tau and delta have a limit, which from FEW_VALUES on rises until it no longer binds.
+    """
+    cap = float(f"{OPEN_MINDED * max(sample.n / FEW_VALUES, 1) ** 3:.3g}")
+    most = cap * (found.gamma or 0) / 2 * sample.moments[1] ** 2
+    delta = [
+        min(suggested_delta, float(f"{limit:.12g}"))
+        for suggested_delta, limit in zip(np.ravel(found.delta).tolist(), most, strict=True)
+    ]
+    return replace(found, tau=min(found.tau, cap), delta=tuple(delta) if delta[1:] else delta[0])
+
+
+def _rounding(sample: Sample, chosen: dict[str, Any], work: Work) -> tuple[Rounding, list[str]]:
+    """The rounding to use and, where that was left to decide and the ties matter, a line that says so.
+
+    They matter if they do under the delta that the rule finds for exact values. That is never above
+    the variance times gamma, so the rule need not run if they matter even there.
+    """
+    family = family_for(sample, chosen["family"])
+    if (
+        "rounding" not in family.TAKES
+        or chosen.keys() & {"rounding", "delta"}
+        or chosen.get("method") == "exact"
+    ):
+        return chosen.get("rounding"), []
+    gamma = chosen.get("gamma", DEFAULTS["gamma"])
+
+    def matter(delta: float) -> bool:
+        prior = {"mu": sample.mean, "tau": 1e-20, "gamma": gamma, "delta": delta / ROOM}
+        return family.of(sample, prior).ties_matter(sample)
+
+    if not len(sample.recording.ties[0]) or not (
+        matter(gamma * sample.sd**2) or matter(_rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work).delta)
+    ):
+        return None, []
+    rounding = sample.recording.rounding
+    return rounding, [
+        f"The values are {rounded_words(rounding)}, so each is treated as an interval. "
+        "Set rounding to none to treat them as exact."
+    ]
+
+
+def _for_family(sample: Sample, chosen: dict[str, Any]) -> dict[str, Any]:
+    """With the family and the period that the data imply. Refuses what that family has no use for."""
+    name = chosen.get("family", implied_by(sample))
+    family = family_for(sample, name)
+    for unused in sorted({"gamma", "delta", "rounding"} - {*family.HYPERPARAMETERS, *family.TAKES}):
+        if chosen.get(unused):
+            owner = "A fit of several columns" if sample.width > 1 else f"The {name} family"
+            raise ValueError(f"{owner} has no {unused}. Leave it out.")
+    family.of(
+        sample, DEFAULTS | units_of(sample, name) | chosen
+    )  # before the rule spends time on a bad prior
+    return chosen | {"family": name, "period": sample.period}
+
+
+def suggested(sample: Sample, chosen: dict[str, Any], work: Work) -> Suggestion:
+    """The paper's rule, under those of the `chosen` settings that bear on it."""
+    chosen = _for_family(sample, chosen)
+    rounding, notes = _rounding(sample, chosen, work)
+    rule = _rule(sample, chosen | {"rounding": rounding}, work)
+    return replace(rule, warnings=notes + rule.warnings)
+
+
+def units_of(sample: Sample, name: str) -> dict[str, Any]:
+    """mu, and stand-ins of the right size for what the rule supplies."""
+    return family_for(sample, name).defaults(sample.bulk)
+
+
+def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings, list[str]]:
+    """Complete settings, and what there is to say of those that were left open."""
+    chosen = _for_family(sample, validated(sample, given))
+    units = units_of(sample, chosen["family"])
+    chosen["rounding"], warnings = _rounding(sample, chosen, work)
+    if left_open := units.keys() - chosen.keys() - {"mu"}:
+        # Always with the default seed, or another seed would change the prior as well as the draws.
+        rule = _rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work)
+        chosen, warnings = (
+            {name: getattr(rule, name) for name in left_open} | chosen,
+            warnings + rule.warnings,
+        )
+    chosen.setdefault("separation", usual_separation(sample.width))
+    return Settings(**units | chosen), warnings

@@ -1,0 +1,121 @@
+"""The distinct groups: the peaks of a drawn mixture that a dip parts. `hills.py` has the definition."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from mixdash.data.recording import Rounding
+from mixdash.data.sample import Sample
+from mixdash.families.family import Form
+from mixdash.inference.model import Model
+from mixdash.inference.peaks.cells import cells_of
+from mixdash.inference.peaks.dispersion import bandwidths
+from mixdash.inference.peaks.hills import DENSITY, DIP, FIRST, PLACE, SECOND, Density, Landscape, span_each
+from mixdash.inference.peaks.line import PARAMETERS, line_of, plain_line
+from mixdash.inference.peaks.space import Space
+from mixdash.runtime.arrays import Floats, Ints, Seeds
+from mixdash.runtime.cache import remembered
+from mixdash.runtime.rng import RandomGenerator
+from mixdash.settings import Settings
+
+
+def count_groups(dips: Floats, separation: float) -> Ints:
+    """From each draw's dips, along the last axis."""
+    return 1 + (dips > separation).sum(axis=-1)
+
+
+def stacked(parts: Sequence[Floats]) -> Floats:
+    """Arrays of dips, one after another. Those with fewer are filled up with zeros."""
+    most = max(part.shape[-1] for part in parts)
+    return np.concatenate(
+        [np.pad(part, [*[(0, 0)] * (part.ndim - 1), (0, most - part.shape[-1])]) for part in parts]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Saddles:
+    """Those of one drawn mixture for each of some partitions."""
+
+    table: Floats  # [draw, saddle, (FIRST, SECOND, DIP, PLACE)]: h - 1 of them, and then zeros
+    h: Ints
+
+    def take(self, chosen: Ints) -> "Saddles":
+        return Saddles(self.table[chosen], self.h[chosen])
+
+    @property
+    def dips(self) -> Floats:
+        """[draw, dip], deepest first, in little room. They give the count at any separation."""
+        dips = np.sort(self.table[..., DIP])[:, ::-1]
+        return dips[:, : np.count_nonzero(dips.any(axis=0))].copy()
+
+    def counts(self, separation: float) -> Ints:
+        return count_groups(self.table[..., DIP], separation)
+
+    def cuts(self, separation: float) -> Floats:
+        """[draw, cut]: on a line, the places that part groups, in order, and then NaN."""
+        return np.sort(np.where(self.table[..., DIP] > separation, self.table[..., PLACE], np.nan))
+
+    def labels(self, separation: float) -> Ints:
+        """For each block its group, numbered from 0 within its partition."""
+        first, blocks = np.cumsum(self.h) - self.h, int(self.h.sum())
+        real = np.arange(self.table.shape[1]) < self.h[:, None] - 1
+        ends = (self.table[..., [FIRST, SECOND]].astype(np.int64) + first[:, None, None])[
+            real & (self.table[..., DIP] <= separation)
+        ]
+        links = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(blocks, blocks))
+        labels = connected_components(links, directed=False)[1]
+        return labels - np.repeat(np.minimum.reduceat(labels, first), self.h)
+
+
+def _density_of(sample: Sample, model: Model, rounding: Rounding) -> Density:
+    if sample.width > 1:
+        return Space(np.array([*map(cells_of, sample.bulk.values.T, *sample.moments)]))
+    if model.family.FORM is Form.LOCATION_SCALE:
+        return line_of(sample, rounding)
+    # Small rows blur any two rates, so a dip counts if the largest quarter of the rows can show it.
+    size = float(np.quantile(sample.sizes_or_ones, 0.75, method="higher"))
+    if model.family.FORM is Form.RATE:
+        return plain_line(size / model.family.unit(sample), True, bandwidths(sample, model.family, size))
+    return plain_line(size, model.family.DISCRETE, np.zeros((2, 2)))
+
+
+class Peaks(NamedTuple):
+    """Finds the peaks in partitions of one data set, under one prior."""
+
+    model: Model
+    density: Density
+
+    @staticmethod
+    def of(sample: Sample, settings: Settings) -> "Peaks":
+        model, key = (
+            Model.of(sample, settings),
+            ("density", sample.digest, settings.family, settings.rounding),
+        )
+        return Peaks(model, remembered(key, lambda: _density_of(sample, model, settings.rounding)))
+
+    def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:
+        """The same seed gives a partition the same random numbers under any prior."""
+        most = int(h.max())
+        workspace = Landscape(
+            np.zeros((most, max(PARAMETERS, DENSITY) + 2 * blocks.shape[1])), np.zeros((most, most))
+        )
+        table = np.zeros((len(h), most - 1, PLACE + 1))
+        rng: Any = RandomGenerator(np.zeros(1, np.uint64))  # each draw reseeds it
+        span_each(
+            self.density, self.model, rng, seeds, np.ascontiguousarray(blocks), np.array(h), workspace, table
+        )
+        return Saddles(table, h)
+
+    def draw(self, blocks: Floats, h: Ints, rng: np.random.Generator) -> Saddles:
+        return self.saddles(blocks, h, rng.bit_generator.random_raw(len(h)))
+
+    def seconds(self, h: float) -> float:
+        """Roughly what one draw costs."""
+        if isinstance(self.density, Space):
+            d = len(self.density.cells)
+            return 3e-9 * h * (h + 16) * (10 + d * d) * (h + d / 2)
+        return 1e-6 * h * (0.5 + 0.1 * h)

@@ -1,0 +1,71 @@
+"""The second stage of reading: from a table to a sample."""
+
+from typing import Any
+
+import numpy as np
+
+from mixdash.data.sample import Sample
+from mixdash.io.cells.marks import MARK_NAMES
+from mixdash.io.columns.conditions import Where, conditions_in
+from mixdash.io.columns.reading import Reading
+from mixdash.io.columns.roles import Columns, names_in
+from mixdash.io.columns.suspects import value_warnings
+from mixdash.io.columns.usable_rows import Missing, codes_in, take_usable
+from mixdash.io.tables.table import Table
+from mixdash.io.words import find
+from mixdash.runtime.words import number
+
+
+def select(
+    table: Table,
+    *,
+    column: str | int | None = None,
+    columns: Columns = None,
+    missing: Missing = (),
+    log: bool = False,
+    where: Where = None,
+    by: str | int | None = None,
+    period: float | None = None,
+    **parts: Any,
+) -> Reading:
+    """Take a sample from `table`. The arguments are those of `read`."""
+    if column is not None and columns is not None:
+        raise ValueError("Both column and columns are set. Leave one out.")
+    codes = codes_in(missing, table.notation)
+    period = None if period is None else number("period", period, 1e-100, 1e100)
+    names = names_in(columns, table) if column is None else [column]
+    parts = {part: given for part, given in parts.items() if given is not None}
+    conditions, factor = (
+        conditions_in(table, where),
+        [] if by is None else [find(by, table.columns, "column")],
+    )
+    taken = take_usable(table, names, parts, conditions, codes, period, factor)
+    with taken.origin.naming_faults():
+        sample = Sample(**taken.arrays, log=bool(log), period=period)
+
+    (whole, rows, roles), written = taken.origin, [condition.written(table) for condition in conditions]
+    chosen = tuple(whole.columns[index] for index in roles.measured)
+    given: dict[str, Any] = {
+        "missing": codes,
+        "log": bool(log),
+        "where": where if isinstance(where, str) else written,
+        "by": factor and table.columns[factor[0]],
+        "period": period,
+    }
+    for part, index in roles.parts.items():
+        constant = index >= len(table.columns) and np.ndim(parts[part]) == 0
+        given[part] = parts[part] if constant else whole.columns[index]
+    suspects = value_warnings(sample, chosen, whole.lines[rows], whole.line_word)
+    return Reading(
+        sample,
+        tuple(dict.fromkeys([*whole.warnings, *taken.warnings, *suspects])),
+        whole,
+        chosen,
+        rows,
+        table.dropped + taken.dropped,
+        table.detected | ({"decimal": MARK_NAMES[taken.mark]} if "decimal" in table.detected else {}),
+        ({"columns": list(chosen)} if chosen[1:] else {"column": chosen[0]})
+        | table.options
+        | {key: value for key, value in given.items() if value},
+        roles,
+    )

@@ -1,1 +1,0 @@
-"""Default hyperparameters by the paper's rule, and what a prior implies."""

@@ -1,1 +1,0 @@
-"""Sentences, charts, tables, the report and saved analyses."""

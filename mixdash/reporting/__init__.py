@@ -1,0 +1,1 @@
+"""Sentences, tables, the report and saved analyses."""

@@ -1,0 +1,208 @@
+"""An analysis as versioned JSON. `docs/reference.md` describes the format.
+
+Every later release must open every earlier version: raise VERSION, convert the older form as `_from_1` does,
+and keep a file of each version in the tests. Versions 4 and 5 only add keys.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixdash.data.rows import PARTS
+from mixdash.data.sample import Sample
+from mixdash.inference.estimate import OF_GROUPS, Estimate
+from mixdash.io import Reading, read
+from mixdash.io.tables.table import Provenance
+from mixdash.reporting.result import Result
+from mixdash.reporting.wording import filter_words
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.numbers import plain
+from mixdash.settings import DEFAULTS, NAMES, Settings
+from mixdash.version import __version__
+
+FORMAT, VERSION = "mixdash-analysis", 5
+LARGEST_FILE = 50 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`data` can be given to `fit` or any other function, and `result.settings` are the settings."""
+
+    data: Reading
+    result: Result
+    pinned: Result | None = None
+
+
+def dumps(data: Reading, result: Estimate, pinned: Estimate | None = None) -> str:
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "mixdash": __version__,
+        "result": result.to_dict(),
+        "pinned": pinned and pinned.to_dict(),
+        "data": {
+            "name": data.column,
+            "log": data.sample.log,
+            "warnings": data.warnings,
+            "values": _listed(data.sample.recorded),
+        }
+        | {part: _listed(numbers) for part, numbers in data.sample.parts.items()}
+        | ({"columns": data.columns} if data.sample.width > 1 else {})
+        | _source(data),
+    }
+    text = json.dumps(content, allow_nan=False)
+    if len(text) > LARGEST_FILE:
+        raise ValueError(
+            "These data would make a saved analysis of over 50 MB. Save the result's to_dict() instead."
+        )
+    return text
+
+
+def _source(data: Reading) -> dict[str, Any]:
+    """Only what there is to say."""
+    names = {
+        part: data.table.columns[at] for part, at in data.roles.parts.items() if part in data.sample.parts
+    }
+    known = {
+        "file": data.file_name,
+        "filter": filter_words(data),
+        "decimal": "comma" if data.mark == "," else None,
+        "missing": data.options.get("missing"),
+        "names": {part: name for part, name in names.items() if name != part},
+    }
+    return {key: value for key, value in known.items() if value}
+
+
+def _listed(numbers: Floats) -> list[Any]:
+    """An open end is null."""
+    return plain(numbers) if np.isinf(numbers).any() else numbers.tolist()
+
+
+def as_table(sample: Sample, names: Sequence[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """A sample as plain columns, and the reader's options that give it back."""
+    numbers = np.column_stack([sample.recorded, *sample.parts.values()])
+    places = {part: place for place, part in enumerate(sample.parts, sample.width + 1)}
+    if sample.width > 1:
+        places["columns"] = list(range(1, sample.width + 1))  # type: ignore[assignment]
+    elif places:
+        places = {"column": 1} | places
+    others = {name: value for name in ("log", "period") if (value := getattr(sample, name))}
+    return pd.DataFrame(numbers, columns=[*names, *sample.parts]), places | others
+
+
+def _reading(data: dict[str, Any], period: float | None) -> Reading:
+    parts = {part: np.array(data[part], float) for part in PARTS if part in data}
+    values = np.array(data["values"], float)
+    if "upper" in parts:
+        values, parts["upper"] = (
+            np.where(np.isnan(values), -np.inf, values),
+            np.where(np.isnan(parts["upper"]), np.inf, parts["upper"]),
+        )
+    sample = Sample(values, _typed(data, "log", bool), **parts, period=period)
+    names = (
+        tuple(map(str, _typed(data, "columns", list))) if sample.width > 1 else (_typed(data, "name", str),)
+    )
+    frame, options = as_table(sample, names)
+    data = {"file": "", "filter": "", "decimal": "point", "missing": [], "names": {}} | data
+    frame.columns = [*names, *(str(_typed(data, "names", dict).get(part, part)) for part in sample.parts)]
+    found, origin = (
+        read(frame, **options),
+        Provenance(
+            _typed(data, "file", str) or None, _typed(data, "filter", str), _typed(data, "decimal", str)
+        ),
+    )
+    codes = [*map(str, _typed(data, "missing", list))]  # for new values, as these have none
+    return replace(
+        found,
+        table=replace(found.table, saved_from=origin),
+        columns=names,
+        warnings=tuple(_texts(data)),
+        options=found.options | ({"missing": codes} if codes else {}),
+    )
+
+
+def loads(content: bytes) -> Analysis:
+    if len(content) > LARGEST_FILE:
+        raise ValueError(
+            "This file is over 50 MB, which no saved analysis is. Choose a file that mixdash saved."
+        )
+    try:
+        saved = json.loads(content)
+    except (ValueError, RecursionError):
+        raise ValueError(
+            "This file is not whole JSON: it is damaged, or not a saved analysis. Save it again."
+        ) from None
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise ValueError("This is not a saved mixdash analysis. To analyse its numbers, read it as data.")
+    version = saved.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise ValueError(
+            f"This analysis is in format {version}, from a newer mixdash; this one reads up to {VERSION}. "
+            "Upgrade mixdash."
+        )
+    try:
+        if version not in range(1, VERSION + 1):
+            raise KeyError("version")
+        for migrate in (_from_1, _from_2)[int(saved["version"]) - 1 :]:
+            for result in filter(None, (saved["result"], saved["pinned"])):
+                migrate(result)
+        reading, pinned = _reading(saved["data"], saved["result"]["settings"].get("period")), saved["pinned"]
+        sample = reading.sample
+        return Analysis(
+            reading, _result(saved["result"], sample), None if pinned is None else _result(pinned, sample)
+        )
+    except KeyError as error:
+        raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
+    except (AttributeError, TypeError, ValueError, OverflowError) as error:
+        raise ValueError(
+            f"This analysis is damaged ({str(error)[:200].rstrip('.')}). Save it again."
+        ) from None
+
+
+def _from_1(result: dict[str, Any]) -> None:
+    """Version 1 had no separation, and did not count the distinct groups: they stay unknown."""
+    result["settings"]["separation"] = DEFAULTS["separation"]
+    result |= {name: [None] * len(result["posterior_k"]) for name in OF_GROUPS}
+
+
+def _from_2(result: dict[str, Any]) -> None:
+    """Version 2 had one family, and did not record the protocol."""
+    result["settings"]["family"] = "normal"
+
+
+def _typed(record: dict[str, Any], key: str, kind: type) -> Any:
+    if not isinstance(record[key], kind):
+        raise KeyError(key)
+    return record[key]
+
+
+def _texts(record: dict[str, Any]) -> list[str]:
+    return [str(warning) for warning in _typed(record, "warnings", list)]
+
+
+def _result(saved: dict[str, Any], sample: Sample) -> Result:
+    settings = Settings(
+        **{name: value for name, value in _typed(saved, "settings", dict).items() if name in NAMES}
+    )
+    if missing := settings.keys() - saved["settings"].keys():
+        raise KeyError(min(missing))
+    names = [field.name for field in fields(Result) if field.name.startswith(("posterior", "log_marginal"))]
+    arrays = {name: np.array(saved[name], dtype=float) for name in names}
+    uncounted = OF_GROUPS if all(np.isnan(arrays[name]).all() for name in OF_GROUPS) else ()
+    for name, array in arrays.items():
+        impossible = name.startswith("posterior") and name not in uncounted and not (array >= 0).all()
+        if array.shape != (settings.kmax,) or impossible:
+            raise KeyError(name)
+    for name in ("posterior_k", "posterior_nonempty", "posterior_groups"):
+        if abs(arrays[name].sum() - 1) > 1e-6:
+            raise KeyError(name)
+    if saved["n"] != sample.n:
+        raise KeyError("n")
+    reliable = _typed(saved, "reliable", bool)
+    return Result.of(
+        Estimate(n=sample.n, settings=settings, reliable=reliable, warnings=_texts(saved), **arrays), sample
+    )

@@ -1,0 +1,68 @@
+"""The data, the prior and the model in words, for each kind of data."""
+
+import numpy as np
+
+from mixdash.data.recording import rounded_words
+from mixdash.families import FAMILIES, family_for
+from mixdash.io import Reading
+from mixdash.io.columns.conditions import described
+from mixdash.plots.theme import NAMES
+from mixdash.runtime.words import counted, listed, rounded
+from mixdash.settings import Settings, written
+
+CUTOFFS = (
+    "At a cut-off the two neighbours are equally probable. The brackets hold 90% of the posterior. The error "
+    "rates are those of the fitted mixture: the share of each neighbour that falls on the wrong side."
+)
+
+
+def size_words(data: Reading) -> str:
+    """Such as: 82 values of velocity."""
+    noun = "row" if data.sample.width > 1 else "value"
+    link = {"exposure": " over ", "trials": " out of "}
+    sizes = "".join(word + data.size_label[:40] for part, word in link.items() if part in data.sample.parts)
+    return f"{counted(data.sample.n, noun)} of {data.label[:80]}{sizes}"
+
+
+def filter_words(data: Reading) -> str:
+    return ", ".join(filter(None, [data.table.saved_from.filter, described(data.table, data.conditions)]))
+
+
+def terms_words(settings: Settings) -> str:
+    """What the two counts count."""
+    one = FAMILIES[settings.family].COMPONENT
+    return (
+        f"A component is one {one} in the fitted mixture, and k is their number. A distinct group is a peak "
+        "of that mixture, parted from the others by a dip. It may hold several components."
+    )
+
+
+def treatment_words(data: Reading, settings: Settings) -> str:
+    sample, said = data.sample, []
+    if settings.rounding:
+        said.append(f"They are {rounded_words(settings.rounding)}, and each is treated as an interval.")
+    if sample.upper is not None:
+        said.append(
+            f"For {np.count_nonzero(~sample.single):,} of them, only an interval or a limit is known."
+        )
+    if sample.errors is not None:
+        said.append(
+            "Each is a true value plus a normal error of known size, typically "
+            f"{rounded(np.median(sample.errors), 3)}."
+        )
+    if sample.cut:
+        said.append(sample.cut.words()[0])
+    return " ".join(said) or "They are treated as exact."
+
+
+def values_words(settings: Settings) -> str:
+    def one(name: str) -> str:
+        value = settings[name]
+        return f"({written(value, 4)})" if np.ndim(value) else written(value, 10 if name == "mu" else 6)
+
+    return listed([f"{NAMES[name]} = {one(name)}" for name in settings.hyperparameters])
+
+
+def implication_words(data: Reading, settings: Settings) -> str:
+    where = f" in {data.labels[0]}" if data.sample.width > 1 else ""
+    return family_for(data.sample, settings.family).implication(settings, where)

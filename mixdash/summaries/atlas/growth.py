@@ -1,0 +1,194 @@
+"""An atlas that grows: first a lattice around its centre, then wherever it is asked and found weak."""
+
+import itertools
+import math
+import threading
+import time
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mixdash.data.sample import Sample
+from mixdash.inference.model import Model
+from mixdash.inference.run import Run
+from mixdash.inference.sampler import Sampler
+from mixdash.partition_prior.jackknife import CHAINS
+from mixdash.runtime.numerics import log_sum
+from mixdash.runtime.work import Work, generator
+from mixdash.settings import Settings, range_of
+from mixdash.summaries.atlas.pool import Anchor, Pool
+
+PRECISION = 0.01  # the default for an atlas's answers
+DRAWS = 224  # from each chain at each anchor, at most
+DENSITY = 2.0  # draws that are kept for each independent one
+SLACK = 3.0  # of an anchor on the lattice
+NUMBERS = 30_000  # in those draws, at most: a block of many columns has hundreds
+MOST_ANCHORS = 48
+MOST_REPEATS, AT_ONCE = 3, 6
+ROUND = 1.5  # reckoned seconds of sampling, after which the weak places are asked again
+LONGEST_WAIT = 6.0  # seconds for which new anchors are kept from readers
+# Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
+ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4)}
+PRIORS = ("poisson:1", "poisson:4", "geometric:0.1", "uniform")  # on k, from few components to many
+CHECKED = {  # out to the edges of what the atlas is to answer
+    name: np.geomspace(low, high, 5).tolist()
+    for name, (low, high) in {"alpha": (1 / 3.4, 3), "tau": (1 / 8, 12.5), "delta": (1 / 4, 6)}.items()
+}
+
+
+def scaled(settings: Settings, **factors: float) -> Settings:
+    """Some settings multiplied, and kept within their ranges."""
+    return settings.replace(
+        **{
+            name: np.clip(np.multiply(settings[name], by), *range_of(name, settings.family))
+            for name, by in factors.items()
+        }
+    )
+
+
+def lattice(centre: Settings, factors: Mapping[str, Sequence[float]]) -> list[Settings]:
+    """Every combination of the factors, for those hyperparameters that the family has."""
+    factors = {name: by for name, by in factors.items() if name in centre.hyperparameters}
+    return [
+        scaled(centre, **dict(zip(factors, by, strict=True))) for by in itertools.product(*factors.values())
+    ]
+
+
+class Order(NamedTuple):
+    """An anchor that is wanted. Others will help, so its own error may be `slack` times the precision."""
+
+    settings: Settings
+    slack: float = 1.0
+    shortest: int = DRAWS
+
+
+def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[Run, Anchor]:
+    """Each anchor has its own random stream, and a share of the time so that a hard one spares the rest.
+
+    The pool takes all draws as equally telling, so an anchor gives it about as many as are independent.
+    """
+    settings, sampler = order.settings, Sampler(sample, order.settings, work)
+    numbers = sampler.engine.model.numbers.round(6) + 0
+    place = f"{numbers} {settings.prior} {settings.seed} {repeat}"
+    run = sampler.warm_up(settings.log_prior, zlib.crc32(place.encode()))
+    budget, eased = settings.max_seconds / 30 * (1 + repeat), scaled(settings, precision=order.slack)
+    run = sampler.converge(run, eased, shortest=order.shortest, budget=budget)
+    worth = 0.25 / CHAINS / max(run.error(eased.log_prior, eased.separation), 1e-6) ** 2
+    room = NUMBERS * len(run.record.partitions) / run.record.partitions.blocks.size
+    draws = int(np.clip(min(room, DENSITY * worth), 32, DRAWS))
+    kept = np.unique(np.linspace(0, len(run.record.visits) - 1, draws).round().astype(int))
+    partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
+    settled = run.record.iterations >= 16 and run.settled(eased.log_prior, eased.precision)
+    seeds = generator(*run.ensemble.stream, 8).bit_generator.random_raw(len(partitions))
+    return run, Anchor(settings, run.model, run.log_v, partitions, seeds, settled, repeat)
+
+
+class GrowingAtlas:
+    """`pool` is the atlas as it stands. Threads may read it and add to it at the same time."""
+
+    def __init__(self, sample: Sample, settings: Settings, work: Work) -> None:
+        """Sample at the centre alone."""
+        run, anchor = _sample_at(sample, Order(settings), 0, work.part(0, 0))
+        constant, log_s = Sampler(sample, settings, work).constant(run), run.sums.log_s
+        constant = replace(constant, shift=constant.shift + log_sum(log_s + run.log_v[: log_s.shape[1]]))
+        self.pool = Pool.of(sample, (anchor,), constant, work)
+        self._lock, self._spread = threading.Lock(), False
+
+    def spread(self, work: Work) -> None:
+        """Sample the lattice, nearest first, and shore up its edges. If stopped, it can be taken up again."""
+        if self._spread:
+            return
+        centre = self.pool.settings
+        places = lattice(centre, ANCHORS)
+        places.sort(key=lambda place: place.tau != centre.tau and place.get("delta") != centre.get("delta"))
+        other_priors = [centre.replace(prior=prior) for prior in PRIORS]
+        places[10:10] = other_priors
+        for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):
+            have = [anchor.settings for anchor in self.pool.anchors]
+            orders = [Order(p, SLACK, DRAWS // 2) for p in places[start:end] if p not in have]
+            self.add(orders, work.part(stage / 4, (stage + 1) / 4))
+        self.cover(lattice(centre, CHECKED) + other_priors, work.part(0.75, 1), margin=0.9)
+        self._spread = True
+
+    def add(self, orders: Sequence[Order], work: Work, seconds: float = math.inf) -> int:
+        """Sample these in turn, for about so many `seconds` as reckoned, and return how many were.
+
+        Past MOST_ANCHORS, those farthest from the last of them make way.
+        """
+        sample, new, pooled, done = self.pool.sample, list[Anchor](), time.monotonic(), 0
+        room = len(self.pool.anchors) + len(orders) < MOST_ANCHORS  # so the clock does not change the end
+        while done < len(orders) and seconds > 0 and not work.out_of_time():
+            if room and new and time.monotonic() > pooled + LONGEST_WAIT:
+                self._pool_with(new, work)
+                new, pooled = [], time.monotonic()
+            order, share = orders[done], work.part(done / len(orders), (done + 1) / len(orders))
+            run, anchor = _sample_at(sample, order, self._repeats(order.settings), share)
+            new, seconds, done = [*new, anchor], seconds - run.seconds, done + 1
+        self._pool_with(new, work)
+        return done
+
+    def _pool_with(self, new: list[Anchor], work: Work) -> None:
+        with self._lock:
+            pool = self.pool
+            new = [anchor for anchor in new if anchor.repeat == self._repeats(anchor.settings)]
+            if new:
+                nearest = 1 + np.argsort(pool.distances(new[-1].model)[1:], kind="stable")
+                kept = [pool.anchors[a] for a in [0, *sorted(nearest[: MOST_ANCHORS - len(new) - 1])]]
+                self.pool = Pool.of(pool.sample, (*kept, *new), pool.constant, work)
+
+    def cover(self, places: Sequence[Settings], work: Work, rounds: int = 4, margin: float = 1.0) -> None:
+        """Sample where the answers at these priors are in doubt, the worst first, for a few rounds.
+
+        A `margin` below 1 asks for that much finer a precision, for the sake of the priors in between.
+        """
+        places = [scaled(place, precision=margin) for place in places]
+        most, done, suspects = AT_ONCE * rounds, 0, places
+        while done < most and not work.out_of_time():
+            weak = _weak(self.pool, [p for p in suspects if self._repeats(p) < MOST_REPEATS], work)
+            if not weak and suspects is places:
+                return
+            # New anchors seldom spoil an answer, so all are asked again only at the end.
+            suspects, orders = [order.settings for order in weak] or places, _apart(self.pool.sample, weak)
+            done += self.add(
+                orders[: most - done], work.part(done / most, (done + len(orders)) / most), ROUND
+            )
+
+    def _repeats(self, settings: Settings) -> int:
+        """Anchors at the same prior would share their random stream, whatever else was asked of them."""
+        names = (*settings.hyperparameters, "prior")
+        alike = (a for a in self.pool.anchors if all(a.settings[name] == settings[name] for name in names))
+        return max((anchor.repeat + 1 for anchor in alike), default=0)
+
+
+def in_batches(places: Sequence[Settings]) -> list[list[Settings]]:
+    """As many as one short task can answer."""
+    return [list(places[start : start + 64]) for start in range(0, len(places), 64)]
+
+
+def _doubted(pool: Pool, places: list[Settings]) -> list[tuple[float, Settings]]:
+    return [(a.posterior.largest_error(a.groups), a.settings) for a in map(pool.answer, places) if a.doubts]
+
+
+def _weak(pool: Pool, places: list[Settings], work: Work) -> list[Order]:
+    """For each place in doubt, the worst first, an anchor that would make up what it lacks."""
+    weak = itertools.chain(*work.map(partial(_doubted, pool), in_batches(places)))
+    return [
+        Order(place, max(1.1 - (place.precision / max(error, 1e-9)) ** 2, SLACK**-2) ** -0.5)
+        for error, place in sorted(weak, key=lambda pair: -pair[0])
+    ]
+
+
+def _apart(sample: Sample, orders: list[Order]) -> list[Order]:
+    """The first few, no two of which one anchor would serve."""
+    chosen: list[Order] = []
+    for order in orders:
+        others = [
+            Model.of(sample, o.settings).numbers for o in chosen if o.settings.prior == order.settings.prior
+        ]
+        if not others or Model.of(sample, order.settings).distances(np.array(others)).min() > 1:
+            chosen.append(order)
+    return chosen[:AT_ONCE]

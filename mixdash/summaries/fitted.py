@@ -1,0 +1,104 @@
+"""The fitted mixture as charts show it: a density, each count's probability, or bells in several columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mixdash.data.sample import Sample
+from mixdash.families import Family
+from mixdash.families.blocks import SIZE
+from mixdash.inference.model import Model, log_block_weights
+from mixdash.inference.partitions import Partitions
+from mixdash.inference.peaks import Peaks
+from mixdash.partition_prior.identities import mix_over_k
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.work import generator
+from mixdash.settings import Settings
+from mixdash.summaries.predictive import Predictive, rows_at
+
+MOST_COUNTS = 200
+OPEN_ROOM = 0.25  # of the data's range
+
+
+class Bells(NamedTuple):
+    """The components of one typical partition, in the data's units. Groups count from 0, by their centres."""
+
+    weight: Floats
+    centre: Floats
+    covariance: Floats
+    group: Ints
+
+    def groups_of(self, rows: Floats) -> Ints:
+        scale = np.sqrt(np.einsum("cvv->cv", self.covariance))
+        roots = np.linalg.cholesky(self.covariance / (scale[:, :, None] * scale[:, None]))
+        z = np.linalg.solve(roots, ((rows - self.centre[:, None]) / scale[:, None]).swapaxes(1, 2))
+        height = np.log(self.weight) - np.log(np.einsum("cvv->cv", roots) * scale).sum(axis=1)
+        return self.group[(height[:, None] - 0.5 * (z * z).sum(axis=1)).argmax(axis=0)]
+
+
+Fitted = Floats | Bells
+
+
+def span(ordered: Floats) -> tuple[float, float]:
+    """The range to draw: all the values with a margin, unless a few far ones would squash the rest."""
+    low, high = ordered[0], ordered[-1]
+    inner_low, inner_high = ordered[[len(ordered) // 50, -1 - len(ordered) // 50]]
+    if inner_high > inner_low:
+        reach = 4 * (inner_high - inner_low)
+        within = ordered[(ordered >= inner_low - reach) & (ordered <= inner_high + reach)]
+        low, high = within[0], within[-1]
+    return float(low - 0.06 * (high - low)), float(high + 0.06 * (high - low))
+
+
+def span_of(sample: Sample) -> tuple[float, float]:
+    """With room for the outermost intervals, and for the values past a limit."""
+    low, high = span(sample.bulk.sorted)
+    if sample.upper is None:
+        return low, high
+    halves, room = np.diff(sample.ends, axis=0)[0] / 2, OPEN_ROOM * (high - low)
+    half = np.median(halves[np.isfinite(halves)]) if np.isfinite(halves).any() else 0.0
+    below, above = (np.isinf(end).any() for end in sample.ends)
+    return float(low - max(half, room * below)), float(high + max(half, room * above))
+
+
+def grid_of(sample: Sample, family: Family | type[Family]) -> Floats:
+    """Where a fitted curve is given. A density has even points, and more where the data are.
+
+    Counts have those of a row of typical size, as rates: all within the data's span, or even steps.
+    """
+    if family.DISCRETE:
+        low, high = np.multiply(span(sample.bulk.sorted), sample.typical_size)
+        top = np.ceil(high) if sample.trials is None else min(np.ceil(high), sample.typical_size)
+        counts = np.linspace(max(np.floor(low), 0), top, MOST_COUNTS + 1)
+        return np.unique(counts.round()) / sample.typical_size
+    low, high = np.clip(span_of(sample), *family.SUPPORT)
+    near = sample.sorted[np.linspace(0, sample.n - 1, 70).astype(int)]
+    return np.unique(np.append(np.linspace(low, high, 150), np.clip(near, low, high)))
+
+
+def _bells(drawn: Partitions, sample: Sample, settings: Settings, model: Model, groups: int) -> Bells:
+    """Of the heaviest partition with so many groups, and with the commonest number of blocks given that."""
+    saddles = Peaks.of(sample, settings).draw(drawn.blocks, drawn.h, generator(settings.seed, 8))
+    counts = saddles.counts(settings.separation)
+    usual = counts == (groups if groups in counts else np.bincount(counts).argmax())
+    usual &= drawn.h == np.bincount(drawn.h[usual]).argmax()
+    weights = np.add.reduceat(log_block_weights(drawn.blocks, model), drawn.first)
+    best = drawn.take(at := np.array([np.where(usual, weights, -np.inf).argmax()]))
+    m, labels = best.blocks[:, SIZE], saddles.take(at).labels(settings.separation)
+    centre, covariance = model.family.ellipses(sample, best.blocks)
+    places = np.bincount(labels, m * centre[:, 0]) / np.bincount(labels, m)
+    return Bells(m / sample.n, centre, covariance, places.argsort().argsort()[labels])
+
+
+def fitted(drawn: Partitions, sample: Sample, settings: Settings, groups: int) -> Fitted:
+    """From equally weighted partitions, and the most probable number of `groups`.
+
+    A curve is the posterior predictive, on `grid_of` the sample.
+    """
+    model = Model.of(sample, settings)
+    drawn = drawn.take(np.linspace(0, len(drawn) - 1, min(len(drawn), model.family.CHART_DRAWS)).astype(int))
+    if model.family.CHART == "scatter":
+        return _bells(drawn, sample, settings, model, groups)
+    _, k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))
+    rows = rows_at(sample, model.family, grid_of(sample, model.family))
+    return Predictive.of(drawn, sample.n, model, k_given_h).total(*rows) / len(drawn)

@@ -1,0 +1,64 @@
+"""Co-clustering, and the draw whose partition has the least expected Binder loss. Neither sees labels."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mixdash.data.atoms import COUNT, HALF, X, condense
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.summaries.groups.chains import average
+from mixdash.summaries.groups.mixtures import Mixtures
+
+CANDIDATES = 400
+
+
+def representatives(atoms: Floats, most: int) -> Floats:
+    """At most `most` of the atoms: the median of each bin, counting for the whole bin."""
+    if atoms.shape[1] <= most:
+        return atoms
+    count = condense(atoms, most)[COUNT]
+    medians = atoms[:, np.searchsorted(np.cumsum(atoms[COUNT]), np.cumsum(count) - count / 2)]
+    return np.array([medians[X], count, medians[HALF]])
+
+
+def co_clustering(
+    mixtures: Mixtures,
+    atoms: Floats,
+    allocation: Callable[[Mixtures, Floats, Floats], Floats] = Mixtures.allocation,
+) -> tuple[Floats, Floats]:
+    """(P, standard error), where P[i, j] is the probability that values at atoms i and j go together.
+
+    Given the parameters the allocations are independent, so P[i, j] = E Σ_c p(c | x_i) p(c | x_j).
+    """
+    size = atoms.shape[1]
+    totals = np.zeros((mixtures.chain.max() + 1, size, size))
+    for chain, total in enumerate(totals):
+        for _, batch in mixtures.take(mixtures.chain == chain).batches(size):
+            shares = allocation(batch, atoms[X], atoms[HALF]).reshape(-1, size)
+            shares[shares < 1e-100] = 0  # products that underflow are slow
+            total += shares.T @ shares
+    return average(totals, mixtures.chain)
+
+
+def binder_loss(labels: Ints, together: Floats, count: Floats) -> float:
+    """The expected number of pairs that `labels` wrongly joins or parts, up to a constant."""
+    return float(count @ ((labels[:, None] == labels) * (0.5 - together)) @ count)
+
+
+def pivot(fitted: Mixtures, atoms: Floats, together: Floats, groups: int | None) -> tuple[Floats, Floats]:
+    """(centres, sds) of the mixture that gives the best partition when each value joins its likeliest block.
+
+    Left free, Binder's loss makes a further group of the doubtful values between two others. So the
+    candidates have no more blocks than is most probable. If `groups` is given, those whose partition
+    comes nearest to that many groups go first.
+    """
+    eligible = np.flatnonzero(fitted.h <= np.bincount(fitted.h).argmax())
+    candidates = fitted.take(eligible[:: -(-len(eligible) // CANDIDATES)])
+    labels = np.empty((len(candidates), atoms.shape[1]), np.int64)
+    for rows, batch in candidates.batches(atoms.shape[1]):
+        labels[rows] = batch.allocation(atoms[X], atoms[HALF]).argmax(axis=1)
+    losses = [binder_loss(row, together, atoms[COUNT]) for row in labels]
+    lacking = [groups - len(np.unique(row)) if groups else 0 for row in labels]
+    # Of equal losses the most blocks win: a block that no atom joins may be a spike between two atoms.
+    best = np.lexsort(np.array([-candidates.h, losses, lacking]))[0]
+    return candidates.centre[best, : candidates.h[best]], candidates.sd[best, : candidates.h[best]]

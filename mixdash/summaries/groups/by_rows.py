@@ -1,0 +1,215 @@
+"""`Groups` for counts and for several columns, where the rows themselves say which components go together.
+
+The draw whose groups have the least expected Binder loss is the pivot. In every other draw a component stands
+for the pivot's group that has most of its rows. One that no group has most of is shared out as the pivot
+would.
+"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from mixdash.data.outliers import STRAYS
+from mixdash.data.sample import Sample
+from mixdash.families.blocks import SIZE
+from mixdash.families.family import Family
+from mixdash.inference.bridge_sampling import distinct_rows
+from mixdash.inference.model import Model, singletons
+from mixdash.inference.partitions import Partitions
+from mixdash.inference.peaks import Peaks
+from mixdash.partition_prior.identities import mix_over_k
+from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.work import Work, generator
+from mixdash.settings import Settings
+from mixdash.summaries.fitted import grid_of
+from mixdash.summaries.groups.binder import binder_loss
+from mixdash.summaries.groups.chains import average
+from mixdash.summaries.groups.describe import GroupDraws, describe
+from mixdash.summaries.groups.matching import ByRows, Matching
+from mixdash.summaries.groups.mixtures import draw_k
+from mixdash.summaries.groups.record import LEVELS, Groups
+from mixdash.summaries.groups.sums import Components
+from mixdash.summaries.groups.weighted import (
+    equally_weighted,
+    given_count,
+    imprecision_warnings,
+    in_order,
+    modes_among,
+)
+from mixdash.summaries.predictive import rows_at
+
+EVALUATIONS = 3e8  # of a component at a row, which sets the cost
+FEWEST_DRAWS, MOST_DRAWS = 64, 1000
+REPRESENTATIVES, CANDIDATES = 150, 200
+MOST_OF = 0.75
+
+
+def _parts_of_draws(drawn: Partitions, labels: Ints) -> Floats:
+    """[draw, component, part]: whether it is in each of its own draw's parts."""
+    parts = np.zeros((len(drawn), drawn.h.max(), drawn.h.max()))
+    draw = np.repeat(np.arange(len(drawn)), drawn.h)
+    parts[draw, np.arange(len(labels)) - drawn.first[draw], labels] = 1
+    return parts
+
+
+def _together(mixtures: Components, parts: Floats, few: Floats) -> tuple[Floats, Floats, Ints]:
+    """The probability that two rows go together, its error, and each draw's likeliest part for each row."""
+    shares = parts.swapaxes(1, 2) @ mixtures.allocation(few)
+    shares[shares < 1e-100] = 0  # products that underflow are slow
+    by_chain = (shares[mixtures.chain == c].reshape(-1, len(few)) for c in range(mixtures.chain.max() + 1))
+    together, se = average(np.array([of_chain.T @ of_chain for of_chain in by_chain]), mixtures.chain)
+    np.fill_diagonal(together, 1)
+    np.fill_diagonal(se, 0)
+    return np.minimum(together, 1), se, shares.argmax(axis=1)
+
+
+def _match(
+    mixtures: Components, drawn: Partitions, parts: Floats, best: int, few: Floats
+) -> tuple[Matching, Floats]:
+    """Also each component's share in each group. Blocks stand in for rows, so that no small one is missed."""
+    pivot = Components(mixtures.log_weight[[best]], mixtures.coefficients[[best]], mixtures.chain[[best]])
+    groups, blocks = parts[best][:, parts[best].any(axis=0)], drawn.padded(parts.shape[1])
+    of_mean_row = (
+        groups.T @ pivot.allocation((blocks / np.maximum(blocks[..., :1], 1)).reshape(-1, few.shape[1]))[0]
+    )
+    overlap = mixtures.allocation(few) @ (groups.T @ pivot.allocation(few)[0]).T
+    overlap += 0.5 * of_mean_row.T.reshape(overlap.shape)
+    overlap /= overlap.sum(axis=2, keepdims=True)
+    stands_for = (overlap > MOST_OF).astype(float)
+    stands_for[best] = groups
+    whole = np.where(stands_for.any(axis=2, keepdims=True), stands_for, overlap)
+    return Matching(mixtures, pivot, groups, stands_for), whole
+
+
+def _group_draws(
+    sample: Sample, model: Model, mixtures: Components, parts: Floats, whole: Floats, strays: Bools
+) -> tuple[list[GroupDraws], Floats]:
+    """With each group's median covariance. It is distinct unless its main part is another's too.
+
+    `strays` count toward a group's share, but not its centre or spread unless they are most of it.
+    """
+    mean, covariance = model.family.moments(sample, mixtures.coefficients)
+    weight, found, covariances = np.exp(mixtures.log_weight)[..., None] * whole, [], []
+    held = parts.swapaxes(1, 2) @ weight
+    main = held.argmax(axis=1)
+    for g, weights in enumerate(np.moveaxis(weight, 2, 0)):
+        share = weights.sum(axis=1)
+        weights = np.where(
+            (weights * ~strays).sum(axis=1, keepdims=True) > share[:, None] / 2, weights * ~strays, weights
+        )
+        weights = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        centre = np.einsum("dc,dcv->dv", weights, mean)
+        offset = mean - centre[:, None]
+        spread = np.einsum("dc,dcvw->dvw", weights, covariance) + np.einsum(
+            "dc,dcv,dcw->dvw", weights, offset, offset
+        )
+        centre[share < 1e-200], spread[share < 1e-200] = np.nan, np.nan
+        distinct = (main == main[:, [g]]).sum(axis=1) == 1
+        found.append(GroupDraws(share, centre, np.sqrt(np.einsum("dvv->dv", spread)), distinct))
+        covariances.append(np.nanmedian(spread, axis=0))
+    return found, np.array(covariances)
+
+
+def _curves(sample: Sample, family: Family, matching: Matching, whole: Components) -> dict[str, pd.DataFrame]:
+    """Along one column: the density by the `whole` mixtures, and each group's probability."""
+    rows, log_shared = rows_at(sample, family, grid := grid_of(sample, family))
+    x, p = (
+        pd.Index(grid, name="x"),
+        np.exp(whole.log_terms(rows) + log_shared).sum(axis=1),
+    )
+    totals = (np.arange(whole.chain.max() + 1)[:, None] == whole.chain) @ p
+    names = "density", "density_se", "density_low", "density_high"
+    shares = matching.membership(rows)
+    return {
+        "density": pd.DataFrame(
+            dict(zip(names, (*average(totals, whole.chain), *np.quantile(p, LEVELS, axis=0)), strict=True)), x
+        ),
+        "membership": pd.DataFrame(shares[0], x),
+        "membership_se": pd.DataFrame(shares[1], x),
+    }
+
+
+def find_groups_by_rows(
+    sample: Sample,
+    settings: Settings,
+    partitions: Partitions,
+    weights: Floats,
+    work: Work,
+    *,
+    groups: int | None = None,
+    merge: bool = False,
+    likeliest: int = 0,
+) -> Groups:
+    """As `find_groups`."""
+    peaks, rng, partitions = Peaks.of(sample, settings), generator(settings.seed, 7), in_order(partitions)
+    model, saddles = peaks.model, peaks.draw(partitions.blocks, partitions.h, rng)
+    modes = saddles.counts(settings.separation)
+    weights, groups = given_count(sample, settings, partitions, weights, modes, groups, merge)
+    ones = singletons(sample, model.family, sample.standardised)
+    (rows, row_of), some = (
+        distinct_rows(ones),
+        np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int),
+    )
+    count = int(np.clip(EVALUATIONS / len(rows) / partitions.h.max(), FEWEST_DRAWS, MOST_DRAWS))
+    drawn, chosen = equally_weighted(partitions, weights, count, rng)
+    mixtures, counts = Components.of(drawn, drawn.h, model, rng), modes[chosen] if merge else drawn.h
+    component = np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
+    parts = _parts_of_draws(drawn, saddles.take(chosen).labels(settings.separation) if merge else component)
+    together, together_se, labellings = _together(mixtures, parts, ones[some])
+    work.report(0.2)
+
+    shown = groups or (likeliest if merge and likeliest in counts else int(np.bincount(counts).argmax()))
+    eligible = np.flatnonzero(counts == shown)
+    eligible = eligible[:: -(-len(eligible) // CANDIDATES)]
+    lacking = shown - parts[eligible].any(axis=1).sum(axis=1)
+    losses = [binder_loss(labellings[draw], together, np.ones(len(some))) for draw in eligible]
+    matching, whole = _match(mixtures, drawn, parts, eligible[np.lexsort((losses, lacking))[0]], ones[some])
+    strays = drawn.padded(parts.shape[1])[..., SIZE] <= min(STRAYS, sample.n / 4)
+    draws, covariances = _group_draws(sample, model, mixtures, parts, whole, strays)
+    columns = describe(draws, mixtures.chain, LEVELS)
+    order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")
+    numbers = pd.RangeIndex(1, len(order) + 1, name="group")
+    shares = np.hstack(work.map(partial(Matching.membership, matching), mixtures.batches(rows)))[..., order]
+    work.report(0.9)
+
+    nothing = pd.DataFrame(index=pd.Index([], name="x", dtype=float), columns=range(len(order)), dtype=float)
+    curves = {
+        "density": nothing[[]],
+        "membership": nothing,
+        "membership_se": nothing,
+    }
+    if model.family.CHART == "curve":
+        k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
+        curves = _curves(
+            sample, model.family, matching, Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
+        )
+    positions = row_of[np.argsort(sample.order)]
+    labels = 1 + shares[0].argmax(axis=1)[positions]
+    sizes = np.bincount(labels, minlength=len(order) + 1)[1:]
+    few = (
+        pd.Index(sample.order[some], name="row")
+        if sample.width > 1
+        else pd.Index(sample.sorted[some], name="x")
+    )
+    return Groups(
+        settings=settings,
+        merged=merge,
+        table=pd.DataFrame(
+            {"size": sizes} | {name: column[order] for name, column in columns.items()}, numbers
+        ),
+        labels=labels,
+        density=curves["density"],
+        membership=curves["membership"][order].set_axis(numbers, axis=1),
+        membership_se=curves["membership_se"][order].set_axis(numbers, axis=1),
+        co_clustering=pd.DataFrame(together, few, few),
+        co_clustering_se=pd.DataFrame(together_se, few, few),
+        modes=modes_among(modes[chosen], drawn.chain),
+        warnings=imprecision_warnings(
+            partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
+        ),
+        _classifier=ByRows(sample, model.family, matching, order),
+        _shares=shares,
+        _positions=positions.astype(float),
+        _covariances=covariances[order],
+    )

@@ -1,0 +1,161 @@
+"""The groups in one data set."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from mixdash.families import Family, family_for
+from mixdash.inference.estimate import Estimate
+from mixdash.io.new_rows import new_rows_of
+from mixdash.runtime.arrays import Floats, Ints
+from mixdash.runtime.words import printable
+from mixdash.settings import Settings
+from mixdash.summaries.groups.classifier import Classifier
+from mixdash.summaries.groups.cutoffs import cutoffs_of
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Groups:
+    """The distinct groups if `merged`, and otherwise the components of one summary partition.
+
+    They are numbered from 1 by centre. All but the cut-offs is in the units of the values that the model saw.
+
+    Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `CREDIBLE` of the posterior.
+
+    - `table`: by group, its `size`, `share`, `centre` and `spread`, and the probability that it is
+      `distinct`, that is, has a deep enough dip on either side or, unmerged, a component of its own.
+    - `labels`: each observation's group, in the order of the rows. `observations()` says how surely.
+    - `cutoffs`: the values that part neighbouring groups. `classify` places new values.
+    - `density`: by `x` on an uneven grid, the predictive `density`, its error and a pointwise band.
+    - `membership`: by `x` on the same grid, the probability of each group.
+    - `co_clustering`: by two representative values, the probability that they go together.
+    - `modes`: by number of peaks that a dip of `separation` parts, its `probability`. These are the distinct
+      groups, so unless a number of them was given it is the `posterior_groups` of a fit.
+
+    For counts, a centre is a rate, and `x` is what a row of typical size can show. With several columns, each
+    has its own centre, spread and value, numbered from 1; there is no `x`, and `co_clustering`
+    is by row.
+    """
+
+    CREDIBLE: ClassVar[float] = 0.9
+
+    settings: Settings
+    merged: bool = False
+    table: pd.DataFrame
+    labels: Ints
+    density: pd.DataFrame
+    membership: pd.DataFrame
+    membership_se: pd.DataFrame
+    co_clustering: pd.DataFrame
+    co_clustering_se: pd.DataFrame
+    modes: pd.DataFrame
+    warnings: list[str]
+    _classifier: Classifier
+    _shares: Floats  # [(probability, error), point, group]
+    _positions: Floats  # of each observation, counted in those points
+    _covariances: Floats | None = None  # [group, column, column]
+    _estimate: Estimate | None = None  # of the fit whose draws these are
+    _options: dict[str, Any] = field(default_factory=dict)  # that read the data; never in a shared record
+    _index: pd.Index | None = None  # of each observation in the data; nor is this shared
+
+    def observations(self, rows: slice = slice(None)) -> pd.DataFrame:
+        """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
+        its error, and `p_1`, `p_2`, ..., the probability of each group.
+
+        The index is that of the data, or for text and workbooks the line of the file.
+        """
+        if np.isscalar(rows):
+            raise ValueError(f"rows is {rows!r}. Give a slice, such as slice(10).")
+        shares = [along(curves, self._positions[rows]) for curves in self._shares]
+        frame = _placed(self._classifier.sample.values[rows], self.labels[rows], *shares)
+        index = pd.RangeIndex(len(self.labels)) if self._index is None else self._index
+        return frame.set_axis(index[rows])
+
+    @property
+    def _family(self) -> type[Family]:
+        return family_for(self._classifier.sample, self.settings.family)
+
+    @cached_property
+    def _reach(self) -> Floats:
+        return self._classifier.reach(self.table.filter(regex=r"^centre(_\d+)?$").to_numpy())
+
+    @cached_property
+    def cutoffs(self) -> pd.DataFrame:
+        """For each two neighbours, `below` and `above`: the `cutoff` at which they are equally probable.
+
+        It is in the units of the file, with any logs undone. `error_below` is the share of the lower group
+        that lies above it, and `error_above` that of the upper group below it. A spike of equal values has no
+        cut-off, and nor have several columns. On a circle, the last group and the first are neighbours too.
+        """
+        sample, table = self._classifier.sample, self.table
+        centres = table["centre"][table["spread"] > 0] if sample.width == 1 else pd.Series()
+        step = 1 / sample.typical_size if self._family.DISCRETE else None
+        curves = self.membership, self.membership_se
+        return cutoffs_of(self._classifier, centres, curves, self._reach[:, 0], step, LEVELS)
+
+    def classify(self, new: Any, **options: Any) -> pd.DataFrame:
+        """As `observations`, for new values in the units of the file, which change no group.
+
+        `new` is a number, or anything that `read` takes. `options` may name its sheet and its column or
+        columns, and give its exposure, trials, errors or upper; by default they have the names that they had
+        in the data. `outside` marks a value beyond all the data, which is placed as one at their nearest edge
+        would be. Every row comes back, with its cells as `recorded`, and with a group or else a `reason`.
+        """
+        classifier, faults = self._classifier, self._family.faults
+        rows, usable, account, warnings = new_rows_of(new, classifier.sample, faults, self._options, options)
+        if rows is None:
+            frame = self.observations(slice(0)).assign(outside=False)
+        else:
+            p, se = classifier.of_rows(rows, self._reach)
+            shown = rows.recorded if rows.upper is None else classifier.sample.as_recorded(rows.middles)
+            frame = _placed(shown, 1 + p.argmax(axis=1), p, se)
+            frame["outside"] = classifier.outside(rows, self._reach)
+        if len(usable) < len(account):
+            frame = frame.astype({"group": "Int64", "outside": "boolean"})
+        frame = frame.set_axis(usable).reindex(range(len(account))).set_axis(account.index)
+        frame = frame.assign(**{name: column.array for name, column in account.items()})
+        frame.attrs["warnings"] = warnings
+        return frame
+
+    def __repr__(self) -> str:
+        table, formats = self.table, dict[str, Any]()
+        for name in table.filter(regex=r"^centre(_\d+)?$"):
+            # Centres need enough digits to tell an interval's ends apart, however far they are from 0.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratios = (table[name].abs() / (table[f"{name}_high"] - table[f"{name}_low"])).to_numpy()
+            digits = 2 + int(
+                np.log10(np.clip(np.max(ratios, initial=0, where=np.isfinite(ratios)), 10, 1e13))
+            )
+            ends = (f"{name}_low", f"{name}_high") if name == "centre" else ()
+            formats |= dict.fromkeys((name, *ends), f"{{:.{digits}g}}".format)
+        shown = table[["size", "share", *formats, *table.filter(items=["spread"]), "distinct"]]
+        notes = ["Centres and spreads are those of the logs."] if self._classifier.sample.log else []
+        notes += [f"Warning: {warning}" for warning in self.warnings]
+        return printable(
+            "\n".join([shown.to_string(formatters=formats, float_format="{:.3g}".format), *notes])
+        )
+
+
+LEVELS = (1 - Groups.CREDIBLE) / 2, (1 + Groups.CREDIBLE) / 2
+
+
+def _placed(values: Floats, labels: Ints, each: Floats, se: Floats) -> pd.DataFrame:
+    likeliest = np.arange(len(labels)), labels - 1
+    columns = (
+        {"value": values} if values.ndim == 1 else {f"value_{c}": one for c, one in enumerate(values.T, 1)}
+    )
+    columns |= {"group": labels, "probability": each[likeliest], "probability_se": se[likeliest]}
+    return pd.DataFrame(columns | {f"p_{g}": column for g, column in enumerate(each.T, 1)})
+
+
+def along(curves: Floats, positions: Floats) -> Floats:
+    """[position, curve]: the columns of `curves`, read between their rows by linear interpolation."""
+    result = np.empty((curves.shape[1], len(positions)))
+    below = np.minimum(positions.astype(np.int64), len(curves) - 2)
+    beyond = positions - below
+    for row, curve in zip(result, curves.T, strict=True):
+        row[:] = curve[below] * (1 - beyond) + curve[below + 1] * beyond
+    return result.T

@@ -1,0 +1,114 @@
+"""The priors within a factor of one's own, and the atlas's answers at a lattice of them."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from mixdash.families import family_for
+from mixdash.partition_prior.jackknife import Count
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import number
+from mixdash.runtime.work import Work
+from mixdash.settings import HYPERPARAMETERS, Settings, level
+from mixdash.summaries.atlas.growth import GrowingAtlas, in_batches, scaled
+from mixdash.summaries.atlas.pool import Pool
+
+STEPS = 12  # from the centre to an edge
+LARGEST_FACTOR = 100
+MOVED = ("alpha", "tau", "delta")  # together, over the whole box
+AXES = (*HYPERPARAMETERS, "separation")
+Place = tuple[int, ...]  # steps from the centre in each of AXES
+CENTRE: Place = (0,) * len(AXES)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """What is kept of an answer."""
+
+    k: Count
+    groups: Count
+    log_evidence: Floats  # for each row of the counts, up to a constant
+    linked: bool  # whether the atlas can compare that evidence with its centre's
+    reliable: bool
+
+
+def _points(pool: Pool, places: Sequence[Settings]) -> list[Point]:
+    return [
+        Point(
+            Count(a.posterior.k_rows, a.posterior.k_se),
+            a.groups,
+            a.log_evidence(pool.sample.n),
+            a.linked,
+            not a.doubts,
+        )
+        for a in map(pool.answer, places)
+    ]
+
+
+def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
+    return list(itertools.chain(*work.map(partial(_points, pool), in_batches(places))))
+
+
+def places_over(names: Sequence[str], stride: int) -> list[Place]:
+    """Every `stride`-th step in the named settings, the last varying fastest; the others stay put."""
+    steps = itertools.product(range(-STEPS, STEPS + 1, stride), repeat=len(names))
+    return [tuple(dict(zip(names, step, strict=True)).get(name, 0) for name in AXES) for step in steps]
+
+
+class Box:
+    """Each setting moves by up to `factor`; for separation, its odds do, and mu by the data's sd.
+
+    A GrowingAtlas samples where it is weak. A Pool is taken as it stands.
+    """
+
+    def __init__(self, atlas: GrowingAtlas | Pool, centre: Settings, factor: float) -> None:
+        self.atlas, self.centre, self.factor = atlas, centre, checked_factor(factor)
+        self.moved = tuple(name for name in MOVED if name in centre.hyperparameters)
+        self.seen: dict[Place, Point] = {}
+        self._pool: Pool | None = None
+
+    @property
+    def pool(self) -> Pool:
+        return self._pool or (self.atlas if isinstance(self.atlas, Pool) else self.atlas.pool)
+
+    def _at(self, name: str, step: float) -> Any:
+        sample = self.pool.sample
+        if not step:
+            return self.centre[name]
+        if name == "mu":
+            return family_for(sample, self.centre.family).shifted(sample, self.centre[name], step / STEPS)
+        if name == "separation":
+            raised = self.centre.separation * self.factor ** (step / STEPS)
+            return raised / (raised + (1 - self.centre.separation))
+        return scaled(self.centre, **{name: self.factor ** (step / STEPS)})[name]
+
+    def value(self, name: str, step: float) -> float:
+        return level(self._at(name, step))
+
+    def settings(self, place: Place) -> Settings:
+        steps = zip(AXES, place, strict=True)
+        return self.centre.replace(**{name: self._at(name, step) for name, step in steps if step})
+
+    def cover(self, probes: Sequence[Settings], places: Sequence[Place], work: Work) -> None:
+        """Sample where the atlas is weak: among a few `probes` first, then among the `places` to be asked."""
+        if isinstance(self.atlas, Pool):
+            return
+        rounds = 3 + math.ceil(2 * math.log(self.factor))
+        self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.9)
+        self.atlas.cover([self.settings(place) for place in places], work.part(0.8, 1), rounds=2)
+
+    def at(self, places: Sequence[Place], work: Work) -> list[Point]:
+        """All from the atlas as it stood at the first call, so that its noise is the same throughout."""
+        self._pool = self.pool
+        new = [place for place in dict.fromkeys(places) if place not in self.seen]
+        self.seen.update(
+            zip(new, points_at(self._pool, [self.settings(place) for place in new], work), strict=True)
+        )
+        return [self.seen[place] for place in places]
+
+
+def checked_factor(factor: float) -> float:
+    return number("factor", factor, 1.01, LARGEST_FACTOR)
