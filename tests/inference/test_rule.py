@@ -235,7 +235,7 @@ def test_the_rule_can_be_stopped(galaxy):
     work = Work()
     work.stop.set()
     with pytest.raises(Stopped):
-        suggest(galaxy, work)
+        suggest(galaxy, work, Normal)
 
 
 def test_the_mean_is_rounded_but_not_far(galaxy):

@@ -10,6 +10,7 @@ from oracle import allocations, exact_log_s, normal_model
 
 from mixdash.partition_prior import identities
 from mixdash.partition_prior.tables import posterior_bounds
+from mixdash.runtime.numerics import normalise
 
 positive = st.floats(0.05, 8)
 models = st.builds(normal_model, positive, st.floats(-2, 2), positive, positive, positive)
@@ -52,6 +53,4 @@ def test_no_posterior_exceeds_its_bound(y, model, log_prior):
     log_f = identities.log_f_from_dagger(
         identities.log_f_dagger(log_s, n, model.alpha), n, model.alpha, len(log_prior)
     )
-    assert (
-        identities.normalise(log_f + log_prior) <= posterior_bounds(log_prior, n, model.alpha) + 1e-12
-    ).all()
+    assert (normalise(log_f + log_prior) <= posterior_bounds(log_prior, n, model.alpha) + 1e-12).all()

@@ -32,7 +32,7 @@ def test_overwriting_keeps_the_mode_also_through_a_link(tmp_path, mode):
 
 
 def test_a_saved_analysis_stays_private(tmp_path):
-    analysis = mixdash.load(ROOT / "tests/present/analysis-4.json")
+    analysis = mixdash.load(ROOT / "tests/reporting/analysis-4.json")
     (file := tmp_path / "a.json").touch(0o600)
     mixdash.save(file, analysis.data, analysis.result)
     assert (mode_of(file), mixdash.load(file).result.n) == (0o600, analysis.result.n)

@@ -74,7 +74,7 @@ def test_a_constant_from_a_file_with_no_kernel_outdates_the_cache(start, tmp_pat
 
 
 @pytest.mark.parametrize(
-    "module", ["runtime/simd.py", "data/atoms.py", "samplers/normal/plan.py", "families/normal.py"]
+    "module", ["runtime/simd.py", "data/atoms.py", "location_scale/plan.py", "families/normal.py"]
 )
 def test_the_samplers_digest_covers_all_that_it_compiles_in(module, monkeypatch):
     before, read = sources.digest_of([chain.__name__]), sources._read

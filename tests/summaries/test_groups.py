@@ -17,8 +17,8 @@ from mixdash.partition_prior.identities import mix_over_k
 from mixdash.partition_prior.priors import log_prior_k
 from mixdash.runtime.work import Stopped, Work
 from mixdash.settings import Settings
-from mixdash.summaries.groups.binder import binder_loss
 from mixdash.summaries.groups.find import find_groups
+from mixdash.summaries.groups.relabelling import binder_loss
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

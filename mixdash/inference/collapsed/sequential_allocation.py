@@ -78,7 +78,7 @@ def allocate_by_beta(rng: np.random.Generator, state: Workspace, size: int, a: f
 
 @inner
 def log_beta_allocation(n1: float, n2: float, a: float) -> float:
-    """The probability that `allocate_by_beta` gives one particular allocation: B(a + n1, a + n2) / B(a, a)."""
+    """The probability that `allocate_by_beta` gives a certain allocation: B(a + n1, a + n2) / B(a, a)."""
     return (
         math.lgamma(a + n1)
         + math.lgamma(a + n2)
@@ -92,7 +92,7 @@ def log_beta_allocation(n1: float, n2: float, a: float) -> float:
 def allocate_sequentially(
     rng: np.random.Generator, target: AllocationTarget, state: Workspace, size: int, how: Scheme
 ) -> float:
-    """Add the points one at a time, each by its predictive odds, and return the log probability of all that."""
+    """Add the points one at a time, each by its predictive odds. Returns the log probability of that."""
     clear(state.blocks[FIRST])
     clear(state.blocks[SECOND])
     if how.seeded:

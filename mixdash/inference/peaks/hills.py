@@ -37,7 +37,7 @@ STEPS = 16  # points on a ridgeline, both ends included
 FIRST_STEP = 0.35  # from either end, in that component's standard deviations
 
 # The columns of the table of a drawn mixture, which has a row for each component. HEIGHT is log f at the
-# centre, TOP is log f at the peak of its hill, and HILL names that hill. From DENSITY on, the Density decides.
+# centre, TOP is log f at the peak of its hill, and HILL names that hill. The rest are the Density's.
 LOG_WEIGHT, MEMBERS, ROWS, HEIGHT, TOP, HILL, DENSITY = range(7)
 # The columns of the table of saddles: the components that each links, its dip, and its place on a line.
 FIRST, SECOND, DIP, PLACE = range(4)

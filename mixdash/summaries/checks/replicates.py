@@ -15,8 +15,7 @@ from mixdash.runtime.words import rounded
 from mixdash.runtime.work import generator
 from mixdash.settings import Settings
 from mixdash.summaries.draws import Draws
-from mixdash.summaries.groups.mixtures import draw_k
-from mixdash.summaries.groups.sums import Components
+from mixdash.summaries.groups.mixtures import Components, draw_k
 
 REPLICATES = 300
 SURPRISE = 0.01  # the model fails if no more replicates than this stray as far from it as the data do

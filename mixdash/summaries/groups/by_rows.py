@@ -1,40 +1,38 @@
-"""`Groups` for counts and for several columns, where the rows themselves say which components go together.
+"""The groups for counts and for several columns, where the rows themselves say which components go together.
 
 The draw whose groups have the least expected Binder loss is the pivot. In every other draw a component stands
 for the pivot's group that has most of its rows. One that no group has most of is shared out as the pivot
 would.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from mixdash.data.outliers import STRAYS
+from mixdash.data.rows import Rows
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
 from mixdash.families.family import Family
 from mixdash.inference.bridge_sampling import distinct_rows
 from mixdash.inference.model import Model, singletons
 from mixdash.inference.partitions import Partitions
-from mixdash.inference.peaks import Peaks
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Bools, Floats, Ints
-from mixdash.runtime.work import Work, generator
-from mixdash.settings import Settings
+from mixdash.runtime.work import Work
 from mixdash.summaries.fitted import grid_of
-from mixdash.summaries.groups.binder import binder_loss
 from mixdash.summaries.groups.chains import average
+from mixdash.summaries.groups.classifier import Along, Classifier
 from mixdash.summaries.groups.describe import GroupDraws, describe
-from mixdash.summaries.groups.matching import ByRows, Matching
-from mixdash.summaries.groups.mixtures import draw_k
-from mixdash.summaries.groups.record import LEVELS, Groups
-from mixdash.summaries.groups.sums import Components
+from mixdash.summaries.groups.mixtures import Components, draw_k
+from mixdash.summaries.groups.record import LEVELS, Summary
+from mixdash.summaries.groups.relabelling import binder_loss
 from mixdash.summaries.groups.weighted import (
+    Conditioned,
     equally_weighted,
-    given_count,
-    imprecision_warnings,
-    in_order,
     modes_among,
 )
 from mixdash.summaries.predictive import rows_at
@@ -43,6 +41,50 @@ EVALUATIONS = 3e8  # of a component at a row, which sets the cost
 FEWEST_DRAWS, MOST_DRAWS = 64, 1000
 REPRESENTATIVES, CANDIDATES = 150, 200
 MOST_OF = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    mixtures: Components
+    pivot: Components  # one draw
+    pivot_groups: Floats  # [component, group]
+    stands_for: Floats  # [draw, component, group]: 1, or for a shared component none
+
+    def shares(self, rows: Floats) -> Floats:
+        """[draw, group, row]"""
+        shares = self.stands_for.swapaxes(1, 2) @ self.mixtures.allocation(rows)
+        rest = np.maximum(1 - shares.sum(axis=1, keepdims=True), 0)
+        return shares + rest * (self.pivot_groups.T @ self.pivot.allocation(rows)[0])
+
+    def membership(self, rows: Floats) -> Floats:
+        """[(probability, error), row, group]"""
+        chain = self.mixtures.chain
+        totals = np.tensordot(
+            (np.arange(chain.max() + 1)[:, None] == chain).astype(float), self.shares(rows), 1
+        )
+        return np.minimum(np.array(average(totals, chain)).swapaxes(1, 2), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ByRows(Classifier):
+    family: Family
+    matching: Matching
+    order: Ints
+
+    def of_rows(self, rows: Rows, reach: Floats) -> Floats:
+        """Counts need no `reach`, as a higher count always favours a higher rate."""
+        values = rows.middles if self.family.DISCRETE else rows.middles.clip(*reach)
+        blocks = self.family.blocks_of_one(self.sample, values, rows.sizes_or_ones)
+        batches = self.matching.mixtures.batches(blocks)
+        return np.hstack([self.matching.membership(batch) for batch in batches])[..., self.order]
+
+    def along(self, x: Floats) -> Iterator[Along]:
+        rows, log_shared = rows_at(self.sample, self.family, x)
+        mixtures, present = self.matching.mixtures, self.matching.stands_for.sum(axis=1) > 0
+        density = np.exp(mixtures.log_terms(rows) + log_shared).sum(axis=1)
+        yield Along(
+            mixtures.chain, self.matching.shares(rows)[:, self.order], density, present[:, self.order]
+        )
 
 
 def _parts_of_draws(drawn: Partitions, labels: Ints) -> Floats:
@@ -60,7 +102,6 @@ def _together(mixtures: Components, parts: Floats, few: Floats) -> tuple[Floats,
     by_chain = (shares[mixtures.chain == c].reshape(-1, len(few)) for c in range(mixtures.chain.max() + 1))
     together, se = average(np.array([of_chain.T @ of_chain for of_chain in by_chain]), mixtures.chain)
     np.fill_diagonal(together, 1)
-    np.fill_diagonal(se, 0)
     return np.minimum(together, 1), se, shares.argmax(axis=1)
 
 
@@ -111,46 +152,23 @@ def _group_draws(
     return found, np.array(covariances)
 
 
-def _curves(sample: Sample, family: Family, matching: Matching, whole: Components) -> dict[str, pd.DataFrame]:
-    """Along one column: the density by the `whole` mixtures, and each group's probability."""
-    rows, log_shared = rows_at(sample, family, grid := grid_of(sample, family))
-    x, p = (
-        pd.Index(grid, name="x"),
-        np.exp(whole.log_terms(rows) + log_shared).sum(axis=1),
-    )
+def _curves(
+    sample: Sample, family: Family, matching: Matching, whole: Components
+) -> tuple[Floats, Floats, Floats]:
+    """Along one column: a grid, the density by the `whole` mixtures, and each group's probability."""
+    grid = grid_of(sample, family)
+    rows, log_shared = rows_at(sample, family, grid)
+    p = np.exp(whole.log_terms(rows) + log_shared).sum(axis=1)
     totals = (np.arange(whole.chain.max() + 1)[:, None] == whole.chain) @ p
-    names = "density", "density_se", "density_low", "density_high"
-    shares = matching.membership(rows)
-    return {
-        "density": pd.DataFrame(
-            dict(zip(names, (*average(totals, whole.chain), *np.quantile(p, LEVELS, axis=0)), strict=True)), x
-        ),
-        "membership": pd.DataFrame(shares[0], x),
-        "membership_se": pd.DataFrame(shares[1], x),
-    }
+    density = np.array([*average(totals, whole.chain), *np.quantile(p, LEVELS, axis=0)])
+    return grid, density, matching.membership(rows)
 
 
-def find_groups_by_rows(
-    sample: Sample,
-    settings: Settings,
-    partitions: Partitions,
-    weights: Floats,
-    work: Work,
-    *,
-    groups: int | None = None,
-    merge: bool = False,
-    likeliest: int = 0,
-) -> Groups:
-    """As `find_groups`."""
-    peaks, rng, partitions = Peaks.of(sample, settings), generator(settings.seed, 7), in_order(partitions)
-    model, saddles = peaks.model, peaks.draw(partitions.blocks, partitions.h, rng)
-    modes = saddles.counts(settings.separation)
-    weights, groups = given_count(sample, settings, partitions, weights, modes, groups, merge)
+def by_rows(given: Conditioned, work: Work) -> Summary:
+    sample, settings, partitions, weights, modes, groups, merge, likeliest, saddles, model, rng = given
     ones = singletons(sample, model.family, sample.standardised)
-    (rows, row_of), some = (
-        distinct_rows(ones),
-        np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int),
-    )
+    rows, row_of = distinct_rows(ones)
+    some = np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int)
     count = int(np.clip(EVALUATIONS / len(rows) / partitions.h.max(), FEWEST_DRAWS, MOST_DRAWS))
     drawn, chosen = equally_weighted(partitions, weights, count, rng)
     mixtures, counts = Components.of(drawn, drawn.h, model, rng), modes[chosen] if merge else drawn.h
@@ -169,47 +187,30 @@ def find_groups_by_rows(
     draws, covariances = _group_draws(sample, model, mixtures, parts, whole, strays)
     columns = describe(draws, mixtures.chain, LEVELS)
     order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")
-    numbers = pd.RangeIndex(1, len(order) + 1, name="group")
     shares = np.hstack(work.map(partial(Matching.membership, matching), mixtures.batches(rows)))[..., order]
     work.report(0.9)
 
-    nothing = pd.DataFrame(index=pd.Index([], name="x", dtype=float), columns=range(len(order)), dtype=float)
-    curves = {
-        "density": nothing[[]],
-        "membership": nothing,
-        "membership_se": nothing,
-    }
+    grid, density, membership = np.empty(0), np.empty((0, 0)), np.empty((2, 0, len(order)))
     if model.family.CHART == "curve":
         k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
-        curves = _curves(
-            sample, model.family, matching, Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
-        )
+        with_empty = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
+        grid, density, membership = _curves(sample, model.family, matching, with_empty)
     positions = row_of[np.argsort(sample.order)]
-    labels = 1 + shares[0].argmax(axis=1)[positions]
-    sizes = np.bincount(labels, minlength=len(order) + 1)[1:]
-    few = (
-        pd.Index(sample.order[some], name="row")
-        if sample.width > 1
-        else pd.Index(sample.sorted[some], name="x")
-    )
-    return Groups(
-        settings=settings,
-        merged=merge,
-        table=pd.DataFrame(
-            {"size": sizes} | {name: column[order] for name, column in columns.items()}, numbers
+    return Summary(
+        columns={name: column[order] for name, column in columns.items()},
+        labels=1 + shares[0].argmax(axis=1)[positions],
+        grid=pd.Index(grid, name="x"),
+        density=density,
+        membership=membership[..., order],
+        representatives=(
+            pd.Index(sample.order[some], name="row")
+            if sample.width > 1
+            else pd.Index(sample.sorted[some], name="x")
         ),
-        labels=labels,
-        density=curves["density"],
-        membership=curves["membership"][order].set_axis(numbers, axis=1),
-        membership_se=curves["membership_se"][order].set_axis(numbers, axis=1),
-        co_clustering=pd.DataFrame(together, few, few),
-        co_clustering_se=pd.DataFrame(together_se, few, few),
+        co_clustering=np.array([together, together_se]),
         modes=modes_among(modes[chosen], drawn.chain),
-        warnings=imprecision_warnings(
-            partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
-        ),
-        _classifier=ByRows(sample, model.family, matching, order),
-        _shares=shares,
-        _positions=positions.astype(float),
-        _covariances=covariances[order],
+        classifier=ByRows(sample, model.family, matching, order),
+        shares=shares,
+        positions=positions.astype(float),
+        covariances=covariances[order],
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,23 @@ from mixdash.runtime.words import printable
 from mixdash.settings import Settings
 from mixdash.summaries.groups.classifier import Classifier
 from mixdash.summaries.groups.cutoffs import cutoffs_of
+
+
+class Summary(NamedTuple):
+    """The numbers of `Groups`, as either route finds them. The groups are in order of their centres."""
+
+    columns: dict[str, Floats]
+    labels: Ints
+    grid: pd.Index
+    density: Floats  # [(mean, error, low, high), grid point]; no rows for several columns
+    membership: Floats  # [(probability, error), grid point, group]
+    representatives: pd.Index
+    co_clustering: Floats  # [(probability, error), representative, representative]
+    modes: pd.DataFrame
+    classifier: Classifier
+    shares: Floats
+    positions: Floats
+    covariances: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -1,13 +1,16 @@
 """From weighted partitions to equally weighted ones, given the number of groups if one is asked for."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import MEAN, SIZE, SS
+from mixdash.inference.model import Model
 from mixdash.inference.partitions import Partitions
+from mixdash.inference.peaks import Saddles
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.variates import resample
 from mixdash.runtime.words import counted, number
@@ -16,6 +19,22 @@ from mixdash.summaries.groups.chains import frequencies
 
 ENOUGH_DRAWS = 50
 ENOUGH_CHAINS = 4
+
+
+class Conditioned(NamedTuple):
+    """Weighted partitions with their peaks, given the number of `groups` if one was asked for."""
+
+    sample: Sample
+    settings: Settings
+    partitions: Partitions
+    weights: Floats
+    counts: Ints  # of distinct groups, in each partition's drawn mixture
+    groups: int | None
+    merge: bool
+    likeliest: int
+    saddles: Saddles
+    model: Model
+    rng: np.random.Generator
 
 
 def effective_draws(weights: Floats) -> float:

@@ -1,4 +1,4 @@
-"""An uneven grid, on which straight lines follow both the density and the membership probabilities."""
+"""The fitted density with its band, and an uneven grid on which lines follow it and the membership."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from mixdash.runtime.arrays import Floats
-from mixdash.summaries.groups.mixtures import Mixtures
+from mixdash.summaries.groups.chains import average
+from mixdash.summaries.groups.mixtures import UNDERFLOW, Mixtures
 from mixdash.summaries.predictive import Predictive
 
 EVEN_POINTS = 80
@@ -78,3 +79,19 @@ def refine(evaluate: Callable[[Floats], Curves], x: Floats) -> Curves:
         left_halves = (cells + np.arange(len(cells)))[coarse]
         cells = np.union1d(left_halves, left_halves + 1)
     return curves
+
+
+def mean_density(density: Predictive, x: Floats) -> tuple[Floats, Floats]:
+    """(density, standard error), on the standardised scale."""
+    rows = np.column_stack([np.ones(len(x)), x, np.zeros(len(x))]), np.zeros(len(x))
+    totals = [density.total(*rows, density.owner == chain) for chain in range(density.chain.max() + 1)]
+    return average(np.array(totals), density.chain)
+
+
+def band(mixtures: Mixtures, x: Floats, levels: tuple[float, float]) -> Floats:
+    """[level, point]: quantiles, over the draws, of the mixture's density at each point."""
+    densities = np.empty((len(x), len(mixtures)))
+    for rows, batch in mixtures.batches(len(x)):
+        densities[:, rows] = np.exp(np.maximum(batch.log_terms(x), UNDERFLOW)).sum(axis=1).T
+    densities.sort()
+    return np.quantile(densities, levels, axis=1, overwrite_input=True)
