@@ -2,10 +2,10 @@
 
 import ast
 import re
-from collections import Counter
 
 import pytest
 
+from mixdash.families import FAMILIES
 from mixdash.paths import ROOT
 
 SOURCES = {
@@ -17,9 +17,17 @@ def within(*folders):
     return [text for path, text in SOURCES.items() if any(path.is_relative_to(ROOT / f) for f in folders)]
 
 
-def test_no_class_name_is_used_twice():
-    names = Counter(name for text in SOURCES.values() for name in re.findall(r"(?m)^class (\w+)", text))
-    assert [name for name, uses in names.items() if uses > 1] == []
+def test_no_code_outside_the_families_asks_which_family_it_has():
+    """The examples' settings and an old saved analysis name one, and a prior on k is called poisson too."""
+    classes = {"Normal", "MultivariateNormal", "Gaussian", "Poisson", "Binomial"}
+    naming = set()
+    for path, text in SOURCES.items():
+        for node in [] if path.parent.name == "families" else ast.walk(ast.parse(text)):
+            is_name = isinstance(node, ast.Constant) and node.value in FAMILIES
+            if is_name or classes & {getattr(node, field, None) for field in ("id", "attr", "name")}:
+                naming.add(path.relative_to(ROOT / "mixdash").as_posix())
+    plotly_s_word = {"plots/theme.py"}
+    assert naming - plotly_s_word == {"data/examples.py", "reporting/saved.py", "partition_prior/priors.py"}
 
 
 def test_the_dashboard_reaches_the_analysis_only_through_the_public_functions_layer():
@@ -27,7 +35,7 @@ def test_the_dashboard_reaches_the_analysis_only_through_the_public_functions_la
         layer for text in within("pages", "mixdash/app") for layer in re.findall(r"from mixdash\.(\w+)", text)
     }
     assert "study" in layers
-    assert not layers & {"posterior", "paper", "samplers", "families"}
+    assert not layers & {"summaries", "inference"}
 
 
 @pytest.mark.parametrize(
