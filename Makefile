@@ -9,13 +9,18 @@ APT := $(ROOT) apt-get update -qq && $(ROOT) env DEBIAN_FRONTEND=noninteractive 
 # The install leaves out bytecode, to be quick. Unless Python may write it, each new process takes six seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-all kernels lowest lint bench browser
+.PHONY: run test test-quick test-all kernels lowest lint bench browser
 
 run: .venv/ready
 	$(BIN)/mixdash serve $(ARGS)
 
 test: kernels browser
 	$(BIN)/pytest $(IN_PARALLEL) $(ARGS)
+
+# What needs no browser, no long run and no kernel beyond those of `mixdash compile`.
+QUICK := partition_prior data io families/test_formulas.py inference/test_peaks.py inference/test_r_hat.py test_design.py
+test-quick: kernels
+	$(BIN)/pytest $(IN_PARALLEL) $(addprefix tests/,$(QUICK)) $(ARGS)
 
 test-all:
 	$(MAKE) test ARGS="-m '' $(ARGS)"

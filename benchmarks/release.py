@@ -1,4 +1,4 @@
-"""This code against release 1.0.0, at the same precision and prior: `python -m benchmarks.release [ROW...]`.
+"""This code against the last release, at the same precision and prior: `python -m benchmarks.release [ROW...]`.
 
 The release is taken from git. The two take turns, each run in a new process and on one thread, so that a
 change in the machine's speed falls on both. The first answer has all cores, and is timed by the clock.
@@ -23,7 +23,7 @@ from benchmarks.cases import PAPER, STAMPS, example, three_normals
 from benchmarks.cases import THREE_NORMALS as THREE
 from mixdash.runtime.arrays import Floats
 
-RELEASE, ROOT = "9ed1ff1", Path(__file__).parents[1]
+RELEASE, ROOT = "7dbfc4b", Path(__file__).parents[1]
 BURSTS = {"mu": 1.2, "tau": 0.3, "delta": 0.3}
 # Both releases must understand this. A small call first loads the kernels.
 PROGRAM = """

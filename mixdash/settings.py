@@ -158,7 +158,7 @@ class Settings(Mapping[str, Any]):
         return dict(self).get(name, default)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Settings):
+        if isinstance(other, type(self)):
             return vars(self) == vars(other)
         return super().__eq__(other)
 

@@ -205,11 +205,17 @@ def test_a_failed_job_gives_a_message_and_can_be_tried_again(monkeypatch):
     assert component(app, "panel")["live"]["frame"]["reliable"]
 
 
+def held():
+    """The jobs of the one visitor."""
+    [jobs] = JOBS._slots.values()
+    return jobs
+
+
 def test_stop_ends_the_comparison_of_methods():
     app = go(start(), "checks")
     app.toggle[0].set_value(True)
     next(button for button in settle(app).button if button.label == "Run").click().run()
-    job = JOBS.held("test session id")["compare"]
+    job = held()["compare"]
     press(app, "Stop")
     until(job.finished.is_set)
     assert job.status().value is None
@@ -232,11 +238,11 @@ def test_no_page_shows_a_visitor_anything_from_anothers_file():
 
 def test_sensitivity_and_the_report_share_one_atlas_at_the_visitors_effort():
     app = go(paste(start(seed="5", max_seconds="77", precision="0.04"), SMALL), "sensitivity")
-    found, [atlas] = JOBS.held("test session id")["_robustness"].status().value, current(app).memory.atlases
+    found, [atlas] = held()["_robustness"].status().value, current(app).memory.atlases
     for settings in (found.settings, atlas.pool.settings):
         assert (settings.seed, settings.max_seconds, settings.precision) == (5, 77, 0.04)
     press(go(app, "export"), "Build the report")
-    assert atlas in JOBS.held("test session id")["report"].call
+    assert atlas in held()["report"].call
 
 
 def test_the_checks_page_has_each_moves_acceptance_rate():
