@@ -1,4 +1,4 @@
-"""This code against the last release, at the same precision and prior: `python -m benchmarks.release [ROW...]`.
+"""This code against the last release, at equal precision: `python -m benchmarks.release [ROW...]`.
 
 The release is taken from git. The two take turns, each run in a new process and on one thread, so that a
 change in the machine's speed falls on both. The first answer has all cores, and is timed by the clock.

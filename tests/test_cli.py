@@ -54,6 +54,7 @@ def test_commands_on_a_file(run, file, command, keys, words):
     assert words in run(command, *file).out
 
 
+@pytest.mark.slow
 def test_robustness(run, file):
     words = "robustness", *file, *PRIOR, "--factor", "1.5", "--precision", "0.03"
     record = json.loads(run(*words, "--json").out)

@@ -119,7 +119,9 @@ class Tab:
 
     def upload(self, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-        self.page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(file)
+        uploader = self.page.get_by_role("tabpanel").locator("input[type=file]")
+        expect(uploader).to_have_count(1)  # the last one lingers beside its successor until the run ends
+        uploader.set_input_files(file)
 
     def drag(self, name, to):
         """Leaves the button down."""

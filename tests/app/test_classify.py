@@ -31,6 +31,7 @@ def lines_of(tab, button):
     return tab.download(button).decode("utf-8-sig").split("\r\n")
 
 
+@pytest.mark.slow
 def test_a_file_comes_back_as_it_was_written_and_typed_values_end_with_their_data(visit):
     lines = ["Probe;Wert", *(f"p{at};{x}".replace(".", ",") for at, x in enumerate(LEVELS))]
     lines[3:3] = [""]
@@ -86,6 +87,7 @@ def test_in_logs_all_is_in_the_files_units_and_each_row_has_a_group_or_a_reason(
     assert "value 1" not in tab.text()
 
 
+@pytest.mark.slow
 def test_the_sheet_and_the_column_of_a_file_are_the_users_choice(visit):
     with pd.ExcelWriter(content := io.BytesIO()) as writer:
         pd.DataFrame({"level": [1.25, 4.5]}).to_excel(writer, sheet_name="May", index=False)

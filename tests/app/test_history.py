@@ -183,6 +183,7 @@ def test_a_workbook_of_single_columns_keeps_its_menu_of_sheets(visit):
     shows(tab, "12 values of b")
 
 
+@pytest.mark.slow
 def test_a_pin_n_h_and_the_grid_stay_as_they_were_left(visit):
     tab = visit("?precision=0.05")
     tab.answer()

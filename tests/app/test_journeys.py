@@ -86,6 +86,7 @@ def test_an_upload_follows_each_slider_survives_a_reload_and_reaches_nobody_else
     expect(tab.page.get_by_text("Your data are gone")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
     tab = visit(f"?{COARSE}")
     tab.answer()
@@ -142,6 +143,7 @@ def test_typing_resetting_and_an_edit_just_before_a_change_of_page(visit):
     expect(tab.page.locator("code").last).to_contain_text("--tau=0.045 --gamma=2.0 --delta=2.0")
 
 
+@pytest.mark.slow
 def test_a_finger_on_a_phone_drags_a_slider_and_no_table_is_cut_off(visit):
     tab = visit(f"?{COARSE}", viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     tab.field("delta-slider").evaluate("(slider) => slider.scrollIntoView({ block: 'end' })")
@@ -186,6 +188,7 @@ def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
     expect(tab.page.locator(".mixdash-about")).to_contain_text("log(length)")
 
 
+@pytest.mark.slow
 def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tmp_path):
     (tmp_path / FILE).write_bytes(three_groups(30, 1, f'"{MARKUP}"'))
     tab = visit(f"data?alpha=0.5&{COARSE}")

@@ -47,6 +47,7 @@ def test_the_likeliest_kind_is_one_click_away_and_a_wrong_one_loses_nothing():
     assert (current(app).family, current(app).sample.n) == ("normal", 3)
 
 
+@pytest.mark.slow
 def test_a_link_keeps_the_columns_and_one_delta_moves_them_all():
     app = start(example="faithful", columns="eruptions,waiting", tau="0.1", delta="0.2,50")
     assert "columns=eruptions%2Cwaiting" in address(app)

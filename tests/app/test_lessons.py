@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from marks import slow_among
 
 from mixdash.app.lessons import LESSONS
 from mixdash.runtime.work import Work
@@ -17,7 +18,7 @@ def likeliest(frame):
     return tuple(1 + own.index(max(own)) for own in heights(frame)[1:])
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", slow_among(LESSONS, "empty-components"))
 def test_every_control_changes_the_lesson(name):
     lesson = LESSONS[name]
     starts = [control.start for control in lesson.controls]

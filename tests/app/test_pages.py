@@ -89,7 +89,9 @@ def test_the_groups_page_opens_on_the_distinct_groups_and_can_show_the_component
     assert "modes" in charts(open_tab(app, "groups", "Which go together"))
 
 
-@pytest.mark.parametrize(("values", "query"), [("1 2", {}), (SMALL, {"kmax": "1"})])
+@pytest.mark.parametrize(
+    ("values", "query"), [pytest.param("1 2", {}, marks=pytest.mark.slow), (SMALL, {"kmax": "1"})]
+)
 def test_every_page_and_tab_copes_with_the_smallest_problems(values, query):
     app = paste(start(**query), values)
     for page in state.PAGES:
@@ -236,6 +238,7 @@ def test_no_page_shows_a_visitor_anything_from_anothers_file():
         assert word not in shown["second"]
 
 
+@pytest.mark.slow
 def test_sensitivity_and_the_report_share_one_atlas_at_the_visitors_effort():
     app = go(paste(start(seed="5", max_seconds="77", precision="0.04"), SMALL), "sensitivity")
     found, [atlas] = held()["_robustness"].status().value, current(app).memory.atlases

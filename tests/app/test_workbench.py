@@ -132,6 +132,7 @@ def test_back_and_forward_step_through_pages_settings_and_data(visit):
         expect(tab.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
 
+@pytest.mark.slow
 def test_a_download_outlasts_runs_of_pages_and_ends_with_its_data(visit):
     tab, other, requests = visit("data"), visit("data"), []
     tab.upload("own.csv", b"x\n1\n2\nnone\n4.5")
@@ -163,6 +164,7 @@ def test_a_download_that_fails_says_so(visit):
     expect(tab.page.locator(".mixdash-failure")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_from_a_filter_to_a_decision(visit):
     tab = visit(f"data?example=penguins&{COARSE}")
     for menu, options in [("Keep only", ["species", "body_mass_g"]), ("is one of", ["Adelie", "Gentoo"])]:

@@ -6,6 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from marks import slow_among
 from oracle import TINY, assert_agrees, assert_near, censored_log_s
 
 import mixdash
@@ -43,7 +44,7 @@ def test_sampling_agrees_with_the_exact_sums(kind, method, monkeypatch):
     assert_agrees(result, mixdash.fit(data, **prior, method="exact"))
 
 
-@pytest.mark.parametrize("kind", TINY)
+@pytest.mark.parametrize("kind", slow_among(TINY, "binomial", "columns"))
 def test_robustness_agrees_with_the_exact_sums(kind, small_atlases):
     data, prior = tiny(kind)
     found = mixdash.robustness(data, **prior, factor=2, precision=0.03)
@@ -65,7 +66,7 @@ def test_rough_values_against_numerical_integration(method):
     assert_near(result, log_coefficients(7, 1.0, 7, 7) + censored_log_s(data.sample, result.settings))
 
 
-@pytest.mark.parametrize("key", GROUPS)
+@pytest.mark.parametrize("key", slow_among(GROUPS, "penguin-bills"))
 def test_an_example_from_its_defaults_to_its_report(key, tmp_path, monkeypatch, small_atlases, capsys):
     monkeypatch.chdir(tmp_path)
     data = mixdash.read(f"example:{key}")

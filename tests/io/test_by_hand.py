@@ -97,6 +97,7 @@ def test_a_real_row_with_the_name_of_a_summary_stays(name, summarised):
     assert read(file("name,x", *lines)).sample.values.tolist() == X.tolist()
 
 
+@pytest.mark.slow
 def test_chance_seldom_takes_a_row_of_data_for_a_summary():
     rng, lost = np.random.default_rng(0), 0
     for _ in range(150):

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from marks import slow_among
 from scipy.spatial.distance import pdist
 from scipy.stats import special_ortho_group
 
@@ -48,9 +49,7 @@ def fitted(rows):
     return mixdash.fit(rows, columns=list(range(1, rows.shape[1] + 1)), precision=0.05)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(1000, 1010), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1010, 1040))]
-)
+@pytest.mark.parametrize("seed", slow_among(range(1000, 1040), *range(1005, 1040)))
 def test_the_count_is_right_in_any_units_and_any_order(seed):
     rows, cluster = arrangement(seed)
     rng, d = np.random.default_rng(seed), rows.shape[1]

@@ -171,6 +171,7 @@ def test_reweighting_agrees_with_a_direct_fit(case):
     assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).fitted()), x) < 0.03
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_atlas(tiny, tiny_atlas):
     with ThreadPoolExecutor(1) as executor:
         again = mixdash.explore(tiny[::-1], **PAPER, executor=executor)

@@ -117,6 +117,7 @@ def test_a_wild_size_sets_no_default(part, noun):
     assert any(f"the {noun} (99999) on row 8" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_every_command_that_fits_gives_the_warnings(tmp_path, capsys):
     pd.DataFrame({"x": spoilt(DATA["values"][0], 7, 1234.5)}).to_csv(file := tmp_path / "x.csv", index=False)
     for command in (["fit"], ["groups"], ["robustness"], ["report", "--output", str(tmp_path / "x.html")]):
