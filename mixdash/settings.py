@@ -30,6 +30,10 @@ RANGES: dict[str, tuple[float, float]] = {
 }
 
 
+class UnknownFamily(ValueError):
+    """A saved analysis may name one without being damaged."""
+
+
 class ByProtocol(str):
     """A method's name that also asks for the paper's run lengths.
 
@@ -74,18 +78,22 @@ def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
         return str(value).lower() not in ("false", "0", "none", "")
     if choices := {"method": METHODS, "family": tuple(FAMILIES)}.get(name):
         if not isinstance(value, str) or value not in choices:
-            raise ValueError(f"Unknown {name} {str(value)[:40]!r}. Use one of: {', '.join(choices)}.")
+            kind = UnknownFamily if name == "family" else ValueError
+            raise kind(f"Unknown {name} {str(value)[:40]!r}. Use one of: {', '.join(choices)}.")
         return str(value)
     if name == "rounding" and (value is None or str(value).lower() in ("none", "0", "0.0")):
         return None
     if name == "rounding" and str(value).lower() in ("auto", LOCAL):
         return str(value).lower()
     if name not in RANGES and name not in USUAL:
-        raise ValueError(f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}.")
+        raise ValueError(
+            f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}. "
+            "Options such as counts, log and where go to read."
+        )
     return number(name, value, *range_of(name, family), whole=name in ("kmax", "seed"))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Settings(Mapping[str, Any]):
     """Everything that decides an answer, with no default left open.
 
@@ -161,6 +169,9 @@ class Settings(Mapping[str, Any]):
         if isinstance(other, type(self)):
             return vars(self) == vars(other)
         return super().__eq__(other)
+
+    def __repr__(self) -> str:
+        return f"Settings({', '.join(f'{name}={value!r}' for name, value in self.stated().items())})"
 
     def __hash__(self) -> int:
         return hash(tuple(vars(self).values()))

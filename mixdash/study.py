@@ -149,16 +149,14 @@ class Study:
                 f"The grid has {len(taus) * len(others)} cells. Give values for 1 to {LARGEST_GRID}."
             )
         second = second_of(self.settings)
-        cells, results = (
-            list(
-                dict.fromkeys(
-                    self.but(tau=tau, **{second: self.at_level(second, value)})
-                    for tau in taus
-                    for value in others
-                )
-            ),
-            [],
+        cells = list(
+            dict.fromkeys(
+                self.but(tau=tau, **{second: self.at_level(second, value)})
+                for tau in taus
+                for value in others
+            )
         )
+        results = []
         for done, cell in enumerate(cells):
             results.append(cell.fit(work.part(done / len(cells), (done + 1) / len(cells))).estimate)
             work.report(len(results) / len(cells), list(results))
@@ -166,10 +164,8 @@ class Study:
 
     def compare(self, precision: float, protocol: bool, work: Work) -> Comparison:
         """The default method's answer, and the paper's methods at another `precision`."""
-        by_default, asked = (
-            self.but(method="auto").fit(work.part(0, 0.05)).estimate,
-            self.settings.replace(precision=precision),
-        )
+        by_default = self.but(method="auto").fit(work.part(0, 0.05)).estimate
+        asked = self.settings.replace(precision=precision)
         return Comparison(
             by_default,
             compare(

@@ -36,16 +36,14 @@ def offer_report() -> None:
     if not answer.atlas:
         background.show_progress(answer.spreading, "Building…")
         return
-    call, warnings = (
-        Call(
-            current.study.report,
-            direct.value.fit,
-            answer.atlas,
-            question(current.study).settings.precision,
-            factor,
-        ),
-        [*data.warnings, *current.prior_warnings],
+    call = Call(
+        current.study.report,
+        direct.value.fit,
+        answer.atlas,
+        question(current.study).settings.precision,
+        factor,
     )
+    warnings = [*data.warnings, *current.prior_warnings]
     if found := background.wait_for(call, "Building…").value:
         download(
             "Download the report", lambda: report.render(data, found, warnings), "mixdash-report.html", True
@@ -62,10 +60,8 @@ with right:
         "The values, the settings and the result, as JSON. Open it on the Data page, or with `mixdash.load`."
     )
     if direct.value:
-        result, pinned = (
-            warned(direct.value.result, data.warnings),
-            current.notes.pinned.result if current.notes.pinned else None,
-        )
+        result = warned(direct.value.result, data.warnings)
+        pinned = current.notes.pinned.result if current.notes.pinned else None
         download(
             "Save the analysis", lambda: saved.dumps(data, result, pinned), "mixdash-analysis.json", True
         )

@@ -28,10 +28,8 @@ sample, settings = current.sample, current.settings
 
 
 def show_rule(rule: Suggestion) -> None:
-    top, names = (
-        st.container(horizontal=True, vertical_alignment="center"),
-        ("tau", "delta")[: 1 + bool(rule.delta)],
-    )
+    top = st.container(horizontal=True, vertical_alignment="center")
+    names = ("tau", "delta")[: 1 + bool(rule.delta)]
     columns = st.columns(len(names), gap="medium")
     charts = [column.container() for column in columns]
     firsts = [

@@ -74,10 +74,8 @@ def coarsened(table: Floats, keys: Floats, bins: int, rows: tuple[int, int]) -> 
     slope = np.divide(ab, aa, out=np.zeros(len(aa)), where=varies)
     steps = np.zeros((2, *mean.shape))
     steps[0, rows[0]] = np.sqrt(2 * aa) * varies
-    steps[0, rows[1]], steps[1, rows[1]] = (
-        slope * steps[0, rows[0]],
-        np.sqrt(2 * np.maximum(bb - slope * ab, 0)),
-    )
+    steps[0, rows[1]] = slope * steps[0, rows[0]]
+    steps[1, rows[1]] = np.sqrt(2 * np.maximum(bb - slope * ab, 0))
     mean[COUNT] /= 4
     atoms = np.hstack([*(mean + steps), *(mean - steps)])
     for row in rows:
@@ -131,10 +129,8 @@ def condense(atoms: Floats, bins: int, borders: Ints | None = None, *, by_moment
     first = first if borders is None else np.union1d(first, borders)
     last = np.append(first[1:], len(x)) - 1
     # A bin reaches halfway to its neighbour, but no further past its atoms than they lie apart.
-    spacing, gaps = (
-        (x[last] - x[first]) / np.maximum(last - first, 1),
-        np.pad(gaps, 1, constant_values=np.inf),
-    )
+    spacing = (x[last] - x[first]) / np.maximum(last - first, 1)
+    gaps = np.pad(gaps, 1, constant_values=np.inf)
     low = x[first] - np.maximum(half[first], np.minimum(gaps[first] / 2, spacing))
     high = x[last] + np.maximum(half[last], np.minimum(gaps[last + 1] / 2, spacing))
     binned = np.array([(low + high) / 2, np.add.reduceat(count, first), np.maximum((high - low) / 2, 1e-30)])

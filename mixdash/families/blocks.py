@@ -8,7 +8,7 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner
 
 SIZE, MEAN, SS, SUMS = range(4)
-SWAMPING = 1e6  # of a sum's sixteen digits, ten are then left for its smaller term
+SWAMPING = 1e6  # a term this many times the rest of a sum leaves them only ten of a float's sixteen digits
 
 
 @inlined

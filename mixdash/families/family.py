@@ -47,8 +47,8 @@ class Family:
     FORM: ClassVar[Form] = Form.NATURAL
     SUPPORT: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     DISCRETE: ClassVar[bool] = False  # whether only whole numbers occur
-    TAKES: ClassVar[tuple[str, ...]] = ()  # the traits that its sample may have, and "rounding"
-    SIZES: ClassVar[str | None] = None  # the part of a sample that implies this family
+    TAKES: ClassVar[tuple[str, ...]] = ()  # any of "errors", "upper", "log", "period", "columns", "rounding"
+    SIZES: ClassVar[str | None] = None  # "exposure" or "trials", if each row may have such a size
     CHART: ClassVar[Literal["curve", "scatter"]] = "curve"  # a scatter needs `ellipses` too
     CHART_DRAWS: ClassVar[int] = 48  # partitions that a chart can afford at each step of a drag
 
@@ -57,9 +57,9 @@ class Family:
     @classmethod
     def check(cls, sample: Sample) -> None:
         """Refuse values that no component could give."""
-        outside = (sample.values < cls.SUPPORT[0]) | (sample.values > cls.SUPPORT[1])
         cure = "Correct it, add it to missing, or use another family."
-        refuse("recorded", outside, f"is one that no {cls.TITLE} component gives. {cure}")
+        _, impossible = cls.impossible(sample.values)
+        refuse("recorded", impossible, f"is one that no {cls.TITLE} component gives. {cure}")
 
     @classmethod
     def faults(cls, arrays: Mapping[str, Floats]) -> Iterator[tuple[str, Bools]]:
@@ -72,12 +72,20 @@ class Family:
 
     @classmethod
     def impossible(cls, values: Floats) -> tuple[str, Bools]:
+        """A reason, and for each row whether it holds."""
         outside = (values < cls.SUPPORT[0]) | (values > cls.SUPPORT[1])
+        if cls.DISCRETE:
+            outside |= values != np.round(values)
         return f"no {cls.TITLE} component gives it", np.any(outside.reshape(len(values), -1), axis=1)
 
     @classmethod
     def of(cls, sample: Sample, prior: Prior) -> Self:
         """On the scale on which the sampling happens. Refuses a prior that does not suit the data."""
+        if not cls.SUPPORT[0] < prior["mu"] < cls.SUPPORT[1]:
+            raise ValueError(
+                f"mu is {prior['mu']:g}, which is no {cls.TITLE} component's {cls.CENTRE}. "
+                f"Give one between {cls.SUPPORT[0]:g} and {cls.SUPPORT[1]:g}."
+            )
         return cls(*(prior[name] for name in cls.HYPERPARAMETERS))
 
     @classmethod
@@ -100,11 +108,12 @@ class Family:
 
     @classmethod
     def log_shared(cls, sample: Sample) -> float:
-        """The sum of those, which is the same for every partition."""
+        """The sum of `log_base_measure` over the sample, which is the same for every partition."""
         return float(np.sort(cls.log_base_measure(sample, sample.values, sample.sizes_or_ones)).sum())
 
     @classmethod
     def blocks_of_one(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+        """[row, column of a block]: each row as a block that holds it alone."""
         place = (values.reshape(len(sizes), -1)[:, 0] / sizes - sample.mean) / sample.sd
         return np.column_stack([np.ones(len(sizes)), place, 0 * sizes, cls.statistics(sample, values, sizes)])
 
@@ -150,7 +159,8 @@ class Family:
     def draw_parameters(self, rng: np.random.Generator, block: Floats, parameters: Floats) -> None:
         """Draw a component from its posterior given a block, and write it in the family's `FORM`.
 
-        `parameters` is as long as a block. It starts as zeros, or is the block itself.
+        `parameters` is as long as a block, and what is not written stays 0. The fast path for rates passes
+        one array as both, so a family of that form must read the block before it writes.
         """
         raise NotImplementedError
 
@@ -179,6 +189,7 @@ class Family:
         raise NotImplementedError
 
     def log_base(self, x: float, size: float) -> float:
+        """`log_base_measure` within kernels: at one point, on the scale of `location`."""
         return 0.0
 
     def widen(self, parameters: Floats, factor: float) -> None:

@@ -1,5 +1,6 @@
-"""What the Poisson and the binomial share. A block has y events, and z of exposure or of failures.
+"""What the Poisson and the binomial share.
 
+A block has two sums: y is its events, and z is its exposure (Poisson) or its failures (binomial).
 With a and b that depend only on a component's rate, log p(block | rate) = y a + z b. The prior is worth a
 block of its own, so f(block) is the ratio of two `log_integral`s.
 """

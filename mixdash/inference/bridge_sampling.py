@@ -50,10 +50,8 @@ def bridged(run: Run, k: int, of_posterior: Floats, others: Floats, chain: Ints)
 
 def mixtures_given(blocks: Floats, model: Model, rng: np.random.Generator) -> Floats:
     """[draw, component, statistic]: c · block is the log of the block's weights and likelihood in it."""
-    mixtures, log_weights = (
-        model.family.draw(blocks, rng),
-        log_gammas(model.alpha + blocks[..., SIZE], rng),
-    )
+    mixtures = model.family.draw(blocks, rng)
+    log_weights = log_gammas(model.alpha + blocks[..., SIZE], rng)
     mixtures[..., SIZE] += log_weights - log_sum(log_weights, keepdims=True)
     return mixtures
 
@@ -89,15 +87,11 @@ def find_normalising_constant(run: Run, ones: Floats, log_shared: float, work: W
     if len(np.unique(draws.chain[judged])) < CHAINS // 4 or judged.all():
         return NormalisingConstant()
     # The density comes from half of the chains and is judged on the others, or it would flatter itself.
-    pivot, mixtures = (
-        blocks[~judged][blocks[~judged][..., SIZE].min(axis=1).argmax()],
-        mixtures_given(blocks, model, rng),
-    )
+    pivot = blocks[~judged][blocks[~judged][..., SIZE].min(axis=1).argmax()]
+    mixtures = mixtures_given(blocks, model, rng)
     labels = _labelling(mixtures, pivot)[..., None]
-    known, of_posterior = (
-        np.take_along_axis(blocks, labels, 1)[~judged],
-        np.take_along_axis(mixtures, labels, 1)[judged],
-    )
+    known = np.take_along_axis(blocks, labels, 1)[~judged]
+    of_posterior = np.take_along_axis(mixtures, labels, 1)[judged]
     others = mixtures_given(known[rng.integers(len(known), size=len(of_posterior))], model, rng)
     both = np.concatenate([of_posterior, others])
     # A far row's terms cancel, and what rounding leaves of them must be well below the Monte Carlo error.

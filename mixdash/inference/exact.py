@@ -38,10 +38,8 @@ def fit_exactly(sample: Sample, settings: Settings, work: Work) -> Estimate:
             "With rounding, errors or intervals, use the method auto."
         )
     model, n = Model.of(sample, settings), sample.n
-    key, ones = (
-        ("exact", sample.digest, settings.family, model.numbers.tobytes()),
-        singletons(sample, model.family, sample.standardised),
-    )
+    key = ("exact", sample.digest, settings.family, model.numbers.tobytes())
+    ones = singletons(sample, model.family, sample.standardised)
     subsets = remembered(key, lambda: exact_sums(ones, model))
     sums = Sums(subsets.log_s[-1:, 1:], np.full(n, -np.inf))
     posterior = posterior_from(sums, n, settings.alpha, settings.log_prior)

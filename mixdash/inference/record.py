@@ -22,7 +22,7 @@ class Record:
     thin: int
     visits: Floats  # [cell, chain, h - 1]: iterations spent at h, up to the largest h seen
     partitions: Partitions  # the last one of each cell, in the order [cell, chain]
-    searched: Ints  # [cell, chain, draw]: h of a power of two of evenly spaced draws, up to that last one
+    searched: Ints  # [cell, chain, draw]: h in the evenly spaced draws that were searched for peaks
     dips: Floats  # [cell, chain, draw, dip]: those of a mixture drawn for each
 
     @property

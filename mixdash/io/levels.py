@@ -18,10 +18,8 @@ MOST_LEVELS = 24
 def labels_in(table: Table, column: int) -> pd.Categorical:
     """Each row's level, or none where its cell is missing. Numbers come in order, and 1.0 is 1."""
     cells = table.cells(column)
-    values, labels = (
-        parse(cells, table.notation).values,
-        as_text(table.worded(column)).str.strip().to_numpy(object),
-    )
+    values = parse(cells, table.notation).values
+    labels = as_text(table.worded(column)).str.strip().to_numpy(object)
     labels[unreadable_rows(cells, values)["missing"]] = None
     numbers = np.flatnonzero(~np.isnan(values))
     _, first, same = np.unique(values[numbers], return_index=True, return_inverse=True)

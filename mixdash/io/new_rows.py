@@ -110,10 +110,8 @@ def new_rows_of(
         )
     if not len(table.frame):
         raise ValueError("There are no new rows. Give at least one value.")
-    parts, (names, of_names) = (
-        parts_in(table, like, usual, given),
-        measured_in(table, like.width, usual, given),
-    )
+    parts = parts_in(table, like, usual, given)
+    names, of_names = measured_in(table, like.width, usual, given)
     table, parts = with_numbers(table, parts, names)
     matching, every = matching_rows(table, conditions)[0], np.arange(len(table.frame))
     roles = roles_in(table, names, parts, matching, range(len(table.columns)))

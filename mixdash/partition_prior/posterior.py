@@ -84,10 +84,8 @@ def log_marginal_likelihoods(
         # Beyond the last h that was seen, f_k is known only while the last ones add next to nothing to it.
         edge = terms[:, -2:] @ (s[0] + one_visit)[-2:] / f[0] * (np.arange(kmax) >= hmax) * (hmax < n)
     known = (error < VAGUE) & (edge < 0.02) & (top > -1e300) & (f[0] > 1e-100)
-    log_f, error = (
-        np.where(known, log_f + top, np.nan),
-        np.where(known, np.hypot(error, edge), np.nan),
-    )
+    log_f = np.where(known, log_f + top, np.nan)
+    error = np.where(known, np.hypot(error, edge), np.nan)
     if np.isfinite(constant.log_f1):
         log_f[0], error[0] = constant.log_f1, 0.0
     return log_f, error

@@ -200,10 +200,8 @@ def against_replicates(
     """Counts in uneven bins, as densities, and the range `usual` in replicates. The `worst` stands out."""
     low, high = span(np.sort(data.sample.coordinates[:, column])) if column else span_of(data.sample)
     width, shown = np.diff(edges), np.diff(edges.clip(low, high))
-    middle, scale = (
-        edges[:-1].clip(low, high) + shown / 2,
-        1 / (observed.sum() * np.where(width > 0, width, np.inf)),
-    )
+    middle = edges[:-1].clip(low, high) + shown / 2
+    scale = 1 / (observed.sum() * np.where(width > 0, width, np.inf))
     colours = [theme.kind(1) if at == worst else theme.faded(NEUTRAL, 0.45) for at in range(len(width))]
     counts = {"x": theme.listed(middle), "customdata": np.vstack([observed, usual]).T.tolist()}
     bars = counts | {

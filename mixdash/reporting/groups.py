@@ -79,10 +79,8 @@ def membership_chart(reading: Reading, groups: Groups) -> Chart:
 def _with_cutoffs(chart: Chart, reading: Reading, groups: Groups) -> Chart:
     """The axis is labelled in the file's units, as the cut-offs are. A circle is shown whole."""
     sample, cuts = reading.sample, groups.cutoffs["cutoff"].to_numpy()
-    cuts, (low, high) = (
-        sample.on_scale(np.log(cuts) if sample.log else cuts),
-        chart["layout"]["xaxis"]["range"],
-    )
+    cuts = sample.on_scale(np.log(cuts) if sample.log else cuts)
+    low, high = chart["layout"]["xaxis"]["range"]
     if (cut := sample.cut) and len(cuts):
         low, high = cut.start - MARGIN * cut.period, cut.start + (1 + MARGIN) * cut.period
         cuts = np.concatenate([cuts - cut.period, cuts, cuts + cut.period])

@@ -21,7 +21,7 @@ from mixdash.reporting.result import Result
 from mixdash.reporting.wording import filter_words
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numbers import plain
-from mixdash.settings import DEFAULTS, NAMES, Settings
+from mixdash.settings import DEFAULTS, NAMES, Settings, UnknownFamily
 from mixdash.version import __version__
 
 FORMAT, VERSION = "mixdash-analysis", 5
@@ -98,10 +98,8 @@ def _reading(data: dict[str, Any], period: float | None) -> Reading:
     parts = {part: np.array(data[part], float) for part in PARTS if part in data}
     values = np.array(data["values"], float)
     if "upper" in parts:
-        values, parts["upper"] = (
-            np.where(np.isnan(values), -np.inf, values),
-            np.where(np.isnan(parts["upper"]), np.inf, parts["upper"]),
-        )
+        values = np.where(np.isnan(values), -np.inf, values)
+        parts["upper"] = np.where(np.isnan(parts["upper"]), np.inf, parts["upper"])
     sample = Sample(values, _typed(data, "log", bool), **parts, period=period)
     names = (
         tuple(map(str, _typed(data, "columns", list))) if sample.width > 1 else (_typed(data, "name", str),)
@@ -109,11 +107,9 @@ def _reading(data: dict[str, Any], period: float | None) -> Reading:
     frame, options = as_table(sample, names)
     data = {"file": "", "filter": "", "decimal": "point", "missing": [], "names": {}} | data
     frame.columns = [*names, *(str(_typed(data, "names", dict).get(part, part)) for part in sample.parts)]
-    found, origin = (
-        read(frame, **options),
-        Provenance(
-            _typed(data, "file", str) or None, _typed(data, "filter", str), _typed(data, "decimal", str)
-        ),
+    found = read(frame, **options)
+    origin = Provenance(
+        _typed(data, "file", str) or None, _typed(data, "filter", str), _typed(data, "decimal", str)
     )
     codes = [*map(str, _typed(data, "missing", list))]  # for new values, as these have none
     return replace(
@@ -157,6 +153,8 @@ def loads(content: bytes) -> Analysis:
         )
     except KeyError as error:
         raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
+    except UnknownFamily as error:
+        raise ValueError(f"This analysis is of a family that is not installed. {error}") from None
     except (AttributeError, TypeError, ValueError, OverflowError) as error:
         raise ValueError(
             f"This analysis is damaged ({str(error)[:200].rstrip('.')}). Save it again."

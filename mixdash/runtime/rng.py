@@ -88,6 +88,8 @@ def _gamma(rng: RandomGenerator, shape: float) -> float:
     """By the cube of a normal (Marsaglia and Tsang 2000). Below 1 it is Gamma(shape + 1) U^(1 / shape)."""
     shrink = math.exp(-_exponential(rng) / shape) if shape < 1 else 1.0
     d = shape + (2 / 3 if shape < 1 else -1 / 3)
+    if not d > 0:  # no proposal would ever be accepted
+        return math.nan
     c = 1 / math.sqrt(9 * d)
     while True:
         x, u = _normal(rng), _uniform(rng)

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 import mixdash
 from mixdash.families import FAMILIES
+from mixdash.settings import Settings
 from mixdash.summaries import fit
 
 WAITS = np.array([0.02, 0.05, 0.3, 0.4, 0.9, 2.5, 7.0, 11.0, 40.0, 95.0])
@@ -84,3 +85,28 @@ def test_the_normal_familys_predictive_and_draws_follow_its_marginal_likelihood(
     densities = stats.norm.pdf(y[2], mean, np.sqrt(variance))
     expected = np.exp(gain + family.log_size_term(3.0) - family.log_size_term(2.0))
     assert densities.mean() == pytest.approx(expected, abs=4 * stats.sem(densities))
+
+
+@pytest.mark.parametrize("mu", [0, -1])
+def test_a_prior_outside_the_support_is_refused(mu):
+    with pytest.raises(ValueError, match="no exponential component's mean"):
+        mixdash.fit(WAITS, family="exponential", mu=mu)
+
+
+def test_a_discrete_family_takes_only_whole_numbers(monkeypatch):
+    monkeypatch.setattr(Exponential, "DISCRETE", True)
+    with pytest.raises(ValueError, match=r"2\.5.* is one that no exponential component gives"):
+        mixdash.fit([1, 2.5, 7], family="exponential")
+
+
+def test_an_analysis_of_a_family_that_is_not_installed_is_not_called_damaged(monkeypatch, tmp_path):
+    mixdash.save(tmp_path / "saved.json", WAITS, mixdash.fit(WAITS, **PRIOR, precision=0.1))
+    monkeypatch.delitem(FAMILIES, "exponential")
+    with pytest.raises(ValueError, match="family that is not installed"):
+        mixdash.load(tmp_path / "saved.json")
+
+
+def test_settings_show_no_hyperparameter_that_the_family_lacks():
+    shown = repr(Settings(**PRIOR))
+    assert "tau=0.7" in shown
+    assert "delta" not in shown

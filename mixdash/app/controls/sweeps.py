@@ -32,18 +32,14 @@ def offer(
     """What the browser is told of the sweep, and the job that makes it. The frames go only once."""
     ticks = sliders.ticks(current, slider)
     fixed = sliders.moved(Study(current.sample, here), slider, ticks[0]), slider, ticks, view
-    basis, sweep = (
-        hashlib.sha256(repr((current.sample.digest, fixed)).encode()).hexdigest()[:16],
-        current.memory.sweep,
-    )
+    basis = hashlib.sha256(repr((current.sample.digest, fixed)).encode()).hexdigest()[:16]
+    sweep = current.memory.sweep
     if not sweep or sweep.basis != basis:
         sweep = current.memory.sweep = Sweep(basis, pool)
     if sweep.done:  # and no sooner, or an atlas that keeps growing would never be swept
         sweep.pool = pool
-    status, name = (
-        background.want(Call(_sweep, sweep.pool, *fixed), IDLE if sweep.sent else URGENT),
-        f"{basis} {sweep.pool.serial}",
-    )
+    status = background.want(Call(_sweep, sweep.pool, *fixed), IDLE if sweep.sent else URGENT)
+    name = f"{basis} {sweep.pool.serial}"
     sweep.done, delivery = status.done, (name, panel.message().get("resend"))
     frames = status.value if delivery != sweep.sent else None
     if frames:

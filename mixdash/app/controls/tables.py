@@ -38,10 +38,8 @@ def _charts(settings: Settings, n: int) -> dict[str, theme.Chart]:
     """The browser supplies the heights of the first two."""
     tables = bounds(n, alpha=settings.alpha, prior=settings.prior, kmax=settings.kmax)
     blank = dict.fromkeys(("Your prior on k", "Uniform"), np.zeros(DRAWN))
-    ceilings, plain = (
-        ratios(blank, 1, "Upper bound", HEIGHT, 1.03),
-        ratios(blank, 0, "Posterior", HEIGHT, 1.03),
-    )
+    ceilings = ratios(blank, 1, "Upper bound", HEIGHT, 1.03)
+    plain = ratios(blank, 0, "Posterior", HEIGHT, 1.03)
     plain["layout"]["xaxis"]["title"]["text"] = "Components beyond H"
     ceilings["layout"]["xaxis"]["title"]["text"] = "Components, k"
     pair = [

@@ -61,10 +61,8 @@ def _density(z: Floats) -> Floats:
 def _two_bumps(work: Work, distance: float, n: int) -> Frame:
     # Each bump takes every other quantile, so at no distance they make one bell with no ties.
     values, x = _bell(n) + np.resize([-distance / 2, distance / 2], n), np.linspace(-7, 7, 71)
-    result, (left, right) = (
-        _fitted(values, 1.5, work),
-        (_density(x + side * distance / 2) / 2 for side in (1, -1)),
-    )
+    result = _fitted(values, 1.5, work)
+    left, right = (_density(x + side * distance / 2) / 2 for side in (1, -1))
     shape = _shape(values, x, {"The mixture": left + right, "One bump": left, "The other": right}, 0.45)
     if WORTH_NAMING < result.posterior_groups[0] < 1 - WORTH_NAMING:
         notice = "These values leave it open whether a deep dip parts the bumps: one group, or two."

@@ -115,11 +115,9 @@ def walk(
     g = np.array(rng.integers(start.k, size=n)) if start.g is None else start.g.astype(np.int64)
     state = workspace_for(target, g, start.y)
     k = start.k
-    saved, trace, counts = (
-        np.empty((sweeps // every * kmax, width)),
-        np.empty((2, sweeps), np.int64),
-        np.zeros((2, UNROUND + 1), np.int64),
-    )
+    saved = np.empty((sweeps // every * kmax, width))
+    trace = np.empty((2, sweeps), np.int64)
+    counts = np.zeros((2, UNROUND + 1), np.int64)
     if start.g is None and not start.scattered:
         first = np.empty((2, 1), np.int64)
         _sweep(rng, target, state, k, free_k, np.array([START]), 2, saved, first, counts)

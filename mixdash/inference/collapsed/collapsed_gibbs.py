@@ -146,10 +146,8 @@ def walk(
     (n, width), h = target.ones.shape, start.k
     g = np.array(rng.integers(h, size=n)) if start.g is None else start.g.astype(np.int64)
     state, trace = workspace_for(target, g, None), np.empty(sweeps, np.int64)
-    saved, counts = (
-        np.empty((sweeps // every * len(target.log_k), width)),
-        np.zeros((2, SPLIT_OR_MERGE + 1), np.int64),
-    )
+    saved = np.empty((sweeps // every * len(target.log_k), width))
+    counts = np.zeros((2, SPLIT_OR_MERGE + 1), np.int64)
     rows, height = _sweep(rng, target, state, h, np.array(moves), every, saved, trace, counts)
     ended = Allocation(int(trace[-1]), g=g.astype(np.int16))
     return Walk(ended, trace, saved[:rows].copy(), Acceptance.of(MOVES, counts), height=height)

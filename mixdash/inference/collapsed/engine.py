@@ -1,4 +1,4 @@
-"""The partition sampler as the default method and the paper's methods see it."""
+"""An `Engine` supplies first states and transitions to the driver. This one has the collapsed samplers'."""
 
 from collections.abc import Callable
 from functools import cached_property, partial

@@ -89,10 +89,8 @@ def run_chains(
 ) -> Floats:
     """[chain, sweep, scale]: logs with k components, without the first third of the sweeps."""
     k, (g, scales) = task
-    draws, workspace = (
-        np.empty((chains, sweeps, len(scales))),
-        Tallied(np.zeros((k, ones.shape[1])), np.zeros((k, ones.shape[1])), np.zeros(k)),
-    )
+    draws = np.empty((chains, sweeps, len(scales)))
+    workspace = Tallied(np.zeros((k, ones.shape[1])), np.zeros((k, ones.shape[1])), np.zeros(k))
     for chain, of_chain in enumerate(draws):
         _run(
             generator(seed, 5, k, chain),

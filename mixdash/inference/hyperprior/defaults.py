@@ -146,9 +146,7 @@ def resolve(sample: Sample, given: dict[str, Any], work: Work) -> tuple[Settings
     if left_open := units.keys() - chosen.keys() - {"mu"}:
         # Always with the default seed, or another seed would change the prior as well as the draws.
         rule = _rule(sample, chosen | {"seed": DEFAULTS["seed"]}, work)
-        chosen, warnings = (
-            {name: getattr(rule, name) for name in left_open} | chosen,
-            warnings + rule.warnings,
-        )
+        chosen = {name: getattr(rule, name) for name in left_open} | chosen
+        warnings = warnings + rule.warnings
     chosen.setdefault("separation", usual_separation(sample.width))
     return Settings(**units | chosen), warnings

@@ -149,10 +149,8 @@ def _move_tau_and_delta(
     h, n = len(blocks), 0.0
     for block in blocks:
         n += block[SIZE]
-    tau_step, delta_step = (
-        1.7 * math.sqrt(2 / h),
-        1.7 * math.sqrt(1 / (1 + h * prior.model.family.gamma) + 2 / n),
-    )
+    tau_step = 1.7 * math.sqrt(2 / h)
+    delta_step = 1.7 * math.sqrt(1 / (1 + h * prior.model.family.gamma) + 2 / n)
     current = _log_target(blocks, prior, tau, delta)
     for _ in range(STEPS):
         new_tau = tau * math.exp(tau_step * rng.standard_normal())

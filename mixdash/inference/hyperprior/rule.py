@@ -74,14 +74,10 @@ def suggest(
 def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: dict[str, Any]) -> Suggestion:
     """The rule carried over: tau counts in rows of typical size, and each delta in its column's variance."""
     given = family.defaults(sample) | {name: value for name, value in options.items() if value is not None}
-    model, units = (
-        Model(options["alpha"], family.of(sample, given)),
-        np.append(given["tau"], given.get("delta", [])),
-    )
-    prior, chosen = (
-        collapsed.Scales(model, *_ranges(sample, len(units) - 1, options["gamma"])),
-        _ranks(sample.n).astype(int),
-    )
+    model = Model(options["alpha"], family.of(sample, given))
+    units = np.append(given["tau"], given.get("delta", []))
+    prior = collapsed.Scales(model, *_ranges(sample, len(units) - 1, options["gamma"]))
+    chosen = _ranks(sample.n).astype(int)
     ones = singletons(sample, model.family, sample.standardised)[chosen]
     places = sample.scores(sample.order[chosen]).round(9)
     starts, plain_groups = collapsed.best_starts(ones, places, prior, min(len(ones) + 2, LARGEST_K))

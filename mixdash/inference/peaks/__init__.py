@@ -91,10 +91,8 @@ class Peaks(NamedTuple):
 
     @staticmethod
     def of(sample: Sample, settings: Settings) -> "Peaks":
-        model, key = (
-            Model.of(sample, settings),
-            ("density", sample.digest, settings.family, settings.rounding),
-        )
+        model = Model.of(sample, settings)
+        key = ("density", sample.digest, settings.family, settings.rounding)
         return Peaks(model, remembered(key, lambda: _density_of(sample, model, settings.rounding)))
 
     def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:

@@ -1,4 +1,4 @@
-"""The resolution of the recording along one column, as a table [(centre, half its width), cell]."""
+"""The rounding intervals along one column: a row of their centres, and a row of their half-widths."""
 
 import numpy as np
 

@@ -56,10 +56,8 @@ def pile_at(atoms: Floats, side: Floats, sign: int, step: float, *, is_spike: bo
     x, count, half = atoms[: HALF + 1, ~piled][:, ::-sign]
     near, far = (np.maximum.accumulate(np.maximum(sign * (place - x) + reach, 0)) for reach in (-half, half))
     start, total = max(min(near[0], step), 1e-9), np.cumsum(count)
-    ends, within = (
-        np.column_stack([near, far]).ravel() - start,
-        np.column_stack([total - count, total]).ravel(),
-    )
+    ends = np.column_stack([near, far]).ravel() - start
+    within = np.column_stack([total - count, total]).ravel()
     ends = np.maximum.accumulate(ends)
 
     def width_of(values: float) -> float:

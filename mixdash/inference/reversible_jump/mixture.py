@@ -1,6 +1,7 @@
 """What the reversible-jump samplers share: a mixture with each component's density at each atom.
 
-A component is its weight W and two numbers, M and V, whose meaning is its family's.
+An atom is a distinct value of the data, with its count. A component is its weight W and two numbers M and V:
+the mean and the variance of a normal, or the two coefficients of a rate.
 """
 
 import math
@@ -16,7 +17,7 @@ from mixdash.runtime.jit import inlined, inner, vectorised
 
 W, M, V, TRIAL = range(4)
 SPARE = 16  # slots beyond the k in use, where a move builds the components that it proposes
-FAINT = 1e-100  # a mixture density below this may owe something to the clamp, and is redone in logs
+FAINT = 1e-100  # components' densities have a floor, so a mixture's that is below this is redone in logs
 
 # A move returns how many components it placed after the k present ones, and the log of its
 # Metropolis-Hastings ratio apart from the likelihoods and the factors in `log_order`.

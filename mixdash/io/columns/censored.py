@@ -61,11 +61,9 @@ def entries_of(column: pd.Series, notation: Notation, period: float | None = Non
     low[at] = np.where(form == "below", -np.inf, first)
     high[at] = np.select([form == "above", form == "between"], [np.inf, second], first)
     error[at] = np.where(form == "error", second, np.nan)
-    upper, errors, read = (
-        values.copy(),
-        np.full(len(values), np.nan),
-        ~np.isnan(low + 0 * np.sign(high))[codes],
-    )
+    upper = values.copy()
+    errors = np.full(len(values), np.nan)
+    read = ~np.isnan(low + 0 * np.sign(high))[codes]
     if np.count_nonzero((low < high)[codes]) <= len(values) / 2:  # among numbers, "12-10" is no range
         read &= ~(high < low)[codes]
     values[rows[read]], upper[rows[read]], errors[rows[read]] = (

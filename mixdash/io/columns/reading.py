@@ -54,10 +54,8 @@ class Origin(NamedTuple):
         try:
             yield
         except RowError as error:
-            index, row = (
-                self.roles.parts.get(error.part, self.roles.measured[error.column]),
-                self.rows[error.row],
-            )
+            index = self.roles.parts.get(error.part, self.roles.measured[error.column])
+            row = self.rows[error.row]
             place = f"{table.line_word} {table.lines[row]} of {quote(table.columns[index])}"
             cell = quote(table.cells(index).iloc[row])
             raise ValueError(f"The {error.noun} {cell} on {place} {error.fault}") from None

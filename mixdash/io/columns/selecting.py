@@ -35,10 +35,8 @@ def select(
     period = None if period is None else number("period", period, 1e-100, 1e100)
     names = names_in(columns, table) if column is None else [column]
     parts = {part: given for part, given in parts.items() if given is not None}
-    conditions, factor = (
-        conditions_in(table, where),
-        [] if by is None else [find(by, table.columns, "column")],
-    )
+    conditions = conditions_in(table, where)
+    factor = [] if by is None else [find(by, table.columns, "column")]
     taken = take_usable(table, names, parts, conditions, codes, period, factor)
     with taken.origin.naming_faults():
         sample = Sample(**taken.arrays, log=bool(log), period=period)

@@ -89,10 +89,8 @@ def of_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
     sizes = [len(column) for column in found.values()]
     if len(set(sizes)) > 1:
         check_spread(max(sizes), len(sizes), sum(sizes))
-    frame, indexes = (
-        pd.DataFrame(found, copy=False),
-        [column.index for column in lists.values() if isinstance(column, pd.Series)],
-    )
+    frame = pd.DataFrame(found, copy=False)
+    indexes = [column.index for column in lists.values() if isinstance(column, pd.Series)]
     is_shared = indexes and len(indexes[0]) == len(frame) and all(map(indexes[0].equals, indexes))
     return frame.set_axis(indexes[0]) if is_shared else frame
 

@@ -39,10 +39,8 @@ def tables_in(text: str) -> dict[str, pd.DataFrame] | None:
 
 def _parsed(text: str) -> Any:
     """Several values, one after another, are a list."""
-    decoder, space = (
-        json.JSONDecoder(parse_int=lambda digits: int(digits) if len(digits) < 19 else float(digits)),
-        re.compile(r"[^\s,]"),
-    )
+    decoder = json.JSONDecoder(parse_int=lambda digits: int(digits) if len(digits) < 19 else float(digits))
+    space = re.compile(r"[^\s,]")
     values, at = [], len(text) - len(text.lstrip())
     while at < len(text):
         value, at = decoder.raw_decode(text, at)

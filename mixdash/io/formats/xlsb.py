@@ -22,16 +22,14 @@ from mixdash.io.formats.workbook import (
 
 # The types of record.
 ROW, BLANK, SHORT_NUMBER, ERROR, TRUTH, NUMBER, TEXT, SHARED_TEXT = range(8)
-STRING, FORMAT, STYLE, RICH_TEXT, PROPERTIES, WORKSHEET, MERGED, CELL_STYLES = (
-    19,
-    44,
-    47,
-    62,
-    153,
-    156,
-    176,
-    617,
-)
+STRING = 19
+FORMAT = 44
+STYLE = 47
+RICH_TEXT = 62
+PROPERTIES = 153
+WORKSHEET = 156
+MERGED = 176
+CELL_STYLES = 617
 FORMULAS = {8: TEXT, 9: NUMBER, 10: TRUTH, 11: ERROR}  # each begins with its result
 FOLLOWING = range(12, 19)  # as BLANK to SHARED_TEXT, but with no column: each follows the cell before it
 # A format like each of the built-in ones that show times and dates.

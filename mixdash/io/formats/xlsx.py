@@ -142,10 +142,8 @@ def _closed_up(xml: bytes) -> Closed:
         return Closed(xml, range(1, 2**31), range(1, max(columns, default=0) + 1))
     rows = sorted({*rows, *(row - 1 for row in rows if row > 1)})  # a gap stays a gap
     check_spread(len(rows), len(columns), filled)
-    down, across = (
-        {row: at for at, row in enumerate(rows, 1)},
-        {number: _letters(at) for at, number in enumerate(columns, 1)},
-    )
+    down = {row: at for at, row in enumerate(rows, 1)}
+    across = {number: _letters(at) for at, number in enumerate(columns, 1)}
     xml = CELL.sub(
         lambda cell: b"%b%b%d" % (cell[1], across[_column_number(cell[2])], down[int(cell[3])]), xml
     )

@@ -139,11 +139,9 @@ class _Search:
         while evidence > -2 and stop < min(n, start + LONGEST_RUN):
             if (more := self.weigh(stop, blocks, True)) < (-2 if lenient else labels.APART):
                 break
-            strict, evidence, stop = (
-                max(strict, self.weigh(stop, blocks, False)),
-                evidence + max(more, 0),
-                stop + 1,
-            )
+            strict = max(strict, self.weigh(stop, blocks, False))
+            evidence = evidence + max(more, 0)
+            stop = stop + 1
         if evidence >= SURE and lenient and all(map(self.hinted, range(stop, n))):
             stop = n  # figures of other kinds, under the ones that were recognised
         return SummaryRun(min(evidence, 3 * strict), start, stop)

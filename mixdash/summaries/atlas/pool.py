@@ -183,10 +183,8 @@ class Pool:
     def _with_unseen(self, log_s: Floats, log_one_visit: Floats) -> Sums:
         """A first visit to an unseen h would weigh as one to its neighbour does, times that log_ratio."""
         if len(log_one_visit) < self.sample.n:
-            log_s, log_one_visit = (
-                np.hstack([log_s, np.full((len(log_s), 1), -np.inf)]),
-                np.append(log_one_visit, -np.inf),
-            )
+            log_s = np.hstack([log_s, np.full((len(log_s), 1), -np.inf)])
+            log_one_visit = np.append(log_one_visit, -np.inf)
         unseen, neighbour, log_ratio = self._unseen
         log_one_visit[unseen] = log_one_visit[neighbour] + log_ratio
         return Sums(log_s, log_one_visit)

@@ -54,11 +54,9 @@ class OnALine(Classifier):
     def _known(self, rows: Rows, reach: Floats) -> Floats:
         """A plain value is taken as rounded like the data near it."""
         sample, (low, high) = self.sample, rows.ends
-        x, cells, seen = (
-            sample.on_scale(rows.middles),
-            sample.recording.cells(self.rounding),
-            sample.recording.x,
-        )
+        x = sample.on_scale(rows.middles)
+        cells = sample.recording.cells(self.rounding)
+        seen = sample.recording.x
         outside = self.outside(rows, reach)
         x, low, high = (np.where(outside, x.clip(*reach), end) for end in (x, low, high))
         side = np.isinf(high).astype(float) - np.isinf(low)

@@ -39,10 +39,8 @@ def robustness(atlas: GrowingAtlas | Pool, settings: Settings, factor: float, wo
     """From a Pool comes a quick outline: the range over those of a few priors that it already supports."""
     box, outline = Box(atlas, settings, factor), isinstance(atlas, Pool)
     others = [settings.replace(prior=prior) for prior in dict.fromkeys((settings.prior, *PRIORS))]
-    axes, alone = (
-        (*settings.hyperparameters, "separation"),
-        sorted(set(settings.hyperparameters) - set(MOVED)),
-    )
+    axes = (*settings.hyperparameters, "separation")
+    alone = sorted(set(settings.hyperparameters) - set(MOVED))
     lattice = places_over(box.moved, STEPS if outline else STRIDE)
     probes = places_over(box.moved, 6) + [place for name in alone for place in places_over([name], 4)]
     asked = lattice + [place for name in axes for place in places_over([name], 1)]
@@ -95,10 +93,8 @@ def _findings(
     centre, counts = of(box.seen[CENTRE]), [of(point) for point in inside]
     along = {name: [of(point) for point in line] for name, line in lines.items()}
     p, se = np.array([count.p for count in counts]), np.array([count.se for count in counts])
-    each, (averaged, averaged_se) = (
-        np.arange(p.shape[1]),
-        _average(box, coarse, noun),
-    )
+    each = np.arange(p.shape[1])
+    averaged, averaged_se = _average(box, coarse, noun)
     parts = {
         "own": centre.p,
         "own_se": centre.se,

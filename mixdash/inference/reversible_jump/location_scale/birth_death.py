@@ -74,11 +74,9 @@ def _log_birth_odds(
     hyper, parts, column = target.family, mixture.parts, mixture.columns[j]
     w, v = parts[j, field], parts[j, V]
     usual_odds, scale = _newcomer(target, k)
-    log_size, log_v, usual = (
-        simd.log(w / rest / usual_odds),
-        simd.log(v),
-        simd.log(hyper.delta / (hyper.gamma + 0.5)),
-    )
+    log_size = simd.log(w / rest / usual_odds)
+    log_v = simd.log(v)
+    usual = simd.log(hyper.delta / (hyper.gamma + 0.5))
     if max(abs(log_size), abs(log_v - usual)) > EXTREME:
         return np.nan
     near_atoms, x, half = 0.0, atoms[X], atoms[HALF]  # the density with which m was proposed

@@ -9,7 +9,7 @@ from mixdash.inference.bridge_sampling import bridged, given_usual_k
 from mixdash.inference.model import Model
 from mixdash.inference.reversible_jump.location_scale.chain import log_likelihoods
 from mixdash.inference.reversible_jump.location_scale.mixture import prior_rate
-from mixdash.inference.reversible_jump.location_scale.plan import log_order
+from mixdash.inference.reversible_jump.location_scale.plan import log_factors
 from mixdash.inference.reversible_jump.mixture import new_mixture
 from mixdash.inference.run import Run
 from mixdash.partition_prior.jackknife import CHAINS
@@ -36,7 +36,7 @@ def _log_posterior(pages: Floats, model: Model, points: Floats) -> Floats:
     mixtures = np.stack([np.exp(np.maximum(log_w, -200)), m, v], axis=-1)
     total = (
         terms.sum(axis=1)
-        + log_order(model, k)[-1]
+        + log_factors(model, k)[-1]
         + log_likelihoods(pages, new_mixture(k, pages.shape[2]), mixtures)
     )
     return np.where((np.diff(m) >= 0).all(axis=1), total, -np.inf)

@@ -40,6 +40,7 @@ from mixdash.inference.reversible_jump.location_scale.plan import (
 )
 from mixdash.inference.reversible_jump.location_scale.split_merge import merge, split
 from mixdash.inference.reversible_jump.mixture import SPARE, M, Mixture, V, W, adopt, copy_rows, new_mixture
+from mixdash.inference.reversible_jump.plan import draw_k
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
 
@@ -154,9 +155,7 @@ def _iterate(
     """
     k = rows = 0
     for iteration in range(len(trace)):
-        k, chance = h, rng.random()
-        while plan.k_given_h[h - 1, k - 1] <= chance:
-            k += 1
+        k = draw_k(rng, plan.k_given_h, h)
         draw_mixture(rng, plan.target.alpha, plan.target.family, blocks, h, k, mixture.parts)
         k_before, error = k, 0.0
         if not plan.exact:

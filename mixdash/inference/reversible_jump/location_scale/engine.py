@@ -30,6 +30,7 @@ from mixdash.inference.reversible_jump.location_scale.plan import (
     make_plan,
 )
 from mixdash.inference.reversible_jump.mixture import new_mixture
+from mixdash.inference.reversible_jump.plan import warm_length
 from mixdash.inference.run import Run
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.partition_prior.posterior import NormalisingConstant
@@ -37,13 +38,11 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work, generator
 
-WARM_MOVES = 400  # of each chain, in each step of the warm-up
 SMALLEST_SUBSAMPLE = 400
 
 
 def transition_of(plan: Plan) -> Transition:
-    warm_length = max(4, round(WARM_MOVES / math.sqrt(10 * plan.moves)))
-    return Transition(partial(walk, plan), partial(iteration_seconds, plan), warm_length)
+    return Transition(partial(walk, plan), partial(iteration_seconds, plan), warm_length(plan.moves))
 
 
 def _compile_the_rest(model: Model, pages: Floats) -> None:

@@ -101,13 +101,11 @@ def _expand(
     ridge: float,
 ) -> float:
     """Fill in L and L⁻¹ g at the proposed mixture. Returns log det L plus the members' log prior."""
-    hyper, parts, scores, factor, pull = (
-        target.family,
-        mixture.parts,
-        scratch.scores,
-        scratch.factor,
-        scratch.pull,
-    )
+    hyper = target.family
+    parts = mixture.parts
+    scores = scratch.scores
+    factor = scratch.factor
+    pull = scratch.pull
     _score(atoms, mixture, scratch, size, mass)
     total = 0.0
     for member in range(size):
@@ -116,10 +114,8 @@ def _expand(
         total += target.alpha * math.log(w) - (hyper.gamma + 0.5) * math.log(v) - prior_rate(m, hyper) / v
         pull[at], factor[at, at] = target.alpha * (1 - size * w / mass), target.alpha + ridge
         pull[at + 1], factor[at + 1, at + 1] = hyper.tau * (hyper.mu - m) / v, (hyper.tau + ridge) / v
-        pull[at + 2], factor[at + 2, at + 2] = (
-            prior_rate(m, hyper) / v - hyper.gamma - 0.5,
-            hyper.gamma + ridge / 2,
-        )
+        pull[at + 2] = prior_rate(m, hyper) / v - hyper.gamma - 0.5
+        factor[at + 2, at + 2] = hyper.gamma + ridge / 2
     pull[0] = 0.0
     for a in range(1, 3 * size):  # Cholesky's factor and the forward substitution, row by row
         factor[a, 0] = 0.0

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from mixdash.data.atoms import COUNT, ERROR, HALF, SIDE, X, coarsened, condense, known_of, pages_of
 from mixdash.inference.model import Model
@@ -15,6 +14,7 @@ from mixdash.inference.reversible_jump.location_scale.outlier_gibbs import (
     outliers_of,
 )
 from mixdash.inference.reversible_jump.location_scale.scan_statistic import cluster_borders
+from mixdash.inference.reversible_jump.plan import cumulative, log_order
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
 
@@ -128,27 +128,24 @@ def is_plain(atoms: Floats) -> bool:
     return bool(atoms[COUNT].sum() <= SMALL and not outliers_of(atoms).size)
 
 
-def log_order(model: Model, kmax: int) -> Floats:
-    """[k - 1]: log of k! Γ(k alpha) / Γ(alpha)^k, times the constant in each component's prior density."""
+def log_factors(model: Model, kmax: int) -> Floats:
+    """[k - 1]: `log_order`, with the constant in each component's prior density."""
     alpha, hyper = model
     each = hyper.gamma * math.log(hyper.delta) + 0.5 * math.log(hyper.tau / (2 * math.pi))
-    each -= math.lgamma(hyper.gamma) + math.lgamma(alpha)
-    k = np.arange(1, kmax + 1)
-    return gammaln(k + 1) + gammaln(k * alpha) + k * each
+    return log_order(alpha, kmax) + np.arange(1, kmax + 1) * (each - math.lgamma(hyper.gamma))
 
 
 def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
     """A plan for the posterior under prior weights exp(`log_weight`) on k, which must all be positive."""
     kmax = len(log_weight)
     log_v, k_given_h = mix_over_k(log_weight, data.n, model.alpha, min(data.n, kmax))
-    cumulative = np.cumsum(k_given_h.T, axis=1)
     gibbs, move = _microseconds(data, data.n, 4)
     moves = int(np.clip(0.55 * gibbs / move, 10 if data.exact else 32, 2000))
     return Plan(
         MixtureTarget(
-            *model, float(data.n), np.pad(log_weight + log_order(model, kmax), 1, constant_values=-np.inf)
+            *model, float(data.n), np.pad(log_weight + log_factors(model, kmax), 1, constant_values=-np.inf)
         ),
-        np.ascontiguousarray(cumulative / cumulative[:, -1:]),
+        cumulative(k_given_h),
         data.pages,
         data.surrogate,
         data.exact,

@@ -127,12 +127,10 @@ def _log_split_odds(
         others += odds
         near_a += odds * _affinity(parts, a, j)
         near_b += odds * _affinity(parts, b, j)
-    odds_a, odds_b, odds_whole, bond = (
-        _pick_odds(wa * after),
-        _pick_odds(wb * after),
-        _pick_odds(w * before),
-        _affinity(parts, a, b),
-    )
+    odds_a = _pick_odds(wa * after)
+    odds_b = _pick_odds(wb * after)
+    odds_whole = _pick_odds(w * before)
+    bond = _affinity(parts, a, b)
     either_first = 1 / (near_a + odds_b * bond) + 1 / (near_b + odds_a * bond)
     picks = (
         odds_a

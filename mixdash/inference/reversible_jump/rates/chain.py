@@ -10,6 +10,7 @@ import numpy as np
 
 from mixdash.inference.ensemble import Acceptance, Walk
 from mixdash.inference.reversible_jump.mixture import Mixture, adopt, copy_rows, new_mixture
+from mixdash.inference.reversible_jump.plan import draw_k
 from mixdash.inference.reversible_jump.rates.mixture import (
     A,
     B,
@@ -100,9 +101,7 @@ def _iterate(
     """Fill `trace` with h, and `saved` with some iterations' blocks. Returns their rows, and a height."""
     rows, height = 0, 0.0
     for iteration in range(len(trace)):
-        k, chance = h, rng.random()
-        while plan.k_given_h[h - 1, k - 1] <= chance:
-            k += 1
+        k = draw_k(rng, plan.k_given_h, h)
         draw_mixture(rng, plan.target.model, blocks, h, k, mixture.parts)
         copy_rows(mixture.parts, before, k, 0)
         exact = 0.0 if plan.exact else evaluate(plan.pages, mixture, k)
@@ -129,10 +128,8 @@ def walk(plan: RatePlan, iterations: int, every: int, rng: np.random.Generator, 
     """Go on from the blocks of a partition."""
     (hmax, kmax), width = plan.k_given_h.shape, state.shape[1]
     mixture = new_mixture(kmax + 2, max(plan.pages.shape[2], plan.surrogate.shape[2]))
-    blocks, saved = (
-        np.pad(state, ((0, kmax - len(state)), (0, 0))),
-        np.empty((iterations // every * hmax, width)),
-    )
+    blocks = np.pad(state, ((0, kmax - len(state)), (0, 0)))
+    saved = np.empty((iterations // every * hmax, width))
     h, counts = np.empty(iterations, np.int64), np.zeros((2, len(MOVES)), np.int64)
     rows, height = _iterate(
         rng, plan, mixture, mixture.parts.copy(), blocks, len(state), every, saved, h, counts

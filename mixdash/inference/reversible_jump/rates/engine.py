@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.special import gammaln
 
 from mixdash.data.atoms import COUNT, alike, coarsened, pages_of
 from mixdash.families.blocks import MEAN, SIZE, SS
@@ -13,6 +12,7 @@ from mixdash.inference.collapsed.engine import Engine
 from mixdash.inference.ensemble import Ensemble, Transition
 from mixdash.inference.model import Model
 from mixdash.inference.peaks import Peaks
+from mixdash.inference.reversible_jump.plan import cumulative, log_order, warm_length
 from mixdash.inference.reversible_jump.rates.chain import MENU, RatePlan, walk
 from mixdash.inference.reversible_jump.rates.mixture import EVENTS, PLACE, REST
 from mixdash.inference.reversible_jump.rates.moves import RateTarget
@@ -23,7 +23,7 @@ from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work, generator
 
 PAGE, FIRST_BINS, MOST_BINS = 512, 256, 4096
-WARM_MOVES, FEW_EVENTS = 400, 12
+FEW_EVENTS = 12
 
 
 def _with_level(atoms: Floats, model: Model) -> Floats:
@@ -54,19 +54,15 @@ def _seconds(plan: RatePlan, k: float) -> float:
 
 def make_plan(atoms: Floats, seen: Floats, model: Model, size: float, log_weight: Floats) -> RatePlan:
     """For the posterior under prior weights exp(`log_weight`) on k. The moves will see the atoms `seen`."""
-    n, k, family = int(atoms[COUNT].sum()), np.arange(1, len(log_weight) + 1), model.family
-    cumulative = np.cumsum(mix_over_k(log_weight, n, model.alpha, min(n, len(k)))[1].T, axis=1)
-    log_order = log_weight + gammaln(k + 1) + gammaln(k * model.alpha) - k * gammaln(model.alpha)
-    padded, log_integral = (
-        np.pad(log_order, 1, constant_values=-np.inf),
-        family.log_integral(*family.prior_sums()),
-    )
+    n, kmax, family = int(atoms[COUNT].sum()), len(log_weight), model.family
+    padded = np.pad(log_weight + log_order(model.alpha, kmax), 1, constant_values=-np.inf)
+    log_integral = family.log_integral(*family.prior_sums())
     page = pages_of(_with_level(seen, model), seen.shape[1])
     pages = page if seen is atoms else pages_of(_with_level(atoms, model), PAGE)
     gibbs, move = _microseconds(pages, page, n, 4)
     return RatePlan(
         RateTarget(model, float(n), size, padded, log_integral),
-        np.ascontiguousarray(cumulative / cumulative[:, -1:]),
+        cumulative(mix_over_k(log_weight, n, model.alpha, min(n, kmax))[1]),
         pages,
         page,
         seen is atoms,
@@ -76,11 +72,7 @@ def make_plan(atoms: Floats, seen: Floats, model: Model, size: float, log_weight
 
 
 def transition_of(plan: RatePlan) -> Transition:
-    return Transition(
-        partial(walk, plan),
-        partial(_seconds, plan),
-        max(4, round(WARM_MOVES / (10 * max(plan.moves, 1)) ** 0.5)),
-    )
+    return Transition(partial(walk, plan), partial(_seconds, plan), warm_length(plan.moves))
 
 
 def _compile(model: Model, peaks: Peaks, _: None) -> None:

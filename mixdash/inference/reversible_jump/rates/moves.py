@@ -61,11 +61,9 @@ def _propose(target: RateTarget, mixture: Mixture, slot: int, w: float, rate: fl
 @inner
 def _divide(target: RateTarget, mixture: Mixture, k: int, w: float, rate: float, r: float, s: float) -> float:
     """Propose the pair with this whole and shape. Returns its prior in those terms; NaN unless neighbours."""
-    parts, u, gap = (
-        mixture.parts,
-        1 / (1 + simd.exp(-min(max(r, -EXTREME), EXTREME))),
-        simd.exp(min(max(s, -700.0), 700.0)),
-    )
+    parts = mixture.parts
+    u = 1 / (1 + simd.exp(-min(max(r, -EXTREME), EXTREME)))
+    gap = simd.exp(min(max(s, -700.0), 700.0))
     rest = u * simd.exp(-min(max(r, -EXTREME), EXTREME))
     total = _propose(target, mixture, k, w * u, rate - rest * gap)
     total += _propose(target, mixture, k + 1, w * rest, rate + u * gap)
