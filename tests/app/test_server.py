@@ -43,18 +43,44 @@ def test_a_port_in_use_and_ctrl_c_during_sampling():
         assert "Traceback" not in server.log.read_text()
 
 
-def test_a_page_that_is_asked_for_as_a_poll_ends_is_not_drawn_inside_it(server):
-    async def first_places():
-        async with visiting(server.url, "precision=0.0001") as visitor:
-            for wait in range(40):
-                await visitor.until(lambda: visitor.polls)
-                await visitor.rerun(next(iter(visitor.polls)))
-                await asyncio.sleep(wait / 8000)
-                await visitor.open("")
+# The fault needs a request between the end of a poll and that of its thread. Slow garbage widens that gap.
+SLOW_POLL = """
+import gc, time
+import streamlit as st
+from mixdash.app.jobs import background
+
+class Garbage:
+    def __del__(self):
+        time.sleep(1)
+
+@st.fragment(run_every=600)
+def poll():
+    gc.disable()
+    garbage = Garbage()
+    garbage.cycle = garbage
+
+with background.page_run():
+    st.write("first")
+    with st.container():
+        poll()
+"""
+
+
+def test_a_page_that_is_asked_for_as_a_poll_ends_is_not_drawn_inside_it(tmp_path, monkeypatch):
+    async def first_places(server):
+        async with visiting(server.url) as visitor:
+            await visitor.rerun(next(iter(visitor.polls)))
+            await visitor.until(lambda: visitor.polled)
+            await asyncio.sleep(0.5)
+            await visitor.open("")
+            await visitor.until(lambda: visitor.first_places[1:])
             return visitor.first_places
 
-    first, *others = asyncio.run(first_places())
-    assert others == [first] * len(others)
+    monkeypatch.setenv("STREAMLIT_RUNNER_POST_SCRIPT_GC", "true")
+    (tmp_path / "slow_poll.py").write_text(SLOW_POLL)
+    with serving(tmp_path / "slow_poll.py") as server:
+        first, second = asyncio.run(first_places(server))
+    assert second == first
 
 
 def test_streamlit_keeps_no_copy_of_an_upload(server):
