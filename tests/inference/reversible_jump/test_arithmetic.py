@@ -53,7 +53,7 @@ def test_truncated_normal(low, high):
     assert stats.kstest(draws, stats.truncnorm(low, high).cdf).pvalue > 1e-4
 
 
-def test_stand_ins_and_subsamples_keep_the_count():
+def test_surrogates_and_subsamples_keep_the_count():
     atoms = atoms_of(Sample(np.random.default_rng(2).standard_cauchy(8000)), None)
     bins = condense(atoms, 64)
     assert bins.shape[1] <= 64
@@ -63,7 +63,7 @@ def test_stand_ins_and_subsamples_keep_the_count():
     assert thin_out(atoms, 8)[COUNT].sum() == 1000
 
 
-def test_a_stand_in_follows_the_likelihood_more_closely_than_plain_bins():
+def test_a_surrogate_follows_the_likelihood_more_closely_than_plain_bins():
     """Over mixtures that differ about as the posterior's do."""
     rng, misses = np.random.default_rng(3), []
     for _ in range(8):

@@ -106,7 +106,7 @@ def test_redrawing_the_outliers_keeps_the_posterior(model, kmax):
 
 
 @pytest.mark.parametrize("more", [[], [-15.0, 60, 60]], ids=["ordinary values", "far ones too"])
-def test_even_a_crude_stand_in_leaves_the_posterior_exact(tiny, more, monkeypatch):
+def test_even_a_crude_surrogate_leaves_the_posterior_exact(tiny, more, monkeypatch):
     sample, model, log_weight = Sample([*tiny[len(more) :], *more]), MODELS[0], np.zeros(6)
     atoms = atoms_of(sample, None)
     monkeypatch.setattr("mixdash.inference.reversible_jump.location_scale.plan.FIRST_BINS", 1)
