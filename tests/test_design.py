@@ -35,7 +35,7 @@ def test_the_dashboard_reaches_the_analysis_only_through_the_public_functions_la
         layer for text in within("pages", "mixdash/app") for layer in re.findall(r"from mixdash\.(\w+)", text)
     }
     assert "study" in layers
-    assert not layers & {"summaries", "inference"}
+    assert not layers & {"summaries", "inference", "families"}
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,13 @@
 
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.app.visitor.state import FIRST_EXAMPLE, example, settings_with
-from mixdash.families.hyperparameters import DELTA, TAU
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.plots import posterior, theme
 from mixdash.reporting.headline import headline, noise_words
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import rounded, with_error
 from mixdash.runtime.work import Work
-from mixdash.settings import Settings
+from mixdash.settings import USUAL, Settings
 from mixdash.study import Study
 
 KS = (3, 4, 5, 6, 7, 8, 9)
@@ -90,8 +89,8 @@ TAU_AND_DELTA = Lesson(
     "δ sets how wide you expect a component to be, and τ how close together you expect them, measured in "
     "their own widths. These are the galaxy velocities.",
     (
-        Control(DELTA.label, (0.25, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6, 8, 16), 2),
-        Control(TAU.label, (0.0001, 0.001, 0.01, 0.04, 0.15, 0.5, 2), 0.04),
+        Control(USUAL["delta"].label, (0.25, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6, 8, 16), 2),
+        Control(USUAL["tau"].label, (0.0001, 0.001, 0.01, 0.04, 0.15, 0.5, 2), 0.04),
     ),
     _tau_and_delta,
 )

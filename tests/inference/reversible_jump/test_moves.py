@@ -163,7 +163,7 @@ def test_the_interval_likelihood_against_numerical_integration(name, monkeypatch
     assert_close(shares(record, 3), exact / exact.sum(), 0.002)
 
 
-COARSE = Sample(
+CENSORED = Sample(
     [-np.inf, -np.inf, 1.2, 2, 6, 6.5, 7.4],
     upper=[1, 1, 1.2, 4, 6, np.inf, 7.4],
     errors=[0, 0, 0, 0.5, 2, 0.3, 0.4],
@@ -173,7 +173,7 @@ COARSE = Sample(
 @pytest.mark.parametrize("menu", [*MENUS.values(), [SHIFT], "surrogate"], ids=[*MENUS, "shift", "surrogate"])
 def test_moves_on_errors_limits_and_intervals_against_numerical_integration(menu):
     settings, log_weight = Settings(alpha=0.8, mu=3, tau=0.2, gamma=2, delta=1.5), -0.4 * np.arange(4)
-    atoms = atoms_of(COARSE, None)
+    atoms = atoms_of(CENSORED, None)
     data = lay_out(atoms, 64)
     if menu == "surrogate":
         data, menu = (
@@ -184,7 +184,7 @@ def test_moves_on_errors_limits_and_intervals_against_numerical_integration(menu
             [SPLIT, MERGE, BIRTH, DEATH],
         )
     record, _ = walk(
-        atoms, make_plan(data, Model.of(COARSE, settings), log_weight), menu, 4, 4 if menu else 20
+        atoms, make_plan(data, Model.of(CENSORED, settings), log_weight), menu, 4, 4 if menu else 20
     )
-    log_v, _ = mix_over_k(log_weight, COARSE.n, settings.alpha, 4)
-    assert_close(shares(record, 4), normalise(log_v + censored_log_s(COARSE, settings)[:4]), 0.004)
+    log_v, _ = mix_over_k(log_weight, CENSORED.n, settings.alpha, 4)
+    assert_close(shares(record, 4), normalise(log_v + censored_log_s(CENSORED, settings)[:4]), 0.004)
