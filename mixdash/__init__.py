@@ -24,6 +24,7 @@ __all__ = [
     "Suggestion",
     "__version__",
     "bounds",
+    "compare",
     "explore",
     "fit",
     "grid",

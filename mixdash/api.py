@@ -1,12 +1,12 @@
 """The public functions. Each takes data in any form that `read` does, and settings by name.
 
-Settings: alpha, mu, tau, gamma, delta, prior, kmax, method, precision, max_seconds, rounding, seed,
+Settings: alpha, mu, tau, gamma, delta, prior, kmax, fixed_k, method, precision, max_seconds, rounding, seed,
 separation, family and period. The reader's column, columns, exposure, trials, errors, upper and by may be
 given too. All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a
 function that is called with the fraction done. Bad input raises ValueError.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import wraps
@@ -25,18 +25,26 @@ from mixdash.io.levels import levels_of
 from mixdash.partition_prior.tables import Bounds as Bounds
 from mixdash.partition_prior.tables import bounds as bounds
 from mixdash.reporting import saved
+from mixdash.reporting.comparison import (
+    OWN_PRIOR,
+    checked_priors,
+    comparison_frame,
+    comparison_table,
+    named_warnings,
+)
 from mixdash.reporting.disk import read_bytes, writable, write_text
 from mixdash.reporting.levels import Levels
-from mixdash.reporting.report import render
+from mixdash.reporting.report import Named, render
 from mixdash.reporting.result import Result
 from mixdash.reporting.saved import Analysis
 from mixdash.reporting.tables import tidy
-from mixdash.runtime.words import warned
+from mixdash.runtime.words import listed, warned
 from mixdash.runtime.work import Cluster, Work
-from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, second_of, written
-from mixdash.study import Study
+from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, written
+from mixdash.study import Fit, Study
 from mixdash.summaries.atlas.growth import PRECISION, GrowingAtlas
-from mixdash.summaries.groups.record import Groups
+from mixdash.summaries.groups.record import Groups, checked_threshold
+from mixdash.summaries.groups.weighted import CREDIBLE, Parts, checked_credible
 from mixdash.summaries.sensitivity.box import checked_factor
 from mixdash.summaries.sensitivity.record import Robustness
 
@@ -101,6 +109,27 @@ class _Request:
             limit = validated(self.data.sample, settings).get("max_seconds", DEFAULTS["max_seconds"])
             self.work = replace(self.work, executor=None, cluster=Cluster(executor, limit))
 
+    def named(self, study: Study, priors: Any, work: Work) -> dict[str, tuple[Study, Fit]]:
+        """Each named prior's fit. What it leaves out is as in `study`, defaults included."""
+        studies = {}
+        for name, settings in checked_priors(priors).items():
+            try:
+                studies[name] = self._changed(study, settings)
+            except ValueError as error:
+                raise ValueError(f"For the prior {name[:60]!r}: {error}") from None
+        return {
+            name: (each, each.fit(work.part(done / len(studies), (done + 1) / len(studies))))
+            for done, (name, each) in enumerate(studies.items())
+        }
+
+    def _changed(self, study: Study, settings: dict[str, Any]) -> Study:
+        if foreign := settings.keys() & set(OF_THE_DATA) - {"period"}:
+            raise ValueError(f"{min(foreign)} belongs to the data, which all the priors share. Give it once.")
+        if settings.get("family", study.settings.family) != study.settings.family:
+            raise ValueError("The family is the same for all the priors. Give it once.")
+        shared = dict(study.settings) | ({"fixed_k": None} if "prior" in settings else {})
+        return Study.of(self.data.sample, tuple((shared | settings).items()), self.work)[0]
+
     def study(self) -> Study:
         study, self.of_defaults = Study.of(self.data.sample, self.given, self.work)
         return study
@@ -136,6 +165,7 @@ def fit(
             its precision (by the paper's rule).
         gamma, delta: The shape (2) and the rate (by the paper's rule) of each precision's Gamma prior.
         prior: The prior on k ("poisson:1"), renormalised on 1 to `kmax` (50).
+        fixed_k: Exactly this many components, in place of the prior on k.
         method: "auto", "exact", "bayes-factor", "star", "dagger" or "allocation".
         precision, max_seconds: When to stop (0.005 and 120).
         rounding: The width that the values were rounded to, or "local" if that varies, "auto" to detect
@@ -164,7 +194,7 @@ class Atlas:
         return self._pool.settings
 
     def at(self, **settings: Any) -> Result:
-        """The result under other alpha, mu, tau, gamma, delta, prior, kmax, separation or precision.
+        """The result under other alpha, mu, tau, gamma, delta, prior, kmax, fixed_k, separation or precision.
 
         Nothing is sampled, and the rest stay as at the centre. Where the draws do not support an answer,
         it is not `reliable`.
@@ -175,7 +205,7 @@ class Atlas:
             raise ValueError(f"The {self.settings.family} family has no {min(unused)}. Leave it out.")
         for name, value in changes.items():
             if (
-                name not in (*HYPERPARAMETERS, "prior", "kmax", "precision", "separation")
+                name not in (*HYPERPARAMETERS, "prior", "kmax", "fixed_k", "precision", "separation")
                 and value != self.settings[name]
             ):
                 raise ValueError(
@@ -204,6 +234,22 @@ def suggest(
     return warned(Study.suggest(asked.data.sample, asked.given, asked.work), asked.warnings)
 
 
+def _grid_axes(given: dict[str, Any], second: str, width: int) -> dict[str, Any]:
+    """The two settings that vary, with their values if any were given: first those with several."""
+    lists = {
+        name: np.ravel(values.split(",") if isinstance(values, str) else values).tolist()
+        for name in HYPERPARAMETERS
+        if (values := given.get(name)) is not None and not (name == "mu" and width > 1)
+    }
+    several = [name for name, values in lists.items() if len(values) != 1]
+    if len(several) > 2:
+        raise ValueError(
+            f"A grid varies two settings, and {listed(several)} each have several values. Fix one."
+        )
+    chosen = [*dict.fromkeys([*several, "tau", second])][:2]
+    return {name: lists.get(name) for name in ("alpha", "tau", "mu", "gamma", "delta") if name in chosen}
+
+
 def grid(
     x: Any,
     *,
@@ -213,39 +259,58 @@ def grid(
     progress: Progress = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """A fit for each tau and delta, as one row for each tau, delta and k.
+    """A fit for each pair of values of two hyperparameters, as one row for each pair and k.
 
-    Left out, either is the rule's value, a third of it and three times it. With several columns, a delta is
-    the first one's, and the others keep the rule's proportions. For counts, mu takes the place of delta. The
-    frame's `attrs["warnings"]` has the warnings.
+    Give a list for any two of alpha, mu, tau, gamma and delta. Short of two, tau and then delta make up the
+    number, or for counts mu; left out, either is the rule's value, a third of it and three times it. With
+    several columns, a delta is the first one's, the others keep the rule's proportions, and mu cannot vary.
+    The frame's `attrs["warnings"]` has the warnings.
     """
-    data = _reading(x, settings)
-    family, given = settings.get("family") or implied_by(data.sample), {"tau": tau, "delta": delta}
-    given |= {"mu": settings.pop("mu", None)} if FAMILIES[family].SECOND_AXIS == "mu" else {}
-    lists = {
-        name: [
-            checked(name, v, family)
-            for v in np.ravel(values.split(",") if isinstance(values, str) else values)
-        ]
-        for name, values in given.items()
-        if values is not None
+    data, given = _reading(x, settings), settings | {"tau": tau, "delta": delta}
+    family, width = settings.get("family") or implied_by(data.sample), data.sample.width
+    axes = {
+        name: values and [checked(name, value, family) for value in values]
+        for name, values in _grid_axes(given, FAMILIES[family].SECOND_AXIS, width).items()
     }
-    firsts = {
-        name: values[0]
-        for name, values in lists.items()
-        if values and (name == "tau" or data.sample.width == 1)
-    }
-    settings = {name: value for name, value in settings.items() if name not in OF_THE_DATA}
-    study = (asked := _Request(data, settings | firsts, executor, progress)).study()
-    taus, others = (
-        lists.get(name, [float(f"{level(setting):.3g}") for setting in study.around(name, 3)])
-        for name in ("tau", second_of(study.settings))
-    )
-    results = study.grid(taus, others, asked.work)
-    frame = tidy(results)
+    # With these given, the rule need not run. It reads the others, and so gets their defaults.
+    firsts = {name: axes[name][0] for name in ("tau", "delta")[: 1 + (width == 1)] if axes.get(name)}
+    fixed = {name: value for name, value in given.items() if name not in (*OF_THE_DATA, *axes)}
+    study = (asked := _Request(data, fixed | firsts, executor, progress)).study()
+    for name, values in axes.items():
+        if name not in study.settings.hyperparameters:
+            raise ValueError(f"The {family} family has no {name}. Leave it out.")
+        if values is None:
+            axes[name] = [float(f"{level(setting):.3g}") for setting in study.around(name, 3)]
+    results = study.grid(tuple((name, tuple(values)) for name, values in axes.items()), asked.work)
+    frame = tidy(results, list(axes))
     frame.attrs["warnings"] = list(
         dict.fromkeys(sum((result.warnings for result in results), asked.warnings))
     )
+    return frame
+
+
+def compare(
+    x: Any,
+    priors: Mapping[str, Mapping[str, Any]],
+    *,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """A fit under each named prior, as one row for each `name` and `k`.
+
+    `priors` gives each name the settings in which it differs from `settings` and their defaults. The frame's
+    `attrs` have each one's complete `settings`, a `summary` in words, and the `warnings`.
+    """
+    priors, asked = checked_priors(priors), _Request(x, settings, executor, progress)
+    fits = asked.named(asked.study(), priors, asked.work)
+    results = {name: Result.of(fit.estimate, asked.data.sample) for name, (_, fit) in fits.items()}
+    frame = comparison_frame(results)
+    frame.attrs = {
+        "settings": {name: result.settings.stated() for name, result in results.items()},
+        "summary": comparison_table(results).to_string(index=False),
+        "warnings": asked.warnings + named_warnings(results),
+    }
     return frame
 
 
@@ -258,7 +323,7 @@ def robustness(
     progress: Progress = None,
     **settings: Any,
 ) -> Robustness:
-    """How both counts respond as alpha, tau, delta and separation move by up to `factor`.
+    """How both counts, and the groups' estimates, respond as the settings move by up to `factor`.
 
     `precision` defaults to 0.01.
     """
@@ -275,16 +340,21 @@ def groups(
     *,
     groups: int | None = None,
     merge: bool = False,
+    credible: float = CREDIBLE,
     executor: Executor | None = None,
     progress: Progress = None,
     **settings: Any,
 ) -> Groups:
     """Who belongs where: to which distinct group with `merge`, and otherwise to which component.
 
-    With `groups`, all is conditional on that many distinct groups, or non-empty components.
+    With `groups`, all is conditional on that many distinct groups, or non-empty components. With `fixed_k`,
+    the components are exactly that many. Each interval holds `credible` of the posterior.
     """
-    asked = _Request(x, settings, executor, progress)
-    found = asked.study().groups(None, groups, bool(merge), asked.work)
+    parts, asked = (
+        Parts(bool(merge), groups, checked_credible(credible)),
+        _Request(x, settings, executor, progress),
+    )
+    found = asked.study().groups(None, parts, asked.work)
     data = asked.data
     found = replace(found, _options=data.options, _index=data.table.index[data.rows])
     repeated = "The index repeats, so a join with the observations would mix rows up. Reset it first."
@@ -296,24 +366,47 @@ def report(
     output: File,
     *,
     factor: float = 3.0,
+    credible: float = CREDIBLE,
+    threshold: float | None = None,
+    priors: Mapping[str, Mapping[str, Any]] | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
     **settings: Any,
 ) -> None:
-    """Write one self-contained HTML report to `output`."""
-    write_report(x, output, factor=factor, executor=executor, progress=progress, **settings)
+    """Write one self-contained HTML report to `output`.
+
+    Its intervals hold `credible` of the posterior. It adds the sensitivity and specificity at a `threshold`,
+    and named `priors` as `compare` takes them.
+    """
+    contents = {"factor": factor, "credible": credible, "threshold": threshold, "priors": priors}
+    write_report(x, output, contents, executor=executor, progress=progress, **settings)
 
 
 def write_report(
-    x: Any, output: File, *, factor: float, executor: Executor | None, progress: Progress, **settings: Any
+    x: Any,
+    output: File,
+    contents: dict[str, Any],
+    *,
+    executor: Executor | None,
+    progress: Progress,
+    **settings: Any,
 ) -> list[str]:
     """As `report`, but returns its warnings, which the command prints."""
-    path, factor, asked = writable(output), checked_factor(factor), _Request(x, settings, executor, progress)
+    path, asked = writable(output), _Request(x, settings, executor, progress)
+    factor, credible = checked_factor(contents["factor"]), checked_credible(contents["credible"])
+    threshold = contents["threshold"]
+    threshold = threshold if threshold is None else checked_threshold(asked.data.sample, threshold)
     study, work = asked.study(), asked.work
-    precision = max(study.settings.precision, PRECISION)
-    contents = study.report(study.fit(work.part(0, 0.2)), None, precision, factor, work.part(0.2, 1))
-    write_text(path, render(asked.data, contents, asked.warnings))
-    return list(dict.fromkeys(asked.warnings + contents.warnings))
+    fit, precision = study.fit(work.part(0, 0.1)), max(study.settings.precision, PRECISION)
+    fits = asked.named(study, contents["priors"], work.part(0.1, 0.2)) if contents["priors"] else {}
+    fits = fits and {OWN_PRIOR: (study, fit)} | fits
+    named: Named = {
+        name: (one.estimate, each.draws(one, work).fitted()) for name, (each, one) in fits.items()
+    }
+    left_open = tuple(name for name in HYPERPARAMETERS if settings.get(name) is None)
+    found = study.report(fit, None, precision, factor, credible, left_open, work.part(0.2, 1))
+    write_text(path, render(asked.data, found, asked.warnings, named, threshold))
+    return list(dict.fromkeys(asked.warnings + found.warnings))
 
 
 def save(file: File, x: Any, result: Result, **options: Any) -> None:

@@ -25,6 +25,10 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")  # -1e5 and -99,-999 are values, not flags
 
     def error(self, message: str) -> NoReturn:
+        if "unrecognized arguments: --groups" in message:
+            raise ValueError(
+                "This command takes no --groups. To fit exactly that many components, give --fixed-k."
+            )
         raise ValueError(f"{message}. See {self.prog} --help.")
 
 
@@ -83,21 +87,42 @@ def _parser() -> _Parser:
     )
     groups = command(_groups)
     groups.add_argument(
-        "--groups", metavar="N", help="given that there are this many (the most probable number)"
+        "--groups",
+        metavar="N",
+        help="given that there are this many distinct groups (the most probable number); to fit exactly so "
+        "many components, give --fixed-k",
     )
-    groups.add_argument("--components", action="store_true", help="describe the components instead")
+    groups.add_argument(
+        "--components", action="store_true", help="describe the components instead, as --fixed-k does"
+    )
     groups.add_argument(
         "--classify", metavar="NEW", help="place new values: a file, or numbers such as '4.1 5.3'"
     )
     groups.add_argument("--against", metavar="COLUMN", help="count the groups' values by level of a column")
-    bounds = command(_bounds, False, ("alpha", "prior", "kmax"))
+    bounds = command(_bounds, False, ("alpha", "prior", "kmax", "fixed_k"))
     bounds.add_argument("--n", required=True, help="the number of values")
     bounds.add_argument("--groups", metavar="H", help="add Tables 1, 3 and 5, for data in H plain groups")
     command(_inspect, settings=())
-    command(_suggest, settings=("alpha", "mu", "gamma", "rounding", "seed", "family"))
+    command(_suggest, settings=("alpha", "mu", "gamma", "rounding", "seed", "family", "fixed_k"))
     command(_grid)
     report = command(_report)
     report.add_argument("--output", required=True, metavar="OUT.html")
+    for sub in (groups, report):
+        sub.add_argument(
+            "--credible", default="0.9", metavar="P", help="the posterior that an interval holds (0.9)"
+        )
+        sub.add_argument(
+            "--threshold", metavar="X", help="add the sensitivity and the specificity at this value"
+        )
+    for sub in (command(_compare), report):
+        sub.add_argument(
+            "--priors",
+            action="append",
+            required=sub is not report,
+            metavar="X",
+            help="a named prior, as in 'wide: delta=8 tau=0.1', which may be repeated; or all as one JSON "
+            "object",
+        )
     for sub in (command(_robustness), report):
         sub.add_argument("--factor", default="3", help="how far alpha, tau and delta each move (3)")
     return parser
@@ -207,15 +232,19 @@ def _groups(options: Options) -> None:
     data = _read(options)
     if options.against and options.by:
         raise ValueError("--against counts the groups of all rows together. Leave out --by or --against.")
-    found = _analyse(mixdash.groups, options, data, groups=options.groups, merge=not options.components)
-    _show_each(options, found, lambda groups: of_groups(data, groups, options.classify, options.against))
+    merge = not (options.components or options.fixed_k)
+    found = _analyse(
+        mixdash.groups, options, data, groups=options.groups, merge=merge, credible=options.credible
+    )
+    asked = options.classify, options.against, options.threshold
+    _show_each(options, found, lambda groups: of_groups(data, groups, *asked))
 
 
 def _bounds(options: Options) -> None:
     """The paper's tables, which hold before any data are seen."""
     from mixdash.reporting.bounds import bounds_words
 
-    tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups")))
+    tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups", "fixed_k")))
     _show(
         options,
         {name: value for name, value in vars(tables).items() if value is not None},
@@ -243,11 +272,36 @@ def _suggest(options: Options) -> None:
 
 
 def _grid(options: Options) -> None:
-    """Posteriors over --tau A,B,... and --delta C,D,..., as tidy CSV."""
-    lists = {name: text.split(",") for name, text in _given(options, ("tau", "delta")).items()}
-    frame = _analyse(mixdash.grid, options, **lists)
+    """Posteriors over two hyperparameters, such as --tau A,B,... and --delta C,D,..., as tidy CSV."""
+    frame = _analyse(mixdash.grid, options)
     text = frame.to_csv(index=False, float_format="%.10g", lineterminator="\n").rstrip()
     _show(options, frame.to_dict("list") | frame.attrs, text, frame.attrs["warnings"])
+
+
+def _named_priors(texts: Sequence[str] | None) -> dict[str, Any]:
+    priors: dict[str, Any] = {}
+    for text in texts or ():
+        name, colon, rest = text.partition(":")
+        try:
+            if text.lstrip().startswith("{"):
+                more = json.loads(text)
+            else:
+                more = {name.strip(): dict(word.split("=") for word in rest.split())}
+        except ValueError:
+            more = None
+        if not more or not colon or "" in more or "=" in name or more.keys() & priors.keys():
+            raise ValueError(
+                f"--priors is {text[:60]!r}. Give each prior a name of its own, as in 'wide: delta=8 "
+                "tau=0.1'."
+            )
+        priors |= more
+    return priors
+
+
+def _compare(options: Options) -> None:
+    """Named priors side by side."""
+    frame = _analyse(mixdash.compare, options, priors=_named_priors(options.priors))
+    _show(options, frame.to_dict("list") | frame.attrs, frame.attrs["summary"], frame.attrs["warnings"])
 
 
 def _robustness(options: Options) -> None:
@@ -265,7 +319,9 @@ def _report(options: Options) -> None:
 
     if os.path.realpath(writable(options.output)) == os.path.realpath(path_of(options.file)):
         raise ValueError("--output names the data file, which the report would replace. Choose another name.")
-    warnings = _analyse(write_report, options, output=options.output, factor=options.factor)
+    contents = {name: getattr(options, name) for name in ("factor", "credible", "threshold")}
+    contents["priors"] = _named_priors(options.priors)
+    warnings = _analyse(write_report, options, output=options.output, contents=contents)
     _show(options, {"output": options.output}, f"Wrote {options.output}", warnings)
 
 

@@ -9,6 +9,7 @@ SETTINGS = {
     "prior": "on k: poisson:L, uniform, shifted-poisson:L, geometric:P, negative-binomial:R,P, bnb:R,A,B "
     "or weights:W1,W2,... (poisson:1)",
     "kmax": "largest k (50)",
+    "fixed_k": "exactly this many components, in place of the prior on k (none)",
     "method": "auto, exact, bayes-factor, star, dagger or allocation (auto)",
     "precision": "largest standard error of any probability (0.005; for robustness, 0.01)",
     "max_seconds": "stop sampling after this long, and say so (120)",

@@ -10,7 +10,7 @@ import numpy as np
 from mixdash.data.recording import LOCAL, Rounding
 from mixdash.families import DEFAULT_FAMILY, FAMILIES
 from mixdash.families.hyperparameters import USUAL, Hyperparameter
-from mixdash.partition_prior.priors import canonical, log_prior_k
+from mixdash.partition_prior.priors import canonical, known_k, log_prior_k, only
 from mixdash.partition_prior.tables import ALPHAS, KMAXES
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import number, rounded
@@ -18,6 +18,11 @@ from mixdash.runtime.words import number, rounded
 PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
 METHODS = ("auto", "exact", *PAPER_METHODS)
 HYPERPARAMETERS = ("alpha", *USUAL)
+WHOLE = ("kmax", "seed", "fixed_k")
+OPTIONAL = ("period", "fixed_k")  # in the mapping only if they are set
+SYMBOLS = {"alpha": "α", "mu": "μ", "tau": "τ", "gamma": "γ", "delta": "δ"}
+LABELS = {"alpha": "Evenness of components, α", "separation": "Dip that parts two groups"}
+COMMON_GAMMA = 200.0  # from which two components' spreads are expected within about 5% of each other
 RANGES: dict[str, tuple[float, float]] = {
     "alpha": ALPHAS,
     "kmax": KMAXES,
@@ -27,6 +32,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "seed": (0, 2**64 - 1),
     "separation": (0, 1),
     "period": (1e-100, 1e100),
+    "fixed_k": KMAXES,
 }
 
 
@@ -44,6 +50,15 @@ class ByProtocol(str):
 def described(name: str, family: str) -> Hyperparameter | None:
     """A component's hyperparameter as the family has it, or else as is usual. None for any other setting."""
     return FAMILIES[family].HYPERPARAMETERS.get(name, USUAL.get(name))
+
+
+def label_of(name: str, family: str) -> str:
+    """A setting that has a slider, in plain words."""
+    return found.label if (found := described(name, family)) else LABELS[name]
+
+
+def symbol_of(name: str) -> str:
+    return SYMBOLS.get(name, name)
 
 
 def range_of(name: str, family: str) -> tuple[float, float]:
@@ -70,7 +85,7 @@ def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
         each = each if len(each) == 1 or is_by_column(name, family) else []
         numbers = tuple(number(name, one, *range_of(name, family)) for one in each or [value])
         return numbers if numbers[1:] else numbers[0]
-    if name == "period" and value is None:
+    if name in OPTIONAL and value is None:
         return None
     if name == "prior":
         return canonical(value)
@@ -85,12 +100,14 @@ def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
         return None
     if name == "rounding" and str(value).lower() in ("auto", LOCAL):
         return str(value).lower()
+    if name in ("k", "groups"):
+        raise ValueError(f"Unknown setting {name!r}. To ask for exactly that many components, set fixed_k.")
     if name not in RANGES and name not in USUAL:
         raise ValueError(
             f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}. "
             "Options such as counts, log and where go to read."
         )
-    return number(name, value, *range_of(name, family), whole=name in ("kmax", "seed"))
+    return number(name, value, *range_of(name, family), whole=name in WHOLE)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -115,7 +132,8 @@ class Settings(Mapping[str, Any]):
     separation: float = 0.3
     family: str = DEFAULT_FAMILY
     protocol: bool = False
-    period: float | None = None  # in the mapping only if there is one
+    period: float | None = None
+    fixed_k: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("family", *NAMES):
@@ -126,6 +144,8 @@ class Settings(Mapping[str, Any]):
             raise ValueError(
                 f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}."
             )
+        if (self.fixed_k or 0) > self.kmax:
+            raise ValueError(f"fixed_k is {self.fixed_k}, above kmax = {self.kmax}. Raise kmax.")
         log_prior_k(self.prior, self.kmax)
 
     @property
@@ -133,9 +153,18 @@ class Settings(Mapping[str, Any]):
         return ("alpha", *FAMILIES[self.family].HYPERPARAMETERS)
 
     @property
+    def prior_in_use(self) -> str:
+        """`fixed_k` takes the place of the prior on k."""
+        return only(self.fixed_k) if self.fixed_k else self.prior
+
+    @property
     def log_prior(self) -> Floats:
         """log π(k) for k = 1..kmax."""
-        return log_prior_k(self.prior, self.kmax)
+        return log_prior_k(self.prior_in_use, self.kmax)
+
+    @property
+    def known_k(self) -> int | None:
+        return known_k(self.log_prior)
 
     def replace(self, **changes: Any) -> "Settings":
         """The protocol goes with the method that it was for."""
@@ -147,14 +176,14 @@ class Settings(Mapping[str, Any]):
         return {name: getattr(self, name) for name in (*self, *(["protocol"] if self.protocol else []))}
 
     def __getitem__(self, name: str) -> Any:
-        """`protocol` and `period` are not always keys. As in a Counter, they can be looked up even so."""
+        """`protocol` and the OPTIONAL are not always keys. As in a Counter, they can be looked up even so."""
         if name not in NAMES or (name in USUAL and name not in self.hyperparameters):
             raise KeyError(name)
         return ByProtocol(self.method) if name == "method" and self.protocol else getattr(self, name)
 
     def __iter__(self) -> Iterator[str]:
         unused = {"protocol", *HYPERPARAMETERS} - set(self.hyperparameters)
-        return (name for name in NAMES if name not in unused and (name != "period" or self.period))
+        return (name for name in NAMES if name not in unused and (name not in OPTIONAL or self[name]))
 
     def __len__(self) -> int:
         return len(list(iter(self)))

@@ -4,6 +4,7 @@ A Study holds no text from anyone's file, and is equal to another with the same 
 a call of one of its methods names its own answer, which visitors may share.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,8 +21,9 @@ from mixdash.inference.paper.empty_components import empty_shares
 from mixdash.inference.sampler import timed
 from mixdash.reporting.report import Contents
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
-from mixdash.settings import PAPER_METHODS, Settings, second_of
+from mixdash.settings import COMMON_GAMMA, PAPER_METHODS, Settings
 from mixdash.summaries.atlas.growth import PRECISION, GrowingAtlas, scaled
 from mixdash.summaries.atlas.pool import Pool
 from mixdash.summaries.checks.cautions import cautions
@@ -29,12 +31,16 @@ from mixdash.summaries.checks.diagnosis import Diagnosis, diagnose
 from mixdash.summaries.checks.replicates import FitCheck, check_fit
 from mixdash.summaries.draws import Draws, sampled
 from mixdash.summaries.fit import Fit, fit
-from mixdash.summaries.fitted import Bells, Fitted, grid_of, span_of
+from mixdash.summaries.fitted import Bells, Densities, Fitted, grid_of, span_of, within_variance
 from mixdash.summaries.groups.find import groups_of
-from mixdash.summaries.groups.record import Groups
+from mixdash.summaries.groups.record import Groups, checked_threshold
+from mixdash.summaries.groups.weighted import Parts, checked_credible
+from mixdash.summaries.prior_groups import prior_groups
 from mixdash.summaries.prior_predictive import Simulated, simulate
+from mixdash.summaries.sensitivity.finding import on_the_edge
 from mixdash.summaries.sensitivity.maps import Surface, surface
-from mixdash.summaries.sensitivity.record import Robustness, range_table, settings_table
+from mixdash.summaries.sensitivity.outlook import Leader, Outlook, leaders_along, outlook
+from mixdash.summaries.sensitivity.record import Robustness, estimates_table, range_table, settings_table
 from mixdash.summaries.sensitivity.robustness import robustness
 
 # With what a Study's methods take and return.
@@ -42,6 +48,7 @@ __all__ = [
     "PRECISION",
     "Bells",
     "Comparison",
+    "Densities",
     "Diagnosis",
     "Estimate",
     "Family",
@@ -50,15 +57,24 @@ __all__ = [
     "Fitted",
     "Groups",
     "GrowingAtlas",
+    "Leader",
+    "Outlook",
+    "Parts",
     "Pool",
     "Robustness",
+    "Shown",
     "Study",
     "Suggestion",
     "Surface",
+    "checked_credible",
+    "checked_threshold",
+    "estimates_table",
     "family_for",
     "family_with",
     "implied_by",
     "largest_error",
+    "leaders_along",
+    "on_the_edge",
     "range_table",
     "settings_table",
     "span_of",
@@ -68,6 +84,15 @@ __all__ = [
 
 LARGEST_GRID = 400
 Given = tuple[tuple[str, Any], ...]  # settings by name, with some left open
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A result with what it fitted, where that is known, and the fit that it came from, if one did."""
+
+    result: Estimate
+    fitted: Fitted | None = None
+    fit: Fit | None = None
 
 
 @dataclass(frozen=True)
@@ -130,30 +155,50 @@ class Study:
         """Those behind a fit, if it has any."""
         return (fitted and fitted.draws) or sampled(self.sample, self.settings, work)
 
-    def groups(self, fitted: Fit | None, count: int | None, merge: bool, work: Work) -> Groups:
+    def shown(self, work: Work) -> Shown:
+        fit = self.fit(work)
+        return Shown(fit.estimate, self.draws(fit, work.part(1, 1)).fitted(), fit)
+
+    def prior_groups(self) -> tuple[Floats, Floats]:
+        key = "prior on groups", self.sample.digest, self.settings
+        return remembered(key, lambda: prior_groups(self.sample, self.settings))
+
+    def groups(self, fitted: Fit | None, parts: Parts, work: Work) -> Groups:
         """The paper's methods draw no partitions, so without a fit at hand the default method stands in."""
         if fitted is None:
             sampled_by = self.but(method="auto") if self.settings.method in PAPER_METHODS else self
             fitted = sampled_by.fit(work.part(0, 0.6))
         draws = replace(self.draws(fitted, work.part(0.6, 0.6)), settings=self.settings)
-        return groups_of(draws, fitted.estimate, count, merge, work.part(0.6, 1))
+        return groups_of(draws, fitted.estimate, parts, work.part(0.6, 1))
+
+    @property
+    def usual_parts(self) -> Parts:
+        """The distinct groups, or at a known k those components."""
+        return Parts(merge=not self.settings.known_k)
+
+    def common_spread(self, pool: Pool | None) -> dict[str, float]:
+        """The gamma and delta that hold all components at the spread that they now have on average."""
+        variance = self.settings.delta / self.settings.gamma
+        if pool:
+            variance = within_variance(pool.typical(pool.answer(self.settings)), self.sample, self.settings)
+        return {"gamma": COMMON_GAMMA, "delta": float(f"{COMMON_GAMMA * variance:.3g}")}
 
     def checks(self, fitted: Fit, work: Work) -> tuple[Diagnosis, FitCheck]:
         draws = self.draws(fitted, work)
         return diagnose(draws), check_fit(draws)
 
-    def grid(self, taus: Sequence[float], others: Sequence[float], work: Work) -> list[Estimate]:
-        """The paper's Figure 4: a fit for each cell. The partial answer is those that are finished."""
-        if not 0 < len(taus) * len(others) <= LARGEST_GRID:
-            raise ValueError(
-                f"The grid has {len(taus) * len(others)} cells. Give values for 1 to {LARGEST_GRID}."
-            )
-        second = second_of(self.settings)
+    def grid(self, axes: tuple[tuple[str, tuple[float, ...]], ...], work: Work) -> list[Estimate]:
+        """The paper's Figure 4: a fit for each pair of two settings' values.
+
+        The partial answer is those that are finished.
+        """
+        names, places = [name for name, _ in axes], list(itertools.product(*(values for _, values in axes)))
+        if not 0 < len(places) <= LARGEST_GRID:
+            raise ValueError(f"The grid has {len(places)} cells. Give values for 1 to {LARGEST_GRID}.")
         cells = list(
             dict.fromkeys(
-                self.but(tau=tau, **{second: self.at_level(second, value)})
-                for tau in taus
-                for value in others
+                self.but(**dict(zip(names, map(self.at_level, names, place), strict=True)))
+                for place in places
             )
         )
         results = []
@@ -195,37 +240,48 @@ class Study:
         atlas.spread(work.part(0.05, 1))
         return atlas
 
-    def refine(self, atlas: GrowingAtlas, along: str, work: Work) -> None:
-        """Sample where the atlas is weak: here first, then a little way along one setting."""
-        work = self.timed(work)
-        atlas.cover([self.settings], work, rounds=2)
-        if along in self.settings.hyperparameters:  # the same draws serve the others
-            atlas.cover(
-                [self.settings.replace(**{along: value}) for value in self.around(along, 3)[::2]],
-                work,
-                rounds=1,
-            )
-
-    def robustness(self, atlas: GrowingAtlas | Pool | None, factor: float, work: Work) -> Robustness:
+    def robustness(
+        self, atlas: GrowingAtlas | Pool | None, factor: float, work: Work, likeliest: int | None = None
+    ) -> Robustness:
         """On an atlas that is at hand, or else on a new one. A Pool gives an outline, with no sampling."""
         work = self.timed(work)
-        return robustness(
-            atlas or GrowingAtlas(self.sample, self.settings, work), self.settings, factor, work
-        )
+        atlas = atlas or GrowingAtlas(self.sample, self.settings, work)
+        return robustness(atlas, self.settings, factor, work, likeliest)
+
+    def outlook(self, atlas: GrowingAtlas | Pool, work: Work) -> Outlook:
+        return outlook(atlas, self.settings, self.timed(work))
 
     def surface(self, atlas: GrowingAtlas | Pool, across: str, up: str, factor: float, work: Work) -> Surface:
         return surface(atlas, self.settings, across, up, factor, self.timed(work))
 
     def report(
-        self, fitted: Fit, atlas: GrowingAtlas | None, precision: float, factor: float, work: Work
+        self,
+        fitted: Fit,
+        atlas: GrowingAtlas | None,
+        precision: float,
+        factor: float,
+        credible: float,
+        from_data: tuple[str, ...],
+        work: Work,
     ) -> Contents:
-        """`precision` is that of the robustness."""
-        ranges = self.but(method="auto", precision=precision).robustness(atlas, factor, work.part(0, 0.9))
+        """`precision` is that of the robustness. `from_data` are the settings that are known to have been."""
+        likeliest = int(fitted.estimate.posterior_groups.argmax()) + 1
+        asked = self.but(method="auto", precision=precision)
+        ranges = asked.robustness(atlas, factor, work.part(0, 0.9), likeliest)
         fitted = Fit(fitted.estimate, self.draws(fitted, work.part(0.9, 0.9)))
         diagnosis, check = self.checks(fitted, work)
-        return Contents(
-            fitted.estimate, ranges, diagnosis, self.groups(fitted, None, True, work.part(0.9, 1)), check
-        )
+        groups = self.groups(fitted, self.usual_parts._replace(credible=credible), work.part(0.9, 1))
+        empirical = self._empirical(from_data, work)
+        return Contents(fitted.estimate, self.prior_groups(), ranges, diagnosis, groups, check, empirical)
+
+    def _empirical(self, known: tuple[str, ...], work: Work) -> tuple[str, ...]:
+        """A value that was given came from the data even so if it is the one that the rule finds."""
+        names, settings = units_of(self.sample, self.settings.family), self.settings
+        if not set(names) <= set(known):
+            given = (("family", settings.family), ("rounding", settings.rounding))
+            usual = Study.of(self.sample, given, work)[0].settings
+            known += tuple(name for name in names if settings[name] == usual[name])
+        return tuple(name for name in settings.hyperparameters if name in names and name in known)
 
     def model_warnings(self, work: Work) -> list[str]:
         """What a fit says of the model and the prior, for an answer with a run and doubts of its own."""

@@ -9,15 +9,16 @@ from mixdash.app.jobs import background
 from mixdash.app.jobs.queue import Call
 from mixdash.app.sections import factors
 from mixdash.app.visitor import loading, state
-from mixdash.app.visitor.memory import Shown
 from mixdash.app.widgets import bound, show_chart, show_table, show_warnings
 from mixdash.app.words import ERRORS, literal
 from mixdash.io import Reading
 from mixdash.io.levels import MOST_LEVELS
+from mixdash.reporting.comparison import comparison_frame
 from mixdash.reporting.headline import headline
-from mixdash.reporting.levels import Levels, all_warnings, levels_frame, levels_table
+from mixdash.reporting.levels import Levels, all_warnings, levels_table
 from mixdash.reporting.result import groups_chart
 from mixdash.runtime.words import listed
+from mixdash.study import Shown
 
 current = state.ready()
 st.title("Does each level have its own groups?", anchor=False)
@@ -65,7 +66,7 @@ results = Levels(
 )
 with st.container():
     if results:
-        show_table(levels_table(results, by), "levels", levels_frame(results))
+        show_table(levels_table(results, by), "levels", comparison_frame(results, "level"))
     show_warnings(all_warnings(results))
 st.caption(
     "The sentence at the top is for all rows together. Each level has defaults of its own, and a setting "

@@ -20,7 +20,7 @@ st.title("Can the answer be trusted?", anchor=False)
 direct = live.show(current, awaited=True).direct
 study, memory = current.study, current.memory
 PRIORS = {
-    "Yours": study.settings.prior,
+    "Yours": study.settings.prior_in_use,
     "Uniform (Figure 1)": "uniform",
     "Poisson(1) (Figure 3)": "poisson:1",
 }
@@ -98,7 +98,7 @@ def comparison() -> tuple[bool, str] | None:
         prior = st.selectbox("Prior on k", list(PRIORS), width=210)
         precision = st.selectbox("Largest simulation noise", (0.03, 0.015, 0.01, 0.005), 1, width=170)
         protocol = st.toggle("The paper's own run lengths")
-    asked = study.but(prior=PRIORS[prior])
+    asked = study.but(prior=PRIORS[prior], fixed_k=None)
     call = Call(asked.compare, precision, protocol)
     if memory.started == call:
         status = background.wait_for(call, "Running the four methods…")

@@ -6,15 +6,15 @@ from mixdash.app.controls import live, tables
 from mixdash.app.visitor import state
 from mixdash.app.widgets import table_downloads
 from mixdash.app.words import PAPER
-from mixdash.reporting.result import readable_table
+from mixdash.reporting.result import Result, readable_table
 
 current = state.ready()
-shown = live.show(current, home=True).shown
+shown = live.show(current, at_home=True).shown
 st.caption(f"The model and the tables are those of {PAPER}.")
 with st.container(horizontal=True, vertical_alignment="center"):
     tables.offer_downloads(current)
     if shown:
-        result = shown.result
+        result = Result.of(shown.result, current.sample)
         with st.popover("Download the answer", icon=":material/download:", type="tertiary"):
             name = "posterior" if result.reliable else "posterior-provisional"
             table_downloads(name, lambda: result.to_frame().reset_index(), lambda: readable_table(result))

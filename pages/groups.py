@@ -11,7 +11,15 @@ from mixdash.app.jobs import background
 from mixdash.app.jobs.queue import Call
 from mixdash.app.sections import classify
 from mixdash.app.visitor import state
-from mixdash.app.widgets import download, pick_pair, show_chart, show_table, show_warnings, table_downloads
+from mixdash.app.widgets import (
+    bound,
+    download,
+    pick_pair,
+    show_chart,
+    show_table,
+    show_warnings,
+    table_downloads,
+)
 from mixdash.app.words import COUNTS, literal
 from mixdash.plots import data as data_charts
 from mixdash.plots import posterior, theme
@@ -23,7 +31,7 @@ from mixdash.reporting.original_format import Punctuation, in_original_format
 from mixdash.reporting.result import groups_chart
 from mixdash.reporting.tables import labelled_table, observations_table, to_csv
 from mixdash.runtime.words import NOISE, counted
-from mixdash.study import Groups
+from mixdash.study import Groups, Parts
 
 MOST_ROWS = 500
 
@@ -51,12 +59,14 @@ def show_summary(found: Groups) -> None:
     meaning = (
         "“Distinct” is the probability that deep enough dips part a group from its neighbours."
         if found.merged
+        else "“Distinct” is the probability that a component holds any values."
+        if found.settings.known_k
         else "There may be fewer components here than the most probable k, since those that overlap claim no "
         "values of their own. “Distinct” is the probability that one stands apart."
     )
     st.caption(
         f"{groups.units_words(found)} Each range in brackets holds the true value with probability "
-        f"{found.CREDIBLE:g}. {meaning} {NOISE}"
+        f"{found.credible:g}. {meaning} {NOISE}"
     )
     download(
         f"Your table, with {noun_of(found)} and probability added",
@@ -110,7 +120,7 @@ def show_structure(found: Groups) -> None:
     with right:
         if found.merged and answer.shown:
             st.subheader("How many groups", anchor=False)
-            show_chart(groups_chart(answer.shown.result, 360), "distinct")
+            show_chart(groups_chart(answer.shown.result, 360, current.study.prior_groups()), "distinct")
         elif len(found.modes):
             show_modes(found)
 
@@ -129,9 +139,11 @@ def show_observations(found: Groups) -> None:
         download("LaTeX", lambda: to_latex(whole()), "membership.tex")
 
 
-# A single group sorts no rows, so if the components within it may, the page opens on them.
+# A single group sorts no rows, so if the components within it may, the page opens on them. So it
+# does if their number is known.
 result = answer.shown.result if answer.shown else None
-within = bool(result and components_may_be_kinds(result) and result.posterior_groups.argmax() == 0)
+known = current.settings.known_k
+within = bool(known or (result and components_may_be_kinds(result) and result.posterior_groups.argmax() == 0))
 with st.container(horizontal=True, vertical_alignment="center"):
     parts = st.segmented_control(
         "Parts",
@@ -150,18 +162,32 @@ with st.container(horizontal=True, vertical_alignment="center"):
         None,
         lambda number: f"Given {counted(number, noun)}",
         key=f"how-many-{name}",
-        placeholder="Their most probable number",
+        placeholder=f"Exactly {known}, as you assume"
+        if known and not merge
+        else "Their most probable number",
         label_visibility="collapsed",
         width=290,
     )
-if within and not merge:
+    st.segmented_control(
+        "Intervals",
+        sorted({0.9, 0.95, current.credible}),
+        format_func=lambda level: f"{100 * level:g}% intervals",
+        required=True,
+        label_visibility="collapsed",
+        **bound("credible", current.credible, partial(setattr, current, "credible")),
+    )
+if known:
+    st.caption(f"These are the {'peaks' if merge else 'components'} of a mixture of exactly {known}.")
+elif within and not merge:
     st.caption("All the rows probably lie under one peak. These are the components that it holds.")
 elif merge and result and components_may_be_kinds(result):
     st.caption(f"Some of these groups hold several components, which may be kinds of row: see “{COUNTS[1]}”.")
+else:
+    st.caption("If you know how many components there are, choose “Exactly this many” as the prior on k.")
 fresh = None
 with st.container():
     if direct.value:
-        call = Call(classify.find, current.study, direct.value.fit, count, merge)
+        call = Call(classify.find, current.study, direct.value.fit, Parts(merge, count, current.credible))
         fresh = background.wait_for(call, "Finding the groups…").value
     elif not direct.error:
         background.show_progress(direct, "Sampling…")

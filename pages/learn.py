@@ -1,6 +1,7 @@
 """Short lessons, each a live experiment with an address of its own."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -15,19 +16,27 @@ from mixdash.app.words import PAPER
 current, names = state.visitor(), list(LESSONS)
 name = current.lesson or names[0]
 
+titles = {lesson: f"{number}. {LESSONS[lesson].title}" for number, lesson in enumerate(names, 1)}
+choice: dict[str, Any] = {
+    "label_visibility": "collapsed",
+    **bound(f"lesson-{current.projector}", name, partial(setattr, current, "lesson")),
+}
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Learn", anchor=False)
+    if current.projector:  # a menu leaves the screen to the lesson
+        st.selectbox("Lesson", names, format_func=titles.__getitem__, width=420, **choice)
     st.toggle(
         "Projector view", **bound("projector", current.projector, partial(setattr, current, "projector"))
     )
-st.pills(
-    "Lesson",
-    names,
-    format_func=lambda lesson: f"{names.index(lesson) + 1}\\. {LESSONS[lesson].title}",
-    required=True,
-    label_visibility="collapsed",
-    **bound("lesson", name, partial(setattr, current, "lesson")),
-)
+with st.container():
+    if not current.projector:
+        st.pills(
+            "Lesson",
+            names,
+            format_func=lambda lesson: titles[lesson].replace(".", "\\."),
+            required=True,
+            **choice,
+        )
 status = background.awaited(background.want(Call(LESSONS[name].frames), URGENT), 0.3)
 frames = {
     "frames": status.value or status.partial or "{}",

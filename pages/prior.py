@@ -13,12 +13,12 @@ from mixdash.app.jobs.queue import Call
 from mixdash.app.visitor import state
 from mixdash.app.widgets import show_chart, show_table, show_warnings, table_downloads
 from mixdash.app.words import labels, literal
-from mixdash.plots import posterior, theme
+from mixdash.plots import posterior
 from mixdash.plots.data import strips
 from mixdash.plots.settings import level_off
 from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import NOISE, rounded, with_error
-from mixdash.settings import level
+from mixdash.settings import level, symbol_of
 from mixdash.study import Study, Suggestion
 
 current = state.ready()
@@ -34,7 +34,7 @@ def show_rule(rule: Suggestion) -> None:
     charts = [column.container() for column in columns]
     firsts = [
         column.slider(
-            f"{theme.NAMES[name]} is level from k =",
+            f"{symbol_of(name)} is level from k =",
             1,
             len(rule.tau_quantiles),
             getattr(rule, f"{name}_from"),
@@ -55,7 +55,7 @@ def show_rule(rule: Suggestion) -> None:
     }
     top.markdown(
         "##### The rule suggests "
-        + " and ".join(f"{theme.NAMES[name]} = {', '.join(each[name])}" for name in names)
+        + " and ".join(f"{symbol_of(name)} = {', '.join(each[name])}" for name in names)
     )
     in_use = all(settings[name] == value for name, value in values.items())
     top.button(
@@ -66,7 +66,7 @@ def show_rule(rule: Suggestion) -> None:
         args=(values,),
     )
     st.caption(
-        f"The paper's Figure 5: the values of {' and '.join(theme.NAMES[name] for name in names)} that suit "
+        f"The paper's Figure 5: the values of {' and '.join(symbol_of(name) for name in names)} that suit "
         "these data at each number of components. They fall while another component still finds a real "
         f"group. The rule reads them from where they level off, a point that you can move. {NOISE}"
     )
@@ -112,15 +112,16 @@ def show_implications() -> None:
         )
     with right:
         st.container(height=38, border=False, vertical_alignment="center").markdown(
-            "**How many components would hold values**"
+            "**How many groups, and components that hold values**"
         )
-        tables = bounds(sample.n, alpha=settings.alpha, prior=settings.prior, kmax=settings.kmax)
+        tables = bounds(sample.n, alpha=settings.alpha, prior=settings.prior_in_use, kmax=settings.kmax)
         top = last_shown(tables.prior_k, 8)
         traces = [
             posterior.prior_points(tables.prior_k[:top], "Prior on k"),
             posterior.induced_bars(tables.prior_nonempty[:top]),
+            posterior.prior_groups_points(current.study.prior_groups(), top),
         ]
-        show_chart(posterior.against_k(traces, top, ceiling=None), "induced-prior")
+        show_chart(posterior.against_k(traces, top, "Number", ceiling=None), "induced-prior")
 
 
 given: dict[str, object] = {

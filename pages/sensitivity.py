@@ -1,5 +1,7 @@
 """How much of the answer is the prior."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
@@ -19,14 +21,14 @@ from mixdash.app.widgets import (
 )
 from mixdash.app.words import COUNTS, ERRORS, labels, literal
 from mixdash.io.columns.typed import retyped, typed_numbers
+from mixdash.partition_prior.jackknife import credible_range
 from mixdash.plots.posterior import small_multiples
 from mixdash.reporting import figures, maps
-from mixdash.reporting.headline import credible_range
 from mixdash.reporting.tables import tidy
 from mixdash.runtime.numbers import last_shown
-from mixdash.runtime.words import rounded
+from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import checked, level, second_of
-from mixdash.study import Robustness, range_table, settings_table
+from mixdash.study import Robustness, estimates_table, range_table, settings_table
 
 LONGEST_SIDE = 6
 
@@ -52,6 +54,23 @@ def show_ranges(found: Robustness) -> None:
     )
 
 
+def show_estimates(found: Robustness) -> None:
+    if found.estimates.empty:
+        st.write("These come once the sampling is done.")
+        return
+    noun = "component" if found.settings.known_k else "group"
+    show_table(estimates_table(found, current.data.columns), "estimates", found.estimates)
+    st.write(
+        f"Up to {with_error(100 * found.reassigned, 100 * found.reassigned_se, 1)}% of the rows change "
+        f"{noun}."
+    )
+    st.caption(
+        f"Each {noun}'s estimates under your prior, and their extremes at the corners and faces of the box. "
+        "They are ranges of estimates, and not credible intervals. "
+        f"{'Centres and spreads are those of the logs. ' if sample.log else ''}{NOISE}"
+    )
+
+
 def show_lines(found: Robustness) -> None:
     st.write(
         "Each setting moved alone, the most influential first. The dotted line is your value. μ moves by up "
@@ -71,6 +90,9 @@ def show_lines(found: Robustness) -> None:
 
 
 def show_priors(found: Robustness) -> None:
+    if found.settings.known_k:
+        st.write("The number of components is fixed, so no other prior on k is tried.")
+        return
     st.write("The same data and settings under other priors on k. The first is yours.")
     left, right = st.columns([2, 3], gap="medium")
     with left:
@@ -95,7 +117,7 @@ def show_maps(factor: float) -> None:
         return
     likely = credible_range(found.centre, 0.6)
     top = current.memory.k_sliders.setdefault(
-        (asked.settings.prior, asked.settings.kmax), (max(2, last_shown(found.centre, 12)), likely)
+        (asked.settings.prior_in_use, asked.settings.kmax), (max(2, last_shown(found.centre, 12)), likely)
     )
     low, high = columns[2].slider("A range of k", 1, *top)
     st.caption(
@@ -135,27 +157,28 @@ def grid_side(name: str) -> list[float]:
 
 def show_grid() -> None:
     st.write("The paper's Figure 4: a separate run for each pair of values.")
-    settings, (left, right) = current.settings, st.columns(2)
-    with left:
-        taus = grid_side("tau")
-    with right:
-        deltas = grid_side(SECOND)
-    status = background.wait_for(Call(current.study.grid, tuple(taus), tuple(deltas)), "Filling in…")
-    results = status.value or status.partial or []
+    settings, names, axes = current.settings, asked.settings.hyperparameters, dict[str, tuple[float, ...]]()
+    for column, way, usual_name in zip(st.columns(2), ("Down", "Along"), ("tau", SECOND), strict=True):
+        with column:
+            key = f"grid-{way}-{SECOND}"
+            name = st.selectbox(
+                way, names, names.index(usual_name), LABELS.__getitem__, key=key, persist_state="session"
+            )
+            if name in axes:
+                st.info("Choose two different settings.")
+                return
+            axes[name] = tuple(grid_side(name))
+    status = background.wait_for(Call(current.study.grid, tuple(axes.items())), "Filling in…")
+    results, (down, along) = status.value or status.partial or [], axes
     cells = {
-        (r.settings.tau, level(r.settings[SECOND])): ((r.posterior_k, r.posterior_k_se), r.reliable)
+        (level(r.settings[down]), level(r.settings[along])): ((r.posterior_k, r.posterior_k_se), r.reliable)
         for r in results
     }
     top = last_shown(np.max([r.posterior_k / 10 for r in results] or [np.zeros(settings.kmax)], axis=0), 10)
-    show_chart(
-        small_multiples(
-            cells, taus, deltas, top, SECOND, {name: level(usual[name]) for name in ("tau", SECOND)}
-        ),
-        "grid",
-    )
+    show_chart(small_multiples(cells, axes, top, {name: level(usual[name]) for name in axes}), "grid")
     show_warnings(warning for result in results for warning in result.warnings)
     if status.value:
-        table_downloads("grid", lambda: tidy(results))
+        table_downloads("grid", lambda: tidy(results, list(axes)))
 
 
 factor = st.selectbox(
@@ -171,20 +194,24 @@ factor = st.selectbox(
 found = sensitivity.robustness(current, answer, factor)
 with st.container():
     if found:
-        show_verdict(found.verdict, found.reliable)
+        show_verdict(found.finding, found.reliable)
+        st.caption(literal(found.verdict))
         show_warnings(answer.others([*found.warnings, *current.data.warnings]))
     if sample.width > 1:
         st.caption(f"μ and δ move alike in all columns, and are shown for {literal(current.data.labels[0])}.")
-tabs = st.tabs(
-    ["Range", "Maps", "One at a time", "Priors on k", "Grid"], key="sensitivity", on_change="rerun"
-)
-for tab, show in zip((tabs[0], tabs[2], tabs[3]), (show_ranges, show_lines, show_priors), strict=True):
-    if tab.open and found:
-        with tab:
+sections: dict[str, Callable[[Robustness], None] | None] = {
+    "Range": show_ranges,
+    "Estimates": show_estimates,
+    "Maps": None,
+    "One at a time": show_lines,
+    "Priors on k": show_priors,
+    "Grid": None,
+}
+first = "Estimates" if asked.settings.known_k else "Range"
+tabs = st.tabs(list(sections), default=first, key="sensitivity", on_change="rerun")
+for tab, (title, show) in zip(tabs, sections.items(), strict=True):
+    with tab:
+        if tab.open and show and found:
             show(found)
-if tabs[1].open:
-    with tabs[1]:
-        show_maps(factor)
-if tabs[4].open:
-    with tabs[4]:
-        show_grid()
+        elif tab.open and not show:
+            show_maps(factor) if title == "Maps" else show_grid()

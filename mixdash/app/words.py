@@ -3,12 +3,11 @@
 import re
 
 from mixdash.runtime.words import NOISE
+from mixdash.settings import label_of
 from mixdash.study import Study
 
 LABELS = {
-    "alpha": "Evenness of components, α",
     "prior": "Prior on the number of components, k",
-    "separation": "Dip that parts two groups",
     "kmax": "Largest k",
     "precision": "Largest simulation noise",
     "max_seconds": "Time limit, seconds",
@@ -18,7 +17,10 @@ LABELS = {
 }
 COUNTS = ("Distinct groups", "Components")
 ERRORS = f"{NOISE} Error bars reach twice that each way."
-PAPER = "[Nobile (2005), *Bayesian finite mixtures: a note on prior specification and posterior computation*](https://arxiv.org/abs/0711.0458)"
+PAPER = (
+    "[Nobile (2005), *Bayesian finite mixtures: a note on prior specification and posterior "
+    "computation*](https://arxiv.org/abs/0711.0458)"
+)
 GLOSSARY = {
     "Mixture": "A distribution made by blending several simple ones.",
     "Component": "One of those simple distributions. k is their number.",
@@ -34,25 +36,38 @@ _JOINER = "\u2060"  # invisible
 
 
 def labels(study: Study) -> dict[str, str]:
-    return LABELS | {name: about.label for name, about in study.family.HYPERPARAMETERS.items()}
+    settings = study.settings
+    return LABELS | {
+        name: label_of(name, settings.family) for name in (*settings.hyperparameters, "separation")
+    }
 
 
-def data_key(study: Study) -> str:
-    """How to read the chart of the data."""
+def data_key(study: Study, noun: str) -> str:
+    """How to read the chart of the data, which are coloured by what `noun` names."""
     sample = study.sample
     if study.family.CHART == "scatter":
         return (
-            "Points: the data, coloured by group. Each ellipse holds 90% of one component in a typical fit."
+            f"Points: the data, coloured by {noun}. Each ellipse holds 90% of one component in a typical fit."
         )
     if sample.sizes is not None and sample.sizes.min() < sample.sizes.max():
-        return (
-            "Points: each row's rate and its size. Line: how probable each rate is for a row of typical size."
+        marks = (
+            "Points: each row's rate and its size. Thick line: how probable each rate is for a row of "
+            "typical size."
         )
-    if study.family.DISCRETE:
-        return "Bars: the share of the data at each count. Line: its probability in the fitted mixture."
-    if sample.errors is not None and sample.upper is None:
-        return "Points: the data in order, with one error each way. Line: the density of the true values."
-    return f"Bars: the data. Line: a blend of {study.family.COMPONENT}s, one for each component."
+    elif study.family.DISCRETE:
+        marks = (
+            "Bars: the share of the data at each count. Thick line: its probability in the fitted mixture."
+        )
+    elif sample.errors is not None and sample.upper is None:
+        marks = (
+            "Points: the data in order, with one error each way. Thick line: the density of the true values."
+        )
+    else:
+        marks = "Bars: the data. Thick line: the fitted mixture."
+    return (
+        f"{marks} Thin lines: the {study.family.COMPONENT}s that make up a typical fit. Dotted lines: the "
+        f"cut-offs, where two neighbouring {noun}s are equally probable."
+    )
 
 
 def literal(text: str) -> str:

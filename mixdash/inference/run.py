@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mixdash.families.blocks import MEAN, SIZE
 from mixdash.inference.ensemble import Ensemble
 from mixdash.inference.model import Model
 from mixdash.inference.peaks import count_groups
@@ -13,9 +14,11 @@ from mixdash.inference.record import Record
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.partition_prior.jackknife import CHAINS, PARTS, Count, leave_parts_out
 from mixdash.partition_prior.posterior import Posterior, Sums, groups_from, posterior_from
+from mixdash.partition_prior.priors import known_k
 from mixdash.runtime.arrays import Floats
 
 LARGEST_WEIGHT = 4.0  # of a draw, against the average one, for the draws to serve another prior on k
+ENOUGH_ARRANGEMENTS = 800  # effective draws, which leave a share's noise at 4% of its posterior spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +109,10 @@ class Run:
         return posterior.largest_error(self.groups(posterior, separation))
 
     def settled(self, log_prior: Floats, precision: float) -> bool:
-        """Whether the chains agree with each other (by the R-hat of h), and their two halves do."""
+        """Whether the chains agree with each other (by the R-hat of h), and their two halves do.
+
+        At a known k, they must also agree on the components.
+        """
         weighted = self.quarters * self.weights(log_prior)
         halves = weighted[::2] + weighted[1::2]
         share = halves / halves.sum(axis=2, keepdims=True)
@@ -114,4 +120,25 @@ class Run:
         allowed = np.maximum(4 * drift.std(axis=0, ddof=1) / np.sqrt(len(drift)), 2 * precision)
         steady = (np.abs(drift.mean(axis=0)) <= allowed).all()
         agreed = r_hat(np.concatenate(share)) <= LARGEST_R_HAT
-        return bool(steady and agreed and not self.ensemble.stragglers())
+        needed = min(0.25 / precision**2, ENOUGH_ARRANGEMENTS) if known_k(log_prior) else 0
+        return bool(
+            steady
+            and agreed
+            and not self.ensemble.stragglers()
+            and (not needed or self.effective_arrangements(log_prior) >= needed)
+        )
+
+    def effective_arrangements(self, log_prior: Floats) -> float:
+        """How many independent draws of the components' shares, in order of their means, the record is worth.
+
+        At a known k the chains agree on h even if each is stuck with its own way to part the rows.
+        """
+        drawn = self.record.partitions
+        blocks, weight = drawn.padded(drawn.h.max()), self.weights(log_prior)[drawn.h - 1]
+        order = np.where(blocks[..., SIZE] > 0, blocks[..., MEAN], np.inf).argsort(axis=1)
+        shares = np.take_along_axis(blocks[..., SIZE], order, axis=1) / self.n
+        mean = weight @ shares / weight.sum()
+        variance = weight @ (shares - mean) ** 2 / weight.sum() + (mean * (1 - mean) + 1 / self.n) / self.n
+        by_chain = (weight[:, None] * (shares - mean)).reshape(-1, CHAINS, len(mean)).sum(axis=0)
+        noise = (by_chain**2).sum(axis=0) / weight.sum() ** 2 * CHAINS / (CHAINS - 1)
+        return float(1 / max((noise / variance).max(), 1e-12))

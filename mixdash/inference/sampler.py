@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import logit
 
 from mixdash.data.sample import Sample
 from mixdash.families import family_for
@@ -21,7 +22,8 @@ from mixdash.inference.reversible_jump.rates.engine import RateEngine
 from mixdash.inference.run import Run
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.partition_prior.posterior import NormalisingConstant
-from mixdash.partition_prior.umbrella import first_weights, umbrella_weights
+from mixdash.partition_prior.priors import known_k
+from mixdash.partition_prior.umbrella import LARGEST_BOOST, first_weights, umbrella_weights
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings, usual_separation
@@ -32,10 +34,15 @@ BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth 
 SEARCH_SHARES = 0.06, 0.25
 
 
+DETOUR, MOST_DETOUR, DETOUR_STAGES = 0.3, 0.5, 40  # at a known k: the share of the run spent above it
+MOST_ALLOCATED = 2000  # rows; with more, overlapping components move too slowly one row at a time
 FAST_PATHS: dict[Form, type[Engine]] = {Form.LOCATION_SCALE: JumpEngine, Form.RATE: RateEngine}
 
 
 def engine_for(sample: Sample, settings: Settings) -> Engine:
+    """At a known k the modes lie far apart, and sequential allocation crosses best, where it can be had."""
+    if (settings.known_k or 0) > 1 and sample.n <= MOST_ALLOCATED and not sample.is_latent(settings.rounding):
+        return Engine(sample, settings)
     return FAST_PATHS.get(family_for(sample, settings.family).FORM, Engine)(sample, settings)
 
 
@@ -58,7 +65,7 @@ class Sampler:
         for _ in range(2):
             if not self.work.out_of_time():
                 run = self._adapt(run, log_prior, 0)
-        return run
+        return self._with_detour(run, log_prior) if 1 < (known_k(log_prior) or 0) < run.n else run
 
     def converge(
         self,
@@ -136,7 +143,32 @@ class Sampler:
             transition.seconds(ensemble.components),
         )
 
+    def _with_detour(self, run: Run, log_prior: Floats) -> Run:
+        """At a known k, let the chains visit k + 1 too: a split and another merge lead to other modes.
+
+        Its weight may have to be tiny, and is found by doubling and halving a step in its log.
+        """
+        settled, step, highest = run, 2.0, run.log_weight[-1] + LARGEST_BOOST
+        log_weight, bracketed = np.append(run.log_weight, highest), False
+        for _ in range(DETOUR_STAGES):
+            if self.work.out_of_time():
+                break
+            run = self._restart(run.ensemble, log_weight, run.refinements, run.iterations, 0)
+            away = _detours(run, log_prior)
+            too_high = away.mean() > MOST_DETOUR or away.max() == 1
+            if not too_high:
+                settled, bracketed = run, True
+                if away.mean() > MOST_DETOUR / 5 or log_weight[-1] >= highest or step < 1:
+                    break
+            step = max(step / 2 if bracketed else 2 * step, 0.5)
+            log_weight = np.append(log_weight[:-1], log_weight[-1] + (-step if too_high else step))
+        return settled
+
     def _adapt(self, run: Run, log_prior: Floats, length: int) -> Run:
+        if len(run.log_weight) > (known_k(log_prior) or np.inf):
+            away = np.clip(_detours(run, log_prior).mean(), 0.1, 0.99)
+            lowered = np.append(run.log_weight[:-1], run.log_weight[-1] - logit(away) + logit(DETOUR))
+            return self._restart(run.ensemble.rescued(), lowered, _refinements(run), run.iterations, length)
         later = replace(run, record=run.record.without_first(len(run.record.visits) // 4))
         log_weight = umbrella_weights(log_prior, later.sums.log_s[0], run.n, self.engine.model.alpha)
         return self._restart(run.ensemble.rescued(), log_weight, _refinements(run), run.iterations, length)
@@ -172,6 +204,12 @@ class Sampler:
             record=record,
             discarded=total - record.iterations,
         )
+
+
+def _detours(run: Run, log_prior: Floats) -> Floats:
+    """For each chain, the share of the later half of its record in which h was above the known k."""
+    visits = run.quarters[2:].sum(axis=0)
+    return visits[:, known_k(log_prior) :].sum(axis=1) / visits.sum(axis=1)
 
 
 def _refinements(run: Run) -> int:

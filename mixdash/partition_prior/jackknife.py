@@ -60,3 +60,13 @@ class Count:
         rival = int(np.where(np.arange(len(self.p)) == count - 1, -1, self.p).argmax())
         lead, error = jackknife(self.rows[:, rival] - self.rows[:, count - 1])
         return rival + 1, float(lead), float(max(error, self.se[rival], self.se[count - 1]))
+
+
+def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:
+    """The shortest run of k that holds `mass`; the likeliest one if several do."""
+    total = np.concatenate([[0.0], np.cumsum(probabilities)])
+    low = np.arange(len(probabilities))
+    high = np.searchsorted(total, total[:-1] + mass)
+    low, high = low[high < len(total)], high[high < len(total)]
+    best = np.argmin(high - low - 0.5 * (total[high] - total[low]))
+    return int(low[best]) + 1, int(high[best])

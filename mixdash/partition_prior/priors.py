@@ -108,11 +108,23 @@ def spelt(name: str, numbers: Sequence[float]) -> str:
     return f"{name}:{','.join(repr(number).removesuffix('.0') for number in numbers)}".rstrip(":")
 
 
+def only(k: int) -> str:
+    """The prior that allows no other k."""
+    return spelt(WEIGHTS, [0] * (k - 1) + [1])
+
+
+def known_k(log_prior: Floats) -> int | None:
+    """The only k that a prior allows, if it allows but one."""
+    allowed = np.flatnonzero(log_prior > -np.inf)
+    return int(allowed[0]) + 1 if len(allowed) == 1 else None
+
+
 def prior_name(prior: str) -> str:
     """For a legend or a sentence, such as Poisson(1)."""
     name, numbers = parsed(prior)
     if name == WEIGHTS:
-        return "Your own weights"
+        allowed = np.flatnonzero(numbers) + 1
+        return f"Exactly k = {allowed[0]}" if len(allowed) == 1 else "Your own weights"
     family, on, shift = NAMED_PRIORS[name].title.partition(" on ")
     values = f"({', '.join(f'{number:g}' for number in numbers)})" if numbers else ""
     return family + values + (on + shift if name == "shifted-poisson" else "")

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 
 from mixdash.data.rows import MAX_VALUES
 from mixdash.partition_prior.identities import log_a, log_labellings, mix_over_k
-from mixdash.partition_prior.priors import canonical, log_prior_k
+from mixdash.partition_prior.priors import canonical, log_prior_k, only
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numerics import normalise
 from mixdash.runtime.words import number
@@ -90,7 +90,13 @@ class Bounds:
 
 
 def bounds(
-    n: int, *, alpha: float = 1.0, prior: str = "poisson:1", kmax: int = 50, groups: int | None = None
+    n: int,
+    *,
+    alpha: float = 1.0,
+    prior: str = "poisson:1",
+    kmax: int = 50,
+    groups: int | None = None,
+    fixed_k: int | None = None,
 ) -> Bounds:
     """The paper's Tables 1-5, which hold before any data are seen. Tables 1, 3 and 5 need `groups`.
 
@@ -99,6 +105,8 @@ def bounds(
     """
     n, alpha = number("n", n, 1, MAX_VALUES, whole=True), number("alpha", alpha, *ALPHAS)
     kmax = number("kmax", kmax, *KMAXES, whole=True)
+    if fixed_k is not None:
+        prior = only(number("fixed_k (at most kmax)", fixed_k, 1, kmax, whole=True))
     log_prior = log_prior_k(canonical(prior), kmax)
     always = posterior_bounds(log_prior, n, alpha), np.exp(log_prior), prior_nonempty(log_prior, n, alpha)
     if groups is None:

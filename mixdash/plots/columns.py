@@ -25,7 +25,8 @@ def _drawn(sample: Sample, pair: Pair, points: Floats) -> list[Floats]:
     ]
 
 
-def ellipses(sample: Sample, bells: Bells, pair: Pair, pinned: bool = False) -> list[Trace]:
+def ellipses(sample: Sample, bells: Bells, pair: Pair, pin: tuple[str, int] | None = None) -> list[Trace]:
+    """In their groups' colours, or in the style of a `pin`, given by its name and its place."""
     traces: list[Trace] = []
     for weight, centre, covariance, group in zip(*bells, strict=True):
         if weight * sample.n < STRAYS + 0.5:  # strays have no shape to show
@@ -33,14 +34,10 @@ def ellipses(sample: Sample, bells: Bells, pair: Pair, pinned: bool = False) -> 
         sds = np.sqrt(covariance.diagonal()[list(pair)])
         phase = np.arccos(np.clip(covariance[pair] / sds.prod(), -1, 1))
         outline = centre[list(pair)] + RADIUS * sds * np.cos(TURN[:, None] + [0, phase])
-        style = (
-            {"color": PINNED, "dash": "dash", "width": 1.5}
-            if pinned
-            else {"color": theme.kind(group), "width": 2}
-        )
-        x, y = _drawn(sample, pair, outline)
+        style = theme.pinned_style(pin[1]) if pin else {"color": theme.kind(group), "width": 2}
+        (x, y), name = _drawn(sample, pair, outline), theme.literal(pin[0]) if pin else ""
         traces.append(
-            theme.line(x, y, "Pinned", PINNED, line=style, hoverinfo="skip", showlegend=pinned and not traces)
+            theme.line(x, y, name, PINNED, line=style, hoverinfo="skip", showlegend=bool(pin and not traces))
         )
     return traces
 

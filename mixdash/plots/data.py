@@ -21,6 +21,7 @@ def _bars(edges: Floats, counts: Floats, per_value: float, **more: Any) -> Trace
     return {
         "type": "bar",
         "name": "Data",
+        "meta": "data",
         "x": theme.listed((edges[:-1] + edges[1:]) / 2),
         "y": theme.listed(counts * per_value / np.diff(edges)),
         "width": theme.listed(0.94 * np.diff(edges))
@@ -82,7 +83,14 @@ def _of_intervals(sample: Sample) -> list[Trace]:
         if (past := np.isinf(sample.ends[end])).any():
             limit = np.clip(nearest(sample.values[past]), low + 0.1 * (high - low), high - 0.1 * (high - low))
             traces.append(
-                _bars(np.sort([edge, limit]), np.array([past.sum()]), 1 / sample.n, name=name, marker=hatched)
+                _bars(
+                    np.sort([edge, limit]),
+                    np.array([past.sum()]),
+                    1 / sample.n,
+                    name=name,
+                    meta="limit",
+                    marker=hatched,
+                )
             )
     return traces
 
@@ -97,6 +105,7 @@ def _points(data: Reading) -> tuple[Trace, dict[str, Any]]:
     style: dict[str, Any] = {
         "mode": "markers",
         "yaxis": "y2",
+        "meta": "data",
         "marker": {"size": 5, "color": theme.faded(NEUTRAL, 0.8)},
     }
     beside: dict[str, Any] = {"overlaying": "y", "side": "right", "showgrid": False}
@@ -115,13 +124,28 @@ def _points(data: Reading) -> tuple[Trace, dict[str, Any]]:
     return trace, theme.axis(visible=False, **beside)
 
 
-def fitted_line(x: Floats, heights: Floats, discrete: bool = False, pinned: bool = False) -> Trace:
-    style: dict[str, Any] = (
-        {"line": {"color": PINNED, "width": 2, "dash": "dash"}} if pinned else {"meta": "fitted"}
+def fitted_line(x: Floats, heights: Floats, discrete: bool = False) -> Trace:
+    draw, name = (
+        theme.dots if discrete and len(x) < 50 else theme.line,
+        "probability" if discrete else "density",
     )
-    name = "Pinned" if pinned else "Fitted probability" if discrete else "Fitted density"
-    draw = theme.dots if discrete and len(x) < 50 and not pinned else theme.line
-    return draw(x, heights, name, POSTERIOR, hoverinfo="skip", **style)
+    return draw(x, heights, f"Fitted {name}", POSTERIOR, hoverinfo="skip", meta="fitted")
+
+
+def pinned_line(x: Floats, heights: Floats, name: str, pin: int) -> Trace:
+    return theme.line(x, heights, theme.literal(name), PINNED, hoverinfo="skip", line=theme.pinned_style(pin))
+
+
+def blank_lines() -> list[Trace]:
+    """For the components' curves and the cut-offs, whose points the browser supplies."""
+    styles = {
+        "components": ("Components", {"color": theme.faded(POSTERIOR, 0.75), "width": 1}),
+        "cuts": ("Cut-offs", {"color": NEUTRAL, "width": 2, "dash": "dot"}),
+    }
+    return [
+        theme.line([], [], name, NEUTRAL, hoverinfo="skip", meta=meta, line=style)
+        for meta, (name, style) in styles.items()
+    ]
 
 
 def axis_title(data: Reading, column: int = 0) -> str:

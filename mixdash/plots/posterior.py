@@ -8,7 +8,9 @@ import numpy as np
 from mixdash.plots import theme
 from mixdash.plots.theme import BOUND, NEUTRAL, PINNED, POSTERIOR, PRIOR, Chart, Trace
 from mixdash.runtime.arrays import Floats
+from mixdash.settings import symbol_of
 
+NARROW = 0.42  # the width of a bar that stands in front of its range
 WithErrors = tuple[Floats, Floats]  # probabilities from k = 1, and their standard errors
 
 
@@ -42,6 +44,11 @@ def prior_points(prior: Floats, name: str = "Prior") -> Trace:
     return _points(prior, name, PRIOR, "circle")
 
 
+def prior_groups_points(prior: WithErrors, top: int) -> Trace:
+    errors = theme.error_bars(prior[1][:top], theme.kind(4))
+    return _points(prior[0][:top], "Distinct groups", theme.kind(4), "square", error_y=errors)
+
+
 def induced_bars(prior_nonempty: Floats) -> Trace:
     """The prior on the number of non-empty components."""
     style = {"marker": {"color": theme.faded(PRIOR, 0.45)}, "hovertemplate": "%{y:.3f}"}
@@ -66,8 +73,11 @@ def against_k(
     return theme.chart(traces, theme.k_axis(top, title), y, height, hovermode="x unified", bargap=0.25)
 
 
-def pinned_points(estimate: WithErrors) -> Trace:
-    return _points(estimate[0], "Pinned", PINNED, "diamond", error_y=theme.error_bars(estimate[1], PINNED))
+def pinned_points(estimate: WithErrors, name: str, pin: int) -> Trace:
+    symbol, errors = theme.PIN_SYMBOLS[pin % len(theme.PIN_SYMBOLS)], theme.error_bars(estimate[1], PINNED)
+    return _points(
+        estimate[0], theme.literal(name), PINNED, symbol, error_y=errors, line=theme.pinned_style(pin)
+    )
 
 
 def default_points(estimate: WithErrors, reliable: bool) -> Trace:
@@ -104,26 +114,32 @@ def compared(
     return against_k(traces, top, title, ceiling=None)
 
 
-def ranges(
-    estimate: WithErrors, lower: Floats, upper: Floats, averaged: WithErrors, reliable: bool, title: str
-) -> Chart:
-    """The posterior in front of the range that it covers over a set of priors."""
-    k = np.arange(1, len(lower) + 1)
-    span = {
+def range_bars(lower: Floats, upper: Floats, name: str) -> Trace:
+    return {
         "type": "bar",
-        "name": "Range over the priors",
-        "x": theme.listed(k),
+        "name": name,
+        "x": list(range(1, len(lower) + 1)),
         "base": theme.listed(lower, 4),
         "y": theme.listed(upper - lower, 4),
         "marker": {"color": theme.faded(NEUTRAL, 0.35)},
         "customdata": theme.listed(upper, 4),
         "hovertemplate": "%{base:.2f} to %{customdata:.2f}",
     }
+
+
+def ranges(
+    estimate: WithErrors, lower: Floats, upper: Floats, averaged: WithErrors, reliable: bool, title: str
+) -> Chart:
+    """The posterior in front of the range that it covers over a set of priors."""
+    span = range_bars(lower, upper, "Range over the priors")
     mean = _points(
         averaged[0], "Averaged", theme.kind(0), "square", error_y=theme.error_bars(averaged[1], theme.kind(0))
     )
     figure = against_k(
-        [span, bars(estimate, reliable, "Your prior") | {"width": 0.3}, mean], len(k), title, ceiling=None
+        [span, bars(estimate, reliable, "Your prior") | {"width": NARROW}, mean],
+        len(lower),
+        title,
+        ceiling=None,
     )
     figure["layout"]["barmode"] = "overlay"
     return figure
@@ -131,22 +147,21 @@ def ranges(
 
 def small_multiples(
     cells: Mapping[tuple[float, float], tuple[WithErrors, bool]],
-    taus: Sequence[float],
-    deltas: Sequence[float],
+    axes: Mapping[str, Sequence[float]],
     top: int,
-    second: str,
     usual: Mapping[str, float],
 ) -> Chart:
-    """The paper's Figure 4: a row for each tau and a column for each delta, on shared axes."""
+    """The paper's Figure 4: a row for each value of one setting and a column for each of another."""
+    (first, downward), (second, across) = axes.items()
 
     def title(name: str, value: float) -> str:
         mark = "<br>(default)" if math.isclose(value, usual[name], rel_tol=0.05) else ""
-        return f"{theme.NAMES[name]} = {theme.written(value)}{mark}"
+        return f"{symbol_of(name)} = {theme.written(value)}{mark}"
 
     traces, layout, notes = [], {}, []
-    width, height = 1 / len(deltas), 1 / len(taus)
-    for index, (row, column) in enumerate(np.ndindex(len(taus), len(deltas))):
-        tag, last_row = str(index + 1) if index else "", row == len(taus) - 1
+    width, height = 1 / len(across), 1 / len(downward)
+    for index, (row, column) in enumerate(np.ndindex(len(downward), len(across))):
+        tag, last_row = str(index + 1) if index else "", row == len(downward) - 1
         layout[f"xaxis{tag}"] = theme.k_axis(
             top,
             "k" if last_row else "",
@@ -155,16 +170,16 @@ def small_multiples(
             showticklabels=last_row,
         ) | {"dtick": max(2, top // 5)}
         layout[f"yaxis{tag}"] = theme.axis(
-            title("tau", taus[row]) * (column == 0),
+            title(first, downward[row]) * (column == 0),
             range=[0, 1],
             domain=[max(0.0, 1 - (row + 0.96) * height), 1 - (row + 0.14) * height],
             anchor=f"x{tag}",
             showticklabels=column == 0,
             dtick=0.5,
         )
-        (p, se), reliable = cells.get((taus[row], deltas[column]), ((np.zeros(0), np.zeros(0)), True))
+        (p, se), reliable = cells.get((downward[row], across[column]), ((np.zeros(0), np.zeros(0)), True))
         traces.append(bars((p[:top], se[:top]), reliable) | {"xaxis": f"x{tag}", "yaxis": f"y{tag}"})
-    for column, delta in enumerate(deltas):
+    for column, value in enumerate(across):
         place = {
             "x": (column + 0.5) * width,
             "y": 1,
@@ -173,9 +188,9 @@ def small_multiples(
             "xanchor": "center",
             "yanchor": "bottom",
         }
-        notes.append({"text": title(second, delta), "showarrow": False} | place)
-    figure = theme.chart(traces, {}, {}, 120 + 125 * len(taus), showlegend=False, annotations=notes)
-    defaults = ", ".join(f"{theme.NAMES[name]} = {theme.written(usual[name])}" for name in ("tau", second))
+        notes.append({"text": title(second, value), "showarrow": False} | place)
+    figure = theme.chart(traces, {}, {}, 120 + 125 * len(downward), showlegend=False, annotations=notes)
+    defaults = ", ".join(f"{symbol_of(name)} = {theme.written(usual[name])}" for name in axes)
     heading = {
         "text": f"The default prior has {defaults}",
         "x": 0.5,

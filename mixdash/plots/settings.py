@@ -8,12 +8,13 @@ from mixdash.plots import theme
 from mixdash.plots.theme import NEUTRAL, POSTERIOR, Chart, Trace
 from mixdash.runtime.arrays import Bools, Floats
 from mixdash.runtime.words import rounded
+from mixdash.settings import symbol_of
 
 LINEAR = ("mu", "separation")
 
 
 def _setting_axis(name: str, values: Floats, **more: Any) -> dict[str, Any]:
-    title = name if name == theme.NAMES[name] else f"{theme.NAMES[name]} ({name})"
+    title = name if name == symbol_of(name) else f"{symbol_of(name)} ({name})"
     return theme.axis(title, **more) if name in LINEAR else theme.log_axis(title, values, **more)
 
 
@@ -39,7 +40,7 @@ def setting_map(
     labelled: bool = False,
 ) -> Chart:
     """`z` [y, x] as shades, with the present prior ringed and weak cells crossed. `notes` show on hover."""
-    across, up = (theme.NAMES[name] for name in names)
+    across, up = (symbol_of(name) for name in names)
     cells = {
         "type": "heatmap",
         "x": theme.listed(x),

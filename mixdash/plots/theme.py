@@ -19,8 +19,9 @@ GRID = "rgba(138,147,158,0.2)"
 # For things that are merely different: groups, methods, chains, values of k. None is green, as the bound is.
 KINDS = ("#7B68C8", "#D1495B", "#C2B13C", "#6CC5E0", "#9C6644", "#A23B9C", "#5C7A99", "#EE9B84", "#B5ACEE")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down", "star")
+PIN_SYMBOLS = ("diamond", "square", "triangle-up", "cross", "x")
+PIN_DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot")
 DEFAULT_MARK = {"symbol": "star", "size": 12, "color": PRIOR}  # of the default prior
-NAMES = {"alpha": "α", "mu": "μ", "tau": "τ", "gamma": "γ", "delta": "δ", "separation": "separation"}
 K_TITLE, H_TITLE = "Number of components, k", "Number of non-empty components"
 G_TITLE = "Number of distinct groups"
 
@@ -89,6 +90,10 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, 
         hoverinfo="skip",
         **more,
     )
+
+
+def pinned_style(pin: int) -> dict[str, Any]:
+    return {"color": PINNED, "width": 1.8, "dash": PIN_DASHES[pin % len(PIN_DASHES)]}
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def curve_chart(found: Robustness, name: str, groups: bool = False, usual: Setti
 
 def priors_chart(found: Robustness, groups: bool = False) -> Chart:
     estimates = {
-        prior_name(prior)
+        prior_name(str(prior))
         + (" (default)" if prior == DEFAULTS["prior"] else "")
         + ("" if rows["reliable"].all() else " (provisional)"): _estimate(rows, groups)
         for prior, rows in found.priors.groupby("prior", sort=False)

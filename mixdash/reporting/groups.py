@@ -11,8 +11,8 @@ from mixdash.io.levels import labels_in
 from mixdash.io.typed_rows import needed_columns
 from mixdash.plots import columns, data, theme
 from mixdash.plots.theme import Chart
-from mixdash.reporting.wording import CUTOFFS
-from mixdash.runtime.words import decimals, rounded, with_error
+from mixdash.runtime.arrays import Floats
+from mixdash.runtime.words import decimals, listed, rounded, to_error, with_error
 from mixdash.summaries.fitted import Bells
 from mixdash.summaries.groups.record import Groups
 
@@ -46,7 +46,7 @@ def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1))
         x,
         curves["density_low"],
         curves["density_high"],
-        f"{groups.CREDIBLE:.0%} credible band",
+        f"{100 * groups.credible:g}% credible band",
         theme.POSTERIOR,
     )
     shaded = [
@@ -76,10 +76,24 @@ def membership_chart(reading: Reading, groups: Groups) -> Chart:
     return _with_cutoffs(data.membership(reading, x, p, noun_of(groups)), reading, groups)
 
 
+def cutoff_places(groups: Groups) -> Floats:
+    """On the model's scale."""
+    sample, cuts = groups._classifier.sample, groups.cutoffs["cutoff"].to_numpy()
+    return sample.on_scale(np.log(cuts) if sample.log else cuts)
+
+
+def cutoffs_in_brief(groups: Groups) -> str:
+    """In the file's units, with no digit beyond the noise or a thirtieth of the interval."""
+    cuts = groups.cutoffs
+    errors = np.fmax(cuts["cutoff_se"], (cuts["cutoff_high"] - cuts["cutoff_low"]) / 30)
+    places = list(map(to_error, cuts["cutoff"], errors))
+    scale = ", before logs" if groups._classifier.sample.log else ""
+    return f"Cut-off{'s' if places[1:] else ''} at {listed(places)}{scale}" if places else ""
+
+
 def _with_cutoffs(chart: Chart, reading: Reading, groups: Groups) -> Chart:
     """The axis is labelled in the file's units, as the cut-offs are. A circle is shown whole."""
-    sample, cuts = reading.sample, groups.cutoffs["cutoff"].to_numpy()
-    cuts = sample.on_scale(np.log(cuts) if sample.log else cuts)
+    sample, cuts = reading.sample, cutoff_places(groups)
     low, high = chart["layout"]["xaxis"]["range"]
     if (cut := sample.cut) and len(cuts):
         low, high = cut.start - MARGIN * cut.period, cut.start + (1 + MARGIN) * cut.period
@@ -100,7 +114,7 @@ def _interval(row: pd.Series, name: str, period: float | None = None) -> str:
     if not np.isfinite([row[name], low, high]).all():
         return "unknown"
     width = (high - low) % period if period else high - low
-    if width <= 1e-14 * abs(high):  # a spike, or the share of the only group
+    if width <= (1e-9 if name == "share" else 1e-14 * abs(high)):  # a spike, or the share of the only group
         return rounded(round(row[name], 12), 10)
     places = decimals(max(row[f"{name}_se"], width / 30), 15)
     return _with_range(row[name], row[f"{name}_se"], low, high, places)
@@ -133,7 +147,20 @@ def units_words(groups: Groups) -> str:
 
 
 def cutoffs_words(groups: Groups) -> str:
-    return f"{CUTOFFS} {ON_A_CIRCLE}" if groups.settings.period else CUTOFFS
+    return (
+        "At a cut-off the two neighbours are equally probable. The brackets hold "
+        f"{100 * groups.credible:g}% of the posterior. The error rates are those of the fitted mixture: the "
+        "share of each neighbour that falls on the wrong "
+        f"side.{f' {ON_A_CIRCLE}' if groups.settings.period else ''}"
+    )
+
+
+def threshold_words(groups: Groups) -> str:
+    return (
+        "A value above the threshold is called positive. In the fitted mixture, the sensitivity is the "
+        f"share of the upper {noun_of(groups)} that is called so, and the specificity the share of the "
+        f"lower one that is not. The brackets hold {100 * groups.credible:g}% of the posterior."
+    )
 
 
 def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
@@ -158,24 +185,45 @@ def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
     )
 
 
-def cutoffs_table(groups: Groups) -> pd.DataFrame:
-    def rate(row: pd.Series, name: str) -> str:
-        mean, low, high, se = (100 * row[name + end] for end in ("", "_low", "_high", "_se"))
-        if np.isnan(mean) or high < 0.05:
-            return "unknown" if np.isnan(mean) else "under 0.1%"
-        return _with_range(mean, se, low, high, 1, "%")
+def _rate(row: pd.Series, name: str) -> str:
+    mean, low, high, se = (100 * row[name + end] for end in ("", "_low", "_high", "_se"))
+    if np.isnan(mean):
+        return "unknown"
+    if high < 0.05 or low > 99.95:
+        return "under 0.1%" if high < 0.05 else "over 99.9%"
+    return _with_range(mean, se, low, high, 1, "%")
 
+
+def _between(groups: Groups, row: pd.Series) -> str:
+    return f"{noun_of(groups).capitalize()}s {row['below']:.0f} and {row['above']:.0f}"
+
+
+def cutoffs_table(groups: Groups) -> pd.DataFrame:
     titles = ["Between", "Cut-off", "Of the lower, wrongly above it", "Of the upper, wrongly below it"]
     rows = [
         (
-            f"{noun_of(groups).capitalize()}s {row['below']:.0f} and {row['above']:.0f}",
+            _between(groups, row),
             _interval(row, "cutoff", groups.settings.period),
-            rate(row, "error_below"),
-            rate(row, "error_above"),
+            _rate(row, "error_below"),
+            _rate(row, "error_above"),
         )
         for _, row in groups.cutoffs.iterrows()
     ]
     return pd.DataFrame(rows, columns=titles)
+
+
+def threshold_table(groups: Groups, accuracy: pd.DataFrame) -> pd.DataFrame:
+    """From what `Groups.at_threshold` returns."""
+    rows = [
+        (
+            _between(groups, row),
+            rounded(row["threshold"], 12),
+            _rate(row, "sensitivity"),
+            _rate(row, "specificity"),
+        )
+        for _, row in accuracy.iterrows()
+    ]
+    return pd.DataFrame(rows, columns=["Between", "Threshold", "Sensitivity", "Specificity"])
 
 
 def classified_table(

@@ -7,20 +7,12 @@ import numpy as np
 from mixdash.data.outliers import FEW_VALUES
 from mixdash.families import FAMILIES
 from mixdash.inference.estimate import Estimate
+from mixdash.partition_prior.jackknife import credible_range
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, with_error
+from mixdash.summaries.prior_groups import log_bayes_factor
 
 PROBABLE, WORTH_NAMING = 0.6, 0.15
-
-
-def credible_range(probabilities: Floats, mass: float = 0.9) -> tuple[int, int]:
-    """The shortest run of k that holds `mass`; the likeliest one if several do."""
-    total = np.concatenate([[0.0], np.cumsum(probabilities)])
-    low = np.arange(len(probabilities))
-    high = np.searchsorted(total, total[:-1] + mass)
-    low, high = low[high < len(total)], high[high < len(total)]
-    best = np.argmin(high - low - 0.5 * (total[high] - total[low]))
-    return int(low[best]) + 1, int(high[best])
 
 
 def _odds(p: float, se: float) -> str:
@@ -40,11 +32,11 @@ def _of_groups(result: Estimate) -> str:
     return f"{opening} {counted(best + 1, 'distinct group')}{odds}{rival}"
 
 
-def _of_components(result: Estimate) -> str:
+def components_words(result: Estimate, opening: str = "") -> str:
     p, se = result.posterior_k, result.posterior_k_se
     best, (low, high) = int(p.argmax()), credible_range(p)
     doubt = f"{low} to {high} with probability over 0.9" if high > low else _odds(p[best], se[best])
-    return counted(best + 1, f"{FAMILIES[result.settings.family].TITLE} component") + f" ({doubt})"
+    return opening + counted(best + 1, f"{FAMILIES[result.settings.family].TITLE} component") + f" ({doubt})"
 
 
 def noise_words(result: Estimate) -> str:
@@ -78,14 +70,23 @@ def components_may_be_kinds(result: Estimate) -> bool:
     return min(h, k) > g and np.size(result.settings.mu) > 1 and result.n >= FEW_VALUES
 
 
-def headline(result: Estimate) -> str:
-    components = _of_components(result)
+def _count_and_reason(result: Estimate) -> tuple[str, str]:
+    components = components_words(result)
     if np.isnan(result.posterior_groups).any():
         opening = "Most likely" if result.reliable else "Provisionally"
-        return f"{opening} {components}. Fit the data again to count their distinct groups."
+        return f"{opening} {components}.", "Fit the data again to count their distinct groups."
     g, h, k = _likeliest_counts(result)
     first, several = _of_groups(result), np.size(result.settings.mu) > 1
-    if result.n < FEW_VALUES:
+    if known := result.settings.known_k:
+        given = counted(known, f"{FAMILIES[result.settings.family].TITLE} component")
+        first = f"With exactly {given}, as you assume: {first[0].lower()}{first[1:]}"
+        first += f", but {result.n} observations are too few to tell" if result.n < FEW_VALUES else ""
+        reason = (
+            f"Probably only {h} of the components {'holds' if h == 1 else 'hold'} values."
+            if h < known
+            else ""
+        )
+    elif result.n < FEW_VALUES:
         first += f", but {result.n} {'rows' if several else 'values'} are too few to tell"
         reason = (
             f"The answer rests on the prior, as does that of about {components}, and so small a sample may "
@@ -109,4 +110,39 @@ def headline(result: Estimate) -> str:
         )
     else:
         reason = f"{'It takes' if g == 1 else 'They take'} just {components}."
-    return f"{first}. {reason}"
+    return f"{first}.", reason
+
+
+def count_words(result: Estimate) -> str:
+    return _count_and_reason(result)[0]
+
+
+def reason_words(result: Estimate) -> str:
+    """How the components make up those groups."""
+    return _count_and_reason(result)[1]
+
+
+def headline(result: Estimate) -> str:
+    return " ".join(filter(None, _count_and_reason(result)))
+
+
+def evidence_words(result: Estimate, prior: tuple[Floats, Floats]) -> str:
+    """The Bayes factor for one group against more. Where a side is within noise of 0, a bound on it."""
+    p, se = result.posterior_groups, result.posterior_groups_se
+    if np.isnan(p).any() or min(prior[0][0], 1 - prior[0][0]) <= 2 * prior[1][0]:
+        return "The prior all but settles whether there is one group or more, so there is no Bayes factor."
+    log_factor, error = log_bayes_factor((p, se), prior)
+    noise, sides = max(se[:2].max(), 1e-6), ("one group", "more than one group")
+    if min(p[0], 1 - p[0]) > 3 * noise:
+        size = f"{with_error(math.exp(abs(log_factor)), error * math.exp(abs(log_factor)), 2)} to 1"
+    else:
+        one = np.clip(p[0] - np.sign(log_factor) * 3 * noise, 1e-9, 1 - 1e-9)
+        bound = log_bayes_factor((np.array([one, 1 - one]), se), prior)[0] * np.sign(log_factor)
+        if bound < 0:
+            return "The simulation noise is too large to give a Bayes factor for one group against more."
+        step = 10 ** math.floor(bound / math.log(10))
+        size = f"over {math.floor(math.exp(bound) / step) * step:,} to 1"
+    return (
+        f"Before the data, one group had probability {with_error(prior[0][0], prior[1][0], 3)}. The Bayes "
+        f"factor is {size} for {sides[int(log_factor < 0)]} against {'one' if log_factor < 0 else 'more'}."
+    )

@@ -45,9 +45,3 @@ def all_warnings(found: Levels) -> list[str]:
         (f"For {', '.join(named)}: " if len(named) < len(found) else "") + warning
         for warning, named in levels.items()
     ]
-
-
-def levels_frame(results: Levels) -> pd.DataFrame:
-    """One row for each level and k."""
-    frames = {level: result.to_frame().assign(reliable=result.reliable) for level, result in results.items()}
-    return pd.concat(frames, names=["level", "k"]).reset_index()

@@ -1,12 +1,12 @@
 """An analysis as versioned JSON. `docs/reference.md` describes the format.
 
 Every later release must open every earlier version: raise VERSION, convert the older form as `_from_1` does,
-and keep a file of each version in the tests. Versions 4 and 5 only add keys.
+and keep a file of each version in the tests. Versions 4 to 6 only add keys.
 """
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from mixdash.runtime.numbers import plain
 from mixdash.settings import DEFAULTS, NAMES, Settings, UnknownFamily
 from mixdash.version import __version__
 
-FORMAT, VERSION = "mixdash-analysis", 5
+FORMAT, VERSION = "mixdash-analysis", 6
 LARGEST_FILE = 50 * 2**20
 
 
@@ -34,16 +34,20 @@ class Analysis:
 
     data: Reading
     result: Result
-    pinned: Result | None = None
+    pinned: Result | None = None  # the first of the pins
+    pins: dict[str, Result] = field(default_factory=dict)  # answers under other priors, by name
 
 
-def dumps(data: Reading, result: Estimate, pinned: Estimate | None = None) -> str:
+def dumps(data: Reading, result: Estimate, pins: Mapping[str, Estimate] | None = None) -> str:
+    """Of a Result, only what cannot be worked out again from its data and settings."""
+    records = {name: Estimate.to_dict(pin) for name, pin in (pins or {}).items()}
     content = {
         "format": FORMAT,
         "version": VERSION,
         "mixdash": __version__,
-        "result": result.to_dict(),
-        "pinned": pinned and pinned.to_dict(),
+        "result": Estimate.to_dict(result),
+        "pinned": next(iter(records.values()), None),
+        "pins": records,
         "data": {
             "name": data.column,
             "log": data.sample.log,
@@ -146,10 +150,12 @@ def loads(content: bytes) -> Analysis:
         for migrate in (_from_1, _from_2)[int(saved["version"]) - 1 :]:
             for result in filter(None, (saved["result"], saved["pinned"])):
                 migrate(result)
-        reading, pinned = _reading(saved["data"], saved["result"]["settings"].get("period")), saved["pinned"]
-        sample = reading.sample
+        if saved["version"] < 6:  # one pin, without a name
+            saved["pins"] = {} if saved["pinned"] is None else {"Pinned": saved["pinned"]}
+        reading = _reading(saved["data"], saved["result"]["settings"].get("period"))
+        pins = {name: _result(pin, reading.sample) for name, pin in _typed(saved, "pins", dict).items()}
         return Analysis(
-            reading, _result(saved["result"], sample), None if pinned is None else _result(pinned, sample)
+            reading, _result(saved["result"], reading.sample), next(iter(pins.values()), None), pins
         )
     except KeyError as error:
         raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
@@ -188,7 +194,7 @@ def _result(saved: dict[str, Any], sample: Sample) -> Result:
     )
     if missing := settings.keys() - saved["settings"].keys():
         raise KeyError(min(missing))
-    names = [field.name for field in fields(Result) if field.name.startswith(("posterior", "log_marginal"))]
+    names = [each.name for each in fields(Result) if each.name.startswith(("posterior", "log_marginal"))]
     arrays = {name: np.array(saved[name], dtype=float) for name in names}
     uncounted = OF_GROUPS if all(np.isnan(arrays[name]).all() for name in OF_GROUPS) else ()
     for name, array in arrays.items():

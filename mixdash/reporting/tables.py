@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixdash.inference.estimate import OF_GROUPS, Estimate
 from mixdash.io import Reading
-from mixdash.settings import level, second_of
+from mixdash.settings import level
 from mixdash.summaries.groups.record import Groups
 
 # A spreadsheet runs a cell that starts so as a formula, unless the cell is a plain number.
@@ -67,13 +67,13 @@ def _unused(name: object, frame: pd.DataFrame) -> str:
     return _unused(f"mixdash_{name}", frame) if name in frame.columns else str(name)
 
 
-def tidy(results: Sequence[Estimate]) -> pd.DataFrame:
-    """One row for each tau, delta and k."""
+def tidy(results: Sequence[Estimate], axes: Sequence[str]) -> pd.DataFrame:
+    """One row for each k in each cell of a grid over two settings."""
     frames = []
     for result in results:
         frame = result.to_frame().filter(like="posterior").reset_index().assign(reliable=result.reliable)
         frame = frame[[*frame.columns.drop(list(OF_GROUPS)), *OF_GROUPS]]
-        frame.insert(0, "tau", result.settings.tau)
-        frame.insert(1, second := second_of(result.settings), level(result.settings[second]))
+        for place, name in enumerate(axes):
+            frame.insert(place, name, level(result.settings[name]))
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)

@@ -20,11 +20,13 @@ from mixdash.reporting.groups import (
     cutoffs_table,
     cutoffs_words,
     groups_table,
+    threshold_table,
+    threshold_words,
     units_words,
 )
-from mixdash.reporting.headline import headline
+from mixdash.reporting.headline import evidence_words, headline
 from mixdash.reporting.levels import Levels, all_warnings, levels_table
-from mixdash.reporting.result import readable_table
+from mixdash.reporting.result import Result, readable_table
 from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import Settings, written
 from mixdash.summaries.groups.record import Groups
@@ -46,14 +48,20 @@ def prior_words(settings: Settings) -> str:
     )
     rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
     rounding += f", period {settings.period:g}" if settings.period else ""
-    prior = f"prior {settings.prior} up to k = {settings.kmax}"
+    prior = (
+        f"fixed_k {settings.fixed_k}"
+        if settings.fixed_k
+        else f"prior {settings.prior} up to k = {settings.kmax}"
+    )
     return f"{numbers}, {prior}, separation {settings.separation:g}{rounding}"
 
 
-def result_words(result: Estimate) -> str:
+def result_words(result: Result) -> str:
+    prior = result.prior_groups, result.prior_groups_se
     return _paragraphs(
         headline(result),
-        readable_table(result),
+        readable_table(result, prior),
+        evidence_words(result, prior),
         NOISE,
         f"{result.n:,} values; {prior_words(result.settings)}.",
     )
@@ -73,7 +81,9 @@ def of_levels(found: Levels, told: Callable[[Any], Told]) -> tuple[dict[str, Any
     return record, _paragraphs(*texts), warnings
 
 
-def of_groups(data: Reading, found: Groups, new: str | None, against: str | None) -> Told:
+def of_groups(
+    data: Reading, found: Groups, new: str | None, against: str | None, threshold: Any = None
+) -> Told:
     """`new` is a file's name, or else typed values."""
 
     def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -81,6 +91,7 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
 
     record = {
         "merged": found.merged,
+        "credible": found.credible,
         "groups": records(found.table.reset_index()),
         "cutoffs": records(found.cutoffs),
     }
@@ -88,6 +99,9 @@ def of_groups(data: Reading, found: Groups, new: str | None, against: str | None
     parts: list[str | pd.DataFrame] = [headline(found._estimate)] if found._estimate else []
     parts += [groups_table(found, data.columns), *filter(None, [units_words(found)])]
     parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
+    if threshold is not None:
+        record["threshold"] = records(accuracy := found.at_threshold(threshold))
+        parts += [threshold_table(found, accuracy), threshold_words(found)]
     if new is not None:
         typed = re.fullmatch(r"[-+<>≤≥=±/:eE\d.,;\s]+", re.sub(r"\bNA\b", "0", new))
         placed = found.classify(typed_rows(new, data) if typed else new)

@@ -6,14 +6,8 @@ from mixdash.data.recording import rounded_words
 from mixdash.families import FAMILIES, family_for
 from mixdash.io import Reading
 from mixdash.io.columns.conditions import described
-from mixdash.plots.theme import NAMES
 from mixdash.runtime.words import counted, listed, rounded
-from mixdash.settings import Settings, written
-
-CUTOFFS = (
-    "At a cut-off the two neighbours are equally probable. The brackets hold 90% of the posterior. The error "
-    "rates are those of the fitted mixture: the share of each neighbour that falls on the wrong side."
-)
+from mixdash.settings import Settings, symbol_of, written
 
 
 def size_words(data: Reading) -> str:
@@ -37,10 +31,10 @@ def terms_words(settings: Settings) -> str:
     )
 
 
-def treatment_words(data: Reading, settings: Settings) -> str:
+def treatment_words(data: Reading, settings: Settings, subject: str = "They") -> str:
     sample, said = data.sample, []
     if settings.rounding:
-        said.append(f"They are {rounded_words(settings.rounding)}, and each is treated as an interval.")
+        said.append(f"{subject} are {rounded_words(settings.rounding)}, and each is treated as an interval.")
     if sample.upper is not None:
         said.append(
             f"For {np.count_nonzero(~sample.single):,} of them, only an interval or a limit is known."
@@ -52,7 +46,7 @@ def treatment_words(data: Reading, settings: Settings) -> str:
         )
     if sample.cut:
         said.append(sample.cut.words()[0])
-    return " ".join(said) or "They are treated as exact."
+    return " ".join(said) or f"{subject} are treated as exact."
 
 
 def values_words(settings: Settings) -> str:
@@ -60,7 +54,7 @@ def values_words(settings: Settings) -> str:
         value = settings[name]
         return f"({written(value, 4)})" if np.ndim(value) else written(value, 10 if name == "mu" else 6)
 
-    return listed([f"{NAMES[name]} = {one(name)}" for name in settings.hyperparameters])
+    return listed([f"{symbol_of(name)} = {one(name)}" for name in settings.hyperparameters])
 
 
 def implication_words(data: Reading, settings: Settings) -> str:

@@ -22,6 +22,7 @@ PLAIN_SIGNS = {
     "−": "-",
     "†": "-dagger",
     "…": "...",
+    **dict(zip("αμτγδ", ("alpha", "mu", "tau", "gamma", "delta"), strict=True)),
     "“": '"',
     "”": '"',
 }
@@ -48,8 +49,21 @@ def with_error(value: float, error: float, most: int = 4) -> str:
         return "unknown"
     places = decimals(error, most)
     if not 0 < error < math.inf:
-        return f"{value:.{places}f}"
+        return f"{value:.{places}f}" if most <= 4 else rounded(value, 10)
     return f"{value:.{places}f} ± {math.ceil(error * 10**places - 1e-9) / 10**places:.{places}f}"
+
+
+def to_error(value: float, error: float) -> str:
+    """To the first digit of its error, and at least two digits."""
+    if not (value and 0 < error < math.inf and math.isfinite(value)):
+        return rounded(value, 6)
+    return rounded(
+        value, min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1, 2), 15)
+    )
+
+
+def percent(share: float) -> str:
+    return f"{rounded(100 * share, 2 if share >= 0.095 else 1)}%"
 
 
 def listed(words: Sequence[str]) -> str:

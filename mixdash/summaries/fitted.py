@@ -6,7 +6,7 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.families import Family
-from mixdash.families.blocks import SIZE
+from mixdash.families.blocks import MEAN, SIZE
 from mixdash.inference.model import Model, log_block_weights
 from mixdash.inference.partitions import Partitions
 from mixdash.inference.peaks import Peaks
@@ -17,6 +17,7 @@ from mixdash.settings import Settings
 from mixdash.summaries.predictive import Predictive, rows_at
 
 MOST_COUNTS = 200
+CANDIDATES = 12  # for the typical partition
 OPEN_ROOM = 0.25  # of the data's range
 
 
@@ -36,7 +37,15 @@ class Bells(NamedTuple):
         return self.group[(height[:, None] - 0.5 * (z * z).sum(axis=1)).argmax(axis=0)]
 
 
-Fitted = Floats | Bells
+class Densities(NamedTuple):
+    """Along one column, on `grid_of` the sample."""
+
+    total: Floats  # the posterior predictive
+    parts: Floats  # [part, point]: of the most probable number of groups, or of a known number of components
+    components: Floats  # [component, point]: those known ones, or else the ones of a typical partition
+
+
+Fitted = Densities | Bells
 
 
 def span(ordered: Floats) -> tuple[float, float]:
@@ -76,29 +85,78 @@ def grid_of(sample: Sample, family: Family | type[Family]) -> Floats:
     return np.unique(np.append(np.linspace(low, high, 150), np.clip(near, low, high)))
 
 
-def _bells(drawn: Partitions, sample: Sample, settings: Settings, model: Model, groups: int) -> Bells:
-    """Of the heaviest partition with so many groups, and with the commonest number of blocks given that."""
+def _usual(drawn: Partitions, sample: Sample, settings: Settings, groups: int) -> tuple[Partitions, Ints]:
+    """The partitions with so many groups, and each block's group among its own, from 0 by their means.
+
+    At a known k each block is a group, in the partitions that have the most.
+    """
     saddles = Peaks.of(sample, settings).draw(drawn.blocks, drawn.h, generator(settings.seed, 8))
-    counts = saddles.counts(settings.separation)
-    usual = counts == (groups if groups in counts else np.bincount(counts).argmax())
-    usual &= drawn.h == np.bincount(drawn.h[usual]).argmax()
-    weights = np.add.reduceat(log_block_weights(drawn.blocks, model), drawn.first)
-    best = drawn.take(at := np.array([np.where(usual, weights, -np.inf).argmax()]))
-    m, labels = best.blocks[:, SIZE], saddles.take(at).labels(settings.separation)
-    centre, covariance = model.family.ellipses(sample, best.blocks)
-    places = np.bincount(labels, m * centre[:, 0]) / np.bincount(labels, m)
-    return Bells(m / sample.n, centre, covariance, places.argsort().argsort()[labels])
+    counts = drawn.h if settings.known_k else saddles.counts(settings.separation)
+    wanted = (
+        counts.max() if settings.known_k else groups if groups in counts else np.bincount(counts).argmax()
+    )
+    usual = drawn.take(chosen := np.flatnonzero(counts == wanted))
+    owner = np.repeat(np.arange(len(usual)), usual.h)
+    own = (
+        np.arange(len(owner)) - usual.first[owner]
+        if settings.known_k
+        else saddles.take(chosen).labels(settings.separation)
+    )
+    cell, m = owner * wanted + own, usual.blocks[:, SIZE]
+    places = (np.bincount(cell, m * usual.blocks[:, MEAN]) / np.bincount(cell, m)).reshape(-1, wanted)
+    return usual, places.argsort().argsort().ravel()[cell]
+
+
+def _with_commonest_h(usual: Partitions) -> Ints:
+    return np.flatnonzero(usual.h == np.bincount(usual.h).argmax())
+
+
+def _bells(usual: Partitions, labels: Ints, sample: Sample, model: Model) -> Bells:
+    """Of the heaviest partition with the commonest number of blocks."""
+    weights, candidates = (
+        np.add.reduceat(log_block_weights(usual.blocks, model), usual.first),
+        _with_commonest_h(usual),
+    )
+    best = candidates[weights[candidates].argmax()]
+    rows = usual.first[best] + np.arange(usual.h[best])
+    centre, covariance = model.family.ellipses(sample, usual.blocks[rows])
+    return Bells(usual.blocks[rows, SIZE] / sample.n, centre, covariance, labels[rows])
+
+
+def _densities(
+    drawn: Partitions, usual: Partitions, labels: Ints, sample: Sample, settings: Settings
+) -> Densities:
+    """The typical partition is the one whose density is nearest to the average, of a few."""
+    model = Model.of(sample, settings)
+    _, k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))
+    rows = rows_at(sample, model.family, grid_of(sample, model.family))
+    total = Predictive.of(drawn, sample.n, model, k_given_h).total(*rows) / len(drawn)
+    of_usual = Predictive.of(usual, sample.n, model, k_given_h)
+    parts = np.array(
+        [of_usual.total(*rows, np.flatnonzero(labels == g)) for g in range(labels.max() + 1)]
+    ) / len(usual)
+    if settings.known_k:
+        return Densities(total, parts, parts)
+    candidates = _with_commonest_h(usual)
+    blocks = usual.first[candidates[:: -(-len(candidates) // CANDIDATES)], None] + np.arange(
+        usual.h[candidates[0]]
+    )
+    nearest = min(blocks, key=lambda own: np.abs(of_usual.total(*rows, own) - total).sum())
+    return Densities(total, parts, np.array([of_usual.total(*rows, block) for block in nearest[:, None]]))
 
 
 def fitted(drawn: Partitions, sample: Sample, settings: Settings, groups: int) -> Fitted:
-    """From equally weighted partitions, and the most probable number of `groups`.
-
-    A curve is the posterior predictive, on `grid_of` the sample.
-    """
+    """From equally weighted partitions, and the most probable number of `groups`."""
     model = Model.of(sample, settings)
     drawn = drawn.take(np.linspace(0, len(drawn) - 1, min(len(drawn), model.family.CHART_DRAWS)).astype(int))
+    usual, labels = _usual(drawn, sample, settings, groups)
     if model.family.CHART == "scatter":
-        return _bells(drawn, sample, settings, model, groups)
-    _, k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))
-    rows = rows_at(sample, model.family, grid_of(sample, model.family))
-    return Predictive.of(drawn, sample.n, model, k_given_h).total(*rows) / len(drawn)
+        return _bells(usual, labels, sample, model)
+    return _densities(drawn, usual, labels, sample, settings)
+
+
+def within_variance(drawn: Partitions, sample: Sample, settings: Settings) -> float:
+    """The variance of the first column within a component, averaged over the rows and the partitions."""
+    family = Model.of(sample, settings).family
+    covariance = family.moments(sample, family.draw(drawn.blocks, generator(settings.seed, 11)))[1]
+    return float(np.average(covariance[:, 0, 0], weights=drawn.blocks[:, SIZE]))

@@ -43,6 +43,6 @@ class Predictive:
         owner = np.append(np.repeat(chain, h), np.arange(len(alone)))
         return cls(family, blocks, np.append(joining, alone), owner, chain)
 
-    def total(self, ones: Floats, log_base: Floats, blocks: Bools | slice = slice(None)) -> Floats:
+    def total(self, ones: Floats, log_base: Floats, blocks: Bools | Ints | slice = slice(None)) -> Floats:
         """The sum over the partitions, of all blocks or some, at rows that are given as by `rows_at`."""
         return self.family.predictive(self.blocks[blocks], self.mass[blocks], ones, log_base)

@@ -8,7 +8,7 @@ from scipy.special import betaincinv
 
 from mixdash.app.components import mount
 from mixdash.app.controls.sliders import parameter_ticks, sliders, ticks
-from mixdash.app.controls.typed_settings import understood
+from mixdash.app.controls.typed_settings import FIXED, settings_from
 from mixdash.app.visitor.loading import take_logs
 from mixdash.app.visitor.state import Visitor, page
 from mixdash.app.words import GLOSSARY, labels
@@ -16,7 +16,7 @@ from mixdash.data.examples import example_named
 from mixdash.io.columns.typed import retyped
 from mixdash.partition_prior.priors import NAMED_PRIORS, WEIGHTS
 from mixdash.reporting.wording import filter_words, size_words
-from mixdash.settings import METHODS, Settings, level, written
+from mixdash.settings import COMMON_GAMMA, METHODS, Settings, level, written
 
 MORE = ("mu", "gamma", "kmax", "rounding", "precision", "max_seconds", "seed", "method")
 PRIORS = [
@@ -30,7 +30,15 @@ PRIORS = [
         ],
     }
     for name, named in NAMED_PRIORS.items()
-] + [{"name": WEIGHTS, "title": "Your own weights", "parameters": []}]
+] + [
+    {"name": WEIGHTS, "title": "Your own weights", "parameters": []},
+    {
+        "name": FIXED,
+        "title": "Exactly this many",
+        "example": "2",
+        "parameters": [{"label": "Number of components", "ticks": tuple(range(1, 13))}],
+    },
+]
 FITTED = "The defaults, marked on the sliders, were fitted to the scale of these data."
 GIVEN = "The defaults, marked on the sliders, come with this example."
 
@@ -46,11 +54,28 @@ def message() -> dict[str, Any]:
     return (st.session_state.get("panel") or {}).get("message") or {}
 
 
+def is_held() -> bool:
+    """Whether a slider is still under the visitor's finger."""
+    return bool(message().get("held"))
+
+
+def _share_spread(current: Visitor, on: bool) -> None:
+    atlases = current.memory.atlases
+    common = current.study.common_spread(atlases[0].pool if atlases else None) if on else {}
+    current.choose({name: common.get(name) for name in ("gamma", "delta")})
+    current.memory.common_delta = common.get("delta")
+
+
+def _offers_common_spread(current: Visitor) -> bool:
+    """In several columns a large gamma would also rule out any correlation."""
+    return "gamma" in current.settings.hyperparameters and current.sample.width == 1
+
+
 def _take_changes(current: Visitor, changes: dict[str, Any]) -> None:
-    settings, refusals = {}, []
+    settings, refusals = dict[str, Any](), []
     for name, change in changes.items():
         try:
-            settings[name] = understood(current, name, change)
+            settings |= settings_from(current, name, change)
         except ValueError as error:
             refusals.append(str(error))
     current.choose(settings)
@@ -63,6 +88,8 @@ def take_edits(current: Visitor) -> None:
         current.taken = said["id"]
         if said["changes"] and said["digest"] == _digest(current):  # or they were meant for other data
             _take_changes(current, said["changes"])
+    if (common := wish(current, "common")) and current.defaults and _offers_common_spread(current):
+        _share_spread(current, common["on"])
     if projector := wish(current, "projector"):
         current.projector = projector["on"]
 
@@ -102,7 +129,9 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
         "origin": GIVEN if "tau" in current.given else FITTED,
         "projector": current.projector,
         "glossary": GLOSSARY,
-        "values": {**shown(settings), "seed": str(settings.seed), "rounding": settings.rounding or "none"},
+        "values": {**shown(settings), "seed": str(settings.seed), "rounding": settings.rounding or "none"}
+        | ({"prior": f"{FIXED}:{settings.fixed_k}"} if settings.fixed_k else {}),
+        "common": settings.gamma >= COMMON_GAMMA if _offers_common_spread(current) else None,
         "defaults": shown(current.usual),
         "labels": labels(study),
         "ticks": {name: ticks(current, name) for name in moving},

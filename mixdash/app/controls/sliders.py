@@ -65,7 +65,8 @@ def parameter_ticks(symbol: str) -> tuple[float, ...]:
 
 
 def all_sliders(settings: Settings) -> list[str]:
-    name, numbers = parsed(settings.prior)
+    """Those that one atlas can follow. Each fixed k has an atlas of its own."""
+    name, numbers = parsed(settings.prior_in_use)
     return [*sliders(settings), *(f"{OF_PRIOR}{at}" for at in range(len(numbers) * (name in NAMED_PRIORS)))]
 
 

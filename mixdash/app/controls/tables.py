@@ -14,6 +14,7 @@ from mixdash.app.visitor.state import Visitor
 from mixdash.app.widgets import table_downloads
 from mixdash.data.rows import MAX_VALUES
 from mixdash.io.columns.typed import typed_number
+from mixdash.partition_prior.priors import prior_name
 from mixdash.plots import posterior, theme
 from mixdash.plots.tables import ratios
 from mixdash.runtime.words import number
@@ -36,7 +37,7 @@ def _size(current: Visitor, free: bool) -> tuple[int, int]:
 
 def _charts(settings: Settings, n: int) -> dict[str, theme.Chart]:
     """The browser supplies the heights of the first two."""
-    tables = bounds(n, alpha=settings.alpha, prior=settings.prior, kmax=settings.kmax)
+    tables = bounds(n, alpha=settings.alpha, prior=settings.prior_in_use, kmax=settings.kmax)
     blank = dict.fromkeys(("Your prior on k", "Uniform"), np.zeros(DRAWN))
     ceilings = ratios(blank, 1, "Upper bound", HEIGHT, 1.03)
     plain = ratios(blank, 0, "Posterior", HEIGHT, 1.03)
@@ -89,10 +90,9 @@ def asked(current: Visitor, free: bool = False) -> dict[str, Any]:
 
 
 def table(which: int, settings: Settings, n: int, groups: int) -> pd.DataFrame:
-    """Table 1 to 5, or as 6 the induced prior."""
-    at = partial(
-        bounds, alpha=settings.alpha, prior="uniform" if which == 2 else settings.prior, kmax=settings.kmax
-    )
+    """Table 1 to 5, or as 6 the induced prior, with all that it depends on."""
+    prior = "uniform" if which == 2 else settings.prior_in_use
+    at = partial(bounds, alpha=settings.alpha, prior=prior, kmax=settings.kmax)
     if which in RATIOS:
         name, title = RATIOS[which]
         columns = {title: getattr(at(n, groups=groups), name)}
@@ -100,7 +100,11 @@ def table(which: int, settings: Settings, n: int, groups: int) -> pd.DataFrame:
         columns = {"Prior on k": at(n).prior_k, "Non-empty": at(n).prior_nonempty}
     else:
         columns = {f"n = {size}": at(size).bounds for size in sorted({n, *PAPER_SIZES})}
-    return pd.DataFrame({"k": range(groups if which in RATIOS else 1, settings.kmax + 1)} | columns)
+    given = {"n": n} if which in (*RATIOS, 6) else {}
+    given |= {"H": groups} if which in RATIOS else {}
+    of_prior = {} if which in (1, 3) else {"prior": prior_name(prior)}
+    ks = {"k": range(groups if which in RATIOS else 1, settings.kmax + 1)}
+    return pd.DataFrame(ks | columns | given | {"alpha": settings.alpha} | of_prior)
 
 
 def offer_downloads(current: Visitor, free: bool = False) -> None:

@@ -9,6 +9,18 @@ from mixdash.io.words import quote
 from mixdash.partition_prior.priors import NAMED_PRIORS, WEIGHTS, limit_of, parsed, spelt
 from mixdash.settings import is_by_column
 
+FIXED = "fixed"  # in the browser, fixed_k is one more kind of prior on k
+
+
+def settings_from(current: Visitor, name: str, change: Any) -> dict[str, Any]:
+    """What one control's change sets."""
+    if name != "prior":
+        return {name: understood(current, name, change)}
+    kind, _, k = str(change["prior"] if isinstance(change, dict) else change).partition(":")
+    if kind == FIXED:
+        return {"fixed_k": typed_number(str(change["typed"]), whole=True) if isinstance(change, dict) else k}
+    return {"prior": understood(current, name, change), "fixed_k": None}
+
 
 def understood(current: Visitor, name: str, change: Any) -> Any:
     """A slider's value as it is. Typed text comes as `typed`; for the prior on k, with the `prior` in the

@@ -11,4 +11,5 @@ LESSONS = {
     "ceilings": before_data.CEILINGS,
     "empty-components": galaxy.EMPTIES,
     "tau-and-delta": galaxy.TAU_AND_DELTA,
+    "cut-off": from_data.CUTOFF,
 }

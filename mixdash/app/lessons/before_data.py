@@ -5,10 +5,10 @@ import numpy as np
 from mixdash.api import bounds
 from mixdash.app.controls.sliders import POSITIVE
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
-from mixdash.app.words import LABELS
 from mixdash.plots.tables import nested_sets, ratios
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import Work
+from mixdash.settings import LABELS
 
 SIZES = (10, 14, 20, 28, 40, 50, 63, 80, 100, 140, 200, 280, 400, 500, 800, 1400, 2500, 5000, 10_000)
 HEIGHT = 460
@@ -25,10 +25,18 @@ def _nested(_: Work, k: int) -> Frame:
 
 def _nine_groups(_: Work, n: int) -> Frame:
     ratio = np.asarray(bounds(n, groups=9).marginal_ratio)
+    outcome = (
+        "more than make up for that"
+        if ratio[1] > 1
+        else "make up for part of that"
+        if ratio[1] > 0.1
+        else "fall far short"
+    )
     return Frame(
         [ratios({"Support": ratio[:12]}, 9, "How well k components fit, against nine", HEIGHT, 2)],
-        f"With {n:,} values, ten components get {rounded(ratio[1])} times the support of nine. An empty "
-        "component is unlikely, but ten ways to have one make up for it. Only more data wear that down.",
+        f"With {n:,} values, ten components get {rounded(ratio[1])} times the support of nine. To leave one "
+        f"component empty divides the support by {rounded(10 / ratio[1])}, and the ten ways to choose it "
+        f"{outcome}.",
     )
 
 

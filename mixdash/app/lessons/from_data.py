@@ -6,13 +6,16 @@ from scipy.special import ndtri
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.data.sample import Sample
 from mixdash.plots import posterior, theme
-from mixdash.reporting.headline import WORTH_NAMING, headline, noise_words
+from mixdash.reporting.headline import WORTH_NAMING, count_words, noise_words
 from mixdash.runtime.arrays import Floats
+from mixdash.runtime.cache import remembered
+from mixdash.runtime.words import counted, percent, with_error
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
-from mixdash.study import Estimate, Study
+from mixdash.study import Estimate, Groups, Parts, Study
 
 TOP, HEIGHT = 7, 270
+GAMMA = 5  # a firmer belief about the spreads than the default, as after earlier studies
 
 
 def _bell(n: int) -> Floats:
@@ -22,6 +25,11 @@ def _bell(n: int) -> Floats:
 def _fitted(values: Floats, delta: float, work: Work) -> Estimate:
     settings = Settings(mu=0, tau=0.1, delta=delta, precision=0.02)
     return Study(Sample(values), settings).fit(work).estimate
+
+
+def _leaders(result: Estimate) -> tuple[int, int]:
+    """The most probable numbers of components and of groups."""
+    return int(result.posterior_k.argmax()) + 1, int(result.posterior_groups.argmax()) + 1
 
 
 def _shape(values: Floats, x: Floats, curves: dict[str, Floats], ceiling: float) -> theme.Chart:
@@ -51,7 +59,7 @@ def _frame(shape: theme.Chart, result: Estimate, notice: str) -> Frame:
         posterior.against_k([posterior.bars(probabilities, result.reliable)], TOP, title, HEIGHT)
         for title, probabilities in counts.items()
     ]
-    return Frame([shape, *charts], f"{notice}\n{headline(result)} {noise_words(result)}")
+    return Frame([shape, *charts], f"{notice} {count_words(result)} {noise_words(result)}")
 
 
 def _density(z: Floats) -> Floats:
@@ -64,14 +72,15 @@ def _two_bumps(work: Work, distance: float, n: int) -> Frame:
     result = _fitted(values, 1.5, work)
     left, right = (_density(x + side * distance / 2) / 2 for side in (1, -1))
     shape = _shape(values, x, {"The mixture": left + right, "One bump": left, "The other": right}, 0.45)
+    k, groups = _leaders(result)
     if WORTH_NAMING < result.posterior_groups[0] < 1 - WORTH_NAMING:
-        notice = "These values leave it open whether a deep dip parts the bumps: one group, or two."
-    elif result.posterior_groups.argmax():
-        notice = "A dip parts the bumps, so they are two groups as well as two components."
-    elif result.posterior_k.argmax():
-        notice = "One bell curve no longer fits, yet no deep dip parts the bumps: two components, one group."
+        notice = "These values leave it open whether a deep dip parts the bumps."
+    elif groups > 1:
+        notice = f"A dip parts the bumps, and the fit takes {counted(k, 'component')}."
+    elif k > 1:
+        notice = f"The fit takes {k} components, yet no deep dip parts them."
     else:
-        notice = "Two bumps made these values, but one bell curve explains them as well, and is simpler."
+        notice = "One bell curve explains these values well enough, and is simpler than two."
     return _frame(shape, result, notice)
 
 
@@ -82,12 +91,52 @@ def _skewed(work: Work, skew: float, n: int) -> Frame:
     values, raw = (np.exp(s * _bell(n)) - mean) / sd, np.maximum(mean + sd * x, 1e-9)
     result = _fitted(values, 0.4, work)
     shape = _shape(values, x, {"The one population": _density(np.log(raw) / s) * sd / (s * raw)}, 1.0)
-    notice = (
-        "Bell curves are symmetric, so it takes several to draw one skewed shape. They are not groups."
-        if result.posterior_k.argmax()
-        else "One bell curve is still close enough to this shape."
-    )
+    k, groups = _leaders(result)
+    if k == 1:
+        notice = "One bell curve is close enough to this shape."
+    else:
+        parted = "no deep dip parts them" if groups == 1 else "a dip parts some of them"
+        notice = (
+            f"Bell curves are symmetric, so the fit takes {k} components to draw this shape, and {parted}."
+        )
     return _frame(shape, result, notice)
+
+
+def _two_components(values: Floats, spread: float, work: Work) -> Groups:
+    settings = Settings(mu=1, tau=0.1, gamma=GAMMA, delta=GAMMA * spread**2, fixed_k=2, precision=0.02)
+    key = "cut-off lesson", len(values), spread
+    return remembered(key, lambda: Study(Sample(values), settings).groups(None, Parts(brief=True), work))
+
+
+def _cutoff(work: Work, spread: float, n: int) -> Frame:
+    """The healthy are N(0, 1), and the ill, a quarter of all, N(3.5, 1.5²)."""
+    values, x = np.append(_bell(3 * n // 4), 3.5 + 1.5 * _bell(n // 4)), np.linspace(-4, 8, 81)
+    here, usual = (_two_components(values, each, work) for each in (spread, 1))
+    cut, first = (found.cutoffs.iloc[0] for found in (here, usual))
+    curves = {
+        name: np.interp(x, here.density.index, here.density["density"] * here.membership[number])
+        for number, name in enumerate(("Healthy", "Ill"), 1)
+    }
+    chart = _shape(values, x, curves, 0.45)
+    for name, at, colour in (
+        ("Cut-off", cut, theme.POSTERIOR),
+        ("At an expected spread of 1", first, theme.NEUTRAL),
+    ):
+        style = {"meta": "cuts", "line": {"color": colour, "width": 2, "dash": "dot"}, "hoverinfo": "skip"}
+        chart["data"].append(theme.line([round(at["cutoff"], 3)] * 2, [0, 0.45], name, colour, **style))
+    shift, noise = cut["cutoff"] - first["cutoff"], np.hypot(cut["cutoff_se"], first["cutoff_se"])
+    moves = (
+        "within simulation noise of"
+        if abs(shift) < 3 * noise
+        else f"{abs(shift):.1f} {'above' if shift > 0 else 'below'}"
+    )
+    against = "" if spread == 1 else f", which is {moves} its place at an expected spread of 1"
+    return Frame(
+        [chart],
+        f"The cut-off is at {with_error(cut['cutoff'], cut['cutoff_se'], 2)}{against}. By this fit, it "
+        f"misses {percent(cut['error_above'])} of the ill and wrongly flags {percent(cut['error_below'])} "
+        "of the healthy.",
+    )
 
 
 TWO_BUMPS = Lesson(
@@ -112,4 +161,18 @@ SKEW = Lesson(
         Control("Number of values", (50, 200, 600), 200),
     ),
     _skewed,
+)
+
+
+CUTOFF = Lesson(
+    "Moving a cut-off",
+    "Can a prior move a cut-off, though the number of groups is known?",
+    "A marker is higher in the ill than in the healthy, so the fit has exactly two components. At the "
+    "cut-off, a value is equally likely to be either's. Change how wide you expect a component to be, then "
+    "add values.",
+    (
+        Control("Spread that you expect of a component", (0.4, 0.55, 0.75, 1, 1.3, 1.7, 2.2), 1),
+        Control("Number of values", (40, 160, 640), 40),
+    ),
+    _cutoff,
 )

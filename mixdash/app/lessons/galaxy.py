@@ -1,20 +1,21 @@
 """Lessons on the paper's own data."""
 
+import numpy as np
+
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.app.visitor.state import FIRST_EXAMPLE, example, settings_with
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.plots import posterior, theme
-from mixdash.reporting.headline import headline, noise_words
 from mixdash.runtime.cache import remembered
-from mixdash.runtime.words import rounded, with_error
+from mixdash.runtime.words import listed, rounded, with_error
 from mixdash.runtime.work import Work
 from mixdash.settings import USUAL, Settings
-from mixdash.study import Study
+from mixdash.study import Estimate, Study
 
 KS = (3, 4, 5, 6, 7, 8, 9)
 LENGTHS = (2, 3, 5, 8, 12, 20, 30, 50, 80, 125, 200, 320, 500, 800, 1250)  # sweeps of each chain
 FEWEST_EMPTY = 5
-HEIGHT = 460
+HEIGHT, TOP = 460, 14
 
 
 def _paper() -> Study:
@@ -53,20 +54,45 @@ def _empties(work: Work, sweeps: int, k: int) -> Frame:
         [chart],
         f"It was empty in {with_error(100 * p, 100 * se)}% of {sweeps:,} sweeps. The paper's constant, "
         f"{rounded(a)}, over that share says that {k} components predict the data "
-        f"{with_error(a / p, a * se / p**2)} times as well as {k - 1}.\n"
+        f"{with_error(a / p, a * se / p**2)} times as well as {k - 1}. "
         "A different sampler, which counts no empty components, finds "
         f"{with_error(a / q, a * expected_se[k - 1] / q**2)}. Each ± is simulation noise.",
     )
 
 
+def _mean_k(result: Estimate) -> tuple[float, float]:
+    k = np.arange(1, len(result.posterior_k) + 1)
+    mean = k @ result.posterior_k
+    return float(mean), float(np.linalg.norm((k - mean) * result.posterior_k_se))
+
+
 def _tau_and_delta(work: Work, delta: float, tau: float) -> Frame:
-    result = _paper().but(tau=tau, delta=delta, precision=0.02).fit(work).estimate
-    bars = posterior.bars((result.posterior_k[:12], result.posterior_k_se[:12]), result.reliable)
+    paper = _paper().but(precision=0.02)
+    results = [study.fit(work).estimate for study in (paper.but(tau=tau, delta=delta), paper)]
+    here, usual = ((result.posterior_k[:TOP], result.posterior_k_se[:TOP]) for result in results)
+    traces = [
+        posterior.bars(here, results[0].reliable),
+        posterior.pinned_points(usual, "The paper's prior", 0),
+    ]
+    (mean, error), (first, first_error) = map(_mean_k, results)
+    changes = [
+        words[value > getattr(paper.settings, name)]
+        for name, value, words in (
+            ("delta", delta, ("narrower components", "wider components")),
+            ("tau", tau, ("centres further apart", "centres closer together")),
+        )
+        if value != getattr(paper.settings, name)
+    ]
+    is_clear = abs(mean - first) > 3 * np.hypot(error, first_error)
+    outcome = "about as many" if not is_clear else "more" if mean > first else "fewer"
+    against = (
+        f", against {with_error(first, first_error)} under the paper's prior. So here, to expect "
+        f"{listed(changes)} gives {outcome} components."
+    )
+    ending = against if changes else " under the paper's own prior. Move either slider to compare another."
     return Frame(
-        [posterior.against_k([bars], 12, height=HEIGHT)],
-        "Wider components mean fewer of them. τ cuts both ways: when it is tiny, each further centre is a "
-        "costly guess in a vast range; when it is large, the far galaxies are best served by one wide "
-        f"component.\n{headline(result)} {noise_words(result)}",
+        [posterior.against_k(traces, TOP, height=HEIGHT)],
+        f"The mean of k is {with_error(mean, error)}{ending}",
     )
 
 
@@ -87,7 +113,7 @@ TAU_AND_DELTA = Lesson(
     "τ and δ",
     "What do τ and δ do to the number of components?",
     "δ sets how wide you expect a component to be, and τ how close together you expect them, measured in "
-    "their own widths. These are the galaxy velocities.",
+    "their own widths. Either can cut both ways. These are the galaxy velocities.",
     (
         Control(USUAL["delta"].label, (0.25, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6, 8, 16), 2),
         Control(USUAL["tau"].label, (0.0001, 0.001, 0.01, 0.04, 0.15, 0.5, 2), 0.04),

@@ -11,28 +11,36 @@ import streamlit as st
 from mixdash.app.jobs import background
 from mixdash.app.jobs.queue import Call
 from mixdash.app.visitor.state import Visitor
-from mixdash.app.widgets import download, show_table, show_warnings, uploader
+from mixdash.app.widgets import download, show_table, show_warnings, typed_field, uploader
 from mixdash.app.words import literal
 from mixdash.io import DECIMALS, Reading, Table
+from mixdash.io.columns.typed import retyped, typed_number
 from mixdash.io.new_columns import SIZES, has_names, named
 from mixdash.io.new_rows import new_table
 from mixdash.io.typed_rows import needed_columns, typed_rows
 from mixdash.io.words import listing, quote
 from mixdash.plots import theme
-from mixdash.reporting.groups import classified_table, cutoffs_table, cutoffs_words, noun_of
+from mixdash.reporting.groups import (
+    classified_table,
+    cutoffs_table,
+    cutoffs_words,
+    noun_of,
+    threshold_table,
+    threshold_words,
+)
 from mixdash.reporting.original_format import Punctuation, in_original_format
 from mixdash.reporting.tables import beside
-from mixdash.runtime.words import counted
+from mixdash.runtime.words import counted, rounded
 from mixdash.runtime.work import Work
-from mixdash.study import Fit, Groups, Study
+from mixdash.study import Fit, Groups, Parts, Study, checked_threshold
 
 MOST_ROWS = 200
 PATIENCE = 0.3  # seconds
 
 
-def find(study: Study, fit: Fit, count: int | None, merge: bool, work: Work) -> Groups:
+def find(study: Study, fit: Fit, parts: Parts, work: Work) -> Groups:
     """With the cut-offs at hand, so that no page waits for them."""
-    found = study.groups(fit, count, merge, work)
+    found = study.groups(fit, parts, work)
     work.map(lambda groups_found: groups_found.cutoffs, [found])
     return found
 
@@ -50,6 +58,36 @@ def show_cutoffs(current: Visitor, found: Groups) -> None:
         st.caption(" ".join([*said, cutoffs_words(found)]))
     if len(found.cutoffs) < len(found.table) - (0 if sample.period else 1):
         st.caption(f"A {noun} that is a single repeated value, or lies within another, has no cut-off.")
+    _show_threshold(current, found)
+
+
+def _accuracy(found: Groups, threshold: float, work: Work) -> tuple[pd.DataFrame, pd.DataFrame]:
+    numbers = work.map(found.at_threshold, [threshold])[0]
+    return threshold_table(found, numbers), numbers
+
+
+def _show_threshold(current: Visitor, found: Groups) -> None:
+    memory, mark = current.memory, current.data.mark
+
+    def take(text: str) -> None:
+        memory.threshold = (
+            checked_threshold(current.sample, typed_number(text, mark)) if text.strip() else None
+        )
+
+    shown = "" if memory.threshold is None else retyped([rounded(memory.threshold, 12)], mark)
+    with st.container(width=380):
+        typed_field(
+            "Sensitivity and specificity at your own threshold",
+            "threshold",
+            shown,
+            take,
+            "A value, in the file's units",
+        )
+    with st.container():
+        call = Call(_accuracy, found, memory.threshold)
+        if memory.threshold is not None and (tables := background.wait_for(call, "Working…", PATIENCE).value):
+            show_table(tables[0], "threshold", tables[1])
+            st.caption(threshold_words(found))
 
 
 # A visitor holds one job for each function, so each step that may run beside another has its own.

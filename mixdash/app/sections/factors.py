@@ -3,9 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from mixdash.app.visitor.memory import Shown
 from mixdash.app.visitor.state import Visitor
 from mixdash.data.sample import Sample
 from mixdash.io import Reading
@@ -16,7 +13,7 @@ from mixdash.plots import columns, theme
 from mixdash.plots import data as data_charts
 from mixdash.runtime.words import warned
 from mixdash.runtime.work import Work
-from mixdash.study import Bells, Study, span_of
+from mixdash.study import Bells, Densities, Shown, Study, span_of
 
 HEIGHT = 230
 
@@ -54,8 +51,8 @@ def fit_each(
         share = work.part(done / len(samples), (done + 1) / len(samples))
         try:
             study, warnings = Study.of(sample, given, share)
-            fit = study.fit(share)
-            found.append(Shown(warned(fit.estimate, warnings), study.draws(fit, share.part(1, 1)).fitted()))
+            shown = study.shown(share)
+            found.append(Shown(warned(shown.result, warnings), shown.fitted))
         except ValueError as error:
             found.append(str(error))
         work.report(len(found) / len(samples), list(found))
@@ -68,9 +65,9 @@ def chart(whole: Reading, level: Reading, found: Shown, pair: columns.Pair) -> t
     if isinstance(fitted, Bells):
         traces = columns.points(level.sample, pair, fitted) + columns.ellipses(level.sample, fitted, pair)
         return columns.scatter(whole, pair, traces, HEIGHT)
-    assert isinstance(fitted, np.ndarray)
-    line = data_charts.fitted_line(study.grid_points, fitted, study.family.DISCRETE)
-    drawn = data_charts.over_data(level, [line], 1.15 * fitted.max(), HEIGHT, study.family.DISCRETE)
+    assert isinstance(fitted, Densities)
+    line = data_charts.fitted_line(study.grid_points, fitted.total, study.family.DISCRETE)
+    drawn = data_charts.over_data(level, [line], 1.15 * fitted.total.max(), HEIGHT, study.family.DISCRETE)
     if not whole.sample.period:  # each level's circle has its own cut
         drawn["layout"]["xaxis"]["range"] = list(span_of(whole.sample))
     return drawn

@@ -67,9 +67,9 @@ def _prepare_other_families() -> None:
     _compile(Sample(np.column_stack([counts, counts**2])))
 
 
-def _compile(sample: Sample) -> None:
+def _compile(sample: Sample, fixed_k: int | None = None) -> None:
     family = implied_by(sample)
-    settings = Settings(**units_of(sample, family), family=family)
+    settings = Settings(**units_of(sample, family), family=family, fixed_k=fixed_k)
     Study(sample, settings).timed(Work())
 
 
@@ -77,3 +77,4 @@ def prepare_all() -> None:
     with showing_progress(), compiling_in_parallel(_prepare_other_families):
         prepare()
         prepare_for_large_data()
+        _compile(Sample(np.arange(5.0)), fixed_k=2)

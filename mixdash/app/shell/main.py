@@ -13,10 +13,13 @@ from mixdash.app.visitor import state, uploads, url
 
 with background.page_run():
     if "pages" not in st.session_state:
-        st.session_state["pages"] = [
-            st.Page(state.page(name), title=title, default=name == "explore")
-            for name, title in state.PAGES.items()
-        ]
+        st.session_state["pages"] = {
+            heading: [
+                st.Page(state.page(name), title=title, default=name == "explore")
+                for name, title in pages.items()
+            ]
+            for heading, pages in state.SECTIONS.items()
+        }
     page = st.navigation(st.session_state["pages"], position="top")
     first_visit = "visitor" not in st.session_state
     current = state.visitor()

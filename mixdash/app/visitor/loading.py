@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from mixdash.app.visitor.draft import Draft
-from mixdash.app.visitor.memory import Shown
+from mixdash.app.visitor.memory import Pin
 from mixdash.app.visitor.state import FIRST_EXAMPLE, example, visitor
 from mixdash.app.visitor.uploads import OF_THE_TABLE, Source
 from mixdash.data.examples import EXAMPLES, PREFIX, example_named
@@ -127,7 +127,7 @@ def open_analysis(content: bytes, name: str) -> None:
     if current.data is analysis.data:
         stated = {name: value for name, value in settings.stated().items() if name != "period"}
         current.choose_only(stated | {"rounding": settings.rounding or "none"})
-        current.notes.pinned = Shown(analysis.pinned) if analysis.pinned else None
+        current.notes.pins = {name: Pin(pin.settings, pin, None, True) for name, pin in analysis.pins.items()}
 
 
 def take_up(key: object) -> bool:

@@ -1,23 +1,22 @@
 """What pages keep for a visitor from one run to the next."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from mixdash.app.jobs.queue import Call
 from mixdash.app.server.downloads import Offer
 from mixdash.io import Reading
-from mixdash.study import Comparison, Estimate, Fit, Fitted, GrowingAtlas, Pool, Study
+from mixdash.settings import Settings
+from mixdash.study import Comparison, Estimate, Fitted, GrowingAtlas, Pool, Shown, Study
 
 PAPER_GROUPS = 9  # H in the paper's Tables 1, 3 and 5
 
 
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """A result with what it fitted, where that is known, and the fit that it came from, if one did."""
-
+class Pin(NamedTuple):
+    settings: Settings
     result: Estimate
-    fitted: Fitted | None = None
-    fit: Fit | None = None
+    fitted: Fitted | None
+    is_final: bool  # whether the result is a fit's, and not the atlas's
 
 
 @dataclass
@@ -39,10 +38,13 @@ class Memory:
         None  # the atlas's last answer, and what it was for
     )
     sweep: Sweep | None = None
-    count: str = "k"  # which posterior the home page draws
+    count: str = "k"  # which components the home page counts
     pair: tuple[int, int] = (0, 1)  # of several columns, those that charts show
     ceiling: float = 0.0  # of the density's axis
-    tops: dict[tuple[str, int], int] = field(default_factory=dict)  # the last k drawn, by family and kmax
+    tops: dict[str, int] = field(default_factory=dict)  # the last count drawn, of k and of the groups
+    ceilings: dict[str, float] = field(default_factory=dict)  # of their probabilities
+    common_delta: float | None = None  # as it was read off a fit, for one common spread
+    threshold: float | None = None  # at which the sensitivity and the specificity are given
     k_sliders: dict[tuple[str, int], tuple[int, tuple[int, int]]] = field(default_factory=dict)  # by prior
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the sliders
     tables_n: int | None = None  # on the Bounds page, in place of the data's

@@ -24,6 +24,7 @@ from mixdash.paths import ROOT
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings, checked, is_by_column
 from mixdash.study import (
+    Groups,
     Study,
     family_for,
     implied_by,
@@ -31,21 +32,17 @@ from mixdash.study import (
     validated,
 )
 
-PAGES = {
-    "explore": "Explore",
-    "data": "Data",
-    "bounds": "Bounds",
-    "sensitivity": "Sensitivity",
-    "prior": "Choose a prior",
-    "groups": "Groups",
-    "by": "By a factor",
-    "checks": "Checks",
-    "learn": "Learn",
-    "export": "Export",
+# By heading, in the order of the work. Those without one are links of their own.
+SECTIONS = {
+    "": {"explore": "Explore", "data": "Data"},
+    "Prior": {"sensitivity": "Sensitivity", "prior": "Choose a prior"},
+    "Results": {"groups": "Groups", "by": "By a factor", "checks": "Checks", "export": "Export"},
+    "Background": {"learn": "Learn", "bounds": "Bounds"},
 }
+PAGES = {name: title for pages in SECTIONS.values() for name, title in pages.items()}
 FIRST_EXAMPLE = PREFIX + "galaxy"
 # These start afresh with new data.
-OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method", "protocol", "family")
+OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method", "protocol", "family", "fixed_k")
 GONE = (
     "This address is for data that were uploaded, and they are not here. They stay for an hour in the "
     "server's memory, and only for the browser tab that loaded them. Load them again to go on."
@@ -75,6 +72,7 @@ class Visitor:
     offered: dict[str, Any] = field(default_factory=dict)  # its settings that suit only those data
     lesson: str | None = None
     projector: bool = False
+    credible: float = Groups.CREDIBLE  # of the posterior, in each interval
     visit: str = field(default_factory=lambda: uuid.uuid4().hex)
     went: str | None = None  # the last message about the address that was acted on
     taken: str | None = None  # the last message from the controls that was acted on
@@ -116,6 +114,13 @@ class Visitor:
             if {"tau", "delta"} & set(self.usual.hyperparameters) <= self.chosen.keys()
             else self.rule_warnings
         )
+
+    @property
+    def from_data(self) -> tuple[str, ...]:
+        """The settings that neither the visitor nor an example gave, and a delta that a fit did."""
+        given = (self.given | self.chosen).items()
+        stated = {name for name, value in given if (name, value) != ("delta", self.memory.common_delta)}
+        return tuple(name for name in self.settings.hyperparameters if name not in stated)
 
     @property
     def rounding_offer(self) -> str | None:

@@ -13,7 +13,7 @@ from weakref import WeakSet, WeakValueDictionary
 
 from cachetools import LRUCache
 
-from mixdash.app.visitor.memory import Shown
+from mixdash.app.visitor.memory import Pin
 from mixdash.io import Reading, Table, load, select
 
 SECONDS = 3600  # from the tab's last use
@@ -67,7 +67,7 @@ class Selection:
 class Notes:
     """What a visitor has noted about one data set."""
 
-    pinned: Shown | None = None
+    pins: dict[str, Pin] = field(default_factory=dict)  # by name
     grid: dict[str, list[float]] = field(default_factory=dict)  # the values that were typed, by setting
 
 

@@ -18,6 +18,7 @@ from mixdash.data.examples import PREFIX
 from mixdash.data.rows import PARTS
 from mixdash.io import read
 from mixdash.settings import NAMES
+from mixdash.study import Groups, checked_credible, checked_threshold
 
 OWN_DATA = "own"
 ROLES = ("column", "columns", *PARTS)
@@ -61,6 +62,13 @@ def restore(current: Visitor, asked: Query, selection: object = None, told: bool
     current.choose_only(settings)
     current.memory.tables_n, current.memory.tables_groups = None, PAPER_GROUPS
     notices += tables.resize(current, {name: last[name] for name in ("n", "groups") if name in last})
+    current.credible, current.memory.threshold = Groups.CREDIBLE, None
+    try:
+        current.credible = checked_credible(last.get("credible", current.credible))
+        if "threshold" in last and not current.lacking:
+            current.memory.threshold = checked_threshold(current.sample, last["threshold"])
+    except ValueError as error:
+        notices.append(str(error))
     current.lesson = last["lesson"] if last.get("lesson") in LESSONS else current.lesson
     current.projector = last.get("projector") == "true"
     current.memory.by = last.get("by", current.memory.by)
@@ -98,6 +106,8 @@ def query(current: Visitor, page: str) -> Query:
         "n": current.memory.tables_n,
         "groups": current.memory.tables_groups != PAPER_GROUPS and current.memory.tables_groups,
         "projector": current.projector,
+        "credible": current.credible != Groups.CREDIBLE and current.credible,
+        "threshold": current.memory.threshold is not None and _written(current.memory.threshold),
     }
     values = current.chosen | (current.offered if current.lacking else {})
     values |= {name: value for name, value in view.items() if value}

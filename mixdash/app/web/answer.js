@@ -1,79 +1,118 @@
-// The home page's charts and table, beside the sentence. A frame holds all of them for one setting.
-
-import { make, setText } from "./dom.js";
+// The home page: two sentences, both posteriors and the data on the first screen, and then their table.
+// A frame holds all that moves, for one setting.
+import { help, make, setText } from "./dom.js";
 import { fill } from "./grid.js";
 import { Head } from "./head.js";
+import { Pins } from "./pins.js";
 import { Plot } from "./plot.js";
 
 const part = (area, ...children) => make("div", { className: `mixdash-${area}` }, ...children);
-const BARS = "Bars: the posterior, or how probable each number is given the data.";
-const VIEWS = {
-  k: {
-    label: "Components",
-    title: "The bell curves in the mixture, k.",
-    key: `${BARS} Dots: the prior. Dashes: the most that any data could give.`,
-  },
-  nonempty: {
-    label: "Non-empty",
-    title: "A component of the model may hold none of the values. This counts only those that hold some.",
-    key: `${BARS} Dots: the prior.`,
-  },
-  groups: { label: "Groups", title: "Components are one group unless a dip in the density parts them.", key: BARS },
-};
+const VIEWS = { k: "All", nonempty: "Non-empty" };
+const KEY = { bar: "Given the data (posterior)", dot: "Before the data (prior)", span: "Range over nearby priors" };
+const NEARBY =
+  "Nearby priors are those with α, τ and δ up to three times higher or lower, alone or together. The sentence also tries μ, γ, other priors on k, " +
+  "and other depths of the dip. The Sensitivity page has more.";
+const EMPTY = "A component of the model may hold none of the values. “Non-empty” counts only those that hold some.";
+
+// Several lines as one, with the pen lifted between them.
+function joined(lines) {
+  const [x, y] = [0, 1].map((axis) => lines.flatMap((line) => [...line[axis], null]));
+  return lines.length ? { x, y } : {};
+}
+
+function overTheData(chart, frame, colours) {
+  const grid = chart.data.find(({ meta }) => meta === "fitted").x;
+  const colour = (x) => colours[frame.owners[frame.edges.filter((edge) => edge < x).length] % colours.length];
+  const parts = {
+    fitted: () => ({ y: frame.density }),
+    components: () => joined(frame.components.map(([first, y]) => [grid.slice(first, first + y.length), y])),
+    cuts: () => joined(frame.cuts.map((cut) => [[cut, cut], chart.layout.yaxis.range])),
+    data: ({ x, marker }) => ({ marker: { ...marker, color: x.map(colour) } }),
+  };
+  return chart.data.map((trace) => ({ ...trace, ...parts[trace.meta]?.(trace) }));
+}
 
 export class Answer extends Head {
   constructor(actions) {
     super(actions);
     const { pin, view, pair } = actions;
     this.pictures = [];
-    this.terms = make("small", { className: "mixdash-terms" });
-    this.views = Object.entries(VIEWS).map(([value, { label, title }]) => make("button", { value, title, onclick: () => view(value) }, label));
-    this.pin = make("button", { title: "Keep this answer on the charts, to compare others with", onclick: () => pin(!this.live.pinned) });
-    this.pinned = make("small", { className: "mixdash-pinned" });
-    this.key = make("small");
-    this.posterior = new Plot("posterior");
-    this.density = new Plot("density");
-    this.errors = make("small");
+    this.verdict = make("p", { className: "mixdash-verdict", role: "status" });
+    this.alert = make("button", { className: "mixdash-alert", onclick: () => this.warnings.scrollIntoView({ block: "center", behavior: "smooth" }) });
+    this.views = Object.entries(VIEWS).map(([value, label]) => make("button", { value, onclick: () => view(value) }, label));
+    this.switch = part("switch", ...this.views);
+    this.pins = new Pins(pin);
+    this.plots = Object.fromEntries(["groups", "posterior", "density"].map((name) => [name, new Plot(name, true)]));
+    [this.terms, this.fitted] = [help("a group"), help("this chart")];
+    [this.heading, this.title, this.cutoffs] = [make("b"), make("b"), make("small")];
+    [this.reason, this.errors] = [make("p"), make("small")];
     this.table = make("table", { className: "mixdash-grid" });
-    this.fitted = make("small");
-    this.title = make("b", {}, "The data, and the mixture fitted to them");
     const choose = () => pair(this.axes.map((axis) => axis.selectedIndex));
     this.axes = ["Column across", "Column up"].map((ariaLabel) => make("select", { ariaLabel, onchange: choose }));
+    const marks = Object.entries(KEY).map(([mark, text]) => make("small", { className: `mixdash-key-${mark}` }, text));
+    this.posteriors = part(
+      "posteriors",
+      part("groups", part("row", make("b", {}, "Distinct groups"), this.terms.root), this.plots.groups.root),
+      part("posterior", part("row", this.heading, help("a non-empty component", EMPTY).root, this.switch), this.plots.posterior.root),
+    );
     this.parts = [
-      part("head", make("h1", {}, "How many groups are in my data?"), this.words, this.terms),
-      part("posterior", part("row", part("switch", ...this.views), this.pin), this.posterior.root, this.key, this.pinned),
-      part("density", part("row", this.title, ...this.axes), this.density.root, this.fitted),
+      part(
+        "screen",
+        part("head", part("row", make("h1", {}, "How many groups are in my data?"), make("small", {}, this.status, this.progress), this.alert), part("sentences", this.sentence, this.verdict)),
+        this.posteriors,
+        part("key", ...marks, help("a nearby prior", NEARBY).root, this.pins.button),
+        this.pins.root,
+        part("density", part("row", this.title, this.fitted.root, this.cutoffs, ...this.axes), this.plots.density.root),
+      ),
       this.warnings,
-      part("bounds", part("scroll", this.table), this.errors),
+      part("bounds", this.reason, part("scroll", this.table), make("small", {}, this.noise, " ", this.errors)),
     ];
   }
 
-  show(live) {
+  // The axes stay as they are for as long as a slider is `held`.
+  show(live, held) {
     const before = this.live;
     super.show(live);
-    setText(this.terms, live.terms);
+    if (!held || !this.charts) this.charts = live.charts;
+    setText(this.terms.text, live.terms);
+    setText(this.fitted.text, live.key);
     setText(this.errors, live.errors);
+    setText(this.title, `The data, coloured by ${live.noun}`);
+    setText(this.alert, live.warnings.length ? `⚠ ${live.warnings.length} warning${live.warnings.length > 1 ? "s" : ""}` : "");
+    this.switch.hidden = live.isKnown;
     for (const button of this.views) button.setAttribute("aria-pressed", live.count === button.value);
-    setText(this.key, VIEWS[live.count].key);
-    setText(this.fitted, live.key);
-    this.title.hidden = live.columns.length > 1;
     this.axes.forEach((axis, which) => {
-      axis.hidden = !this.title.hidden;
+      axis.hidden = live.columns.length < 2;
       if (String([before?.columns, before?.pair]) === String([live.columns, live.pair])) return;
       axis.replaceChildren(...live.columns.map((name, at) => make("option", { selected: at === live.pair[which] }, `${"→↑"[which]} ${name}`)));
     });
-    setText(this.pin, live.pinned ? "Unpin" : "Pin");
-    this.pin.ariaLabel = live.pinned ? "Unpin" : "Pin to compare";
-    setText(this.pinned, live.pinned ? `Pinned: ${live.pinned}` : "");
+    this.pins.show(live.pins, live.canPin);
   }
 
+  get bars() {
+    return this.posteriors;
+  }
+
+  // What nearby priors say is of the setting that the server has, and so is withheld once the controls have `moved`.
   draw(scene) {
-    super.draw(scene);
-    const [{ frame }, { charts, revision }] = [scene, this.live];
+    const [{ frame, moved }, { charts }, { revision, verdict, colours }] = [scene, this, this.live];
+    const outgrown = Object.entries(frame?.traces ?? {}).some(([name, [{ y }]]) => Math.max(...y) > charts[name].layout.yaxis.range[1] || y.reduce((sum, p) => sum + p, 0) < 0.9);
+    super.draw(moved && outgrown ? { ...scene, status: "Beyond the axes; let go to refit them." } : scene);
+    setText(this.verdict, frame ? ((!moved && verdict?.sentence) || "Checking whether nearby priors agree…") : "");
+    this.verdict.classList.toggle("mixdash-provisional", Boolean(moved || !verdict?.reliable));
+    setText(this.heading, frame?.heading ?? "Components");
+    setText(this.reason, frame?.reason ?? "");
+    setText(this.cutoffs, frame?.cutoffs ?? "");
     const rows = frame?.rows?.map((row) => row.map((text) => text.replace(" ± ", "\n± "))) ?? [];
     fill(this.table, rows.length ? [rows[0].map((_, k) => k || "k"), ...rows] : []);
-    const moved = (trace) => (trace.meta === "fitted" ? (frame?.bells ?? (frame?.density?.length ? { ...trace, y: frame.density } : trace)) : trace);
-    this.density.draw({ ...charts.density, data: charts.density.data.flatMap(moved) }, revision, !this.title.hidden);
-    this.posterior.draw({ ...charts.posterior, data: [...(frame?.traces ?? []), ...charts.posterior.data] }, revision, true);
+    const bells = (trace) => (trace.meta === "fitted" && frame?.bells) || trace;
+    const data = frame?.density ? overTheData(charts.density, frame, colours) : charts.density.data.flatMap(bells);
+    this.plots.density.draw({ ...charts.density, data }, `${revision} ${charts.density.layout.yaxis.range}`, !frame?.bells);
+    for (const name of ["groups", "posterior"]) {
+      const [span, ...pinned] = charts[name].data;
+      const { xaxis, yaxis } = charts[name].layout;
+      const traces = [moved ? { ...span, y: span.y.map(() => 0) } : span, ...(frame?.traces[name] ?? []), ...pinned];
+      this.plots[name].draw({ ...charts[name], data: traces }, `${revision} ${xaxis.range} ${yaxis.range}`, true);
+    }
   }
 }

@@ -1,6 +1,6 @@
 // The controls, docked in the same place on every page. A `change` to null asks for the default.
 
-import { make, setText } from "./dom.js";
+import { help, make, setText } from "./dom.js";
 import { short } from "./numbers.js";
 import { PriorOnK } from "./prior.js";
 import { Field, Slider } from "./slider.js";
@@ -23,6 +23,11 @@ function meaning(name, values, data) {
   return text.replace("{}", factors.map((factor) => short(factor * product, digits)).join(", "));
 }
 
+const TRACKS =
+  "On the Explore page, a track's numbers and colours say how many groups would be the most probable if that slider alone were moved there. " +
+  "A pale stretch is rough, and a grey one not yet known.";
+const COMMON = "Holds every component near the spread that they now have on average, by a large γ. δ then sets that spread.";
+
 // These outlast a change of page.
 const dock = { folded: false, scrolled: 0 };
 
@@ -32,7 +37,10 @@ export class Controls {
     this.about = make("small", { className: "mixdash-about" });
     this.filter = make("small", { className: "mixdash-filter" });
     this.other = make("button", { className: "mixdash-primary", onclick: actions.changeData });
-    this.origin = make("small");
+    this.origin = help("the sliders' marks and colours");
+    this.legend = make("small");
+    this.common = make("input", { type: "checkbox", name: "common", onchange: () => actions.common(this.common.checked) });
+    const common = make("label", { className: "mixdash-common", title: COMMON, hidden: data.common === null }, this.common, "One common spread for all components");
     this.sliders = {};
     for (const name of Object.keys(data.ticks)) {
       const handlers = { slide: (value, tick) => slide(name, value, tick), change: (entry) => change(name, entry), reach: () => reach(name), release };
@@ -54,8 +62,9 @@ export class Controls {
       { className: "mixdash-controls", onscroll: () => (dock.scrolled = this.body.scrollTop) },
       make("div", { className: "mixdash-data" }, make("div", { className: "mixdash-row" }, make("h3", {}, "The data"), this.other), this.about, this.filter),
       this.notices,
-      make("div", { className: "mixdash-intro" }, make("h3", {}, "Your prior: what you assume"), this.origin),
+      make("div", { className: "mixdash-intro" }, make("div", { className: "mixdash-row" }, make("h3", {}, "Your prior: what you assume"), this.origin.root), this.legend),
       ...others.reverse(),
+      common,
       this.prior.root,
       make("div", { className: "mixdash-separation" }, separation),
       make("details", {}, make("summary", {}, "More settings"), ...rows, make("label", { className: "mixdash-row" }, make("span", {}, "Projector view"), this.projector)),
@@ -73,6 +82,13 @@ export class Controls {
     setText(this.handle, `${folded ? "▴ Controls" : "▾ Hide"} · ${this.about.textContent}\n${this.filter.textContent}`);
   }
 
+  // `tracks` come with a later message than the settings that they are for.
+  colour(tracks, digest) {
+    const all = [...Object.entries(this.sliders), ...this.prior.sliders.map((slider, at) => [`prior:${at}`, slider])];
+    for (const [name, slider] of all) slider.colour(tracks?.[name] ?? (digest === this.digest ? null : []));
+    this.digest = digest;
+  }
+
   showSliders(values, data, atRest = false) {
     for (const [name, slider] of Object.entries(this.sliders)) slider.show(data.ticks[name], values[name], data.defaults[name], meaning(name, values, data));
     this.prior.show(values, data.mark, atRest);
@@ -82,7 +98,9 @@ export class Controls {
     setText(this.about, data.about);
     setText(this.filter, data.filter && `Only where ${data.filter}`);
     setText(this.other, data.own ? "Change" : "Use your own");
-    setText(this.origin, data.live ? data.origin : "Only α and the prior on k bear on this page.");
+    setText(this.origin.text, `${data.origin} ${TRACKS}`);
+    setText(this.legend, !data.live ? "Only α and the prior on k bear on this page." : data.live.charts ? "Each track shows how many groups would lead." : "Drag a slider, and the answer follows.");
+    this.common.checked = data.common;
     this.fold(dock.folded);
     this.projector.checked = data.projector;
     this.showSliders(values, data, true);

@@ -12,6 +12,12 @@ export function make(tag, properties = {}, ...children) {
   return element;
 }
 
+// A question mark that shows its `text` while it is pointed at or has the focus.
+export function help(topic, words = "") {
+  const text = make("span", { role: "tooltip" }, words);
+  return { text, root: make("span", { className: "mixdash-help" }, make("button", { ariaLabel: `What is meant by ${topic}` }, "?"), text) };
+}
+
 // A new text node would make the browser work out the styles around it again.
 export function setText(element, text) {
   const node = element.firstChild;

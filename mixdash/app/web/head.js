@@ -2,6 +2,7 @@
 
 import { make, setText } from "./dom.js";
 
+const HEADER = 56; // pixels
 const COUNTS = { groups: "Distinct groups", k: "Components" };
 
 export class Head {
@@ -28,6 +29,16 @@ export class Head {
     if (notes(before) === notes(live)) return;
     const warnings = live.warnings.map((warning) => make("p", { className: "mixdash-warning" }, warning));
     this.warnings.replaceChildren(...warnings, ...(live.rounding ? [this.cure] : []), ...(live.logs ? [this.logs] : []));
+  }
+
+  // On a phone the controls may cover the bars.
+  reveal() {
+    const [bars, sheet] = [this.bars, document.querySelector(".mixdash-dock")].map((part) => part.getBoundingClientRect());
+    if (sheet.right > bars.left && (bars.bottom > sheet.top || bars.top < HEADER)) this.bars.scrollIntoView({ block: bars.top < HEADER ? "start" : "end" });
+  }
+
+  get bars() {
+    return this.parts[0].lastChild;
   }
 
   // At most once for each of the screen's frames, however many inputs arrive.

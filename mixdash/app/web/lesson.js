@@ -25,6 +25,8 @@ class Lesson {
     const sliders = make("div", { className: "mixdash-moves" }, ...this.sliders.map(({ root }) => root));
     this.box = make("div", { className: "mixdash-panel mixdash-lesson" }, words, this.charts, sliders, this.notice);
     this.root = make("div", { className: "mixdash-frame" }, this.box);
+    const scrolled = () => this.root.closest("[data-testid=stMain]")?.scrollTop ?? 0;
+    new ResizeObserver(() => requestAnimationFrame(() => this.box.style.setProperty("--top", `${Math.round(this.root.getBoundingClientRect().top + scrolled())}px`))).observe(this.root);
   }
 
   show({ title, frames, busy }) {
@@ -46,7 +48,7 @@ class Lesson {
     this.box.classList.toggle("mixdash-behind", !frame);
     setText(this.notice, frame?.notice ?? "This position is still being worked out…");
     if (!frame) return;
-    const shown = (this.plots[this.few ? this.place : "all"] ??= frame.charts.map((_, at) => new Plot(`${this.name}-${at + 1}`)));
+    const shown = (this.plots[this.few ? this.place : "all"] ??= frame.charts.map((_, at) => new Plot(`${this.name}-${at + 1}`, true)));
     if (!shown[0].root.isConnected) this.charts.append(...shown.map(({ root }) => root));
     for (const plot of Object.values(this.plots).flat()) plot.root.hidden = !shown.includes(plot);
     shown.forEach((plot, at) => plot.draw(frame.charts[at], this.name, true));

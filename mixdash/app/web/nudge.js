@@ -3,9 +3,12 @@
 
 const BAR_WIDTH = 0.75; // of a bar that names none, as `against_k` leaves a quarter between them
 
-// Whether two charts differ in nothing but the heights of their marks.
+const FREE = ["components", "cuts"]; // lines whose points may change in every way
+
+// Whether two charts differ in nothing but the heights and the colours of their marks.
 export function sameShape(one, other) {
-  const shape = (chart) => JSON.stringify(chart, (key, value) => (["y", "array", "customdata"].includes(key) && Array.isArray(value) ? value.length : value));
+  const lengths = (key, value) => (["y", "base", "array", "customdata", "color"].includes(key) && Array.isArray(value) ? value.length : value);
+  const shape = ({ data, layout }) => JSON.stringify([layout, data.map((trace) => (FREE.includes(trace.meta) ? trace.x.length > 0 : trace))], lengths);
   return shape(one) === shape(other);
 }
 
@@ -20,23 +23,28 @@ function scales(area) {
 export function nudge(area, traces) {
   const [across, up] = scales(area);
   const groups = Object.fromEntries(["bar", "scatter"].map((type) => [type, [...area.querySelectorAll(`.${type}layer .trace`)]]));
-  return traces.every(({ type, mode, x, y, yaxis, error_y, width = BAR_WIDTH }) => {
-    if (yaxis) return true; // the data's own points, which stay put
+  return traces.every(({ type, mode, x, y, base, yaxis, marker, error_y, width = BAR_WIDTH }) => {
+    if (!y.length) return true; // Plotly drew nothing
     const group = groups[type].shift();
-    const set = (selector, count, attribute, value) => {
+    const set = (selector, count, change) => {
       const marks = group?.querySelectorAll(selector) ?? [];
-      marks.forEach((mark, at) => mark.setAttribute(attribute, value(at)));
+      marks.forEach(change);
       return marks.length === count;
     };
+    const redraw = (selector, attribute, value) => set(selector, y.length, (mark, at) => mark.setAttribute(attribute, value(at)));
+    const recoloured = !Array.isArray(marker?.color) || set(".point path, path.point", y.length, ({ style }, at) => Object.assign(style, { fill: marker.color[at], fillOpacity: 1 }));
+    if (yaxis) return recoloured; // the data's own points, which stay put
     const point = (at) => `${across(x[at])},${up(y[at])}`;
     const half = (at) => (width[at] ?? width) / 2;
-    const bar = (at) => `M${across(x[at] - half(at))},${up(0)}V${up(y[at])}H${across(x[at] + half(at))}V${up(0)}Z`;
+    const bar = (at, foot = base?.[at] ?? 0) => `M${across(x[at] - half(at))},${up(foot)}V${up(foot + y[at])}H${across(x[at] + half(at))}V${up(foot)}Z`;
     const error = (at) => `M${across(x[at])},${up(y[at] + error_y.array[at])}V${up(y[at] - error_y.array[at])}`;
+    const line = () => y.map((height, at) => (height === null ? "" : `${at && y[at - 1] !== null ? "L" : "M"}${point(at)}`)).join("");
     return (
-      (type !== "bar" || set(".point path", y.length, "d", bar)) &&
-      (!error_y || set(".yerror", y.length, "d", error)) &&
-      (!mode?.includes("lines") || set(".js-line", 1, "d", () => `M${y.map((_, at) => point(at)).join("L")}`)) &&
-      (!mode?.includes("markers") || set("path.point", y.length, "transform", (at) => `translate(${point(at)})`))
+      recoloured &&
+      (type !== "bar" || redraw(".point path", "d", bar)) &&
+      (!error_y || redraw(".yerror", "d", error)) &&
+      (!mode?.includes("lines") || !set(".js-line", 0, (path, at) => path.setAttribute("d", at ? "" : line()))) &&
+      (!mode?.includes("markers") || redraw("path.point", "transform", (at) => `translate(${point(at)})`))
     );
   });
 }

@@ -27,6 +27,11 @@ addEventListener("popstate", () => {
   edits = { digest: edits.digest, changes: {}, moved: {} };
 });
 
+// Whether a slider is under a finger or the mouse's button.
+let held = false;
+addEventListener("pointerdown", ({ target }) => (held = Boolean(target.closest(".mixdash-track, .mixdash-drawn"))), true);
+for (const end of ["pointerup", "pointercancel", "blur"]) addEventListener(end, ({ type, target }) => (held &&= type === "blur" && target !== window), true);
+
 class Panel {
   constructor(data) {
     leftAt = -Infinity;
@@ -50,10 +55,15 @@ class Panel {
       },
       project: (on) => wish({ projector: { on, id: unique() } }),
       reach: (slider) => this.data.live?.sweep && slider !== (this.wishes.slider ?? this.data.live.sweep.slider) && wish({ slider }),
-      release: () => this.unsent && this.send(),
+      release: () => {
+        if (this.unsent || this.toldHeld) this.send();
+        this.answer?.show(this.data.live, held);
+        this.paint();
+      },
+      common: (on) => wish({ common: { on, id: unique() } }),
       view: (count) => wish({ count }),
       pair: (columns) => wish({ pair: { columns, id: unique() } }),
-      pin: (on) => wish({ pin: { on, id: unique() } }),
+      pin: (asked) => wish({ pin: { ...asked, id: unique() } }),
       takeLogs: () => this.trigger("logs", true),
       changeData: () => this.trigger("leave", true),
     };
@@ -91,6 +101,7 @@ class Panel {
 
   // The prior on k is one setting with several sliders.
   slide(name, value, tick, slider = name) {
+    if (!this.waiting) this.answer?.reveal();
     if (!(name in edits.changes)) this.lastSlid = slider;
     else if (this.lastSlid !== slider) this.lastSlid = null;
     edits.changes[name] = edits.moved[name] = value;
@@ -110,10 +121,11 @@ class Panel {
     this.box.classList.toggle("mixdash-moved", this.waiting || Boolean(this.tables && (this.unsent || edits.sent)));
     this.box.setAttribute("aria-busy", Boolean(this.waiting || this.unsent || edits.sent || this.data.live?.busy));
     this.tables?.paint(this.values);
+    this.controls.root.classList.toggle("mixdash-outdated", this.waiting);
     if (this.ahead) {
       const status = this.ahead.reliable ? "Estimated from nearby priors." : "Few draws support this prior; let go to sample it.";
-      this.answer.paint({ frame: this.ahead, status });
-    } else this.answer?.paint(behind ? { ...this.data.live, status: "Catching up with the controls…", progress: null } : this.data.live);
+      this.answer.paint({ frame: this.ahead, status, moved: true });
+    } else this.answer?.paint(behind ? { ...this.data.live, status: "Catching up with the controls…", progress: null, moved: true } : this.data.live);
   }
 
   send() {
@@ -124,9 +136,10 @@ class Panel {
       return;
     }
     this.unsent = false;
+    this.toldHeld = held;
     edits.sent = { id: unique(), changes: { ...edits.changes } };
     this.box.setAttribute("aria-busy", true);
-    this.tell("message", { id: edits.sent.id, digest: edits.digest, changes: edits.sent.changes, ...this.wishes });
+    this.tell("message", { id: edits.sent.id, digest: edits.digest, changes: edits.sent.changes, held, ...this.wishes });
     this.timer = setTimeout(() => edits.sent && this.send(), PATIENCE);
   }
 
@@ -155,7 +168,8 @@ class Panel {
     if (!this.waiting) this.ahead = null;
     if (!this.waiting || !this.shown) this.controls.show(this.values, data);
     if (data.live?.sweep) this.takeSweep(data.live.sweep);
-    this.answer?.show(data.live);
+    this.answer?.show(data.live, held);
+    this.controls.colour(data.live?.tracks, data.digest);
     this.tables?.show(data.tables, this.unsent || edits.sent);
     const inherited = !this.shown && (this.waiting || edits.sent);
     this.shown = true;

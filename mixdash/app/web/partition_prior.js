@@ -19,6 +19,7 @@ const LOG_WEIGHTS = {
   geometric: (k, p) => k * Math.log1p(-p),
   "negative-binomial": (k, r, p) => rising(k, r) + k * Math.log1p(-p),
   bnb: (k, r, a, b) => rising(k, r) + logGamma(k - 1 + b) - logGamma(r + a + k - 1 + b),
+  fixed: (k, only) => Math.log(k === only),
   weights: (k, ...weights) => Math.log(weights[k - 1] ?? 0),
 };
 

@@ -11,21 +11,24 @@ const ROOT_SIZE = 15; // pixels of the page's type, for which a chart's own size
 // A saved image cannot use the page's font, and its text must be laid out in the font that shows it.
 const PRINT = { family: "Arial, Helvetica, sans-serif", size: 13, color: "#1f2630" };
 const PRINT_WIDTH = 700;
+const WITH_LEGEND = { showlegend: true, margin: { l: 54, r: 12, t: 30, b: 46 } }; // in place of the page's own key
 
 export class Plot {
-  constructor(name) {
+  // One that `fills` its place takes its height from the page, and not from the chart.
+  constructor(name, fills = false) {
+    this.fills = fills;
     this.area = make("div");
     const buttons = ["svg", "png"].map((format) =>
       make("button", { title: `Save this chart as ${format.toUpperCase()}`, onclick: () => this.save(name, format) }, format.toUpperCase()),
     );
-    this.root = make("div", { className: "mixdash-chart" }, this.area, make("div", { className: "mixdash-save" }, ...buttons));
+    this.root = make("div", { className: `mixdash-chart ${fills ? "mixdash-fills" : ""}` }, this.area, make("div", { className: "mixdash-save" }, ...buttons));
     this.root.dataset.chart = name;
     const sizes = new ResizeObserver(() => {
       if (!this.root.isConnected) {
         sizes.disconnect();
         clearTimeout(this.timer);
         Plotly.purge(this.area);
-      } else if (this.chart && ![0, this.width].includes(this.root.clientWidth)) this.redraw();
+      } else if (this.chart && this.root.clientWidth && (this.root.clientWidth !== this.width || (fills && this.root.clientHeight !== this.height))) this.redraw();
     });
     sizes.observe(this.root);
   }
@@ -44,8 +47,8 @@ export class Plot {
   redraw() {
     const { data, layout } = structuredClone(this.chart); // Plotly writes into what it is given
     const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / ROOT_SIZE;
-    layout.height *= Math.min(scale, 1.15);
-    this.root.style.minHeight = `${layout.height}px`;
+    layout.height = this.height = this.fills ? this.root.clientHeight : layout.height * Math.min(scale, 1.15);
+    if (!this.fills) this.root.style.minHeight = `${layout.height}px`;
     this.width = this.root.clientWidth;
     if (!this.width) return;
     const style = getComputedStyle(this.root);
@@ -64,6 +67,6 @@ export class Plot {
     const { data, layout } = structuredClone(this.chart);
     for (const axis of ["xaxis", "yaxis"]) Object.assign(layout[axis], this.area.layout[axis].autorange ? {} : { range: this.area.layout[axis].range });
     const size = { width: PRINT_WIDTH, height: Math.max(layout.height, 400), scale: format === "png" ? 3 : 1 };
-    Plotly.downloadImage({ data, layout: { ...layout, font: PRINT, paper_bgcolor: "white" } }, { filename, format, ...size });
+    Plotly.downloadImage({ data, layout: { ...layout, ...(layout.showlegend === false && this.fills ? WITH_LEGEND : {}), font: PRINT, paper_bgcolor: "white" } }, { filename, format, ...size });
   }
 }

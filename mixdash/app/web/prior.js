@@ -7,6 +7,7 @@ import { Field, Slider } from "./slider.js";
 const FEWEST_BARS = 12;
 const MOST_BARS = 60;
 const FULL = 100; // the weight of a bar that is drawn to the top
+const kept = (weight) => +weight.toPrecision(10);
 const spelt = (name, numbers) => (numbers.length ? `${name}:${numbers.join(",")}` : name);
 
 export class PriorOnK {
@@ -22,7 +23,7 @@ export class PriorOnK {
       this.draw(event);
     };
     this.bars.onpointermove = (event) => this.bars.hasPointerCapture(event.pointerId) && this.draw(event);
-    this.bars.onpointerup = actions.release;
+    this.bars.onpointerup = this.bars.onpointercancel = actions.release;
     this.weights = new Field("weights", "Weights of k = 1, 2, …", (entry) => actions.change("prior", entry && { ...entry, prior: this.prior }));
     this.parameters = make("div");
     this.meaning = make("small");
@@ -30,10 +31,10 @@ export class PriorOnK {
     this.root = make("div", { className: "mixdash-prior" }, ...parts);
   }
 
-  // Free weights start from the shape that is showing.
+  // Free weights start from exactly the prior that is in use.
   pick() {
     const { name, example } = this.priors[this.family.selectedIndex];
-    const start = example === undefined ? this.heights.map(Math.round) : example.split(",").filter(Boolean);
+    const start = example === undefined ? this.all.slice(0, this.all.findLastIndex(Boolean) + 1).map(kept) : example.split(",").filter(Boolean);
     this.actions.set("prior", spelt(name, start));
   }
 
@@ -49,7 +50,7 @@ export class PriorOnK {
 
   raise(places, weight) {
     const clipped = Math.round(Math.min(Math.max(weight, 0), FULL));
-    const weights = this.all.map((old, at) => (places.includes(at) ? clipped : +old.toPrecision(4)));
+    const weights = this.all.map((old, at) => (places.includes(at) ? clipped : kept(old)));
     if (weights.slice(0, this.kmax).some(Boolean)) this.actions.slide("prior", spelt("weights", weights));
   }
 
@@ -99,7 +100,8 @@ export class PriorOnK {
     const p = normalised(logPrior(prior, kmax));
     let below = 0;
     const reach = p.findIndex((mass) => (below += mass) > 0.98) + 1;
-    const count = Math.min(Math.max(FEWEST_BARS, this.drawn ? numbers.length : reach), kmax, MOST_BARS);
+    const lastSeen = p.findLastIndex((mass) => mass >= Math.max(...p) / (2 * FULL)) + 1;
+    const count = Math.min(Math.max(FEWEST_BARS, this.drawn ? lastSeen : reach), kmax, MOST_BARS);
     // Drawn weights keep their scale, or lowering the tallest would raise the others.
     const shape = this.drawn ? range(0, Math.max(count, numbers.length)).map((at) => numbers[at] ?? 0) : p;
     const tallest = Math.max(...shape);
@@ -112,6 +114,7 @@ export class PriorOnK {
       if (this.drawn) bar.ariaValueNow = Math.round(this.heights[at]);
     });
     const mean = p.reduce((sum, mass, at) => sum + mass * (at + 1), 0);
-    setText(this.meaning, `${this.drawn ? "Drag the bars. " : ""}On average it expects ${mean.toFixed(1)} components.`);
+    const expects = `${this.drawn ? "Drag the bars. " : ""}On average it expects ${mean.toFixed(1)} components.`;
+    setText(this.meaning, name === "fixed" ? "All else is then about those components." : expects);
   }
 }

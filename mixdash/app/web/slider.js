@@ -3,6 +3,9 @@
 import { make, setText } from "./dom.js";
 import { grouped, nearest } from "./numbers.js";
 
+const SHADES = 6; // in style.css
+const ROOMY = 0.035; // of a track, which a number needs
+
 const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
 const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);
 
@@ -35,16 +38,35 @@ export class Slider {
     this.range = make("input", { type: "range", name: `${name}-slider`, ariaLabel: label, min: 0 });
     this.range.oninput = () => slide(this.ticks[this.range.valueAsNumber], this.range.valueAsNumber);
     this.range.onpointerenter = this.range.onfocus = reach;
-    this.range.onpointerup = this.range.onblur = release;
+    this.range.onpointerup = this.range.onpointercancel = this.range.onblur = release;
     this.mark = make("span", { className: "mixdash-default" });
     this.meaning = make("small");
+    this.leaders = make("div", { className: "mixdash-leaders", ariaHidden: true });
     this.root = make(
       "div",
       { className: "mixdash-slider" },
       make("div", { className: "mixdash-row" }, make("b", {}, label), this.value, this.reset),
-      make("div", { className: "mixdash-track" }, this.mark, this.range),
+      make("div", { className: "mixdash-track" }, this.leaders, this.mark, this.range),
       this.meaning,
     );
+  }
+
+  // Each run of ticks takes the colour of the number of groups that leads there. With none, the last ones fade.
+  colour(runs) {
+    this.leaders.classList.toggle("mixdash-old", !runs);
+    if (!runs || JSON.stringify(runs) === this.runs) return;
+    this.runs = JSON.stringify(runs);
+    const all = runs.reduce((sum, { ticks }) => sum + ticks, 0);
+    const stretch = ({ groups, ticks, sure }) => {
+      const span = make("span", { className: sure ? "" : "mixdash-rough" }, groups && ticks >= ROOMY * all ? groups : "");
+      Object.assign(span.dataset, { groups, shade: groups && 1 + ((groups - 1) % SHADES) });
+      span.style.flex = ticks;
+      return span;
+    };
+    this.leaders.style.setProperty("--ticks", all);
+    this.leaders.replaceChildren(...runs.map(stretch));
+    const known = runs.filter(({ groups }) => groups).map(({ groups }) => groups);
+    this.range.title = known.length ? `The most probable number of groups, from left to right: ${known.join(", ")}` : "";
   }
 
   show(ticks, value, usual, meaning = "") {

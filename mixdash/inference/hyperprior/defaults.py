@@ -37,6 +37,8 @@ def validated(sample: Sample, given: dict[str, Any]) -> dict[str, Any]:
     }
     if chosen.get("period", sample.period) != sample.period:
         raise ValueError("The period belongs to the data. Set it where they are read.")
+    if chosen.get("fixed_k", 0) > sample.n:
+        raise ValueError(f"fixed_k is {chosen['fixed_k']}, more than the {sample.n} observations. Lower it.")
     if isinstance(given.get("method"), ByProtocol):
         chosen["protocol"] = True
     if chosen.get("rounding") == "auto":

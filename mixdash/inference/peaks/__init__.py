@@ -10,12 +10,13 @@ from scipy.sparse.csgraph import connected_components
 
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
+from mixdash.families.blocks import SIZE
 from mixdash.families.family import Form
 from mixdash.inference.model import Model
 from mixdash.inference.peaks.cells import cells_of
 from mixdash.inference.peaks.dispersion import bandwidths
 from mixdash.inference.peaks.hills import DENSITY, DIP, FIRST, PLACE, SECOND, Density, Landscape, span_each
-from mixdash.inference.peaks.line import PARAMETERS, line_of, plain_line
+from mixdash.inference.peaks.line import PARAMETERS, Line, line_of, plain_line
 from mixdash.inference.peaks.space import Space
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.cache import remembered
@@ -95,21 +96,29 @@ class Peaks(NamedTuple):
         key = ("density", sample.digest, settings.family, settings.rounding)
         return Peaks(model, remembered(key, lambda: _density_of(sample, model, settings.rounding)))
 
-    def saddles(self, blocks: Floats, h: Ints, seeds: Seeds) -> Saddles:
-        """The same seed gives a partition the same random numbers under any prior."""
-        most = int(h.max())
+    def saddles(self, blocks: Floats, h: Ints, seeds: Seeds, sizes: Floats | None = None) -> Saddles:
+        """The same seed gives a partition the same random numbers under any prior.
+
+        Empty blocks with other `sizes` give the prior's mixtures.
+        """
+        most, sizes = int(h.max()), np.array(blocks[:, SIZE] if sizes is None else sizes, float)
         workspace = Landscape(
             np.zeros((most, max(PARAMETERS, DENSITY) + 2 * blocks.shape[1])), np.zeros((most, most))
         )
         table = np.zeros((len(h), most - 1, PLACE + 1))
         rng: Any = RandomGenerator(np.zeros(1, np.uint64))  # each draw reseeds it
-        span_each(
-            self.density, self.model, rng, seeds, np.ascontiguousarray(blocks), np.array(h), workspace, table
-        )
+        blocks = np.ascontiguousarray(blocks)
+        span_each(self.density, self.model, rng, seeds, blocks, sizes, np.array(h), workspace, table)
         return Saddles(table, h)
 
     def draw(self, blocks: Floats, h: Ints, rng: np.random.Generator) -> Saddles:
         return self.saddles(blocks, h, rng.bit_generator.random_raw(len(h)))
+
+    def without_piles(self) -> "Peaks":
+        """For mixtures that no data have shaped."""
+        if not isinstance(line := self.density, Line):
+            return self
+        return Peaks(self.model, plain_line(line.size, line.whole, line.cells))
 
     def seconds(self, h: float) -> float:
         """Roughly what one draw costs."""

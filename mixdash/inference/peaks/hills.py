@@ -23,7 +23,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.data.outliers import STRAYS
-from mixdash.families.blocks import SIZE
 from mixdash.inference.model import Model
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
@@ -202,20 +201,20 @@ def _span(density: Density, model: Model, mixture: Floats, levels: Floats, n: fl
 
 
 @inner
-def _draw_weights(rng: np.random.Generator, alpha: float, blocks: Floats, mixture: Floats) -> float:
+def _draw_weights(rng: np.random.Generator, alpha: float, sizes: Floats, mixture: Floats) -> float:
     """Dirichlet(alpha + m). A component holds its weight's worth of rows, but none that its block lacks.
 
     Returns the number of rows.
     """
     n, total = 0.0, 0.0
-    for j in range(len(blocks)):
-        mixture[j, LOG_WEIGHT] = log_gamma(rng, alpha + blocks[j, SIZE])
+    for j in range(len(sizes)):
+        mixture[j, LOG_WEIGHT] = log_gamma(rng, alpha + sizes[j])
         mixture[j, ROWS] = math.exp(mixture[j, LOG_WEIGHT])
-        n, total = n + blocks[j, SIZE], total + mixture[j, ROWS]
-    for j in range(len(blocks)):
+        n, total = n + sizes[j], total + mixture[j, ROWS]
+    for j in range(len(sizes)):
         mixture[j, LOG_WEIGHT] += math.log(n / total)
-        mixture[j, ROWS] = min(mixture[j, ROWS] * n / total, blocks[j, SIZE])
-        mixture[j, MEMBERS] = blocks[j, SIZE]
+        mixture[j, ROWS] = min(mixture[j, ROWS] * n / total, sizes[j])
+        mixture[j, MEMBERS] = sizes[j]
     return n
 
 
@@ -226,16 +225,20 @@ def span_each(
     rng: np.random.Generator,
     seeds: Seeds,
     blocks: Floats,
+    sizes: Floats,
     h: Ints,
     workspace: Landscape,
     saddles: Floats,
 ) -> None:
-    """Draw a mixture for each partition, from its own seed, and write its h - 1 `saddles`."""
+    """Draw a mixture for each partition, from its own seed, and write its h - 1 `saddles`.
+
+    The weights are drawn given the `sizes`, and the components given the `blocks`.
+    """
     row = 0
     for draw in range(len(h)):
-        of_draw, mixture, row = blocks[row : row + h[draw]], workspace.mixture[: h[draw]], row + h[draw]
+        first, row, mixture = row, row + h[draw], workspace.mixture[: h[draw]]
         if h[draw] > 1:
             reseed(rng, seeds[draw])
-            n = _draw_weights(rng, model.alpha, of_draw, mixture)
-            density.draw_mixture(model, rng, of_draw, mixture)
+            n = _draw_weights(rng, model.alpha, sizes[first:row], mixture)
+            density.draw_mixture(model, rng, blocks[first:row], mixture)
             _span(density, model, mixture, workspace.levels, n, saddles[draw])

@@ -105,7 +105,7 @@ class GrowingAtlas:
         centre = self.pool.settings
         places = lattice(centre, ANCHORS)
         places.sort(key=lambda place: place.tau != centre.tau and place.get("delta") != centre.get("delta"))
-        other_priors = [centre.replace(prior=prior) for prior in PRIORS]
+        other_priors = [centre.replace(prior=prior) for prior in (() if centre.known_k else PRIORS)]
         places[10:10] = other_priors
         for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):
             have = [anchor.settings for anchor in self.pool.anchors]

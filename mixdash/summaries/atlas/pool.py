@@ -165,10 +165,12 @@ class Pool:
         )
         return with_cautions(with_groups(result, answer.groups), self.sample)
 
+    def typical(self, answer: Reweighted, count: int = TYPICAL) -> Partitions:
+        """Equally weighted draws."""
+        return unpack(self.packed, resample(answer.within_h * np.repeat(answer.by_h, self._counts), count))
+
     def fitted(self, answer: Reweighted) -> Fitted:
-        """From a few hundred typical draws."""
-        chosen = resample(answer.within_h * np.repeat(answer.by_h, self._counts), TYPICAL)
-        return fitted(unpack(self.packed, chosen), self.sample, answer.settings, answer.groups.mode)
+        return fitted(self.typical(answer), self.sample, answer.settings, answer.groups.mode)
 
     @cached_property
     def _unseen(self) -> tuple[Ints, Ints, Floats]:

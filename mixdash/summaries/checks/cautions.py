@@ -34,7 +34,7 @@ def cautions(sample: Sample, settings: Settings, posterior_k: Floats | None = No
     if (mismatch := family.mismatch(sample, settings)) and not _is_near_default(sample, settings):
         found.append(f"{FAR} {mismatch}")
     found += family.cautions(sample, bool(settings.rounding))
-    if posterior_k is not None and settings.kmax > 1 and posterior_k[-1] > 0.01:
+    if posterior_k is not None and not settings.known_k and posterior_k[-1] > 0.01:
         found.append(
             f"kmax = {settings.kmax} cuts the posterior short: it has probability {posterior_k[-1]:.2f} "
             "there. Raise kmax, unless that limit is part of your prior."

@@ -7,6 +7,7 @@ import numpy as np
 from mixdash.families.blocks import SIZE, SS
 from mixdash.inference.ensemble import Acceptance
 from mixdash.inference.r_hat import LARGEST_R_HAT
+from mixdash.inference.sampler import FAST_PATHS, engine_for
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.partition_prior.posterior import Posterior
 from mixdash.runtime.arrays import Floats, Ints
@@ -18,6 +19,9 @@ class Diagnosis:
     """The default sampler's saved draws, one in every `thin` iterations."""
 
     thin: int
+    iterations: int  # of each chain, that were kept
+    discarded: int
+    jumps: bool  # whether the chains were reversible-jump ones
     trace: Ints  # [chain, draw]: h, as sampled, so with unlikely values raised
     by_chain: Floats  # [chain, h - 1]: each chain's own posterior of h
     measures: dict[str, tuple[float, float]]  # (R-hat, effective sample size); NaN for what never varied
@@ -65,6 +69,9 @@ def diagnose(sampled: Draws) -> Diagnosis:
     trace = draws.h.reshape(-1, CHAINS).T
     return Diagnosis(
         run.record.thin,
+        run.record.iterations,
+        run.discarded,
+        type(engine_for(sampled.sample, settings)) in FAST_PATHS.values(),
         trace,
         by_chain / by_chain.sum(axis=1, keepdims=True),
         measures,

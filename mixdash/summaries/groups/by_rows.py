@@ -8,6 +8,7 @@ would.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,9 +29,10 @@ from mixdash.summaries.groups.chains import average
 from mixdash.summaries.groups.classifier import Along, Classifier
 from mixdash.summaries.groups.describe import GroupDraws, describe
 from mixdash.summaries.groups.mixtures import Components, draw_k
-from mixdash.summaries.groups.record import LEVELS, Summary
-from mixdash.summaries.groups.relabelling import binder_loss
+from mixdash.summaries.groups.record import Summary
+from mixdash.summaries.groups.relabelling import binder_loss, stephens
 from mixdash.summaries.groups.weighted import (
+    BRIEF_DRAWS,
     Conditioned,
     equally_weighted,
     modes_among,
@@ -109,7 +111,7 @@ def _match(
     mixtures: Components, drawn: Partitions, parts: Floats, best: int, few: Floats
 ) -> tuple[Matching, Floats]:
     """Also each component's share in each group. Blocks stand in for rows, so that no small one is missed."""
-    pivot = Components(mixtures.log_weight[[best]], mixtures.coefficients[[best]], mixtures.chain[[best]])
+    pivot = mixtures.take([best])
     groups, blocks = parts[best][:, parts[best].any(axis=0)], drawn.padded(parts.shape[1])
     of_mean_row = (
         groups.T @ pivot.allocation((blocks / np.maximum(blocks[..., :1], 1)).reshape(-1, few.shape[1]))[0]
@@ -131,7 +133,8 @@ def _group_draws(
     `strays` count toward a group's share, but not its centre or spread unless they are most of it.
     """
     mean, covariance = model.family.moments(sample, mixtures.coefficients)
-    weight, found, covariances = np.exp(mixtures.log_weight)[..., None] * whole, [], []
+    weight = np.maximum(np.exp(mixtures.log_weight), 1e-100 * (mixtures.log_weight > -np.inf))
+    weight, found, covariances = weight[..., None] * whole, [], []
     held = parts.swapaxes(1, 2) @ weight
     main = held.argmax(axis=1)
     for g, weights in enumerate(np.moveaxis(weight, 2, 0)):
@@ -153,39 +156,75 @@ def _group_draws(
 
 
 def _curves(
-    sample: Sample, family: Family, matching: Matching, whole: Components
+    sample: Sample, family: Family, matching: Matching, whole: Components, levels: tuple[float, float]
 ) -> tuple[Floats, Floats, Floats]:
     """Along one column: a grid, the density by the `whole` mixtures, and each group's probability."""
     grid = grid_of(sample, family)
     rows, log_shared = rows_at(sample, family, grid)
     p = np.exp(whole.log_terms(rows) + log_shared).sum(axis=1)
     totals = (np.arange(whole.chain.max() + 1)[:, None] == whole.chain) @ p
-    density = np.array([*average(totals, whole.chain), *np.quantile(p, LEVELS, axis=0)])
+    density = np.array([*average(totals, whole.chain), *np.quantile(p, levels, axis=0)])
     return grid, density, matching.membership(rows)
 
 
-def by_rows(given: Conditioned, work: Work) -> Summary:
-    sample, settings, partitions, weights, modes, groups, merge, likeliest, saddles, model, rng = given
-    ones = singletons(sample, model.family, sample.standardised)
-    rows, row_of = distinct_rows(ones)
-    some = np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int)
-    count = int(np.clip(EVALUATIONS / len(rows) / partitions.h.max(), FEWEST_DRAWS, MOST_DRAWS))
-    drawn, chosen = equally_weighted(partitions, weights, count, rng)
-    mixtures, counts = Components.of(drawn, drawn.h, model, rng), modes[chosen] if merge else drawn.h
-    component = np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
-    parts = _parts_of_draws(drawn, saddles.take(chosen).labels(settings.separation) if merge else component)
-    together, together_se, labellings = _together(mixtures, parts, ones[some])
-    work.report(0.2)
+class Relabelled(NamedTuple):
+    matching: Matching
+    parts: Floats  # see `_parts_of_draws`
+    whole: Floats  # [draw, component, group]: its share in each
+    together: tuple[Floats, Floats]
 
+
+def _permuted(mixtures: Components, few: Floats) -> Relabelled:
+    """Each of a known number of components is a part."""
+    draws, k = mixtures.log_weight.shape
+    whole = np.eye(k)[stephens(mixtures.allocation(few), np.ones(len(few)))]
+    parts = np.broadcast_to(np.eye(k), (draws, k, k))
+    matching = Matching(mixtures, mixtures.take([0]), whole[0], whole)
+    return Relabelled(matching, parts, whole, _together(mixtures, parts, few)[:2])
+
+
+def _matched(
+    given: Conditioned, drawn: Partitions, chosen: Ints, mixtures: Components, few: Floats
+) -> Relabelled:
+    merge, groups, likeliest = given.parts.merge, given.parts.groups, given.likeliest
+    if merge:
+        counts, labels = given.counts[chosen], given.saddles.take(chosen).labels(given.settings.separation)
+    else:
+        counts, labels = drawn.h, np.arange(len(drawn.blocks)) - np.repeat(drawn.first, drawn.h)
+    parts = _parts_of_draws(drawn, labels)
+    together, together_se, labellings = _together(mixtures, parts, few)
     shown = groups or (likeliest if merge and likeliest in counts else int(np.bincount(counts).argmax()))
     eligible = np.flatnonzero(counts == shown)
     eligible = eligible[:: -(-len(eligible) // CANDIDATES)]
     lacking = shown - parts[eligible].any(axis=1).sum(axis=1)
-    losses = [binder_loss(labellings[draw], together, np.ones(len(some))) for draw in eligible]
-    matching, whole = _match(mixtures, drawn, parts, eligible[np.lexsort((losses, lacking))[0]], ones[some])
-    strays = drawn.padded(parts.shape[1])[..., SIZE] <= min(STRAYS, sample.n / 4)
-    draws, covariances = _group_draws(sample, model, mixtures, parts, whole, strays)
-    columns = describe(draws, mixtures.chain, LEVELS)
+    losses = [binder_loss(labellings[draw], together, np.ones(len(few))) for draw in eligible]
+    matching, whole = _match(mixtures, drawn, parts, eligible[np.lexsort((losses, lacking))[0]], few)
+    return Relabelled(matching, parts, whole, (together, together_se))
+
+
+def by_rows(given: Conditioned, work: Work) -> Summary:
+    sample, settings, partitions, weights, modes, asked, _, _, model, rng = given
+    ones = singletons(sample, model.family, sample.standardised)
+    rows, row_of = distinct_rows(ones)
+    some = np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int)
+    count = EVALUATIONS / (10 if asked.brief else 1) / len(rows) / partitions.h.max()
+    count = np.clip(count, FEWEST_DRAWS, BRIEF_DRAWS if asked.brief else MOST_DRAWS)
+    drawn, chosen = equally_weighted(partitions, weights, int(count), rng)
+    mixtures = Components.of(drawn, np.maximum(drawn.h, given.exactly or 0), model, rng)
+    matching, parts, whole, (together, together_se) = (
+        _permuted(mixtures, ones[some])
+        if given.exactly
+        else _matched(given, drawn, chosen, mixtures, ones[some])
+    )
+    work.report(0.2)
+    sizes = drawn.padded(parts.shape[1])[..., SIZE]
+    draws, covariances = _group_draws(
+        sample, model, mixtures, parts, whole, sizes <= min(STRAYS, sample.n / 4)
+    )
+    if given.exactly:
+        filled = np.einsum("dc,dcg->gd", sizes, whole) > 0
+        draws = [each._replace(distinct=has_rows) for each, has_rows in zip(draws, filled, strict=True)]
+    columns = describe(draws, mixtures.chain, asked.levels)
     order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")
     shares = np.hstack(work.map(partial(Matching.membership, matching), mixtures.batches(rows)))[..., order]
     work.report(0.9)
@@ -194,7 +233,7 @@ def by_rows(given: Conditioned, work: Work) -> Summary:
     if model.family.CHART == "curve":
         k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
         with_empty = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
-        grid, density, membership = _curves(sample, model.family, matching, with_empty)
+        grid, density, membership = _curves(sample, model.family, matching, with_empty, asked.levels)
     positions = row_of[np.argsort(sample.order)]
     return Summary(
         columns={name: column[order] for name, column in columns.items()},

@@ -59,7 +59,7 @@ def _ends(lowest: float, highest: float, mixtures: Mixtures) -> tuple[float, flo
     return end(lowest, -1), end(highest, 1)
 
 
-def refine(evaluate: Callable[[Floats], Curves], x: Floats) -> Curves:
+def refine(evaluate: Callable[[Floats], Curves], x: Floats, slack: float = 1.0) -> Curves:
     """Halve each cell, and go on halving those whose middle lay off the line between their ends."""
     curves, cells = evaluate(x), np.arange(len(x) - 1)
     for _ in range(MOST_HALVINGS):
@@ -72,7 +72,10 @@ def refine(evaluate: Callable[[Floats], Curves], x: Floats) -> Curves:
         new = evaluate(middle)
         mass_error = np.abs(new.density - (density[cells] + density[cells + 1]) / 2) * np.diff(x)[cells]
         membership_error = np.abs(new.membership - (membership[cells] + membership[cells + 1]) / 2)
-        coarse = (mass_error > MASS_TOLERANCE) | (membership_error.max(axis=1) > MEMBERSHIP_TOLERANCE)
+        coarse = (
+            np.maximum(mass_error / MASS_TOLERANCE, membership_error.max(axis=1) / MEMBERSHIP_TOLERANCE)
+            > slack
+        )
         curves = Curves(
             *(np.insert(old, cells + 1, added, axis=0) for old, added in zip(curves, new, strict=True))
         )

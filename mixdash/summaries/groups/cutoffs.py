@@ -2,22 +2,17 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mixdash.data.circle import Cut
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.summaries.groups.chains import average
+from mixdash.summaries.groups.chains import average, median
 from mixdash.summaries.groups.classifier import Classifier
 
 ENDS = ("", "_low", "_high", "_se")
-COLUMNS = [
-    "below",
-    "above",
-    *(name + end for name in ("cutoff", "error_below", "error_above") for end in ENDS),
-]
+CUTOFF_QUANTITIES = ("cutoff", "error_below", "error_above")
 
 
 def crossing(x: Floats, lead: Floats) -> Floats:
@@ -51,7 +46,20 @@ class Neighbours(NamedTuple):
     gap: tuple[float, ...] = ()  # the ends of the empty stretch around that cut
 
 
-def _neighbours(x: Floats, centres: pd.Series, reach: Floats, cut: Cut | None) -> Iterator[Neighbours]:
+class Axis(NamedTuple):
+    """The groups along the one column."""
+
+    classifier: Classifier
+    x: Floats  # the grid
+    centres: pd.Series  # of the groups that have a spread
+    reach: Floats  # the ends of the data
+    step: float | None  # between two counts
+    levels: tuple[float, float]  # of an interval's ends
+
+
+def _neighbours(axis: Axis) -> Iterator[Neighbours]:
+    x, centres, reach, cut = axis.x, axis.centres, axis.reach, axis.classifier.sample.cut
+
     def points(start: float, end: float) -> Ints:
         return np.arange(len(x))[max(np.searchsorted(x, start, "right") - 1, 0) : np.searchsorted(x, end) + 1]
 
@@ -67,33 +75,15 @@ def _neighbours(x: Floats, centres: pd.Series, reach: Floats, cut: Cut | None) -
         yield Neighbours(below, above, np.hstack([up, up[-1], on[0], on]), places, cut.period, gap)
 
 
-def cutoffs_of(
-    classifier: Classifier,
-    centres: pd.Series,
-    membership: tuple[pd.DataFrame, pd.DataFrame],
-    reach: Floats,
-    step: float | None,
-    levels: tuple[float, float],
-) -> pd.DataFrame:
-    """For each two neighbours in `centres`, the point between them where they are equally probable.
+def _drawn(axis: Axis, cuts: list[tuple[Neighbours, float]]) -> list[Floats]:
+    """For each pair and a cut between them, [(chain, own crossing, error below, error above), draw].
 
-    The interval is that of the same point in each draw. An error rate is the share of one group's density
-    that lies on the wrong side of the cut-off. Both come from the draws in which each of the two groups has a
-    component of its own. `reach` has the ends of the data, and `step` is that between two counts.
+    An error rate is the share of one group's density that lies on the wrong side of the cut. The draws are
+    those in which each of the two groups has a component of its own.
     """
-    x, (p, se) = membership[0].index.to_numpy(), membership
-    pairs = []
-    for pair in _neighbours(x, centres, reach, classifier.sample.cut):
-        below, above, near, places, *_ = pair
-        lower, upper, noise = (
-            curve.to_numpy()[near] for curve in (p[below], p[above], se[below] + se[above])
-        )
-        if (lower > upper).any() and (lower < upper).any():
-            ends = [crossing(places, lower - upper + sign * noise) for sign in (1, -1)]
-            pairs.append((pair, float(crossing(places, _lead(lower, upper))), np.ptp(ends) / 2))
-    found: list[list[Floats]] = [[] for _ in pairs]
-    for chain, shares, density, present in classifier.along(x) if pairs else ():
-        for of_pair, ((below, above, near, places, turn, _), cut, _) in zip(found, pairs, strict=True):
+    x, step, found = axis.x, axis.step, [list[Floats]() for _ in cuts]
+    for chain, shares, density, present in axis.classifier.along(x) if cuts else ():
+        for of_pair, ((below, above, near, places, turn, _), cut) in zip(found, cuts, strict=True):
             lower, upper, (width, high) = shares[:, below - 1], shares[:, above - 1], _beyond(x, cut, step)
             errors = [
                 (share * density) @ wrong / np.maximum((share * density) @ width, 1e-300)
@@ -103,30 +93,64 @@ def cutoffs_of(
             of_pair.append(
                 np.array([chain, points, *errors])[:, present[:, below - 1] & present[:, above - 1]]
             )
+    return [draws if (draws := np.hstack(of_pair)).size else np.full((4, 1), np.nan) for of_pair in found]
+
+
+def _rate(rate: Floats, chain: Floats, levels: tuple[float, float]) -> list[Floats]:
+    """In the order of ENDS."""
+    numbered = np.unique(chain, return_inverse=True)[1]
+    mean, noise = average(np.bincount(numbered, rate).astype(float), numbered)
+    return [mean, *np.quantile(rate, levels), noise]
+
+
+def _frame(rows: list[list[Any]], columns: list[str]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=["below", "above", *columns], dtype=float)
+    return frame.astype({"below": int, "above": int})
+
+
+def cutoffs_of(axis: Axis, p: pd.DataFrame, se: pd.DataFrame) -> pd.DataFrame:
+    """For each two neighbours, the point between them where their memberships `p` are equal.
+
+    It is in the units of the file, and its interval is that of the same point in each draw.
+    """
+    sample, cuts, errors, rows = axis.classifier.sample, [], [], []
+    for pair in _neighbours(axis):
+        below, above, near, places, *_ = pair
+        lower, upper, noise = (
+            curve.to_numpy()[near] for curve in (p[below], p[above], se[below] + se[above])
+        )
+        if (lower > upper).any() and (lower < upper).any():
+            cuts.append((pair, float(crossing(places, _lead(lower, upper)))))
+            errors.append(np.ptp([crossing(places, lower - upper + sign * noise) for sign in (1, -1)]) / 2)
+    for (pair, cut), error, (chain, points, *rates) in zip(cuts, errors, _drawn(axis, cuts), strict=True):
+        low, high = np.quantile(points, axis.levels)
+        if pair.gap and pair.gap[0] <= cut <= pair.gap[1]:  # the data cannot place it within
+            low, high = min(low, pair.gap[0]), max(high, pair.gap[1])
+        else:  # memberships that jump at the cut-off show none of its noise
+            error = np.fmax(error, median(points, chain.astype(np.int64))[1] if len(points) > 1 else 0)
+        row = [*sample.as_recorded(np.array([cut, np.minimum(low, cut), np.maximum(high, cut)]))]
+        row.append(error * row[0] if sample.log else error)
+        rows.append(
+            [pair.below, pair.above, *row, *(x for rate in rates for x in _rate(rate, chain, axis.levels))]
+        )
+    return _frame(rows, [name + end for name in CUTOFF_QUANTITIES for end in ENDS])
+
+
+def accuracy_at(axis: Axis, threshold: float) -> pd.DataFrame:
+    """Each two neighbours' sensitivity and specificity, for a `threshold` in the units of the file."""
+    sample = axis.classifier.sample
+    cut = float(sample.on_scale(np.array([np.log(threshold) if sample.log else threshold]))[0])
+    cuts = [(pair, cut + pair.turn * (cut < np.mean(axis.centres))) for pair in _neighbours(axis)]
     rows = [
-        (pair.below, pair.above, *_summary(classifier, cut, error, np.hstack(of_pair), pair.gap, levels))
-        for of_pair, (pair, cut, error) in zip(found, pairs, strict=True)
+        [
+            pair.below,
+            pair.above,
+            threshold,
+            *_rate(1 - above, chain, axis.levels),
+            *_rate(1 - below, chain, axis.levels),
+        ]
+        for (pair, _), (chain, _, below, above) in zip(cuts, _drawn(axis, cuts), strict=True)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS, dtype=float).astype({"below": int, "above": int})
-
-
-def _summary(
-    classifier: Classifier,
-    cut: float,
-    error: float,
-    draws: Floats,
-    gap: tuple[float, ...],
-    levels: tuple[float, float],
-) -> list[float]:
-    """The cut-off is in the units of the file. The data cannot place it within a `gap`."""
-    sample, (chain, points, *rates) = classifier.sample, draws if draws.size else np.full((4, 1), np.nan)
-    chain = np.unique(chain, return_inverse=True)[1]
-    low, high = np.quantile(points, levels)
-    if gap and gap[0] <= cut <= gap[1]:
-        low, high = min(low, gap[0]), max(high, gap[1])
-    row = [*sample.as_recorded(np.array([cut, np.minimum(low, cut), np.maximum(high, cut)]))]
-    row.append(error * row[0] if sample.log else error)
-    for rate in rates:
-        mean, noise = average(np.bincount(chain, rate).astype(float), chain)
-        row += [mean, *np.quantile(rate, levels), noise]
-    return row
+    return _frame(
+        rows, ["threshold", *(name + end for name in ("sensitivity", "specificity") for end in ENDS)]
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from mixdash.data.sample import Sample
 from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.summaries.groups.chains import average, frequencies, median
-from mixdash.summaries.groups.mixtures import Mixtures
+from mixdash.summaries.groups.mixtures import UNDERFLOW, Mixtures
 
 
 class GroupDraws(NamedTuple):
@@ -25,13 +25,14 @@ class GroupDraws(NamedTuple):
 
 def of_components(mixtures: Mixtures, members: Bools) -> GroupDraws:
     """The mixture of the `members` [draw, component]: its weight, mean and standard deviation."""
-    weight = np.exp(mixtures.log_weight) * members
+    weight = np.exp(np.maximum(mixtures.log_weight, UNDERFLOW)) * members * (mixtures.log_weight > -np.inf)
     share = weight.sum(axis=1)
     with np.errstate(invalid="ignore"):
         weight /= share[:, None]
     centre = (weight * mixtures.centre).sum(axis=1)
     variance = (weight * (mixtures.sd**2 + (mixtures.centre - centre[:, None]) ** 2)).sum(axis=1)
-    return GroupDraws(share, centre, np.sqrt(variance), share > 0)
+    filled = np.arange(members.shape[1]) < mixtures.h[:, None]
+    return GroupDraws(share, centre, np.sqrt(variance), (share > 0) & (members & filled).any(axis=1))
 
 
 def describe(groups: Sequence[GroupDraws], chain: Ints, levels: tuple[float, float]) -> dict[str, Floats]:

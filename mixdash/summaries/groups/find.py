@@ -19,6 +19,7 @@ from mixdash.summaries.groups.on_a_line import on_a_line
 from mixdash.summaries.groups.record import Groups
 from mixdash.summaries.groups.weighted import (
     Conditioned,
+    Parts,
     given_count,
     imprecision_warnings,
     in_order,
@@ -32,22 +33,21 @@ def find_groups(
     partitions: Partitions,
     weights: Floats,
     work: Work,
-    *,
-    groups: int | None = None,
-    merge: bool = False,
+    parts: Parts,
     likeliest: int = 0,
 ) -> Groups:
     """Summarise partitions whose `weights` make them draws from the posterior under `settings`.
 
-    With `merge` the parts are distinct groups, as many as is `likeliest`, and otherwise components.
-    With `groups`, everything is conditional on that number of them.
+    Distinct groups are as many as is `likeliest`, unless a number of them is asked for.
     """
+    if (allowed := partitions.h <= (settings.known_k or settings.kmax)).any():  # the rest were a detour
+        partitions, weights = partitions.take(allowed), weights[allowed]
     peaks, rng, partitions = Peaks.of(sample, settings), generator(settings.seed, 7), in_order(partitions)
     saddles = peaks.draw(partitions.blocks, partitions.h, rng)
     counts = saddles.counts(settings.separation)
-    weights, groups = given_count(sample, settings, partitions, weights, counts, groups, merge)
+    weights, parts = given_count(sample, settings, partitions, weights, counts, parts)
     given = Conditioned(
-        sample, settings, partitions, weights, counts, groups, merge, likeliest, saddles, peaks.model, rng
+        sample, settings, partitions, weights, counts, parts, likeliest, saddles, peaks.model, rng
     )
     found = (on_a_line if peaks.model.family.FORM is Form.LOCATION_SCALE else by_rows)(given, work)
     work.report(1.0)
@@ -60,7 +60,8 @@ def find_groups(
     heights = "density", "density_se", "density_low", "density_high"
     return Groups(
         settings=settings,
-        merged=merge,
+        merged=parts.merge,
+        credible=parts.credible,
         table=pd.DataFrame({"size": sizes} | found.columns, numbers),
         labels=found.labels,
         density=pd.DataFrame(dict(zip(heights, found.density, strict=False)), found.grid),
@@ -70,7 +71,7 @@ def find_groups(
         co_clustering_se=pd.DataFrame(together_se, found.representatives, found.representatives),
         modes=found.modes,
         warnings=imprecision_warnings(
-            partitions, weights, sizes, groups or len(sizes), "groups" if merge else "components"
+            partitions, weights, sizes, parts.groups or len(sizes), "groups" if parts.merge else "components"
         ),
         _classifier=found.classifier,
         _shares=found.shares,
@@ -79,7 +80,7 @@ def find_groups(
     )
 
 
-def groups_of(draws: Draws, estimate: Estimate, count: int | None, merge: bool, work: Work) -> Groups:
+def groups_of(draws: Draws, estimate: Estimate, parts: Parts, work: Work) -> Groups:
     """They have the number of groups, the `modes` and the warnings of the fit that gave `estimate`."""
     sample, settings = draws.sample, draws.settings
     found = find_groups(
@@ -88,11 +89,10 @@ def groups_of(draws: Draws, estimate: Estimate, count: int | None, merge: bool, 
         draws.partitions,
         draws.weights,
         work,
-        groups=count,
-        merge=merge,
-        likeliest=int(estimate.posterior_groups.argmax()) + 1,
+        parts,
+        int(estimate.posterior_groups.argmax()) + 1,
     )
-    if count is None:
+    if parts.groups is None:
         found = replace(found, modes=modes_table(estimate.posterior_groups, estimate.posterior_groups_se))
     doubts = draws.doubts if estimate.reliable else []
     return replace(found, warnings=estimate.warnings + doubts + found.warnings, _estimate=estimate)

@@ -134,6 +134,9 @@ class Components:
         coefficients = model.family.draw(blocks, rng)
         return Components(log_weight - log_sum(log_weight, keepdims=True), coefficients, partitions.chain)
 
+    def take(self, chosen: list[int]) -> "Components":
+        return Components(self.log_weight[chosen], self.coefficients[chosen], self.chain[chosen])
+
     def log_terms(self, rows: Floats) -> Floats:
         """[draw, component, row]: log of weight × likelihood, without the shared factor."""
         terms = (self.coefficients.reshape(-1, rows.shape[1]) @ rows.T).reshape(*self.log_weight.shape, -1)

@@ -18,16 +18,18 @@ from mixdash.summaries.groups.curves import Curves, band, first_points, mean_den
 from mixdash.summaries.groups.describe import describe, of_components
 from mixdash.summaries.groups.distinct import Parting, parting
 from mixdash.summaries.groups.mixtures import BATCH, UNDERFLOW, Mixtures, draw_mixtures, fitted_mixtures
-from mixdash.summaries.groups.record import LEVELS, Summary, along
+from mixdash.summaries.groups.record import Summary, along
 from mixdash.summaries.groups.relabelling import (
     co_clustering,
     match,
     match_claiming,
     membership,
+    permutations,
     pivot,
     representatives,
 )
 from mixdash.summaries.groups.weighted import (
+    BRIEF_DRAWS,
     Conditioned,
     equally_weighted,
     modes_among,
@@ -38,6 +40,7 @@ COMPONENTS = 12_000  # over all draws, which sets the cost
 FEWEST_DRAWS, MOST_DRAWS = 500, 3000
 REPRESENTATIVES = 150
 CHUNK = 2000  # rows
+COARSER = 5  # the tolerances of a brief summary's curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +93,18 @@ class OnALine(Classifier):
 
 
 def on_a_line(given: Conditioned, work: Work) -> Summary:
-    sample, settings, partitions, weights, counts, groups, merge, likeliest, saddles, model, rng = given
+    sample, settings, partitions, weights, counts, asked, likeliest, saddles, model, rng = given
+    merge, groups, _, brief = asked
     exactly, cuts = atoms_of(sample, settings.rounding), saddles.cuts(settings.separation)
     atoms = as_points(exactly)  # the curves are those of true values
     _, k_given_h = mix_over_k(settings.log_prior, sample.n, settings.alpha, int(partitions.h.max()))
     mean_k = (np.arange(1, settings.kmax + 1) @ k_given_h)[partitions.h - 1] @ weights
-    drawn, chosen = equally_weighted(
-        partitions, weights, int(np.clip(COMPONENTS / mean_k, FEWEST_DRAWS, MOST_DRAWS)), rng
-    )
+    count = int(np.clip(COMPONENTS / mean_k, FEWEST_DRAWS, BRIEF_DRAWS if brief else MOST_DRAWS))
+    drawn, chosen = equally_weighted(partitions, weights, count, rng)
     mixtures = draw_mixtures(drawn, model, k_given_h, rng)
     work.report(0.05)
 
-    few, filled = representatives(atoms, REPRESENTATIVES), mixtures.nonempty()
+    few, filled = representatives(atoms, REPRESENTATIVES // (3 if brief else 1)), mixtures.nonempty()
     if merge:
         shown = groups or (likeliest if likeliest in counts else int(np.bincount(counts, weights).argmax()))
         parts = parting(sample, settings.rounding, atoms, cuts[counts == shown, : shown - 1])
@@ -110,6 +113,12 @@ def on_a_line(given: Conditioned, work: Work) -> Summary:
         shares, landmarks = partial(parts.membership, filled), np.append(few[X], parts.spike_atoms)
         kept = parts.without_spikes(drawn, filled)[0] / np.maximum(np.exp(filled.log_weight), 1e-300)
         classifier = partial(OnALine, sample, settings.rounding, shares, filled, kept, parts)
+    elif given.exactly:
+        together, together_se = co_clustering(mixtures, few)
+        part = permutations(mixtures, few)
+        draws = [of_components(mixtures, part == number) for number in range(given.exactly)]
+        shares, landmarks = partial(membership, mixtures, part), few[X]
+        classifier = partial(OnALine, sample, settings.rounding, shares, mixtures, np.ones(part.shape), part)
     else:
         # A value that joined an empty component would make one part more than was asked for.
         hosts = filled if groups else mixtures
@@ -119,7 +128,7 @@ def on_a_line(given: Conditioned, work: Work) -> Summary:
         draws = [of_components(filled, part == number) for number in range(part.max() + 1)]
         shares, landmarks = partial(membership, hosts, part), few[X]
         classifier = partial(OnALine, sample, settings.rounding, shares, hosts, np.ones(part.shape), part)
-    columns = describe([group.in_units(sample) for group in draws], mixtures.chain, LEVELS)
+    columns = describe([group.in_units(sample) for group in draws], mixtures.chain, asked.levels)
     order = np.argsort(columns["centre"], kind="stable")
     work.report(0.25)
 
@@ -130,9 +139,10 @@ def on_a_line(given: Conditioned, work: Work) -> Summary:
         p, se = shares(x, np.interp(x, atoms[X], atoms[HALF]))
         return Curves(x, *mean_density(density, x), p[:, order], se[:, order])
 
-    curves = refine(evaluate, first_points(landmarks, atoms[X, 0], atoms[X, -1], density, mixtures))
+    points = first_points(landmarks, atoms[X, 0], atoms[X, -1], density, mixtures)
+    curves = refine(evaluate, points, COARSER if brief else 1)
     work.report(0.65)
-    low, high = band(mixtures, curves.x, LEVELS)
+    bands = () if brief else band(mixtures, curves.x, asked.levels)
     work.report(0.95)
 
     positions, shares_along = np.interp(atoms[X], curves.x, np.arange(len(curves.x))), curves[-2:]
@@ -146,7 +156,7 @@ def on_a_line(given: Conditioned, work: Work) -> Summary:
         columns={name: column[order] for name, column in columns.items()},
         labels=_likeliest(shares_along[0], positions)[atom],
         grid=grid,
-        density=np.array([curves.density, curves.density_se, low, high]) / sample.sd,
+        density=np.array([curves.density, curves.density_se, *bands]) / sample.sd,
         membership=np.array(curves[-2:]),
         representatives=values,
         co_clustering=np.array([together, together_se]),

@@ -7,14 +7,16 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixdash.data.sample import Sample
 from mixdash.families import Family, family_for
 from mixdash.inference.estimate import Estimate
 from mixdash.io.new_rows import new_rows_of
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.words import printable
+from mixdash.runtime.words import number, printable
 from mixdash.settings import Settings
 from mixdash.summaries.groups.classifier import Classifier
-from mixdash.summaries.groups.cutoffs import cutoffs_of
+from mixdash.summaries.groups.cutoffs import Axis, accuracy_at, cutoffs_of
+from mixdash.summaries.groups.weighted import CREDIBLE, Parts
 
 
 class Summary(NamedTuple):
@@ -40,12 +42,13 @@ class Groups:
 
     They are numbered from 1 by centre. All but the cut-offs is in the units of the values that the model saw.
 
-    Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `CREDIBLE` of the posterior.
+    Each `_se` is a Monte Carlo standard error, and `_low` to `_high` holds `credible` of the posterior.
 
     - `table`: by group, its `size`, `share`, `centre` and `spread`, and the probability that it is
       `distinct`, that is, has a deep enough dip on either side or, unmerged, a component of its own.
     - `labels`: each observation's group, in the order of the rows. `observations()` says how surely.
-    - `cutoffs`: the values that part neighbouring groups. `classify` places new values.
+    - `cutoffs`: the values that part neighbouring groups. `classify` places new values, and
+      `at_threshold` says how well any other value parts the groups.
     - `density`: by `x` on an uneven grid, the predictive `density`, its error and a pointwise band.
     - `membership`: by `x` on the same grid, the probability of each group.
     - `co_clustering`: by two representative values, the probability that they go together.
@@ -57,10 +60,11 @@ class Groups:
     is by row.
     """
 
-    CREDIBLE: ClassVar[float] = 0.9
+    CREDIBLE: ClassVar[float] = CREDIBLE
 
     settings: Settings
     merged: bool = False
+    credible: float = CREDIBLE
     table: pd.DataFrame
     labels: Ints
     density: pd.DataFrame
@@ -107,11 +111,27 @@ class Groups:
         that lies above it, and `error_above` that of the upper group below it. A spike of equal values has no
         cut-off, and nor have several columns. On a circle, the last group and the first are neighbours too.
         """
+        return cutoffs_of(self._axis, self.membership, self.membership_se)
+
+    def at_threshold(self, threshold: float) -> pd.DataFrame:
+        """For each two neighbours, `below` and `above`, a test that calls values over `threshold` positive.
+
+        Its `sensitivity` is the share of the upper group that it calls so, and its `specificity` the share of
+        the lower group that it does not. The threshold is in the units of the file.
+        """
+        return accuracy_at(self._axis, checked_threshold(self._classifier.sample, threshold))
+
+    @property
+    def _axis(self) -> Axis:
         sample, table = self._classifier.sample, self.table
-        centres = table["centre"][table["spread"] > 0] if sample.width == 1 else pd.Series()
-        step = 1 / sample.typical_size if self._family.DISCRETE else None
-        curves = self.membership, self.membership_se
-        return cutoffs_of(self._classifier, centres, curves, self._reach[:, 0], step, LEVELS)
+        return Axis(
+            self._classifier,
+            self.membership.index.to_numpy(),
+            table["centre"][table["spread"] > 0] if sample.width == 1 else pd.Series(),
+            self._reach[:, 0],
+            1 / sample.typical_size if self._family.DISCRETE else None,
+            Parts(credible=self.credible).levels,
+        )
 
     def classify(self, new: Any, **options: Any) -> pd.DataFrame:
         """As `observations`, for new values in the units of the file, which change no group.
@@ -156,7 +176,10 @@ class Groups:
         )
 
 
-LEVELS = (1 - Groups.CREDIBLE) / 2, (1 + Groups.CREDIBLE) / 2
+def checked_threshold(sample: Sample, threshold: Any) -> float:
+    if sample.width > 1:
+        raise ValueError("A threshold needs one column, and these data have several. Leave it out.")
+    return number("threshold", threshold, 1e-300 if sample.log else -1e300, 1e300)
 
 
 def _placed(values: Floats, labels: Ints, each: Floats, se: Floats) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csc_array
 
 from mixdash.data.atoms import COUNT, HALF, X, condense
@@ -10,7 +11,7 @@ from mixdash.runtime.arrays import Floats, Ints
 from mixdash.summaries.groups.chains import average
 from mixdash.summaries.groups.mixtures import Mixtures
 
-CANDIDATES = 400
+CANDIDATES, MOST_PASSES = 400, 20
 
 
 def representatives(atoms: Floats, most: int) -> Floats:
@@ -83,6 +84,31 @@ def match(mixtures: Mixtures, centre: Floats, sd: Floats) -> tuple[Ints, Floats,
     if len(stood_for) == len(centre):
         return group, centre, sd
     return match(mixtures, centre[stood_for], sd[stood_for])
+
+
+def stephens(shares: Floats, count: Floats) -> Ints:
+    """[draw, component]: the part that each stands for, one to one, after Stephens (2000).
+
+    `shares` [draw, component, row] are the allocation probabilities of rows that each stand for `count`. The
+    permutations bring each draw as near to the average as can be. A component is compared by how it spreads
+    over the rows, whatever its weight, or overlapping ones would be sorted into a small one and a large one.
+    """
+    mass = shares @ count
+    roots = np.sqrt(shares * count / np.maximum(mass, 1e-300)[..., None])
+    draws, part = np.arange(len(shares))[:, None], np.full(mass.shape, -1)
+    mean = roots[np.sqrt(mass).sum(axis=1).argsort()[len(mass) * 3 // 4]]  # a draw with no stunted component
+    for _ in range(MOST_PASSES):
+        overlap = roots @ mean.T  # Bhattacharyya's
+        before, part = part, np.array([linear_sum_assignment(each, maximize=True)[1] for each in overlap])
+        mean = roots[draws, part.argsort(axis=1)].mean(axis=0)
+        if (before != part).mean() < 0.001:
+            break
+    return part
+
+
+def permutations(mixtures: Mixtures, atoms: Floats) -> Ints:
+    """`stephens` for draws that all have the same k."""
+    return stephens(mixtures.allocation(atoms[X], atoms[HALF]), atoms[COUNT])
 
 
 def match_claiming(mixtures: Mixtures, centre: Floats, sd: Floats, atoms: Floats, few: Floats) -> Ints:

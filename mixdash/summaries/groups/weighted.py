@@ -19,22 +19,42 @@ from mixdash.summaries.groups.chains import frequencies
 
 ENOUGH_DRAWS = 50
 ENOUGH_CHAINS = 4
+CREDIBLE = 0.9
+BRIEF_DRAWS = 800
+
+
+class Parts(NamedTuple):
+    """What is to be described."""
+
+    merge: bool = False  # distinct groups, and otherwise components
+    groups: int | None = None  # all is conditional on this number of them
+    credible: float = CREDIBLE
+    brief: bool = False  # from fewer draws, and with no more curves than the cut-offs need
+
+    @property
+    def levels(self) -> tuple[float, float]:
+        return (1 - self.credible) / 2, (1 + self.credible) / 2
 
 
 class Conditioned(NamedTuple):
-    """Weighted partitions with their peaks, given the number of `groups` if one was asked for."""
+    """Weighted partitions with their peaks, given the number of groups if one was asked for."""
 
     sample: Sample
     settings: Settings
     partitions: Partitions
     weights: Floats
     counts: Ints  # of distinct groups, in each partition's drawn mixture
-    groups: int | None
-    merge: bool
+    parts: Parts
     likeliest: int
     saddles: Saddles
     model: Model
     rng: np.random.Generator
+
+    @property
+    def exactly(self) -> int | None:
+        """The known k, if the parts are those components. Each draw then has one for each part."""
+        k = self.settings.known_k
+        return k if not self.parts.merge and self.parts.groups in (None, k) else None
 
 
 def effective_draws(weights: Floats) -> float:
@@ -57,30 +77,29 @@ def given_groups(partitions: Partitions, weights: Floats, counts: Ints, groups: 
     if groups not in available:
         choice = f"Choose one of {', '.join(map(str, available))}, or leave" if available else "Leave"
         raise ValueError(
-            f"Too few draws have exactly {counted(groups, noun)} to describe them. {choice} groups unset."
+            f"Too few draws have exactly {counted(groups, noun)} to describe them. {choice} groups unset. "
+            f"To fit {counted(groups, 'component')} whatever the data favour, set fixed_k."
         )
     weights = weights * (counts == groups)
     return weights / weights.sum()
 
 
 def given_count(
-    sample: Sample,
-    settings: Settings,
-    partitions: Partitions,
-    weights: Floats,
-    counts: Ints,
-    groups: int | None,
-    merge: bool,
-) -> tuple[Floats, int | None]:
-    """The weights given the number of `groups` that a user asked for, if any; and that number, checked.
+    sample: Sample, settings: Settings, partitions: Partitions, weights: Floats, counts: Ints, parts: Parts
+) -> tuple[Floats, Parts]:
+    """The weights given the number of groups that a user asked for, if any; and all that was asked, checked.
 
     `counts` has each partition's distinct groups. Without `merge` it is the components that were asked for.
     """
-    if groups is None:
-        return weights, None
-    asked = number("groups (at most n and kmax)", groups, 1, min(sample.n, settings.kmax), whole=True)
-    counted_by, noun = (counts, "group") if merge else (partitions.h, "non-empty component")
-    return given_groups(partitions, weights, counted_by, asked, noun), asked
+    if parts.groups is None:
+        return weights, parts
+    asked = number("groups (at most n and kmax)", parts.groups, 1, min(sample.n, settings.kmax), whole=True)
+    counted_by, noun = (counts, "group") if parts.merge else (partitions.h, "non-empty component")
+    return given_groups(partitions, weights, counted_by, asked, noun), parts._replace(groups=asked)
+
+
+def checked_credible(credible: float | str) -> float:
+    return number("credible", credible, 0.5, 0.999)
 
 
 def imprecision_warnings(

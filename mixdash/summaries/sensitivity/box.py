@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from mixdash.families import family_for
 from mixdash.partition_prior.jackknife import Count
 from mixdash.runtime.arrays import Floats
@@ -19,6 +21,7 @@ from mixdash.summaries.atlas.pool import Pool
 STEPS = 12  # from the centre to an edge
 LARGEST_FACTOR = 100
 MOVED = ("alpha", "tau", "delta")  # together, over the whole box
+PRIORS = ("poisson:1", "poisson:4", "bnb:1,4,3", "geometric:0.1", "uniform")  # on k
 AXES = (*HYPERPARAMETERS, "separation")
 Place = tuple[int, ...]  # steps from the centre in each of AXES
 CENTRE: Place = (0,) * len(AXES)
@@ -67,6 +70,9 @@ class Box:
     def __init__(self, atlas: GrowingAtlas | Pool, centre: Settings, factor: float) -> None:
         self.atlas, self.centre, self.factor = atlas, centre, checked_factor(factor)
         self.moved = tuple(name for name in MOVED if name in centre.hyperparameters)
+        self.axes = (*centre.hyperparameters, "separation")
+        others = () if centre.known_k else [prior for prior in PRIORS if prior != centre.prior]
+        self.other_priors = [centre.replace(prior=prior) for prior in others]
         self.seen: dict[Place, Point] = {}
         self._pool: Pool | None = None
 
@@ -87,6 +93,16 @@ class Box:
 
     def value(self, name: str, step: float) -> float:
         return level(self._at(name, step))
+
+    def steps_to(self, name: str, value: float) -> float:
+        """How far a value lies from the centre."""
+        steps = range(-STEPS, STEPS + 1)
+        return abs(float(np.interp(value, [self.value(name, step) for step in steps], steps)))
+
+    def inside(self) -> dict[Place, Point]:
+        """What was seen of the priors that differ only in the settings that move together."""
+        fixed = [axis for axis, name in enumerate(AXES) if name not in self.moved]
+        return {at: point for at, point in self.seen.items() if not any(at[axis] for axis in fixed)}
 
     def settings(self, place: Place) -> Settings:
         steps = zip(AXES, place, strict=True)

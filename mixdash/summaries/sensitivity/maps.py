@@ -55,10 +55,9 @@ class Surface:
 def surface(
     atlas: GrowingAtlas | Pool, settings: Settings, across: str, up: str, factor: float, work: Work
 ) -> Surface:
-    axes = (*settings.hyperparameters, "separation")
-    if across == up or not {across, up} <= set(axes):
-        raise ValueError(f"A map needs two different settings out of {', '.join(axes)}.")
     box = Box(atlas, settings, factor)
+    if across == up or not {across, up} <= set(box.axes):
+        raise ValueError(f"A map needs two different settings out of {', '.join(box.axes)}.")
     probes, cells = places_over([up, across], 4), places_over([up, across], STRIDE)
     box.cover([box.settings(probe) for probe in probes], cells, work.part(0, 0.9))
     points = box.at(cells, work)

@@ -1,5 +1,6 @@
 """What a sensitivity analysis found, and its tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -11,6 +12,12 @@ from mixdash.runtime.numbers import WORTH_SHOWING, plain
 from mixdash.runtime.words import counted, printable, with_error
 from mixdash.settings import Settings, written
 
+ENDS = ("value", "lower", "upper")
+QUANTITIES = {
+    "cutoff": "Cut-off to the next {noun}",
+    "error_below": "Share of it wrongly above that",
+    "error_above": "Share of the next wrongly below that",
+}
 RANGES = {"own": "Your prior", "lower": "Lowest", "upper": "Highest", "averaged": "Averaged"}
 
 
@@ -27,6 +34,10 @@ class Robustness:
     - `influence`: by hyperparameter, most influential first, the probability that it alone has `moved`.
     - `posterior_groups`, and each of the above after `groups_`: the same for the distinct groups. Their
       `tipping` and `influence` cover separation too, whose odds move by up to `factor`.
+    - `estimates`: each `quantity` of each `group`, as `Groups` has it, with its `lower` and `upper` extremes
+      at the corners and faces of the box. At a known k the groups are those components.
+    - `reassigned`: the largest share of rows whose group changes there.
+    - `finding`, `verdict`: whether the answer survives, in a sentence; and all that was tried.
     - `curves`, `priors`: tidy tables of both posteriors along each setting, and under several priors on k.
     """
 
@@ -43,6 +54,10 @@ class Robustness:
     modes: tuple[int, int]
     tipping: dict[str, dict[str, Any] | None]
     influence: dict[str, dict[str, Any]]
+    estimates: pd.DataFrame
+    reassigned: float
+    reassigned_se: float
+    finding: str
     verdict: str
     reliable: bool
     warnings: list[str]
@@ -61,8 +76,9 @@ class Robustness:
     groups_influence: dict[str, dict[str, Any]]
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the two tables, as JSON's types: what `mixdash robustness --json` prints."""
-        return {name: plain(value) for name, value in vars(self).items() if name not in ("curves", "priors")}
+        """All but `curves` and `priors`, as JSON's types: what `mixdash robustness --json` prints."""
+        record = vars(self) | {"estimates": self.estimates.to_dict("records")}
+        return {name: plain(value) for name, value in record.items() if name not in ("curves", "priors")}
 
     def to_frame(self) -> pd.DataFrame:
         """The arrays, with one row for each k, which for the groups is their number."""
@@ -123,6 +139,26 @@ def settings_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Setting", "Yours", "Probability moved", last])
 
 
+def estimates_table(found: Robustness, columns: Sequence[str] = ()) -> pd.DataFrame:
+    """The ranges of the estimates, as text. `columns` name the data's, if they are several."""
+    noun, rows = "component" if found.settings.known_k else "group", []
+    for row in found.estimates.to_dict("records"):
+        name, _, column = row["quantity"].partition("_")
+        of = (
+            f" of {columns[int(column) - 1][:40] if columns else f'column {column}'}"
+            if column.isdigit()
+            else ""
+        )
+        title = QUANTITIES.get(row["quantity"], name.capitalize() + of)
+        cells = (
+            with_error(row[end], row[f"{end}_se"], 4 if name in ("share", "error") else 15) for end in ENDS
+        )
+        rows.append((title.format(noun=noun), row["group"], *cells))
+    return pd.DataFrame(rows, columns=["Quantity", noun.capitalize(), "Your prior", "Lowest", "Highest"])
+
+
 def in_words(found: Robustness) -> str:
-    tables = [table(found, groups) for groups in (True, False) for table in (range_table, settings_table)]
+    counts = (True,) if found.settings.known_k else (True, False)
+    tables = [table(found, groups) for groups in counts for table in (range_table, settings_table)]
+    tables.insert(0 if found.settings.known_k else 2, estimates_table(found))
     return "\n\n".join([found.verdict, *(table.to_string(index=False) for table in tables)])

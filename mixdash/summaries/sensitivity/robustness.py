@@ -21,25 +21,29 @@ from mixdash.summaries.sensitivity.box import (
     MOVED,
     STEPS,
     Box,
-    Place,
     Point,
     places_over,
     points_at,
 )
-from mixdash.summaries.sensitivity.lines import ranking, tipping_point
+from mixdash.summaries.sensitivity.estimates import NO_ESTIMATES, estimates_over
+from mixdash.summaries.sensitivity.finding import Tried, finding
+from mixdash.summaries.sensitivity.lines import modes, ranking, tipping_point
 from mixdash.summaries.sensitivity.record import Robustness, attribute
-from mixdash.summaries.sensitivity.verdict import modes, verdict
+from mixdash.summaries.sensitivity.verdict import verdict
 
-PRIORS = ("poisson:1", "poisson:4", "bnb:1,4,3", "geometric:0.1", "uniform")
 STRIDE = 4
 OUTLINE = "Still sampling: this covers only some of the priors, so the ranges may yet widen."
 
 
-def robustness(atlas: GrowingAtlas | Pool, settings: Settings, factor: float, work: Work) -> Robustness:
-    """From a Pool comes a quick outline: the range over those of a few priors that it already supports."""
+def robustness(
+    atlas: GrowingAtlas | Pool, settings: Settings, factor: float, work: Work, likeliest: int | None = None
+) -> Robustness:
+    """From a Pool comes a quick outline: the range over those of a few priors that it already supports.
+
+    The estimates are those of as many groups as a fit found `likeliest`, if one is at hand.
+    """
     box, outline = Box(atlas, settings, factor), isinstance(atlas, Pool)
-    others = [settings.replace(prior=prior) for prior in dict.fromkeys((settings.prior, *PRIORS))]
-    axes = (*settings.hyperparameters, "separation")
+    others, axes = [settings, *box.other_priors], box.axes
     alone = sorted(set(settings.hyperparameters) - set(MOVED))
     lattice = places_over(box.moved, STEPS if outline else STRIDE)
     probes = places_over(box.moved, 6) + [place for name in alone for place in places_over([name], 4)]
@@ -60,18 +64,31 @@ def robustness(atlas: GrowingAtlas | Pool, settings: Settings, factor: float, wo
     priors, coarse = points_at(box.pool, others, work), box.at(lattice, work)
     if outline:
         doubts, coarse = [OUTLINE], []
-        inside = [point for at, point in _inside(box).items() if point.reliable or at == CENTRE]
+        inside = [point for at, point in box.inside().items() if point.reliable or at == CENTRE]
     else:
         inside = _search_extremes(box, work)
     of_k = _findings(box, "k", coarse, inside, {name: lines[name] for name in settings.hyperparameters})
     of_groups = _findings(box, "groups", coarse, inside, lines)
     influences = {"groups": of_groups["groups_influence"], "components": of_k["influence"]}
+    corners = [CENTRE, *places_over(box.moved, 2 * STEPS)]
+    faces = [place for name in box.moved for place in places_over([name], 2 * STEPS)]
+    estimates = (
+        NO_ESTIMATES
+        if outline
+        else estimates_over(box.pool, [*map(box.settings, corners + faces)], likeliest, work.part(0.92, 1))
+    )
+    by_prior = {place.prior_in_use: point for place, point in zip(others, priors, strict=True)}
+    tried = Tried(box, inside, lines, dict([*by_prior.items()][1:]), estimates, not doubts)
     return Robustness(
         settings=settings,
         factor=box.factor,
         **of_k,
         **of_groups,
-        verdict=verdict(box, inside, priors[1:], lines["separation"], influences, not doubts),
+        estimates=estimates.table,
+        reassigned=estimates.reassigned,
+        reassigned_se=estimates.reassigned_se,
+        finding=finding(tried),
+        verdict=verdict(tried, influences),
         reliable=not doubts,
         warnings=doubts + cautions(box.pool.sample, settings, box.seen[CENTRE].k.p),
         curves=_tidy(
@@ -81,7 +98,7 @@ def robustness(atlas: GrowingAtlas | Pool, settings: Settings, factor: float, wo
                 for step, point in enumerate(line)
             ]
         ),
-        priors=_tidy([({"prior": s.prior}, point) for s, point in zip(others, priors, strict=True)]),
+        priors=_tidy([({"prior": prior}, point) for prior, point in by_prior.items()]),
     )
 
 
@@ -111,19 +128,13 @@ def _findings(
     return {attribute(part, noun == "groups"): value for part, value in parts.items()}
 
 
-def _inside(box: Box) -> dict[Place, Point]:
-    """What was seen of the priors that differ only in the settings that move together."""
-    fixed = [axis for axis, name in enumerate(AXES) if name not in box.moved]
-    return {at: point for at, point in box.seen.items() if not any(at[axis] for axis in fixed)}
-
-
 def _search_extremes(box: Box, work: Work) -> list[Point]:
     """Close in on each count's highest and lowest probability, which need not be at a corner."""
     axes = [AXES.index(name) for name in box.moved]
 
     for stride in (2, 2, 1, 1):
-        places = list(_inside(box))
-        p = np.array([np.append(point.k.p, point.groups.p) for point in _inside(box).values()])
+        places = list(box.inside())
+        p = np.array([np.append(point.k.p, point.groups.p) for point in box.inside().values()])
         p = p[:, np.argsort(-p.max(axis=0))[: min(24, (p.max(axis=0) > 0.005).sum())]]
         around = [
             (*places[best][:axis], step, *places[best][axis + 1 :])
@@ -133,7 +144,7 @@ def _search_extremes(box: Box, work: Work) -> list[Point]:
             if abs(step) <= STEPS
         ]
         box.at(around, work)
-    return list(_inside(box).values())
+    return list(box.inside().values())
 
 
 def _average(box: Box, points: list[Point], noun: str) -> tuple[Floats, Floats]:
