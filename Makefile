@@ -62,10 +62,12 @@ $(OXLINT): | browser
 	@command -v npm >/dev/null || { $(APT) npm; }
 	npm install --prefix .venv --no-save --no-package-lock --no-audit --no-fund --silent oxlint@1.98.0
 
-# The system's Chromium where there is one or Debian can supply it, and otherwise Playwright's own.
+# The system's Chromium where there is one or Debian can supply it, and otherwise Playwright's own. Firefox too.
 browser: .venv/ready-dev
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || \
 	command -v google-chrome >/dev/null || \
 	if grep -qs '^ID=debian' /etc/os-release; then \
 		$(APT) chromium fonts-dejavu-core; \
 	else $(BIN)/playwright install --with-deps chromium; fi
+	@command -v firefox >/dev/null || command -v firefox-esr >/dev/null || ! grep -qs '^ID=debian' /etc/os-release || \
+	{ $(APT) firefox-esr; }

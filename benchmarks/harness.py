@@ -14,8 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
+from mixdash.app.visitor.state import SECTIONS
 from mixdash.paths import ROOT
 
 HOST = "127.0.0.1"
@@ -81,6 +82,13 @@ def chromium() -> Iterator[Browser]:
             raise RuntimeError("There is no chromium on PATH. Run `make test`, which installs it.")
         flags = ["--no-first-run", "--disable-gpu", *(f"--disable-{feature}" for feature in QUIET)]
         yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+def open_page(page: Page, title: str) -> None:
+    """By its link, under its heading if it has one."""
+    if heading := next(heading for heading, pages in SECTIONS.items() if title in pages.values()):
+        page.get_by_test_id("stHeader").get_by_text(heading, exact=True).filter(visible=True).first.click()
+    page.get_by_role("link", name=title, exact=True).click()
 
 
 def three_groups(n: int, seed: int, column: str = "length") -> bytes:

@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Browser, Locator, Page, expect
 
-from benchmarks.harness import chromium, serving, three_groups
+from benchmarks.harness import chromium, open_page, serving, three_groups
 from mixdash.app.lessons import LESSONS
 
 MOVES, UPLOADS, UPLOAD_SIZE = 15, 5, 300
 TARGET = 1.5
-BARS = """() => [...document.querySelector(".barlayer")?.querySelectorAll(".point path") ?? []]
+BARS = """() => [...(document.querySelector("[data-chart=posterior]") ?? document)
+  .querySelector(".barlayer")?.querySelectorAll(".point path") ?? []]
   .map((bar) => bar.getAttribute("d")).join()"""
 TIME_REPAINT = f"""(event) => {{
   const bars = {BARS}, before = bars();
@@ -145,11 +146,11 @@ def frame_rates(page: Page) -> dict[str, float]:
         slider.fill(start)
 
     for title, sliders in DRAGS.items():
-        page.get_by_role("link", name=title, exact=True).click()
+        open_page(page, title)
         settled(page)
         for name, watched in sliders.items():
             drag(title, name, watched)
-    page.get_by_role("link", name="Learn", exact=True).click()
+    open_page(page, "Learn")
     for number, lesson in enumerate(LESSONS.values(), 1):
         page.get_by_text(f"{number}. {lesson.title}").click()
         settled(page)
@@ -161,7 +162,7 @@ def page_waits(page: Page) -> dict[str, list[float]]:
     """Each page gets a setting that nobody has had."""
     waits = {}
     for number, title in enumerate(OTHER_PAGES):
-        page.get_by_role("link", name=title, exact=True).click()
+        open_page(page, title)
         settled(page)
         waits[title] = page.locator("input[name=delta-slider]").evaluate(
             TIME_PAGE, (-1) ** number * (5 + number)
@@ -174,7 +175,7 @@ def first_outline(browser: Browser, url: str) -> float:
     page = opened(browser, url)
     upload(page, 11_000, 0)
     started = time.perf_counter()
-    page.get_by_role("link", name="Sensitivity").dispatch_event("click")
+    open_page(page, "Sensitivity")
     page.wait_for_function("document.querySelector('[data-chart=ranges] .barlayer .point')")
     return time.perf_counter() - started
 

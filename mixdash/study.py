@@ -233,6 +233,11 @@ class Study:
     def timed(self, work: Work) -> Work:
         return timed(self.sample, self.settings, work)
 
+    def sketch(self, work: Work) -> Pool:
+        """An atlas of one short run, for while even a proper one's first anchor is awaited."""
+        short = self.but(precision=0.1, max_seconds=10)
+        return GrowingAtlas(short.sample, short.settings, short.timed(work)).pool
+
     def explore(self, work: Work) -> GrowingAtlas:
         """As far as it gets within max_seconds."""
         work = self.timed(work)

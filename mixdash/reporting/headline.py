@@ -32,11 +32,21 @@ def _of_groups(result: Estimate) -> str:
     return f"{opening} {counted(best + 1, 'distinct group')}{odds}{rival}"
 
 
-def components_words(result: Estimate, opening: str = "") -> str:
+def _of_components(result: Estimate) -> str:
     p, se = result.posterior_k, result.posterior_k_se
     best, (low, high) = int(p.argmax()), credible_range(p)
     doubt = f"{low} to {high} with probability over 0.9" if high > low else _odds(p[best], se[best])
-    return opening + counted(best + 1, f"{FAMILIES[result.settings.family].TITLE} component") + f" ({doubt})"
+    return counted(best + 1, f"{FAMILIES[result.settings.family].TITLE} component") + f" ({doubt})"
+
+
+def components_words(result: Estimate) -> str:
+    """As the heading of their chart."""
+    best, (low, high) = int(result.posterior_k.argmax()) + 1, credible_range(result.posterior_k)
+    return (
+        f"About {counted(best, 'component')}, very likely {low} to {high}"
+        if high > low
+        else f"Very likely {counted(best, 'component')}"
+    )
 
 
 def noise_words(result: Estimate) -> str:
@@ -71,7 +81,7 @@ def components_may_be_kinds(result: Estimate) -> bool:
 
 
 def _count_and_reason(result: Estimate) -> tuple[str, str]:
-    components = components_words(result)
+    components = _of_components(result)
     if np.isnan(result.posterior_groups).any():
         opening = "Most likely" if result.reliable else "Provisionally"
         return f"{opening} {components}.", "Fit the data again to count their distinct groups."

@@ -8,6 +8,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
+from benchmarks.harness import open_page
 from mixdash.app.server.lifecycle import SHELL
 from mixdash.app.visitor import state
 
@@ -90,7 +91,7 @@ class Tab:
         self.sentence = page.locator(".mixdash-sentence")
 
     def go(self, name):
-        self.page.get_by_role("link", name=name, exact=True).click()
+        open_page(self.page, name)
         expect(self.page).to_have_title(f"{name} · mixdash")
 
     def press(self, name):

@@ -188,9 +188,9 @@ def test_a_pin_n_h_and_the_grid_stay_as_they_were_left(visit):
     tab = visit("?precision=0.05")
     tab.answer()
     tab.press("Pin to compare")
-    expect(tab.page.locator(".mixdash-pinned")).to_contain_text("α = 1")
+    expect(tab.page.locator(".mixdash-pinned")).to_have_attribute("title", re.compile("α = 1"))
     tab.page.reload()
-    expect(tab.page.locator(".mixdash-pinned")).to_contain_text("α = 1")
+    expect(tab.page.locator(".mixdash-pinned")).to_have_attribute("title", re.compile("α = 1"))
 
     tab.go("Bounds")
     tab.type("n", "1,200")

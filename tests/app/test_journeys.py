@@ -96,7 +96,7 @@ def test_a_drag_keeps_the_zoom_and_draws_what_plotly_would(visit):
     tab.page.mouse.down()
     tab.page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 0.5 * box["height"], steps=3)
     tab.page.mouse.up()
-    zoom = until(lambda: chart.evaluate("(c) => c.layout.xaxis.range[1] < 12 && c.layout.xaxis.range"))
+    zoom = until(lambda: chart.evaluate("(c) => c.layout.xaxis.range[1] < 9 && c.layout.xaxis.range"))
     slider, keys = tab.field("alpha-slider"), itertools.cycle(["ArrowRight", "ArrowLeft"])
 
     def drawn_by_the_browser_alone():
@@ -174,8 +174,6 @@ def test_the_groups_follow_their_slider_and_logs_are_one_click_away(visit):
     tab = visit(f"?example=faithful&{COARSE}")
     components = tab.answer()
     expect(tab.sentence).to_contain_text("Probably 2 distinct groups")
-    tab.page.get_by_role("button", name="Groups", exact=True).click()
-    expect(tab.page.locator("[data-chart=posterior] .xtitle")).to_have_text("Number of distinct groups")
     before = tab.row("Distinct groups")
     tab.field("separation-slider").press("End")
     expect(tab.page).to_have_url(re.compile("separation=0.98"))
@@ -197,7 +195,7 @@ def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tm
     tab.go("Explore")
     shown = tab.answer()
     tab.press("Pin to compare")
-    expect(tab.page.locator(".mixdash-pinned")).to_contain_text("α = 0.5")
+    expect(tab.page.locator(".mixdash-pinned input")).to_have_value("α = 0.5")
     tab.go("Export")
     analysis = tab.download(tab.page.get_by_role("button", name="Save the analysis"))
     expect(tab.page.locator("pre code")).to_have_count(2)
@@ -220,7 +218,7 @@ def test_copied_code_and_a_saved_analysis_give_the_numbers_on_the_page(visit, tm
     expect(later.page.get_by_role("heading", name="30 values")).to_be_visible()
     later.go("Explore")
     assert later.answer() == shown
-    expect(later.page.locator(".mixdash-pinned")).to_contain_text("α = 0.5")
+    expect(later.page.locator(".mixdash-pinned input")).to_have_value("α = 0.5")
 
 
 def test_from_upload_to_report_markup_stays_text(visit, tmp_path):
@@ -252,4 +250,6 @@ def test_from_upload_to_report_markup_stays_text(visit, tmp_path):
     tab.page.goto(report.as_uri())
     expect(tab.page.locator("h1")).to_have_text(f"How many groups are in {MARKUP}?")
     expect(tab.page.locator("#density .xtitle")).to_have_text(MARKUP)
-    expect(tab.page.locator("figure.js-plotly-plot")).to_have_count(tab.page.locator("figure").count())
+    expect(tab.page.locator("figure .js-plotly-plot")).to_have_count(
+        tab.page.locator("figure:not(.table)").count()
+    )

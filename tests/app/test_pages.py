@@ -74,7 +74,8 @@ def test_a_page_opens_on_the_galaxy_data(page, chart):
 def test_every_page_that_depends_on_the_prior_shows_what_fit_returns():
     sentence, app = headline(mixdash.fit("example:galaxy", **PAPER, separation=0.5)), start(separation="0.5")
     for page in ("explore", "prior", "groups", "by", "checks", "export"):
-        assert component(go(app, page), "panel")["live"]["frame"]["sentence"] == sentence, page
+        frame = component(go(app, page), "panel")["live"]["frame"]
+        assert f"{frame['sentence']} {frame.get('reason', '')}".startswith(sentence), page
 
 
 def test_the_groups_page_opens_on_the_distinct_groups_and_can_show_the_components():
@@ -261,9 +262,10 @@ def test_sensitivity_gives_an_outline_until_the_whole_is_ready(monkeypatch):
     app = paste(start(seed="9", precision="0.04"), SMALL).switch_page(str(state.page("sensitivity")))
     until(lambda: "ranges" in charts(app.run()))
     assert app.get("progress")
-    assert plain(app.warning[0].value).startswith("**Provisionally 2 distinct groups")
+    assert plain(app.warning[0].value).startswith("**Provisionally, ")
     ready.set()
-    assert "Most likely" in plain(settle(app).info[0].value)
+    assert settle(app).info
+    assert any(plain(caption.value).startswith("Most likely 2") for caption in app.caption)
 
 
 @pytest.mark.slow

@@ -64,7 +64,7 @@ def test_the_tables_follow_the_prior_on_k_and_agree_with_python(visit):
     tab.page.mouse.down()
     tab.page.mouse.move(last["x"] + 5, first["y"] - 9)
     tab.page.mouse.up()
-    expect(tab.page).to_have_url(re.compile(r"prior=weights%3A\d+(%2C100){3}%2C\d"))
+    expect(tab.page).to_have_url(re.compile(r"prior=weights%3A[\d.]+(%2C100){3}%2C\d"))
 
     tab.type("alpha", "0,5")
     tab.type("n", "1,200")

@@ -144,6 +144,6 @@ def test_the_fitted_curve_is_the_groups_density(case):
         assert np.mean(fitted.groups_of(data.sample.values) == UPPER) > 0.9
     else:
         density = mixdash.groups(data, **result.settings).density["density"]
-        assert fitted == pytest.approx(
-            np.interp(study.grid_points, density.index, density), abs=0.03 * fitted.max()
+        assert fitted.total == pytest.approx(
+            np.interp(study.grid_points, density.index, density), abs=0.03 * fitted.total.max()
         )

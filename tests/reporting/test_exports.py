@@ -148,13 +148,22 @@ VERSION_2 = Path(__file__).with_name("analysis-2.json")
 VERSION_3 = Path(__file__).with_name("analysis-3.json")
 
 
+def as_saved(result):
+    """A file leaves out what follows from its data and settings."""
+    return {
+        name: value
+        for name, value in result.to_dict().items()
+        if not name.startswith(("prior_", "log_bayes"))
+    }
+
+
 def test_format_1_still_opens():
     opened = mixdash.load(VERSION_1)
     assert (opened.data.label, opened.data.sample.recorded.tolist()) == ("log(mass)", [1, 2, 2, 9, 11])
     assert (opened.result.settings.rounding, opened.pinned.settings.delta) == (1, 0.5)
     before, after = (
         json.loads(VERSION_1.read_text()),
-        json.loads(saved.dumps(opened.data, opened.result, opened.pinned)),
+        json.loads(saved.dumps(opened.data, opened.result, opened.pins)),
     )
     assert (after["version"], after["data"]) == (saved.VERSION, before["data"])
     for name in ("result", "pinned"):
@@ -164,7 +173,7 @@ def test_format_1_still_opens():
             "settings": before[name]["settings"] | {"separation": 0.3, "family": "normal"}
         }
     assert "Fit the data again to count their distinct groups" in repr(opened.result)
-    assert saved.loads(json.dumps(after).encode()).result.to_dict() == after["result"]
+    assert as_saved(saved.loads(json.dumps(after).encode()).result) == after["result"]
     assert mixdash.fit(opened.data, **opened.result.settings).posterior_groups.sum() == pytest.approx(1)
 
 
@@ -172,13 +181,13 @@ def test_format_2_still_opens():
     opened = mixdash.load(VERSION_2)
     assert (opened.result.settings.rounding, opened.result.settings.separation) == ("local", 0.4)
     before = json.loads(VERSION_2.read_text())["result"]
-    assert opened.result.to_dict() == before | {"settings": before["settings"] | {"family": "normal"}}
+    assert as_saved(opened.result) == before | {"settings": before["settings"] | {"family": "normal"}}
 
 
 def test_format_3_still_opens():
     opened = mixdash.load(VERSION_3)
     assert (opened.result.settings.method, opened.result.settings.protocol) == ("dagger", True)
-    assert opened.result.to_dict() == json.loads(VERSION_3.read_text())["result"]
+    assert as_saved(opened.result) == json.loads(VERSION_3.read_text())["result"]
 
 
 def test_format_4_still_opens():

@@ -166,9 +166,9 @@ def test_reweighting_agrees_with_a_direct_fit(case):
         abs(answer.posterior.k - direct.posterior_k)
         < 4 * np.hypot(answer.posterior.k_se, direct.posterior_k_se) + 1e-3
     ).all()
-    x, density = grid_of(data.sample, Normal), pool.fitted(answer)
+    x, density = grid_of(data.sample, Normal), pool.fitted(answer).total
     assert np.trapezoid(density, x) == pytest.approx(1, abs=0.02)
-    assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).fitted()), x) < 0.03
+    assert np.trapezoid(abs(density - sampled(data.sample, answer.settings, Work()).fitted().total), x) < 0.03
 
 
 @pytest.mark.slow

@@ -19,6 +19,7 @@ from mixdash.runtime.work import Stopped, Work
 from mixdash.settings import Settings
 from mixdash.summaries.groups.find import find_groups
 from mixdash.summaries.groups.relabelling import binder_loss
+from mixdash.summaries.groups.weighted import Parts
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -59,7 +60,12 @@ def mass(groups):
 @pytest.fixture(scope="module")
 def tiny():
     labellings, partitions, weights = every_partition(TINY, TINY_SETTINGS)
-    return labellings, partitions, weights, find_groups(TINY, TINY_SETTINGS, partitions, weights, Work())
+    return (
+        labellings,
+        partitions,
+        weights,
+        find_groups(TINY, TINY_SETTINGS, partitions, weights, Work(), Parts()),
+    )
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +73,7 @@ def three():
     sample, labels = simulated(600, [0.5, 0.3, 0.2], [100, 110, 125], [2, 1.5, 3])
     settings = Settings(mu=110, tau=0.05, delta=6)
     draws = gibbs_draws(sample, settings, labels)
-    return sample, settings, draws, labels, find_groups(sample, settings, *draws, Work())
+    return sample, settings, draws, labels, find_groups(sample, settings, *draws, Work(), Parts())
 
 
 def test_the_density_is_the_exact_predictive(tiny):
@@ -106,7 +112,7 @@ def test_binders_loss_counts_wrong_pairs(tiny):
 def test_the_band_of_one_normal_is_that_of_its_posterior():
     sample, labels = simulated(40, [1], [5], [2])
     settings = Settings(mu=4, tau=0.5, delta=3, kmax=1)
-    groups = find_groups(sample, settings, *known_partition(sample, labels), Work())
+    groups = find_groups(sample, settings, *known_partition(sample, labels), Work(), Parts())
     rng, tau = np.random.default_rng(2), 40.5
     rate = 3 + (39 * sample.sd**2 + 0.5 * 40 / tau * (sample.mean - 4) ** 2) / 2
     sd = np.sqrt(rate / rng.gamma(22, size=40_000))
@@ -163,7 +169,7 @@ def test_row_order_and_label_order_change_nothing(three):
         [first + rng.permutation(h) for first, h in zip(partitions.first, partitions.h, strict=True)]
     )
     shuffled = Partitions(partitions.blocks[relabelled], partitions.h, partitions.chain)
-    again = find_groups(Sample(sample.values[rows]), settings, shuffled, weights, Work())
+    again = find_groups(Sample(sample.values[rows]), settings, shuffled, weights, Work(), Parts())
     np.testing.assert_array_equal(again.observations(), groups.observations().iloc[rows])
     for name in "table", "density", "co_clustering", "modes":
         pd.testing.assert_frame_equal(getattr(again, name), getattr(groups, name))
@@ -172,7 +178,7 @@ def test_row_order_and_label_order_change_nothing(three):
 def test_a_narrow_group_is_found_inside_a_wide_one():
     sample, labels = simulated(800, [0.7, 0.3], [0, 0], [5, 0.3])
     settings = Settings(mu=0, tau=0.1, gamma=1, delta=0.2)
-    groups = find_groups(sample, settings, *gibbs_draws(sample, settings, labels), Work())
+    groups = find_groups(sample, settings, *gibbs_draws(sample, settings, labels), Work(), Parts())
     narrow, wide = groups.table["spread"].sort_values().index
     assert groups.table.loc[[narrow, wide], "spread"].tolist() == pytest.approx([0.3, 5], rel=0.2)
     assert (groups.labels[np.abs(sample.values) < 0.3] == narrow).all()
@@ -184,7 +190,7 @@ def test_a_million_values_with_a_spike_and_a_far_outlier():
     sample, labels = simulated(999_999, [0.7, 0.299, 0.001], [0, 3, 1], [1, 1, 1e-4])
     sample, labels = Sample(np.append(sample.values, 1e6)), np.append(labels, 3)
     settings = Settings(mu=1, tau=1e-14, gamma=1, delta=1e-8)
-    groups = find_groups(sample, settings, *known_partition(sample, labels), Work())
+    groups = find_groups(sample, settings, *known_partition(sample, labels), Work(), Parts())
     assert groups.table["centre"].tolist() == pytest.approx([0, 1, 3, 1e6], abs=0.3)
     assert groups.table["size"].iloc[-1] == 1
     assert mass(groups) == pytest.approx(1, abs=0.003)
@@ -200,7 +206,9 @@ def test_memberships_follow_the_interval_likelihood():
     unrounded, labels = simulated(40_000, [0.5, 0.5], [0.2, 2], [0.1, 1])
     sample = Sample(np.round(unrounded.values))
     settings = Settings(mu=1, tau=0.01, delta=0.1, rounding=1, kmax=2)
-    groups = find_groups(sample, settings, *known_partition(sample, labels, unrounded.values), Work())
+    groups = find_groups(
+        sample, settings, *known_partition(sample, labels, unrounded.values), Work(), Parts()
+    )
     at_zero = sample.values == 0
     assert groups.observations()["p_1"][at_zero].mean() == pytest.approx(
         (labels[at_zero] == 0).mean(), abs=0.01
@@ -219,7 +227,7 @@ def test_interval_probabilities_hold_in_the_tails():
 @pytest.mark.parametrize(("number", "labels"), [(2, None), (3, [3, 1, 2, 1, 3, 2])])
 def test_conditioning_gives_that_many_groups(tiny, number, labels):
     _, partitions, weights, _ = tiny
-    groups = find_groups(TINY, TINY_SETTINGS, partitions, weights, Work(), groups=number)
+    groups = find_groups(TINY, TINY_SETTINGS, partitions, weights, Work(), Parts(groups=number))
     assert groups.table.index.tolist() == list(range(1, number + 1))
     assert groups.table["centre"].is_monotonic_increasing
     assert labels is None or groups.labels.tolist() == labels
@@ -228,14 +236,16 @@ def test_conditioning_gives_that_many_groups(tiny, number, labels):
 def test_a_number_of_groups_that_was_not_drawn_is_refused(three):
     sample, settings, draws, *_ = three
     with pytest.raises(ValueError, match=r"exactly 5 non-empty components.*one of 3"):
-        find_groups(sample, settings, *draws, Work(), groups=5)
+        find_groups(sample, settings, *draws, Work(), Parts(groups=5))
     with pytest.raises(ValueError, match="whole number"):
-        find_groups(sample, settings, *draws, Work(), groups=0)
+        find_groups(sample, settings, *draws, Work(), Parts(groups=0))
 
 
 def test_few_draws_are_warned_of(three):
     sample, settings, (partitions, _), *_ = three
-    groups = find_groups(sample, settings, partitions, 1.0 * (np.arange(len(partitions)) == 40), Work())
+    groups = find_groups(
+        sample, settings, partitions, 1.0 * (np.arange(len(partitions)) == 40), Work(), Parts()
+    )
     assert "few draws" in groups.warnings[0]
     assert groups.modes["probability_se"].isna().all()
 
@@ -245,7 +255,7 @@ def test_few_draws_are_warned_of(three):
 )
 def test_two_values_under_extreme_priors(changes):
     sample, settings = Sample([1, 2]), Settings(mu=1.5, tau=1, delta=0.3, kmax=6).replace(**changes)
-    groups = find_groups(sample, settings, *every_partition(sample, settings)[1:], Work())
+    groups = find_groups(sample, settings, *every_partition(sample, settings)[1:], Work(), Parts())
     for frame in groups.table, groups.density, groups.modes, groups.observations(), groups.co_clustering:
         assert np.isfinite(frame.to_numpy()).all()
     assert groups.table["size"].sum() == 2
@@ -255,4 +265,4 @@ def test_the_summary_can_be_stopped(three):
     sample, settings, draws, *_ = three
     work = Work(listener=lambda *_: work.stop.set())
     with pytest.raises(Stopped):
-        find_groups(sample, settings, *draws, work)
+        find_groups(sample, settings, *draws, work, Parts())

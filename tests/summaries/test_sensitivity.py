@@ -111,7 +111,7 @@ def test_noise_is_not_reported_as_sensitivity(galaxy):
     found = mixdash.robustness(galaxy, mu=20, tau=0.04, delta=2, factor=1.01)
     assert [found.tipping[name] for name in ("alpha", "tau", "delta")] == [None] * 3
     assert found.modes[0] == found.modes[1]
-    assert "none of the three" in found.verdict
+    assert "no setting moves the components much" in found.verdict
 
 
 def test_a_weak_atlas_is_marked(galaxy):

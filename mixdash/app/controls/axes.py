@@ -10,7 +10,7 @@ from mixdash.runtime.arrays import Floats
 from mixdash.study import Estimate
 
 FEWEST = {"groups": 5, "k": 8}
-CEILINGS = (0.06, 0.1, 0.15, 0.25, 0.4, 0.65, 1.03)
+CEILINGS = (0.06, 0.1, 0.15, 0.25, 0.4, 0.6, 0.8, 1.03)
 VISIBLE = 0.03  # of the highest bar
 
 

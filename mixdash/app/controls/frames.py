@@ -104,7 +104,7 @@ def frame(sample: Sample, shown: Shown, view: View) -> dict[str, Any]:
     return brief | {
         "sentence": count_words(result),
         "reason": f"{reason_words(result)} {evidence_words(result, prior_groups)}",
-        "heading": "Components that hold values" if nonempty else components_words(result, "About "),
+        "heading": "Components that hold values" if nonempty else components_words(result),
         "traces": {
             "groups": traces("groups", prior_groups[0][: view.groups_top]),
             "posterior": traces(view.count, prior),

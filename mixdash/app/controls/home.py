@@ -15,7 +15,7 @@ from mixdash.reporting.groups import cutoff_places, cutoffs_in_brief
 from mixdash.reporting.wording import terms_words
 from mixdash.study import Bells, Densities, Groups, Shown, on_the_edge
 
-TITLES = {"k": theme.K_TITLE, "nonempty": theme.H_TITLE, "groups": theme.G_TITLE}
+TITLES = {"k": "Components, k", "nonempty": "Non-empty", "groups": "Groups"}
 TIGHT = {"showlegend": False, "margin": {"l": 50, "r": 6, "t": 6, "b": 42}}
 
 

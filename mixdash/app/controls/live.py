@@ -65,8 +65,8 @@ def _at_home(
 ) -> list[JobStatus]:
     """Add to `live` what only the home page shows. Returns the jobs that are working on it."""
     direct, shown, study, found, jobs = answer.direct, answer.shown, current.study, None, list[JobStatus]()
-    if answer.atlas and not direct.error:
-        found, jobs = nearby.look(current, question(study), answer.atlas, answer.spreading.done)
+    if shown:
+        found, jobs = nearby.look(current, question(study), answer.atlas)
     if direct.value and isinstance(direct.value.fitted, Densities) and not panel.is_held():
         jobs.append(background.want(Call(classify.find, study, direct.value.fit, study.usual_parts)))
         if groups := jobs[-1].value:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from mixdash.app.controls import panel, sliders
 from mixdash.app.controls.frames import in_passing
 from mixdash.app.jobs import background
-from mixdash.app.jobs.queue import FIRST_ANSWER, IDLE, ORDINARY, Call, JobStatus
+from mixdash.app.jobs.queue import FIRST_ANSWER, ORDINARY, URGENT, Call, JobStatus
 from mixdash.app.visitor.state import Visitor
+from mixdash.runtime.cache import remembered
 from mixdash.runtime.work import Work
-from mixdash.study import GrowingAtlas, Leader, Outlook, Pool, Study, leaders_along
+from mixdash.study import GrowingAtlas, Leader, Outlook, Study, leaders_along
 
 Ticks = tuple[tuple[str, tuple[float, ...]], ...]  # by slider
 REST = 0.3  # seconds for which a setting must stand
@@ -20,58 +21,45 @@ class Nearby(NamedTuple):
     tracks: dict[str, list[Leader]]  # by slider, at each of its ticks
 
 
-class Last(NamedTuple):
-    asked: tuple[Study, Ticks]
-    pool: Pool | None  # the state of the atlas that is being read, while it spreads
-    found: Nearby | None
-
-
-def _look(study: Study, atlas: GrowingAtlas | Pool, ticks: Ticks, work: Work) -> Nearby:
-    """First from the atlas as it stands. Unless that is all that is given, sampling then fills the gaps."""
-    pool, work = atlas if isinstance(atlas, Pool) else atlas.pool, study.timed(work)
-    found = Nearby(study.outlook(pool, work.part(0, 0)), {})
+def _found(study: Study, atlas: GrowingAtlas, ticks: Ticks, work: Work) -> Nearby:
+    """First from the atlas as it stands. Sampling then sharpens the verdict, and fills the tracks' gaps."""
+    found = Nearby(study.outlook(atlas.pool, work.part(0, 0)), {})
     work.report(0.1, found)
     places = {name: [sliders.moved(study, name, tick) for tick in each] for name, each in ticks}
-    found = found._replace(
-        tracks={name: leaders_along(pool, places[name], work, sampling=False) for name in places}
-    )
-    if isinstance(atlas, Pool):
-        return found
-    work.report(0.2, found)
-    if not found.outlook.reliable:
-        work.report(0.5, found := found._replace(outlook=study.outlook(atlas, work.part(0.2, 0.5))))
-    for name in [
-        name for name, track in found.tracks.items() if not all(leader.reliable for leader in track)
-    ]:
-        track = leaders_along(atlas.pool, places[name], work, sampling=True)
+    tracks = {name: leaders_along(atlas.pool, places[name], work, rough=True) for name in places}
+    work.report(0.2, found := found._replace(tracks=tracks))
+    work.report(0.5, found := found._replace(outlook=study.outlook(atlas, work.part(0.2, 0.5))))
+    for name in tracks:
+        track = leaders_along(atlas.pool, places[name], work, rough=False)
         work.report(0.5, found := found._replace(tracks=found.tracks | {name: track}))
     return found
 
 
-def look(
-    current: Visitor, here: Study, atlas: GrowingAtlas, is_spread: bool
-) -> tuple[Nearby | None, list[JobStatus]]:
-    """The best that is known of this setting so far, and the job that is improving it."""
-    ticks = tuple((name, sliders.ticks(current, name)) for name in sliders.all_sliders(here.settings))
-    study, memory = Study(here.sample, in_passing(here.settings)), current.memory.last
-    last = memory.get("nearby")
-    before = last if last and last.asked == (study, ticks) else None
-    if panel.is_held() and not before:
+def _look(study: Study, atlas: GrowingAtlas, ticks: Ticks, work: Work) -> Nearby:
+    key, work = ("nearby", study.sample.digest, study.settings, ticks), study.timed(work)
+    return remembered(key, lambda: _found(study, atlas, ticks, work), work.clock)
+
+
+def _glance(study: Study, work: Work) -> Nearby:
+    """From one short run, as even the atlas's first anchor can take a while."""
+    return Nearby(study.outlook(study.sketch(work), work), {})
+
+
+def look(current: Visitor, here: Study, atlas: GrowingAtlas | None) -> tuple[Nearby | None, list[JobStatus]]:
+    """The best that is known of this setting so far, and the job that is improving it.
+
+    The less is known, the more urgent that is. None is begun while a slider is held.
+    """
+    study, memory = Study(here.sample, in_passing(here.settings)), current.memory
+    before, so_far = memory.nearby if memory.nearby and memory.nearby[0] == study else (None, None)
+    if not before and panel.is_held():
         return None, []
-    # One reading of the atlas is finished before the next begins, or a growing atlas would never give one.
-    pool = before.pool if before and before.pool else None if is_spread else atlas.pool
-    found = before.found if before else None
-    is_first = not last or bool(before and not found)
-    urgency = FIRST_ANSWER if is_first else IDLE if found and found.outlook.reliable else ORDINARY
-    status = background.want(
-        Call(_look, study, pool or atlas, ticks), urgency, REST if last and not before else 0
-    )
-    if new := status.value or status.partial:
-        found = new if new.tracks or not found else new._replace(tracks=found.tracks)
-    memory["nearby"] = Last((study, ticks), None if status.done else pool, found)
-    if status.done and pool and (is_spread or pool is not atlas.pool):
-        return look(current, here, atlas, is_spread)
-    return found, [status]
+    ticks = tuple((name, sliders.ticks(current, name)) for name in sliders.all_sliders(here.settings))
+    call = Call(_look, study, atlas, ticks) if atlas else Call(_glance, study)
+    urgency = FIRST_ANSWER if not so_far else ORDINARY if so_far.outlook.reliable else URGENT
+    status = background.want(call, urgency, REST if memory.nearby and not before else 0)
+    memory.nearby = study, status.value or status.partial or so_far
+    return memory.nearby[1], [status]
 
 
 def segments(track: list[Leader]) -> list[dict[str, Any]]:

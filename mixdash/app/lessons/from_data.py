@@ -11,11 +11,10 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import counted, percent, with_error
 from mixdash.runtime.work import Work
-from mixdash.settings import Settings
+from mixdash.settings import LABELS, Settings
 from mixdash.study import Estimate, Groups, Parts, Study
 
 TOP, HEIGHT = 7, 270
-GAMMA = 5  # a firmer belief about the spreads than the default, as after earlier studies
 
 
 def _bell(n: int) -> Floats:
@@ -102,16 +101,16 @@ def _skewed(work: Work, skew: float, n: int) -> Frame:
     return _frame(shape, result, notice)
 
 
-def _two_components(values: Floats, spread: float, work: Work) -> Groups:
-    settings = Settings(mu=1, tau=0.1, gamma=GAMMA, delta=GAMMA * spread**2, fixed_k=2, precision=0.02)
-    key = "cut-off lesson", len(values), spread
+def _two_components(values: Floats, alpha: float, work: Work) -> Groups:
+    settings = Settings(alpha=alpha, mu=1, tau=0.1, delta=2, fixed_k=2, precision=0.02)
+    key = "cut-off lesson", len(values), alpha
     return remembered(key, lambda: Study(Sample(values), settings).groups(None, Parts(brief=True), work))
 
 
-def _cutoff(work: Work, spread: float, n: int) -> Frame:
+def _cutoff(work: Work, alpha: float, n: int) -> Frame:
     """The healthy are N(0, 1), and the ill, a quarter of all, N(3.5, 1.5²)."""
     values, x = np.append(_bell(3 * n // 4), 3.5 + 1.5 * _bell(n // 4)), np.linspace(-4, 8, 81)
-    here, usual = (_two_components(values, each, work) for each in (spread, 1))
+    here, usual = (_two_components(values, each, work) for each in (alpha, 1))
     cut, first = (found.cutoffs.iloc[0] for found in (here, usual))
     curves = {
         name: np.interp(x, here.density.index, here.density["density"] * here.membership[number])
@@ -120,7 +119,7 @@ def _cutoff(work: Work, spread: float, n: int) -> Frame:
     chart = _shape(values, x, curves, 0.45)
     for name, at, colour in (
         ("Cut-off", cut, theme.POSTERIOR),
-        ("At an expected spread of 1", first, theme.NEUTRAL),
+        ("At α = 1", first, theme.NEUTRAL),
     ):
         style = {"meta": "cuts", "line": {"color": colour, "width": 2, "dash": "dot"}, "hoverinfo": "skip"}
         chart["data"].append(theme.line([round(at["cutoff"], 3)] * 2, [0, 0.45], name, colour, **style))
@@ -130,7 +129,7 @@ def _cutoff(work: Work, spread: float, n: int) -> Frame:
         if abs(shift) < 3 * noise
         else f"{abs(shift):.1f} {'above' if shift > 0 else 'below'}"
     )
-    against = "" if spread == 1 else f", which is {moves} its place at an expected spread of 1"
+    against = "" if alpha == 1 else f", which is {moves} its place at α = 1"
     return Frame(
         [chart],
         f"The cut-off is at {with_error(cut['cutoff'], cut['cutoff_se'], 2)}{against}. By this fit, it "
@@ -167,11 +166,11 @@ SKEW = Lesson(
 CUTOFF = Lesson(
     "Moving a cut-off",
     "Can a prior move a cut-off, though the number of groups is known?",
-    "A marker is higher in the ill than in the healthy, so the fit has exactly two components. At the "
-    "cut-off, a value is equally likely to be either's. Change how wide you expect a component to be, then "
-    "add values.",
+    "A marker is higher in the ill, a quarter of these people, so the fit has exactly two components. At the "
+    "cut-off, a value is equally likely to be either's. A large α expects the two to be equally common. "
+    "Raise it, and then add values.",
     (
-        Control("Spread that you expect of a component", (0.4, 0.55, 0.75, 1, 1.3, 1.7, 2.2), 1),
+        Control(LABELS["alpha"], (1, 3, 10, 30, 100, 300), 1),
         Control("Number of values", (40, 160, 640), 40),
     ),
     _cutoff,

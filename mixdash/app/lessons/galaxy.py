@@ -4,13 +4,13 @@ import numpy as np
 
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.app.visitor.state import FIRST_EXAMPLE, example, settings_with
-from mixdash.partition_prior.jackknife import CHAINS
+from mixdash.partition_prior.jackknife import CHAINS, jackknife
 from mixdash.plots import posterior, theme
 from mixdash.runtime.cache import remembered
 from mixdash.runtime.words import listed, rounded, with_error
 from mixdash.runtime.work import Work
 from mixdash.settings import USUAL, Settings
-from mixdash.study import Estimate, Study
+from mixdash.study import Fit, Study
 
 KS = (3, 4, 5, 6, 7, 8, 9)
 LENGTHS = (2, 3, 5, 8, 12, 20, 30, 50, 80, 125, 200, 320, 500, 800, 1250)  # sweeps of each chain
@@ -60,21 +60,23 @@ def _empties(work: Work, sweeps: int, k: int) -> Frame:
     )
 
 
-def _mean_k(result: Estimate) -> tuple[float, float]:
-    k = np.arange(1, len(result.posterior_k) + 1)
-    mean = k @ result.posterior_k
-    return float(mean), float(np.linalg.norm((k - mean) * result.posterior_k_se))
+def _mean_k(fit: Fit) -> tuple[float, float]:
+    assert fit.draws is not None
+    rows = fit.draws.posterior.k_rows
+    mean, error = jackknife(rows @ np.arange(1, rows.shape[1] + 1))
+    return float(mean), float(error)
 
 
 def _tau_and_delta(work: Work, delta: float, tau: float) -> Frame:
     paper = _paper().but(precision=0.02)
-    results = [study.fit(work).estimate for study in (paper.but(tau=tau, delta=delta), paper)]
+    fits = [study.fit(work) for study in (paper.but(tau=tau, delta=delta), paper)]
+    results = [fit.estimate for fit in fits]
     here, usual = ((result.posterior_k[:TOP], result.posterior_k_se[:TOP]) for result in results)
     traces = [
         posterior.bars(here, results[0].reliable),
         posterior.pinned_points(usual, "The paper's prior", 0),
     ]
-    (mean, error), (first, first_error) = map(_mean_k, results)
+    (mean, error), (first, first_error) = map(_mean_k, fits)
     changes = [
         words[value > getattr(paper.settings, name)]
         for name, value, words in (
@@ -85,15 +87,14 @@ def _tau_and_delta(work: Work, delta: float, tau: float) -> Frame:
     ]
     is_clear = abs(mean - first) > 3 * np.hypot(error, first_error)
     outcome = "about as many" if not is_clear else "more" if mean > first else "fewer"
-    against = (
-        f", against {with_error(first, first_error)} under the paper's prior. So here, to expect "
+    ending = (
+        f", against {with_error(first, first_error)} under the paper's prior. So here, expecting "
         f"{listed(changes)} gives {outcome} components."
+        if changes
+        else " under the paper's own prior. Move either slider to compare another."
     )
-    ending = against if changes else " under the paper's own prior. Move either slider to compare another."
-    return Frame(
-        [posterior.against_k(traces, TOP, height=HEIGHT)],
-        f"The mean of k is {with_error(mean, error)}{ending}",
-    )
+    chart = posterior.against_k(traces, TOP, height=HEIGHT)
+    return Frame([chart], f"The mean of k is {with_error(mean, error)}{ending}")
 
 
 EMPTIES = Lesson(

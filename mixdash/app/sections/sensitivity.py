@@ -13,7 +13,6 @@ from mixdash.app.visitor.state import Visitor
 from mixdash.runtime.work import Work
 from mixdash.study import Estimate, GrowingAtlas, Pool, Robustness, Study, Surface
 
-SKETCH = {"precision": 0.1, "max_seconds": 10}
 PATIENCE = 0.3  # seconds that the atlas gets, before a sketch is begun
 
 
@@ -36,12 +35,6 @@ def _robustness(study: Study, atlas: GrowingAtlas, factor: float, work: Work) ->
 
 def _surface(study: Study, atlas: GrowingAtlas, across: str, up: str, factor: float, work: Work) -> Surface:
     return study.surface(atlas, across, up, factor, _stepping(work, atlas))
-
-
-def _sketch(study: Study, work: Work) -> Pool:
-    """One short run, for large data, on which even the atlas's first anchor takes a while."""
-    sketch = study.but(**SKETCH)
-    return GrowingAtlas(sketch.sample, sketch.settings, sketch.timed(work)).pool
 
 
 def _outline(
@@ -67,7 +60,7 @@ def _best(
         status = background.want(Call(whole, study, answer.atlas, *asked), URGENT)
         pool, found, sketch = answer.atlas.pool, status.value, status
     else:
-        status, sketch = answer.spreading, background.want(Call(_sketch, study), FIRST_ANSWER, PATIENCE)
+        status, sketch = answer.spreading, background.want(Call(study.sketch), FIRST_ANSWER, PATIENCE)
         pool, found, label = sketch.value, None, "Sampling around your prior…"
     with st.container():
         if answer.atlas:

@@ -38,6 +38,7 @@ class Memory:
         None  # the atlas's last answer, and what it was for
     )
     sweep: Sweep | None = None
+    nearby: tuple[Study, Any] | None = None  # what is known so far of the priors near these settings
     count: str = "k"  # which components the home page counts
     pair: tuple[int, int] = (0, 1)  # of several columns, those that charts show
     ceiling: float = 0.0  # of the density's axis

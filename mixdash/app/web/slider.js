@@ -4,7 +4,7 @@ import { make, setText } from "./dom.js";
 import { grouped, nearest } from "./numbers.js";
 
 const SHADES = 6; // in style.css
-const ROOMY = 0.035; // of a track, which a number needs
+const ROOMY = 0.04; // of a track, which a number needs
 
 const written = (value) => (typeof value === "number" && value && Math.abs(value) < 1e-4 ? value.toExponential() : String(value ?? ""));
 const trimmed = (value) => (String(value).length > 12 ? +value.toPrecision(4) : value);

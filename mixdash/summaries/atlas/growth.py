@@ -164,9 +164,10 @@ class GrowingAtlas:
         return max((anchor.repeat + 1 for anchor in alike), default=0)
 
 
-def in_batches(places: Sequence[Settings]) -> list[list[Settings]]:
-    """As many as one short task can answer."""
-    return [list(places[start : start + 64]) for start in range(0, len(places), 64)]
+def in_batches(places: Sequence[Settings], work: Work) -> list[list[Settings]]:
+    """As many as one short task can answer. On a cluster each task carries the pool, and so takes more."""
+    size = 64 if work.cluster else 4
+    return [list(places[start : start + size]) for start in range(0, len(places), size)]
 
 
 def _doubted(pool: Pool, places: list[Settings]) -> list[tuple[float, Settings]]:
@@ -175,7 +176,7 @@ def _doubted(pool: Pool, places: list[Settings]) -> list[tuple[float, Settings]]
 
 def _weak(pool: Pool, places: list[Settings], work: Work) -> list[Order]:
     """For each place in doubt, the worst first, an anchor that would make up what it lacks."""
-    weak = itertools.chain(*work.map(partial(_doubted, pool), in_batches(places)))
+    weak = itertools.chain(*work.map(partial(_doubted, pool), in_batches(places, work)))
     return [
         Order(place, max(1.1 - (place.precision / max(error, 1e-9)) ** 2, SLACK**-2) ** -0.5)
         for error, place in sorted(weak, key=lambda pair: -pair[0])

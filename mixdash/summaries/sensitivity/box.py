@@ -52,7 +52,7 @@ def _points(pool: Pool, places: Sequence[Settings]) -> list[Point]:
 
 
 def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
-    return list(itertools.chain(*work.map(partial(_points, pool), in_batches(places))))
+    return list(itertools.chain(*work.map(partial(_points, pool), in_batches(places, work))))
 
 
 def places_over(names: Sequence[str], stride: int) -> list[Place]:

@@ -13,14 +13,15 @@ from mixdash.settings import Settings
 from mixdash.summaries.atlas.growth import GrowingAtlas
 from mixdash.summaries.atlas.pool import Pool
 from mixdash.summaries.draws import Draws
-from mixdash.summaries.sensitivity.box import CENTRE, STEPS, Box, places_over, points_at
+from mixdash.summaries.sensitivity.box import CENTRE, STEPS, Box, Point, places_over, points_at
 from mixdash.summaries.sensitivity.estimates import NO_ESTIMATES, estimates_over
 from mixdash.summaries.sensitivity.finding import Tried, finding
+from mixdash.summaries.sensitivity.lines import CLEAR
 
 FACTOR = 3.0
 STRIDE = 3  # of the box's steps, along one setting
 TICKS = 6  # between a slider's first probes
-ROUGH, ROUGH_SECONDS = 0.05, 0.5  # the precision and the reckoned length of a run where the atlas is weak
+ROUGH, ROUGH_SECONDS = 0.05, 0.5  # the precision of a first look, and the reckoned length of a run for one
 
 
 class Outlook(NamedTuple):
@@ -35,15 +36,23 @@ class Leader(NamedTuple):
     reliable: bool
 
 
+def _roughly(settings: Settings) -> Settings:
+    return settings.replace(precision=max(settings.precision, ROUGH))
+
+
 def outlook(atlas: GrowingAtlas | Pool, settings: Settings, work: Work) -> Outlook:
-    """As `robustness`, from the corners of the box and a few points along each setting."""
-    box = Box(atlas, settings, FACTOR)
+    """As `robustness`, from the corners of the box and a few points along each setting.
+
+    From a Pool comes a first, rough one.
+    """
+    is_first = isinstance(atlas, Pool)
+    box = Box(atlas, _roughly(settings) if is_first else settings, FACTOR)
     corners = [CENTRE, *places_over(box.moved, 2 * STEPS)]
     lines = {} if settings.known_k else {name: places_over([name], STRIDE) for name in box.axes}
     asked = corners + [place for line in lines.values() for place in line]
     box.cover(box.other_priors, asked, work)
     points, priors = box.at(asked, work), points_at(box.pool, box.other_priors, work)
-    reliable = all(point.reliable for point in points + priors)
+    reliable = not is_first and all(point.reliable for point in points + priors)
     sound = [at for at in corners if box.seen[at].reliable or at == CENTRE]
     tried = Tried(
         box,
@@ -61,7 +70,7 @@ def outlook(atlas: GrowingAtlas | Pool, settings: Settings, work: Work) -> Outlo
 
 
 def _by_sampling(pool: Pool, place: Settings, work: Work) -> Leader:
-    rough = place.replace(precision=max(place.precision, ROUGH))
+    rough = _roughly(place)
     sampler = Sampler(pool.sample, rough, work)
     run = sampler.converge(sampler.warm_up(rough.log_prior, rough.seed), rough, budget=ROUGH_SECONDS)
     draws = Draws(pool.sample, rough, run, run)
@@ -82,17 +91,26 @@ def _bisected(count: int, leaders_at: Callable[[list[int]], list[Leader]]) -> li
     return [known[max(probe for probe in known if probe <= at)] for at in range(count)]
 
 
-def leaders_along(pool: Pool, places: Sequence[Settings], work: Work, *, sampling: bool) -> list[Leader]:
-    """The most probable number of groups at each place. With `sampling`, short runs fill the atlas's gaps."""
+def leaders_along(pool: Pool, places: Sequence[Settings], work: Work, *, rough: bool) -> list[Leader]:
+    """The most probable number of groups at each place.
+
+    Unless a `rough` answer will do, close calls are asked again, and short runs fill the atlas's gaps.
+    """
+
+    def leader(place: Settings, point: Point) -> Leader:
+        if not point.reliable:
+            return (
+                Leader(0, False)
+                if rough or work.out_of_time()
+                else _by_sampling(pool, place, work.part(0, 0))
+            )
+        _, lead, error = point.groups.lead_over(point.groups.mode)
+        if not rough and lead > -CLEAR * error:
+            [point] = points_at(pool, [place], work)
+        return Leader(point.groups.mode, True)
 
     def leaders_at(probes: list[int]) -> list[Leader]:
-        return [
-            Leader(point.groups.mode, True)
-            if point.reliable
-            else _by_sampling(pool, places[at], work.part(0, 0))
-            if sampling and not work.out_of_time()
-            else Leader(0, False)
-            for at, point in zip(probes, points_at(pool, [places[at] for at in probes], work), strict=True)
-        ]
+        asked = [places[at] for at in probes]
+        return list(map(leader, asked, points_at(pool, [*map(_roughly, asked)], work)))
 
     return _bisected(len(places), leaders_at)
