@@ -87,8 +87,8 @@ def chromium() -> Iterator[Browser]:
 def open_page(page: Page, title: str) -> None:
     """By its link, under its heading if it has one."""
     if heading := next(heading for heading, pages in SECTIONS.items() if title in pages.values()):
-        page.get_by_test_id("stHeader").get_by_text(heading, exact=True).filter(visible=True).first.click()
-    page.get_by_role("link", name=title, exact=True).click()
+        page.get_by_role("navigation").get_by_role("button", name=heading).click()
+    page.get_by_role("menuitem" if heading else "link", name=title, exact=True).click()
 
 
 def three_groups(n: int, seed: int, column: str = "length") -> bytes:

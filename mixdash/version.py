@@ -1,3 +1,3 @@
 """The release number, which saved analyses and reports record."""
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"

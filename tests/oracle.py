@@ -194,3 +194,9 @@ TINY = {
 def tiny_study(kind, **changes):
     options, prior = TINY[kind]
     return Study.of(mixdash.read(**options).sample, tuple((prior | changes).items()), Work())[0]
+
+
+def marker(n):
+    """Three quarters from N(0, 1), and the rest from N(4, 1.5²)."""
+    lower, upper = (stats.norm.ppf((np.arange(m) + 0.5) / m) for m in (3 * n // 4, n // 4))
+    return np.append(lower, 4 + 1.5 * upper)

@@ -1,59 +1,88 @@
-"""A drag and an upload in Firefox, through Mozilla's own driver, as Playwright needs a build of its own."""
+"""A drag and an upload in Firefox. Playwright needs a build of its own, so this speaks WebDriver BiDi."""
 
+import itertools
+import json
+import re
 import shutil
-import socket
+import subprocess
 
 import pytest
 from drivers import until
-from marionette_driver import By
-from marionette_driver.marionette import Marionette
+from websockets.sync.client import connect
 
-from benchmarks.harness import HOST, three_groups
+from benchmarks.harness import three_groups
 
 PROGRAM = shutil.which("firefox") or shutil.which("firefox-esr")
 pytestmark = pytest.mark.skipif(not PROGRAM, reason="Firefox is not installed")
 
 
+class Firefox:
+    def __init__(self, socket):
+        self.socket, self.ids, self.tab = socket, itertools.count(), {}
+        self.ask("session.new", capabilities={})
+        self.tab = {"context": self.ask("browsingContext.getTree")["contexts"][0]["context"]}
+        self.ask("browsingContext.setViewport", viewport={"width": 1280, "height": 720})
+
+    def ask(self, method, **params):
+        self.socket.send(json.dumps({"id": next(self.ids), "method": method, "params": self.tab | params}))
+        answer = json.loads(self.socket.recv())
+        assert answer["type"] == "success", answer
+        return answer["result"]
+
+    def evaluate(self, script):
+        return self.ask("script.evaluate", expression=script, target=self.tab, awaitPromise=False)["result"]
+
+    def read(self, selector, part="textContent"):
+        return self.evaluate(f"[...document.querySelectorAll('{selector}')].map((e) => e.{part}).join()")[
+            "value"
+        ]
+
+    def find(self, selector):
+        return {
+            "sharedId": until(lambda: self.evaluate(f"document.querySelector('{selector}')").get("sharedId"))
+        }
+
+    def mouse(self, selector, *steps):
+        """Each step is "Down", "Up", or a move to so many pixels right of the element's middle."""
+        origin = {"type": "element", "element": self.find(selector)}
+        actions = [
+            {"type": f"pointer{step}", "button": 0}
+            if isinstance(step, str)
+            else {"type": "pointerMove", "x": step, "y": 0, "origin": origin}
+            for step in steps
+        ]
+        self.ask("input.performActions", actions=[{"type": "pointer", "id": "mouse", "actions": actions}])
+
+
 @pytest.fixture
 def firefox(tmp_path):
-    with socket.create_server((HOST, 0)) as placeholder:
-        port = placeholder.getsockname()[1]
-    client = Marionette(
-        HOST, port, bin=PROGRAM, headless=True, workspace=str(tmp_path), gecko_log=str(tmp_path / "log")
+    command, log = (
+        [PROGRAM, "--headless", "--remote-debugging-port=0", "--profile", tmp_path],
+        tmp_path / "log",
     )
-    client.start_session()
-    client.set_window_rect(width=1280, height=800)
-    yield client
-    client.cleanup()
+    with log.open("w") as output, subprocess.Popen(command, stdout=output, stderr=output) as process:
+        try:
+            address = until(lambda: re.search(r"(ws://\S+)\n", log.read_text()))[1]
+            with connect(f"{address}/session", proxy=None) as socket:
+                yield Firefox(socket)
+        finally:
+            process.terminate()
 
 
 def test_a_drag_and_an_upload(firefox, server, tmp_path):
-    def read(selector, part="textContent"):
-        return firefox.execute_script(
-            f"return [...document.querySelectorAll(arguments[0])].map((e) => e.{part}).join()", [selector]
-        )
-
-    def find(selector):
-        return until(lambda: firefox.find_elements(By.CSS_SELECTOR, selector))[0]
-
-    firefox.navigate(f"{server.url}/?precision=0.02")
+    read, slider, bars = firefox.read, "input[name=delta-slider]", "[data-chart=groups] .barlayer"
+    firefox.ask("browsingContext.navigate", url=f"{server.url}/?precision=0.03", wait="complete")
     until(lambda: "δ" in read(".mixdash-verdict") and read(".mixdash-leaders span"))
-    bars = "[data-chart=groups] .barlayer"
-    before, hand = (
-        read(bars, "innerHTML"),
-        firefox.actions.sequence("pointer", "mouse", {"pointerType": "mouse"}),
-    )
-    slider = find("input[name=delta-slider]")
-    hand.pointer_move(0, 0, origin=slider).pointer_down().pointer_move(60, 0, 200, slider).perform()
-    until(lambda: "2 distinct groups" in read(".mixdash-sentence"))  # while the button is still down
-    assert read(bars, "innerHTML") != before
-    firefox.actions.release()
-    until(lambda: "delta=" in firefox.get_url())
+    before = read(bars, "innerHTML")
+    firefox.mouse(slider, 0, "Down", 30, 60)
+    until(lambda: "2 distinct groups" in read(".mixdash-sentence") and read(bars, "innerHTML") != before)
+    firefox.mouse(slider, "Up")
+    until(lambda: "delta=" in firefox.evaluate("location.search")["value"])
 
     (file := tmp_path / "own.csv").write_bytes(three_groups(40, 0))
-    firefox.navigate(f"{server.url}/data?precision=0.02")
-    find("[role=tabpanel] input[type=file]").send_keys(str(file))
+    firefox.ask("browsingContext.navigate", url=f"{server.url}/data?precision=0.03", wait="complete")
+    firefox.ask("input.setFiles", element=firefox.find("[role=tabpanel] input[type=file]"), files=[str(file)])
     until(lambda: "40 values of length" in read("h2, h3"))
-    find("[data-testid=stHeader] a[href]").click()
+    firefox.mouse("[data-testid=stHeader] a[href]", 0, "Down", "Up")
     until(lambda: "distinct group" in read(".mixdash-sentence") and "prior" in read(".mixdash-verdict"))
     assert read(".mixdash-about") == "40 values of length"

@@ -75,6 +75,7 @@ def test_the_tables_follow_the_prior_on_k_and_agree_with_python(visit):
     tab.press("Download the tables")
     rows = tab.download(tab.page.get_by_role("button", name="CSV").first).decode("utf-8-sig").split("\r\n")
     assert [float(row.split(",")[1]) for row in rows[1:4]] == pytest.approx(expected[:3])
+    assert (rows[0].split(",")[2:], rows[1].split(",")[2:]) == (["n", "H", "alpha"], ["1200", "8", "0.5"])
     assert tab.page.get_by_test_id("stMain").evaluate("(main) => main.scrollHeight <= main.clientHeight")
 
     rng = np.random.default_rng(0)

@@ -208,6 +208,15 @@ def test_format_5_still_opens():
     assert (after["data"], after["result"]) == (before["data"], before["result"])
 
 
+def test_format_6_still_opens():
+    file = VERSION_3.with_name("analysis-6.json")
+    opened, before = mixdash.load(file), json.loads(file.read_text())
+    assert (opened.result.settings.fixed_k, list(opened.pins)) == (2, ["Free", "Wide"])
+    assert opened.pinned is opened.pins["Free"]
+    after = json.loads(saved.dumps(opened.data, opened.result, opened.pins))
+    assert [after[key] == before[key] for key in ("data", "result", "pins")] == [True] * 3
+
+
 def test_every_way_to_repeat_a_result_repeats_the_protocol(data, capsys):
     result = mixdash.fit(data, **PRIOR, method="dagger", kmax=3, protocol=True)
     assert result.to_dict() != mixdash.fit(data, **PRIOR, method="dagger", kmax=3).to_dict()

@@ -58,7 +58,7 @@ def _ceilings(_: Work, n: int, alpha: float) -> Frame:
     return Frame(
         [ratios({"Poisson(1)": poisson, "Uniform": flat}, 1, "Highest possible posterior", HEIGHT, 1.03)],
         f"Under the uniform prior, no {n:,} values can give k = 8 more than {flat[7]:.2f}; under Poisson(1) "
-        f"they can give it {poisson[7]:.2f}. Few values and a small α press the ceiling down.",
+        f"they can give it {poisson[7]:.2f}.",
     )
 
 
@@ -91,8 +91,9 @@ POISSON = Lesson(
 CEILINGS = Lesson(
     "Ceilings",
     "Can a prior cap an answer before any data arrive?",
-    "Data speak only of the components that hold values. How many more stand empty is left to the prior. So "
-    "however clear the data are, each k has a ceiling: the paper's Tables 2 and 4.",
+    "Data speak only of the components that hold values. How many more stand empty is left to the prior. "
+    "So however clear the data are, each k has a ceiling: the paper's Tables 2 and 4. Try fewer values, "
+    "and a smaller α.",
     (Control("Number of values, n", SIZES, 50), Control(LABELS["alpha"], POSITIVE[:35:2], 1)),
     _ceilings,
 )

@@ -170,7 +170,7 @@ CUTOFF = Lesson(
     "cut-off, a value is equally likely to be either's. A large α expects the two to be equally common. "
     "Raise it, and then add values.",
     (
-        Control(LABELS["alpha"], (1, 3, 10, 30, 100, 300), 1),
+        Control(LABELS["alpha"], (1, 2, 5, 10, 20, 50), 1),
         Control("Number of values", (40, 160, 640), 40),
     ),
     _cutoff,
