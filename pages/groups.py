@@ -12,7 +12,7 @@ from mixdash.app.jobs.queue import Call
 from mixdash.app.sections import classify
 from mixdash.app.visitor import state
 from mixdash.app.widgets import (
-    bound,
+    bound_buttons,
     download,
     pick_pair,
     show_chart,
@@ -172,9 +172,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "Intervals",
         sorted({0.9, 0.95, current.credible}),
         format_func=lambda level: f"{100 * level:g}% intervals",
-        required=True,
         label_visibility="collapsed",
-        **bound("credible", current.credible, partial(setattr, current, "credible")),
+        **bound_buttons("credible", current.credible, partial(setattr, current, "credible")),
     )
 if known:
     st.caption(f"These are the {'peaks' if merge else 'components'} of a mixture of exactly {known}.")

@@ -121,6 +121,11 @@ def bound(name: str, shown: Any, take: Callable[[Any], object]) -> dict[str, Any
     return {"key": binding.key, "on_change": changed}
 
 
+def bound_buttons(name: str, shown: Any, take: Callable[[Any], object]) -> dict[str, Any]:
+    """As `bound`, for a row of buttons with one pressed. Until it hears which, a new row reports none."""
+    return {"required": True} | bound(name, shown, lambda chosen: chosen is None or take(chosen))
+
+
 def typed_field(
     label: str, name: str, shown: str, take: Callable[[str], None], placeholder: str = ""
 ) -> None:

@@ -31,7 +31,8 @@ def browser():
 def server():
     with serving() as server:
         yield server
-        assert "Traceback" not in server.log.read_text()
+        log = server.log.read_text()
+        assert "Traceback" not in log, log
 
 
 @pytest.fixture

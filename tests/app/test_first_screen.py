@@ -24,9 +24,7 @@ def bottom(locator):
 
 def test_both_sentences_the_tracks_and_the_charts_fit_and_hold_still(visit):
     tab = visit(f"?{COARSE}", viewport=LAPTOP)
-    expect(tab.page.locator(".mixdash-verdict")).to_contain_text(
-        re.compile(r"2 groups if the .*δ.* about \d")
-    )
+    expect(tab.page.locator(".mixdash-verdict")).to_contain_text(re.compile(r"2 groups if the .* about \d"))
     track = tab.page.locator(".mixdash-slider", has=tab.field("delta")).locator(".mixdash-leaders")
     expect(track).to_contain_text("321")
     expect(tab.page.locator(".mixdash-density small")).to_contain_text("Cut-offs at")

@@ -98,7 +98,8 @@ def test_every_page_and_tab_copes_with_the_smallest_problems(values, query):
     for page in state.PAGES:
         assert not go(app, page).error, page
     go(app, "sensitivity")
-    tabs = {"Maps": "map-mode", "One at a time": "curve-tau", "Priors on k": "priors-on-k", "Grid": "grid"}
+    tabs = {"Maps": "map-mode", "One at a time": "curve-tau", "Grid": "grid"}
+    tabs |= {} if query else {"Priors on k": "priors-on-k"}  # kmax = 1 leaves no other
     for tab, chart in tabs.items():
         assert chart in charts(open_tab(app, "sensitivity", tab))
 

@@ -18,7 +18,7 @@ def data(app):
 
 
 def test_weights_and_rates_are_understood_or_refused_in_the_users_words(visit):
-    tab = visit("?precision=0.05")
+    tab = visit("?example=faithful&precision=0.05")
     tab.type("prior-1", "1,250")
     expect(tab.page.locator(".mixdash-notices")).to_contain_text('"1,250" may mean 1.250, or 1250')
     expect(tab.field("prior-1")).to_have_value("1")

@@ -55,7 +55,7 @@ def test_the_ranges_agree_with_direct_fits(found, direct):
 
 def test_as_many_rows_change_component_in_direct_fits(found, direct):
     most = max(np.mean(own.labels != direct[0, 0, 0].labels) for own in direct.values())
-    assert abs(found.reassigned - most) < 3 * found.reassigned_se + 0.5 / len(X) < most
+    assert abs(found.reassigned - most) <= 3 * found.reassigned_se < most
     assert found.finding.startswith("Nearby priors move the cut-off from")
 
 

@@ -23,15 +23,20 @@ class Nearby(NamedTuple):
 
 def _found(study: Study, atlas: GrowingAtlas, ticks: Ticks, work: Work) -> Nearby:
     """First from the atlas as it stands. Sampling then sharpens the verdict, and fills the tracks' gaps."""
-    found = Nearby(study.outlook(atlas.pool, work.part(0, 0)), {})
-    work.report(0.1, found)
     places = {name: [sliders.moved(study, name, tick) for tick in each] for name, each in ticks}
-    tracks = {name: leaders_along(atlas.pool, places[name], work, rough=True) for name in places}
-    work.report(0.2, found := found._replace(tracks=tracks))
-    work.report(0.5, found := found._replace(outlook=study.outlook(atlas, work.part(0.2, 0.5))))
-    for name in tracks:
-        track = leaders_along(atlas.pool, places[name], work, rough=False)
-        work.report(0.5, found := found._replace(tracks=found.tracks | {name: track}))
+    found = Nearby(study.outlook(atlas.pool, work.part(0, 0)), {})
+
+    def draw_tracks(rough: bool) -> None:
+        nonlocal found
+        for name in reversed(places):  # alpha matters least
+            track = leaders_along(atlas.pool, places[name], work, rough=rough)
+            work.report(0.5, found := found._replace(tracks=found.tracks | {name: track}))
+
+    work.report(0.1, found)
+    draw_tracks(rough=True)
+    work.report(0.5, found := found._replace(outlook=study.outlook(atlas, work.part(0.5, 0.5))))
+    draw_tracks(rough=True)
+    draw_tracks(rough=False)
     return found
 
 
