@@ -43,6 +43,10 @@ def engine_for(sample: Sample, settings: Settings) -> Engine:
     """At a known k the modes lie far apart, and sequential allocation crosses best, where it can be had."""
     if (settings.known_k or 0) > 1 and sample.n <= MOST_ALLOCATED and not sample.is_latent(settings.rounding):
         return Engine(sample, settings)
+    return _usual_engine(sample, settings)
+
+
+def _usual_engine(sample: Sample, settings: Settings) -> Engine:
     return FAST_PATHS.get(family_for(sample, settings.family).FORM, Engine)(sample, settings)
 
 
@@ -106,9 +110,9 @@ class Sampler:
         return to_precision(run, shortfall, extend, self.work, so_far)
 
     def constant(self, run: Run) -> NormalisingConstant:
-        constant = (
-            self.engine.constant(run, self.work) if run.record.iterations >= 16 else NormalisingConstant()
-        )
+        """Whichever engine drew the partitions, only the family's own knows the form of its parameters."""
+        engine = self.engine if not self.settings.known_k else _usual_engine(self.sample, self.settings)
+        constant = engine.constant(run, self.work) if run.record.iterations >= 16 else NormalisingConstant()
         return (
             constant
             if self.sample.is_latent(self.settings.rounding)

@@ -74,8 +74,10 @@ def _prior(settings: Settings, from_data: tuple[str, ...]) -> str:
             f"The value{'s' if from_data[1:] else ''} of {listed([*map(symbol_of, from_data)])} came from "
             "these data, so the prior is empirical: by default μ is a round value near their mean, and the "
             f"scales follow the rule in section 4 of Nobile (2005). The value{'s' if given[1:] else ''} of "
-            f"{listed(given)} did not."
+            f"{listed(given)} {'were' if given[1:] else 'was'} given to the software."
         )
+        if settings.get("gamma") == COMMON_GAMMA and "delta" in from_data:
+            said.append("For the common spread, δ was set from the spreads in a first fit.")
     else:
         said.append("All were given to the software, which estimated none from the data.")
     return " ".join(said)

@@ -101,7 +101,10 @@ def of_groups(
     parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
     if threshold is not None:
         record["threshold"] = records(accuracy := found.at_threshold(threshold))
-        parts += [threshold_table(found, accuracy), threshold_words(found)]
+        none = (
+            "A threshold needs two neighbours to part, and there are none. To assume two, give --fixed-k 2."
+        )
+        parts += [threshold_table(found, accuracy), threshold_words(found)] if len(accuracy) else [none]
     if new is not None:
         typed = re.fullmatch(r"[-+<>≤≥=±/:eE\d.,;\s]+", re.sub(r"\bNA\b", "0", new))
         placed = found.classify(typed_rows(new, data) if typed else new)

@@ -89,8 +89,9 @@ def at_usual_separation(settings: Settings) -> Settings:
 def sampled(sample: Sample, settings: Settings, work: Work) -> Draws:
     """Where the draws for the default prior on k serve this one, that run is taken up and continued.
 
-    This is so whether or not it is cached, so that the cache changes the time and never the answer. The run
-    for the default separation serves every other, and goes on only where that misses the precision.
+    This is so whether or not it is cached, so that the cache changes the time and never the answer. A known k
+    has a sampler of its own. The run for the default separation serves every other, and goes on only where
+    that misses the precision.
     """
     by_default = settings.replace(method="auto")
     usual, work = at_usual_separation(by_default), timed(sample, by_default, work)
@@ -108,7 +109,7 @@ def sampled(sample: Sample, settings: Settings, work: Work) -> Draws:
         return remembered(key, lambda: sampler.converge(start(), asked, so_far=so_far), work.clock)
 
     def first() -> Run:
-        if usual != base and (start := warm(base)).serves(usual.log_prior):
+        if usual != base and not usual.known_k and (start := warm(base)).serves(usual.log_prior):
             return converged(base, lambda: start)
         return warm(usual)
 

@@ -42,6 +42,7 @@ def test_the_methods_the_captions_and_the_warnings(report):
         assert words in methods
     cited = set(re.findall(r"\d{4}(?=[;)])", methods.partition("Green, P")[0]))
     assert cited == set(re.findall(r"\((\d{4})\)\. ", methods.partition("seed 0")[2]))
+    assert "“narrow &lt;b&gt;”, " in page.partition("<h2>")[0]
     assert page.index('class="warning"') < page.index('class="lead"')
     assert page.count("<figure") == page.count("<figcaption") > 20
     assert page.count("<table") == page.count("Copy as LaTeX") == page.count("Copy as CSV")

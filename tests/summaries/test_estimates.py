@@ -56,7 +56,18 @@ def test_the_ranges_agree_with_direct_fits(found, direct):
 def test_as_many_rows_change_component_in_direct_fits(found, direct):
     most = max(np.mean(own.labels != direct[0, 0, 0].labels) for own in direct.values())
     assert abs(found.reassigned - most) <= 3 * found.reassigned_se < most
-    assert found.finding.startswith("Nearby priors move the cut-off from")
+    assert found.finding.startswith("Nearby priors put the cut-off between")
+
+
+def test_the_sentence_says_that_a_cut_off_can_vanish():
+    bell = marker(40)[:30]
+    x, prior = (
+        np.append(bell - 0.9, bell + 0.9),
+        {"mu": 0, "tau": 0.8, "delta": 2, "fixed_k": 2, "precision": 0.05},
+    )
+    assert len(mixdash.groups(x, **prior).cutoffs) == 1
+    assert mixdash.groups(x, **prior | {"alpha": 1 / 3, "tau": 2.4, "delta": 2 / 3}).cutoffs.empty
+    assert "leave no cut-off" in mixdash.robustness(x, **prior).finding
 
 
 @pytest.mark.parametrize(("name", "span"), [("delta", 40), ("tau", 300)])

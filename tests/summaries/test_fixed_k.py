@@ -50,6 +50,19 @@ def test_the_result_is_that_of_the_one_point_prior(tiny):
     assert mixdash.bounds(14, fixed_k=3).prior_k[2] == 1
 
 
+def test_the_marginal_likelihood_and_later_fits_are_as_without_it():
+    x, prior = marker(16), PRIOR | {"precision": 0.05}
+    exact = mixdash.fit(x, **prior, method="exact").log_marginal_likelihood
+    for on_k in ("weights:0,1", "weights:0,1,1", "poisson:1", "weights:0,0,1"):  # they share one cache
+        result = mixdash.fit(x, **prior, prior=on_k)
+        at = result.posterior_k.argmax()
+        assert (
+            abs(result.log_marginal_likelihood[at] - exact[at])
+            < 4 * result.log_marginal_likelihood_se[at]
+            < 1
+        )
+
+
 @pytest.mark.parametrize("known", [{"fixed_k": 2}, {"prior": "weights:0,1"}, {"fixed_k": 4}])
 def test_one_plain_group_still_gets_exactly_those_components(known):
     found = mixdash.groups(np.random.default_rng(0).normal(size=60), **PRIOR, **known)

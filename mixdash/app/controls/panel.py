@@ -63,7 +63,6 @@ def _share_spread(current: Visitor, on: bool) -> None:
     atlases = current.memory.atlases
     common = current.study.common_spread(atlases[0].pool if atlases else None) if on else {}
     current.choose({name: common.get(name) for name in ("gamma", "delta")})
-    current.memory.common_delta = common.get("delta")
 
 
 def _offers_common_spread(current: Visitor) -> bool:

@@ -45,10 +45,12 @@ def ticks(current: Visitor, name: str) -> tuple[float, ...]:
     chance, reach = (about.by_odds, about.reach) if about else (False, REACH)
     default, value = (level(settings[name]) for settings in (current.usual, current.settings))
     default, value = (number / (1 - number) if chance else number for number in (default, value))
-    usual = default / reach, default * reach
-    low, high = current.memory.ranges.get(name, usual) if name in current.chosen else usual
+    if name == "delta" and (by := current.settings.gamma / current.usual.gamma) != 1:
+        default = float(f"{default * by:.3g}")  # which keeps a component's spread
+    usual, key = (default / reach, default * reach), (name, default)
+    low, high = current.memory.ranges.get(key, usual) if name in current.chosen else usual
     low, high = value if value < low / 1.1 else low, value if value > high * 1.1 else high
-    current.memory.ranges[name] = low, high
+    current.memory.ranges[key] = low, high
     found = _ticks(range_of(name, current.family), low, default, high)
     if not chance:
         return found

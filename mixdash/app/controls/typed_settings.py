@@ -18,7 +18,8 @@ def settings_from(current: Visitor, name: str, change: Any) -> dict[str, Any]:
         return {name: understood(current, name, change)}
     kind, _, k = str(change["prior"] if isinstance(change, dict) else change).partition(":")
     if kind == FIXED:
-        return {"fixed_k": typed_number(str(change["typed"]), whole=True) if isinstance(change, dict) else k}
+        k = typed_number(str(change["typed"]), whole=True) if isinstance(change, dict) else k
+        return {"fixed_k": k, "prior": None}
     return {"prior": understood(current, name, change), "fixed_k": None}
 
 

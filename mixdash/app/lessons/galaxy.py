@@ -74,7 +74,7 @@ def _tau_and_delta(work: Work, delta: float, tau: float) -> Frame:
     here, usual = ((result.posterior_k[:TOP], result.posterior_k_se[:TOP]) for result in results)
     traces = [
         posterior.bars(here, results[0].reliable),
-        posterior.pinned_points(usual, "The paper's prior", 0),
+        posterior.pinned_points(usual, "Under the paper's prior", 0),
     ]
     (mean, error), (first, first_error) = map(_mean_k, fits)
     changes = [

@@ -44,10 +44,9 @@ class Memory:
     ceiling: float = 0.0  # of the density's axis
     tops: dict[str, int] = field(default_factory=dict)  # the last count drawn, of k and of the groups
     ceilings: dict[str, float] = field(default_factory=dict)  # of their probabilities
-    common_delta: float | None = None  # as it was read off a fit, for one common spread
     threshold: float | None = None  # at which the sensitivity and the specificity are given
     k_sliders: dict[tuple[str, int], tuple[int, tuple[int, int]]] = field(default_factory=dict)  # by prior
-    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the sliders
+    ranges: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict)  # by slider and middle
     tables_n: int | None = None  # on the Bounds page, in place of the data's
     tables_groups: int = PAPER_GROUPS
     tables_refusal: str = ""  # of the last n or H that was typed

@@ -22,7 +22,7 @@ from mixdash.data.sample import Sample
 from mixdash.io import Reading, read
 from mixdash.paths import ROOT
 from mixdash.runtime.work import Work
-from mixdash.settings import Settings, checked, is_by_column
+from mixdash.settings import COMMON_GAMMA, Settings, checked, is_by_column
 from mixdash.study import (
     Groups,
     Study,
@@ -117,9 +117,10 @@ class Visitor:
 
     @property
     def from_data(self) -> tuple[str, ...]:
-        """The settings that neither the visitor nor an example gave, and a delta that a fit did."""
-        given = (self.given | self.chosen).items()
-        stated = {name for name, value in given if (name, value) != ("delta", self.memory.common_delta)}
+        """The settings that neither the visitor nor an example gave, and the delta of one common spread."""
+        stated = {*self.given, *self.chosen} - (
+            {"delta"} if self.chosen.get("gamma") == COMMON_GAMMA else set()
+        )
         return tuple(name for name in self.settings.hyperparameters if name not in stated)
 
     @property

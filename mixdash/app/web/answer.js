@@ -111,7 +111,7 @@ export class Answer extends Head {
     for (const name of ["groups", "posterior"]) {
       const [span, ...pinned] = charts[name].data;
       const { xaxis, yaxis } = charts[name].layout;
-      const traces = [moved ? { ...span, y: span.y.map(() => 0) } : span, ...(frame?.traces[name] ?? []), ...pinned];
+      const traces = [moved || charts !== this.live.charts ? { ...span, y: span.y.map(() => 0) } : span, ...(frame?.traces[name] ?? []), ...pinned];
       this.plots[name].draw({ ...charts[name], data: traces }, `${revision} ${xaxis.range} ${yaxis.range}`, true);
     }
   }

@@ -26,6 +26,7 @@ class Estimates(NamedTuple):
     reassigned_se: float
     tried: int  # priors
     alike: int  # of those, the ones with as many groups as the centre, which the ranges cover
+    uncut: int  # of those, the ones that lack one of the centre's cut-offs
 
 
 def _groups_at(pool: Pool, settings: Settings, likeliest: int | None, work: Work) -> Groups:
@@ -91,7 +92,8 @@ def estimates_over(pool: Pool, places: Sequence[Settings], likeliest: int | None
             rows.append((*key, value, *values[ends], se, *errors[ends]))
     most, noise = max(moved)
     error = float(np.hypot(noise, moved[0][1]))
-    return Estimates(pd.DataFrame(rows, columns=COLUMNS), most, error, len(places), len(seen))
+    uncut = sum(any(key[0] == "cutoff" and key not in found for key in seen[0]) for found in seen)
+    return Estimates(pd.DataFrame(rows, columns=COLUMNS), most, error, len(places), len(seen), uncut)
 
 
-NO_ESTIMATES = Estimates(pd.DataFrame(columns=COLUMNS), np.nan, np.nan, 0, 0)
+NO_ESTIMATES = Estimates(pd.DataFrame(columns=COLUMNS), np.nan, np.nan, 0, 0, 0)

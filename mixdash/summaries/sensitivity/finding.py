@@ -92,19 +92,25 @@ def _of_the_estimates(tried: Tried) -> str:
     def span(row: dict[Any, Any]) -> str:
         error = max(row["lower_se"], row["upper_se"], (row["upper"] - row["lower"]) / 30)
         low, high = (to_error(row[end] % period if period else row[end], error) for end in ("lower", "upper"))
-        return f"from {low} to {high}" if low != high else f"hardly at all, from {low}"
+        noise = f" (simulation noise ± {rounded(error, 1)})" * int(error > (row["upper"] - row["lower"]) / 6)
+        return f"between {low} and {high}{noise}" if low != high else f"at {low}"
 
     cuts, shares = (table[table["quantity"] == name] for name in ("cutoff", "share"))
     if 0 < len(cuts) <= MOST_NAMED:
         spans = listed([span(row) for row in cuts.to_dict("records")])
-        moves = f"move the cut-off{'s' if len(cuts) > 1 else ''} {spans}"
+        moves = f"put the cut-off{'s' if len(cuts) > 1 else ''} {spans}"
     elif len(shares) > 1:
         moves = (
             f"move a {noun}'s share by up to {percent((shares['upper'] - shares['lower']).max())} of the rows"
         )
     else:
-        moves = f"move the centre {span(table[table['quantity'].str.startswith('centre')].iloc[0].to_dict())}"
+        moves = f"put the centre {span(table[table['quantity'].str.startswith('centre')].iloc[0].to_dict())}"
     rows = f"up to {percent(found.reassigned)} of the rows change" if found.reassigned else "no row changes"
+    if found.uncut:
+        moves += (
+            f", or under {found.uncut} of {found.tried} leave "
+            f"{'no cut-off' if len(cuts) == 1 else 'fewer cut-offs'}, as one {noun} swamps another"
+        )
     return f"nearby priors {moves}, and {rows} {noun}."
 
 
