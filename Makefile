@@ -44,7 +44,7 @@ lint: .venv/ready-dev $(OXLINT)
 	$(BIN)/lint-imports
 
 bench: .venv/ready-dev browser
-	for name in groups close_calls kinds families counting sampler release atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in groups close_calls kinds families tables counting sampler release atlas coverage reading page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

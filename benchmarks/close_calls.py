@@ -30,7 +30,7 @@ def cases(rng: np.random.Generator) -> Iterator[tuple[int, Floats]]:
         places, weights = shape.std() * rng.uniform(1.5, 5, len(weights)).cumsum(), weights / weights.sum()
         log_density = np.log(shape.pdf(shape.std() * x[:, None] - places) @ weights + 1e-300)
         fewer, more = (
-            len(find_peaks(log_density, prominence=-np.log1p(-usual_separation(1) - side * MARGIN))[0])
+            len(find_peaks(log_density, prominence=-np.log1p(-usual_separation(False) - side * MARGIN))[0])
             for side in (1, -1)
         )
         if fewer == more:

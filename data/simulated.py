@@ -53,8 +53,32 @@ def antibodies(rng: np.random.RandomState) -> str:
     return _csv("level", (["<1" if x < 1 else f"{x:.2f}"] for x in levels))
 
 
+def symptoms(rng: np.random.RandomState) -> str:
+    """The well, the anxious and the exhausted. One answer in twenty is skipped."""
+    items = ("worry", "restless", "tense", "tired", "aches", "low", "headache")
+    chances = np.array([[0.1] * 6 + [0.3], [0.85] * 3 + [0.2] * 3 + [0.3], [0.2] * 3 + [0.85] * 3 + [0.4]])
+    sleep = np.array([[0.7, 0.2, 0.1], [0.2, 0.5, 0.3], [0.1, 0.3, 0.6]])
+    rows = []
+    for person, g in enumerate(rng.choice(3, 400, p=[0.5, 0.3, 0.2]), 1):
+        answers = [
+            *np.where(rng.rand(7) < chances[g], "yes", "no"),
+            rng.choice(["good", "fair", "poor"], p=sleep[g]),
+        ]
+        rows.append([person, *np.where(rng.rand(8) < 0.05, "", answers)])
+    return _csv(",".join(["id", *items, "sleep"]), rows)
+
+
+def scales(rng: np.random.RandomState) -> str:
+    """Three profiles on 24 independent scales, with a tenth of the cells empty."""
+    means = 50 + 6 * rng.normal(size=(3, 24))
+    scores = rng.normal(means[rng.choice(3, 240, p=[0.45, 0.35, 0.2])], 8).round(1)
+    return _csv(
+        ",".join(f"s{number}" for number in range(1, 25)), np.where(rng.rand(240, 24) < 0.1, "", scores)
+    )
+
+
 def files() -> dict[str, str]:
-    makers = nine_groups, visits, faults, seeds, zircons, antibodies
+    makers = nine_groups, visits, faults, seeds, zircons, antibodies, symptoms, scales
     return {f"{make.__name__}.csv": make(np.random.RandomState(0)) for make in makers}
 
 

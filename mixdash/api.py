@@ -1,9 +1,10 @@
 """The public functions. Each takes data in any form that `read` does, and settings by name.
 
 Settings: alpha, mu, tau, gamma, delta, prior, kmax, fixed_k, method, precision, max_seconds, rounding, seed,
-separation, family and period. The reader's column, columns, exposure, trials, errors, upper and by may be
-given too. All long ones also take `executor`, any `concurrent.futures.Executor`, and `progress`, a
-function that is called with the fraction done. Bad input raises ValueError.
+separation, family, period, beta and covariance. The reader's column, columns, categorical, incomplete,
+exposure, trials, errors, upper and by may be given too. All long ones also take `executor`, any
+`concurrent.futures.Executor`, and `progress`, a function that is called with the fraction done. Bad input
+raises ValueError.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.rows import PARTS
-from mixdash.families import FAMILIES, family_for, implied_by
+from mixdash.families import OF_CATEGORIES, family_for, implied_by
 from mixdash.inference.hyperprior.defaults import validated
 from mixdash.inference.hyperprior.suggestion import Suggestion
 from mixdash.io import Reading, read, read_again
@@ -38,9 +39,9 @@ from mixdash.reporting.report import Named, render
 from mixdash.reporting.result import Result
 from mixdash.reporting.saved import Analysis
 from mixdash.reporting.tables import tidy
-from mixdash.runtime.words import listed, warned
+from mixdash.runtime.words import Found, listed, warned
 from mixdash.runtime.work import Cluster, Work
-from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, written
+from mixdash.settings import DEFAULTS, HYPERPARAMETERS, Settings, checked, level, usual_axes, written
 from mixdash.study import Fit, Study
 from mixdash.summaries.atlas.growth import PRECISION, GrowingAtlas
 from mixdash.summaries.groups.record import Groups, checked_threshold
@@ -50,7 +51,7 @@ from mixdash.summaries.sensitivity.record import Robustness
 
 Progress = Callable[[float], None] | None
 File = str | PathLike[str]
-OF_THE_DATA = ("column", "columns", *PARTS, "period", "by")
+OF_THE_DATA = ("column", "columns", *PARTS, "period", "by", "categorical", "incomplete")
 Function = TypeVar("Function", bound=Callable[..., Any])
 CLUSTER_LOST = (
     "The executor cancelled a task, failed it or left it unanswered, so the work was finished on this "
@@ -61,6 +62,10 @@ CLUSTER_LOST = (
 def _reading(x: Any, given: dict[str, Any]) -> Reading:
     """With those of the `given` arguments that are the reader's."""
     options = {name: given[name] for name in OF_THE_DATA if given.get(name) is not None}
+    if given.get("family") == OF_CATEGORIES and not (
+        isinstance(x, Reading) and not x.sample.numbers and not options
+    ):
+        options["categorical"] = "all"
     data = read_again(x, options) if isinstance(x, Reading) else read(x, **options)
     if given.get("family"):
         with data.naming_faults():
@@ -134,6 +139,9 @@ class _Request:
         study, self.of_defaults = Study.of(self.data.sample, self.given, self.work)
         return study
 
+    def attached(self, found: Found, more: Sequence[str] = ()) -> Found:
+        return self.data.attached(found, [*self.warnings, *more])
+
     @property
     def warnings(self) -> list[str]:
         lost = self.work.cluster and self.work.cluster.lost
@@ -179,7 +187,7 @@ def fit(
         by: A column whose levels are fitted apart, each with its own defaults. The answer is then `Levels`.
     """
     asked = _Request(x, settings | {"protocol": bool(protocol)}, executor, progress)
-    return warned(Result.of(asked.study().fit(asked.work).estimate, asked.data.sample), asked.warnings)
+    return asked.attached(Result.of(asked.study().fit(asked.work).estimate, asked.data.sample))
 
 
 class Atlas:
@@ -234,7 +242,7 @@ def suggest(
     return warned(Study.suggest(asked.data.sample, asked.given, asked.work), asked.warnings)
 
 
-def _grid_axes(given: dict[str, Any], second: str, width: int) -> dict[str, Any]:
+def _grid_axes(given: dict[str, Any], usual: tuple[str, str], width: int) -> dict[str, Any]:
     """The two settings that vary, with their values if any were given: first those with several."""
     lists = {
         name: np.ravel(values.split(",") if isinstance(values, str) else values).tolist()
@@ -246,8 +254,10 @@ def _grid_axes(given: dict[str, Any], second: str, width: int) -> dict[str, Any]
         raise ValueError(
             f"A grid varies two settings, and {listed(several)} each have several values. Fix one."
         )
-    chosen = [*dict.fromkeys([*several, "tau", second])][:2]
-    return {name: lists.get(name) for name in ("alpha", "tau", "mu", "gamma", "delta") if name in chosen}
+    chosen = [*dict.fromkeys([*several, *usual])][:2]
+    return {
+        name: lists.get(name) for name in ("alpha", "tau", "mu", "gamma", "delta", "beta") if name in chosen
+    }
 
 
 def grid(
@@ -261,16 +271,16 @@ def grid(
 ) -> pd.DataFrame:
     """A fit for each pair of values of two hyperparameters, as one row for each pair and k.
 
-    Give a list for any two of alpha, mu, tau, gamma and delta. Short of two, tau and then delta make up the
-    number, or for counts mu; left out, either is the rule's value, a third of it and three times it. With
+    Give a list for any two of alpha, mu, tau, gamma, delta and beta. Short of two, tau and then delta make up
+    the number, or for counts mu; left out, either is the rule's value, a third of it and three times it. With
     several columns, a delta is the first one's, the others keep the rule's proportions, and mu cannot vary.
     The frame's `attrs["warnings"]` has the warnings.
     """
     data, given = _reading(x, settings), settings | {"tau": tau, "delta": delta}
-    family, width = settings.get("family") or implied_by(data.sample), data.sample.width
+    family, width = settings.get("family") or implied_by(data.sample), data.sample.numbers
     axes = {
         name: values and [checked(name, value, family) for value in values]
-        for name, values in _grid_axes(given, FAMILIES[family].SECOND_AXIS, width).items()
+        for name, values in _grid_axes(given, usual_axes(family), width).items()
     }
     # With these given, the rule need not run. It reads the others, and so gets their defaults.
     firsts = {name: axes[name][0] for name in ("tau", "delta")[: 1 + (width == 1)] if axes.get(name)}
@@ -331,7 +341,7 @@ def robustness(
     study = asked.study()
     work = study.timed(asked.work)
     of_fit = study.model_warnings(work.part(0, 0))
-    return warned(study.robustness(None, factor, work), asked.warnings + of_fit)
+    return asked.attached(study.robustness(None, factor, work), asked.data.naming(of_fit))
 
 
 @_by_level
@@ -355,10 +365,9 @@ def groups(
         _Request(x, settings, executor, progress),
     )
     found = asked.study().groups(None, parts, asked.work)
-    data = asked.data
-    found = replace(found, _options=data.options, _index=data.table.index[data.rows])
+    data, found = asked.data, found.of_file(asked.data)
     repeated = "The index repeats, so a join with the observations would mix rows up. Reset it first."
-    return warned(found, asked.warnings + ([] if data.table.index.is_unique else [repeated]))
+    return asked.attached(found, [] if data.table.index.is_unique else [repeated])
 
 
 def report(
@@ -406,7 +415,7 @@ def write_report(
     left_open = tuple(name for name in HYPERPARAMETERS if settings.get(name) is None)
     found = study.report(fit, None, precision, factor, credible, left_open, work.part(0.2, 1))
     write_text(path, render(asked.data, found, asked.warnings, named, threshold))
-    return list(dict.fromkeys(asked.warnings + found.warnings))
+    return list(dict.fromkeys(asked.warnings + asked.data.naming(found.warnings)))
 
 
 def save(file: File, x: Any, result: Result, **options: Any) -> None:

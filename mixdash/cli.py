@@ -103,7 +103,10 @@ def _parser() -> _Parser:
     bounds.add_argument("--n", required=True, help="the number of values")
     bounds.add_argument("--groups", metavar="H", help="add Tables 1, 3 and 5, for data in H plain groups")
     command(_inspect, settings=())
-    command(_suggest, settings=("alpha", "mu", "gamma", "rounding", "seed", "family", "fixed_k"))
+    command(
+        _suggest,
+        settings=("alpha", "mu", "gamma", "rounding", "seed", "family", "fixed_k", "beta", "covariance"),
+    )
     command(_grid)
     report = command(_report)
     report.add_argument("--output", required=True, metavar="OUT.html")
@@ -133,7 +136,10 @@ def _given(options: Options, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _read(options: Options) -> Any:
-    return mixdash.read(options.file, **_given(options, [*READING, "missing", "where", "log"]))
+    implied: dict[str, Any] = (
+        {"categorical": "all"} if getattr(options, "family", None) == "categorical" else {}
+    )
+    return mixdash.read(options.file, **_given(options, [*READING, "missing", "where", "log"]) | implied)
 
 
 @contextlib.contextmanager

@@ -6,6 +6,8 @@ SETTINGS = {
     "tau": "variance within a component over that between their means (the paper's rule)",
     "gamma": "shape of the precision's Gamma prior (2)",
     "delta": "spread within a component: the rate of that prior (the paper's rule)",
+    "beta": "evenness of a class's chances, in columns of categories: the Dirichlet parameter (1)",
+    "covariance": "of several columns of numbers: full, diagonal or auto (auto, or full if --delta is given)",
     "prior": "on k: poisson:L, uniform, shifted-poisson:L, geometric:P, negative-binomial:R,P, bnb:R,A,B "
     "or weights:W1,W2,... (poisson:1)",
     "kmax": "largest k (50)",
@@ -18,12 +20,15 @@ SETTINGS = {
     "seed": "the same seed gives the same answer (0)",
     "separation": "how far the density must dip, as a share of the lower peak, to part two groups "
     "(0.3, or 0.68 in several columns)",
-    "family": "what one component is: normal, poisson or binomial (normal, unless --exposure or --trials "
-    "is given)",
+    "family": "what one component is: normal, poisson, binomial or categorical (whichever the data imply)",
 }
 READING = {
     "column": "a name, or a number from 1 (the likeliest measurement)",
-    "columns": "several measurements, as in a,b; then give --mu and --delta for each, as in 3.5,70",
+    "columns": "several, as in a,b, or all; then give --mu and --delta for each column of numbers, as in "
+    "3.5,70",
+    "categorical": "those of the columns that hold categories, or all or none (those that hold text)",
+    "incomplete": "keep or drop a row with some empty cells (keep, unless under a tenth of a table of "
+    "numbers)",
     "exposure": "the column of each count's time or size",
     "trials": "the column of each count's number of trials, or one number for all",
     "errors": "the column of each value's standard deviation of measurement, or one number for all",

@@ -19,8 +19,10 @@ PAPER_METHODS = ("bayes-factor", "star", "dagger", "allocation")
 METHODS = ("auto", "exact", *PAPER_METHODS)
 HYPERPARAMETERS = ("alpha", *USUAL)
 WHOLE = ("kmax", "seed", "fixed_k")
-OPTIONAL = ("period", "fixed_k")  # in the mapping only if they are set
-SYMBOLS = {"alpha": "α", "mu": "μ", "tau": "τ", "gamma": "γ", "delta": "δ"}
+COVARIANCES = ("full", "diagonal")
+MOVED = ("alpha", "tau", "delta", "beta")  # the first three that a prior has move together in the box
+OPTIONAL = ("period", "fixed_k", "beta", "covariance")  # in the mapping only if they are set
+SYMBOLS = {"alpha": "α", "mu": "μ", "tau": "τ", "gamma": "γ", "delta": "δ", "beta": "β"}
 LABELS = {"alpha": "Evenness of components, α", "separation": "Dip that parts two groups"}
 COMMON_GAMMA = 200.0  # from which two components' spreads are expected within about 5% of each other
 RANGES: dict[str, tuple[float, float]] = {
@@ -80,18 +82,22 @@ def written(value: Any, digits: int = 6) -> str:
 
 def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
     """One setting, validated and in its canonical form."""
+    if value is None and (
+        name in OPTIONAL or (name in USUAL and name not in FAMILIES[family].HYPERPARAMETERS)
+    ):
+        return None
     if name in USUAL and not isinstance(value, float):
         each = value.split(",") if isinstance(value, str) else np.ravel(np.array(value, object)).tolist()
         each = each if len(each) == 1 or is_by_column(name, family) else []
         numbers = tuple(number(name, one, *range_of(name, family)) for one in each or [value])
         return numbers if numbers[1:] else numbers[0]
-    if name in OPTIONAL and value is None:
-        return None
     if name == "prior":
         return canonical(value)
     if name == "protocol":
         return str(value).lower() not in ("false", "0", "none", "")
-    if choices := {"method": METHODS, "family": tuple(FAMILIES)}.get(name):
+    if choices := {"method": METHODS, "family": tuple(FAMILIES), "covariance": (*COVARIANCES, "auto")}.get(
+        name
+    ):
         if not isinstance(value, str) or value not in choices:
             kind = UnknownFamily if name == "family" else ValueError
             raise kind(f"Unknown {name} {str(value)[:40]!r}. Use one of: {', '.join(choices)}.")
@@ -118,10 +124,10 @@ class Settings(Mapping[str, Any]):
     """
 
     alpha: float = 1.0
-    mu: Any  # a number, or with several columns a tuple of them, as is delta
-    tau: float
+    mu: Any = None  # a number, or with several columns of numbers a tuple of them, as is delta
+    tau: Any = None
     gamma: float = 2.0
-    delta: Any = 1.0  # a family without delta or gamma leaves them out of the mapping
+    delta: Any = 1.0  # those that a family lacks are left out of the mapping
     prior: str = "poisson:1"
     kmax: int = 50
     method: str = "auto"
@@ -134,12 +140,15 @@ class Settings(Mapping[str, Any]):
     protocol: bool = False
     period: float | None = None
     fixed_k: int | None = None
+    beta: float | None = None  # only with columns of categories
+    covariance: str | None = None  # only with several columns of numbers
 
     def __post_init__(self) -> None:
         for name in ("family", *NAMES):
             object.__setattr__(self, name, checked(name, getattr(self, name), self.family))
-        if self.rounding == "auto":
-            raise ValueError("rounding must be a width here: 'auto' is resolved against the data first.")
+        for name in ("rounding", "covariance"):
+            if getattr(self, name) == "auto":
+                raise ValueError(f"{name} must be chosen here: 'auto' is resolved against the data first.")
         if self.protocol and self.method not in PAPER_METHODS:
             raise ValueError(
                 f"The protocol is for the paper's methods. Set method to one of: {', '.join(PAPER_METHODS)}."
@@ -150,7 +159,23 @@ class Settings(Mapping[str, Any]):
 
     @property
     def hyperparameters(self) -> tuple[str, ...]:
-        return ("alpha", *FAMILIES[self.family].HYPERPARAMETERS)
+        own = ("alpha", *FAMILIES[self.family].HYPERPARAMETERS)
+        return (*own, "beta") if self.beta and "beta" not in own else own
+
+    @property
+    def moved(self) -> tuple[str, ...]:
+        """The hyperparameters that move together in a sensitivity analysis."""
+        return tuple(name for name in MOVED if name in self.hyperparameters)[:3]
+
+    @property
+    def is_of_table(self) -> bool:
+        """Whether it is for several columns."""
+        return bool(np.ndim(self.mu) or self.beta)
+
+    @property
+    def is_full(self) -> bool:
+        """Whether a component has a full covariance."""
+        return bool(np.ndim(self.mu)) and self.covariance != "diagonal"
 
     @property
     def prior_in_use(self) -> str:
@@ -177,7 +202,7 @@ class Settings(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         """`protocol` and the OPTIONAL are not always keys. As in a Counter, they can be looked up even so."""
-        if name not in NAMES or (name in USUAL and name not in self.hyperparameters):
+        if name not in NAMES or (name in USUAL and name not in (*self.hyperparameters, *OPTIONAL)):
             raise KeyError(name)
         return ByProtocol(self.method) if name == "method" and self.protocol else getattr(self, name)
 
@@ -206,14 +231,14 @@ class Settings(Mapping[str, Any]):
         return hash(tuple(vars(self).values()))
 
 
-def usual_separation(columns: int) -> float:
+def usual_separation(of_table: bool) -> float:
     """Normals that tile one flat or bent shape leave deeper dips in several columns than in one."""
-    return DEFAULTS["separation"] if columns == 1 else 0.68
+    return 0.68 if of_table else DEFAULTS["separation"]
 
 
-def second_of(settings: Settings) -> str:
-    """What a grid varies beside tau."""
-    return FAMILIES[settings.family].SECOND_AXIS
+def usual_axes(family: str) -> tuple[str, str]:
+    """What a grid or a map varies, unless others are chosen. These have sliders."""
+    return "tau" if "tau" in FAMILIES[family].HYPERPARAMETERS else "alpha", FAMILIES[family].SECOND_AXIS
 
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))

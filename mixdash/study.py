@@ -31,7 +31,7 @@ from mixdash.summaries.checks.diagnosis import Diagnosis, diagnose
 from mixdash.summaries.checks.replicates import FitCheck, check_fit
 from mixdash.summaries.draws import Draws, sampled
 from mixdash.summaries.fit import Fit, fit
-from mixdash.summaries.fitted import Bells, Densities, Fitted, grid_of, span_of, within_variance
+from mixdash.summaries.fitted import Bells, Densities, Fitted, Profiles, grid_of, span_of, within_variance
 from mixdash.summaries.groups.find import groups_of
 from mixdash.summaries.groups.record import Groups, checked_threshold
 from mixdash.summaries.groups.weighted import Parts, checked_credible
@@ -61,6 +61,7 @@ __all__ = [
     "Outlook",
     "Parts",
     "Pool",
+    "Profiles",
     "Robustness",
     "Shown",
     "Study",
@@ -281,9 +282,13 @@ class Study:
 
     def _empirical(self, known: tuple[str, ...], work: Work) -> tuple[str, ...]:
         """A value that was given came from the data even so if it is the one that the rule finds."""
-        names, settings = units_of(self.sample, self.settings.family), self.settings
+        names, settings = units_of(self.sample, self.settings.family).keys() - {"beta"}, self.settings
         if not set(names) <= set(known):
-            given = (("family", settings.family), ("rounding", settings.rounding))
+            given = (
+                ("family", settings.family),
+                ("rounding", settings.rounding),
+                ("covariance", settings.covariance),
+            )
             usual = Study.of(self.sample, given, work)[0].settings
             known += tuple(name for name in names if settings[name] == usual[name])
         return tuple(name for name in settings.hyperparameters if name in names and name in known)

@@ -12,6 +12,7 @@ from mixdash.app.widgets import show_chart, show_table, show_verdict
 from mixdash.app.words import ERRORS, literal
 from mixdash.plots import posterior, sampling
 from mixdash.reporting.figures import diagnosis_table, moves_table, replicates_chart
+from mixdash.reporting.profiles import pairs_table
 from mixdash.runtime.numbers import last_shown
 from mixdash.study import Comparison, Diagnosis, FitCheck, largest_error
 
@@ -123,7 +124,13 @@ def comparison() -> tuple[bool, str] | None:
 
 def show_fit(check: FitCheck) -> None:
     st.subheader("Does the model fit?", anchor=False)
-    show_verdict(check.sentence, check.worst is None)
+    if check.dependence:
+        show_verdict(current.data.naming([check.dependence.sentence])[0], not check.dependence.warnings)
+        if check.dependence.pairs:
+            show_table(pairs_table(current.data, check.dependence), "pairs")
+    if not current.sample.numbers:
+        return
+    show_verdict(current.data.naming([check.sentence])[0], check.worst is None)
     show_chart(replicates_chart(current.data, check), "replicates")
     st.caption("Where the model fits, the top of nearly every bar lies inside the band.")
     if direct.value and study.logs_fit_better(direct.value.result):

@@ -3,8 +3,10 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
+from mixdash.app.sections import columns as column_list
 from mixdash.app.sections import row_filter
 from mixdash.app.visitor import loading, state
 from mixdash.app.widgets import (
@@ -24,6 +26,7 @@ from mixdash.io.columns.choosing import midpoints_and_frequencies
 from mixdash.io.columns.kinds import KINDS, likeliest_kind
 from mixdash.io.columns.typed import retyped, typed_codes, typed_number
 from mixdash.io.words import quote
+from mixdash.plots import profiles
 from mixdash.plots.columns import points, scatter
 from mixdash.plots.data import over_data
 from mixdash.reporting.figures import dropped_table
@@ -121,7 +124,7 @@ def column_options(table: Table) -> None:
         **bound("kind", draft.kind, loading.set_kind),
     )
     if draft.kind == "columns":
-        st.multiselect("Columns", ordered, **option("columns", options.get("columns", [])))
+        column_list.show(draft, table)
     else:
         last_read = current.data.column if current.data.table.lines is table.lines else None
         picked = last_read if draft.gave(current.data) else options.get("column", last_read)
@@ -209,9 +212,10 @@ def what_was_read() -> None:
     where = filter_words(data) and f", where {filter_words(data)}"
     st.subheader(literal(size_words(data) + where), anchor=False)
     of = " of the rates" if sample.sizes is not None else ""
+    numbers = sample.measurements if sample.is_plain else sample.measurements[:, :0]
     facts = {
-        f"mean{of}": written(sample.coordinates.mean(axis=0)),
-        f"standard deviation{of}": written(sample.coordinates.std(axis=0, ddof=1), 4),
+        f"mean{of}": written(np.nanmean(numbers, axis=0)),
+        f"standard deviation{of}": written(np.nanstd(numbers, axis=0, ddof=1), 4),
     }
     facts["rounded to"] = f"{data.rounding:g}" if data.rounding else ""
     if not example:
@@ -247,7 +251,10 @@ def what_was_read() -> None:
                 on_click=loading.set_kind,
                 args=(kind, column),
             )
-    if sample.width > 1:
+    if not sample.is_plain:
+        shown = profiles.shown_features(sample)
+        show_chart(profiles.chart(data, shown, profiles.of_all(sample, shown), 300), "data")
+    elif sample.width > 1:
         pair = pick_pair(current)
         show_chart(scatter(data, pair, points(sample, pair, None)), "data")
     else:

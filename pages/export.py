@@ -12,7 +12,7 @@ from mixdash.reporting import report, saved
 from mixdash.reporting.comparison import OWN_PRIOR
 from mixdash.reporting.snippets import VALUES_FILE, as_command, as_python, values_table
 from mixdash.reporting.tables import to_csv
-from mixdash.runtime.words import counted, warned
+from mixdash.runtime.words import counted
 
 current = state.ready()
 st.title("Take it with you", anchor=False)
@@ -72,7 +72,7 @@ with right:
         "`mixdash.load`."
     )
     if direct.value:
-        result = warned(direct.value.result, data.warnings)
+        result = data.attached(direct.value.result)
         pinned = {name: pin.result for name, pin in pins.items()}
         download(
             "Save the analysis", lambda: saved.dumps(data, result, pinned), "mixdash-analysis.json", True

@@ -23,7 +23,7 @@ from mixdash.app.widgets import (
 from mixdash.app.words import COUNTS, literal
 from mixdash.plots import data as data_charts
 from mixdash.plots import posterior, theme
-from mixdash.reporting import groups
+from mixdash.reporting import groups, profiles
 from mixdash.reporting.groups import noun_of
 from mixdash.reporting.headline import components_may_be_kinds
 from mixdash.reporting.latex import to_latex
@@ -42,9 +42,30 @@ data, sample, direct = current.data, current.sample, answer.direct
 punctuation = Punctuation.of(data.table, data.roles.measured[0])
 
 
+def show_profiles(found: Groups) -> None:
+    show_chart(profiles.profile_chart(data, found), "profiles")
+    st.caption(profiles.profile_words(found))
+
+
+def show_columns(found: Groups) -> None:
+    if sample.is_plain:
+        show_profiles(found)
+    show_table(profiles.importance_table(data, found), "importance", found.of_file(data).importance)
+    st.caption(profiles.IMPORTANCE.format(noun=noun_of(found)))
+    if sample.levels:
+        show_table(profiles.chances_table(found.of_file(data)), "profiles", found.of_file(data).profiles)
+
+
+def show_classification(found: Groups) -> None:
+    show_table(profiles.classification_table(found), "classification", found.classification.reset_index())
+    st.caption(f"{profiles.CLASSIFICATION.format(noun=noun_of(found))} {NOISE}")
+
+
 def show_summary(found: Groups) -> None:
     show_warnings(answer.others(found.warnings))
-    if sample.width > 1:
+    if sample.width > 1 and not sample.is_plain:
+        show_profiles(found)
+    elif sample.width > 1:
         show_chart(groups.density_chart(data, found, pick_pair(current)), "density")
         st.caption(f"Each ellipse would hold 90% of a bell with that {noun_of(found)}'s centre and shape.")
     else:
@@ -196,11 +217,14 @@ if latest := background.latest(current.memory.last, "groups", fresh):
     with st.container():
         classify.show_cutoffs(current, latest)
     sections: dict[str, Callable[[Groups], None]] = {
+        **({"What parts them": show_columns} if not sample.is_plain else {}),
         "Classify new values": partial(classify.classify, current),
         "Against a column": show_against,
         "Each observation": show_observations,
+        "How surely": show_classification,
         "Which go together": show_structure,
     }
+    sections |= {"What parts them": show_columns} if sample.width > 1 else {}
     for tab, show in zip(
         st.tabs(list(sections), key="groups", on_change="rerun"), sections.values(), strict=True
     ):

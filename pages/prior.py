@@ -21,6 +21,8 @@ from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import level, symbol_of
 from mixdash.study import Study, Suggestion
 
+MOST_LISTED = 20  # columns
+
 current = state.ready()
 st.title("Choose a prior", anchor=False)
 answer = live.show(current)
@@ -79,11 +81,21 @@ def show_rule(rule: Suggestion) -> None:
     table_downloads("figure-5", lambda: pd.DataFrame({"k": range(1, len(rule.tau_quantiles) + 1)} | boxes))
 
 
+def show_drawn() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("**Data sets drawn from it**")
+        if st.button("Draw others", type="tertiary", icon=":material/refresh:"):
+            current.memory.prior_draws += 1
+    drawn = current.study.simulate(min(sample.n, 300), 6, current.memory.prior_draws)
+    named = {f"{number}: k = {one.k}": one.values for number, one in enumerate(drawn, 1)}
+    show_chart(strips(current.data, named), "prior-draws")
+
+
 def show_implications() -> None:
     st.subheader("What your prior alone implies", anchor=False)
     rows = {
-        title + (f", in {name[:40]}" if sample.width > 1 else ""): quantiles
-        for column, name in enumerate(current.data.labels)
+        title + (f", in {name[:40]}" if sample.numbers and sample.width > 1 else ""): quantiles
+        for column, name in enumerate(current.data.labels[: np.clip(sample.numbers, 1, MOST_LISTED)])
         for title, quantiles in current.study.family.implied(settings, column).items()
     }
     table = pd.DataFrame(
@@ -97,19 +109,10 @@ def show_implications() -> None:
         ],
     )
     show_table(table, "prior-spreads")
-    left, right = st.columns(2, gap="medium")
-    with left:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown("**Data sets drawn from it**")
-            if st.button("Draw others", type="tertiary", icon=":material/refresh:"):
-                current.memory.prior_draws += 1
-        drawn = current.study.simulate(min(sample.n, 300), 6, current.memory.prior_draws)
-        show_chart(
-            strips(
-                current.data, {f"{number}: k = {one.k}": one.values for number, one in enumerate(drawn, 1)}
-            ),
-            "prior-draws",
-        )
+    *left, right = st.columns(2 if sample.numbers else 1, gap="medium")
+    for column in left:
+        with column:
+            show_drawn()
     with right:
         st.container(height=38, border=False, vertical_alignment="center").markdown(
             "**How many groups, and components that hold values**"
@@ -125,14 +128,21 @@ def show_implications() -> None:
 
 
 given: dict[str, object] = {
-    name: settings[name] for name in ("alpha", "gamma", "rounding", "family") if name in settings
+    name: settings[name]
+    for name in ("alpha", "gamma", "rounding", "family", "beta", "covariance")
+    if name in settings
 }
 given |= {name: value for name, value in (current.given | current.chosen).items() if name in ("mu", "seed")}
 given |= {"mu": settings.mu} if "mu" in given else {}
-rule = background.wait_for(
-    Call(Study.suggest, sample, tuple(given.items())), "Running the paper's rule…"
-).value
-with st.container():
-    if rule := background.latest(current.memory.last, "rule", rule):
-        show_rule(rule)
+if sample.numbers:
+    rule = background.wait_for(
+        Call(Study.suggest, sample, tuple(given.items())), "Running the paper's rule…"
+    ).value
+    with st.container():
+        if rule := background.latest(current.memory.last, "rule", rule):
+            show_rule(rule)
+else:
+    st.write(
+        "Categories need no scale. With β = 1, all the chances that a class could have are equally likely."
+    )
 show_implications()

@@ -27,7 +27,7 @@ from mixdash.reporting import figures, maps
 from mixdash.reporting.tables import tidy
 from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import NOISE, rounded, with_error
-from mixdash.settings import checked, level, second_of
+from mixdash.settings import checked, level, usual_axes
 from mixdash.study import Robustness, estimates_table, range_table, settings_table
 
 LONGEST_SIDE = 6
@@ -37,7 +37,7 @@ st.title("How much of the answer is my prior?", anchor=False)
 answer = live.show(current)
 sample, asked, usual = current.sample, question(current.study), current.usual
 LABELS, AXES = labels(asked), (*asked.settings.hyperparameters, "separation")
-SECOND = second_of(asked.settings)
+FIRST, SECOND = usual_axes(asked.settings.family)
 
 
 def show_ranges(found: Robustness) -> None:
@@ -59,7 +59,9 @@ def show_estimates(found: Robustness) -> None:
         st.write("These come once the sampling is done.")
         return
     noun = "component" if found.settings.known_k else "group"
-    show_table(estimates_table(found, current.data.columns), "estimates", found.estimates)
+    show_table(
+        estimates_table(found, current.data.columns, current.data.categories), "estimates", found.estimates
+    )
     st.write(
         f"Up to {with_error(100 * found.reassigned, 100 * found.reassigned_se, 1)}% of the rows change "
         f"{noun}."
@@ -105,7 +107,7 @@ def show_priors(found: Robustness) -> None:
 def show_maps(factor: float) -> None:
     columns = st.columns(3, gap="medium")
     across = columns[0].selectbox(
-        "Across", AXES, 2, LABELS.__getitem__, key=f"across-{SECOND}", persist_state="session"
+        "Across", AXES, AXES.index(FIRST), LABELS.__getitem__, key=f"across-{SECOND}", persist_state="session"
     )
     up = columns[1].selectbox(
         "Up", AXES, AXES.index(SECOND), LABELS.__getitem__, key=f"up-{SECOND}", persist_state="session"
@@ -158,7 +160,7 @@ def grid_side(name: str) -> list[float]:
 def show_grid() -> None:
     st.write("The paper's Figure 4: a separate run for each pair of values.")
     settings, names, axes = current.settings, asked.settings.hyperparameters, dict[str, tuple[float, ...]]()
-    for column, way, usual_name in zip(st.columns(2), ("Down", "Along"), ("tau", SECOND), strict=True):
+    for column, way, usual_name in zip(st.columns(2), ("Down", "Along"), (FIRST, SECOND), strict=True):
         with column:
             key = f"grid-{way}-{SECOND}"
             name = st.selectbox(
@@ -197,7 +199,7 @@ with st.container():
         show_verdict(found.finding, found.reliable)
         st.caption(literal(found.verdict))
         show_warnings(answer.others([*found.warnings, *current.data.warnings]))
-    if sample.width > 1:
+    if sample.numbers > 1:
         st.caption(f"μ and δ move alike in all columns, and are shown for {literal(current.data.labels[0])}.")
 sections: dict[str, Callable[[Robustness], None] | None] = {
     "Range": show_ranges,

@@ -19,7 +19,7 @@ def within(*folders):
 
 def test_no_code_outside_the_families_asks_which_family_it_has():
     """The examples' settings and an old saved analysis name one, and a prior on k is called poisson too."""
-    classes = {"Normal", "MultivariateNormal", "Gaussian", "Poisson", "Binomial"}
+    classes = {"Normal", "Categorical", "Gaussian", "Poisson", "Binomial"}
     naming = set()
     for path, text in SOURCES.items():
         for node in [] if path.parent.name == "families" else ast.walk(ast.parse(text)):

@@ -9,6 +9,7 @@ from mixdash.study import Study
 LABELS = {
     "prior": "Prior on the number of components, k",
     "kmax": "Largest k",
+    "covariance": "Covariance",
     "precision": "Largest simulation noise",
     "max_seconds": "Time limit, seconds",
     "rounding": "Rounding width",
@@ -45,7 +46,12 @@ def labels(study: Study) -> dict[str, str]:
 def data_key(study: Study, noun: str) -> str:
     """How to read the chart of the data, which are coloured by what `noun` names."""
     sample = study.sample
-    if study.family.CHART == "scatter":
+    if not sample.is_plain:
+        return (
+            f"Each line is one {noun}: its mean in each column of numbers, in standard deviations from that "
+            "of all rows, and its chance of each category. Grey dashes: all the rows together."
+        )
+    if sample.width > 1:
         return (
             f"Points: the data, coloured by {noun}. Each ellipse holds 90% of one component in a typical fit."
         )

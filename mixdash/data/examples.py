@@ -23,6 +23,7 @@ class Example:
     settings: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
+_ITEMS = ["worry", "restless", "tense", "tired", "aches", "low", "headache", "sleep"]
 _ALL = (
     Example(
         key="galaxy",
@@ -150,6 +151,36 @@ _ALL = (
         file="antibodies.csv",
         reading={"column": "level"},
         reason="Most of one group lies below the limit of detection, and is written as <1.",
+        origin="a simulation",
+        licence="MIT",
+    ),
+    Example(
+        key="symptoms",
+        title="A questionnaire (latent classes)",
+        file="symptoms.csv",
+        reading={"columns": _ITEMS, "categorical": _ITEMS},
+        reason="Three kinds of people answer eight questions, and skip one in twenty.",
+        origin="a simulation",
+        licence="MIT",
+    ),
+    Example(
+        key="penguin-table",
+        title="Penguins (numbers and categories)",
+        file="penguins.csv",
+        reading={
+            "columns": ["bill_length_mm", "bill_depth_mm", "flipper_length_mm", "island"],
+            "categorical": ["island"],
+        },
+        reason="Three species, by three measurements and the island that each bird was found on.",
+        origin="Gorman, Williams and Fraser (2014), from the package palmerpenguins",
+        licence="CC0",
+    ),
+    Example(
+        key="scales",
+        title="Test scores (many columns, empty cells)",
+        file="scales.csv",
+        reading={"columns": [f"s{number}" for number in range(1, 25)]},
+        reason="Three profiles on 24 scales, with a tenth of the scores missing.",
         origin="a simulation",
         licence="MIT",
     ),

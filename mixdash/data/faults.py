@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mixdash.data.outliers import outlying_cells
+from mixdash.data.outliers import outlying_cells, ranges
 from mixdash.runtime.arrays import Bools, Floats
 
 LARGEST_COUNT = 1e12  # beyond it, a sum's log factorial has no digits left for the decimals
@@ -47,18 +47,18 @@ def check_counts(counts: Floats) -> None:
 
 
 def check_columns(values: Floats, wild: Bools) -> None:
-    """A covariance needs columns that vary, and no column that the others determine but for `wild` rows."""
-    rows, columns = values.shape
-    for constant in np.flatnonzero(np.ptp(values, axis=0) == 0):
+    """Numbers must vary. Where the whole rows are enough to show it, no column may be one that the others
+    determine, but for `wild` rows."""
+    for constant in np.flatnonzero(ranges(values) <= 0):
         raise ColumnError(int(constant), "is constant. Leave it out of columns.")
-    if rows <= columns:
-        raise ValueError(
-            f"{rows} rows cannot show how {columns} columns vary. Give more rows, or fewer columns."
-        )
-    if (column := _first_collinear(values[~wild])) is None:
+    whole = ~np.isnan(values).any(axis=1)
+    rows, columns = int(np.count_nonzero(whole & ~wild)), values.shape[1]
+    if columns < 2 or rows <= columns * (1 if whole.all() else 10):
+        return
+    if (column := _first_collinear(values[whole & ~wild])) is None:
         return
     far = outlying_cells(values, rows // 4)
-    if _first_collinear(values[~far.any(axis=1)]) is None:
+    if _first_collinear(values[whole & ~far.any(axis=1)]) is None:
         fault = "is so far from the rest that the columns seem to lie on one line."
         refuse("recorded", far, f"{fault} Correct it, or add it to missing.")
     raise ColumnError(

@@ -12,6 +12,16 @@ FAR = 1.5  # times the range of the rest
 RARITY = 1e4
 
 
+def present(values: Floats) -> Floats:
+    """Without the empty cells."""
+    return values[~np.isnan(values)]
+
+
+def ranges(columns: Floats) -> Floats:
+    """Of the cells that are not empty. A column of none has a negative range."""
+    return np.fmax.reduce(columns, initial=-np.inf) - np.fmin.reduce(columns, initial=np.inf)
+
+
 def outliers(values: Floats, few: int, *, by_core: bool = False, least_range: float = 0.0) -> Bools:
     """The most that can be taken off the two ends, up to `few` off each and a quarter in all, such that a
     wide gap parts them from a rest that still varies.
@@ -43,10 +53,13 @@ def outsized(sizes: Floats) -> Bools:
 
 def outlying_cells(columns: Floats, few: int) -> Bools:
     """[row, column]. There are none if the other rows would be too few, or would leave a column constant."""
-    cells = np.column_stack([outliers(column, few) for column in columns.T])
+    cells = np.zeros(columns.shape, bool)
+    for flags, column in zip(cells.T, columns.T, strict=True):
+        if (filled := ~np.isnan(column)).any():
+            flags[filled] = outliers(column[filled], few)
     rest = ~cells.any(axis=1)
     if rest.all() or (
-        rest.sum() > max(columns.shape[1], len(columns) / 2) and np.ptp(columns[rest], axis=0).all()
+        rest.sum() > max(columns.shape[1], len(columns) / 2) and (ranges(columns[rest]) > 0).all()
     ):
         return cells
     return np.zeros_like(cells)

@@ -9,7 +9,8 @@ import numpy as np
 from mixdash.data.faults import LARGEST_COUNT, check_counts, refuse
 from mixdash.runtime.arrays import Bools, Floats
 
-MAX_VALUES, MOST_COLUMNS = 1_000_000, 20
+MAX_VALUES, MOST_COLUMNS, MOST_CATEGORIES = 1_000_000, 200, 50
+MOST_CORRELATED = 20  # columns with a full covariance
 # Beyond these a variance, and so delta, has no floating-point representation to spare.
 LARGEST_VALUE = 1e100
 PARTS = ("upper", "errors", "exposure", "trials")  # what may be known of each row besides its value
@@ -30,7 +31,7 @@ def row_faults(
     low, cure, swap = arrays["recorded"], "Remove it or correct it.", "Correct it, or swap the two columns."
     high = arrays.get("upper", low)
     for name, part in arrays.items():
-        yield name, np.isnan(part), "is not a number", cure
+        yield name, np.asarray(np.isnan(part).reshape(len(part), -1).all(axis=1)), "is not a number", cure
         if "upper" not in arrays or name not in ("recorded", "upper"):
             yield name, np.isinf(part), "is infinite", "Remove it, or add it to missing."
     yield "upper", high < low, "is below its lower end", swap
@@ -59,7 +60,9 @@ class Rows:
     """`recorded` holds them as they were written down: one number each, or a row of several columns.
 
     With `log`, the model sees their natural logs, while a rounding width still refers to `recorded`. With
-    `upper`, it holds lower ends. Rows hold no text, so what is computed from them may be shared by visitors.
+    `upper`, it holds lower ends. Of several columns, the last ones may be categories, as many in each as
+    `levels` says and coded from 1, and an empty cell is NaN. Rows hold no text, so what is computed from them
+    may be shared by visitors.
     """
 
     recorded: Floats
@@ -69,10 +72,12 @@ class Rows:
     exposure: Floats | None = None
     trials: Floats | None = None
     period: float | None = None
+    levels: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         for name, given in {"recorded": self.recorded, **self.parts}.items():
             array = np.array(given, dtype=np.float64) + 0.0  # + 0.0 turns -0.0 into 0.0
+            array[np.isnan(array)] = np.nan  # of one sign, for the digest
             array.flags.writeable = False
             object.__setattr__(self, name, array)
         self._check_shape()
@@ -115,6 +120,16 @@ class Rows:
         return self.recorded[0].size
 
     @property
+    def numbers(self) -> int:
+        """How many of the columns hold numbers."""
+        return self.width - len(self.levels)
+
+    @cached_property
+    def empty(self) -> Bools:
+        """[row, column]"""
+        return np.isnan(self.recorded).reshape(self.n, -1)
+
+    @property
     def parts(self) -> dict[str, Floats]:
         return {name: part for name in PARTS if (part := getattr(self, name)) is not None}
 
@@ -143,6 +158,8 @@ class Rows:
     @property
     def middles(self) -> Floats:
         """In logs if those are taken. An interval stands at its middle, and an open one at its limit."""
+        if self.levels and self.log:
+            return np.where(np.arange(self.width) < self.numbers, np.log(self.recorded), self.recorded)
         if self.upper is None:
             return np.log(self.recorded) if self.log else self.recorded
         return np.where(np.isinf(self.ends), self.ends[::-1], self.ends).mean(axis=0)

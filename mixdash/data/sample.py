@@ -9,9 +9,9 @@ import numpy as np
 
 from mixdash.data.circle import Cut, cut_of
 from mixdash.data.faults import check_columns, refuse
-from mixdash.data.outliers import STRAYS, outlying_cells, outsized
+from mixdash.data.outliers import STRAYS, outlying_cells, outsized, present, ranges
 from mixdash.data.recording import Recording, Rounding
-from mixdash.data.rows import LARGEST_VALUE, PARTS, Rows
+from mixdash.data.rows import LARGEST_VALUE, MOST_CORRELATED, PARTS, Rows
 from mixdash.runtime.arrays import Bools, Floats, Ints
 
 SMALLEST_SPREAD = 1e-100
@@ -28,23 +28,23 @@ class Sample(Rows):
         if self.wild.any():
             self._check_wild()
         if self.width > 1:
-            check_columns(self.values, self.wild)
-        if self.sorted[0] == self.sorted[-1]:
+            check_columns(self.measurements, self.wild)
+        elif self.sorted[0] == self.sorted[-1]:
             what = "value" if self.sizes is None else "rate"
             raise ValueError(
                 f"The data have no spread: every {what} is "
                 f"{self.sorted[0] if not self.log else self.recorded[0]:g}. Choose a column that varies."
             )
         if (
-            np.abs(self.values).max() > LARGEST_VALUE
-            or np.ptp(self.coordinates, axis=0).min() < SMALLEST_SPREAD
+            np.nanmax(np.abs(self.values)) > LARGEST_VALUE
+            or ranges(self.measurements).min(initial=1) < SMALLEST_SPREAD
         ):
             raise ValueError("The values are too large or too close together to square. Change their units.")
 
     def _check_wild(self) -> None:
-        spread = np.ptp(self.coordinates[~self.wild], axis=0)
+        spread = ranges(self.measurements[~self.wild])
         with np.errstate(over="ignore"):
-            beyond = np.abs(self.coordinates) > LARGEST_VALUE * np.minimum(spread, 1)
+            beyond = np.abs(self.measurements) > LARGEST_VALUE * np.minimum(spread, 1)
         if not beyond[~self.wild].any():
             refuse(
                 "recorded", beyond, "is too far from the rest to square. Correct it, or add it to missing."
@@ -53,9 +53,9 @@ class Sample(Rows):
     @cached_property
     def wild(self) -> Bools:
         """The stray rows with a value or a size far from all others. They are fitted, but set no default."""
-        if self.period:
+        if self.period or not self.numbers:
             return np.zeros(self.n, bool)
-        far = outlying_cells(self.coordinates, STRAYS).sum(axis=1) > 0
+        far = outlying_cells(self.measurements, STRAYS).sum(axis=1) > 0
         if self.sizes is None:
             return far
         both = far | outsized(self.sizes)
@@ -106,10 +106,20 @@ class Sample(Rows):
         """[row, column]: the values, but for counts their rates."""
         return (self.values if self.sizes is None else self.values / self.sizes).reshape(self.n, -1)
 
+    @property
+    def measurements(self) -> Floats:
+        """The coordinates that are no categories."""
+        return self.coordinates[:, : self.numbers]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has only numbers, in few columns and with no empty cell."""
+        return self.numbers == self.width <= MOST_CORRELATED and not self.empty.any()
+
     @cached_property
     def sorted(self) -> Floats:
         """The first of the coordinates, as are `mean` and `sd`."""
-        return np.sort(self.coordinates[:, 0])
+        return present(np.sort(self.coordinates[:, 0]))
 
     @cached_property
     def mean(self) -> float:
@@ -122,17 +132,18 @@ class Sample(Rows):
     @cached_property
     def moments(self) -> Floats:
         """[(mean, sd), column], of the rows that are not `wild`."""
-        columns = np.sort(self.coordinates[~self.wild].T.copy())
-        return np.transpose([(column.mean(), column.std(ddof=1)) for column in columns])
+        numbers = map(present, np.sort(self.measurements[~self.wild].T.copy()))
+        codes = [((size + 1) / 2, size / 2) for size in self.levels]
+        return np.transpose([(column.mean(), column.std(ddof=1)) for column in numbers] + codes)
 
     @cached_property
     def ties(self) -> Floats:
         """[(step, most), column]: the usual step between its values in its sds, or 0 if few are tied; and how
         many share the commonest."""
-        found = (np.unique(column, return_counts=True) for column in self.scores(np.arange(self.n)).T)
-        return np.transpose(
-            [(np.median(np.diff(x)) * (len(x) < 0.9 * self.n), count.max()) for x, count in found]
-        )
+        scores = (self.measurements - self.moments[0, : self.numbers]) / self.moments[1, : self.numbers]
+        found = (np.unique(present(column), return_counts=True) for column in scores.T)
+        ties = [(np.median(np.diff(x)) * (len(x) < 0.9 * count.sum()), count.max()) for x, count in found]
+        return np.reshape(ties, (-1, 2)).T
 
     @cached_property
     def order(self) -> Ints:
@@ -141,8 +152,11 @@ class Sample(Rows):
         return order[np.argsort(self._along(order).round(9), kind="stable")] if self.width > 1 else order
 
     def scores(self, rows: Ints) -> Floats:
-        """[row, column]: standardised by the `moments`. All sampling happens on this scale."""
-        return (self.coordinates[rows] - self.moments[0]) / self.moments[1]
+        """[row, column]: standardised by the `moments`. All sampling happens on this scale.
+
+        An empty cell stands at 0.
+        """
+        return np.where(self.empty[rows], 0.0, (self.coordinates[rows] - self.moments[0]) / self.moments[1])
 
     def _along(self, rows: Ints) -> Floats:
         tame = self.scores(rows[~self.wild[rows]])
@@ -173,7 +187,7 @@ class Sample(Rows):
             return hashlib.blake2b(self.sorted.tobytes(), digest_size=16).hexdigest()
         parts = self.parts | ({} if self.upper is None else {"upper": self.ends.T})
         rows = np.column_stack([self.values, *parts.values()])
-        content = f"{list(parts)} {self.width}".encode() + rows[np.lexsort(rows.T)].tobytes()
+        content = f"{list(parts)} {self.width} {self.levels}".encode() + rows[np.lexsort(rows.T)].tobytes()
         return hashlib.blake2b(content, digest_size=16).hexdigest()
 
     @property
@@ -187,9 +201,13 @@ class Sample(Rows):
 
     def __eq__(self, other: object) -> bool:
         """The same rows in the same order."""
-        return isinstance(other, Sample) and all(
-            np.array_equal(getattr(self, name), getattr(other, name))
-            for name in ("log", "period", "recorded", *PARTS)
+        return (
+            isinstance(other, Sample)
+            and np.array_equal(self.recorded, other.recorded, equal_nan=True)
+            and all(
+                np.array_equal(getattr(self, name), getattr(other, name))
+                for name in ("log", "period", "levels", *PARTS)
+            )
         )
 
     def __hash__(self) -> int:

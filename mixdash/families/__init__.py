@@ -4,13 +4,18 @@ from collections.abc import Collection
 
 from mixdash.data.sample import Sample
 from mixdash.families.binomial import Binomial
+from mixdash.families.columns import Categorical, Columns
 from mixdash.families.family import Family
-from mixdash.families.multivariate_normal import MultivariateNormal
 from mixdash.families.normal import Normal
 from mixdash.families.poisson import Poisson
 
-FAMILIES: dict[str, type[Family]] = {"normal": Normal, "poisson": Poisson, "binomial": Binomial}
-DEFAULT_FAMILY = "normal"
+FAMILIES: dict[str, type[Family]] = {
+    "normal": Normal,
+    "poisson": Poisson,
+    "binomial": Binomial,
+    "categorical": Categorical,
+}
+DEFAULT_FAMILY, OF_CATEGORIES = "normal", "categorical"
 
 
 def family_with(parts: Collection[str | None]) -> str:
@@ -21,12 +26,12 @@ def family_with(parts: Collection[str | None]) -> str:
 
 def implied_by(sample: Sample) -> str:
     """The family of data for which none is named."""
-    return family_with(sample.parts)
+    return family_with(sample.parts) if sample.numbers else OF_CATEGORIES
 
 
 def family_for(sample: Sample, name: str) -> type[Family]:
     """Refuses data that the family cannot describe."""
-    family = MultivariateNormal if name == "normal" and sample.width > 1 else FAMILIES[name]
+    family = Columns if name == "normal" and sample.width > 1 else FAMILIES[name]
     for trait in sorted(sample.traits - {*family.TAKES, family.SIZES}):
         what = {"upper": "intervals or censored values", "columns": "second column"}.get(trait, trait)
         cure = f"Leave {trait} out, or" if what == trait or trait == "columns" else "Remove those rows, or"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from enum import Enum
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -49,7 +49,6 @@ class Family:
     DISCRETE: ClassVar[bool] = False  # whether only whole numbers occur
     TAKES: ClassVar[tuple[str, ...]] = ()  # any of "errors", "upper", "log", "period", "columns", "rounding"
     SIZES: ClassVar[str | None] = None  # "exposure" or "trials", if each row may have such a size
-    CHART: ClassVar[Literal["curve", "scatter"]] = "curve"  # a scatter needs `ellipses` too
     CHART_DRAWS: ClassVar[int] = 48  # partitions that a chart can afford at each step of a drag
 
     # The data, and the prior's scale
@@ -93,8 +92,7 @@ class Family:
         """mu for these data, and the units in which the paper's rule then chooses tau and delta."""
         raise NotImplementedError
 
-    @classmethod
-    def statistics(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+    def statistics(self, sample: Sample, values: Floats, sizes: Floats) -> Floats:
         """[row, statistic]: the sufficient statistics, which a block sums from its column SUMS on.
 
         The `values`, and their exposures or trials in `sizes`, are the sample's own or are like them.
@@ -111,11 +109,11 @@ class Family:
         """The sum of `log_base_measure` over the sample, which is the same for every partition."""
         return float(np.sort(cls.log_base_measure(sample, sample.values, sample.sizes_or_ones)).sum())
 
-    @classmethod
-    def blocks_of_one(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
+    def blocks_of_one(self, sample: Sample, values: Floats, sizes: Floats) -> Floats:
         """[row, column of a block]: each row as a block that holds it alone."""
         place = (values.reshape(len(sizes), -1)[:, 0] / sizes - sample.mean) / sample.sd
-        return np.column_stack([np.ones(len(sizes)), place, 0 * sizes, cls.statistics(sample, values, sizes)])
+        first = np.ones(len(sizes)), np.nan_to_num(place), 0 * sizes
+        return np.column_stack([*first, self.statistics(sample, values, sizes)])
 
     # The marginal likelihood of a block: log f(block) = `log_size_term` of its size + `log_data_term`
 
@@ -174,6 +172,32 @@ class Family:
         """[..., column] and [..., column, column]: components' means and covariances, in the data's units."""
         raise NotImplementedError
 
+    def marginals(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
+        """As `moments`, but only the variances. After the columns of numbers come the categories' chances."""
+        mean, covariance = self.moments(sample, parameters)
+        return mean, np.einsum("...cc->...c", covariance)
+
+    def log_likelihoods(self, parameters: Floats, ones: Floats) -> Floats:
+        """[component, row], without `log_base_measure`."""
+        return parameters @ ones.T
+
+    def log_observed(self, parameters: Floats, one: Floats) -> float:
+        """Within kernels, one of the `log_likelihoods` of a row that has NaN for what must be imputed."""
+        return 0.0
+
+    def complete(self, rng: np.random.Generator, parameters: Floats, one: Floats, whole: Floats) -> None:
+        """Write such a row with the rest drawn from a component."""
+
+    def completed(
+        self, parameters: Floats, component: Ints, ones: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """`complete` for each row that needs it, from its `component` among the rows of `parameters`."""
+        if not len(rows := incomplete(ones)):
+            return ones
+        whole = ones.copy()
+        _complete_each(self, rng, parameters, component, rows, ones, whole)
+        return whole
+
     def simulate(
         self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
     ) -> Floats:
@@ -201,6 +225,10 @@ class Family:
 
     # Moving the prior
 
+    def log_scaled_terms(self, which: int, block: Floats) -> float:
+        """Those terms of log f(block) that `rescaled` changes, and any others."""
+        return self.log_size_term(block[SIZE]) + self.log_data_term(block)
+
     def rescaled(self, which: int, factor: float) -> Self:
         """With tau multiplied if `which` is 0, or else the delta of that column. Arrays change in place."""
         raise NotImplementedError
@@ -215,6 +243,10 @@ class Family:
         return np.abs(np.log(others / np.array(self))).max(axis=1) / np.log(REACH)
 
     # The prior in words
+
+    @classmethod
+    def prior_words(cls, prior: Prior) -> str:
+        return cls.PRIOR_WORDS
 
     @classmethod
     def centre_quantiles(cls, prior: Prior) -> Floats:
@@ -288,6 +320,9 @@ COMPILED = (
     "log_base",
     "widen",
     "draw_latent",
+    "log_observed",
+    "complete",
+    "log_scaled_terms",
     "rescaled",
 )
 for _name in COMPILED:
@@ -298,6 +333,25 @@ for _name in COMPILED:
 def _draw_each(family: Family, rng: np.random.Generator, blocks: Floats, parameters: Floats) -> None:
     for b in range(len(blocks)):
         family.draw_parameters(rng, blocks[b], parameters[b])
+
+
+def incomplete(ones: Floats) -> Ints:
+    """The rows that have cells to impute."""
+    return np.flatnonzero(np.isnan(ones.sum(axis=1)))
+
+
+@kernel
+def _complete_each(
+    family: Family,
+    rng: np.random.Generator,
+    parameters: Floats,
+    component: Ints,
+    rows: Ints,
+    ones: Floats,
+    whole: Floats,
+) -> None:
+    for i in rows:
+        family.complete(rng, parameters[component[i]], ones[i], whole[i])
 
 
 @vectorised

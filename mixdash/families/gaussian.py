@@ -7,9 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import gammainccinv, ndtr
 
+from mixdash.data.outliers import present
 from mixdash.data.sample import Sample
 from mixdash.families.family import Family, Prior
-from mixdash.families.hyperparameters import LEVELS, MU, USUAL, Hyperparameter, Meaning, Term
+from mixdash.families.hyperparameters import DELTA, GAMMA, LEVELS, MU, TAU, Hyperparameter, Meaning, Term
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.words import counted, rounded
 
@@ -19,26 +20,32 @@ MOST_LISTED = 4  # columns, under a slider
 
 class Gaussian(Family):
     TITLE, COMPONENT, SECOND_AXIS = "normal", "bell curve", "delta"
-    HYPERPARAMETERS: ClassVar[Mapping[str, Hyperparameter]] = {**USUAL, "mu": MU._replace(by_column=True)}
+    HYPERPARAMETERS: ClassVar[Mapping[str, Hyperparameter]] = {
+        "mu": MU._replace(by_column=True),
+        "tau": TAU,
+        "gamma": GAMMA,
+        "delta": DELTA,
+    }
 
     @classmethod
     def log_base_measure(cls, sample: Sample, values: Floats, sizes: Floats) -> Floats:
         """The Jacobian of the standardising."""
-        return np.full(len(values), -np.log(sample.moments[1]).sum())
+        filled = ~np.isnan(values.reshape(len(values), -1)[:, : sample.numbers])
+        return -(filled * np.log(sample.moments[1, : sample.numbers])).sum(axis=1)
 
     def simulate(
         self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
     ) -> Floats:
-        mean, covariance = self.moments(sample, parameters)
-        return rng.normal(mean[component, 0], np.sqrt(np.abs(covariance[component, 0, 0])))
+        mean, variance = self.marginals(sample, parameters)
+        return rng.normal(mean[component, 0], np.sqrt(np.abs(variance[component, 0])))
 
-    def cdf(self, sample: Sample, parameters: Floats, x: Floats, column: int, errors: Floats) -> Floats:
+    @staticmethod
+    def cdf(mean: Floats, variance: Floats, x: Floats, errors: Floats) -> Floats:
         """[..., point]: the chance that a component's value in one column is recorded below each x.
 
         It is averaged over normal errors of measurement with the variances `errors`.
         """
-        mean, covariance = self.moments(sample, parameters)
-        offset, variance = x - mean[..., column, None], np.abs(covariance[..., column, column, None])
+        offset, variance = x - mean[..., None], np.abs(variance[..., None])
         return np.mean([ndtr(offset / np.sqrt(variance + error)) for error in errors], axis=0)
 
     @staticmethod
@@ -89,7 +96,7 @@ class Gaussian(Family):
 
     @classmethod
     def mismatch(cls, sample: Sample, prior: Prior) -> str:
-        found = (cls._mismatch_in(sample.bulk, prior, column) for column in range(sample.width))
+        found = (cls._mismatch_in(sample.bulk, prior, column) for column in range(sample.numbers))
         return next(filter(None, found), "")
 
     @classmethod
@@ -97,7 +104,8 @@ class Gaussian(Family):
         (narrow, usual, wide), (_, _, reach) = cls.spreads(prior, column)
         (mean, sd), mu = sample.moments[:, column], np.ravel(prior["mu"])[column]
         where = f" in column {column + 1}" if sample.width > 1 else ""
-        some = np.sort(sample.coordinates[sample.order[:: -(-sample.n // ROWS)], column])
+        some = present(sample.coordinates[sample.order, column])
+        some = np.sort(some[:: -(-len(some) // ROWS)])
         run = max(1, len(some) // 20)
         local = np.median(some[run:] - some[:-run])  # the width of a twentieth of the values, where most lie
         if (usual > 2 * sd and narrow > sd) or (wide < local / 3 and sample.n >= 20):
@@ -114,18 +122,23 @@ class Gaussian(Family):
 
     @staticmethod
     def shifted(sample: Sample, mu: Any, by: float) -> Any:
-        return tuple((mu + by * sample.moments[1]).tolist()) if sample.width > 1 else mu + by * sample.sd
+        return (
+            tuple((mu + by * sample.moments[1, : len(mu)]).tolist()) if np.ndim(mu) else mu + by * sample.sd
+        )
 
 
 def standardised(sample: Sample, prior: Prior) -> Floats:
     """[(mu, delta), column], on the scale on which each column has mean 0 and variance 1."""
     for name in ("mu", "delta"):
-        if (given := np.size(prior[name])) != sample.width:
+        if (given := np.size(prior[name])) != sample.numbers:
             raise ValueError(
                 f"{name} has {counted(given, 'number')}, and the data have "
-                f"{counted(sample.width, 'column')}. Give one for each column."
+                f"{counted(sample.numbers, 'column')}{' of numbers' * bool(sample.levels)}. Give one for "
+                "each column."
             )
-    columns = zip(np.ravel(prior["mu"]), np.ravel(prior["delta"]), *sample.moments, strict=True)
+    columns = zip(
+        np.ravel(prior["mu"]), np.ravel(prior["delta"]), *sample.moments[:, : sample.numbers], strict=True
+    )
     scaled = []
     for mu, delta, mean, sd in columns:
         if not 1e-20 <= delta / sd**2 <= 1e20:

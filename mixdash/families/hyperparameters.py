@@ -39,4 +39,5 @@ MU = Hyperparameter("Centre of the components, μ", (-1e100, 1e100), reach=10)
 TAU = Hyperparameter("Closeness of components, τ", (1e-20, 1e12))
 GAMMA = Hyperparameter("Likeness of the spreads, γ", (1e-3, 1e6))
 DELTA = Hyperparameter("Spread of a component, δ", (1e-250, 1e250), by_column=True)
-USUAL = {"mu": MU, "tau": TAU, "gamma": GAMMA, "delta": DELTA}  # all that a family can choose from
+BETA = Hyperparameter("Evenness of the chances, β", (1e-4, 1e4), reach=20)
+USUAL = {"mu": MU, "tau": TAU, "gamma": GAMMA, "delta": DELTA, "beta": BETA}  # all that a family can have

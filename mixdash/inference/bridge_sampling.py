@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit, gammaln
 
 from mixdash.families.blocks import MEAN, SIZE, SS
+from mixdash.families.family import Family
 from mixdash.inference.model import Model, log_block_weights
 from mixdash.inference.partitions import Partitions
 from mixdash.inference.run import Run
@@ -58,15 +59,14 @@ def mixtures_given(blocks: Floats, model: Model, rng: np.random.Generator) -> Fl
 
 def distinct_rows(ones: Floats) -> tuple[Floats, Ints]:
     """The blocks of one that differ from the one before, and which of them each is."""
-    sums = np.delete(ones, [MEAN, SS], axis=1)
-    new = np.append(True, (sums[1:] != sums[:-1]).any(axis=1))
-    return ones[new], np.cumsum(new) - 1
+    new = np.append(True, np.delete(ones[1:] != ones[:-1], [MEAN, SS], axis=1).any(axis=1))
+    return ones if new.all() else ones[new], np.cumsum(new) - 1
 
 
-def _log_likelihoods(rows: Floats, counts: Ints, mixtures: Floats) -> Floats:
+def _log_likelihoods(family: Family, rows: Floats, counts: Ints, mixtures: Floats) -> Floats:
     total, step = np.zeros(len(mixtures)), max(1, BATCH // mixtures[..., 0].size)
     for start in range(0, len(rows), step):
-        terms = mixtures.reshape(-1, rows.shape[1]) @ rows[start : start + step].T
+        terms = family.log_likelihoods(mixtures.reshape(-1, rows.shape[1]), rows[start : start + step])
         total += log_sum(terms.reshape(*mixtures.shape[:2], -1), axis=1) @ counts[start : start + step]
     return total
 
@@ -104,7 +104,9 @@ def find_normalising_constant(run: Run, ones: Floats, log_shared: float, work: W
         len(known)
     )
     batches = np.array_split(both, 1 if len(rows) < 1000 else CHAINS)
-    log_ratio = np.concatenate(work.map(partial(_log_likelihoods, rows, np.bincount(row_of)), batches))
+    log_ratio = np.concatenate(
+        work.map(partial(_log_likelihoods, model.family, rows, np.bincount(row_of)), batches)
+    )
     log_ratio += gammaln(k + 1) + log_shared - log_known
     in_mode = (_labelling(others, pivot) == np.arange(k)).all(axis=1)
     return bridged(

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mixdash.data.sample import Sample
 from mixdash.inference.model import Model, log_block_weights
 from mixdash.runtime.arrays import Bools, Floats, Ints
 
@@ -14,7 +15,12 @@ ROUNDS = 5
 OVERFIT = 0.47  # times √d, the merit that turning finds in d columns of normal noise
 
 
-def _halves(places: Floats) -> Bools:
+def is_by_distance(sample: Sample, is_full: bool) -> bool:
+    """Whether this suits the data. `stochastic_em.py` serves the others."""
+    return sample.width == 1 or (sample.is_plain and is_full)
+
+
+def halves(places: Floats) -> Bools:
     """Two-means along each direction, for `places` given as [row, direction].
 
     The rows are cut in two where the sum of squares within the two sides is least. True marks the upper side.
@@ -35,7 +41,7 @@ def _merit(places: Floats, sides: Bools) -> Floats:
     return (between / np.maximum((places**2).sum(axis=0), 1e-300) - 2 / np.pi) * np.sqrt(m)
 
 
-def _two_means(places: Floats) -> tuple[Floats, Bools]:
+def two_means(places: Floats) -> tuple[Floats, Bools]:
     """Several cuts of the rows in two: the merit of each, and each row's side as [row, cut].
 
     The first cuts are along each column and along the first principal axis. The others start from those and
@@ -47,8 +53,8 @@ def _two_means(places: Floats) -> tuple[Floats, Bools]:
     white, fixed = u * s / np.hypot(s, 1e-6 * s[0]), np.hstack([centred, u[:, :1]])
     turned = np.hstack([fixed, white @ np.linalg.eigh((white.T * (white**2).sum(axis=1)) @ white)[1]])
     for _ in range(ROUNDS):
-        turned = white @ (white.T @ _halves(turned.round(9)))
-    sides = _halves((both := np.hstack([fixed, turned])).round(9))
+        turned = white @ (white.T @ halves(turned.round(9)))
+    sides = halves((both := np.hstack([fixed, turned])).round(9))
     merit = _merit(both, sides)
     merit[fixed.shape[1] :] -= OVERFIT * (np.sqrt(places.shape[1]) - 1)
     return merit, sides
@@ -59,9 +65,9 @@ def _best_cut(ones: Floats, places: Floats, model: Model) -> tuple[float, Bools]
     if not np.ptp(places, axis=0).any():
         return -np.inf, np.zeros(len(ones), bool)
     if places.shape[1] > 1:
-        merit, sides = _two_means(places)
+        merit, sides = two_means(places)
     else:
-        sides = _halves(places.round(9))
+        sides = halves(places.round(9))
         parts = log_block_weights(np.vstack([sides.T @ ones, ~sides.T @ ones, ones.sum(axis=0)]), model)
         merit = parts[:1] + parts[1] - parts[2]
     merit = np.where(sides.any(axis=0), merit, -np.inf).round(6)

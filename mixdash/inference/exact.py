@@ -7,7 +7,7 @@ import numpy as np
 from mixdash.data.sample import Sample
 from mixdash.inference.driver import to_precision
 from mixdash.inference.estimate import Estimate, make_estimate, missed, with_groups
-from mixdash.inference.model import ExactSums, Model, exact_sums, singletons
+from mixdash.inference.model import ExactSums, Model, exact_sums, is_latent, singletons
 from mixdash.inference.peaks import Peaks
 from mixdash.partition_prior.exact import LARGEST_N
 from mixdash.partition_prior.jackknife import CHAINS, PARTS, Count, leave_parts_out
@@ -32,10 +32,10 @@ def fit_exactly(sample: Sample, settings: Settings, work: Work) -> Estimate:
             f"The exact method sums over every partition, which is out of reach for {sample.n:,} values: "
             f"its limit is {LARGEST_N}. Use the method auto."
         )
-    if sample.is_latent(settings.rounding):
+    if is_latent(sample, settings):
         raise ValueError(
             "The exact method needs exact values, whose blocks have a closed form. "
-            "With rounding, errors or intervals, use the method auto."
+            "With rounding, errors, intervals, or empty cells under a full covariance, use the method auto."
         )
     model, n = Model.of(sample, settings), sample.n
     key = ("exact", sample.digest, settings.family, model.numbers.tobytes())

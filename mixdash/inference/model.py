@@ -37,10 +37,26 @@ class Model(NamedTuple):
         )
 
 
-def singletons(sample: Sample, family: Family, x: Floats) -> Floats:
-    """The sorted values as blocks of one, at `x` on the standardised scale."""
-    ones = family.blocks_of_one(sample, sample.values[sample.order], sample.sizes_or_ones[sample.order])
-    ones[:, MEAN] = x
+def is_latent(sample: Sample, settings: Settings) -> bool:
+    """Whether some values must be sampled: rough ones, or empty cells under a full covariance."""
+    imputes = settings.is_full and bool(sample.empty[:, : sample.numbers].any())
+    return imputes or sample.is_latent(settings.rounding)
+
+
+def width_of(sample: Sample, family: Family) -> int:
+    """The length of a block."""
+    return family.blocks_of_one(sample, sample.values[:1], sample.sizes_or_ones[:1]).shape[1]
+
+
+def evenly_spaced(n: int, most: int) -> Ints:
+    return np.linspace(0, n - 1, min(n, most)).astype(int)
+
+
+def singletons(sample: Sample, family: Family, x: Floats, some: Ints | slice = slice(None)) -> Floats:
+    """The sorted values, or some of them, as blocks of one at `x` on the standardised scale."""
+    rows = sample.order[some]
+    ones = family.blocks_of_one(sample, sample.values[rows], sample.sizes_or_ones[rows])
+    ones[:, MEAN] = x[some]
     return ones
 
 
@@ -87,7 +103,7 @@ def _log_weight_with(block: Floats, one: Floats, model: Model) -> float:
 def log_f1_exact(sample: Sample, model: Model) -> float:
     """log f_1 of exact values, in their own units: the marginal likelihood of one block."""
     block, one = remembered(
-        ("one block", sample.digest, type(model.family).__name__),
+        ("one block", sample.digest, type(model.family).__name__, getattr(model.family, "is_full", None)),
         lambda: _farthest_apart(singletons(sample, model.family, sample.standardised)),
     )
     log_rising = math.lgamma(model.alpha + sample.n) - math.lgamma(model.alpha)

@@ -14,7 +14,7 @@ from mixdash.families.family import Form
 from mixdash.inference.collapsed.engine import Engine
 from mixdash.inference.driver import to_precision
 from mixdash.inference.ensemble import Acceptance, Ensemble, Transition
-from mixdash.inference.model import log_f1_exact
+from mixdash.inference.model import is_latent, log_f1_exact
 from mixdash.inference.peaks import Peaks, count_groups
 from mixdash.inference.record import MOST_CELLS, recorded
 from mixdash.inference.reversible_jump.location_scale.engine import JumpEngine
@@ -115,7 +115,7 @@ class Sampler:
         constant = engine.constant(run, self.work) if run.record.iterations >= 16 else NormalisingConstant()
         return (
             constant
-            if self.sample.is_latent(self.settings.rounding)
+            if is_latent(self.sample, self.settings)
             else replace(constant, log_f1=log_f1_exact(self.sample, self.engine.model))
         )
 
@@ -196,7 +196,7 @@ class Sampler:
             self.work,
             cells,
             thin,
-            _searches(transition, self.engine.peaks, run, precision, usual_separation(self.sample.width)),
+            _searches(transition, self.engine.peaks, run, precision, usual_separation(self.sample.width > 1)),
         )
         total, record = run.iterations + more.iterations, run.record.followed_by(more)
         burn_in = min(BURN_IN * run.autocorrelation_time, total / 5)

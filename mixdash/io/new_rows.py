@@ -1,6 +1,6 @@
 """New rows of the kind that a sample has, however few or alike. Each is usable, or has a reason."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,10 +11,11 @@ from mixdash.data.faults import NOUNS
 from mixdash.data.rows import PARTS, Rows, row_faults
 from mixdash.data.sample import Sample
 from mixdash.io.columns import usable_rows
-from mixdash.io.columns.censored import closed_up
+from mixdash.io.columns.categories import among_known, coded
+from mixdash.io.columns.censored import Entries, closed_up
 from mixdash.io.columns.conditions import matching_rows
 from mixdash.io.columns.reading import Origin, Reading
-from mixdash.io.columns.roles import roles_in, with_numbers
+from mixdash.io.columns.roles import roles_in, with_categories, with_numbers
 from mixdash.io.formats.objects import of_columns
 from mixdash.io.formats.overrides import checked_decimal
 from mixdash.io.new_columns import measured_in, parts_in
@@ -25,7 +26,7 @@ from mixdash.io.tables.table import SET_SHEET, Table
 from mixdash.io.words import listing, quote
 from mixdash.runtime.arrays import Bools, Floats, Ints
 
-OPTIONS = ("column", "columns", *PARTS, "sheet", "decimal")
+OPTIONS = ("column", "columns", *PARTS, "sheet", "decimal", "incomplete")
 MAY_BE_ROWS = ("units or second header", "below the table")  # reasons for which a file's line is left out
 Faults = Callable[[Mapping[str, Floats]], Iterator[tuple[str, Bools]]]  # see `Family.faults`
 
@@ -66,7 +67,9 @@ def _table(
         and isinstance(source, list | tuple | np.ndarray)
         and not any(isinstance(row, Mapping) for row in source[:1])
     ):
-        columns = np.atleast_2d(source).T
+        columns = np.atleast_2d(
+            source if np.asarray(source).dtype.kind != "U" else np.array(source, object)
+        ).T
         source = of_columns(dict(zip(column_names([], len(columns)), columns, strict=True)))
     table = source if isinstance(source, Table) else new_table(source, options, sheet)
     said = [*table.warnings]
@@ -95,9 +98,17 @@ def _faults(arrays: Mapping[str, Floats], like: Sample, of_family: Faults) -> It
 
 
 def new_rows_of(
-    source: Any, like: Sample, of_family: Faults, usual: Mapping[str, Any], given: Mapping[str, Any]
+    source: Any,
+    like: Sample,
+    of_family: Faults,
+    usual: Mapping[str, Any],
+    given: Mapping[str, Any],
+    categories: Sequence[Sequence[str]],
 ) -> NewRows:
-    """`usual` are the options that read the sample. Its columns are looked for where none are `given`."""
+    """`usual` are the options that read the sample. Its columns are looked for where none are `given`.
+
+    A row with some empty cells is usable if the sample is no plain one.
+    """
     if unknown := given.keys() - set(OPTIONS):
         raise ValueError(f"classify takes no {min(unknown)}. Use some of: {', '.join(OPTIONS)}.")
     read_with, conditions = (source.options, source.conditions) if isinstance(source, Reading) else ({}, [])
@@ -115,10 +126,23 @@ def new_rows_of(
     table, parts = with_numbers(table, parts, names)
     matching, every = matching_rows(table, conditions)[0], np.arange(len(table.frame))
     roles = roles_in(table, names, parts, matching, range(len(table.columns)))
+    as_given, is_text = roles, [name in usual.get("categorical", ()) for name in usual.get("columns", ())]
+    roles = with_categories(
+        table, roles, [at + 1 for at, text in zip(roles.measured, is_text, strict=False) if text]
+    )
     first, read = roles.measured[0], usable_rows.entries_in(table, roles, like.period)
+    for index, known in zip(roles.categorical, categories[like.numbers :], strict=True):
+        values, said = among_known(coded(table, index), known, table.columns[index])
+        read[index], warnings = Entries(values), warnings + said
 
     codes = usable_rows.codes_in(given.get("missing", usual.get("missing")), table.notation)
     left_out = usable_rows.unusable(table, roles, read, matching, codes)
+    if (
+        like.width > 1
+        and given.get("incomplete", usual.get("incomplete", "drop" if like.is_plain else "keep")) == "keep"
+    ):
+        left_out, said = usable_rows.with_empty_cells(table, roles, read, left_out)
+        warnings += said
     read[first], widened = closed_up(read[first], np.flatnonzero(matching & ~np.isnan(read[first].values)))
     for reason, flags in _faults(usable_rows.arrays_of(roles, read, every), like, of_family):
         left_out[reason] = [(first, flags)]
@@ -136,9 +160,16 @@ def new_rows_of(
         warnings.append(
             "The new values have no errors under the name that the data's had, and count as exact."
         )
-    account = pd.DataFrame({"recorded": Origin(table, every, roles).as_written(), "reason": reasons})
+    account = pd.DataFrame(
+        {
+            "recorded": Origin(table, every, replace(roles, measured=as_given.measured)).as_written(),
+            "reason": reasons,
+        }
+    )
     rows = (
-        Rows(**usable_rows.arrays_of(roles, read, usable), log=like.log, period=like.period)
+        Rows(
+            **usable_rows.arrays_of(roles, read, usable), log=like.log, period=like.period, levels=like.levels
+        )
         if usable.size
         else None
     )

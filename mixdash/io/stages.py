@@ -9,7 +9,7 @@ from mixdash.data.examples import example_named
 from mixdash.data.rows import PARTS
 from mixdash.io.columns.conditions import Where
 from mixdash.io.columns.reading import Reading
-from mixdash.io.columns.roles import Columns, names_in
+from mixdash.io.columns.roles import Columns, is_all, names_in
 from mixdash.io.columns.selecting import select
 from mixdash.io.columns.usable_rows import Missing
 from mixdash.io.hints import second_guesses
@@ -40,6 +40,8 @@ def read(
     upper: Any = None,
     period: float | None = None,
     by: str | int | None = None,
+    categorical: Columns = None,
+    incomplete: str | None = None,
 ) -> Reading:
     """Read a column of numbers, or several. Whatever is left unset is detected; any failure is a ValueError.
 
@@ -58,7 +60,11 @@ def read(
         decimal: "point" or "comma".
         header: The line of the column names, from 1; 0 for none; "left" for a variable in each row, or "top".
         name: The file's name, when `source` is its bytes.
-        columns: Several measurements, by name or number, as a list or with commas between them.
+        columns: Several, by name or number, as a list or with commas between them; or "all", for every one
+            but identifiers and free text.
+        categorical: Those of them that hold categories, or "all" or "none". By default, those that hold text.
+        incomplete: "keep" or "drop" a row with some empty cells. By default they are kept, unless they are
+            under a tenth of a table of numbers.
         exposure, trials, errors, upper: Each count's time or size, or its number of trials; each value's
             standard deviation of measurement, or its upper end. A column, an array, or one number for all
             rows.
@@ -67,6 +73,7 @@ def read(
     """
     chosen: dict[str, Any] = {"column": column, "columns": columns, "counts": counts, "period": period}
     chosen |= {"exposure": exposure, "trials": trials, "errors": errors, "upper": upper}
+    chosen |= {"categorical": categorical, "incomplete": incomplete}
     if column is None and columns is None and (example := example_named(source)):
         chosen |= {key: value for key, value in example.reading.items() if chosen[key] is None}
     content, name = fetch(source, name)
@@ -88,7 +95,7 @@ def read_again(data: Reading, changes: dict[str, Any]) -> Reading:
     options = {key: value for key, value in data.options.items() if key not in data.table.options}
     options |= {part: data.table.columns[index] for part, index in data.roles.parts.items()}
     if changes.keys() & {"column", "columns"}:
-        options |= {"column": None, "columns": None}
+        options |= {"column": None, "columns": None, "categorical": None}
     for part in changes.keys() & set(PARTS):
         if np.shape(changes[part]) == (len(data),) != (len(data.table.frame),):
             options[part] = np.full(len(data.table.frame), np.nan)
@@ -100,7 +107,7 @@ def read_again(data: Reading, changes: dict[str, Any]) -> Reading:
 def load_with_column(content: Source, column: Any, columns: Columns, given: dict[str, Any]) -> Table:
     """Load, and if the wanted name is not among the columns, reconsider what was only guessed."""
     table = load(content, **given)
-    wanted = names_in(columns, table) if column is None else [column]
+    wanted = [column] if column is not None else [] if is_all(columns, table) else names_in(columns, table)
     if table.detected.get("header") == SIDEWAYS and given["header"] is None:
         if {fold(name) for name in wanted} <= set(map(fold, table.columns)):
             return table

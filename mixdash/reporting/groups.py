@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from mixdash.data.rows import MOST_CORRELATED
 from mixdash.io import Reading
 from mixdash.io.cells.numbers import parse
 from mixdash.io.levels import labels_in
@@ -36,7 +37,7 @@ def noun_of(groups: Groups) -> str:
 def density_chart(reading: Reading, groups: Groups, pair: columns.Pair = (0, 1)) -> Chart:
     """The data with what was fitted to them. Of several columns, a `pair` is shown."""
     sample, discrete = reading.sample, groups._family.DISCRETE
-    if groups._family.CHART == "scatter" and groups._covariances is not None:
+    if sample.width > 1 and groups._covariances is not None:
         centres = groups.table.filter(regex=r"^centre_\d+$").to_numpy()
         bells = Bells(groups.table["share"].to_numpy(), centres, groups._covariances, np.arange(len(centres)))
         dots = columns.points(sample, pair, groups.labels - 1, noun_of(groups))
@@ -167,8 +168,9 @@ def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
     """In the file's units. Several columns have a centre under each of their `names`."""
     titles = {"share": "Share", **groups._family.SUMMARIES}
     if len(names) > 1:
+        numbers = groups._classifier.sample.numbers * (len(names) <= MOST_CORRELATED)
         titles = {"share": "Share"} | {
-            f"centre_{c}": f"Centre of {name[:40]}" for c, name in enumerate(names, 1)
+            f"centre_{c}": f"Centre of {name[:40]}" for c, name in enumerate(names[:numbers], 1)
         }
     elif groups._classifier.sample.log:
         titles = {

@@ -77,7 +77,7 @@ def _likeliest_counts(result: Estimate) -> list[int]:
 def components_may_be_kinds(result: Estimate) -> bool:
     """Whether the groups hold more components, in several columns, where kinds of rows often share a peak."""
     g, h, k = _likeliest_counts(result)
-    return min(h, k) > g and np.size(result.settings.mu) > 1 and result.n >= FEW_VALUES
+    return min(h, k) > g and result.settings.is_of_table and result.n >= FEW_VALUES
 
 
 def _count_and_reason(result: Estimate) -> tuple[str, str]:
@@ -86,7 +86,7 @@ def _count_and_reason(result: Estimate) -> tuple[str, str]:
         opening = "Most likely" if result.reliable else "Provisionally"
         return f"{opening} {components}.", "Fit the data again to count their distinct groups."
     g, h, k = _likeliest_counts(result)
-    first, several = _of_groups(result), np.size(result.settings.mu) > 1
+    first, several = _of_groups(result), result.settings.is_of_table
     if known := result.settings.known_k:
         given = counted(known, f"{FAMILIES[result.settings.family].TITLE} component")
         first = f"With exactly {given}, as you assume: {first[0].lower()}{first[1:]}"

@@ -10,12 +10,11 @@ from mixdash.inference.estimate import Estimate, largest_error
 from mixdash.io import Reading
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.partition_prior.priors import WEIGHTS, parsed, prior_name
-from mixdash.reporting.wording import size_words, treatment_words, values_words
-from mixdash.runtime.words import counted, listed, rounded
+from mixdash.reporting.wording import parting_words, size_words, treatment_words, values_words
+from mixdash.runtime.words import counted, listed, rounded, with_error
 from mixdash.settings import COMMON_GAMMA, PAPER_METHODS, Settings, symbol_of
 from mixdash.summaries.checks.diagnosis import Diagnosis
 from mixdash.summaries.fit import is_exact
-from mixdash.summaries.sensitivity.box import MOVED
 from mixdash.summaries.sensitivity.record import Robustness
 from mixdash.version import __version__
 
@@ -57,7 +56,7 @@ def _model(data: Reading, settings: Settings) -> str:
     )
     return (
         f"The {size_words(data)} were modelled as {mixture} {treatment_words(data, settings, 'The values')} "
-        f"The weights had a symmetric Dirichlet(α) prior. {family.PRIOR_WORDS}"
+        f"The weights had a symmetric Dirichlet(α) prior. {family.prior_words(settings)}"
     )
 
 
@@ -125,11 +124,21 @@ def _run(data: Reading, result: Estimate, diagnosis: Diagnosis) -> str:
     )
 
 
+def _covariance(settings: Settings, ranges: Robustness) -> str:
+    if not (other := ranges.other_covariance):
+        return ""
+    return (
+        f"By a stochastic lower bound on each, the log evidence of the {settings.covariance or 'full'} "
+        f"covariance exceeded that of a {other['covariance']} one by "
+        f"{with_error(-other['log_evidence'], max(other['log_evidence_se'], 0.1), 1)}."
+    )
+
+
 def methods(
     data: Reading, result: Estimate, diagnosis: Diagnosis, ranges: Robustness, from_data: tuple[str, ...]
 ) -> Methods:
     settings = result.settings
-    moved = listed([symbol_of(name) for name in MOVED if name in settings.hyperparameters])
+    moved = listed([symbol_of(name) for name in settings.moved])
     others = (
         ""
         if settings.known_k
@@ -142,9 +151,9 @@ def methods(
         "Components were relabelled by matching each draw to the average, after Stephens (2000)."
         if settings.known_k
         else "",
-        "Distinct groups were the peaks of each sampled mixture that held more than a stray observation or "
-        f"two, and between which its density dipped by more than {settings.separation:.0%} of the lower "
-        "peak.",
+        "Distinct groups were counted in each sampled mixture. Two components are in different groups if "
+        f"{parting_words(settings)}, and each group holds more than a stray observation or two.",
+        _covariance(settings, ranges),
         f"For the sensitivity analysis, {moved} were varied together by up to a factor of {ranges.factor:g} "
         f"each way{others}, by reweighting partitions sampled under several priors (Shirts and Chodera "
         "2008).",

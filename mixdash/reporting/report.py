@@ -16,7 +16,7 @@ from mixdash.partition_prior.priors import prior_name
 from mixdash.plots import data as data_charts
 from mixdash.plots import theme
 from mixdash.plots.posterior import WithErrors
-from mixdash.reporting import comparison, figures, groups, wording
+from mixdash.reporting import comparison, figures, groups, profiles, wording
 from mixdash.reporting.headline import evidence_words, headline
 from mixdash.reporting.latex import to_latex
 from mixdash.reporting.methods import Methods, methods
@@ -29,7 +29,6 @@ from mixdash.summaries.checks.diagnosis import Diagnosis
 from mixdash.summaries.checks.replicates import FitCheck
 from mixdash.summaries.fitted import Densities, Fitted, grid_of
 from mixdash.summaries.groups.record import Groups
-from mixdash.summaries.sensitivity.box import MOVED
 from mixdash.summaries.sensitivity.record import Robustness, estimates_table, range_table, settings_table
 
 Named = dict[str, tuple[Estimate, Fitted | None]]  # other priors' answers
@@ -77,10 +76,14 @@ def _tables(data: Reading, found: Contents, threshold: float | None) -> dict[str
         "group-ranges": range_table(ranges, groups=True),
         "group-settings": settings_table(ranges, groups=True),
         "settings": settings_table(ranges),
-        "estimates": estimates_table(ranges, data.columns),
+        "estimates": estimates_table(ranges, data.columns, data.categories),
         "groups": groups.groups_table(found.groups, data.columns),
         "cutoffs": groups.cutoffs_table(found.groups),
         "threshold": groups.threshold_table(found.groups, accuracy),
+        "chances": profiles.chances_table(found.groups.of_file(data)),
+        "importance": profiles.importance_table(data, found.groups),
+        "classification": profiles.classification_table(found.groups),
+        "pairs": profiles.pairs_table(data, found.check.dependence),
         "diagnosis": figures.diagnosis_table(found.diagnosis),
         "moves": figures.moves_table(found.diagnosis.moves),
     }
@@ -90,10 +93,11 @@ def _charts(data: Reading, found: Contents) -> dict[str, theme.Chart]:
     ranges, settings = found.robustness, found.result.settings
     always = {
         "distinct": groups_chart(found.result, prior=found.prior_groups),
-        "replicates": figures.replicates_chart(data, found.check),
         "separation": figures.curve_chart(ranges, "separation", groups=True),
-        "density": groups.density_chart(data, found.groups),
     }
+    always |= {"density": groups.density_chart(data, found.groups)} if data.sample.is_plain else {}
+    always |= {"profiles": profiles.profile_chart(data, found.groups)} if data.sample.width > 1 else {}
+    always |= {"replicates": figures.replicates_chart(data, found.check)} if data.sample.numbers else {}
     if settings.known_k:
         return always
     return always | {
@@ -141,9 +145,12 @@ def render(
         "of_cutoffs": groups.cutoffs_words(found.groups),
         "of_threshold": groups.threshold_words(found.groups),
         "noun": groups.noun_of(found.groups),
+        "of_profiles": profiles.profile_words(found.groups) if data.sample.width > 1 else "",
+        "of_importance": profiles.IMPORTANCE.format(noun=groups.noun_of(found.groups)),
+        "of_classification": profiles.CLASSIFICATION.format(noun=groups.noun_of(found.groups)),
         "noise": NOISE,
         "prior_on_k": prior_name(settings.prior_in_use),
-        "moved": listed([symbol_of(name) for name in MOVED if name in settings.hyperparameters]),
+        "moved": listed([symbol_of(name) for name in settings.moved]),
         "labels": {name: label_of(name, settings.family) for name in settings.hyperparameters},
         "from_data": found.from_data and listed([*map(symbol_of, found.from_data)]),
     }
@@ -158,7 +165,9 @@ def render(
         found=found,
         methods=found.methods(data),
         warnings=list(
-            dict.fromkeys(warnings + found.warnings + comparison.named_warnings(results, result.warnings))
+            dict.fromkeys(
+                warnings + data.naming(found.warnings) + comparison.named_warnings(results, result.warnings)
+            )
         ),
         code=as_python(data, settings),
         tables=tables,

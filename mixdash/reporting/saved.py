@@ -56,6 +56,7 @@ def dumps(data: Reading, result: Estimate, pins: Mapping[str, Estimate] | None =
         }
         | {part: _listed(numbers) for part, numbers in data.sample.parts.items()}
         | ({"columns": data.columns} if data.sample.width > 1 else {})
+        | ({"categories": data.categories[data.sample.numbers :]} if data.sample.levels else {})
         | _source(data),
     }
     text = json.dumps(content, allow_nan=False)
@@ -82,8 +83,8 @@ def _source(data: Reading) -> dict[str, Any]:
 
 
 def _listed(numbers: Floats) -> list[Any]:
-    """An open end is null."""
-    return plain(numbers) if np.isinf(numbers).any() else numbers.tolist()
+    """An open end is null, as is an empty cell."""
+    return numbers.tolist() if np.isfinite(numbers).all() else plain(numbers)
 
 
 def as_table(sample: Sample, names: Sequence[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -95,6 +96,8 @@ def as_table(sample: Sample, names: Sequence[str]) -> tuple[pd.DataFrame, dict[s
     elif places:
         places = {"column": 1} | places
     others = {name: value for name in ("log", "period") if (value := getattr(sample, name))}
+    others |= {"categorical": list(range(sample.numbers + 1, sample.width + 1))} if sample.levels else {}
+    others |= {"incomplete": "keep"} if sample.empty.any() else {}
     return pd.DataFrame(numbers, columns=[*names, *sample.parts]), places | others
 
 
@@ -104,13 +107,19 @@ def _reading(data: dict[str, Any], period: float | None) -> Reading:
     if "upper" in parts:
         values = np.where(np.isnan(values), -np.inf, values)
         parts["upper"] = np.where(np.isnan(parts["upper"]), np.inf, parts["upper"])
-    sample = Sample(values, _typed(data, "log", bool), **parts, period=period)
+    categories = [[*map(str, words)] for words in _typed({"categories": []} | data, "categories", list)]
+    sample = Sample(
+        values, _typed(data, "log", bool), **parts, period=period, levels=(*map(len, categories),)
+    )
     names = (
         tuple(map(str, _typed(data, "columns", list))) if sample.width > 1 else (_typed(data, "name", str),)
     )
     frame, options = as_table(sample, names)
     data = {"file": "", "filter": "", "decimal": "point", "missing": [], "names": {}} | data
     frame.columns = [*names, *(str(_typed(data, "names", dict).get(part, part)) for part in sample.parts)]
+    for at, words in enumerate(categories, sample.numbers):
+        codes = np.nan_to_num(sample.recorded[:, at]).astype(int) - 1
+        frame.isetitem(at, pd.Categorical.from_codes(codes, pd.Index(words)))
     found = read(frame, **options)
     origin = Provenance(
         _typed(data, "file", str) or None, _typed(data, "filter", str), _typed(data, "decimal", str)

@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mixdash.io import Reading
@@ -17,7 +16,7 @@ VALUES_FILE = "values.csv"
 def _stated(settings: Settings) -> dict[str, Any]:
     """The whole prior, and whatever else is not at its default."""
     always = (*settings.hyperparameters, "prior")
-    usual = DEFAULTS | {"separation": usual_separation(np.size(settings.mu))}
+    usual = DEFAULTS | {"separation": usual_separation(settings.is_of_table)}
     return {
         name: value for name, value in settings.stated().items() if name in always or value != usual[name]
     }
@@ -59,7 +58,7 @@ def as_command(data: Reading, settings: Settings) -> str:
         values = (
             value
             if name in ("missing", "where") and isinstance(value, list)
-            else [",".join(map(str, value)) if isinstance(value, list | tuple) else value]
+            else [",".join(map(str, value)) or "none" if isinstance(value, list | tuple) else value]
         )
         words += [flag if item is True else f"{flag}={item}" for item in values if item is not False]
     return shlex.join(words)

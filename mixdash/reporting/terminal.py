@@ -13,6 +13,7 @@ from mixdash.inference.hyperprior.suggestion import Suggestion
 from mixdash.io import Reading
 from mixdash.io.typed_rows import typed_rows
 from mixdash.io.words import find
+from mixdash.reporting import profiles
 from mixdash.reporting.figures import dropped_table
 from mixdash.reporting.groups import (
     classified_table,
@@ -48,6 +49,7 @@ def prior_words(settings: Settings) -> str:
     )
     rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
     rounding += f", period {settings.period:g}" if settings.period else ""
+    rounding += f", {settings.covariance} covariance" if settings.covariance else ""
     prior = (
         f"fixed_k {settings.fixed_k}"
         if settings.fixed_k
@@ -99,6 +101,10 @@ def of_groups(
     parts: list[str | pd.DataFrame] = [headline(found._estimate)] if found._estimate else []
     parts += [groups_table(found, data.columns), *filter(None, [units_words(found)])]
     parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
+    if data.sample.width > 1:
+        record |= {"profiles": records(found.profiles), "importance": records(found.importance)}
+        parts += [profiles.chances_table(found)] * bool(data.sample.levels)
+        parts += [profiles.importance_table(data, found), profiles.classification_table(found)]
     if threshold is not None:
         record["threshold"] = records(accuracy := found.at_threshold(threshold))
         none = (
@@ -107,7 +113,8 @@ def of_groups(
         parts += [threshold_table(found, accuracy), threshold_words(found)] if len(accuracy) else [none]
     if new is not None:
         typed = re.fullmatch(r"[-+<>≤≥=±/:eE\d.,;\s]+", re.sub(r"\bNA\b", "0", new))
-        placed = found.classify(typed_rows(new, data) if typed else new)
+        is_typed = typed or (data.sample.levels and ";" in new)
+        placed = found.classify(typed_rows(new, data) if is_typed else new)
         record["classified"] = records(placed.reset_index(drop=not placed.index.name))
         record["warnings"] = [*found.warnings, *placed.attrs["warnings"]]
         parts += [classified_table(data, found, placed), *placed.attrs["warnings"]]
@@ -126,12 +133,15 @@ def reading_words(data: Reading) -> str:
     facts = {
         "column": data.label,
         "values": f"{data.sample.n:,}",
-        "mean": written(data.summary()["mean"], 8),
+        "mean": written(np.ravel(data.summary()["mean"])[: data.sample.numbers], 8) or "none",
         "rounding": f"{data.rounding:g}" if data.rounding else "none seen",
         **data.detected,
         "columns": ", ".join(data.table.columns),
     }
-    lines = "\n".join(f"{name:<10} {fact}" for name, fact in facts.items())
+    of_categories = [
+        (name, ", ".join(words)) for name, words in zip(data.columns, data.categories, strict=True) if words
+    ]
+    lines = "\n".join(f"{name:<10} {fact}" for name, fact in [*facts.items(), *of_categories])
     return _paragraphs(lines, dropped_table(data) if data.dropped else "No row was left out.")
 
 
@@ -143,4 +153,5 @@ def suggestion_words(found: Suggestion) -> str:
 
     lines = [f"mu     {written(found.mu, 15)}", chosen("tau")]
     lines += [f"gamma  {found.gamma:g}", chosen("delta")] if found.gamma else []
+    lines += [f"with --covariance {found.covariance}"] if found.covariance else []
     return "\n".join(lines + ([f"with --rounding {found.rounding}"] if found.rounding else []))

@@ -15,7 +15,10 @@ def size_words(data: Reading) -> str:
     noun = "row" if data.sample.width > 1 else "value"
     link = {"exposure": " over ", "trials": " out of "}
     sizes = "".join(word + data.size_label[:40] for part, word in link.items() if part in data.sample.parts)
-    return f"{counted(data.sample.n, noun)} of {data.label[:80]}{sizes}"
+    label = (
+        f"{data.sample.width} columns" if len(data.label) > 80 and data.sample.width > 1 else data.label[:80]
+    )
+    return f"{counted(data.sample.n, noun)} of {label}{sizes}"
 
 
 def filter_words(data: Reading) -> str:
@@ -25,9 +28,25 @@ def filter_words(data: Reading) -> str:
 def terms_words(settings: Settings) -> str:
     """What the two counts count."""
     one = FAMILIES[settings.family].COMPONENT
+    group = (
+        "A distinct group is one or more of them, whose rows can be told apart from those of the others."
+        if settings.beta
+        else "A distinct group is a peak of that mixture, parted from the others by a dip. It may hold "
+        "several components."
+    )
+    return f"A component is one {one} in the fitted mixture, and k is their number. {group}"
+
+
+def parting_words(settings: Settings) -> str:
+    """When two components are two groups."""
+    dip = f"the density between them dips by more than {settings.separation:.0%} of the lower peak"
+    overlap = "the square of their categories' Bhattacharyya coefficient"
+    if not settings.beta:
+        return dip
     return (
-        f"A component is one {one} in the fitted mixture, and k is their number. A distinct group is a peak "
-        "of that mixture, parted from the others by a dip. It may hold several components."
+        f"{dip}, where that is multiplied by {overlap}"
+        if "mu" in settings
+        else f"{overlap} is under {1 - settings.separation:.2g}"
     )
 
 
@@ -44,9 +63,16 @@ def treatment_words(data: Reading, settings: Settings, subject: str = "They") ->
             "Each is a true value plus a normal error of known size, typically "
             f"{rounded(np.median(sample.errors), 3)}."
         )
+    if cells := int(sample.empty.sum()):
+        rows = counted(int(sample.empty.any(axis=1).sum()), "row")
+        said.append(f"Empty cells, of which there are {cells:,} in {rows}, are treated as missing at random.")
+    if sample.levels and sample.numbers:
+        said.append(f"Of the columns, {sample.numbers} hold numbers and {len(sample.levels)} categories.")
     if sample.cut:
         said.append(sample.cut.words()[0])
-    return " ".join(said) or f"{subject} are treated as exact."
+    return (
+        " ".join(said) or f"{subject} are treated as {'exact' if sample.numbers else 'unordered categories'}."
+    )
 
 
 def values_words(settings: Settings) -> str:

@@ -1,4 +1,4 @@
-"""exp, log and erfcx as plain arithmetic, so that loops over them use SIMD: numba's own do not.
+"""exp, log, lgamma and erfcx as plain arithmetic, so that loops over them use SIMD: numba's own do not.
 
 Each is good to about 1e-10, far below any Monte Carlo error.
 """
@@ -82,6 +82,16 @@ def log(x: float) -> float:
     mantissa, whole = frexp(x)
     s = (mantissa - 1) / (mantissa + 1)
     return whole * _LOG_2 + s * _ATANH(s * s)
+
+
+@inlined_for(special.gammaln)
+def lgamma(x: float) -> float:
+    """For 1e-290 ≤ x ≤ 1e30: Stirling's series at x + 6, less the logs of the six factors between."""
+    z = x + 6
+    w = 1 / (z * z)
+    series = (1 / 12 + w * (-1 / 360 + w * (1 / 1260 + w * (-1 / 1680 + w / 1188)))) / z
+    rising = x * (x + 1) * ((x + 2) * (x + 3)) * ((x + 4) * (x + 5))
+    return (z - 0.5) * log(z) - z + 0.9189385332046728 + series - log(rising)
 
 
 @inlined_for(special.erfcx)

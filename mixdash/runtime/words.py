@@ -22,7 +22,7 @@ PLAIN_SIGNS = {
     "−": "-",
     "†": "-dagger",
     "…": "...",
-    **dict(zip("αμτγδ", ("alpha", "mu", "tau", "gamma", "delta"), strict=True)),
+    **dict(zip("αμτγδβ", ("alpha", "mu", "tau", "gamma", "delta", "beta"), strict=True)),
     "“": '"',
     "”": '"',
 }

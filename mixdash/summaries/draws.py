@@ -83,7 +83,14 @@ class Draws:
 
 
 def at_usual_separation(settings: Settings) -> Settings:
-    return settings.replace(separation=usual_separation(np.size(settings.mu)))
+    return settings.replace(separation=usual_separation(settings.is_of_table))
+
+
+def briefly(sample: Sample, settings: Settings, seconds: float, work: Work) -> Draws:
+    """A run of about so many processor seconds at most, as reckoned, which may leave `doubts`."""
+    sampler = Sampler(sample, settings, work)
+    run = sampler.converge(sampler.warm_up(settings.log_prior, settings.seed), settings, budget=seconds)
+    return Draws(sample, settings, run, run)
 
 
 def sampled(sample: Sample, settings: Settings, work: Work) -> Draws:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from mixdash.data.sample import Sample
 from mixdash.inference.estimate import Estimate, with_groups
 from mixdash.inference.exact import fit_exactly
+from mixdash.inference.model import is_latent
 from mixdash.inference.paper.fit import fit_by_paper
 from mixdash.inference.sampler import Sampler
 from mixdash.runtime.cache import remembered
@@ -25,7 +26,7 @@ class Fit:
 
 
 def is_exact(sample: Sample, settings: Settings) -> bool:
-    tiny = sample.n <= EXACT_UP_TO and not sample.is_latent(settings.rounding)
+    tiny = sample.n <= EXACT_UP_TO and not is_latent(sample, settings)
     return settings.method == "exact" or (settings.method == "auto" and tiny)
 
 
@@ -50,6 +51,6 @@ def fit(sample: Sample, settings: Settings, work: Work) -> Fit:
     estimate = with_groups(
         replace(estimate, settings=settings), draws.groups, draws.doubts if estimate.reliable else []
     )
-    if estimate.reliable and (check := check_fit(draws)).worst is not None:
-        estimate = warned(estimate, [check.sentence])
+    if estimate.reliable:
+        estimate = warned(estimate, check_fit(draws).warnings)
     return Fit(with_cautions(estimate, sample), draws)

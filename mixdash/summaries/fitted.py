@@ -7,6 +7,7 @@ import numpy as np
 from mixdash.data.sample import Sample
 from mixdash.families import Family
 from mixdash.families.blocks import MEAN, SIZE
+from mixdash.inference.divisive_clustering import blocks_of
 from mixdash.inference.model import Model, log_block_weights
 from mixdash.inference.partitions import Partitions
 from mixdash.inference.peaks import Peaks
@@ -45,7 +46,14 @@ class Densities(NamedTuple):
     components: Floats  # [component, point]: those known ones, or else the ones of a typical partition
 
 
-Fitted = Densities | Bells
+class Profiles(NamedTuple):
+    """The groups of a typical partition, in a table that is not plain."""
+
+    share: Floats
+    values: Floats  # [group, feature]
+
+
+Fitted = Densities | Bells | Profiles
 
 
 def span(ordered: Floats) -> tuple[float, float]:
@@ -111,7 +119,7 @@ def _with_commonest_h(usual: Partitions) -> Ints:
     return np.flatnonzero(usual.h == np.bincount(usual.h).argmax())
 
 
-def _bells(usual: Partitions, labels: Ints, sample: Sample, model: Model) -> Bells:
+def _of_table(usual: Partitions, labels: Ints, sample: Sample, model: Model) -> Bells | Profiles:
     """Of the heaviest partition with the commonest number of blocks."""
     weights, candidates = (
         np.add.reduceat(log_block_weights(usual.blocks, model), usual.first),
@@ -119,6 +127,11 @@ def _bells(usual: Partitions, labels: Ints, sample: Sample, model: Model) -> Bel
     )
     best = candidates[weights[candidates].argmax()]
     rows = usual.first[best] + np.arange(usual.h[best])
+    if not sample.is_plain:
+        joined = blocks_of(usual.blocks[rows], labels[rows])
+        share, values = joined[:, SIZE] / sample.n, model.family.profiles(sample, joined)
+        order = np.argsort(values[:, 0] if sample.numbers else -share)
+        return Profiles(share[order], values[order])
     centre, covariance = model.family.ellipses(sample, usual.blocks[rows])
     return Bells(usual.blocks[rows, SIZE] / sample.n, centre, covariance, labels[rows])
 
@@ -150,8 +163,8 @@ def fitted(drawn: Partitions, sample: Sample, settings: Settings, groups: int) -
     model = Model.of(sample, settings)
     drawn = drawn.take(np.linspace(0, len(drawn) - 1, min(len(drawn), model.family.CHART_DRAWS)).astype(int))
     usual, labels = _usual(drawn, sample, settings, groups)
-    if model.family.CHART == "scatter":
-        return _bells(usual, labels, sample, model)
+    if sample.width > 1:
+        return _of_table(usual, labels, sample, model)
     return _densities(drawn, usual, labels, sample, settings)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mixdash.data.sample import Sample
+from mixdash.inference.model import width_of
 from mixdash.inference.peaks import Peaks
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.numerics import normalise
@@ -33,7 +34,7 @@ def prior_groups(sample: Sample, settings: Settings) -> tuple[Floats, Floats]:
     peaks, prior_k = Peaks.of(sample, settings).without_piles(), np.exp(settings.log_prior)
     seconds = sum(p * peaks.seconds(min(k, sample.n)) for k, p in enumerate(prior_k, 1))
     draws = int(np.clip(min(0.25 / settings.precision**2, SECONDS / seconds), FEWEST_DRAWS, MOST_DRAWS))
-    width = peaks.model.family.blocks_of_one(sample, sample.values[:1], sample.sizes_or_ones[:1]).shape[1]
+    width = width_of(sample, peaks.model.family)
     counts = [
         _counts(peaks, sample.n, width, k, settings.separation, generator(settings.seed, 10, batch))
         for batch, k in enumerate(np.array_split(resample(prior_k, draws) + 1, math.ceil(draws / BATCH)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixdash.data.sample import Sample
-from mixdash.inference.model import Model
+from mixdash.inference.model import Model, width_of
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.work import generator
 from mixdash.settings import Settings
@@ -27,7 +27,7 @@ def simulate(sample: Sample, settings: Settings, n: int, count: int, seed: int) 
     leaves the earlier ones as they were.
     """
     family, sizes, found = Model.of(sample, settings).family, np.full(n, sample.typical_size), []
-    empty = 0 * family.blocks_of_one(sample, sample.values[:1], sample.sizes_or_ones[:1])
+    empty = np.zeros((1, width_of(sample, family)))
     for rng in (generator(seed, 6, index) for index in range(count)):
         k = int(rng.choice(settings.kmax, p=np.exp(settings.log_prior))) + 1
         component = rng.choice(k, n, p=rng.dirichlet(np.full(k, settings.alpha)))

@@ -21,6 +21,9 @@ SIZES_AND_WIDTHS = {
     "seeds": (90, None),
     "zircons": (70, 0.01),
     "antibodies": (180, 0.01),
+    "symptoms": (400, None),
+    "penguin-table": (344, None),
+    "scales": (240, None),
 }
 
 

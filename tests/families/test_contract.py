@@ -46,7 +46,7 @@ def case(request):
 
 
 def test_every_family_has_a_case():
-    assert FAMILIES.keys() < CASES.keys()
+    assert FAMILIES.keys() - {"categorical"} < CASES.keys()  # which `test_tables.py` has
 
 
 def test_the_manual_shows_the_example_that_is_tested():
@@ -57,7 +57,7 @@ def test_the_manual_shows_the_example_that_is_tested():
 def test_fit_and_suggest(case):
     data, result, _ = case
     family = family_for(data.sample, result.settings.family)
-    assert tuple(family.HYPERPARAMETERS) == family._fields
+    assert tuple(family.HYPERPARAMETERS) == family._fields[: len(family.HYPERPARAMETERS)]
     assert (result.reliable, result.posterior_nonempty.argmax() + 1) == (True, 2)
     assert f"{family.TITLE} components" in repr(result)
     assert mixdash.suggest(data, family=result.settings.family).tau == result.settings.tau
@@ -115,7 +115,12 @@ def test_the_report_and_a_saved_analysis(case, small_atlases, tmp_path):
     family = family_for(data.sample, result.settings.family)
     mixdash.report(data, tmp_path / "report.html", factor=1.2, **result.settings)
     text = re.sub(r"\s+", " ", (tmp_path / "report.html").read_text("utf-8").partition("<script>")[0])
-    for words in (f"k {family.TITLE} distributions", family.PRIOR_WORDS, "The model fits", "Before the data"):
+    for words in (
+        f"k {family.TITLE} distributions",
+        family.prior_words(result.settings),
+        "The model fits",
+        "Before the data",
+    ):
         assert words in text
 
     mixdash.save(tmp_path / "saved.json", data, result)
@@ -140,7 +145,7 @@ def test_the_fitted_curve_is_the_groups_density(case):
     data, result, _ = case
     study = Study(data.sample, result.settings)
     fitted = study.draws(None, Work()).fitted()
-    if study.family.CHART == "scatter":
+    if data.sample.width > 1:
         assert np.mean(fitted.groups_of(data.sample.values) == UPPER) > 0.9
     else:
         density = mixdash.groups(data, **result.settings).density["density"]

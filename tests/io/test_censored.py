@@ -83,7 +83,7 @@ def test_an_upper_column_with_open_ends():
 
 def test_rows_with_a_missing_cell_are_listed():
     table = file("a,b,t", "1,2,1", "NA,3,2", "4,,3", "5,9,", "7,1,4", "2,6,5")
-    (gone,) = read(table, columns="a,b").dropped
+    (gone,) = read(table, columns="a,b", incomplete="drop").dropped
     assert (gone.reason, gone.lines, gone.texts) == ("missing", (3, 4), ("NA", ""))
     assert [(own.reason, own.lines) for own in read(table, column="a", exposure="t").dropped] == [
         ("missing", (3,)),

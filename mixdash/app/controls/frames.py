@@ -7,7 +7,7 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.partition_prior.tables import posterior_bounds, prior_nonempty
-from mixdash.plots import columns, theme
+from mixdash.plots import columns, profiles, theme
 from mixdash.plots.posterior import NARROW, WithErrors, bars, prior_points
 from mixdash.reporting.headline import (
     components_words,
@@ -20,7 +20,7 @@ from mixdash.reporting.headline import (
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import with_error
 from mixdash.settings import Settings
-from mixdash.study import PRECISION, Bells, Densities, Estimate, Pool, Shown, Study
+from mixdash.study import PRECISION, Bells, Densities, Estimate, Pool, Profiles, Shown, Study
 
 FAINT = 0.004  # of the highest density, below which a component's curve is not drawn
 
@@ -74,8 +74,10 @@ def along_the_data(x: Floats, fitted: Densities) -> dict[str, Any]:
 def _of_data(study: Study, shown: Shown, view: View) -> dict[str, Any]:
     """What is drawn over one column, or in several columns all of the chart's traces."""
     sample, fitted = study.sample, shown.fitted
+    noun = "component" if study.settings.known_k else "group"
+    if isinstance(fitted, Profiles):
+        return {"bells": profiles.of_groups(sample, profiles.shown_features(sample), *fitted, noun)}
     if isinstance(fitted, Bells):
-        noun = "component" if study.settings.known_k else "group"
         return {
             "bells": columns.points(sample, view.pair, fitted, noun)
             + columns.ellipses(sample, fitted, view.pair)

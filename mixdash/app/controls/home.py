@@ -9,11 +9,12 @@ from mixdash.app.controls.frames import View
 from mixdash.app.controls.nearby import Nearby
 from mixdash.app.visitor.state import Visitor
 from mixdash.app.words import ERRORS, data_key
-from mixdash.plots import columns, posterior, theme
+from mixdash.plots import columns, posterior, profiles, theme
 from mixdash.plots import data as data_charts
 from mixdash.reporting.groups import cutoff_places, cutoffs_in_brief
+from mixdash.reporting.profiles import profile_traces
 from mixdash.reporting.wording import terms_words
-from mixdash.study import Bells, Densities, Groups, Shown, on_the_edge
+from mixdash.study import Bells, Densities, Fitted, Groups, Profiles, Shown, on_the_edge
 
 TITLES = {"k": "Components, k", "nonempty": "Non-empty", "groups": "Groups"}
 TIGHT = {"showlegend": False, "margin": {"l": 50, "r": 6, "t": 6, "b": 42}}
@@ -40,7 +41,21 @@ def _posterior_chart(
 
 def _data_chart(current: Visitor, shown: Shown | None, view: View, still: bool) -> theme.Chart:
     memory, study, pinned = current.memory, current.study, enumerate(current.notes.pins.items())
-    if study.family.CHART == "scatter":
+    if not study.sample.is_plain:
+        features = profiles.shown_features(study.sample)
+        lines = [
+            line
+            for at, (name, pin) in pinned
+            if isinstance(pin.fitted, Profiles)
+            for line in profiles.of_pin(study.sample, features, pin.fitted.values, name, at)
+        ]
+        place = theme.line([], [], "", theme.NEUTRAL, meta="fitted")
+        chart = profiles.chart(
+            current.data, features, [*profiles.of_all(study.sample, features), place, *lines]
+        )
+        chart["layout"]["margin"] = {"l": 50, "r": 6, "t": 24, "b": 30}
+        return chart
+    if study.sample.width > 1:
         rings = [
             ring
             for at, (name, pin) in pinned
@@ -70,10 +85,14 @@ def _data_chart(current: Visitor, shown: Shown | None, view: View, still: bool) 
     return chart
 
 
-def with_cutoffs(
-    frame: dict[str, Any], current: Visitor, fitted: Densities, groups: Groups
+def with_groups(
+    frame: dict[str, Any], current: Visitor, fitted: Fitted | None, groups: Groups
 ) -> dict[str, Any]:
-    """At rest, the colours and the cut-offs are those of the Groups page."""
+    """At rest, the colours, the cut-offs and the profiles are those of the Groups page."""
+    if not isinstance(fitted, Densities):
+        return frame | {
+            "bells": profile_traces(groups, profiles.shown_features(current.sample), intervals=False)
+        }
     x = current.study.grid_points
     parts = fitted.total * np.array([np.interp(x, p.index, p) for _, p in groups.membership.items()])
     exact = Densities(fitted.total, parts, fitted.components if groups.merged else parts)
@@ -114,11 +133,11 @@ def around(
         },
         "colours": [theme.faded(colour, 0.7) for colour in theme.KINDS],
         "revision": f"{current.sample.digest[:8]} {view.pair}",
-        "noun": noun,
         "key": data_key(current.study, noun),
         "terms": terms_words(current.settings),
         "errors": ERRORS,
-        "columns": current.data.labels,
+        "columns": current.data.labels if current.sample.is_plain else [],
+        "title": f"The data, coloured by {noun}" if current.sample.is_plain else f"Each {noun}'s profile",
         "pair": view.pair,
         "count": view.count,
         "isKnown": bool(current.settings.known_k),

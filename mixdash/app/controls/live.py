@@ -15,7 +15,9 @@ from mixdash.app.jobs.queue import FIRST_ANSWER, ORDINARY, URGENT, Call, JobStat
 from mixdash.app.sections import classify
 from mixdash.app.server import compilation
 from mixdash.app.visitor.state import Visitor
-from mixdash.study import Densities, GrowingAtlas, Pool, Shown, Study
+from mixdash.io import Reading
+from mixdash.settings import usual_axes
+from mixdash.study import Bells, GrowingAtlas, Pool, Shown, Study
 
 REST = 0.15  # seconds for which a setting must stand before it is sampled, if the atlas answers meanwhile
 
@@ -25,11 +27,12 @@ class Live(NamedTuple):
     shown: Shown | None
     atlas: GrowingAtlas | None
     spreading: JobStatus
+    data: Reading
     warnings: list[str]
 
     def others(self, warnings: list[str]) -> list[str]:
         """Those that are not on the page yet."""
-        return [warning for warning in warnings if warning not in self.warnings]
+        return [warning for warning in self.data.naming(warnings) if warning not in self.warnings]
 
 
 def _quick(current: Visitor, pool: Pool, here: Study, charts: bool) -> Shown:
@@ -67,10 +70,10 @@ def _at_home(
     direct, shown, study, found, jobs = answer.direct, answer.shown, current.study, None, list[JobStatus]()
     if shown:
         found, jobs = nearby.look(current, question(study), answer.atlas)
-    if direct.value and isinstance(direct.value.fitted, Densities) and not panel.is_held():
+    if direct.value and not isinstance(direct.value.fitted, Bells) and not panel.is_held():
         jobs.append(background.want(Call(classify.find, study, direct.value.fit, study.usual_parts)))
         if groups := jobs[-1].value:
-            live["frame"] = home.with_cutoffs(live["frame"], current, direct.value.fitted, groups)
+            live["frame"] = home.with_groups(live["frame"], current, direct.value.fitted, groups)
     live |= home.around(current, shown, live["frame"], view, found, still)
     live["logs"] = bool(direct.value and study.logs_fit_better(direct.value.result))
     return jobs
@@ -79,7 +82,9 @@ def _at_home(
 def show(current: Visitor, *, at_home: bool = False, awaited: bool = False) -> Live:
     """The controls and the answer, in brief unless `at_home`. The direct fit may be `awaited` by the page."""
     study, here, names = current.study, question(current.study), sliders.all_sliders(current.settings)
-    slider = next((name for name in names if name == panel.message().get("slider")), names[2])
+    slider = next(
+        (name for name in names if name == panel.message().get("slider")), usual_axes(current.family)[1]
+    )
     # A full class leaves no time for every direct fit, so those with no sound answer meanwhile go first.
     atlas, spreading = atlas_of(current, here)
     quick = _quick(current, atlas.pool, here, at_home) if atlas else None
@@ -95,9 +100,9 @@ def show(current: Visitor, *, at_home: bool = False, awaited: bool = False) -> L
     if atlas and shown:
         sweep, sweeping = sweeps.offer(current, atlas.pool, here.settings, slider, view)
         ending.append(sweeping)
-    warnings = direct.value.result.warnings if direct.value else study.cautions()
+    warnings = current.data.naming(direct.value.result.warnings if direct.value else study.cautions())
     warnings = list(dict.fromkeys([*warnings, *current.data.warnings, *current.prior_warnings]))
-    answer = Live(direct, shown, atlas, spreading, warnings)
+    answer = Live(direct, shown, atlas, spreading, current.data, warnings)
     live = {
         "frame": shown and frames.frame(study.sample, shown, view),
         "sweep": sweep,

@@ -16,9 +16,9 @@ from mixdash.data.examples import example_named
 from mixdash.io.columns.typed import retyped
 from mixdash.partition_prior.priors import NAMED_PRIORS, WEIGHTS
 from mixdash.reporting.wording import filter_words, size_words
-from mixdash.settings import COMMON_GAMMA, METHODS, Settings, level, written
+from mixdash.settings import COMMON_GAMMA, COVARIANCES, METHODS, Settings, level, written
 
-MORE = ("mu", "gamma", "kmax", "rounding", "precision", "max_seconds", "seed", "method")
+MORE = ("mu", "gamma", "covariance", "kmax", "rounding", "precision", "max_seconds", "seed", "method")
 PRIORS = [
     {
         "name": name,
@@ -110,17 +110,22 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
     """The controls, and what follows them at the screen's rate: the `live` answer and the `tables`."""
     settings, sample, example = current.settings, current.sample, example_named(current.data.table.name)
     study, moving = current.study, sliders(settings)
-    unused = {"gamma", "rounding"} - {*settings.hyperparameters, *study.family.TAKES}
+    unused = {"mu", "gamma", "covariance", "rounding"} - {
+        *settings.keys() - {"rounding"},
+        *study.family.TAKES,
+    }
 
     def shown(some: Settings) -> dict[str, Any]:
-        return {**some, moving[2]: level(some[moving[2]])} | (
-            {"mu": retyped(written(some.mu).split(", "), current.data.mark, "; ")} if sample.width > 1 else {}
+        return {**some, **{name: level(some[name]) for name in moving}} | (
+            {"mu": retyped(written(some.mu).split(", "), current.data.mark, "; ")}
+            if sample.numbers > 1
+            else {}
         )
 
     data = {
         "taken": current.taken,
         "digest": _digest(current),
-        "family": settings.family,
+        "family": " ".join([settings.family, *moving, *sorted(unused)]),
         "mark": current.data.mark,
         "about": f"{example.title + ': ' if example else ''}{size_words(current.data)}",
         "filter": filter_words(current.data),
@@ -137,7 +142,7 @@ def show(current: Visitor, live: dict[str, Any] | None, tables: dict[str, Any] |
         "shares": _smaller_shares((*ticks(current, "alpha"), settings.alpha)),
         "meanings": study.family.meanings(settings),
         "priors": PRIORS,
-        "methods": METHODS,
+        "menus": {"method": METHODS, "covariance": COVARIANCES},
         "more": [name for name in MORE if name not in (*moving, *unused)],
         "notices": current.notices,
         "live": live,

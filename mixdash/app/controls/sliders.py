@@ -7,7 +7,7 @@ import numpy as np
 
 from mixdash.app.visitor.state import Visitor
 from mixdash.partition_prior.priors import NAMED_PRIORS, parsed, spelt
-from mixdash.settings import Settings, described, level, range_of, second_of
+from mixdash.settings import Settings, described, level, range_of, usual_axes
 from mixdash.study import Study
 
 REACH = 50  # alpha's slider runs from its default divided by this to its default times this
@@ -23,7 +23,8 @@ POSITIVE = tuple(float(f"{digits}e{power}") for power in (-1, 0, 1) for digits i
 
 
 def sliders(settings: Settings) -> tuple[str, ...]:
-    return "alpha", "tau", second_of(settings), "separation"
+    of_categories = ["beta"] if settings.beta else []
+    return (*dict.fromkeys(["alpha", *usual_axes(settings.family), *of_categories]), "separation")
 
 
 @lru_cache(maxsize=256)

@@ -33,7 +33,7 @@ def understood(current: Visitor, name: str, change: Any) -> Any:
         return _prior(text, mark, *parsed(change["prior"]), change.get("place", 0))
     if name == "rounding" and not re.search(r"\d", text):
         return text
-    if is_by_column(name, current.family) and current.sample.width > 1:
+    if is_by_column(name, current.family) and current.sample.numbers > 1:
         return ",".join(typed_numbers(text, mark))
     return typed_number(text, mark, whole=name in ("kmax", "seed"))
 

@@ -1,7 +1,6 @@
 """From the groups to a decision: their cut-offs, and the group of each new value."""
 
 import uuid
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -111,7 +110,7 @@ def _of_table(
     sizes = [part for part in SIZES if part in data.sample.parts]
     options: dict[str, Any] = {"columns": names[:width]} | dict(zip(sizes, names[width:], strict=False))
     options["decimal"] = decimal
-    return work.map(lambda rows: replace(found, _options=data.options).classify(rows, **options), [table])[0]
+    return work.map(lambda rows: found.of_file(data).classify(rows, **options), [table])[0]
 
 
 def _choose_sheet(content: bytes, data: Reading, key: str) -> Table | None:

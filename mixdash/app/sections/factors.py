@@ -9,11 +9,11 @@ from mixdash.io import Reading
 from mixdash.io.columns.choosing import measurements
 from mixdash.io.levels import MOST_LEVELS, labels_in, levels_of
 from mixdash.io.tables.table import GLANCE_ROWS
-from mixdash.plots import columns, theme
+from mixdash.plots import columns, profiles, theme
 from mixdash.plots import data as data_charts
 from mixdash.runtime.words import warned
 from mixdash.runtime.work import Work
-from mixdash.study import Bells, Densities, Shown, Study, span_of
+from mixdash.study import Bells, Densities, Profiles, Shown, Study, span_of
 
 HEIGHT = 230
 
@@ -62,6 +62,9 @@ def fit_each(
 def chart(whole: Reading, level: Reading, found: Shown, pair: columns.Pair) -> theme.Chart:
     """On the axes of the `whole`, so that levels can be compared."""
     study, fitted = Study(level.sample, found.result.settings), found.fitted
+    if isinstance(fitted, Profiles):
+        shown = profiles.shown_features(level.sample)
+        return profiles.chart(level, shown, profiles.of_groups(level.sample, shown, *fitted, "group"), HEIGHT)
     if isinstance(fitted, Bells):
         traces = columns.points(level.sample, pair, fitted) + columns.ellipses(level.sample, fitted, pair)
         return columns.scatter(whole, pair, traces, HEIGHT)

@@ -6,13 +6,15 @@ from typing import Any
 from mixdash.app.visitor.uploads import Selection, Source
 from mixdash.data.rows import PARTS
 from mixdash.io import Reading, Table
+from mixdash.io.columns.categories import Offer, holds_categories
 from mixdash.io.columns.choosing import is_identifier
 from mixdash.io.columns.kinds import KINDS, first_guess
 from mixdash.io.columns.typed import retyped
-from mixdash.study import family_for, family_with
+from mixdash.study import family_for, family_with, implied_by
 
-OF_THE_KIND = ("columns", *PARTS, "period")
+OF_THE_KIND = ("columns", "categorical", "incomplete", *PARTS, "period")
 OF_THE_COLUMN = ("column", "where", "counts", *OF_THE_KIND)
+FEWEST_ITEMS = 3
 NEEDS = {
     "trials": "Choose the column with the number of trials, or type one number for all rows.",
     "errors": "Choose the column with the errors, or type one number for all rows.",
@@ -29,6 +31,7 @@ class Draft:
     error: str | None = None
     filtered: list[str] = field(default_factory=list)  # columns that are picked for a filter
     guessed: tuple[str, ...] = ()  # the options that were filled in for its kind
+    offers: tuple[Table, list[Offer]] | None = None  # how each column of a table would be read
 
     @classmethod
     def of(cls, selection: Selection) -> "Draft":
@@ -38,9 +41,8 @@ class Draft:
     def selection(self) -> Selection:
         return Selection(self.source, dict(self.options), self.kind, self.guessed)
 
-    @property
-    def family(self) -> str:
-        return family_with([KINDS[self.kind].option])
+    def family(self, data: Reading) -> str:
+        return implied_by(data.sample) if self.kind == "columns" else family_with([KINDS[self.kind].option])
 
     def gave(self, data: Reading) -> bool:
         return not self.error and self.table is not None and self.table.lines is data.table.lines
@@ -53,6 +55,17 @@ class Draft:
         """For an option of the reader, which takes a decimal point unless it was given the other mark."""
         return retyped([number], (self.table and self.table.notation.given) or ".")
 
+    def as_whole_table(self) -> "Draft | None":
+        """For a table whose columns of categories outnumber those of numbers, as a questionnaire's do."""
+        if not (table := self.table) or len(table.columns) < FEWEST_ITEMS:
+            return None
+        columns = first_guess(table, "columns", "")
+        items = sum(holds_categories(table, table.columns.index(name)) for name in columns)
+        is_of_items = items >= FEWEST_ITEMS and items > 2 * (len(columns) - items)
+        return (
+            Draft(self.source, {"columns": columns}, "columns", guessed=("columns",)) if is_of_items else None
+        )
+
     def read(self) -> Reading | None:
         """The data, or else None and an `error`."""
         self.table = self.error = None
@@ -62,7 +75,7 @@ class Draft:
                 raise ValueError(NEEDS[self.kind])
             data = self.source.read(self.options)
             with data.naming_faults():
-                family_for(data.sample, self.family)  # refuses data that the family cannot describe
+                family_for(data.sample, self.family(data))  # refuses data that the family cannot describe
         except ValueError as error:
             self.error = str(error)
             return None

@@ -1,5 +1,6 @@
 """What the Data page does to a visitor's data. A source that fails to read leaves them as they were."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -21,8 +22,8 @@ def _attempt(new: Draft) -> None:
     current = visitor()
     current.use(data, None if example_named(data.table.name) else current.store.put(new.selection))
     current.draft, current.refused = new, None
-    if current.family != new.family:
-        current.choose({"family": new.family})
+    if current.family != new.family(data):
+        current.choose({"family": new.family(data)})
 
 
 def _keeps_its_columns(changed: Draft) -> bool:
@@ -43,6 +44,12 @@ def set_option(name: str, value: Any) -> None:
 
 def set_kind(kind: str, column: str | None = None) -> None:
     draft().set_kind(kind, column, visitor().data)
+    _attempt(draft())
+
+
+def set_columns(columns: list[str], categorical: list[str]) -> None:
+    draft().set("columns", columns)
+    draft().options["categorical"] = categorical
     _attempt(draft())
 
 
@@ -112,7 +119,10 @@ def open_example(key: str) -> None:
 
 
 def open_file(content: bytes, name: str | None = None) -> None:
-    _begin(Draft(Source(content, name and name.replace(PREFIX, "example-"))))
+    new = Draft(Source(content, name and name.replace(PREFIX, "example-")))
+    with suppress(ValueError):  # which the draft will tell
+        new.table = new.source.table({})
+    _begin(new.as_whole_table() or new)
 
 
 def open_analysis(content: bytes, name: str) -> None:

@@ -42,7 +42,20 @@ SECTIONS = {
 PAGES = {name: title for pages in SECTIONS.values() for name, title in pages.items()}
 FIRST_EXAMPLE = PREFIX + "galaxy"
 # These start afresh with new data.
-OF_THE_DATA = ("mu", "tau", "gamma", "delta", "rounding", "method", "protocol", "family", "fixed_k")
+OF_THE_DATA = (
+    "mu",
+    "tau",
+    "gamma",
+    "delta",
+    "rounding",
+    "method",
+    "protocol",
+    "family",
+    "fixed_k",
+    "beta",
+    "covariance",
+)
+OF_THE_RULE = ("rounding", "family", "covariance")  # a change in these changes the defaults
 GONE = (
     "This address is for data that were uploaded, and they are not here. They stay for an hour in the "
     "server's memory, and only for the browser tab that loaded them. Load them again to go on."
@@ -111,7 +124,7 @@ class Visitor:
         """The rule's, for as long as one of its values is in use."""
         return (
             []
-            if {"tau", "delta"} & set(self.usual.hyperparameters) <= self.chosen.keys()
+            if {"tau", "delta", "covariance"} & self.usual.keys() <= self.chosen.keys()
             else self.rule_warnings
         )
 
@@ -156,7 +169,7 @@ class Visitor:
 
     def choose(self, changes: dict[str, Any]) -> None:
         """Change settings; None restores a default. One that cannot be used gives a notice and no change."""
-        self.notices, before = [], (self.chosen.get("rounding", "open"), self.family)
+        self.notices, before = [], self._basis()
         for name, value in sorted(
             changes.items(), key=lambda change: (change[0] != "family", change[0] != "kmax")
         ):
@@ -164,11 +177,11 @@ class Visitor:
                 self.chosen = self._with(name, value)
             except ValueError as error:
                 self.notices.append(str(error))
-        if (
-            self.chosen.get("rounding", "open"),
-            self.family,
-        ) != before:  # ties may have dragged the rule's values
+        if self._basis() != before:
             self.defaults, self.memory = None, Memory()
+
+    def _basis(self) -> list[Any]:
+        return [(self.chosen | {"family": self.family}).get(name, "open") for name in OF_THE_RULE]
 
     def choose_only(self, settings: dict[str, Any]) -> None:
         """All others return to their defaults."""
@@ -187,13 +200,13 @@ class Visitor:
                 family_for(self.sample, checked("family", family))
         if (
             is_by_column(name, family)
-            and self.sample.width > 1
+            and self.sample.numbers > 1
             and self.defaults
             and value is not None
             and not np.ndim(level := checked(name, value))
         ):
             value = self.study.at_level(name, level)
-        if value is not None:
+        if value is not None and (name, value) != ("covariance", "auto"):
             chosen[name] = validated(self.sample, {"family": family, name: value})[name]
         if name == "rounding" and value == "auto" and not chosen[name]:
             raise ValueError("These values show no rounding. If they were rounded, give the width.")
@@ -231,7 +244,7 @@ def seek_defaults(current: Visitor) -> JobStatus | None:
     The visitor's own delta is left out, so whether ties matter is decided once for the data.
     """
     given = current.given if current.family == current.given.get("family", implied_by(current.sample)) else {}
-    given = given | {name: value for name, value in current.chosen.items() if name in ("rounding", "family")}
+    given = given | {name: value for name, value in current.chosen.items() if name in OF_THE_RULE}
     if current.defaults is None and {"tau", "delta"} <= given.keys():
         current.take_defaults(*Study.of(current.sample, tuple(given.items()), Work()))
     return (

@@ -21,8 +21,8 @@ from mixdash.settings import NAMES
 from mixdash.study import Groups, checked_credible, checked_threshold
 
 OWN_DATA = "own"
-ROLES = ("column", "columns", *PARTS)
-READING = (*ROLES, "where", "counts", "missing", "log", "period")
+ROLES = ("column", "columns", "categorical", *PARTS)
+READING = (*ROLES, "where", "counts", "missing", "log", "period", "incomplete")
 LISTS = ("where", "missing")  # which an address repeats
 SETTINGS = [name for name in NAMES if name not in READING]
 Query = dict[str, list[str]]

@@ -77,7 +77,7 @@ export class Answer extends Head {
     setText(this.terms.text, live.terms);
     setText(this.fitted.text, live.key);
     setText(this.errors, live.errors);
-    setText(this.title, `The data, coloured by ${live.noun}`);
+    setText(this.title, live.title);
     setText(this.alert, live.warnings.length ? `⚠ ${live.warnings.length} warning${live.warnings.length > 1 ? "s" : ""}` : "");
     this.switch.hidden = live.isKnown;
     for (const button of this.views) button.setAttribute("aria-pressed", live.count === button.value);

@@ -11,7 +11,8 @@ const MEANINGS = {
     const share = data.shares[data.ticks.alpha.indexOf(values.alpha)] ?? data.shares.at(-1);
     return `The smaller of two components holds ${share < 0.01 ? "under 1" : `about ${Math.round(100 * share)}`}%.`;
   },
-  separation: (values) => `The density must dip by ${Math.round(100 * values.separation)}% of the lower peak.`,
+  separation: ({ separation, beta }) =>
+    beta ? `Two groups must overlap by under ${Math.round(100 - 100 * separation)}%.` : `The density must dip by ${Math.round(100 * separation)}% of the lower peak.`,
 };
 
 // The others come from the family: see `Meaning` in families/hyperparameters.py.
@@ -49,9 +50,9 @@ export class Controls {
     }
     const [separation, ...others] = Object.values(this.sliders).map(({ root }) => root).reverse();
     this.prior = new PriorOnK(data.labels.prior, data.priors, actions);
-    const methods = make("select", {}, ...data.methods.map((method) => make("option", {}, method)));
+    const menu = (name) => make("select", {}, ...data.menus[name].map((choice) => make("option", {}, choice)));
     const field = (name) => new Field(name, data.labels[name], (entry) => change(name, entry));
-    this.fields = data.more.map((name) => (name === "method" ? new Field(name, data.labels[name], ({ typed }) => change(name, typed), methods) : field(name)));
+    this.fields = data.more.map((name) => (data.menus[name] ? new Field(name, data.labels[name], ({ typed }) => change(name, typed), menu(name)) : field(name)));
     for (const { input } of this.fields) input.placeholder = input.name === "rounding" ? "or auto" : "";
     const rows = this.fields.map(({ input }) => make("label", { className: "mixdash-row" }, make("span", {}, input.ariaLabel), input));
     this.projector = make("input", { type: "checkbox", onchange: () => actions.project(this.projector.checked) });

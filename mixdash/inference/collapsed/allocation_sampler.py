@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixdash.data.atoms import HALF
-from mixdash.families.blocks import MEAN
 from mixdash.inference.collapsed.absorb_eject import eject_or_absorb
-from mixdash.inference.collapsed.gibbs import gibbs, unround
+from mixdash.inference.collapsed.gibbs import gibbs, impute, unround
 from mixdash.inference.collapsed.independence_proposal import independence_step
 from mixdash.inference.collapsed.reallocation import m1, m2, m3
 from mixdash.inference.collapsed.split_merge import split_or_merge, split_or_merge_k
 from mixdash.inference.collapsed.state import (
     AllocationTarget,
     Workspace,
+    latent,
     nonempty,
     save,
     tally,
@@ -49,7 +49,7 @@ class Allocation:
     k: int
     scattered: bool = False
     g: NDArray[np.int16] | None = None
-    y: Floats | None = None  # the unrounded values, if the data are rounded
+    y: Floats | None = None  # see `state.latent`
 
     def __len__(self) -> int:
         return self.k
@@ -72,6 +72,7 @@ def _sweep(
     rows = 0
     for t in range(trace.shape[1]):
         tally(state, k)
+        impute(rng, target, state, k)
         for move in moves:
             before, accepted = k, False
             if move == INDEPENDENCE or move == START:  # noqa: SIM109
@@ -134,9 +135,7 @@ def walk(
         trace,
         counts,
     )
-    ended = Allocation(
-        int(trace[0, -1]), g=g.astype(np.int16), y=state.ones[:, MEAN].copy() if rounded else None
-    )
+    ended = Allocation(int(trace[0, -1]), g=g.astype(np.int16), y=latent(target, state))
     return Walk(ended, trace[1], saved[:rows], Acceptance.of(MOVES, counts), trace[0])
 
 

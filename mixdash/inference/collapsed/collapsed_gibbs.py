@@ -11,6 +11,7 @@ from scipy.special import gammaln
 
 from mixdash.families.blocks import SIZE, add, clear, remove
 from mixdash.inference.collapsed.allocation_sampler import Allocation
+from mixdash.inference.collapsed.gibbs import impute
 from mixdash.inference.collapsed.independence_proposal import independence_step
 from mixdash.inference.collapsed.split_merge import log_growth, split_or_merge_k
 from mixdash.inference.collapsed.state import (
@@ -18,6 +19,7 @@ from mixdash.inference.collapsed.state import (
     AllocationTarget,
     Workspace,
     draw_index,
+    latent,
     log_predictive,
     log_w,
     prepare,
@@ -118,6 +120,7 @@ def _sweep(
     for t in range(len(trace)):
         tally(state, h)
         h = _drop_empty(state, h)
+        impute(rng, target, state, h)
         for move in moves:
             before, accepted = h, False
             if move == GIBBS:
@@ -145,11 +148,11 @@ def walk(
     """Apply `moves` `sweeps` times over to a target `without_k`. Without `g`, the start is scattered."""
     (n, width), h = target.ones.shape, start.k
     g = np.array(rng.integers(h, size=n)) if start.g is None else start.g.astype(np.int64)
-    state, trace = workspace_for(target, g, None), np.empty(sweeps, np.int64)
+    state, trace = workspace_for(target, g, start.y), np.empty(sweeps, np.int64)
     saved = np.empty((sweeps // every * len(target.log_k), width))
     counts = np.zeros((2, SPLIT_OR_MERGE + 1), np.int64)
     rows, height = _sweep(rng, target, state, h, np.array(moves), every, saved, trace, counts)
-    ended = Allocation(int(trace[-1]), g=g.astype(np.int16))
+    ended = Allocation(int(trace[-1]), g=g.astype(np.int16), y=latent(target, state))
     return Walk(ended, trace, saved[:rows].copy(), Acceptance.of(MOVES, counts), height=height)
 
 

@@ -7,15 +7,17 @@ import numpy as np
 
 from mixdash.data.atoms import COUNT, SIDE, atoms_of, spread_out
 from mixdash.data.sample import Sample
+from mixdash.families.family import incomplete
 from mixdash.inference.bridge_sampling import find_normalising_constant, mixtures_given
 from mixdash.inference.collapsed import allocation_sampler, collapsed_gibbs
 from mixdash.inference.collapsed.allocation_sampler import ALLOCATION_SWEEP, FIXED_K_SWEEP, Allocation
 from mixdash.inference.collapsed.state import AllocationTarget, target_of
-from mixdash.inference.divisive_clustering import blocks_of, divisive_partitions
+from mixdash.inference.divisive_clustering import blocks_of, divisive_partitions, is_by_distance
 from mixdash.inference.ensemble import Ensemble, Transition
-from mixdash.inference.model import Model, log_block_weights, singletons
+from mixdash.inference.model import Model, evenly_spaced, log_block_weights, singletons
 from mixdash.inference.peaks import Peaks
 from mixdash.inference.run import Run
+from mixdash.inference.stochastic_em import Refined, likeliest, likely_partitions
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.partition_prior.jackknife import CHAINS
 from mixdash.partition_prior.posterior import NormalisingConstant
@@ -25,6 +27,7 @@ from mixdash.runtime.work import Work, generator
 from mixdash.settings import Settings
 
 WARM_SWEEPS = 40
+MOST_ROWS, MOST_CUTS = 2000, 24  # for the partitions to start from
 
 
 def transition_of(target: AllocationTarget, free_k: bool) -> Transition:
@@ -35,7 +38,7 @@ def transition_of(target: AllocationTarget, free_k: bool) -> Transition:
 
 def _compile(model: Model, ones: Floats, peaks: Peaks | None, _: None) -> None:
     """By one sweep over two values: of the default method, or with no `peaks`, of the paper's."""
-    target = target_of(model, ones, np.zeros((0, SIDE + 1)), np.zeros(2))
+    target = target_of(model, ones, np.zeros((0, SIDE + 1)), np.zeros(2), ones)
     if peaks is None:
         allocation_sampler.walk(target, False, FIXED_K_SWEEP, 1, 1, generator(0), Allocation(2))
     else:
@@ -57,11 +60,48 @@ class Engine:
         return atoms_of(self.sample, self.rounding)
 
     @cached_property
-    def ones(self) -> Floats:
+    def observed(self) -> Floats:
+        """The rows as blocks of one, with NaN for what must be imputed."""
         latent = self.sample.is_latent(self.rounding)
         return singletons(
             self.sample, self.model.family, spread_out(self.atoms) if latent else self.sample.standardised
         )
+
+    @cached_property
+    def ones(self) -> Floats:
+        """With a first guess at that."""
+        if not len(incomplete(self.observed)):
+            return self.observed
+        mixture, g = self._allocated(self._cuts[likeliest(self._cuts, self.model).g.max()], generator(0, 14))
+        return self.model.family.completed(mixture, g, self.observed, generator(0, 15))
+
+    @cached_property
+    def _cuts(self) -> list[Refined]:
+        """Of some rows, into 1, 2, ... blocks."""
+        sample, model, some = self.sample, self.model, evenly_spaced(self.sample.n, MOST_ROWS)
+        ones, rows, most = (
+            self.observed[some],
+            sample.order[some],
+            min(self.settings.kmax, sample.n, MOST_CUTS),
+        )
+        if not is_by_distance(sample, self.settings.is_full):
+            return likely_partitions(sample, rows, ones, model, most)
+
+        def score(g: Ints) -> float:
+            return float(log_block_weights(blocks_of(ones, g), model).sum())
+
+        found = divisive_partitions(ones, sample.scores(rows), model, most, score)
+        return [Refined(g, ones, np.array([score(g)])) for g in found]
+
+    def _allocated(self, cut: Refined, rng: np.random.Generator) -> tuple[Floats, Ints]:
+        """A mixture that is drawn given a partition of some rows, and every row's likeliest component."""
+        mixture = mixtures_given(blocks_of(cut.ones, cut.g), self.model, rng)
+        return mixture, self.model.family.log_likelihoods(mixture, self.observed).argmax(axis=0)
+
+    @cached_property
+    def _two(self) -> Floats:
+        sample = self.sample
+        return np.nan_to_num(singletons(sample, self.model.family, np.zeros(sample.n), np.array([0, -1])))
 
     @cached_property
     def peaks(self) -> Peaks:
@@ -71,37 +111,32 @@ class Engine:
         known = np.zeros((self.sample.n * self.sample.is_latent(self.rounding), SIDE + 1))
         if len(known):
             known[:, : len(self.atoms)] = np.repeat(self.atoms.T, self.atoms[COUNT].astype(np.int64), axis=0)
-        return target_of(self.model, self.ones, known, log_weight)
+        return target_of(self.model, self.ones, known, log_weight, self.observed)
 
     def prepare_for_paper(self) -> Callable[[None], None]:
-        return partial(_compile, self.model, self.ones[[0, -1]], None)
+        return partial(_compile, self.model, self._two, None)
 
     def prepare(self) -> Callable[[None], None]:
         """A task that compiles the kernels, or loads them from disk."""
-        return partial(_compile, self.model, self.ones[[0, -1]], self.peaks)
+        return partial(_compile, self.model, self._two, self.peaks)
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         """Chains that differ, so that their coming to agree is evidence of something.
 
         A quarter start scattered, over no more blocks than can still merge. The rest start from the likeliest
-        of the `divisive_partitions` of some rows, or from a finer one.
+        of the `_cuts`, or from a finer one.
         """
         n, width = self.ones.shape
-        most, some = min(len(log_weight), n, 24), np.linspace(0, n - 1, min(n, 2000)).astype(int)
+        most = min(len(log_weight), n, MOST_CUTS)
         sizes = np.geomspace(1, min(most, max(2, n // (4 * width))), CHAINS // 4).round()
-        states = [Allocation(int(k), scattered=True) for k in sizes]
-        ones, places = self.ones[some], self.sample.scores(self.sample.order[some])
-
-        def score(g: Ints) -> float:
-            return float(log_block_weights(blocks_of(ones, g), self.model).sum())
-
-        cuts = divisive_partitions(ones, places, self.model, most, score)
-        log_v = mix_over_k(log_weight, len(some), self.model.alpha, len(cuts))[0]
-        best = int(np.argmax(log_v + [score(g) for g in cuts]))
+        states, cuts = [Allocation(int(k), scattered=True) for k in sizes], self._cuts[:most]
+        log_v = mix_over_k(log_weight, len(cuts[0].g), self.model.alpha, len(cuts))[0]
+        best = int(np.argmax(log_v + [cut.bound for cut in cuts]))
         for chain in range(CHAINS - len(states)):
-            blocks = blocks_of(ones, cuts[min(best + chain // 3, len(cuts) - 1)])
-            mixture = mixtures_given(blocks, self.model, generator(seed, 9, chain))
-            states.append(Allocation(len(blocks), g=(self.ones @ mixture.T).argmax(axis=1).astype(np.int16)))
+            mixture, g = self._allocated(
+                cuts[min(best + chain // 3, len(cuts) - 1)], generator(seed, 9, chain)
+            )
+            states.append(Allocation(len(mixture), g=g.astype(np.int16)))
         return Ensemble((seed,), states)
 
     def transition(self, log_weight: Floats, refinements: int) -> Transition:
@@ -118,4 +153,4 @@ class Engine:
 
     def constant(self, run: Run, work: Work) -> NormalisingConstant:
         """What turns ratios into marginal likelihoods."""
-        return find_normalising_constant(run, self.ones, self.model.family.log_shared(self.sample), work)
+        return find_normalising_constant(run, self.observed, self.model.family.log_shared(self.sample), work)

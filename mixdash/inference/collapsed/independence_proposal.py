@@ -13,6 +13,7 @@ from mixdash.inference.collapsed.state import (
     Workspace,
     accepts,
     draw_index,
+    is_redrawn,
     log_w,
     nonempty,
     shuffle,
@@ -35,9 +36,9 @@ def _is_interval_partition(intervals: Intervals, state: Workspace, k: int) -> bo
 
 @inner
 def _log_excess(target: AllocationTarget, state: Workspace, labels: Ints) -> float:
-    """The weight of an interval partition over its tabulated weight. It is 1 unless values are rounded."""
+    """The weight of an interval partition over its tabulated weight. It is 1 unless values are redrawn."""
     cuts, total, a = target.intervals.cuts, 0.0, 0
-    for b in range(1, len(cuts) if len(target.known) else 0):
+    for b in range(1, len(cuts) if is_redrawn(target) else 0):
         if b == len(cuts) - 1 or labels[cuts[b]] != labels[cuts[b] - 1]:
             clear(state.blocks[FIRST])
             for i in range(cuts[a], cuts[b]):

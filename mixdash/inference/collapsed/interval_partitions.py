@@ -15,7 +15,7 @@ from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import kernel
 from mixdash.runtime.numerics import log_sum
 
-MOST_CUTS = 128
+MOST_CUTS, MOST_NUMBERS = 128, 250_000  # the latter in all the runs between them
 
 
 class Intervals(NamedTuple):
@@ -26,13 +26,13 @@ class Intervals(NamedTuple):
     log_posterior: Floats  # [k - 1]: π(k) times the sum of those parts
 
 
-def cuts_of(y: Floats) -> Ints:
+def cuts_of(y: Floats, most: int = MOST_CUTS) -> Ints:
     """Every position if there are few; otherwise the widest gaps and an even grid."""
     n = len(y)
-    if n <= MOST_CUTS:
+    if n <= most:
         return np.arange(n + 1)
-    widest = np.argsort(np.diff(y), kind="stable")[-MOST_CUTS // 2 :] + 1
-    return np.union1d(widest, np.linspace(0, n, MOST_CUTS // 2).astype(np.int64))
+    widest = np.argsort(np.diff(y), kind="stable")[-most // 2 :] + 1
+    return np.union1d(widest, np.linspace(0, n, most // 2).astype(np.int64))
 
 
 @kernel
@@ -56,7 +56,8 @@ def log_run_weights(runs: Floats, model: Model) -> Floats:
 
 def intervals_of(ones: Floats, model: Model, log_prior: Floats) -> Intervals:
     """By the recursion S_h(before b) = Σ_a S_(h-1)(before a) w(from a to b)."""
-    cuts, kmax = cuts_of(ones[:, MEAN]), len(log_prior)
+    most = int(np.clip(np.sqrt(MOST_NUMBERS / ones.shape[1]), 8, MOST_CUTS))
+    cuts, kmax = cuts_of(ones[:, MEAN], most), len(log_prior)
     hmax = min(kmax, len(cuts) - 1)
     log_w = log_run_weights(runs_between(ones, cuts), model)
     log_s = np.full((hmax + 1, len(cuts)), -np.inf)

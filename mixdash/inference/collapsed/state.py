@@ -3,12 +3,13 @@
 π(k, g | x) ∝ π(k) Γ(k alpha) / Γ(k alpha + n) Π_j w(component j), where w is a block's weight.
 """
 
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.special import betaln
 
 from mixdash.families.blocks import MEAN, SIZE, add, assign, clear
+from mixdash.families.family import incomplete
 from mixdash.inference.collapsed.interval_partitions import Intervals, intervals_of
 from mixdash.inference.model import Model, log_size_weight
 from mixdash.partition_prior.identities import log_a
@@ -24,6 +25,8 @@ class AllocationTarget(NamedTuple):
     model: Model
     ones: Floats  # the values in increasing order, as blocks of one, with ties spread over their intervals
     known: Floats  # the atom of each, as a row, if true values are to be drawn; else no rows
+    incomplete: Ints  # the rows with cells to impute, which `ones` has with a first guess at those
+    observed: Floats  # those rows, with NaN there
     log_size: Floats  # `log_size_weight` of m = 0..n + 1
     log_k: Floats  # log of π(k) Γ(k alpha) / Γ(k alpha + n) up to a constant, for k = 1..kmax
     ejection_a: Floats  # the a of Beta(a, a) for a component of m = 0..n points
@@ -53,13 +56,18 @@ def ejection_a(n: int) -> Floats:
     return np.interp(np.arange(n + 1), m, high)
 
 
-def target_of(model: Model, ones: Floats, known: Floats, log_prior: Floats) -> AllocationTarget:
-    n = len(ones)
+def target_of(
+    model: Model, ones: Floats, known: Floats, log_prior: Floats, observed: Floats
+) -> AllocationTarget:
+    """`observed` are the `ones` before any cell was imputed."""
+    n, rows = len(ones), incomplete(observed)
     log_k = log_prior + log_a(np.arange(1, len(log_prior) + 1), 1, n, model.alpha)
     return AllocationTarget(
         model,
         ones,
         known,
+        rows,
+        observed[rows],
         _log_size_terms(n, model),
         log_k,
         ejection_a(n),
@@ -83,12 +91,26 @@ class Workspace(NamedTuple):
     odds: Floats
 
 
+@inlined
+def is_redrawn(target: AllocationTarget) -> bool:
+    return len(target.known) + len(target.incomplete) > 0
+
+
+def _latent_part(target: AllocationTarget) -> Any:
+    return target.incomplete if len(target.incomplete) else (slice(None), MEAN)
+
+
+def latent(target: AllocationTarget, state: Workspace) -> Floats | None:
+    """The true values or the completed rows, where those are drawn."""
+    return state.ones[_latent_part(target)].copy() if is_redrawn(target) else None
+
+
 def workspace_for(target: AllocationTarget, g: Ints, y: Floats | None) -> Workspace:
-    """`y` has the true values where they were drawn."""
+    """`y` is the `latent` of an earlier one."""
     (n, width), slots = target.ones.shape, len(target.intervals.log_posterior) + 3
-    ones, room = target.ones.copy() if len(target.known) else target.ones, max(n + 1, slots)
+    ones, room = target.ones.copy() if is_redrawn(target) else target.ones, max(n + 1, slots)
     if y is not None:
-        ones[:, MEAN] = y
+        ones[_latent_part(target)] = y
     scratch = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
     return Workspace(ones, g, np.zeros((slots, width)), np.zeros((slots, 2 * width + 2)), *scratch)
 

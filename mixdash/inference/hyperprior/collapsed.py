@@ -32,10 +32,11 @@ class Scales(NamedTuple):
     model: Model  # with each of them at 1
     low: Floats
     high: Floats
+    coupled: int  # how many columns share one covariance
 
     def at(self, scales: Floats) -> Model:
         family = type(self.model.family)(
-            *(np.array(value) if np.ndim(value) else value for value in self.model.family)
+            *(value.copy() if np.ndim(value) else value for value in self.model.family)
         )
         for which, scale in enumerate(scales.tolist()):
             family = family.rescaled(which, scale)
@@ -65,9 +66,10 @@ def _pooled_variances(places: Floats, g: Ints) -> Floats:
 
 
 def best_starts(
-    ones: Floats, places: Floats, prior: Scales, kmax: int
+    ones: Floats, places: Floats, prior: Scales, kmax: int, cuts: list[Ints] | None
 ) -> tuple[list[tuple[Ints, Floats]], int]:
-    """For k = 1..kmax, the likeliest of the `divisive_partitions` into at most k blocks, with its scales; and
+    """For k = 1..kmax, the likeliest of the `cuts`, or else of the `divisive_partitions`, into at most k
+    blocks, with its scales; and
     the number of blocks in the likeliest of all when k ~ Poisson(1)."""
 
     @cache
@@ -77,7 +79,7 @@ def best_starts(
         return _best_scales(blocks_of(ones, g), prior, first)
 
     model = prior.at(np.minimum(FIRST_SCALE, prior.high))
-    cuts = divisive_partitions(ones, places, model, kmax, lambda g: at_best(tuple(g))[0])
+    cuts = cuts or divisive_partitions(ones, places, model, kmax, lambda g: at_best(tuple(g))[0])
     score, scales = zip(*(at_best(tuple(g)) for g in cuts), strict=True)
     best = [np.argmax(score + row) for row in log_labellings(kmax, len(cuts))]
     log_v, _ = mix_over_k(log_prior_k("poisson:1", kmax), len(ones), prior.model.alpha, len(cuts))
@@ -105,11 +107,11 @@ def run_chains(
 
 
 @inner
-def _log_likelihood(family: Any, blocks: Floats) -> float:
+def _log_likelihood(family: Any, which: int, blocks: Floats) -> float:
     total = 0.0
     for block in blocks:
         if block[SIZE]:
-            total += family.log_size_term(block[SIZE]) + family.log_data_term(block)
+            total += family.log_scaled_terms(which, block)
     return total
 
 
@@ -117,15 +119,18 @@ def _log_likelihood(family: Any, blocks: Floats) -> float:
 def _move_scales(rng: np.random.Generator, family: Any, prior: Scales, blocks: Floats, scales: Floats) -> Any:
     """Random-walk Metropolis steps in the logs. The acceptance ratio is that of the blocks' marginal
     likelihoods, times that of tau / (1 + tau)² or of delta."""
-    current, deltas = _log_likelihood(family, blocks), len(scales) - 1
+    current, deltas = 0.0, len(scales) - 1
     for step in range(3 + deltas):
         which = max(step - 2, 0)
+        if step == 0 or (which and prior.coupled < 2):
+            current = _log_likelihood(family, which, blocks)
+        columns = prior.coupled if which else deltas
         factor = math.exp(
-            rng.standard_normal() * 2 / math.sqrt((1 + deltas) * (1 + rng.random() * len(blocks)))
+            rng.standard_normal() * 2 / math.sqrt((1 + columns) * (1 + rng.random() * len(blocks)))
         )
         if prior.low[which] < scales[which] * factor < prior.high[which]:
             family = family.rescaled(which, factor)
-            proposed = _log_likelihood(family, blocks)
+            proposed = _log_likelihood(family, which, blocks)
             odds = factor if which else factor * ((1 + scales[0]) / (1 + scales[0] * factor)) ** 2
             if proposed - current + math.log(odds) > -rng.standard_exponential():
                 scales[which], current = scales[which] * factor, proposed

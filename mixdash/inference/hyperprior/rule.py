@@ -15,6 +15,7 @@ from mixdash.data.atoms import COUNT, HALF, X, atoms_of, spread_out
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.families import Family
+from mixdash.inference.divisive_clustering import is_by_distance
 from mixdash.inference.hyperprior import collapsed
 from mixdash.inference.hyperprior.location_scale import (
     SMALLEST,
@@ -25,6 +26,7 @@ from mixdash.inference.hyperprior.location_scale import (
 )
 from mixdash.inference.hyperprior.suggestion import Suggestion
 from mixdash.inference.model import Model, singletons
+from mixdash.inference.stochastic_em import likeliest, likely_partitions
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import SLOWDOWN
 from mixdash.runtime.words import rounded
@@ -35,6 +37,7 @@ MOST_VALUES = 400
 USUAL_K, LARGEST_K = 12, 40
 SPARE_K = 4  # how far k runs beyond the plain groups, so that a level can show
 CHAINS_PER_K = 4
+ROUGH_DELTA = 0.5  # over the variance, for a first look at a table
 EFFORT = 1.1e8  # for all chains together, in evaluations of one component at one value
 
 
@@ -76,16 +79,25 @@ def suggest_for_sums(sample: Sample, work: Work, family: type[Family], options: 
     given = family.defaults(sample) | {name: value for name, value in options.items() if value is not None}
     model = Model(options["alpha"], family.of(sample, given))
     units = np.append(given["tau"], given.get("delta", []))
-    prior = collapsed.Scales(model, *_ranges(sample, len(units) - 1, options["gamma"]))
-    chosen = _ranks(sample.n).astype(int)
-    ones = singletons(sample, model.family, sample.standardised)[chosen]
-    places = sample.scores(sample.order[chosen]).round(9)
-    starts, plain_groups = collapsed.best_starts(ones, places, prior, min(len(ones) + 2, LARGEST_K))
+    deltas, is_full = len(units) - 1, given.get("covariance") == "full"
+    coupled = deltas if is_full else min(deltas, 1)
+    prior = collapsed.Scales(model, *_ranges(sample, deltas, coupled, options["gamma"]), coupled)
+    chosen, cuts = _ranks(sample.n).astype(int), None
+    ones, rows = singletons(sample, model.family, sample.standardised, chosen), sample.order[chosen]
+    places, most = sample.scores(rows).round(9), min(len(ones) + 2, LARGEST_K)
+    if not is_by_distance(sample, is_full):
+        rough = prior.at(np.append(collapsed.FIRST_SCALE, np.full(deltas, ROUGH_DELTA)))
+        found = likely_partitions(sample, rows, ones, rough, min(len(ones), most))
+        ones, cuts = likeliest(found, rough).ones, [each.g for each in found]
+    starts, plain_groups = collapsed.best_starts(ones, places, prior, most, cuts)
     starts, (n, width) = starts[: max(USUAL_K, plain_groups + SPARE_K)], ones.shape
-    cost = sum(k * (n * (2 + width / 16) + 6 * width * len(units)) for k in range(1, len(starts) + 1))
+    cost = sum(k * (n * (2 + width / 16) + 6 * width * (1 + coupled)) for k in range(1, len(starts) + 1))
     log_draws = _chains(partial(collapsed.run_chains, ones, prior), starts, cost, options["seed"], work)
     return Suggestion.of(
-        log_draws, units, **{name: given[name] for name in ("mu", "gamma") if name in family.HYPERPARAMETERS}
+        log_draws,
+        units,
+        covariance=given.get("covariance"),
+        **{name: given[name] for name in ("mu", "gamma") if name in family.HYPERPARAMETERS},
     )
 
 
@@ -97,16 +109,17 @@ def likeliest_runs(sample: Sample, family: type[Family]) -> tuple[Model, Floats]
     return Model(prior.model.alpha, family_at(prior, tau, delta)), blocks
 
 
-def _ranges(sample: Sample, deltas: int, gamma: float) -> tuple[Floats, Floats]:
+def _ranges(sample: Sample, deltas: int, coupled: int, gamma: float) -> tuple[Floats, Floats]:
     """The lowest and the highest tau, and delta of each column.
 
-    In d columns the prior's mean precision is (gamma + (d - 1) / 2) / delta, so delta's range grows with d. A
-    column that parts no groups can then keep its whole variance. And tau ends at 1. Beyond that the centres
-    are closer than a component is wide. That rewards only a single component, and more with each column.
+    In d `coupled` columns the prior's mean precision is (gamma + (d - 1) / 2) / delta, so delta's range grows
+    with d. A column that parts no groups can then keep its whole variance. And tau ends at 1. Beyond that the
+    centres are closer than a component is wide. That rewards only a single component, and more with each
+    column.
     """
     ranges = [_range_of_delta(gamma, step) for step in sample.ties[0, :deltas]]
     low = [1e-12, *(max(lowest, 1e-12) for lowest, _ in ranges)]
-    high = [1.0 if deltas else 1e6, *(highest + (deltas + 1) / 2 for _, highest in ranges)]
+    high = [1.0 if deltas else 1e6, *(highest + (coupled + 1) / 2 for _, highest in ranges)]
     return np.array(low), np.array(high)
 
 

@@ -22,8 +22,8 @@ class Suggestion:
 
     `tau` is the median of its draws from k = `tau_from` for as long as they stay level, and `delta` likewise.
     Each `_se` is a Monte Carlo standard error. `tau_quantiles` and `delta_quantiles` are the paper's Figure
-    5: one row for each k from 1, and one column for each of `LEVELS`. They hold under `rounding`, so pass it
-    on with them.
+    5: one row for each k from 1, and one column for each of `LEVELS`. They hold under `rounding` and
+    `covariance`, so pass those on with them.
     With several columns, `mu` and `delta` have an entry for each, as has the last axis of `delta_quantiles`.
     Counts have no gamma and no delta.
     """
@@ -39,6 +39,7 @@ class Suggestion:
     tau_from: int
     delta_from: int | None = None
     rounding: Rounding = None
+    covariance: str | None = None
     warnings: list[str]
     tau_quantiles: Floats = field(repr=False)
     delta_quantiles: Floats | None = field(default=None, repr=False)

@@ -10,7 +10,7 @@ from mixdash.inference.collapsed.allocation_sampler import Allocation
 from mixdash.inference.collapsed.engine import Engine, transition_of
 from mixdash.inference.collapsed.state import AllocationTarget
 from mixdash.inference.ensemble import Ensemble
-from mixdash.inference.model import log_f1_exact
+from mixdash.inference.model import is_latent, log_f1_exact
 from mixdash.inference.paper.chains import Chains
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numerics import log_sum
@@ -62,8 +62,10 @@ class Problem:
     @cached_property
     def log_f1(self) -> float:
         """In the data's units, or NaN where it cannot be had."""
-        if not self.sample.is_latent(self.settings.rounding):
+        if not is_latent(self.sample, self.settings):
             return log_f1_exact(self.sample, self.engine.model)
+        if self.sample.width > 1:
+            return np.nan
         family = self.engine.model.family
         return family.log_censored_marginal(self.engine.atoms) + family.log_shared(self.sample)
 

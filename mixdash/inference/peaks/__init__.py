@@ -8,12 +8,13 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from mixdash.data.outliers import present
 from mixdash.data.recording import Rounding
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
 from mixdash.families.family import Form
 from mixdash.inference.model import Model
-from mixdash.inference.peaks.cells import cells_of
+from mixdash.inference.peaks.cells import CELLS, cells_of
 from mixdash.inference.peaks.dispersion import bandwidths
 from mixdash.inference.peaks.hills import DENSITY, DIP, FIRST, PLACE, SECOND, Density, Landscape, span_each
 from mixdash.inference.peaks.line import PARAMETERS, Line, line_of, plain_line
@@ -74,7 +75,8 @@ class Saddles:
 
 def _density_of(sample: Sample, model: Model, rounding: Rounding) -> Density:
     if sample.width > 1:
-        return Space(np.array([*map(cells_of, sample.bulk.values.T, *sample.moments)]))
+        cells = [*map(cells_of, map(present, sample.bulk.measurements.T), *sample.moments)]
+        return Space(np.reshape(cells, (-1, 2, CELLS)))
     if model.family.FORM is Form.LOCATION_SCALE:
         return line_of(sample, rounding)
     # Small rows blur any two rates, so a dip counts if the largest quarter of the rows can show it.
@@ -123,6 +125,7 @@ class Peaks(NamedTuple):
     def seconds(self, h: float) -> float:
         """Roughly what one draw costs."""
         if isinstance(self.density, Space):
-            d = len(self.density.cells)
-            return 3e-9 * h * (h + 16) * (10 + d * d) * (h + d / 2)
+            d, family = len(self.density.cells), self.model.family
+            numbers = (10 + d * d) * (h + d / 2) if family.is_full else (5 + d) * h
+            return 3e-9 * h * ((h + 16) * numbers + (h + 20) * int(family.levels.sum()))
         return 1e-6 * h * (0.5 + 0.1 * h)

@@ -87,7 +87,7 @@ def interpolate_saddle(heights: Floats) -> None:
 
     At the foot of a cliff that would overshoot, so the curvature on the gentler side limits it.
     """
-    at = _lowest(heights)
+    at = lowest_step(heights)
     if 1 < at < STEPS - 2:
         before, after = heights[at - 1] - heights[at], heights[at + 1] - heights[at]
         gentler = 1 if after < before else -1
@@ -96,7 +96,7 @@ def interpolate_saddle(heights: Floats) -> None:
 
 
 @inner
-def _lowest(heights: Floats) -> int:
+def lowest_step(heights: Floats) -> int:
     lowest = 0
     for step in range(STEPS):
         lowest = step if heights[step] < heights[lowest] else lowest
@@ -178,7 +178,7 @@ def _find_saddle(density: Density, model: Model, mixture: Floats, levels: Floats
     density.ridgeline(model, mixture, i, j, heights, places)
     _climb(mixture, i, heights)
     _climb(mixture, j, heights[::-1])
-    lowest = _lowest(heights)
+    lowest = lowest_step(heights)
     levels[i, j], levels[j, i] = heights[lowest], places[lowest]
 
 

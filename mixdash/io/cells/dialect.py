@@ -13,6 +13,7 @@ from itertools import filterfalse
 import numpy as np
 
 from mixdash.io.cells import patterns
+from mixdash.io.cells.answers import answers_in
 from mixdash.io.cells.grid import Grid
 from mixdash.io.cells.patterns import Kind, is_numeric, matches
 from mixdash.io.cells.splitting import ALIGNED, NONE, SPACES, find_cuts, split
@@ -73,6 +74,9 @@ def detect(lines: Sequence[str], delimiter: str | None, decimal: str | None) -> 
         spaces = _try(sample, SPACES)
         return Dialect(ALIGNED, find_cuts(spaces.body, spaces.header))
     text = "".join(sample)
+    for mark in (mark for mark in "\t;|," if text.count(mark) >= len(sample) - 2):
+        if answers_in(Grid.of(split(sample, mark))):
+            return Dialect(mark)
     trials = {mark: _try(sample, mark) for mark in HEAD_START if mark == NONE or mark in text}
     best = max(trials.values(), key=lambda trial: trial.score)
     if not best.is_sound and re.search(r"\S[ \t]+\S", "\n".join(sample)):

@@ -40,7 +40,7 @@ def choose_column(table: Table, taken: Collection[int | None]) -> int:
     if not candidates:
         raise ValueError(
             f"There are no numbers in the columns {listing(table.columns)}. Give a column of numbers, "
-            "or set delimiter or header if the table was misread."
+            "or set delimiter or header if the table was misread. For categories, set columns to all."
         )
     merits = {index: _merit(table, index) for index in candidates[:MOST_CANDIDATES]}
     best = max(merits, key=lambda index: merits[index])

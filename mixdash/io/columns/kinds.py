@@ -7,6 +7,7 @@ import numpy as np
 
 from mixdash.data.rows import MOST_COLUMNS
 from mixdash.io.cells.numbers import parse
+from mixdash.io.columns.categories import offer_of
 from mixdash.io.columns.choosing import is_identifier, measurements, words_of
 from mixdash.io.columns.reading import Reading
 from mixdash.io.tables.table import Table
@@ -21,7 +22,7 @@ class DataKind(NamedTuple):
 
 KINDS = {
     "plain": DataKind("Measurements", None),
-    "columns": DataKind("Several measurements of each thing", "columns"),
+    "columns": DataKind("Several columns, of numbers or categories", "columns"),
     "counts": DataKind(
         "Counts",
         "exposure",
@@ -71,7 +72,9 @@ def _fits(kind: str, values: Floats, other: Floats) -> bool:
 def first_guess(table: Table, kind: str, column: str, by_name_only: bool = False) -> Any:
     """The likeliest value of a kind's option, or None."""
     if kind == "columns":
-        return list(dict.fromkeys([*measurements(table), column]))[:MOST_COLUMNS]
+        return [
+            name for at, name in enumerate(table.columns[:MOST_COLUMNS]) if not offer_of(table, at).reason
+        ]
     values = _numbers(table, column)
     if kind == "period":
         top = np.abs(values[np.isfinite(values)]).max(initial=0)

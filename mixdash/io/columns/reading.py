@@ -1,8 +1,9 @@
 """The outcome of reading a sample from a table."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from mixdash.io.tables.dropped import Dropped
 from mixdash.io.tables.table import Table
 from mixdash.io.words import quote
 from mixdash.runtime.arrays import Ints
-from mixdash.runtime.words import printable
+from mixdash.runtime.words import Found, printable, warned
 
 LINKS = {"upper": " to ", "errors": " ± ", "exposure": " / ", "trials": " / "}  # of a value to each part
 
@@ -39,7 +40,9 @@ class Origin(NamedTuple):
         links += [(link, self.roles.parts[part]) for part, link in LINKS.items() if part in self.roles.parts]
 
         def texts(index: int) -> pd.Series:
-            cells = self.table.cells(index).iloc[self.rows]
+            cells = (self.table.worded if index in self.roles.categorical else self.table.cells)(index).iloc[
+                self.rows
+            ]
             cell_texts = as_text(cells).str.strip()
             return cell_texts.str.removesuffix(".0") if cells.dtype.kind == "f" else cell_texts
 
@@ -81,6 +84,18 @@ class Reading:
     detected: dict[str, str]
     options: dict[str, Any]
     roles: Roles
+    categories: tuple[tuple[str, ...], ...]  # by column: its words, which the sample codes from 1; or none
+
+    def naming(self, texts: Iterable[str]) -> list[str]:
+        """Words about the sample, with each "column 3" in them as that column's name."""
+        names = {str(at): quote(name) for at, name in enumerate(self.columns, 1)}
+        return [
+            re.sub(r'(?<!")\b[Cc]olumn (\d+)', lambda at: names.get(at[1], at[0]), text) for text in texts
+        ]
+
+    def attached(self, found: Found, more: Iterable[str] = ()) -> Found:
+        """A record of the sample, with its warnings in these names, and then those of the file and `more`."""
+        return warned(replace(found, warnings=self.naming(found.warnings)), [*self.warnings, *more])
 
     @property
     def column(self) -> str:
@@ -89,7 +104,8 @@ class Reading:
     @property
     def labels(self) -> list[str]:
         """The name of each column, for an axis. It is the user's text: escape it where markup is read."""
-        return [f"log({name})" if self.sample.log else name for name in self.columns]
+        logs = self.sample.numbers * self.sample.log
+        return [f"log({name})" if at < logs else name for at, name in enumerate(self.columns)]
 
     @property
     def label(self) -> str:
@@ -138,13 +154,22 @@ class Reading:
         sample = self.sample
         return {
             "n": sample.n,
-            "mean": sample.values.mean(axis=0).tolist(),
+            "mean": np.nanmean(sample.values, axis=0).tolist(),
             "column": self.column,
             "columns": list(self.table.columns),
             "detected": dict(self.detected),
             "dropped": [group.summary() for group in self.dropped],
             "rounding": self.rounding,
             "warnings": list(self.warnings),
+        } | ({} if sample.is_plain else self._of_table())
+
+    def _of_table(self) -> dict[str, Any]:
+        return {
+            "categories": {
+                name: [*words] for name, words in zip(self.columns, self.categories, strict=True) if words
+            },
+            "empty_cells": int(self.sample.empty.sum()),
+            "incomplete_rows": int(self.sample.empty.any(axis=1).sum()),
         }
 
     def __len__(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixdash.data.rows import MOST_COLUMNS
+from mixdash.io.columns.categories import holds_categories, offer_of
 from mixdash.io.columns.choosing import (
     choose_column,
     class_columns,
@@ -27,11 +28,15 @@ Columns = str | int | Iterable[str | int] | None
 
 @dataclass(frozen=True)
 class Roles:
-    """Positions of columns. `parts` are by the reader's option: counts, and the parts of a Sample."""
+    """Positions of columns. `parts` are by the reader's option: counts, and the parts of a Sample.
+
+    The last of the `measured` are the `categorical` ones.
+    """
 
     measured: list[int]
     parts: dict[str, int]
     warnings: list[str]
+    categorical: tuple[int, ...] = ()
 
 
 def with_numbers(
@@ -86,6 +91,44 @@ def names_in(columns: Columns, table: Table) -> list[str | int]:
         names.append(",".join(pieces[:size]).strip())
         del pieces[:size]
     return names
+
+
+def is_all(columns: Columns, table: Table) -> bool:
+    return isinstance(columns, str) and columns == "all" and position("all", table.columns) is None
+
+
+def all_columns(table: Table, taken: Collection[int | None]) -> tuple[list[str | int], list[str]]:
+    """The places of those that could part groups and have no other role, and a line on the others."""
+    reasons = {at: offer_of(table, at).reason for at in range(len(table.columns)) if at not in taken}
+    left = [f"{quote(table.columns[at])} ({reason})" for at, reason in reasons.items() if reason]
+    said = f"Of all the columns, left out {', '.join(left[:8])}{' and others' * (len(left) > 8)}."
+    if len(left) == len(reasons):
+        raise ValueError(f"{said} That leaves none. Name some in columns to use them all the same.")
+    return [at + 1 for at, reason in reasons.items() if not reason], [said] if left else []
+
+
+def with_categories(table: Table, roles: Roles, categorical: Columns) -> Roles:
+    """With the columns of numbers first. By default, the categories are those that hold text."""
+    measured = roles.measured
+    if categorical is None:
+        chosen = {at for at in measured if measured[1:] and holds_categories(table, at)}
+    elif is_all(categorical, table):
+        chosen = set(measured)
+    else:
+        names = [
+            name for name in names_in(categorical, table) if name not in ("", "none") or name in table.columns
+        ]
+        chosen = {find(name, table.columns, "column") for name in names}
+    for at in sorted(chosen - set(measured)):
+        raise ValueError(
+            f"The categorical column {quote(table.columns[at])} is not among the columns. Add it there."
+        )
+    if chosen and not measured[1:]:
+        raise ValueError(
+            "One column of categories shows no classes but its own categories. Give several in columns."
+        )
+    ordered = sorted(measured, key=chosen.__contains__)
+    return replace(roles, measured=ordered, categorical=tuple(ordered[len(ordered) - len(chosen) :]))
 
 
 def roles_in(

@@ -27,8 +27,10 @@ def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word:
     if sample.width > 1:
         return [
             f"In {quote(name)}: {warning}"
-            for name, column in zip(names, sample.recorded.T, strict=True)
-            for warning in _of_column(column, sample.log, lines, line_word)
+            for name, column, empty in zip(
+                names[: sample.numbers], sample.recorded.T, sample.empty.T, strict=False
+            )
+            for warning in _of_column(column[~empty], sample.log, lines[~empty], line_word)
         ]
     if sample.sizes is not None or sample.errors is not None:
         # A far value may have a large exposure or error, so only those that set no default are named.

@@ -1,7 +1,7 @@
 """Take the usable rows from a table, as numbers, and account for the others."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from mixdash.data.rows import PARTS
 from mixdash.io.cells.marks import Notation
 from mixdash.io.cells.numbers import as_text, parse
 from mixdash.io.columns import filters
+from mixdash.io.columns.categories import among_used, coded
 from mixdash.io.columns.censored import Entries, closed_up, entries_of
 from mixdash.io.columns.conditions import ORDERS, Condition, matching_rows
 from mixdash.io.columns.reading import Origin
-from mixdash.io.columns.roles import Roles, roles_in, with_numbers
+from mixdash.io.columns.roles import Columns, Roles, roles_in, with_categories, with_numbers
 from mixdash.io.columns.typed import codes_listed_in
 from mixdash.io.formats.unreadable import check_readable
 from mixdash.io.tables.dropped import MOST_LISTED, Dropped
@@ -30,8 +31,12 @@ LACKING = {
     "exposure": "no exposure",
     "trials": "no trials",
 }
+FILTERED, ALL_EMPTY = "does not match the filter", "every cell is empty"
+OF_A_CELL = ("missing-value code", "missing", "censored", "not a number")
+FEW_INCOMPLETE = 0.1  # of the rows
 # The reasons that deserve a warning, each with what to do about it.
 ADVICE = {
+    ALL_EMPTY: "",
     "missing": "",
     "censored": " Without them the tail is too thin. In a single column, a limit such as <0.5 keeps them.",
     "not a number": " Correct them, or add them to missing.",
@@ -46,6 +51,8 @@ class UsableRows:
     dropped: tuple[Dropped, ...]
     warnings: list[str]
     mark: str  # the decimal mark of the first column
+    given_order: list[int]  # of the columns
+    categories: tuple[tuple[str, ...], ...]  # by column
 
 
 def take_usable(
@@ -55,24 +62,34 @@ def take_usable(
     conditions: list[Condition],
     codes: list[str],
     period: float | None,
-    aside: Iterable[int] = (),
+    aside: Iterable[int],
+    categorical: Columns,
+    incomplete: str | None,
 ) -> UsableRows:
     """With no `names` the likeliest column is read, which is none of those filtered or set `aside`."""
     table, named = with_numbers(table, parts, names)
     matching, of_filter = matching_rows(table, conditions)
     aside = {*aside, *(condition.column for condition in conditions if condition.sign == "=")}
-    roles = roles_in(table, names, named, matching, aside)
+    as_given = roles_in(table, names, named, matching, aside)
+    roles = with_categories(table, as_given, categorical)
     for index in (*roles.parts.values(), *aside):
         check_readable(table.cells(index))
     first, chosen = roles.measured[0], tuple(table.columns[index] for index in roles.measured)
+    of_categories = {index: coded(table, index) for index in roles.categorical}
     read = entries_in(table, roles, period)
+    read |= {
+        index: Entries(np.where(own.codes < 0, np.nan, own.codes)) for index, own in of_categories.items()
+    }
     warnings = [
         *roles.warnings,
         *(warning for entries in read.values() for warning in entries.warnings),
         *of_filter,
     ]
 
-    rows, dropped = keep(table, unusable(table, roles, read, matching, codes))
+    left_out, of_cells = unusable(table, roles, read, matching, codes), list[str]()
+    if chosen[1:] and keeps_incomplete(incomplete, roles, left_out):
+        left_out, of_cells = with_empty_cells(table, roles, read, left_out)
+    rows, dropped = keep(table, left_out)
     if not rows.size:
         others = [other for other in table.numeric_columns if other not in chosen]
         cure = f"Choose one of {listing(others)}." if others else "Give a column with at least two."
@@ -81,18 +98,71 @@ def take_usable(
     if (tally := roles.parts.get("counts")) is not None:
         rows = np.repeat(rows, filters.repeats(table, tally, read[tally].values, rows))
     warnings += [
-        dropped_words(table, group, "row" if chosen[1:] else "value") + ADVICE[group.reason]
+        dropped_words(table, group, "row" if chosen[1:] else "value")
+        + ADVICE[group.reason]
+        + " To keep such rows, set incomplete to keep." * (len(chosen) > 1 and group.reason == "missing")
         for group in dropped
         if group.reason in ADVICE
     ]
+    warnings += of_cells
     warnings += _of_coded_limits(table, conditions, codes, rows)
     warnings += censoring_words(table, first, read[first], rows, widened, "errors" in roles.parts)
-    warnings += [
-        said for index in roles.measured for said in _of_codes(table, index, read[index].values[rows])
-    ]
+    numbers = roles.measured[: len(chosen) - len(roles.categorical)]
+    warnings += [said for index in numbers for said in _of_codes(table, index, read[index].values[rows])]
+    arrays, categories = arrays_of(roles, read, rows), [()] * len(numbers) + list[tuple[str, ...]]()
+    for at, own in enumerate(of_categories.values(), len(numbers)):
+        arrays["recorded"][:, at], words, said = among_used(arrays["recorded"][:, at], own, chosen[at])
+        categories, warnings = [*categories, words], warnings + said
+    arrays["levels"] = tuple(map(len, categories[len(numbers) :]))
+    mark = read[first].mark if numbers else table.notation.mark
     return UsableRows(
-        Origin(table, rows, roles), arrays_of(roles, read, rows), dropped, warnings, read[first].mark
+        Origin(table, rows, roles), arrays, dropped, warnings, mark, as_given.measured, tuple(categories)
     )
+
+
+def keeps_incomplete(incomplete: str | None, roles: Roles, left_out: LeftOut) -> bool:
+    """By default, unless the table is of numbers and loses few of its rows without them."""
+    if incomplete or roles.categorical:
+        return incomplete != "drop"
+    wanted, empty = ~left_out[FILTERED][0][1], _empty_cells(roles, left_out)
+    partly = empty.any(axis=0) & ~empty.all(axis=0) & wanted
+    return bool(partly.any() and partly.sum() >= FEW_INCOMPLETE * (wanted & ~empty.all(axis=0)).sum())
+
+
+def _empty_cells(roles: Roles, left_out: LeftOut) -> Bools:
+    """[column, row]"""
+    empty = {index: np.zeros_like(left_out[FILTERED][0][1]) for index in roles.measured}
+    for index, flags in (fault for reason in OF_A_CELL for fault in left_out.get(reason, ())):
+        if index in empty:
+            empty[index] |= flags
+    return np.array(list(empty.values()))
+
+
+def with_empty_cells(
+    table: Table, roles: Roles, read: dict[int, Entries], left_out: LeftOut
+) -> tuple[LeftOut, list[str]]:
+    """Empty each unusable cell in `read`, so that only a row with nothing else is left out; and say so."""
+    empty, said = _empty_cells(roles, left_out), []
+    rest = {reason: faults for reason, faults in left_out.items() if reason not in OF_A_CELL}
+    rest[ALL_EMPTY] = [(roles.measured[0], np.asarray(empty.all(axis=0)))]
+    kept = ~np.any([flags for faults in rest.values() for _, flags in faults], axis=0)
+    for index, flags in zip(roles.measured, empty, strict=True):
+        read[index] = replace(read[index], values=np.where(flags, np.nan, read[index].values))
+    if cells := int(empty[:, kept].sum()):
+        rows = counted(int(empty[:, kept].any(axis=0).sum()), "row")
+        said.append(
+            f"{counted(cells, 'cell')} in {rows} {'is' if cells == 1 else 'are'} empty. Such a row counts "
+            "by its other cells, which assumes that they are missing at random."
+        )
+    blank = dict(left_out.get("missing", ()))
+    for index, flags in left_out.get("not a number", ()):
+        if (words := flags & ~blank[index] & kept).any():
+            said.append(
+                f"In {quote(table.columns[index])}: {counted(int(words.sum()), 'cell')} with no number, "
+                f"such as {quote(table.cells(index).iloc[words.argmax()])}, counted as empty. Correct any "
+                "mistakes."
+            )
+    return rest, said
 
 
 def entries_in(table: Table, roles: Roles, period: float | None) -> dict[int, Entries]:
@@ -103,25 +173,34 @@ def entries_in(table: Table, roles: Roles, period: float | None) -> dict[int, En
         if plain or index not in roles.measured
         else entries_of(table.cells(index), table.notation, period)
         for index in (*roles.parts.values(), *roles.measured)
+        if index not in roles.categorical
     }
 
 
 def unusable(
     table: Table, roles: Roles, read: dict[int, Entries], matching: Bools, codes: list[str]
 ) -> LeftOut:
-    coded = (
+    with_codes = (
         [*roles.measured, *(index for part, index in roles.parts.items() if part != "counts")]
         if codes
         else []
     )
-    left_out: LeftOut = {"does not match the filter": [(roles.measured[0], ~matching)]}
-    for index in coded:  # the code 10 is not the class 10-12
+    left_out: LeftOut = {FILTERED: [(roles.measured[0], ~matching)]}
+    for index in with_codes:  # the code 10 is not the class 10-12
         values, upper = read[index].values, read[index].upper
+        if index in roles.categorical:
+            values = parse(table.cells(index), table.notation).values
         numbers = values if upper is None else np.where(values == upper, values, np.nan)
         flags = filters.equals_any(table.worded(index), numbers, codes, table.notation)
         left_out.setdefault("missing-value code", []).append((index, flags))
     for index in roles.measured:
-        for reason, flags in filters.unreadable_rows(table.cells(index), read[index].values).items():
+        cells, values = table.cells(index), read[index].values
+        faults = (
+            {"missing": np.isnan(values)}
+            if index in roles.categorical
+            else filters.unreadable_rows(cells, values)
+        )
+        for reason, flags in faults.items():
             left_out.setdefault(reason, []).append((index, flags))
     for part, index in roles.parts.items():
         left_out[LACKING[part]] = [(roles.measured[0], np.isnan(read[index].values))]
@@ -177,11 +256,11 @@ def _of_coded_limits(table: Table, conditions: list[Condition], codes: list[str]
     ):
         cells, name = table.cells(index).iloc[rows], table.columns[index]
         if (
-            coded := filters.equals_any(cells, parse(cells, table.notation).values, codes, table.notation)
+            flagged := filters.equals_any(cells, parse(cells, table.notation).values, codes, table.notation)
         ).any():
-            code = as_text(cells).iloc[coded.argmax()].strip()
+            code = as_text(cells).iloc[flagged.argmax()].strip()
             said.append(
-                f"The filter kept {counted(int(coded.sum()), 'value')} with a missing-value code in "
+                f"The filter kept {counted(int(flagged.sum()), 'value')} with a missing-value code in "
                 f"{quote(name)}. To leave them out, add the filter {quote(f'{name}!={code}')}."
             )
     return said

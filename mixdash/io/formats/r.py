@@ -92,7 +92,11 @@ def _unreadable(name: str, item: RObject, rows: int) -> RColumn:
 def _vector(name: str, item: RObject) -> RColumn:
     cells, classes = pd.Series(item.value), _classes(item)
     if "factor" in classes:
-        return RColumn(name, cells.map(dict(enumerate(item.attribute("levels"), 1))), {})
+        levels = dict(enumerate(item.attribute("levels"), 1))
+        order = pd.CategoricalDtype(
+            [*dict.fromkeys(level for level in levels.values() if not pd.isna(level))]
+        )
+        return RColumn(name, cells.map(levels).astype(order), {})
     if "integer64" in classes:
         whole = cells.to_numpy().view(np.int64)
         cells = pd.Series(whole).mask(whole == np.iinfo(np.int64).min)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixdash.io.cells.answers import Answers, answers_in
 from mixdash.io.cells.grid import Grid
 from mixdash.io.cells.marks import Notation
 from mixdash.io.cells.patterns import Kind, matches
@@ -42,6 +43,14 @@ def find_layout(grid: Grid, header_line: int | None, notation: Notation) -> Layo
     rows = rows if header is None else rows[rows > header]
     if rows.size < 2 and not grid.numbers[rows].any():
         raise ValueError("There are no numbers in the file, and no rows of data. Give a column of numbers.")
+    if (answers := answers_in(grid)) and not answers.has_numbers:
+        return _of_answers(
+            grid,
+            answers,
+            header if header_line is not None else next(iter(answers.headings), None),
+            usable,
+            header_line is None,
+        )
     body = BodyRows.of(grid, rows, first_run=header is not None)
     start = find_start(body)
     if header_line is None:
@@ -87,6 +96,20 @@ def find_layout(grid: Grid, header_line: int | None, notation: Notation) -> Layo
         dropped,
         _warnings(body, dropped, np.r_[:start, end : rows.size], header) + _of_rows(grid, doubts),
     )
+
+
+def _of_answers(grid: Grid, answers: Answers, header: int | None, usable: Bools, is_guess: bool) -> Layout:
+    index, after = np.arange(len(grid)), -1 if header is None else header
+    in_body = index >= (answers.first if is_guess else after + 1)
+    left_out = {
+        "empty row": in_body & ~usable & (index < np.flatnonzero(usable)[-1]),
+        "above the table": usable & ~in_body & (index < (answers.first if header is None else header)),
+        "units or second header": usable & ~in_body,
+    }
+    kept, dropped = _set_aside(grid, left_out, index != header)
+    rows, cells = np.flatnonzero(kept & in_body & usable), [] if header is None else grid.row(header)
+    line = 0 if header is None else int(grid.lines[header])
+    return Layout(column_names(cells, _width(grid, rows, cells)), line, rows, dropped, ())
 
 
 def _row_at(grid: Grid, line: int) -> int:

@@ -32,11 +32,16 @@ MOST_REPEATS, AT_ONCE = 3, 6
 ROUND = 1.5  # reckoned seconds of sampling, after which the weak places are asked again
 LONGEST_WAIT = 6.0  # seconds for which new anchors are kept from readers
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
-ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4)}
+ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4), "beta": (1, 1 / 3, 3)}
 PRIORS = ("poisson:1", "poisson:4", "geometric:0.1", "uniform")  # on k, from few components to many
 CHECKED = {  # out to the edges of what the atlas is to answer
     name: np.geomspace(low, high, 5).tolist()
-    for name, (low, high) in {"alpha": (1 / 3.4, 3), "tau": (1 / 8, 12.5), "delta": (1 / 4, 6)}.items()
+    for name, (low, high) in {
+        "alpha": (1 / 3.4, 3),
+        "tau": (1 / 8, 12.5),
+        "delta": (1 / 4, 6),
+        "beta": (1 / 4, 4),
+    }.items()
 }
 
 
@@ -51,8 +56,8 @@ def scaled(settings: Settings, **factors: float) -> Settings:
 
 
 def lattice(centre: Settings, factors: Mapping[str, Sequence[float]]) -> list[Settings]:
-    """Every combination of the factors, for those hyperparameters that the family has."""
-    factors = {name: by for name, by in factors.items() if name in centre.hyperparameters}
+    """Every combination of the factors, for those hyperparameters that move together."""
+    factors = {name: by for name, by in factors.items() if name in centre.moved}
     return [
         scaled(centre, **dict(zip(factors, by, strict=True))) for by in itertools.product(*factors.values())
     ]

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mixdash.data.sample import Sample
 from mixdash.inference.estimate import Estimate, make_estimate, with_groups
-from mixdash.inference.model import Model, log_f1_exact
+from mixdash.inference.model import Model, is_latent, log_f1_exact
 from mixdash.inference.partitions import Partitions
 from mixdash.inference.peaks import Peaks
 from mixdash.partition_prior.identities import mix_over_k
@@ -144,7 +144,7 @@ class Pool:
         groups = redrawn_groups(self.packed, self.seeds, chances, peaks, posterior, settings)
         error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
-        log_f1 = np.nan if self.sample.is_latent(settings.rounding) else log_f1_exact(self.sample, model)
+        log_f1 = np.nan if is_latent(self.sample, settings) else log_f1_exact(self.sample, model)
         constant = replace(self.constant if self.linked[nearest] else NormalisingConstant(), log_f1=log_f1)
         return Reweighted(
             settings,

@@ -21,11 +21,13 @@ NEAR = 4.0  # a factor that takes in the usual sensitivity analysis
 
 def _is_near_default(sample: Sample, settings: Settings) -> bool:
     """Whether a reset would give much the same prior, so that to advise one would be no help."""
-    given = {name: settings[name] for name in settings if name in ("family", "gamma", "rounding")}
+    given = {
+        name: settings[name] for name in settings if name in ("family", "gamma", "rounding", "covariance")
+    }
     usual = resolve(sample, given, Work())[0]
     scale = "delta" if "delta" in settings else "tau"
     ratios = np.divide(settings[scale], usual[scale])
-    moved = np.abs(np.subtract(settings.mu, usual.mu)) / sample.moments[1]
+    moved = np.abs(np.subtract(settings.mu, usual.mu)) / sample.moments[1, : sample.numbers]
     return bool(np.abs(np.log(ratios)).max() < np.log(NEAR) and moved.max() < 1)
 
 

@@ -6,7 +6,7 @@ a row of round ones, however plain the gaps along that column are.
 
 import numpy as np
 
-from mixdash.data.outliers import FEW_VALUES
+from mixdash.data.outliers import FEW_VALUES, present
 from mixdash.data.sample import Sample
 from mixdash.families import family_for
 from mixdash.inference.estimate import Estimate
@@ -30,17 +30,18 @@ def _saddles(values: Floats, family: str) -> Saddles:
 
 
 def hidden_groups(result: Estimate, sample: Sample) -> list[str]:
-    if sample.width == 1 or sample.n < FEW_VALUES:
+    if not result.settings.is_full or sample.n < FEW_VALUES:
         return []
     family = result.settings.family
     each = remembered(
-        ("columns alone", sample.digest, family), lambda: [_saddles(x, family) for x in sample.bulk.values.T]
+        ("columns alone", sample.digest, family),
+        lambda: [_saddles(present(x), family) for x in sample.bulk.measurements.T],
     )
     counts = [int(np.median(saddles.counts(max(PLAIN, result.settings.separation)))) for saddles in each]
     if max(counts) <= result.posterior_groups.argmax() + 1:
         return []
     return [
-        f"Column {np.argmax(counts) + 1} of those chosen falls into {max(counts)} plain groups on its own, "
+        f"Column {np.argmax(counts) + 1} falls into {max(counts)} plain groups on its own, "
         "so this count may be too low. Each component needs several rows for each column. Fit that column "
         "alone, or with fewer others."
     ]

@@ -6,6 +6,7 @@ from operator import itemgetter
 import numpy as np
 
 from mixdash.data.atoms import COUNT, HALF, X, atoms_of, condense
+from mixdash.data.outliers import present
 from mixdash.data.sample import Sample
 from mixdash.inference.model import Model
 from mixdash.partition_prior.identities import mix_over_k
@@ -14,6 +15,7 @@ from mixdash.runtime.variates import resample
 from mixdash.runtime.words import rounded
 from mixdash.runtime.work import generator
 from mixdash.settings import Settings
+from mixdash.summaries.checks.dependence import Dependence, check_dependence
 from mixdash.summaries.draws import Draws
 from mixdash.summaries.groups.mixtures import Components, draw_k
 
@@ -32,6 +34,13 @@ class FitCheck:
     replicated: Floats  # [replicate, bin]
     worst: int | None  # the bin that departs most, if the model does not fit
     column: int | None = None  # of several, the one that fits least well
+    dependence: Dependence | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [self.sentence] * (self.worst is not None) + (
+            self.dependence.warnings if self.dependence else []
+        )
 
     @property
     def usual(self) -> Floats:
@@ -43,7 +52,7 @@ class FitCheck:
         if len(self.observed) < 2:
             return "The fit cannot be checked: these values cannot be counted in separate bins."
         if self.worst is None and self.column is not None:
-            return "The model fits each column: data simulated from it look like yours."
+            return "The model fits each column of numbers: data simulated from it look like yours."
         if self.worst is None:
             return "The model fits: data simulated from it look like yours."
         (start, end), (low, high) = self.edges[self.worst : self.worst + 2], self.usual[:, self.worst]
@@ -109,13 +118,20 @@ def _compared(
 
 
 def _by_cdf(
-    draws: Draws, mixtures: Components, column: int, rng: np.random.Generator
+    draws: Draws,
+    mixtures: Components,
+    marginals: tuple[Floats, Floats],
+    column: int,
+    rng: np.random.Generator,
 ) -> tuple[float, FitCheck]:
     """Of one column alone. With errors, a replicate has those of some evenly spaced rows."""
     sample, family, errors = draws.sample, draws.run.model.family, np.zeros(1)
     if "rounding" not in family.TAKES:  # a value stands for half the usual step on either side
-        x, half = sample.coordinates[:, column], sample.ties[0, column] * sample.moments[1, column] / 2.001
-        edges, observed = _bins_between(x - half, x + half, _most_bins(sample.n))
+        x, half = (
+            present(sample.coordinates[:, column]),
+            sample.ties[0, column] * sample.moments[1, column] / 2.001,
+        )
+        edges, observed = _bins_between(x - half, x + half, _most_bins(len(x)))
     else:
         if sample.censored:
             atoms = atoms_of(sample, draws.settings.rounding)
@@ -127,9 +143,9 @@ def _by_cdf(
         else:
             edges, observed = _bins(sample, draws.settings, draws.run.model)
         edges, errors = sample.mean + sample.sd * edges, sample.sd**2 * errors
-    below = family.cdf(sample, mixtures.coefficients, edges[1:-1], column, errors)
+    below = family.cdf(*(each[..., column] for each in marginals), edges[1:-1], errors)
     share, check = _judged(edges, observed, np.einsum("dc,dce->de", np.exp(mixtures.log_weight), below), rng)
-    return share * sample.width, replace(check, column=column if sample.width > 1 else None)
+    return share * sample.numbers, replace(check, column=column if sample.width > 1 else None)
 
 
 def _by_simulation(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:
@@ -154,12 +170,17 @@ def _by_simulation(draws: Draws, mixtures: Components, rng: np.random.Generator)
 
 def check_fit(draws: Draws) -> FitCheck:
     settings, model, rng = draws.settings, draws.run.model, generator(draws.settings.seed, 8)
+    if not draws.sample.numbers:  # any mixture fits each column of categories alone
+        return FitCheck(np.zeros(0), np.zeros(0), np.zeros((0, 0)), None, None, check_dependence(draws))
     drawn = draws.partitions.take(resample(draws.weights, REPLICATES))
     k_given_h = mix_over_k(settings.log_prior, draws.sample.n, model.alpha, int(drawn.h.max()))[1]
     mixtures = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
     if hasattr(model.family, "cdf"):
-        each = (_by_cdf(draws, mixtures, column, rng) for column in range(draws.sample.width))
+        marginals = model.family.marginals(draws.sample, mixtures.coefficients)
+        each = (_by_cdf(draws, mixtures, marginals, column, rng) for column in range(draws.sample.numbers))
         share, check = min(each, key=itemgetter(0))
     else:
         share, check = _by_simulation(draws, mixtures, rng)
-    return check if share <= SURPRISE else replace(check, worst=None)
+    return replace(
+        check, worst=check.worst if share <= SURPRISE else None, dependence=check_dependence(draws)
+    )

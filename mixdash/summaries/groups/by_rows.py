@@ -19,7 +19,7 @@ from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
 from mixdash.families.family import Family
 from mixdash.inference.bridge_sampling import distinct_rows
-from mixdash.inference.model import Model, singletons
+from mixdash.inference.model import Model, evenly_spaced, singletons
 from mixdash.inference.partitions import Partitions
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -29,7 +29,8 @@ from mixdash.summaries.groups.chains import average
 from mixdash.summaries.groups.classifier import Along, Classifier
 from mixdash.summaries.groups.describe import GroupDraws, describe
 from mixdash.summaries.groups.mixtures import Components, draw_k
-from mixdash.summaries.groups.record import Summary
+from mixdash.summaries.groups.profiles import importance_of, profiles_of
+from mixdash.summaries.groups.record import NO_IMPORTANCE, NO_PROFILES, Summary
 from mixdash.summaries.groups.relabelling import binder_loss, stephens
 from mixdash.summaries.groups.weighted import (
     BRIEF_DRAWS,
@@ -127,12 +128,14 @@ def _match(
 
 def _group_draws(
     sample: Sample, model: Model, mixtures: Components, parts: Floats, whole: Floats, strays: Bools
-) -> tuple[list[GroupDraws], Floats]:
-    """With each group's median covariance. It is distinct unless its main part is another's too.
+) -> tuple[list[GroupDraws], Floats | None]:
+    """By feature; and if the data are plain, each group's median covariance.
 
-    `strays` count toward a group's share, but not its centre or spread unless they are most of it.
+    A group is distinct unless its main part is another's too. `strays` count toward its share, but not its
+    centre or spread unless they are most of it.
     """
-    mean, covariance = model.family.moments(sample, mixtures.coefficients)
+    mean, variance = model.family.marginals(sample, mixtures.coefficients)
+    covariance = model.family.moments(sample, mixtures.coefficients)[1] if sample.is_plain else None
     weight = np.maximum(np.exp(mixtures.log_weight), 1e-100 * (mixtures.log_weight > -np.inf))
     weight, found, covariances = weight[..., None] * whole, [], []
     held = parts.swapaxes(1, 2) @ weight
@@ -145,14 +148,13 @@ def _group_draws(
         weights = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
         centre = np.einsum("dc,dcv->dv", weights, mean)
         offset = mean - centre[:, None]
-        spread = np.einsum("dc,dcvw->dvw", weights, covariance) + np.einsum(
-            "dc,dcv,dcw->dvw", weights, offset, offset
-        )
+        spread = np.sqrt(np.einsum("dc,dcv->dv", weights, variance + offset**2))
+        if covariance is not None:
+            each = covariance + offset[..., None] * offset[..., None, :]
+            covariances.append(np.median(np.einsum("dc,dcvw->dvw", weights, each)[share >= 1e-200], axis=0))
         centre[share < 1e-200], spread[share < 1e-200] = np.nan, np.nan
-        distinct = (main == main[:, [g]]).sum(axis=1) == 1
-        found.append(GroupDraws(share, centre, np.sqrt(np.einsum("dvv->dv", spread)), distinct))
-        covariances.append(np.nanmedian(spread, axis=0))
-    return found, np.array(covariances)
+        found.append(GroupDraws(share, centre, spread, (main == main[:, [g]]).sum(axis=1) == 1))
+    return found, np.array(covariances) if covariances else None
 
 
 def _curves(
@@ -206,7 +208,7 @@ def by_rows(given: Conditioned, work: Work) -> Summary:
     sample, settings, partitions, weights, modes, asked, _, _, model, rng = given
     ones = singletons(sample, model.family, sample.standardised)
     rows, row_of = distinct_rows(ones)
-    some = np.linspace(0, sample.n - 1, min(sample.n, REPRESENTATIVES)).astype(int)
+    some = evenly_spaced(sample.n, REPRESENTATIVES)
     count = EVALUATIONS / (10 if asked.brief else 1) / len(rows) / partitions.h.max()
     count = np.clip(count, FEWEST_DRAWS, BRIEF_DRAWS if asked.brief else MOST_DRAWS)
     drawn, chosen = equally_weighted(partitions, weights, int(count), rng)
@@ -224,19 +226,21 @@ def by_rows(given: Conditioned, work: Work) -> Summary:
     if given.exactly:
         filled = np.einsum("dc,dcg->gd", sizes, whole) > 0
         draws = [each._replace(distinct=has_rows) for each, has_rows in zip(draws, filled, strict=True)]
-    columns = describe(draws, mixtures.chain, asked.levels)
-    order = np.argsort(columns.get("centre_1", columns.get("centre", [])), kind="stable")
+    chain, levels, is_table = mixtures.chain, asked.levels, sample.width > 1
+    columns = describe(draws, chain, levels, sample.numbers if is_table else None)
+    order = np.argsort(columns.get("centre_1", columns.get("centre", -columns["share"])), kind="stable")
+    draws, columns = [draws[at] for at in order], {name: column[order] for name, column in columns.items()}
     shares = np.hstack(work.map(partial(Matching.membership, matching), mixtures.batches(rows)))[..., order]
     work.report(0.9)
 
     grid, density, membership = np.empty(0), np.empty((0, 0)), np.empty((2, 0, len(order)))
-    if model.family.CHART == "curve":
+    if not is_table:
         k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(drawn.h.max()))[1]
         with_empty = Components.of(drawn, draw_k(drawn.h, k_given_h, rng), model, rng)
         grid, density, membership = _curves(sample, model.family, matching, with_empty, asked.levels)
     positions = row_of[np.argsort(sample.order)]
     return Summary(
-        columns={name: column[order] for name, column in columns.items()},
+        columns=columns,
         labels=1 + shares[0].argmax(axis=1)[positions],
         grid=pd.Index(grid, name="x"),
         density=density,
@@ -251,5 +255,7 @@ def by_rows(given: Conditioned, work: Work) -> Summary:
         classifier=ByRows(sample, model.family, matching, order),
         shares=shares,
         positions=positions.astype(float),
-        covariances=covariances[order],
+        covariances=None if covariances is None else covariances[order],
+        profiles=profiles_of(sample, draws, columns, chain, levels) if is_table else NO_PROFILES,
+        importance=importance_of(sample, draws, chain, levels) if is_table else NO_IMPORTANCE,
     )

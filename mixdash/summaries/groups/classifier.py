@@ -42,7 +42,9 @@ class Classifier(ABC):
     def reach(self, centres: Floats) -> Floats:
         """[(lowest, highest), column] of the data and the groups' `centres`, which may pass a limit."""
         ends = [self.sample.coordinates] if self.sample.upper is None else self._ends(self.sample)
-        points = np.vstack([*ends, centres])
+        points = np.vstack(
+            [*ends, np.pad(centres, ((0, 0), (0, len(self.sample.levels))), constant_values=1)]
+        )
         points[np.isinf(points)] = np.nan
         return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
 

@@ -35,8 +35,10 @@ def of_components(mixtures: Mixtures, members: Bools) -> GroupDraws:
     return GroupDraws(share, centre, np.sqrt(variance), (share > 0) & (members & filled).any(axis=1))
 
 
-def describe(groups: Sequence[GroupDraws], chain: Ints, levels: tuple[float, float]) -> dict[str, Floats]:
-    """Columns with one entry for each group. With several columns, centre_1 is the first one's centre.
+def describe(
+    groups: Sequence[GroupDraws], chain: Ints, levels: tuple[float, float], numbers: int | None = None
+) -> dict[str, Floats]:
+    """Columns with one entry for each group. In a table, centre_1 is that of the first of its `numbers`.
 
     Shares are posterior means, so they sum to 1. Centres and spreads are medians, as their means need
     not exist.
@@ -45,8 +47,8 @@ def describe(groups: Sequence[GroupDraws], chain: Ints, levels: tuple[float, flo
     for share, centre, spread, distinct in groups:
         row = _summary("share", share, average(np.bincount(chain, share).astype(float), chain), levels)
         for name, draws in (("centre", centre), ("spread", spread)):
-            for c, in_column in enumerate(columns := np.atleast_2d(draws.T), 1):
-                present, title = np.isfinite(in_column), f"{name}_{c}" if len(columns) > 1 else name
+            for c, in_column in enumerate(np.atleast_2d(draws.T)[:numbers], 1):
+                present, title = np.isfinite(in_column), f"{name}_{c}" if numbers else name
                 row |= _summary(title, in_column[present], median(in_column[present], chain[present]), levels)
         probability, error = frequencies(distinct.astype(np.int64), 2, chain)
         rows.append(row | {"distinct": probability[1], "distinct_se": error[1]})

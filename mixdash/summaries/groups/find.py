@@ -77,6 +77,8 @@ def find_groups(
         _shares=found.shares,
         _positions=found.positions,
         _covariances=found.covariances,
+        _profiles=found.profiles,
+        _importance=found.importance,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from mixdash.families.blocks import SIZE
 from mixdash.families.censored import log_censored
+from mixdash.families.family import Family
 from mixdash.inference.model import Model
 from mixdash.inference.partitions import Partitions
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -123,6 +124,7 @@ class Components:
     log_weight: Floats
     coefficients: Floats  # see `Family.draw_parameters`
     chain: Ints
+    family: Family
 
     @staticmethod
     def of(partitions: Partitions, k: Ints, model: Model, rng: np.random.Generator) -> "Components":
@@ -132,14 +134,18 @@ class Components:
         # Padding repeats a real block, so that no wild draw from the prior is in the way.
         blocks[~real] = np.repeat(blocks[:, 0], k.max() - k, axis=0)
         coefficients = model.family.draw(blocks, rng)
-        return Components(log_weight - log_sum(log_weight, keepdims=True), coefficients, partitions.chain)
+        return Components(
+            log_weight - log_sum(log_weight, keepdims=True), coefficients, partitions.chain, model.family
+        )
 
     def take(self, chosen: list[int]) -> "Components":
-        return Components(self.log_weight[chosen], self.coefficients[chosen], self.chain[chosen])
+        return Components(self.log_weight[chosen], self.coefficients[chosen], self.chain[chosen], self.family)
 
     def log_terms(self, rows: Floats) -> Floats:
         """[draw, component, row]: log of weight × likelihood, without the shared factor."""
-        terms = (self.coefficients.reshape(-1, rows.shape[1]) @ rows.T).reshape(*self.log_weight.shape, -1)
+        terms = self.family.log_likelihoods(self.coefficients.reshape(-1, rows.shape[1]), rows).reshape(
+            *self.log_weight.shape, -1
+        )
         terms += self.log_weight[..., None]
         return terms
 

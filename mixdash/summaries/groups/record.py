@@ -1,6 +1,6 @@
 """The groups in one data set."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,13 +10,17 @@ import pandas as pd
 from mixdash.data.sample import Sample
 from mixdash.families import Family, family_for
 from mixdash.inference.estimate import Estimate
+from mixdash.io import Reading
 from mixdash.io.new_rows import new_rows_of
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.words import number, printable
 from mixdash.settings import Settings
 from mixdash.summaries.groups.classifier import Classifier
-from mixdash.summaries.groups.cutoffs import Axis, accuracy_at, cutoffs_of
+from mixdash.summaries.groups.cutoffs import ENDS, Axis, accuracy_at, cutoffs_of
 from mixdash.summaries.groups.weighted import CREDIBLE, Parts
+
+NO_PROFILES = pd.DataFrame(columns=["group", "column", "category", *(f"value{end}" for end in ENDS)])
+NO_IMPORTANCE = pd.DataFrame(columns=["column", *(f"explained{end}" for end in ENDS)])
 
 
 class Summary(NamedTuple):
@@ -33,7 +37,18 @@ class Summary(NamedTuple):
     classifier: Classifier
     shares: Floats
     positions: Floats
+    profiles: pd.DataFrame = NO_PROFILES
+    importance: pd.DataFrame = NO_IMPORTANCE
     covariances: Floats | None = None
+
+
+class Source(NamedTuple):
+    """What is known of the data's file."""
+
+    options: dict[str, Any] | None = None  # that read them
+    rows: pd.Index | None = None
+    columns: tuple[str, ...] = ()
+    categories: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -77,10 +92,49 @@ class Groups:
     _classifier: Classifier
     _shares: Floats  # [(probability, error), point, group]
     _positions: Floats  # of each observation, counted in those points
+    _profiles: pd.DataFrame  # with columns and categories by number
+    _importance: pd.DataFrame
     _covariances: Floats | None = None  # [group, column, column]
     _estimate: Estimate | None = None  # of the fit whose draws these are
-    _options: dict[str, Any] = field(default_factory=dict)  # that read the data; never in a shared record
-    _index: pd.Index | None = None  # of each observation in the data; nor is this shared
+    _source: Source = field(default_factory=Source)  # never in a shared record
+
+    def of_file(self, data: Reading) -> "Groups":
+        """With the names that these data have there."""
+        return replace(
+            self, _source=Source(data.options, data.table.index[data.rows], data.columns, data.categories)
+        )
+
+    def _named(self, frame: pd.DataFrame) -> pd.DataFrame:
+        _, _, columns, categories = self._source
+        if "category" in frame and columns:
+            pairs = zip(frame["column"], frame["category"], strict=True)
+            frame = frame.assign(
+                category=[categories[c - 1][code - 1] if code else None for c, code in pairs]
+            )
+        return frame.assign(column=[columns[c - 1] for c in frame["column"]]) if columns else frame.copy()
+
+    @property
+    def profiles(self) -> pd.DataFrame:
+        """In a table, by `group`, `column` and any `category`: the `value` of its centre or chance."""
+        return self._named(self._profiles)
+
+    @property
+    def importance(self) -> pd.DataFrame:
+        """Each `column`, with the share of its variance that is `explained` by the groups; most first."""
+        return self._named(self._importance)
+
+    @property
+    def classification(self) -> pd.DataFrame:
+        """By the group that rows are put in, their average probability of each group."""
+        return self._by_label(0)
+
+    @property
+    def classification_se(self) -> pd.DataFrame:
+        return self._by_label(1)
+
+    def _by_label(self, which: int) -> pd.DataFrame:
+        each = pd.DataFrame(along(self._shares[which], self._positions), columns=self.table.index)
+        return each.groupby(self.labels).mean().reindex(self.table.index)
 
     def observations(self, rows: slice = slice(None)) -> pd.DataFrame:
         """For all rows or a slice of them: the `value`, its `group`, the `probability` of that group with
@@ -92,8 +146,15 @@ class Groups:
             raise ValueError(f"rows is {rows!r}. Give a slice, such as slice(10).")
         shares = [along(curves, self._positions[rows]) for curves in self._shares]
         frame = _placed(self._classifier.sample.values[rows], self.labels[rows], *shares)
-        index = pd.RangeIndex(len(self.labels)) if self._index is None else self._index
-        return frame.set_axis(index[rows])
+        index = pd.RangeIndex(len(self.labels)) if self._source.rows is None else self._source.rows
+        return self._worded(frame).set_axis(index[rows])
+
+    def _worded(self, frame: pd.DataFrame) -> pd.DataFrame:
+        for c, words in enumerate(self._source.categories, 1):
+            if words:
+                codes = frame[f"value_{c}"].fillna(0).to_numpy(int) - 1
+                frame[f"value_{c}"] = pd.Categorical.from_codes(codes, pd.Index(words))
+        return frame
 
     @property
     def _family(self) -> type[Family]:
@@ -141,14 +202,16 @@ class Groups:
         in the data. `outside` marks a value beyond all the data, which is placed as one at their nearest edge
         would be. Every row comes back, with its cells as `recorded`, and with a group or else a `reason`.
         """
-        classifier, faults = self._classifier, self._family.faults
-        rows, usable, account, warnings = new_rows_of(new, classifier.sample, faults, self._options, options)
+        classifier, faults, source = self._classifier, self._family.faults, self._source
+        rows, usable, account, warnings = new_rows_of(
+            new, classifier.sample, faults, source.options or {}, options, source.categories
+        )
         if rows is None:
             frame = self.observations(slice(0)).assign(outside=False)
         else:
             p, se = classifier.of_rows(rows, self._reach)
             shown = rows.recorded if rows.upper is None else classifier.sample.as_recorded(rows.middles)
-            frame = _placed(shown, 1 + p.argmax(axis=1), p, se)
+            frame = self._worded(_placed(shown, 1 + p.argmax(axis=1), p, se))
             frame["outside"] = classifier.outside(rows, self._reach)
         if len(usable) < len(account):
             frame = frame.astype({"group": "Int64", "outside": "boolean"})

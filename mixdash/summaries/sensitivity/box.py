@@ -20,7 +20,6 @@ from mixdash.summaries.atlas.pool import Pool
 
 STEPS = 12  # from the centre to an edge
 LARGEST_FACTOR = 100
-MOVED = ("alpha", "tau", "delta")  # together, over the whole box
 PRIORS = ("poisson:1", "poisson:4", "bnb:1,4,3", "geometric:0.1", "uniform")  # on k
 AXES = (*HYPERPARAMETERS, "separation")
 Place = tuple[int, ...]  # steps from the centre in each of AXES
@@ -69,7 +68,7 @@ class Box:
 
     def __init__(self, atlas: GrowingAtlas | Pool, centre: Settings, factor: float) -> None:
         self.atlas, self.centre, self.factor = atlas, centre, checked_factor(factor)
-        self.moved = tuple(name for name in MOVED if name in centre.hyperparameters)
+        self.moved = centre.moved
         self.axes = (*centre.hyperparameters, "separation")
         others = () if centre.known_k else [prior for prior in PRIORS if prior != centre.prior]
         self.other_priors = [centre.replace(prior=prior) for prior in others]

@@ -62,6 +62,11 @@ def _quantities(groups: Groups, names: Ints) -> dict[tuple[str, int], tuple[floa
     for name in table.filter(regex=r"^(share|(centre|spread)(_\d+)?)$"):
         for group, value, se in zip(names + 1, table[name], table[f"{name}_se"], strict=True):
             found[str(name), int(group)] = value, se
+    chances = groups._profiles[groups._profiles["category"] > 0]
+    for group, column, category, value, se in chances[
+        ["group", "column", "category", "value", "value_se"]
+    ].itertuples(index=False):
+        found[f"chance_{column}_{category}", int(names[group - 1]) + 1] = value, se
     for name in CUTOFF_QUANTITIES:
         for cutoff in groups.cutoffs.to_dict("records"):
             below, above = names[[cutoff["below"] - 1, cutoff["above"] - 1]] + 1

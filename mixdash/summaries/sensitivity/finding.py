@@ -9,6 +9,7 @@ from mixdash.partition_prior.priors import prior_name
 from mixdash.runtime.words import counted, listed, percent, rounded, to_error
 from mixdash.settings import label_of, symbol_of
 from mixdash.summaries.sensitivity.box import CENTRE, Box, Point
+from mixdash.summaries.sensitivity.covariance import OtherCovariance
 from mixdash.summaries.sensitivity.estimates import Estimates
 from mixdash.summaries.sensitivity.lines import CLEAR, modes, tipping_point
 
@@ -22,6 +23,7 @@ class Tried(NamedTuple):
     priors: dict[str, Point]  # under other priors on k
     estimates: Estimates
     reliable: bool
+    covariance: OtherCovariance | None
 
 
 def on_the_edge(one: int, other: int) -> str:
@@ -50,12 +52,22 @@ def _of_the_count(tried: Tried) -> str:
     sound = {prior: point for prior, point in tried.priors.items() if point.reliable}
     leads = {prior: point.groups.lead_over(centre.mode) for prior, point in sound.items()}
     rivals = {prior: rival for prior, (rival, lead, error) in leads.items() if lead > CLEAR * error}
+    other = tried.covariance
+    if other and other.is_rival and other.reliable:
+        _, lead, error = other.groups.lead_over(centre.mode)
+        other = other if lead > CLEAR * error else None
+    else:
+        other = None
     if tips:
         # The settings that move together have the sliders, and so come first.
         first, *others = sorted(
             tips, key=lambda name: (name not in box.moved, box.steps_to(name, tips[name]["value"]))
         )
-        more = [*map(symbol_of, others), *(["the prior on k"] if rivals else [])]
+        more = [
+            *map(symbol_of, others),
+            *["the prior on k"] * bool(rivals),
+            *["the covariance"] * bool(other),
+        ]
         also = f"; {listed(more)} can turn it too" if more else ""
         return f"that depends on your prior: {_turn(box, first, tips[first])}{also}."
     if rivals:
@@ -63,6 +75,11 @@ def _of_the_count(tried: Tried) -> str:
         return (
             f"that depends on your prior on k: under {prior_name(prior)} it turns to "
             f"{counted(rival, 'group')}."
+        )
+    if other:
+        return (
+            f"that depends on your model: with a {other.name} covariance it turns to "
+            f"{counted(other.groups.mode, 'group')}."
         )
     low, high = modes(centre, [point.groups for point in tried.inside])
     if low < high:
@@ -104,7 +121,10 @@ def _of_the_estimates(tried: Tried) -> str:
             f"move a {noun}'s share by up to {percent((shares['upper'] - shares['lower']).max())} of the rows"
         )
     else:
-        moves = f"put the centre {span(table[table['quantity'].str.startswith('centre')].iloc[0].to_dict())}"
+        first = table.iloc[1].to_dict()
+        moves = (
+            f"put the {'first chance' if first['quantity'].startswith('chance') else 'centre'} {span(first)}"
+        )
     rows = f"up to {percent(found.reassigned)} of the rows change" if found.reassigned else "no row changes"
     if found.uncut:
         moves += (

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixdash.inference.sampler import Sampler
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.summaries.atlas.growth import GrowingAtlas
 from mixdash.summaries.atlas.pool import Pool
-from mixdash.summaries.draws import Draws
+from mixdash.summaries.draws import briefly
 from mixdash.summaries.sensitivity.box import CENTRE, STEPS, Box, Point, places_over, points_at
+from mixdash.summaries.sensitivity.covariance import other_covariance
 from mixdash.summaries.sensitivity.estimates import NO_ESTIMATES, estimates_over
 from mixdash.summaries.sensitivity.finding import Tried, finding
 from mixdash.summaries.sensitivity.lines import CLEAR
@@ -63,6 +63,7 @@ def outlook(atlas: GrowingAtlas | Pool, settings: Settings, work: Work) -> Outlo
         if settings.known_k
         else NO_ESTIMATES,
         reliable,
+        None if is_first else other_covariance(box.pool.sample, settings, work.part(1, 1)),
     )
     each = {noun: np.array([getattr(point, noun).p for point in tried.inside]) for noun in ("k", "groups")}
     ranges = {noun: np.array([p.min(axis=0), p.max(axis=0)]) for noun, p in each.items()}
@@ -70,10 +71,7 @@ def outlook(atlas: GrowingAtlas | Pool, settings: Settings, work: Work) -> Outlo
 
 
 def _by_sampling(pool: Pool, place: Settings, work: Work) -> Leader:
-    rough = _roughly(place)
-    sampler = Sampler(pool.sample, rough, work)
-    run = sampler.converge(sampler.warm_up(rough.log_prior, rough.seed), rough, budget=ROUGH_SECONDS)
-    draws = Draws(pool.sample, rough, run, run)
+    draws = briefly(pool.sample, _roughly(place), ROUGH_SECONDS, work)
     return Leader(draws.groups.mode, not draws.doubts)
 
 

@@ -37,6 +37,7 @@ class Robustness:
     - `estimates`: each `quantity` of each `group`, as `Groups` has it, with its `lower` and `upper` extremes
       at the corners and faces of the box. At a known k the groups are those components.
     - `reassigned`: the largest share of rows whose group changes there.
+    - `other_covariance`: the most probable number of `groups` under the other one, if there can be another.
     - `finding`, `verdict`: whether the answer survives, in a sentence; and all that was tried.
     - `curves`, `priors`: tidy tables of both posteriors along each setting, and under several priors on k.
     """
@@ -57,6 +58,7 @@ class Robustness:
     estimates: pd.DataFrame
     reassigned: float
     reassigned_se: float
+    other_covariance: dict[str, Any] | None
     finding: str
     verdict: str
     reliable: bool
@@ -139,19 +141,22 @@ def settings_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Setting", "Yours", "Probability moved", last])
 
 
-def estimates_table(found: Robustness, columns: Sequence[str] = ()) -> pd.DataFrame:
-    """The ranges of the estimates, as text. `columns` name the data's, if they are several."""
+def estimates_table(
+    found: Robustness, columns: Sequence[str] = (), categories: Sequence[Sequence[str]] = ()
+) -> pd.DataFrame:
+    """The ranges of the estimates, as text. `columns` and `categories` name those of a table."""
     noun, rows = "component" if found.settings.known_k else "group", []
     for row in found.estimates.to_dict("records"):
-        name, _, column = row["quantity"].partition("_")
-        of = (
-            f" of {columns[int(column) - 1][:40] if columns else f'column {column}'}"
-            if column.isdigit()
-            else ""
-        )
+        name, *places = row["quantity"].split("_")
+        at, of = [int(place) - 1 for place in places if place.isdigit()], ""
+        if at:
+            of = f" of {columns[at[0]][:40] if columns else f'column {at[0] + 1}'}"
+        if at[1:]:
+            of += f" = {categories[at[0]][at[1]][:40] if categories else at[1] + 1}"
         title = QUANTITIES.get(row["quantity"], name.capitalize() + of)
         cells = (
-            with_error(row[end], row[f"{end}_se"], 4 if name in ("share", "error") else 15) for end in ENDS
+            with_error(row[end], row[f"{end}_se"], 4 if name in ("share", "error", "chance") else 15)
+            for end in ENDS
         )
         rows.append((title.format(noun=noun), row["group"], *cells))
     return pd.DataFrame(rows, columns=["Quantity", noun.capitalize(), "Your prior", "Lowest", "Highest"])

@@ -18,13 +18,13 @@ from mixdash.summaries.checks.cautions import cautions
 from mixdash.summaries.sensitivity.box import (
     AXES,
     CENTRE,
-    MOVED,
     STEPS,
     Box,
     Point,
     places_over,
     points_at,
 )
+from mixdash.summaries.sensitivity.covariance import other_covariance
 from mixdash.summaries.sensitivity.estimates import NO_ESTIMATES, estimates_over
 from mixdash.summaries.sensitivity.finding import Tried, finding
 from mixdash.summaries.sensitivity.lines import modes, ranking, tipping_point
@@ -44,7 +44,7 @@ def robustness(
     """
     box, outline = Box(atlas, settings, factor), isinstance(atlas, Pool)
     others, axes = [settings, *box.other_priors], box.axes
-    alone = sorted(set(settings.hyperparameters) - set(MOVED))
+    alone = sorted(set(settings.hyperparameters) - set(box.moved))
     lattice = places_over(box.moved, STEPS if outline else STRIDE)
     probes = places_over(box.moved, 6) + [place for name in alone for place in places_over([name], 4)]
     asked = lattice + [place for name in axes for place in places_over([name], 1)]
@@ -78,7 +78,8 @@ def robustness(
         else estimates_over(box.pool, [*map(box.settings, corners + faces)], likeliest, work.part(0.92, 1))
     )
     by_prior = {place.prior_in_use: point for place, point in zip(others, priors, strict=True)}
-    tried = Tried(box, inside, lines, dict([*by_prior.items()][1:]), estimates, not doubts)
+    covariance = None if outline else other_covariance(box.pool.sample, settings, work.part(1, 1))
+    tried = Tried(box, inside, lines, dict([*by_prior.items()][1:]), estimates, not doubts, covariance)
     return Robustness(
         settings=settings,
         factor=box.factor,
@@ -87,6 +88,7 @@ def robustness(
         estimates=estimates.table,
         reassigned=estimates.reassigned,
         reassigned_se=estimates.reassigned_se,
+        other_covariance=covariance.record() if covariance else None,
         finding=finding(tried),
         verdict=verdict(tried, influences),
         reliable=not doubts,

@@ -72,14 +72,15 @@ def verdict(tried: Tried, influences: dict[str, Influence]) -> str:
         if name not in (*box.moved, "separation")
         for point in line
     ]
-    others = listed([name for name in box.centre.hyperparameters if name not in box.moved])
+    others = [name for name in box.centre.hyperparameters if name not in box.moved]
     return " ".join(
         [
             f"{opening} {both(tried.inside)}, {moving}.",
-            f"Moving {others} alone: {both(alone)}.",
+            *([f"Moving {listed(others)} alone: {both(alone)}."] if others else []),
             f"Under your prior on k and {len(priors)} "
             f"others{f' ({rough} of them only roughly)' if rough else ''}: {both(priors)}.",
             of_gap,
+            *([tried.covariance.sentence] if tried.covariance else []),
             "One at a time, "
             f"{', and '.join(_cause(influence, noun) for noun, influence in influences.items())}.",
             *of_estimates,

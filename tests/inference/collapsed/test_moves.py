@@ -21,7 +21,7 @@ VIEWS = (lambda k, g: (k, g), lambda k, g: (k, [g.index(j) for j in g]), lambda 
 
 
 def target_at(x):
-    return target_of(MODEL, ones_of(x), np.pad(x[:, None], ((0, 0), (0, 4))), np.log(PRIOR))
+    return target_of(MODEL, ones_of(x), np.pad(x[:, None], ((0, 0), (0, 4))), np.log(PRIOR), ones_of(x))
 
 
 def p_values_after(move, ks, target):

@@ -1,0 +1,96 @@
+"""Tables of categories and numbers, with empty cells."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mixdash.io import read
+
+SURVEY = b"""id,smokes,pain,age,comment,wave
+1,Yes,None,31,fine,1
+2,yes ,Mild,NA,a long story,1
+3,YES,Severe,45,nothing to add,1
+4,No,,52,see above,1
+5,,NA,,,1
+6,no,-99,38,tired,1
+7,Yes,Mild,29,busy,1
+8,no,None,61,ask again,1
+"""
+
+
+def test_categories_as_people_type_them():
+    data = read(SURVEY, columns="all", missing=-99)
+    assert dict(zip(data.columns, data.categories, strict=True)) == {
+        "age": (),
+        "smokes": ("no", "Yes"),
+        "pain": ("Mild", "None", "Severe"),
+    }
+    assert data.sample.recorded[:, 1].tolist() == [2, 2, 2, 1, 1, 2, 1]
+    assert [(own.reason, own.lines) for own in data.dropped] == [("every cell is empty", (6,))]
+    said = " ".join(data.warnings)
+    for words in (
+        '"id" (an identifier',
+        '"comment" (an identifier or free',
+        '"wave" (the same',
+        "3 cells in 3 rows",
+        "read as one",
+    ):
+        assert words in said
+    assert read(SURVEY, **data.options).sample == data.sample
+
+
+def test_a_declared_order_is_kept(tmp_path):
+    order = ["low", "middle", "high"]
+    table = pd.DataFrame({"a": pd.Categorical(order[::-1] * 2, order), "b": [10, 2, 2, 1, 10, 1]})
+    table.to_stata(tmp_path / "own.dta", write_index=False)
+    for source in (table, tmp_path / "own.dta"):
+        assert read(source, columns="a,b").categories == ((), tuple(order))
+        assert read(source, columns="a,b", categorical="all").categories == (tuple(order), ("1", "2", "10"))
+
+
+@pytest.mark.parametrize(
+    ("empty", "incomplete", "n"), [(1, None, 19), (2, None, 20), (1, "keep", 20), (2, "drop", 18)]
+)
+def test_incomplete_rows_of_numbers_are_kept_unless_few(empty, incomplete, n):
+    x = np.random.default_rng(0).normal(size=(20, 3))
+    x[:empty, 0] = np.nan
+    assert len(read(x, columns="all", incomplete=incomplete)) == n
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"columns": "a,name"}, '"name" has 60 categories'),
+        ({"columns": "a,same"}, 'only one category, "x"'),
+        ({"columns": "a,n", "categorical": "same"}, "not among the columns"),
+        ({"column": "a", "categorical": "a"}, "One column of categories"),
+        ({"columns": "a,n", "incomplete": "fill"}, "keep or drop"),
+    ],
+)
+def test_a_column_that_cannot_serve_is_named(options, cause):
+    table = {
+        "a": list("pq") * 30,
+        "name": [f"n{at}x" for at in range(60)],
+        "same": ["x"] * 60,
+        "n": [1, 5, 2] * 20,
+    }
+    with pytest.raises(ValueError, match=cause):
+        read(table, **options)
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize("numbered", [False, True])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("Strongly agree", "Neither, really", "No"),
+        ("1 Very well", "2 Quite well", "3 Badly"),
+        ("1 - Never", "2 - Often"),
+        ("None", "Mean", "Total"),
+    ],
+)
+def test_a_file_of_answers_keeps_every_row_and_name(words, numbered, delimiter):
+    cells = np.random.default_rng(0).choice([*words * 3, ""], (40, 5))
+    table = pd.DataFrame(cells, columns=[f"How is item {at}?" for at in range(5)]).rename_axis("id")
+    data = read(table.to_csv(sep=delimiter, index=numbered).encode(), columns="all")
+    assert (len(data), data.columns, data.categories) == (40, (*table,), (tuple(sorted(words)),) * 5)
