@@ -24,7 +24,8 @@ CLASSES, STARTS, SEEDS = range(1, 9), 20, range(3)
 POLCA = """library(poLCA); x <- data.frame(lapply(read.csv(commandArgs(TRUE)[1], na.strings = ""), factor))
 f <- as.formula(paste("cbind(", paste(names(x), collapse = ","), ") ~ 1"))
 fit <- function(k) poLCA(f, x, k, nrep = 20, na.rm = FALSE, verbose = FALSE, calc.se = FALSE)$bic
-used <- system.time(bic <- sapply(1:8, fit)); cat(round(used[["user.self"]]), "CPU seconds;", which.min(bic), "by BIC")"""
+used <- system.time(bic <- sapply(1:8, fit))
+cat(round(used[["user.self"]]), "CPU seconds;", which.min(bic), "by BIC")"""
 
 
 def questionnaire(n: int, items: int, classes: int, seed: int) -> pd.DataFrame:

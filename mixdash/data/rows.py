@@ -10,7 +10,8 @@ from mixdash.data.faults import LARGEST_COUNT, check_counts, refuse
 from mixdash.runtime.arrays import Bools, Floats
 
 MAX_VALUES, MOST_COLUMNS, MOST_CATEGORIES = 1_000_000, 200, 50
-MOST_CORRELATED = 20  # columns with a full covariance
+MOST_CORRELATED = 40  # columns with a full covariance
+MOST_PLAIN = 20  # columns that are handled and shown pair by pair
 # Beyond these a variance, and so delta, has no floating-point representation to spare.
 LARGEST_VALUE = 1e100
 PARTS = ("upper", "errors", "exposure", "trials")  # what may be known of each row besides its value

@@ -11,7 +11,7 @@ from mixdash.data.circle import Cut, cut_of
 from mixdash.data.faults import check_columns, refuse
 from mixdash.data.outliers import STRAYS, outlying_cells, outsized, present, ranges
 from mixdash.data.recording import Recording, Rounding
-from mixdash.data.rows import LARGEST_VALUE, MOST_CORRELATED, PARTS, Rows
+from mixdash.data.rows import LARGEST_VALUE, MOST_PLAIN, PARTS, Rows
 from mixdash.runtime.arrays import Bools, Floats, Ints
 
 SMALLEST_SPREAD = 1e-100
@@ -114,7 +114,7 @@ class Sample(Rows):
     @property
     def is_plain(self) -> bool:
         """Whether it has only numbers, in few columns and with no empty cell."""
-        return self.numbers == self.width <= MOST_CORRELATED and not self.empty.any()
+        return self.numbers == self.width <= MOST_PLAIN and not self.empty.any()
 
     @cached_property
     def sorted(self) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mixdash.data.rows import MOST_CORRELATED
+from mixdash.data.rows import MOST_PLAIN
 from mixdash.io import Reading
 from mixdash.io.cells.numbers import parse
 from mixdash.io.levels import labels_in
@@ -168,7 +168,7 @@ def groups_table(groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
     """In the file's units. Several columns have a centre under each of their `names`."""
     titles = {"share": "Share", **groups._family.SUMMARIES}
     if len(names) > 1:
-        numbers = groups._classifier.sample.numbers * (len(names) <= MOST_CORRELATED)
+        numbers = groups._classifier.sample.numbers * (len(names) <= MOST_PLAIN)
         titles = {"share": "Share"} | {
             f"centre_{c}": f"Centre of {name[:40]}" for c, name in enumerate(names[:numbers], 1)
         }

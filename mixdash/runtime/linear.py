@@ -5,7 +5,7 @@ import math
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.jit import inlined, inner, vectorised
 
-ROOM = 256  # holds the triangle of 20 rows, and two columns more
+ROOM = 900  # holds the triangle of 40 rows, and two columns more
 
 
 @inlined

@@ -45,10 +45,15 @@ def lead_of(sample: Sample, settings: Settings, other: Settings) -> Lead:
     return Lead(first - second, float(np.hypot(first_se, second_se)), MOST_ROWS * (sample.n > MOST_ROWS))
 
 
-def choice_words(covariance: str | None, other: str | None, lead: Lead) -> str:
+def chosen_covariance(sample: Sample, full: Settings, diagonal: Settings) -> tuple[str, str]:
+    """Its name, and why. A close call goes to the full one: the leads are rough, and a wrong diagonal
+    covariance makes up for correlations with extra components."""
+    lead = lead_of(sample, diagonal, full)
+    name = "diagonal" if lead.value >= DECISIVE else "full"
+    ahead, behind = ("diagonal", "full") if lead.value > 0 else ("full", "diagonal")
     rows = f" on {lead.rows:,} of the rows" if lead.rows else ""
-    close = ", which is a close call" if lead.value < DECISIVE else ""
-    return (
-        f"The covariance is {covariance}: its log evidence{rows} leads that of a {other} one by about "
-        f"{with_error(lead.value, max(lead.se, 0.1), 1)}{close}. Set covariance to choose."
+    close = ", and so close a call goes to the one that assumes less" * (abs(lead.value) < DECISIVE)
+    return name, (
+        f"The covariance is {name}: the log evidence of a {ahead} one{rows} leads that of a {behind} one by "
+        f"about {with_error(abs(lead.value), max(lead.se, 0.1), 1)}{close}. Set covariance to choose."
     )

@@ -12,7 +12,7 @@ from mixdash.data.sample import Sample
 from mixdash.families import FAMILIES, family_for, implied_by
 from mixdash.families.columns import lack_of_full
 from mixdash.families.family import Form
-from mixdash.inference.hyperprior.covariance import choice_words, lead_of
+from mixdash.inference.hyperprior.covariance import chosen_covariance
 from mixdash.inference.hyperprior.rule import suggest, suggest_for_sums
 from mixdash.inference.hyperprior.suggestion import Suggestion
 from mixdash.runtime.cache import remembered
@@ -180,11 +180,9 @@ def _with_covariance(sample: Sample, chosen: dict[str, Any], work: Work) -> tupl
         return chosen, []
     if lack := lack_of_full(sample):
         return chosen | {"covariance": "diagonal"}, [f"{lack} So the covariance is diagonal."]
-    first, second = (_completed(sample, chosen | {"covariance": each}, work)[0] for each in COVARIANCES)
-    if lead_of(sample, first, second).value < 0:
-        first, second = second, first
-    said = choice_words(first.covariance, second.covariance, lead_of(sample, first, second))
-    return chosen | {"covariance": first.covariance}, [said]
+    full, diagonal = (_completed(sample, chosen | {"covariance": each}, work)[0] for each in COVARIANCES)
+    name, why = chosen_covariance(sample, full, diagonal)
+    return chosen | {"covariance": name}, [why]
 
 
 def with_other_covariance(sample: Sample, settings: Settings, work: Work) -> Settings | None:
