@@ -206,7 +206,7 @@ COUNTS, TABLE = [1, 4, 2, 9], np.array([[1, 2], [2, 1], [3, 5], [4, 4.0]])
         (TABLE, {"columns": [1, 1]}, "given twice"),
         (TABLE * [1, 0], {"columns": [1, 2]}, '"column 2" is constant'),
         (TABLE @ [[1, 0, 2], [0, 1, 3]], {"columns": [1, 2, 3]}, '"column 3" is collinear'),
-        (np.eye(30), {"columns": range(1, 22)}, "21 columns; the limit is 20"),
+        (np.eye(201), {"columns": range(1, 202)}, "201 columns; the limit is 200"),
     ],
 )
 def test_bad_input_names_its_place_and_cause(x, given, cause):

@@ -101,7 +101,7 @@ def test_auto_finds_the_covariance_and_the_groups_despite_empty_cells(correlatio
     table = with_holes(pd.DataFrame(x).add_prefix("v"), 0.15)
     found = mixdash.groups(table, columns="all", merge=True, **QUICK)
     assert (found.settings.covariance, len(found.table), len(found.labels)) == (covariance, 2, 200)
-    assert f"The covariance is {covariance}: its log evidence leads" in " ".join(found.warnings)
+    assert f"The covariance is {covariance}: the log evidence of a {covariance} one leads" in " ".join(found.warnings)
     assert agreement(found.labels, classes) > 0.97
 
 
@@ -123,7 +123,7 @@ def test_more_columns_than_rows():
     x = rng.normal(size=(40, 60)) + np.outer(np.arange(40) % 2, rng.normal(size=60) * 1.5)
     result = mixdash.fit(x, columns="all", **QUICK)
     assert (result.settings.covariance, result.posterior_groups.argmax() + 1) == ("diagonal", 2)
-    with pytest.raises(ValueError, match="up to 20 columns"):
+    with pytest.raises(ValueError, match="up to 40 columns"):
         mixdash.fit(x, columns="all", covariance="full")
 
 

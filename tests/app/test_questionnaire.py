@@ -1,0 +1,46 @@
+"""A table of categories with skipped answers, from the upload to each person's class."""
+
+import io
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+
+def questionnaire():
+    rng = np.random.default_rng(0)
+    classes = rng.integers(2, size=120)
+    agrees = rng.random((120, 8)) < np.where(classes, 0.9, 0.1)[:, None]
+    cells = np.where(agrees, rng.choice(["Yes", "yes "], agrees.shape), "No")
+    table = pd.DataFrame(cells).add_prefix("<b>q").mask(rng.random(agrees.shape) < 0.1)
+    table.insert(0, "id", [f"P{number:03}" for number in range(120)])
+    return table, classes
+
+
+def test_from_upload_to_classes_sensitivity_report_and_each_persons_class(visit):
+    (table, classes), tab = questionnaire(), visit("data?precision=0.1")
+    tab.upload("survey.csv", table.to_csv(index=False).encode())
+    expect(tab.page.get_by_role("heading", name="120 rows")).to_be_visible()
+    tab.press("See how many groups")
+    expect(tab.sentence).to_contain_text("2 distinct groups")
+    expect(tab.page.locator(".mixdash-verdict")).to_contain_text("prior")
+    expect(tab.page.locator("[data-chart=density]")).to_contain_text("<b>q0")
+    before = tab.answer()
+    tab.type("beta", "3")
+    tab.rest()
+    assert tab.answer() != before
+
+    tab.go("Sensitivity")
+    expect(tab.page.get_by_test_id("stMain")).to_contain_text("beta from 1.5 to 6")
+    tab.go("Export")
+    tab.press("Build the report")
+    report = tab.download(tab.page.get_by_role("button", name="Download the report")).decode()
+    assert "symmetric Dirichlet" in report
+    assert f"{table.isna().sum().sum()} empty cells" in report
+
+    tab.go("Groups")
+    tab.page.get_by_role("tab", name="Each observation").click()
+    saved = tab.download(tab.page.get_by_role("tabpanel").get_by_role("button", name="CSV", exact=False).last)
+    found = pd.read_csv(io.BytesIO(saved))
+    assert found["id"].tolist() == table["id"].tolist()
+    assert pd.crosstab(found["group"], classes).max().sum() >= 117
