@@ -136,10 +136,12 @@ def _given(options: Options, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _read(options: Options) -> Any:
-    implied: dict[str, Any] = (
-        {"categorical": "all"} if getattr(options, "family", None) == "categorical" else {}
-    )
-    return mixdash.read(options.file, **_given(options, [*READING, "missing", "where", "log"]) | implied)
+    from mixdash.families import OF_CATEGORIES
+
+    given = _given(options, [*READING, "missing", "where", "log"])
+    if getattr(options, "family", None) == OF_CATEGORIES:
+        given["categorical"] = "all"
+    return mixdash.read(options.file, **given)
 
 
 @contextlib.contextmanager

@@ -18,12 +18,17 @@ def within(*folders):
 
 
 def test_no_code_outside_the_families_asks_which_family_it_has():
-    """The examples' settings and an old saved analysis name one, and a prior on k is called poisson too."""
-    classes = {"Normal", "Categorical", "Gaussian", "Poisson", "Binomial"}
+    """The examples' settings and an old saved analysis name one, and a prior on k is called poisson too.
+
+    An option of the reader is called categorical, so that word counts only in a comparison.
+    """
+    classes = {"Normal", "Gaussian", "Poisson", "Binomial"}
     naming = set()
     for path, text in SOURCES.items():
         for node in [] if path.parent.name == "families" else ast.walk(ast.parse(text)):
-            is_name = isinstance(node, ast.Constant) and node.value in FAMILIES
+            constants = [getattr(each, "value", None) for each in getattr(node, "comparators", [node])]
+            names = FAMILIES.keys() - (set() if isinstance(node, ast.Compare) else {"categorical"})
+            is_name = any(name in constants for name in names)
             if is_name or classes & {getattr(node, field, None) for field in ("id", "attr", "name")}:
                 naming.add(path.relative_to(ROOT / "mixdash").as_posix())
     plotly_s_word = {"plots/theme.py"}

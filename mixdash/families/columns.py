@@ -48,16 +48,23 @@ class Product(NamedTuple):
     start: int
 
 
+def _start(d: int, is_full: bool) -> int:
+    return SUMS + (d + d * (d + 1) // 2 if is_full else 3 * d)
+
+
+def _most_rows(sample: Sample, is_full: bool) -> int:
+    width = _start(sample.numbers, is_full) + sum(sample.levels)
+    return sample.n if sample.is_plain else MOST_STATISTICS // width
+
+
 def lack_of_full(sample: Sample) -> str:
     """Why these data cannot have a full covariance, if they cannot."""
-    if sample.numbers > MOST_CORRELATED:
-        return (
-            f"A full covariance takes up to {MOST_CORRELATED} columns of numbers, and there are "
-            f"{sample.numbers}."
-        )
-    return f"{sample.n} rows cannot show how {sample.numbers} columns vary together." * (
-        sample.n <= sample.numbers
-    )
+    d, most = sample.numbers, _most_rows(sample, True)
+    if d > MOST_CORRELATED:
+        return f"A full covariance takes up to {MOST_CORRELATED} columns of numbers, and there are {d}."
+    if sample.n > most:
+        return f"With these columns a full covariance takes up to {most:,} rows."
+    return f"{sample.n} rows cannot show how {d} columns vary together." * (sample.n <= d)
 
 
 class Columns(Gaussian, Product):
@@ -83,16 +90,15 @@ class Columns(Gaussian, Product):
         is_full = d > 1 and prior.get("covariance") != "diagonal"
         if is_full and (lack := lack_of_full(sample)):
             raise ValueError(f"{lack} Set covariance to diagonal, or choose fewer columns.")
-        start = SUMS + (d + d * (d + 1) // 2 if is_full else 3 * d)
-        if sample.n * (width := start + levels.sum()) > MOST_STATISTICS and not sample.is_plain:
+        if sample.n > (most := _most_rows(sample, is_full)):
             raise ValueError(
-                f"With these columns and categories the limit is {MOST_STATISTICS // width:,} rows. Take a "
-                "subsample, or choose fewer columns."
+                f"With these columns and categories the limit is {most:,} rows. Take a subsample, or choose "
+                "fewer columns."
             )
         mu, delta = standardised(sample, prior) if d else np.zeros((2, 0))
         tau, gamma, beta = (float(prior.get(name) or 1) for name in ("tau", "gamma", "beta"))
         delta = np.array([float(f"{each:.11g}") for each in delta])
-        return Columns(mu.round(10), tau, gamma, delta, beta, levels, is_full, start)
+        return Columns(mu.round(10), tau, gamma, delta, beta, levels, is_full, _start(d, is_full))
 
     @classmethod
     def defaults(cls, sample: Sample) -> dict[str, Any]:

@@ -129,7 +129,7 @@ def _covariance(settings: Settings, ranges: Robustness) -> str:
         return ""
     return (
         f"By a stochastic lower bound on each, the log evidence of the {settings.covariance or 'full'} "
-        f"covariance exceeded that of a {other['covariance']} one by "
+        f"covariance minus that of a {other['covariance']} one was "
         f"{with_error(-other['log_evidence'], max(other['log_evidence_se'], 0.1), 1)}."
     )
 

@@ -41,6 +41,7 @@ def test_both_sentences_the_tracks_and_the_charts_fit_and_hold_still(visit):
     tab.page.mouse.up()
 
 
+@pytest.mark.slow
 def test_the_axis_covers_the_words_and_own_weights_change_nothing(visit):
     tab = visit(f"?prior=uniform&delta=0.5&{COARSE}", viewport=LAPTOP)
     tab.answer()

@@ -144,6 +144,7 @@ def test_back_from_the_answer_finds_my_data_and_after_forget_never_again(visit):
         assert "private" not in tab.text()
 
 
+@pytest.mark.slow
 def test_changes_of_menu_take_no_room_and_a_bad_file_takes_no_menus(visit):
     tab = visit("data?precision=0.1")
     tab.upload("book.xlsx", workbook(one=table(21), two=table(12), lone=table(13)[["c"]]))
@@ -242,6 +243,7 @@ WebSocket.prototype.addEventListener = function (kind, take) {
 """
 
 
+@pytest.mark.slow
 def test_a_menu_that_a_slow_line_has_not_yet_updated_does_not_undo_back(visit):
     tab = visit("data?precision=0.1")
     tab.page.add_init_script(LAG)

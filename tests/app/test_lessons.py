@@ -44,6 +44,7 @@ def test_skew_adds_components_and_no_group():
     assert skewed[1] == 1
 
 
+@pytest.mark.slow
 def test_the_counted_empties_approach_an_independent_answer():
     short, long = (
         LESSONS["empty-components"].frame(Work(), sweeps, 6).charts[0]["data"] for sweeps in (320, 20_000)

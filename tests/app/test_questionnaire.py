@@ -31,12 +31,12 @@ def test_from_upload_to_classes_sensitivity_report_and_each_persons_class(visit)
     assert tab.answer() != before
 
     tab.go("Sensitivity")
-    expect(tab.page.get_by_test_id("stMain")).to_contain_text("beta from 1.5 to 6")
+    expect(tab.page.get_by_test_id("stMain")).to_contain_text("as alpha and beta move")
     tab.go("Export")
     tab.press("Build the report")
     report = tab.download(tab.page.get_by_role("button", name="Download the report")).decode()
     assert "symmetric Dirichlet" in report
-    assert f"{table.isna().sum().sum()} empty cells" in report
+    assert f"Empty cells, of which there are {table.isna().sum().sum()} in" in report
 
     tab.go("Groups")
     tab.page.get_by_role("tab", name="Each observation").click()

@@ -40,6 +40,7 @@ def test_one_weight_with_a_decimal_comma_is_refused():
     assert understood(current, "prior", {"typed": "1,2 3", "prior": "weights:1,1"}) == "weights:1.2,3"
 
 
+@pytest.mark.slow
 def test_a_typed_number_of_trials_is_no_column(visit):
     tab = visit("data")
     tab.upload("own.csv", FIVE_COLUMNS.encode())

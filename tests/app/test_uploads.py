@@ -87,6 +87,7 @@ def test_a_refused_file_can_be_corrected_or_given_up():
     assert (widget(app, "option-column").options, len(app.error)) == (["id"], 0)
 
 
+@pytest.mark.slow
 def test_a_saved_analysis_remembers_its_file_its_filter_and_its_names(tmp_path):
     (file := tmp_path / "trial.csv").write_text(TRIAL)
     data = mixdash.read(file, column="dead", trials="sown", where="age>=50")

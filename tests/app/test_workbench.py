@@ -92,6 +92,7 @@ def test_the_tables_follow_the_prior_on_k_and_agree_with_python(visit):
         assert np.hstack(found) == pytest.approx(np.hstack(tables), rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_every_page_has_the_controls_in_one_place_and_follows_a_drag(visit):
     tab = visit(f"?{COARSE}")
     tab.answer()

@@ -54,6 +54,12 @@ def test_the_manual_shows_the_example_that_is_tested():
     assert code in (ROOT / "docs" / "architecture.md").read_text("utf-8")
 
 
+def repeats(data, result):
+    """A covariance that is given needs no word on how it was chosen."""
+    warnings = [own for own in result.warnings if not own.startswith("The covariance is")]
+    return mixdash.fit(data, **result.settings).to_dict() == result.to_dict() | {"warnings": warnings}
+
+
 def test_fit_and_suggest(case):
     data, result, _ = case
     family = family_for(data.sample, result.settings.family)
@@ -61,7 +67,7 @@ def test_fit_and_suggest(case):
     assert (result.reliable, result.posterior_nonempty.argmax() + 1) == (True, 2)
     assert f"{family.TITLE} components" in repr(result)
     assert mixdash.suggest(data, family=result.settings.family).tau == result.settings.tau
-    assert mixdash.fit(data, **result.settings).to_dict() == result.to_dict()
+    assert repeats(data, result)
 
 
 def test_the_settings_are_a_true_mapping(case):
@@ -126,7 +132,7 @@ def test_the_report_and_a_saved_analysis(case, small_atlases, tmp_path):
     mixdash.save(tmp_path / "saved.json", data, result)
     again = mixdash.load(tmp_path / "saved.json")
     assert again.result.to_dict() == result.to_dict()
-    assert mixdash.fit(again.data, **again.result.settings).to_dict() == result.to_dict()
+    assert repeats(again.data, again.result)
 
 
 def test_data_from_the_prior_have_its_quantiles(case):

@@ -101,7 +101,9 @@ def test_auto_finds_the_covariance_and_the_groups_despite_empty_cells(correlatio
     table = with_holes(pd.DataFrame(x).add_prefix("v"), 0.15)
     found = mixdash.groups(table, columns="all", merge=True, **QUICK)
     assert (found.settings.covariance, len(found.table), len(found.labels)) == (covariance, 2, 200)
-    assert f"The covariance is {covariance}: the log evidence of a {covariance} one leads" in " ".join(found.warnings)
+    assert f"The covariance is {covariance}: the log evidence of a {covariance} one leads" in " ".join(
+        found.warnings
+    )
     assert agreement(found.labels, classes) > 0.97
 
 
@@ -139,6 +141,7 @@ def test_two_items_that_ask_the_same_are_named():
     assert '"q5" and "q6"' in " ".join(mixdash.fit(table, columns="all", fixed_k=2, **QUICK).warnings)
 
 
+@pytest.mark.slow
 def test_levels_of_one_scale_are_not_taken_for_kinds():
     trait = np.linspace(-3, 3, 50)[:, None] + np.linspace(-0.5, 0.5, 12)
     assert "lie along one scale" in warnings_of(answers(1 / (1 + np.exp(-trait)), 800)[0])

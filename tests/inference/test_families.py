@@ -134,10 +134,10 @@ def test_the_papers_moves(kind, move):
 
 def test_the_rules_chain_against_exact_sums_on_a_grid_of_tau():
     sample = tiny_study("poisson").sample
-    ones, log_tau = singletons(sample, Poisson, sample.standardised), np.linspace(-9, 9, 181)
+    ones, log_tau = singletons(sample, Poisson(4.0, 1.0), sample.standardised), np.linspace(-9, 9, 181)
     log_s = [exact_sums(ones, Model(1.0, Poisson(4.0, tau))).log_s[-1, 1:4] for tau in np.exp(log_tau)]
     log_p = np.logaddexp.reduce(log_coefficients(10, 1.0, 3, 3)[-1] + log_s, axis=1)
-    prior = collapsed.Scales(Model(1.0, Poisson(4.0, 1.0)), np.array([1e-4]), np.array([1e4]))
+    prior = collapsed.Scales(Model(1.0, Poisson(4.0, 1.0)), np.array([1e-4]), np.array([1e4]), 0)
     draws = collapsed.run_chains(ones, prior, 16, 6000, 0, (3, (np.zeros(10), np.ones(1))))
     assert_close(
         draws.mean(axis=1), normalise(log_p + log_tau - 2 * np.logaddexp(0, log_tau)) @ log_tau, 0.01

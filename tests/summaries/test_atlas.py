@@ -180,7 +180,7 @@ def test_one_seed_gives_one_atlas(tiny, tiny_atlas):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"rounding": 1}, "without sampling"), ({"tau": -1}, "tau"), ({"beta": 1}, "Unknown")],
+    [({"rounding": 1}, "without sampling"), ({"tau": -1}, "tau"), ({"zeta": 1}, "Unknown")],
 )
 def test_bad_queries_name_their_cause(tiny_atlas, change, cause):
     with pytest.raises(ValueError, match=cause):

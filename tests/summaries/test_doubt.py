@@ -147,11 +147,11 @@ def test_doubt_does_not_end_at_ten_values():
 
 def test_a_column_that_shows_more_groups_than_the_table_is_named():
     rows = np.random.default_rng(0).normal(size=(60, 6))
-    options = {"columns": range(1, 7)} | COARSE
+    options = {"columns": range(1, 7), "covariance": "full"} | COARSE
     assert not any("on its own" in warning for warning in mixdash.fit(rows, **options).warnings)
     rows[:, 3] += np.repeat([0, 7, 14], 20)
     result = mixdash.fit(rows, kmax=2, **options)
-    assert any("Column 4 of those chosen falls into 3 plain groups" in own for own in result.warnings)
+    assert any('"column 4" falls into 3 plain groups' in own for own in result.warnings)
 
 
 def test_a_sensitivity_analysis_knows_when_there_are_too_few():

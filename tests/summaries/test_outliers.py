@@ -70,7 +70,7 @@ def test_the_warning_has_the_files_line_and_every_digit_of_a_code(tmp_path):
 def test_exact_sums_with_a_wild_row_against_fractions(value):
     sample = Sample(spoilt(DATA["columns"][0][:8, :2], 7, value))
     model = Model.of(sample, Study.of(sample, (("tau", 0.25), ("delta", (1, 1))), Work())[0].settings)
-    exactly, (mu, tau, gamma, delta) = np.vectorize(Fraction), model.family
+    exactly, (mu, tau, gamma, delta) = np.vectorize(Fraction), model.family[:4]
     rows, nu = exactly(sample.scores(sample.order)) - exactly(mu), 2 * gamma + 1
 
     def log_weight(own):

@@ -46,7 +46,9 @@ def show(draft: Draft, table: Table) -> None:
 
     config: dict[str, Any] = {
         "Use": st.column_config.CheckboxColumn(width=45),
-        "Read as": st.column_config.SelectboxColumn(options=KINDS, required=True, width=85),
+        "Read as": st.column_config.SelectboxColumn(options=KINDS, required=True, width=75),
+        "Column": st.column_config.TextColumn(width=110),
+        "Note": st.column_config.TextColumn(width=160),
     }
     st.data_editor(
         listed, hide_index=True, column_config=config, disabled=["Column", "Note"], key=key, on_change=take

@@ -69,8 +69,7 @@ def best_starts(
     ones: Floats, places: Floats, prior: Scales, kmax: int, cuts: list[Ints] | None
 ) -> tuple[list[tuple[Ints, Floats]], int]:
     """For k = 1..kmax, the likeliest of the `cuts`, or else of the `divisive_partitions`, into at most k
-    blocks, with its scales; and
-    the number of blocks in the likeliest of all when k ~ Poisson(1)."""
+    blocks, with its scales; and the number of blocks in the likeliest of all when k ~ Poisson(1)."""
 
     @cache
     def at_best(labels: tuple[int, ...]) -> tuple[float, Floats]:

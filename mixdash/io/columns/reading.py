@@ -40,9 +40,8 @@ class Origin(NamedTuple):
         links += [(link, self.roles.parts[part]) for part, link in LINKS.items() if part in self.roles.parts]
 
         def texts(index: int) -> pd.Series:
-            cells = (self.table.worded if index in self.roles.categorical else self.table.cells)(index).iloc[
-                self.rows
-            ]
+            whole = self.table.worded if index in self.roles.categorical else self.table.cells
+            cells = whole(index).iloc[self.rows]
             cell_texts = as_text(cells).str.strip()
             return cell_texts.str.removesuffix(".0") if cells.dtype.kind == "f" else cell_texts
 

@@ -40,7 +40,8 @@ def select(
     parts = {part: given for part, given in parts.items() if given is not None}
     conditions = conditions_in(table, where)
     factor = [] if by is None else [find(by, table.columns, "column")]
-    if column is None and is_all(categorical if columns is None else columns, table):
+    columns, of_all = categorical if columns is None else columns, list[str]()
+    if column is None and is_all(columns, table):
         others = [
             *factor,
             *(position(given, table.columns) for given in parts.values() if np.ndim(given) == 0),
@@ -49,10 +50,7 @@ def select(
             table, {*others, *(each.column for each in conditions if each.sign == "=")}
         )
     else:
-        names, of_all = (
-            names_in(categorical if columns is None else columns, table) if column is None else [column],
-            [],
-        )
+        names = names_in(columns, table) if column is None else [column]
     taken = take_usable(table, names, parts, conditions, codes, period, factor, categorical, incomplete)
     with taken.origin.naming_faults():
         sample = Sample(**taken.arrays, log=bool(log), period=period)

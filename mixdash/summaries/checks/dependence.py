@@ -26,10 +26,8 @@ from mixdash.summaries.groups.mixtures import Components
 from mixdash.summaries.groups.profiles import features_of
 
 DRAWS, MOST_ROWS, MOST_FEATURES, MOST_NAMED = 16, 2000, 600, 3
-SURPRISE, WEAKEST = (
-    0.01,
-    0.15,
-)  # the chance of a false alarm among all pairs; the least correlation that matters
+SURPRISE = 0.01  # the chance of a false alarm among all pairs
+WEAKEST = 0.15  # correlation that matters
 MOST_OF = 0.8  # of what parts two classes
 ONE_SCALE = 0.9  # of the variance between the classes
 FEWEST_COLUMNS = 4  # among fewer, any classes differ in two, and lie near a line
