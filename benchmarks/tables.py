@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from itertools import product
 from multiprocessing import get_context
 
@@ -57,9 +58,8 @@ def against_peers(file: str) -> None:
     mixdash.fit(data, max_seconds=0.01)  # compiles
     with threadpool_limits(1), ThreadPoolExecutor(1) as one:
         for seed in SEEDS:
-            seconds, found = timed(
-                lambda seed=seed: mixdash.fit(data, precision=0.02, seed=seed, max_seconds=600, executor=one)
-            )  # type: ignore[misc]
+            fit = partial(mixdash.fit, data, precision=0.02, seed=seed, max_seconds=600, executor=one)
+            seconds, found = timed(fit)
             print(
                 f"mixdash: {seconds:.0f} CPU seconds; k = {found.posterior_k.argmax() + 1}; reliable: "
                 f"{found.reliable}",
@@ -94,14 +94,7 @@ def at_scale() -> None:
 
 def counts(first_seed: int = 301) -> None:
     rows = []
-    for seed, (n, items, classes) in enumerate(
-        product(
-            (200, 1000),
-            (6, 12),
-            (1, 2, 3, 4),
-        ),
-        first_seed,
-    ):
+    for seed, (n, items, classes) in enumerate(product((200, 1000), (6, 12), (1, 2, 3, 4)), first_seed):
         for repeat in range(3):
             table = questionnaire(n, items, classes, 1000 * repeat + seed)
             found = mixdash.fit(table, columns="all", precision=0.05, max_seconds=20)

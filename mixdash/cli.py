@@ -316,8 +316,11 @@ def _robustness(options: Options) -> None:
     """The range of the answer over nearby priors, and its tipping points."""
     from mixdash.summaries.sensitivity.record import in_words
 
-    found = _analyse(mixdash.robustness, options, factor=options.factor)
-    _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges)))
+    data = _read(options)
+    found = _analyse(mixdash.robustness, options, data, factor=options.factor)
+    # A level may lack some categories, which shifts their codes.
+    names = ((), ()) if options.by and data.sample.levels else (data.columns, data.categories)
+    _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges, *names)))
 
 
 def _report(options: Options) -> None:

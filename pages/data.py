@@ -251,13 +251,13 @@ def what_was_read() -> None:
                 on_click=loading.set_kind,
                 args=(kind, column),
             )
-    if not sample.is_plain:
-        shown = profiles.shown_features(sample)
+    if sample.levels:
+        shown = profiles.shown_features(sample, np.arange(sample.numbers, sample.width))
         show_chart(profiles.chart(data, shown, profiles.of_all(sample, shown), 300), "data")
-    elif sample.width > 1:
+    elif sample.is_plain and sample.width > 1:
         pair = pick_pair(current)
         show_chart(scatter(data, pair, points(sample, pair, None)), "data")
-    else:
+    elif sample.width == 1:
         show_chart(over_data(data, [], height=240, discrete=family.DISCRETE), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")

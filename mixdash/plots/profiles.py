@@ -130,7 +130,10 @@ def chart(data: Reading, shown: Ints, traces: list[Trace], height: int = 380) ->
             "ticktext": [labels[at] for at in places],
             "showgrid": False,
         }
-        span = {"range": [places[0] - 0.5, places[-1] + 0.5], "domain": domain if panels[1:] else [0, 1]}
+        span: dict[str, Any] = {
+            "range": [places[0] - 0.5, places[-1] + 0.5],
+            "domain": domain if panels[1:] else [0, 1],
+        }
         layout |= {
             f"xaxis{tag}": theme.axis(anchor=f"y{tag}", **ticks | span),
             f"yaxis{tag}": y | {"anchor": f"x{tag}"},

@@ -13,6 +13,7 @@ from mixdash.runtime.words import warned
 from mixdash.runtime.work import Work
 from mixdash.settings import PAPER_METHODS, Settings
 from mixdash.summaries.checks.cautions import with_cautions
+from mixdash.summaries.checks.dependence import check_dependence
 from mixdash.summaries.checks.replicates import check_fit
 from mixdash.summaries.draws import Draws, at_usual_separation, sampled
 
@@ -53,4 +54,6 @@ def fit(sample: Sample, settings: Settings, work: Work) -> Fit:
     )
     if estimate.reliable:
         estimate = warned(estimate, check_fit(draws).warnings)
+    elif len(draws.partitions) and (dependence := check_dependence(draws)):  # a likely cause of slow mixing
+        estimate = warned(estimate, dependence.warnings)
     return Fit(with_cautions(estimate, sample), draws)

@@ -39,8 +39,7 @@ def test_from_upload_to_classes_sensitivity_report_and_each_persons_class(visit)
     assert f"Empty cells, of which there are {table.isna().sum().sum()} in" in report
 
     tab.go("Groups")
-    tab.page.get_by_role("tab", name="Each observation").click()
-    saved = tab.download(tab.page.get_by_role("tabpanel").get_by_role("button", name="CSV", exact=False).last)
+    saved = tab.download(tab.page.get_by_role("button", name="Your table, with group"))
     found = pd.read_csv(io.BytesIO(saved))
     assert found["id"].tolist() == table["id"].tolist()
     assert pd.crosstab(found["group"], classes).max().sum() >= 117

@@ -141,10 +141,13 @@ def test_two_items_that_ask_the_same_are_named():
     assert '"q5" and "q6"' in " ".join(mixdash.fit(table, columns="all", fixed_k=2, **QUICK).warnings)
 
 
-@pytest.mark.slow
 def test_levels_of_one_scale_are_not_taken_for_kinds():
     trait = np.linspace(-3, 3, 50)[:, None] + np.linspace(-0.5, 0.5, 12)
-    assert "lie along one scale" in warnings_of(answers(1 / (1 + np.exp(-trait)), 800)[0])
+    unsettled = mixdash.fit(
+        answers(1 / (1 + np.exp(-trait)), 800)[0], columns="all", precision=0.001, max_seconds=1
+    )
+    assert not unsettled.reliable
+    assert "lie along one scale" in " ".join(unsettled.warnings)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from mixdash.io import read
+from mixdash.io.levels import levels_of
 
 SURVEY = b"""id,smokes,pain,age,comment,wave
 1,Yes,None,31,fine,1
@@ -94,3 +95,50 @@ def test_a_file_of_answers_keeps_every_row_and_name(words, numbered, delimiter):
     table = pd.DataFrame(cells, columns=[f"How is item {at}?" for at in range(5)]).rename_axis("id")
     data = read(table.to_csv(sep=delimiter, index=numbered).encode(), columns="all")
     assert (len(data), data.columns, data.categories) == (40, (*table,), (tuple(sorted(words)),) * 5)
+
+
+CLINIC = {
+    "age": [31, 45, 52, 38, 29, 61, 47, 55],
+    "sex": list("FMFMFMFM"),
+    "diabetes": [0, 1, 1, 0, 0, 1, 0, 0],
+    "stage": [1, 2, 3, 1, 2, 3, 3, 1],
+    "pregnant": ["yes", "no", "no", "no", "no", "no", "yes", "no"],
+}
+
+
+def categorical(data):
+    return set(data.columns[data.sample.numbers :])
+
+
+def test_two_values_are_categories_among_all_columns_and_named_if_they_are_not():
+    usual = {"sex", "diabetes", "pregnant"}
+    assert categorical(read(CLINIC, columns="all")) == usual
+    assert categorical(read(CLINIC, columns="all", categorical="stage")) == {*usual, "stage"}
+    named = read(CLINIC, columns="age,diabetes")
+    assert not categorical(named)
+    assert 'Only two values occur in "diabetes"' in " ".join(named.warnings)
+    with pytest.raises(ValueError, match=r'"sex" holds no numbers\. Name it in categorical'):
+        read(CLINIC, columns="age,sex,stage", categorical="stage")
+
+
+def test_a_level_does_without_the_categories_that_are_constant_in_it():
+    levels, warnings = levels_of(read(CLINIC, columns="all"), "sex")
+    assert [categorical(own) for own in levels.values()] == [{"diabetes", "pregnant"}, {"diabetes"}]
+    assert warnings == ['For "M", left out "pregnant", with only one category there.']
+    assert (
+        "differ only in spelling"
+        in levels_of(read(CLINIC | {"sex": list("FfFfFMMM")}, column="age"), "sex")[1][0]
+    )
+
+
+def test_cells_that_are_not_missing_at_random_are_named():
+    table = CLINIC | {"age": ["<30", 45, 52, 38, "<30", 61, 47, 55], "stage": [1, 2, -99, 1, 2, 3, 3, 1]}
+    said = " ".join(read(table, columns="age,sex,stage", categorical="sex,stage").warnings)
+    assert '2 cells with a limit, such as "<30", counted as empty. Those are not missing at random' in said
+    assert "-99 looks like a code" in said
+
+
+def test_a_scale_with_labels_only_at_its_ends_keeps_its_order(tmp_path):
+    table = pd.DataFrame({"a": [1, 2, 3, 4, 5, 3], "b": [2, 1, 2, 1, 1, 2]})
+    table.to_stata(tmp_path / "a.dta", write_index=False, value_labels={"a": {1: "Never", 5: "Always"}})
+    assert read(tmp_path / "a.dta", categorical="a,b").categories[0] == ("Never", "2", "3", "4", "Always")

@@ -8,8 +8,10 @@ import streamlit as st
 from mixdash.app.visitor import loading
 from mixdash.app.visitor.draft import Draft
 from mixdash.app.widgets import bound
+from mixdash.app.words import literal
 from mixdash.io import Table
-from mixdash.io.columns.categories import offer_of
+from mixdash.io.columns.categories import holds_categories, offer_of
+from mixdash.io.words import listing
 
 MOST_LISTED = 500
 KINDS = ("number", "category")
@@ -20,13 +22,12 @@ def _listed(draft: Draft, table: Table) -> pd.DataFrame:
     chosen, categorical = draft.options.get("columns", []), draft.options.get("categorical")
     if not draft.offers or draft.offers[0] is not table:
         draft.offers = table, [offer_of(table, at) for at in range(min(len(table.columns), MOST_LISTED))]
+    if categorical is None:
+        categorical = [
+            name for at, name in enumerate(table.columns) if name in chosen and holds_categories(table, at)
+        ]
     rows = [
-        (
-            name in chosen,
-            name,
-            kind if categorical is None or name not in chosen else KINDS[name in categorical],
-            reason,
-        )
+        (name in chosen, name, KINDS[name in categorical] if name in chosen else kind, reason)
         for name, (kind, reason) in zip(table.columns, draft.offers[1], strict=False)
     ]
     return pd.DataFrame(rows, columns=["Use", "Column", "Read as", "Note"])
@@ -46,13 +47,14 @@ def show(draft: Draft, table: Table) -> None:
 
     config: dict[str, Any] = {
         "Use": st.column_config.CheckboxColumn(width=45),
+        "Note": None,
         "Read as": st.column_config.SelectboxColumn(options=KINDS, required=True, width=75),
-        "Column": st.column_config.TextColumn(width=110),
-        "Note": st.column_config.TextColumn(width=160),
     }
     st.data_editor(
-        listed, hide_index=True, column_config=config, disabled=["Column", "Note"], key=key, on_change=take
+        listed, hide_index=True, column_config=config, disabled=["Column"], key=key, on_change=take
     )
+    for reason, names in listed[~listed["Use"] & (listed["Note"] != "")].groupby("Note")["Column"]:
+        st.caption(literal(f"Unticked: {listing([*names], 12)} ({reason})."))
     st.selectbox(
         "Rows with some empty cells",
         list(INCOMPLETE),

@@ -20,7 +20,7 @@ HEIGHT = 230
 
 def candidates(data: Reading) -> tuple[list[str], dict[str, int]]:
     """The columns with a few levels, labels before numbers; and of those with too many, how many each has."""
-    table, used = data.table, {*data.roles.measured, *data.roles.parts.values()}
+    table, used = data.table, {*data.roles.measured[: data.sample.numbers], *data.roles.parts.values()}
     rows = data.rows[:: len(data) // GLANCE_ROWS + 1]
     some = replace(table, frame=table.frame.iloc[rows], lines=table.lines[rows])
     counts = {

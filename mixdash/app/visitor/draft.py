@@ -6,7 +6,7 @@ from typing import Any
 from mixdash.app.visitor.uploads import Selection, Source
 from mixdash.data.rows import PARTS
 from mixdash.io import Reading, Table
-from mixdash.io.columns.categories import Offer, holds_categories
+from mixdash.io.columns.categories import Offer, offered_categories
 from mixdash.io.columns.choosing import is_identifier
 from mixdash.io.columns.kinds import KINDS, first_guess
 from mixdash.io.columns.typed import retyped
@@ -60,11 +60,10 @@ class Draft:
         if not (table := self.table) or len(table.columns) < FEWEST_ITEMS:
             return None
         columns = first_guess(table, "columns", "")
-        items = sum(holds_categories(table, table.columns.index(name)) for name in columns)
-        is_of_items = items >= FEWEST_ITEMS and items > 2 * (len(columns) - items)
-        return (
-            Draft(self.source, {"columns": columns}, "columns", guessed=("columns",)) if is_of_items else None
-        )
+        items = offered_categories(table, columns)
+        if len(items) < FEWEST_ITEMS or len(items) <= 2 * (len(columns) - len(items)):
+            return None
+        return Draft(self.source, {"columns": columns, "categorical": items}, "columns", guessed=("columns",))
 
     def read(self) -> Reading | None:
         """The data, or else None and an `error`."""
@@ -111,6 +110,8 @@ class Draft:
         self.options |= {} if kind == "columns" else {"column": str(column)}
         if option and (guess := first_guess(table, kind, str(column))):
             self.options[option] = guess
+            if kind == "columns" and (items := offered_categories(table, guess)):
+                self.options["categorical"] = items
         self.guessed = tuple(name for name in (*unchosen, option) if name in self.options)
 
     def confirm(self, data: Reading) -> None:

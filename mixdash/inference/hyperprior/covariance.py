@@ -52,8 +52,9 @@ def chosen_covariance(sample: Sample, full: Settings, diagonal: Settings) -> tup
     name = "diagonal" if lead.value >= DECISIVE else "full"
     ahead, behind = ("diagonal", "full") if lead.value > 0 else ("full", "diagonal")
     rows = f" on {lead.rows:,} of the rows" if lead.rows else ""
-    close = ", and so close a call goes to the one that assumes less" * (abs(lead.value) < DECISIVE)
+    joint = ":" if name == ahead else ", although"
+    rule = f" A diagonal one must lead by {DECISIVE:g} to be chosen." * (0 < lead.value < DECISIVE)
     return name, (
-        f"The covariance is {name}: the log evidence of a {ahead} one{rows} leads that of a {behind} one by "
-        f"about {with_error(abs(lead.value), max(lead.se, 0.1), 1)}{close}. Set covariance to choose."
+        f"The covariance is {name}{joint} the log evidence of a {ahead} one{rows} leads that of a {behind} "
+        f"one by about {with_error(abs(lead.value), max(lead.se, 0.1), 1)}.{rule} Set covariance to choose."
     )

@@ -33,7 +33,7 @@ def answers_in(grid: Grid) -> Answers | None:
     is_numeric = (kinds == Kind.NUMBER).sum(axis=0) > (kinds > Kind.MISSING).sum(axis=0) / 2
     recurring = []
     for column in np.flatnonzero(~is_numeric):
-        cells = grid.column(some, column).str.strip().str.lower()
+        cells = grid.column(some, int(column)).str.strip().str.lower()
         if 1 < cells[1:][cells != ""].nunique() <= min(MOST_CATEGORIES, len(some) / 2):
             recurring.append(cells.duplicated(keep=False).to_numpy() | (cells == "").to_numpy())
     if len(recurring) < 2 or len(recurring) <= kinds.shape[1] / 2:

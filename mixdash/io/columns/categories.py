@@ -59,12 +59,10 @@ def coded(table: Table, column: int) -> Coded:
     for at in np.argsort(-np.bincount(entry), kind="stable"):
         if not absent[at] or (keys[at] in ANSWERS and (is_sign or keys[at] != "-")):
             spellings.setdefault(keys[at], []).append(entries[at])
-    labels = table.meanings.get(column, {})
-    declared = (
-        cells.cat.categories
-        if isinstance(cells.dtype, pd.CategoricalDtype)
-        else map(labels.get, sorted(labels, key=lambda code: _naturally(str(code))))
-    )
+    declared = list(cells.cat.categories) if isinstance(cells.dtype, pd.CategoricalDtype) else []
+    if labels := table.meanings.get(column):
+        codes = sorted(cells.dropna().unique(), key=lambda code: _naturally(str(code)))
+        declared = [labels.get(code, code) for code in codes]
     order = [key for key in dict.fromkeys(key_of(str(word)) for word in declared) if key in spellings]
     order += sorted(spellings.keys() - set(order), key=_naturally)
     place = {key: at for at, key in enumerate(order)}
@@ -90,6 +88,7 @@ def holds_categories(table: Table, column: int) -> bool:
 
 
 def offer_of(table: Table, column: int) -> Offer:
+    """No normal describes a column of two values, such as 0 and 1, so that is offered as categories."""
     name, is_text = table.columns[column], holds_categories(table, column)
     kind: Literal["number", "category"] = "category" if is_text else "number"
     try:
@@ -103,10 +102,16 @@ def offer_of(table: Table, column: int) -> Offer:
         values = parse(table.glance(column), table.notation).values
         distinct, filled = len(np.unique(values[~np.isnan(values)])), len(values)
     if distinct < 2:
-        return Offer(kind, "the same in every row" if distinct else "empty")
+        spelling = ", but for its spelling" * (is_text and distinct == 1 and len(found.spellings[0]) > 1)
+        return Offer(kind, f"the same in every row{spelling}" if distinct else "empty")
     if is_text and distinct > min(MOST_CATEGORIES, max(filled / 2, 5)):
         return Offer(kind, "an identifier or free text")
-    return Offer(kind, "an identifier or a date" * (not is_text and is_identifier(table, name)))
+    reason = "an identifier or a date" * (not is_text and is_identifier(table, name))
+    return Offer("category" if distinct == 2 < filled else kind, reason)
+
+
+def offered_categories(table: Table, names: Sequence[str]) -> list[str]:
+    return [name for name in names if offer_of(table, table.columns.index(name)).kind == "category"]
 
 
 def among_used(codes: Floats, found: Coded, name: str) -> tuple[Floats, tuple[str, ...], list[str]]:
@@ -126,6 +131,11 @@ def among_used(codes: Floats, found: Coded, name: str) -> tuple[Floats, tuple[st
     joined = [found.spellings[at] for at in used if len({*map(str.strip, found.spellings[at])}) > 1]
     said = [
         f"In {quote(name)}: {listing(spellings, 4)} were read as one category." for spellings in joined[:3]
+    ]
+    said += [
+        f"In {quote(name)}: {word} looks like a code for a missing value. If it is one, add it to missing."
+        for word in words
+        if re.fullmatch(r"-9+|99+", word)
     ]
     return np.where(np.isnan(codes), np.nan, np.searchsorted(used, codes) + 1.0), words, said
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from mixdash.data.sample import Sample
 from mixdash.io.cells.marks import MARK_NAMES
+from mixdash.io.columns.categories import offered_categories
 from mixdash.io.columns.conditions import Where, conditions_in
 from mixdash.io.columns.reading import Reading
 from mixdash.io.columns.roles import Columns, all_columns, is_all, names_in
@@ -49,6 +50,10 @@ def select(
         names, of_all = all_columns(
             table, {*others, *(each.column for each in conditions if each.sign == "=")}
         )
+        named = names_in(categorical, table)
+        if categorical is None or named not in ([], ["none"], ["all"]):
+            offered = offered_categories(table, [table.columns[int(name) - 1] for name in names])
+            categorical = [*dict.fromkeys([*named, *offered])]
     else:
         names = names_in(columns, table) if column is None else [column]
     taken = take_usable(table, names, parts, conditions, codes, period, factor, categorical, incomplete)

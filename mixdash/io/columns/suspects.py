@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mixdash.data.outliers import STRAYS, outliers, outsized
+from mixdash.data.outliers import STRAYS, outliers, outsized, present
 from mixdash.data.sample import Sample
-from mixdash.io.words import quote
+from mixdash.io.words import listing, quote
 from mixdash.runtime.arrays import Bools, Floats, Ints
 from mixdash.runtime.words import counted, listed, rounded
 
@@ -25,7 +25,7 @@ def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word:
     if sample.cut:
         return sample.cut.words()
     if sample.width > 1:
-        return [
+        return _of_two_values(sample, names) + [
             f"In {quote(name)}: {warning}"
             for name, column, empty in zip(
                 names[: sample.numbers], sample.recorded.T, sample.empty.T, strict=False
@@ -40,6 +40,16 @@ def value_warnings(sample: Sample, names: Sequence[str], lines: Ints, line_word:
             sample, large, lines, line_word
         )
     return _of_column(sample.recorded[sample.single], sample.log, lines[sample.single], line_word)
+
+
+def _of_two_values(sample: Sample, names: Sequence[str]) -> list[str]:
+    columns = zip(names, sample.measurements.T, strict=False)
+    binary = [name for name, values in columns if len(np.unique(present(values))) == 2 < sample.n]
+    said = (
+        f"Only two values occur in {listing(binary, 6)}. No normal describes that, so the counts of groups "
+        "and of components can both be far off. Name such columns in categorical."
+    )
+    return [said] if binary else []
 
 
 def _where(lines: Ints, line_word: str) -> str:

@@ -34,6 +34,10 @@ LACKING = {
 FILTERED, ALL_EMPTY = "does not match the filter", "every cell is empty"
 OF_A_CELL = ("missing-value code", "missing", "censored", "not a number")
 FEW_INCOMPLETE = 0.1  # of the rows
+CENSORED_CELLS = (
+    "Those are not missing at random, so the shares and this column's centres are biased. Fit that column "
+    "alone, which takes limits, or recode it as categories."
+)
 # The reasons that deserve a warning, each with what to do about it.
 ADVICE = {
     ALL_EMPTY: "",
@@ -154,14 +158,17 @@ def with_empty_cells(
             f"{counted(cells, 'cell')} in {rows} {'is' if cells == 1 else 'are'} empty. Such a row counts "
             "by its other cells, which assumes that they are missing at random."
         )
-    blank = dict(left_out.get("missing", ()))
+    blank, limits = dict(left_out.get("missing", ())), dict(left_out.get("censored", ()))
     for index, flags in left_out.get("not a number", ()):
-        if (words := flags & ~blank[index] & kept).any():
-            said.append(
-                f"In {quote(table.columns[index])}: {counted(int(words.sum()), 'cell')} with no number, "
-                f"such as {quote(table.cells(index).iloc[words.argmax()])}, counted as empty. Correct any "
-                "mistakes."
-            )
+        for cells_of, what, cure in (
+            (limits[index], "a limit", CENSORED_CELLS),
+            (flags & ~blank[index] & ~limits[index], "no number", "Correct any mistakes."),
+        ):
+            if (words := cells_of & kept).any():
+                said.append(
+                    f"In {quote(table.columns[index])}: {counted(int(words.sum()), 'cell')} with {what}, "
+                    f"such as {quote(table.cells(index).iloc[words.argmax()])}, counted as empty. {cure}"
+                )
     return rest, said
 
 

@@ -44,7 +44,7 @@ class Pair(NamedTuple):
 class Dependence:
     pairs: list[Pair]  # the strongest first
     absorbed: list[tuple[int, int]]  # pairs that are all that parts two classes
-    ordered: int  # the number of classes, if they lie along one scale
+    ordered: int | None  # the number of classes if they lie along one scale, or 0; None if that is not tested
 
     @property
     def warnings(self) -> list[str]:
@@ -64,9 +64,9 @@ class Dependence:
 
     @property
     def sentence(self) -> str:
+        scale = ", and the classes are not seen to be ordered levels of one scale" * (self.ordered == 0)
         return " ".join(self.warnings) or (
-            "No two columns clearly go together within a class, beyond what the model allows, and the "
-            "classes are not seen to be ordered levels of one scale."
+            f"No two columns clearly go together within a class, beyond what the model allows{scale}."
         )
 
 
@@ -125,9 +125,8 @@ def _is_one_scale(chances: Floats, column: Ints, shares: Floats) -> bool:
 
 
 def _of_classes(sample: Sample, draws: Draws, blocks: Floats) -> tuple[list[tuple[int, int]], int]:
-    """Where categories are all that parts them."""
     blocks = blocks[blocks[:, SIZE] > max(STRAYS, sample.n / 50)]
-    if sample.numbers or sample.width < FEWEST_COLUMNS or len(blocks) < 2:
+    if len(blocks) < 2:
         return [], 0
     chances, column = draws.run.model.family.profiles(sample, blocks), features_of(sample)[0]
     is_ordered = len(blocks) > 2 and _is_one_scale(chances, column, blocks[:, SIZE] / blocks[:, SIZE].sum())
@@ -140,6 +139,8 @@ def check_dependence(draws: Draws) -> Dependence | None:
     if sample.width == 1 or (draws.settings.is_full and not sample.levels):
         return None
     drawn = draws.partitions.take(resample(draws.weights, DRAWS))
+    if sample.numbers or sample.width < FEWEST_COLUMNS:
+        return Dependence(_pairs(draws, drawn, rng), [], None)
     absorbed, ordered = zip(
         *(_of_classes(sample, draws, blocks) for blocks in np.split(drawn.blocks, drawn.first[1:])),
         strict=True,

@@ -35,6 +35,7 @@ class FitCheck:
     worst: int | None  # the bin that departs most, if the model does not fit
     column: int | None = None  # of several, the one that fits least well
     dependence: Dependence | None = None
+    has_empty_cells: bool = False  # in that column
 
     @property
     def warnings(self) -> list[str]:
@@ -62,7 +63,7 @@ class FitCheck:
             f"The model does not fit well: {self.observed[self.worst]:,.0f} of your values{where} lie "
             f"between {rounded(start, digits)} and {rounded(end, digits)}, where data simulated from it have "
             f"{low:,.0f} to {high:,.0f}."
-        )
+        ) + " Its empty cells could cause that too, if they depend on other columns." * self.has_empty_cells
 
 
 def _most_bins(n: int) -> int:
@@ -145,7 +146,11 @@ def _by_cdf(
         edges, errors = sample.mean + sample.sd * edges, sample.sd**2 * errors
     below = family.cdf(*(each[..., column] for each in marginals), edges[1:-1], errors)
     share, check = _judged(edges, observed, np.einsum("dc,dce->de", np.exp(mixtures.log_weight), below), rng)
-    return share * sample.numbers, replace(check, column=column if sample.width > 1 else None)
+    return share * sample.numbers, replace(
+        check,
+        column=column if sample.width > 1 else None,
+        has_empty_cells=bool(sample.empty[:, column].any()),
+    )
 
 
 def _by_simulation(draws: Draws, mixtures: Components, rng: np.random.Generator) -> tuple[float, FitCheck]:

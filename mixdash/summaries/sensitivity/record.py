@@ -162,8 +162,8 @@ def estimates_table(
     return pd.DataFrame(rows, columns=["Quantity", noun.capitalize(), "Your prior", "Lowest", "Highest"])
 
 
-def in_words(found: Robustness) -> str:
+def in_words(found: Robustness, columns: Sequence[str] = (), categories: Sequence[Sequence[str]] = ()) -> str:
     counts = (True,) if found.settings.known_k else (True, False)
     tables = [table(found, groups) for groups in counts for table in (range_table, settings_table)]
-    tables.insert(0 if found.settings.known_k else 2, estimates_table(found))
+    tables.insert(0 if found.settings.known_k else 2, estimates_table(found, columns, categories))
     return "\n\n".join([found.verdict, *(table.to_string(index=False) for table in tables)])
