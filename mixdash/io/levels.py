@@ -56,8 +56,6 @@ def levels_of(data: Reading, by: str | int) -> tuple[dict[str, Reading], list[st
     ]
     lacking, found = int(labels.isna().sum()), {}
     warnings = [f"Left out {counted(lacking, 'value')} with nothing in {name}."] if lacking else []
-    if len(set(map(fold, labels.categories))) < len(labels.categories):
-        warnings.append(f"Some levels of {name} differ only in spelling, and are fitted apart.")
     for level in labels.categories:
         changes, constant = _varying(data, np.asarray(labels == level))
         if constant := [each for each in constant if each != table.columns[column]]:
@@ -71,4 +69,6 @@ def levels_of(data: Reading, by: str | int) -> tuple[dict[str, Reading], list[st
             warnings.append(f"Left out the level {quote(level)}. {error}")
     if not found:
         raise ValueError(f"No level of {name} can be analysed. {warnings[-1]}")
+    if len(set(map(fold, labels.categories))) < len(labels.categories):
+        warnings.append(f"Some levels of {name} differ only in spelling, and are fitted apart.")
     return found, warnings
