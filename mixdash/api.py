@@ -59,18 +59,21 @@ CLUSTER_LOST = (
 )
 
 
+def read_for(family: Any, x: Any, options: dict[str, Any]) -> Reading:
+    """The data under the reader's `options`, as that family takes them."""
+    if family == OF_CATEGORIES and not (isinstance(x, Reading) and not x.sample.numbers and not options):
+        options = options | {"categorical": "all"}
+    data = read_again(x, options) if isinstance(x, Reading) else read(x, **options)
+    if family:
+        with data.naming_faults():
+            family_for(data.sample, checked("family", family))
+    return data
+
+
 def _reading(x: Any, given: dict[str, Any]) -> Reading:
     """With those of the `given` arguments that are the reader's."""
     options = {name: given[name] for name in OF_THE_DATA if given.get(name) is not None}
-    if given.get("family") == OF_CATEGORIES and not (
-        isinstance(x, Reading) and not x.sample.numbers and not options
-    ):
-        options["categorical"] = "all"
-    data = read_again(x, options) if isinstance(x, Reading) else read(x, **options)
-    if given.get("family"):
-        with data.naming_faults():
-            family_for(data.sample, checked("family", given["family"]))
-    return data
+    return read_for(given.get("family"), x, options)
 
 
 def _by_level(function: Function) -> Function:
@@ -341,7 +344,7 @@ def robustness(
     study = asked.study()
     work = study.timed(asked.work)
     of_fit = study.model_warnings(work.part(0, 0))
-    return asked.attached(study.robustness(None, factor, work), asked.data.naming(of_fit))
+    return asked.attached(study.robustness(None, factor, work).of_file(asked.data), asked.data.naming(of_fit))
 
 
 @_by_level

@@ -136,12 +136,11 @@ def _given(options: Options, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _read(options: Options) -> Any:
-    from mixdash.families import OF_CATEGORIES
+    from mixdash.api import read_for
 
-    given = _given(options, [*READING, "missing", "where", "log"])
-    if getattr(options, "family", None) == OF_CATEGORIES:
-        given["categorical"] = "all"
-    return mixdash.read(options.file, **given)
+    return read_for(
+        getattr(options, "family", None), options.file, _given(options, [*READING, "missing", "where", "log"])
+    )
 
 
 @contextlib.contextmanager
@@ -316,11 +315,8 @@ def _robustness(options: Options) -> None:
     """The range of the answer over nearby priors, and its tipping points."""
     from mixdash.summaries.sensitivity.record import in_words
 
-    data = _read(options)
-    found = _analyse(mixdash.robustness, options, data, factor=options.factor)
-    # A level may lack some categories, which shifts their codes.
-    names = ((), ()) if options.by and data.sample.levels else (data.columns, data.categories)
-    _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges, *names)))
+    found = _analyse(mixdash.robustness, options, factor=options.factor)
+    _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges)))
 
 
 def _report(options: Options) -> None:

@@ -59,9 +59,7 @@ def show_estimates(found: Robustness) -> None:
         st.write("These come once the sampling is done.")
         return
     noun = "component" if found.settings.known_k else "group"
-    show_table(
-        estimates_table(found, current.data.columns, current.data.categories), "estimates", found.estimates
-    )
+    show_table(estimates_table(found.of_file(current.data)), "estimates", found.estimates)
     st.write(
         f"Up to {with_error(100 * found.reassigned, 100 * found.reassigned_se, 1)}% of the rows change "
         f"{noun}."

@@ -49,9 +49,10 @@ def check_counts(counts: Floats) -> None:
 def check_columns(values: Floats, wild: Bools) -> None:
     """Numbers must vary. Where the whole rows are enough to show it, no column may be one that the others
     determine, but for `wild` rows."""
-    for blank in np.flatnonzero(ranges(values) < 0):
+    spans = ranges(values)
+    for blank in np.flatnonzero(spans < 0):
         raise ColumnError(int(blank), "holds no numbers. Name it in categorical, or leave it out of columns.")
-    for constant in np.flatnonzero(ranges(values) == 0):
+    for constant in np.flatnonzero(spans == 0):
         raise ColumnError(int(constant), "is constant. Leave it out of columns.")
     whole = ~np.isnan(values).any(axis=1)
     rows, columns = int(np.count_nonzero(whole & ~wild)), values.shape[1]

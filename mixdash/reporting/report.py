@@ -76,7 +76,7 @@ def _tables(data: Reading, found: Contents, threshold: float | None) -> dict[str
         "group-ranges": range_table(ranges, groups=True),
         "group-settings": settings_table(ranges, groups=True),
         "settings": settings_table(ranges),
-        "estimates": estimates_table(ranges, data.columns, data.categories),
+        "estimates": estimates_table(ranges.of_file(data)),
         "groups": groups.groups_table(found.groups, data.columns),
         "cutoffs": groups.cutoffs_table(found.groups),
         "threshold": groups.threshold_table(found.groups, accuracy),

@@ -99,6 +99,7 @@ def test_binomial_draws_deal_out_many_equal_counts():
     [
         (collapsed_gibbs.GIBBS,),
         (collapsed_gibbs.SPLIT_OR_MERGE,) * 4,
+        (collapsed_gibbs.BY_BLOCKS,) * 8,
         (collapsed_gibbs.INDEPENDENCE, collapsed_gibbs.GIBBS),
     ],
 )

@@ -142,3 +142,12 @@ def test_a_scale_with_labels_only_at_its_ends_keeps_its_order(tmp_path):
     table = pd.DataFrame({"a": [1, 2, 3, 4, 5, 3], "b": [2, 1, 2, 1, 1, 2]})
     table.to_stata(tmp_path / "a.dta", write_index=False, value_labels={"a": {1: "Never", 5: "Always"}})
     assert read(tmp_path / "a.dta", categorical="a,b").categories[0] == ("Never", "2", "3", "4", "Always")
+
+
+@pytest.mark.parametrize(("rare", "kind"), [([1], "category"), ([1, 2], "number")])
+def test_a_rare_value_in_a_long_column_counts(rare, kind):
+    values = np.zeros(9000)
+    values[1 : 1 + len(rare)] = rare
+    data = read({"level": np.sin(np.arange(9000)), "event": values}, columns="all")
+    assert data.columns == ("level", "event")
+    assert bool(data.categories[1]) == (kind == "category")

@@ -20,15 +20,14 @@ INCOMPLETE = {"keep": "Keep them", "drop": "Leave them out"}
 
 def _listed(draft: Draft, table: Table) -> pd.DataFrame:
     chosen, categorical = draft.options.get("columns", []), draft.options.get("categorical")
-    if not draft.offers or draft.offers[0] is not table:
-        draft.offers = table, [offer_of(table, at) for at in range(min(len(table.columns), MOST_LISTED))]
+    offers = {name: offer_of(table, at) for at, name in enumerate(table.columns[:MOST_LISTED])}
     if categorical is None:
         categorical = [
             name for at, name in enumerate(table.columns) if name in chosen and holds_categories(table, at)
         ]
     rows = [
         (name in chosen, name, KINDS[name in categorical] if name in chosen else kind, reason)
-        for name, (kind, reason) in zip(table.columns, draft.offers[1], strict=False)
+        for name, (kind, reason) in offers.items()
     ]
     return pd.DataFrame(rows, columns=["Use", "Column", "Read as", "Note"])
 

@@ -6,7 +6,7 @@ from typing import Any
 from mixdash.app.visitor.uploads import Selection, Source
 from mixdash.data.rows import PARTS
 from mixdash.io import Reading, Table
-from mixdash.io.columns.categories import Offer, offered_categories
+from mixdash.io.columns.categories import offered_categories
 from mixdash.io.columns.choosing import is_identifier
 from mixdash.io.columns.kinds import KINDS, first_guess
 from mixdash.io.columns.typed import retyped
@@ -31,7 +31,6 @@ class Draft:
     error: str | None = None
     filtered: list[str] = field(default_factory=list)  # columns that are picked for a filter
     guessed: tuple[str, ...] = ()  # the options that were filled in for its kind
-    offers: tuple[Table, list[Offer]] | None = None  # how each column of a table would be read
 
     @classmethod
     def of(cls, selection: Selection) -> "Draft":

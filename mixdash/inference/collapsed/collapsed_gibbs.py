@@ -13,7 +13,7 @@ from mixdash.families.blocks import SIZE, add, clear, remove
 from mixdash.inference.collapsed.allocation_sampler import Allocation
 from mixdash.inference.collapsed.gibbs import impute
 from mixdash.inference.collapsed.independence_proposal import independence_step
-from mixdash.inference.collapsed.split_merge import log_growth, split_or_merge_k
+from mixdash.inference.collapsed.split_merge import log_growth, split_or_merge_blocks, split_or_merge_k
 from mixdash.inference.collapsed.state import (
     FIRST,
     AllocationTarget,
@@ -33,9 +33,13 @@ from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.jit import inner, kernel
 
-INDEPENDENCE, GIBBS, SPLIT_OR_MERGE = range(3)
-MOVES = {INDEPENDENCE: "Independence proposal", SPLIT_OR_MERGE: "Split or merge"}
-SWEEP = (INDEPENDENCE, GIBBS, *[SPLIT_OR_MERGE] * 5)
+INDEPENDENCE, GIBBS, SPLIT_OR_MERGE, BY_BLOCKS = range(4)
+MOVES = {
+    INDEPENDENCE: "Independence proposal",
+    SPLIT_OR_MERGE: "Split or merge",
+    BY_BLOCKS: "Split or merge, by block",
+}
+SWEEP = (INDEPENDENCE, GIBBS, *[SPLIT_OR_MERGE, BY_BLOCKS] * 3)
 
 
 def without_k(target: AllocationTarget, log_weight: Floats) -> AllocationTarget:
@@ -127,6 +131,8 @@ def _sweep(
                 h, height = gibbs_sweep(rng, target, state, h)
             elif move == SPLIT_OR_MERGE:
                 h = split_or_merge_k(rng, target, state, h)
+            elif move == BY_BLOCKS:
+                h = split_or_merge_blocks(rng, target, state, h)
             else:
                 h, accepted = independence_step(rng, target, state, h, True, False)
                 h = _drop_empty(state, h)
@@ -150,7 +156,7 @@ def walk(
     g = np.array(rng.integers(h, size=n)) if start.g is None else start.g.astype(np.int64)
     state, trace = workspace_for(target, g, start.y), np.empty(sweeps, np.int64)
     saved = np.empty((sweeps // every * len(target.log_k), width))
-    counts = np.zeros((2, SPLIT_OR_MERGE + 1), np.int64)
+    counts = np.zeros((2, BY_BLOCKS + 1), np.int64)
     rows, height = _sweep(rng, target, state, h, np.array(moves), every, saved, trace, counts)
     ended = Allocation(int(trace[-1]), g=g.astype(np.int16), y=latent(target, state))
     return Walk(ended, trace, saved[:rows].copy(), Acceptance.of(MOVES, counts), height=height)

@@ -33,6 +33,8 @@ from mixdash.inference.collapsed.state import (
 from mixdash.runtime.jit import inner
 from mixdash.runtime.variates import index_below
 
+SPLITS = 0.2  # of the proposals that pick blocks; a merge is mostly refused at no cost
+
 
 @inner
 def _line_up(rng: np.random.Generator, state: Workspace, size: int, i1: int, i2: int) -> None:
@@ -121,3 +123,43 @@ def split_or_merge_k(rng: np.random.Generator, target: AllocationTarget, state: 
             swap_labels(state, index_below(rng, k + 1), k)
             return k + 1
     return k
+
+
+@inner
+def _member(rng: np.random.Generator, state: Workspace, j: int) -> int:
+    return state.members[index_below(rng, gather(state, j, j))]
+
+
+@inner
+def _log_choice(state: Workspace, j1: int, j2: int, h: int) -> float:
+    """The chance of proposing to merge these two of h blocks, over that of proposing to split their union."""
+    m1, m2 = state.blocks[j1, SIZE], state.blocks[j2, SIZE]
+    return math.log((1 - SPLITS) / SPLITS * (m1 + m2) * (m1 + m2 - 1) / (h * m1 * m2))
+
+
+@inner
+def split_or_merge_blocks(
+    rng: np.random.Generator, target: AllocationTarget, state: Workspace, h: int
+) -> int:
+    """As `split_or_merge_k` where no block is empty, but the blocks are picked first, and then their points.
+
+    Among many rows, a point of a small block is hardly ever picked, however little the data need that block.
+    """
+    if rng.random() < SPLITS:
+        j = index_below(rng, h)
+        if h == len(target.log_k) or state.blocks[j, SIZE] < 2:
+            return h
+        clear(state.blocks[h])
+        size = gather(state, j, h)
+        shuffle(rng, state.members, 0, size)
+        log_q = allocate_sequentially(rng, target, state, size, Scheme(seeded=True, draw=True))
+        log_factor = log_growth(target, h) + _log_choice(state, FIRST, SECOND, h + 1)
+        return h + settle(rng, target, state, size, j, h, log_factor - log_q)
+    if h == 1:
+        return h
+    j1, j2 = draw_pair(rng, h)
+    log_factor = log_growth(target, h - 1) + _log_choice(state, j1, j2, h)
+    if not _merge(rng, target, state, _member(rng, state, j1), _member(rng, state, j2), log_factor):
+        return h
+    swap_labels(state, j2, h - 1)
+    return h - 1

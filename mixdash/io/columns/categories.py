@@ -3,20 +3,24 @@
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from mixdash.data.outliers import present
 from mixdash.data.rows import MOST_CATEGORIES
 from mixdash.io.cells import patterns
 from mixdash.io.cells.numbers import as_text, parse
 from mixdash.io.columns.choosing import is_identifier
+from mixdash.io.columns.suspects import CODES
 from mixdash.io.formats.unreadable import check_readable
 from mixdash.io.tables.table import Table
 from mixdash.io.words import fold, listing, quote
 from mixdash.runtime.arrays import Floats, Ints
 
 ANSWERS = ("none", "nil", "unknown", "failed", "error", "invalid", "+", "-")  # no number, but a category
+WRITTEN_CODES = {f"{code:.12g}" for code in CODES} - {"-1"}  # which is a rating like any other
 FEW = 12  # distinct entries, among which a word is more likely an answer than a slip
 
 
@@ -87,7 +91,21 @@ def holds_categories(table: Table, column: int) -> bool:
     return bool(words.sum() > max(2, len(cells) / 20))
 
 
+_offers: WeakKeyDictionary[Table, dict[int, Offer]] = WeakKeyDictionary()
+
+
 def offer_of(table: Table, column: int) -> Offer:
+    known = _offers.setdefault(table, {})
+    if column not in known:
+        known[column] = _offer(table, column)
+    return known[column]
+
+
+def _distinct_numbers(table: Table, cells: pd.Series) -> int:
+    return len(np.unique(present(parse(cells.drop_duplicates(), table.notation).values)))
+
+
+def _offer(table: Table, column: int) -> Offer:
     """No normal describes a column of two values, such as 0 and 1, so that is offered as categories."""
     name, is_text = table.columns[column], holds_categories(table, column)
     kind: Literal["number", "category"] = "category" if is_text else "number"
@@ -99,8 +117,9 @@ def offer_of(table: Table, column: int) -> Offer:
         found = coded(table, column)
         distinct, filled = len(found.words), int((found.codes >= 0).sum())
     else:
-        values = parse(table.glance(column), table.notation).values
-        distinct, filled = len(np.unique(values[~np.isnan(values)])), len(values)
+        distinct, filled = _distinct_numbers(table, table.glance(column)), len(table.frame)
+        if distinct <= 2:  # a glance may miss a rare value
+            distinct = _distinct_numbers(table, table.cells(column))
     if distinct < 2:
         spelling = ", but for its spelling" * (is_text and distinct == 1 and len(found.spellings[0]) > 1)
         return Offer(kind, f"the same in every row{spelling}" if distinct else "empty")
@@ -135,7 +154,7 @@ def among_used(codes: Floats, found: Coded, name: str) -> tuple[Floats, tuple[st
     said += [
         f"In {quote(name)}: {word} looks like a code for a missing value. If it is one, add it to missing."
         for word in words
-        if re.fullmatch(r"-9+|99+", word)
+        if word in WRITTEN_CODES
     ]
     return np.where(np.isnan(codes), np.nan, np.searchsorted(used, codes) + 1.0), words, said
 

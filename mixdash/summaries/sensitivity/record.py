@@ -1,12 +1,12 @@
 """What a sensitivity analysis found, and its tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mixdash.io import Reading
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numbers import WORTH_SHOWING, plain
 from mixdash.runtime.words import counted, printable, with_error
@@ -76,11 +76,18 @@ class Robustness:
     groups_modes: tuple[int, int]
     groups_tipping: dict[str, dict[str, Any] | None]
     groups_influence: dict[str, dict[str, Any]]
+    _columns: tuple[str, ...] = ()  # these are never in a shared record
+    _categories: tuple[tuple[str, ...], ...] = ()
+
+    def of_file(self, data: Reading) -> "Robustness":
+        """With the names that these data have there."""
+        return replace(self, _columns=data.columns, _categories=data.categories)
 
     def to_dict(self) -> dict[str, Any]:
         """All but `curves` and `priors`, as JSON's types: what `mixdash robustness --json` prints."""
         record = vars(self) | {"estimates": self.estimates.to_dict("records")}
-        return {name: plain(value) for name, value in record.items() if name not in ("curves", "priors")}
+        unlisted = "curves", "priors", "_columns", "_categories"
+        return {name: plain(value) for name, value in record.items() if name not in unlisted}
 
     def to_frame(self) -> pd.DataFrame:
         """The arrays, with one row for each k, which for the groups is their number."""
@@ -141,10 +148,9 @@ def settings_table(found: Robustness, groups: bool = False) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Setting", "Yours", "Probability moved", last])
 
 
-def estimates_table(
-    found: Robustness, columns: Sequence[str] = (), categories: Sequence[Sequence[str]] = ()
-) -> pd.DataFrame:
-    """The ranges of the estimates, as text. `columns` and `categories` name those of a table."""
+def estimates_table(found: Robustness) -> pd.DataFrame:
+    """The ranges of the estimates, as text."""
+    columns, categories = found._columns, found._categories
     noun, rows = "component" if found.settings.known_k else "group", []
     for row in found.estimates.to_dict("records"):
         name, *places = row["quantity"].split("_")
@@ -162,8 +168,8 @@ def estimates_table(
     return pd.DataFrame(rows, columns=["Quantity", noun.capitalize(), "Your prior", "Lowest", "Highest"])
 
 
-def in_words(found: Robustness, columns: Sequence[str] = (), categories: Sequence[Sequence[str]] = ()) -> str:
+def in_words(found: Robustness) -> str:
     counts = (True,) if found.settings.known_k else (True, False)
     tables = [table(found, groups) for groups in counts for table in (range_table, settings_table)]
-    tables.insert(0 if found.settings.known_k else 2, estimates_table(found, columns, categories))
+    tables.insert(0 if found.settings.known_k else 2, estimates_table(found))
     return "\n\n".join([found.verdict, *(table.to_string(index=False) for table in tables)])
