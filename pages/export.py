@@ -7,7 +7,7 @@ from mixdash.app.jobs import background
 from mixdash.app.jobs.atlases import question
 from mixdash.app.jobs.queue import Call
 from mixdash.app.visitor import state
-from mixdash.app.widgets import download, show_warnings
+from mixdash.app.widgets import download
 from mixdash.reporting import report, saved
 from mixdash.reporting.comparison import OWN_PRIOR
 from mixdash.reporting.snippets import VALUES_FILE, as_command, as_python, values_table
@@ -61,7 +61,6 @@ def offer_report() -> report.Contents | None:
     return found
 
 
-show_warnings(data.warnings)
 left, right = st.columns(2, gap="large")
 with left:
     contents = offer_report()

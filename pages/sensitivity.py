@@ -43,7 +43,7 @@ FIRST, SECOND = usual_axes(asked.settings.family)
 def show_ranges(found: Robustness) -> None:
     default = sensitivity.at_default(current, answer)
     for groups, name in ((True, "ranges-groups"), (False, "ranges")):
-        left, right = st.columns(2, gap="medium")
+        left, right = st.columns([2, 3], gap="medium")
         with left:
             show_chart(figures.range_chart(found, groups, default), name)
         with right:

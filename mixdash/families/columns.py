@@ -264,7 +264,7 @@ class Columns(Gaussian, Product):
 
     @classmethod
     def meanings(cls, prior: Prior) -> dict[str, Meaning]:
-        of_beta = Meaning("Each category starts with {} of a row's weight.", (Term("beta", 1),))
+        of_beta = Meaning("The prior adds {} to each category's count.", (Term("beta", 1),))
         return (super().meanings(prior) if "mu" in prior else {}) | {"beta": of_beta}
 
 

@@ -308,3 +308,11 @@ def test_printed_numbers(text):
     sample = read(text.encode()).sample
     assert sample.values.tolist() == [3.1, 2.5, 4]
     assert "0.2" not in text.replace(",", ".") or sample.errors.tolist() == [0.2, 0.1, 0.3]
+
+
+def test_a_declared_total_does_not_vouch_for_a_row_that_equals_a_mean_by_chance():
+    values = np.random.default_rng(3).normal(70, 9, 40).round(1)
+    values[17] = values[:17].mean().round(1)
+    lines = [f"P{at},{'' if at == 17 else 'yes'},{value}" for at, value in enumerate(values)]
+    data = read(file("id,smokes,weight", *lines, f"Total,,{values.sum():.1f}"), column="weight")
+    assert np.array_equal(data, values)

@@ -151,3 +151,8 @@ def test_a_rare_value_in_a_long_column_counts(rare, kind):
     data = read({"level": np.sin(np.arange(9000)), "event": values}, columns="all")
     assert data.columns == ("level", "event")
     assert bool(data.categories[1]) == (kind == "category")
+
+
+def test_columns_with_the_same_spellings_share_one_notice():
+    data = read({f"q{at}": np.roll(["Yes", "yes", "No", "No"], at) for at in range(6)}, columns="all")
+    assert data.warnings == ('In "q0", "q1", "q2", "q3" and 2 more: "Yes", "yes" were read as one category.',)

@@ -134,7 +134,7 @@ def offered_categories(table: Table, names: Sequence[str]) -> list[str]:
 
 
 def among_used(codes: Floats, found: Coded, name: str) -> tuple[Floats, tuple[str, ...], list[str]]:
-    """Of the rows in use: their `codes` from 1 among the categories that occur, those, and a notice."""
+    """Of the rows in use: their `codes` from 1 among the categories that occur, those, and notices."""
     used = np.unique(codes[~np.isnan(codes)]).astype(int)
     words = tuple(found.words[at] for at in used)
     if len(used) > MOST_CATEGORIES:
@@ -148,11 +148,9 @@ def among_used(codes: Floats, found: Coded, name: str) -> tuple[Floats, tuple[st
             f"The column {quote(name)} has {what}, and so parts no rows. Leave it out of columns."
         )
     joined = [found.spellings[at] for at in used if len({*map(str.strip, found.spellings[at])}) > 1]
-    said = [
-        f"In {quote(name)}: {listing(spellings, 4)} were read as one category." for spellings in joined[:3]
-    ]
+    said = [f"{listing(sorted(spellings), 4)} were read as one category." for spellings in joined[:3]]
     said += [
-        f"In {quote(name)}: {word} looks like a code for a missing value. If it is one, add it to missing."
+        f"{word} looks like a code for a missing value. If it is one, add it to missing."
         for word in words
         if word in WRITTEN_CODES
     ]

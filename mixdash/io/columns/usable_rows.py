@@ -1,5 +1,6 @@
 """Take the usable rows from a table, as numbers, and account for the others."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -114,9 +115,13 @@ def take_usable(
     numbers = roles.measured[: len(chosen) - len(roles.categorical)]
     warnings += [said for index in numbers for said in _of_codes(table, index, read[index].values[rows])]
     arrays, categories = arrays_of(roles, read, rows), [()] * len(numbers) + list[tuple[str, ...]]()
+    noticed = defaultdict[str, list[str]](list)
     for at, own in enumerate(of_categories.values(), len(numbers)):
         arrays["recorded"][:, at], words, said = among_used(arrays["recorded"][:, at], own, chosen[at])
-        categories, warnings = [*categories, words], warnings + said
+        categories.append(words)
+        for notice in said:
+            noticed[notice].append(chosen[at])
+    warnings += [f"In {listing(names, 4)}: {notice}" for notice, names in noticed.items()]
     arrays["levels"] = tuple(map(len, categories[len(numbers) :]))
     mark = read[first].mark if numbers else table.notation.mark
     return UsableRows(

@@ -222,7 +222,7 @@ def summaries(body: BodyRows, start: int, end: int, notation: Notation) -> tuple
         if runs and (hints != (weaker := _discounted(hints, runs))).any():
             runs = (search := replace(search, hints=weaker)).scan(TENTATIVE)
         doubtful = len(runs) == 1 and runs[0].stop == n and DOUBTFUL <= runs[0].evidence < SURE
-        if not _is_pattern(runs, n):
+        if not _is_pattern(runs, search.declared):
             runs = search.scan(SURE, 2 * SURE) if runs else []
     if 2 * sum(search.hinted(run.start) for run in runs) > len(runs):  # a table marks its summaries alike
         runs = [run for run in runs if search.hinted(run.start) or run.evidence >= SURE]
@@ -242,8 +242,12 @@ def _discounted(hints: Floats, runs: list[SummaryRun]) -> Floats:
     return np.maximum(hints - np.log10(1 + misses / 2), 0)
 
 
-def _is_pattern(runs: list[SummaryRun], n: int) -> bool:
-    """Whether summaries follow every group, so that weak matches bear each other out."""
+def _is_pattern(runs: list[SummaryRun], declared: Bools) -> bool:
+    """Whether summaries follow every group, so that weak matches bear each other out.
+
+    A row that calls itself a total says nothing of those that do not.
+    """
+    evidence = sum(run.evidence for run in runs if not declared[run.start])
     sizes = np.diff([0, *(run.stop for run in runs)])
     alike = len({run.stop - run.start for run in runs[:-1]}) == 1 and sizes.max() < 10 * np.median(sizes)
-    return bool(alike and runs[-1].stop == n and sum(run.evidence for run in runs) >= SURE + len(runs) / 2)
+    return bool(alike and runs[-1].stop == len(declared) and evidence >= SURE + len(runs) / 2)
