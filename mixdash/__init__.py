@@ -9,13 +9,19 @@ from typing import TYPE_CHECKING, Any
 from mixdash.version import __version__
 
 if TYPE_CHECKING:
-    from mixdash.api import *  # noqa: F403
+    from mixdash.api.atlas import Atlas
+    from mixdash.api.bounds import Bounds, bounds
+    from mixdash.api.files import load, read, save
+    from mixdash.api.findings import Groups, Reading, Robustness, Suggestion
+    from mixdash.api.functions import compare, draws, explore, fit, grid, groups, report, robustness, suggest
+    from mixdash.api.results import Analysis, Levels, Result
+    from mixdash.estimator import FiniteMixture
 
-# ruff: noqa: F405
 __all__ = [
     "Analysis",
     "Atlas",
     "Bounds",
+    "FiniteMixture",
     "Groups",
     "Levels",
     "Reading",
@@ -25,6 +31,7 @@ __all__ = [
     "__version__",
     "bounds",
     "compare",
+    "draws",
     "explore",
     "fit",
     "grid",
@@ -39,12 +46,12 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load numba and pandas on first use, so that `--help`, `bounds` and a cluster start quickly."""
+    """Load numba, pandas and scikit-learn on first use, so that `--help` and `bounds` start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'mixdash' has no attribute {name!r}")
-    return getattr(
-        import_module("mixdash.partition_prior.tables" if name.lower() == "bounds" else "mixdash.api"), name
-    )
+    places = ("api.bounds", "api.results", "api.files", "api.functions", "estimator")
+    modules = (import_module(f"mixdash.{place}") for place in places)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 
 def __dir__() -> list[str]:

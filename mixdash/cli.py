@@ -12,11 +12,23 @@ from concurrent.futures import Executor
 from typing import Any, NoReturn
 
 import mixdash
-from mixdash.flags import READING, SETTINGS
+from mixdash.api import keywords
+from mixdash.reporting.display import Part, as_text
 from mixdash.runtime import threads
 from mixdash.runtime.words import printable
 
 Options = argparse.Namespace
+Told = tuple[dict[str, Any], list[Part]]  # for JSON, and for people
+SETTINGS, READING = (
+    keywords.descriptions(keywords.AllSettings),
+    keywords.descriptions(keywords.AllReaderOptions),
+)
+PROTOCOL, _ = SETTINGS.pop("protocol"), READING.pop("name")
+KINDS: dict[str, dict[str, Any]] = {
+    "missing": {"action": "append", "metavar": "X"},
+    "where": {"action": "append", "metavar": "X"},
+    "log": {"action": "store_true"},
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,7 +47,7 @@ class _Parser(argparse.ArgumentParser):
 def _flags(parser: Any, flags: dict[str, str], names: Sequence[str]) -> None:
     for name in names:
         spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
-        parser.add_argument(*spellings, dest=name, help=flags[name], metavar="X")
+        parser.add_argument(*spellings, dest=name, help=flags[name], **KINDS.get(name, {"metavar": "X"}))
 
 
 def _parser() -> _Parser:
@@ -57,18 +69,7 @@ def _parser() -> _Parser:
                 "file",
                 help="a data file; - for standard input; or an example, such as example:galaxy",
             )
-            reading = sub.add_argument_group("reading the file")
-            _flags(reading, READING, tuple(READING))
-            reading.add_argument(
-                "--missing", action="append", metavar="X", help="more codes for a missing value"
-            )
-            reading.add_argument(
-                "--where",
-                action="append",
-                metavar="X",
-                help="keep the rows that match COLUMN=VALUE, or one with != < <= > >=; may be repeated",
-            )
-            reading.add_argument("--log", action="store_true", help="analyse the natural logs")
+            _flags(sub.add_argument_group("reading the file"), READING, tuple(READING))
         if file and settings:
             sub.add_argument("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster")
         if run is _serve or (file and settings):
@@ -82,9 +83,7 @@ def _parser() -> _Parser:
     serve.add_argument("--port", type=int, default=8501, help="(8501)")
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     commands.add_parser("compile", help=_compile.__doc__).set_defaults(run=_compile)
-    command(_fit).add_argument(
-        "--protocol", action="store_true", help="use the paper's run lengths for its methods"
-    )
+    command(_fit).add_argument("--protocol", action="store_true", help=PROTOCOL)
     groups = command(_groups)
     groups.add_argument(
         "--groups",
@@ -112,11 +111,9 @@ def _parser() -> _Parser:
     report.add_argument("--output", required=True, metavar="OUT.html")
     for sub in (groups, report):
         sub.add_argument(
-            "--credible", default="0.9", metavar="P", help="the posterior that an interval holds (0.9)"
+            "--credible", default="0.9", metavar="P", help=keywords.description(keywords.Credible)
         )
-        sub.add_argument(
-            "--threshold", metavar="X", help="add the sensitivity and the specificity at this value"
-        )
+        sub.add_argument("--threshold", metavar="X", help=keywords.description(keywords.Threshold))
     for sub in (command(_compare), report):
         sub.add_argument(
             "--priors",
@@ -127,7 +124,7 @@ def _parser() -> _Parser:
             "object",
         )
     for sub in (command(_robustness), report):
-        sub.add_argument("--factor", default="3", help="how far alpha, tau and delta each move (3)")
+        sub.add_argument("--factor", default="3", help=keywords.description(keywords.Factor))
     return parser
 
 
@@ -136,11 +133,9 @@ def _given(options: Options, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _read(options: Options) -> Any:
-    from mixdash.api import read_for
+    from mixdash.api.request import read_for
 
-    return read_for(
-        getattr(options, "family", None), options.file, _given(options, [*READING, "missing", "where", "log"])
-    )
+    return read_for(getattr(options, "family", None), options.file, _given(options, tuple(READING)))
 
 
 @contextlib.contextmanager
@@ -194,20 +189,25 @@ def _analyse(function: Callable[..., Any], options: Options, data: Any = None, *
     return found
 
 
-def _show(options: Options, record: dict[str, Any], text: str, warnings: Sequence[str] = ()) -> None:
+def _show(options: Options, record: dict[str, Any], parts: list[Part], warnings: Sequence[str] = ()) -> None:
     from mixdash.runtime.numbers import plain
 
-    print(json.dumps(plain(record)) if options.json else printable(text))
+    print(json.dumps(plain(record)) if options.json else printable(as_text(parts)))
     for warning in warnings:
         print(printable(f"Warning: {warning}"), file=sys.stderr)
 
 
-def _show_each(options: Options, found: Any, told: Callable[[Any], tuple[dict[str, Any], str]]) -> None:
-    """An answer, or that of each level. `told` gives its record and its text."""
-    from mixdash.reporting.terminal import of_levels
-
-    levels = isinstance(found, mixdash.Levels)
-    _show(options, *(of_levels(found, told) if levels else (*told(found), found.warnings)))
+def _show_each(options: Options, found: Any, told: Callable[[Any], Told]) -> None:
+    """An answer, or that of each level."""
+    if not isinstance(found, mixdash.Levels):
+        _show(options, *told(found), found.warnings)
+        return
+    records, parts = {}, found._parts() if found._are_results else []
+    for level, answer in found.items():
+        records[level], own = told(answer)
+        parts += [found._title(level), *own]
+    warnings = found._warnings()
+    _show(options, {"by": found.by, "levels": records, "warnings": warnings}, parts, warnings)
 
 
 def _serve(options: Options) -> None:
@@ -226,15 +226,13 @@ def _compile(_: Options) -> None:
 
 def _fit(options: Options) -> None:
     """The posterior of the distinct groups, and of k."""
-    from mixdash.reporting.terminal import result_words
-
     result = _analyse(mixdash.fit, options, protocol=options.protocol)
-    _show_each(options, result, lambda fitted: (fitted.to_dict(), result_words(fitted)))
+    _show_each(options, result, lambda fitted: (fitted.to_dict(), fitted._parts()))
 
 
 def _groups(options: Options) -> None:
     """The distinct groups, and the cut-offs that part them."""
-    from mixdash.reporting.terminal import of_groups
+    from mixdash.reporting.findings import told_groups
 
     data = _read(options)
     if options.against and options.by:
@@ -244,36 +242,31 @@ def _groups(options: Options) -> None:
         mixdash.groups, options, data, groups=options.groups, merge=merge, credible=options.credible
     )
     asked = options.classify, options.against, options.threshold
-    _show_each(options, found, lambda groups: of_groups(data, groups, *asked))
+    _show_each(options, found, lambda groups: told_groups(data, groups, *asked))
 
 
 def _bounds(options: Options) -> None:
     """The paper's tables, which hold before any data are seen."""
-    from mixdash.reporting.bounds import bounds_words
-
     tables = mixdash.bounds(options.n, **_given(options, ("alpha", "prior", "kmax", "groups", "fixed_k")))
     _show(
-        options,
-        {name: value for name, value in vars(tables).items() if value is not None},
-        bounds_words(tables),
+        options, {name: value for name, value in vars(tables).items() if value is not None}, tables._parts()
     )
 
 
 def _inspect(options: Options) -> None:
     """What would be read from a file, and what left out."""
-    from mixdash.reporting.terminal import reading_words
+    from mixdash.reporting.findings import of_reading
 
     data = _read(options)
-    _show(options, data.summary(), reading_words(data), data.warnings)
+    _show(options, data.summary(), of_reading(data), data.warnings)
 
 
 def _suggest(options: Options) -> None:
     """tau and delta by the paper's rule."""
-    from mixdash.reporting.terminal import suggestion_words
 
-    def told(found: Any) -> tuple[dict[str, Any], str]:
+    def told(found: Any) -> Told:
         record = {name: value for name, value in vars(found).items() if not name.startswith("_")}
-        return record, suggestion_words(found)
+        return record, found._parts()
 
     _show_each(options, _analyse(mixdash.suggest, options), told)
 
@@ -282,7 +275,7 @@ def _grid(options: Options) -> None:
     """Posteriors over two hyperparameters, such as --tau A,B,... and --delta C,D,..., as tidy CSV."""
     frame = _analyse(mixdash.grid, options)
     text = frame.to_csv(index=False, float_format="%.10g", lineterminator="\n").rstrip()
-    _show(options, frame.to_dict("list") | frame.attrs, text, frame.attrs["warnings"])
+    _show(options, frame.to_dict("list") | frame.attrs, [text], frame.attrs["warnings"])
 
 
 def _named_priors(texts: Sequence[str] | None) -> dict[str, Any]:
@@ -308,20 +301,18 @@ def _named_priors(texts: Sequence[str] | None) -> dict[str, Any]:
 def _compare(options: Options) -> None:
     """Named priors side by side."""
     frame = _analyse(mixdash.compare, options, priors=_named_priors(options.priors))
-    _show(options, frame.to_dict("list") | frame.attrs, frame.attrs["summary"], frame.attrs["warnings"])
+    _show(options, frame.to_dict("list") | frame.attrs, [frame.attrs["summary"]], frame.attrs["warnings"])
 
 
 def _robustness(options: Options) -> None:
     """The range of the answer over nearby priors, and its tipping points."""
-    from mixdash.summaries.sensitivity.record import in_words
-
     found = _analyse(mixdash.robustness, options, factor=options.factor)
-    _show_each(options, found, lambda ranges: (ranges.to_dict(), in_words(ranges)))
+    _show_each(options, found, lambda ranges: (ranges.to_dict(), ranges._parts()))
 
 
 def _report(options: Options) -> None:
     """One self-contained HTML report."""
-    from mixdash.api import write_report
+    from mixdash.api.functions import write_report
     from mixdash.reporting.disk import path_of, writable
 
     if os.path.realpath(writable(options.output)) == os.path.realpath(path_of(options.file)):
@@ -329,7 +320,7 @@ def _report(options: Options) -> None:
     contents = {name: getattr(options, name) for name in ("factor", "credible", "threshold")}
     contents["priors"] = _named_priors(options.priors)
     warnings = _analyse(write_report, options, output=options.output, contents=contents)
-    _show(options, {"output": options.output}, f"Wrote {options.output}", warnings)
+    _show(options, {"output": options.output}, [f"Wrote {options.output}"], warnings)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

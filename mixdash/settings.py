@@ -109,10 +109,7 @@ def checked(name: str, value: Any, family: str = DEFAULT_FAMILY) -> Any:
     if name in ("k", "groups"):
         raise ValueError(f"Unknown setting {name!r}. To ask for exactly that many components, set fixed_k.")
     if name not in RANGES and name not in USUAL:
-        raise ValueError(
-            f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}. "
-            "Options such as counts, log and where go to read."
-        )
+        raise ValueError(f"Unknown setting {name[:40]!r}. Use one of: {', '.join(NAMES)}.")
     return number(name, value, *range_of(name, family), whole=name in WHOLE)
 
 

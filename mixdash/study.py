@@ -164,13 +164,15 @@ class Study:
         key = "prior on groups", self.sample.digest, self.settings
         return remembered(key, lambda: prior_groups(self.sample, self.settings))
 
-    def groups(self, fitted: Fit | None, parts: Parts, work: Work) -> Groups:
+    def sampled_fit(self, fitted: Fit | None, work: Work) -> Fit:
         """The paper's methods draw no partitions, so without a fit at hand the default method stands in."""
-        if fitted is None:
-            sampled_by = self.but(method="auto") if self.settings.method in PAPER_METHODS else self
-            fitted = sampled_by.fit(work.part(0, 0.6))
-        draws = replace(self.draws(fitted, work.part(0.6, 0.6)), settings=self.settings)
-        return groups_of(draws, fitted.estimate, parts, work.part(0.6, 1))
+        sampled_by = self.but(method="auto") if self.settings.method in PAPER_METHODS else self
+        fitted = fitted or sampled_by.fit(work)
+        return Fit(fitted.estimate, replace(self.draws(fitted, work.part(1, 1)), settings=self.settings))
+
+    def groups(self, fitted: Fit | None, parts: Parts, work: Work) -> Groups:
+        fitted = self.sampled_fit(fitted, work.part(0, 0.6))
+        return groups_of(self.draws(fitted, work), fitted.estimate, parts, work.part(0.6, 1))
 
     @property
     def usual_parts(self) -> Parts:

@@ -15,7 +15,7 @@ from mixdash.io import Reading
 from mixdash.io.levels import MOST_LEVELS
 from mixdash.reporting.comparison import comparison_frame
 from mixdash.reporting.headline import headline
-from mixdash.reporting.levels import Levels, all_warnings, levels_table
+from mixdash.reporting.levels import all_warnings, levels_table
 from mixdash.reporting.result import groups_chart
 from mixdash.runtime.words import listed
 from mixdash.study import Shown
@@ -61,13 +61,11 @@ call = Call(factors.fit_each, samples, tuple((current.chosen | {"family": curren
 status = background.wait_for(call, "Fitting each level…")
 each = background.latest(memory.last, f"levels {by} {hash(samples)}", status.value or status.partial) or ()
 fitted = dict(zip(levels, each, strict=False))
-results = Levels(
-    {name: found.result for name, found in fitted.items() if isinstance(found, Shown)}, by, warnings
-)
+results = {name: found.result for name, found in fitted.items() if isinstance(found, Shown)}
 with st.container():
     if results:
         show_table(levels_table(results, by), "levels", comparison_frame(results, "level"))
-    show_warnings(all_warnings(results))
+    show_warnings(warnings + all_warnings(results))
 st.caption(
     "The sentence at the top is for all rows together. Each level has defaults of its own, and a setting "
     f"that you move applies to all. {ERRORS}"

@@ -26,10 +26,7 @@ from mixdash.io.columns.choosing import midpoints_and_frequencies
 from mixdash.io.columns.kinds import KINDS, likeliest_kind
 from mixdash.io.columns.typed import retyped, typed_codes, typed_number
 from mixdash.io.words import quote
-from mixdash.plots import profiles
-from mixdash.plots.columns import points, scatter
-from mixdash.plots.data import over_data
-from mixdash.reporting.figures import dropped_table
+from mixdash.reporting.figures import data_chart, dropped_table
 from mixdash.reporting.wording import filter_words, size_words
 from mixdash.runtime.words import listed
 from mixdash.settings import written
@@ -251,14 +248,9 @@ def what_was_read() -> None:
                 on_click=loading.set_kind,
                 args=(kind, column),
             )
-    if sample.levels:
-        shown = profiles.shown_features(sample, np.arange(sample.numbers, sample.width))
-        show_chart(profiles.chart(data, shown, profiles.of_all(sample, shown), 300), "data")
-    elif sample.is_plain and sample.width > 1:
-        pair = pick_pair(current)
-        show_chart(scatter(data, pair, points(sample, pair, None)), "data")
-    elif sample.width == 1:
-        show_chart(over_data(data, [], height=240, discrete=family.DISCRETE), "data")
+    if sample.is_plain or sample.levels:
+        pair = pick_pair(current) if sample.is_plain and sample.width > 1 else (0, 1)
+        show_chart(data_chart(data, pair, family.DISCRETE), "data")
     if data.dropped:
         show_table(dropped_table(data), "left-out")
     else:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mixdash.api import bounds
+from mixdash.api.bounds import bounds
 from mixdash.app.controls import live
 from mixdash.app.jobs import background
 from mixdash.app.jobs.queue import Call
@@ -16,6 +16,7 @@ from mixdash.app.words import labels, literal
 from mixdash.plots import posterior
 from mixdash.plots.data import strips
 from mixdash.plots.settings import level_off
+from mixdash.reporting.findings import quantiles_frame
 from mixdash.runtime.numbers import last_shown
 from mixdash.runtime.words import NOISE, rounded, with_error
 from mixdash.settings import level, symbol_of
@@ -45,12 +46,13 @@ def show_rule(rule: Suggestion) -> None:
     ]
     rule = rule.from_k(*firsts)
     values = {name: getattr(rule, name) for name in names}
-    quantiles = {name: np.atleast_3d(getattr(rule, f"{name}_quantiles"))[..., 0] for name in names}
     for chart, name, first in zip(charts, names, firsts, strict=True):
         with chart:
             where = f", in {literal(current.data.labels[0])}" if name == "delta" and sample.width > 1 else ""
             st.markdown(f"**{labels(current.study)[name]}{where}**")
-            show_chart(level_off(name, quantiles[name], first, level(values[name])), f"figure-5-{name}")
+            show_chart(
+                level_off(name, rule._first_quantiles[name], first, level(values[name])), f"figure-5-{name}"
+            )
     each = {
         name: map(with_error, np.ravel(values[name]), np.ravel(getattr(rule, f"{name}_se")), repeat(20))
         for name in names
@@ -73,12 +75,7 @@ def show_rule(rule: Suggestion) -> None:
         f"group. The rule reads them from where they level off, a point that you can move. {NOISE}"
     )
     show_warnings(answer.others(rule.warnings))
-    boxes = {
-        f"{name}_{share:g}": column
-        for name in names
-        for share, column in zip(rule.LEVELS, quantiles[name].T, strict=True)
-    }
-    table_downloads("figure-5", lambda: pd.DataFrame({"k": range(1, len(rule.tau_quantiles) + 1)} | boxes))
+    table_downloads("figure-5", lambda: quantiles_frame(rule).reset_index())
 
 
 def show_drawn() -> None:

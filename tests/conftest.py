@@ -31,6 +31,6 @@ def small_atlases(monkeypatch):
     """For tests of what is done with an atlas, and not of how good it is."""
     for name, value in [("ANCHORS", {"delta": (1, 1 / 3)}), ("CHECKED", {"delta": (1,)}), ("PRIORS", ())]:
         monkeypatch.setattr(f"mixdash.summaries.atlas.growth.{name}", value)
-    for module in ("api", "app.jobs.atlases"):
+    for module in ("api.request", "app.jobs.atlases"):
         monkeypatch.setattr(f"mixdash.{module}.PRECISION", 0.04)
     monkeypatch.setattr("mixdash.summaries.sensitivity.robustness.STRIDE", 12)

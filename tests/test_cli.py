@@ -112,7 +112,7 @@ def test_ctrl_c_is_one_line(run, monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("mixdash.api.fit", interrupted)
+    monkeypatch.setattr("mixdash.api.functions.fit", interrupted)
     assert run("fit", "example:galaxy", code=130).err.strip() == "mixdash: stopped."
 
 

@@ -52,8 +52,9 @@ def test_a_function_takes_the_same_arguments(name, before):
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
         for p in inspect.signature(getattr(mixdash, name)).parameters.values()
     ]
+    before = [p for p in before if p[1] != "VAR_KEYWORD"]  # whose names are spelt out now
     assert [parameter for parameter in now if parameter in before] == before
-    added = [p for p in now if p not in before and p[1] != "VAR_KEYWORD"]
+    added = [p for p in now if p not in before]
     assert all(p[1] == "KEYWORD_ONLY" and p[2] is not None for p in added)
 
 

@@ -211,6 +211,21 @@ class Columns(Gaussian, Product):
             mean, variance = means + sds * mean, variance * sds**2
         return np.concatenate([mean, chances], -1), np.concatenate([variance, chances * (1 - chances)], -1)
 
+    def simulate(
+        self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
+    ) -> Floats:
+        (mean, covariance), rows = self.moments(sample, parameters), np.empty((len(component), sample.width))
+        sds = sample.moments[1, : len(self.mu)]  # in whose units no column is lost beside another
+        for j in np.unique(component):
+            variances, axes = np.linalg.eigh(covariance[j] / np.outer(sds, sds))
+            noise = rng.standard_normal((np.count_nonzero(own := component == j), len(sds)))
+            rows[own, : len(sds)] = mean[j] + sds * (noise * np.sqrt(np.abs(variances)) @ axes.T)
+        log_chances = parameters[component, self.start :]
+        races = np.split(log_chances + rng.gumbel(size=log_chances.shape), np.cumsum(self.levels), axis=1)
+        for c, race in enumerate(races[:-1], len(sds)):
+            rows[:, c] = 1 + race.argmax(axis=1)
+        return rows
+
     def profiles(self, sample: Sample, blocks: Floats) -> Floats:
         """As the means of `marginals`, for the component that typically goes with each block."""
         d, (means, sds) = len(self.mu), sample.moments[:, : len(self.mu)]

@@ -201,7 +201,7 @@ class Family:
     def simulate(
         self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
     ) -> Floats:
-        """A value for each row, of its first column, from its `component` among the rows of `parameters`."""
+        """[row], or in a table [row, column]: each from its `component` among the rows of `parameters`."""
         raise NotImplementedError
 
     def location(self, parameters: Floats, size: float) -> tuple[float, float]:

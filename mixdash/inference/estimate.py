@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 OF_GROUPS = ("posterior_groups", "posterior_groups_se")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate:
     """The posterior of k, of the non-empty components and of the distinct groups, each from 1 to kmax.
 

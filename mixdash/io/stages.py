@@ -43,34 +43,7 @@ def read(
     categorical: Columns = None,
     incomplete: str | None = None,
 ) -> Reading:
-    """Read a column of numbers, or several. Whatever is left unset is detected; any failure is a ValueError.
-
-    Args:
-        source: A path, the bytes of a file, an open file, a list, an array, a dict of columns, or a table of
-            pandas, Polars or Arrow. "-" is standard input, and "example:galaxy" a bundled example.
-        column: A name in any letter case, or a number from 1. By default, the likeliest measurement.
-        sheet: One of several sheets, tables or packed files, by name or number. By default, the largest.
-        missing: One or more codes for a missing value, besides the usual spellings.
-        log: Analyse the natural logs of the values.
-        where: "COLUMN=VALUE" keeps only the rows that match; so do !=, <, <=, > and >=. Of a list, all must
-            hold, but any one of the values given for a column will do.
-        counts: The column that says how many times each value occurred.
-        encoding: Any encoding that Python knows.
-        delimiter: One character, or one of `DELIMITERS`.
-        decimal: "point" or "comma".
-        header: The line of the column names, from 1; 0 for none; "left" for a variable in each row, or "top".
-        name: The file's name, when `source` is its bytes.
-        columns: Several, by name or number, as a list or with commas between them; or "all", for every one
-            but identifiers and free text.
-        categorical: Those of them that hold categories, or "all" or "none". By default, those that hold text.
-        incomplete: "keep" or "drop" a row with some empty cells. By default they are kept, unless they are
-            under a tenth of a table of numbers.
-        exposure, trials, errors, upper: Each count's time or size, or its number of trials; each value's
-            standard deviation of measurement, or its upper end. A column, an array, or one number for all
-            rows.
-        period: The length of the circle that the values lie on. Times of day such as 23:30 are then read too.
-        by: The column whose levels `fit`, `groups`, `robustness` and `suggest` then analyse apart.
-    """
+    """`api/keywords.py` describes the options. Whatever is left unset is detected."""
     chosen: dict[str, Any] = {"column": column, "columns": columns, "counts": counts, "period": period}
     chosen |= {"exposure": exposure, "trials": trials, "errors": errors, "upper": upper}
     chosen |= {"categorical": categorical, "incomplete": incomplete}
@@ -92,6 +65,8 @@ def read_again(data: Reading, changes: dict[str, Any]) -> Reading:
     """From the same table, with some options changed. An array may have a number for each value read."""
     if all(np.ndim(value) == 0 and data.options.get(key) == value for key, value in changes.items()):
         return data
+    for key in changes.keys() & {"sheet", "encoding", "delimiter", "decimal", "header", "name"}:
+        raise ValueError(f"These data have been read already. To set {key}, give the file itself.")
     options = {key: value for key, value in data.options.items() if key not in data.table.options}
     options |= {part: data.table.columns[index] for part, index in data.roles.parts.items()}
     if changes.keys() & {"column", "columns"}:

@@ -71,14 +71,9 @@ def posterior_bounds(log_prior: Floats, n: int, alpha: float) -> Floats:
     return mix_over_k(log_prior, n, alpha, min(n, len(log_prior)))[1].max(axis=1)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bounds:
-    """The tables for one n, alpha and prior.
-
-    `bounds`, `prior_k` and `prior_nonempty` start at k = 1. The three ratios start at k = `groups`
-    and describe data in that many plain groups; they are None without `groups`. A ratio beyond the
-    range of a float is inf, and one that the prior leaves undefined is NaN.
-    """
+    """The first three start at k = 1. The ratios start at k = `groups`, and are None without it."""
 
     bounds: Floats
     prior_k: Floats
@@ -89,15 +84,7 @@ class Bounds:
     posterior_ratio: Floats | None = None
 
 
-def bounds(
-    n: int,
-    *,
-    alpha: float = 1.0,
-    prior: str = "poisson:1",
-    kmax: int = 50,
-    groups: int | None = None,
-    fixed_k: int | None = None,
-) -> Bounds:
+def bounds(n: int, alpha: float, prior: str, kmax: int, groups: int | None, fixed_k: int | None) -> Bounds:
     """The paper's Tables 1-5, which hold before any data are seen. Tables 1, 3 and 5 need `groups`.
 
     With only f†_H counting, for H = `groups`: f_k / f_H = C(k, H) a_kH (Table 1), a_kH alone

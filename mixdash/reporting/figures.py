@@ -7,7 +7,7 @@ from mixdash.inference.ensemble import Acceptance
 from mixdash.inference.estimate import Estimate
 from mixdash.io import Reading
 from mixdash.partition_prior.priors import prior_name
-from mixdash.plots import data, posterior, settings, theme
+from mixdash.plots import columns, data, posterior, profiles, settings, theme
 from mixdash.plots.theme import Chart
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numbers import last_shown
@@ -103,3 +103,16 @@ def dropped_table(reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["Left out because", "Rows", f"At {reading.table.line_word}s", "The first reads"]
     )
+
+
+def data_chart(reading: Reading, pair: columns.Pair = (0, 1), discrete: bool = False) -> Chart:
+    """The data alone. Of a few columns of numbers, a `pair` is shown."""
+    sample = reading.sample
+    if sample.width == 1:
+        return data.over_data(reading, [], height=240, discrete=discrete or sample.sizes is not None)
+    if sample.is_plain:
+        return columns.scatter(reading, pair, columns.points(sample, pair, None))
+    shown = profiles.shown_features(
+        sample, np.arange(sample.numbers, sample.width) if sample.levels else None
+    )
+    return profiles.chart(reading, shown, profiles.of_all(sample, shown), 300)

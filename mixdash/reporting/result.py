@@ -1,95 +1,12 @@
-"""The answer to one analysis."""
-
-import copy
-import html
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+"""The answer to one analysis, as charts and as a table."""
 
 import pandas as pd
-import plotly.graph_objects as go
 
-from mixdash.data.sample import Sample
 from mixdash.inference.estimate import Estimate
 from mixdash.plots.posterior import WithErrors, against_k, bars, posterior_traces, prior_points
 from mixdash.plots.theme import G_TITLE, Chart
-from mixdash.reporting.headline import evidence_words, headline
-from mixdash.runtime.arrays import Floats
-from mixdash.runtime.numbers import last_shown, plain
-from mixdash.runtime.words import NOISE, printable, with_error
-from mixdash.summaries.prior_groups import log_bayes_factor, prior_groups
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Estimate):
-    """The posterior of k, of the non-empty components and of the distinct groups, which shows itself."""
-
-    _sample: Sample
-
-    @classmethod
-    def of(cls, estimate: Estimate, sample: Sample) -> "Result":
-        """With arrays of its own, which the caller may change."""
-        return cls(**copy.deepcopy(vars(estimate)), _sample=sample)
-
-    def is_of(self, sample: Sample) -> bool:
-        """Logs that were taken beforehand are the same data, unless rounding refers to what was recorded."""
-        own = self._sample
-        return own.values_digest == sample.values_digest and (
-            own.log == sample.log or not self.settings.rounding
-        )
-
-    @cached_property
-    def _prior(self) -> WithErrors:
-        return prior_groups(self._sample, self.settings)
-
-    @property
-    def prior_groups(self) -> Floats:
-        """The prior on the number of distinct groups, from 1 up. It is simulated when first asked for."""
-        return self._prior[0]
-
-    @property
-    def prior_groups_se(self) -> Floats:
-        return self._prior[1]
-
-    @property
-    def log_bayes_factor_one_group(self) -> float:
-        """For one distinct group against more: the log of the posterior odds over the prior odds."""
-        return log_bayes_factor((self.posterior_groups, self.posterior_groups_se), self._prior)[0]
-
-    @property
-    def log_bayes_factor_one_group_se(self) -> float:
-        return log_bayes_factor((self.posterior_groups, self.posterior_groups_se), self._prior)[1]
-
-    def to_dict(self) -> dict[str, Any]:
-        """The attributes as JSON's types: what `mixdash fit --json` prints."""
-        names = (name + end for name in ("prior_groups", "log_bayes_factor_one_group") for end in ("", "_se"))
-        return super().to_dict() | {name: plain(getattr(self, name)) for name in names}
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each k. In the columns of the groups, row k is for that many groups."""
-        return super().to_frame().assign(prior_groups=self.prior_groups, prior_groups_se=self.prior_groups_se)
-
-    def figure(self) -> go.Figure:
-        """The posterior of k with its error bars, its prior and its upper bound."""
-        return go.Figure(result_chart(self))
-
-    def __repr__(self) -> str:
-        notes = [
-            evidence_words(self, self._prior),
-            NOISE,
-            *(f"Warning: {warning}" for warning in self.warnings),
-        ]
-        table = readable_table(self, self._prior).to_string(index=False)
-        return printable("\n".join([headline(self), "", table, "", *notes]))
-
-    def _repr_html_(self) -> str:
-        notes = [
-            evidence_words(self, self._prior),
-            NOISE,
-            *(f"Warning: {warning}" for warning in self.warnings),
-        ]
-        first, *rest = (f"<p>{html.escape(text)}</p>" for text in (headline(self), *notes))
-        return first + readable_table(self, self._prior).to_html(index=False) + "".join(rest)
+from mixdash.runtime.numbers import last_shown
+from mixdash.runtime.words import with_error
 
 
 def result_chart(result: Estimate, least: int = 10) -> Chart:

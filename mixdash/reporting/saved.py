@@ -6,8 +6,8 @@ and keep a file of each version in the tests. Versions 4 to 6 only add keys.
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,6 @@ from mixdash.data.sample import Sample
 from mixdash.inference.estimate import OF_GROUPS, Estimate
 from mixdash.io import Reading, read
 from mixdash.io.tables.table import Provenance
-from mixdash.reporting.result import Result
 from mixdash.reporting.wording import filter_words
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numbers import plain
@@ -28,14 +27,10 @@ FORMAT, VERSION = "mixdash-analysis", 6
 LARGEST_FILE = 50 * 2**20
 
 
-@dataclass(frozen=True, eq=False)
-class Analysis:
-    """`data` can be given to `fit` or any other function, and `result.settings` are the settings."""
-
+class Saved(NamedTuple):
     data: Reading
-    result: Result
-    pinned: Result | None = None  # the first of the pins
-    pins: dict[str, Result] = field(default_factory=dict)  # answers under other priors, by name
+    result: Estimate
+    pins: dict[str, Estimate]  # answers under other priors, by name
 
 
 def dumps(data: Reading, result: Estimate, pins: Mapping[str, Estimate] | None = None) -> str:
@@ -134,7 +129,7 @@ def _reading(data: dict[str, Any], period: float | None) -> Reading:
     )
 
 
-def loads(content: bytes) -> Analysis:
+def loads(content: bytes) -> Saved:
     if len(content) > LARGEST_FILE:
         raise ValueError(
             "This file is over 50 MB, which no saved analysis is. Choose a file that mixdash saved."
@@ -163,9 +158,7 @@ def loads(content: bytes) -> Analysis:
             saved["pins"] = {} if saved["pinned"] is None else {"Pinned": saved["pinned"]}
         reading = _reading(saved["data"], saved["result"]["settings"].get("period"))
         pins = {name: _result(pin, reading.sample) for name, pin in _typed(saved, "pins", dict).items()}
-        return Analysis(
-            reading, _result(saved["result"], reading.sample), next(iter(pins.values()), None), pins
-        )
+        return Saved(reading, _result(saved["result"], reading.sample), pins)
     except KeyError as error:
         raise ValueError(f"This analysis is damaged: {error} is missing or wrong. Save it again.") from None
     except UnknownFamily as error:
@@ -197,13 +190,13 @@ def _texts(record: dict[str, Any]) -> list[str]:
     return [str(warning) for warning in _typed(record, "warnings", list)]
 
 
-def _result(saved: dict[str, Any], sample: Sample) -> Result:
+def _result(saved: dict[str, Any], sample: Sample) -> Estimate:
     settings = Settings(
         **{name: value for name, value in _typed(saved, "settings", dict).items() if name in NAMES}
     )
     if missing := settings.keys() - saved["settings"].keys():
         raise KeyError(min(missing))
-    names = [each.name for each in fields(Result) if each.name.startswith(("posterior", "log_marginal"))]
+    names = [each.name for each in fields(Estimate) if each.name.startswith(("posterior", "log_marginal"))]
     arrays = {name: np.array(saved[name], dtype=float) for name in names}
     uncounted = OF_GROUPS if all(np.isnan(arrays[name]).all() for name in OF_GROUPS) else ()
     for name, array in arrays.items():
@@ -216,6 +209,4 @@ def _result(saved: dict[str, Any], sample: Sample) -> Result:
     if saved["n"] != sample.n:
         raise KeyError("n")
     reliable = _typed(saved, "reliable", bool)
-    return Result.of(
-        Estimate(n=sample.n, settings=settings, reliable=reliable, warnings=_texts(saved), **arrays), sample
-    )
+    return Estimate(n=sample.n, settings=settings, reliable=reliable, warnings=_texts(saved), **arrays)

@@ -32,5 +32,5 @@ def simulate(sample: Sample, settings: Settings, n: int, count: int, seed: int) 
         k = int(rng.choice(settings.kmax, p=np.exp(settings.log_prior))) + 1
         component = rng.choice(k, n, p=rng.dirichlet(np.full(k, settings.alpha)))
         values = family.simulate(sample, family.draw(empty.repeat(k, axis=0), rng), component, sizes, rng)
-        found.append(Simulated(values / sizes, component + 1, k))
+        found.append(Simulated(values.reshape(n, -1)[:, 0] / sizes, component + 1, k))
     return found

@@ -158,3 +158,13 @@ def test_the_fitted_curve_is_the_groups_density(case):
         assert fitted.total == pytest.approx(
             np.interp(study.grid_points, density.index, density), abs=0.03 * fitted.total.max()
         )
+
+
+def test_the_draws(case):
+    data, result, _ = case
+    tree = result.draws(per_chain=10, allocations=True, log_likelihood=True, posterior_predictive=True)
+    allocation = tree.posterior["allocation"]
+    assert ((allocation == allocation[..., 1]) == UPPER).mean() > 0.85
+    assert tree.posterior_predictive["x"].shape[2:] == data.sample.recorded.shape
+    log_f = result.log_marginal_likelihood[1]
+    assert log_f - 1 < tree.log_likelihood["x"].sum("row").mean() < log_f + 25

@@ -7,7 +7,7 @@ import distributed
 import pytest
 
 import mixdash
-from mixdash.api import CLUSTER_LOST
+from mixdash.api.request import CLUSTER_LOST
 from mixdash.cli import main
 from mixdash.runtime import cache
 

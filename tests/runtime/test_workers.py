@@ -10,7 +10,7 @@ import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 import mixdash
-from mixdash.api import CLUSTER_LOST
+from mixdash.api.request import CLUSTER_LOST
 from mixdash.runtime import cache, cluster, worker
 from mixdash.runtime.cluster import Cluster
 from mixdash.runtime.work import Work

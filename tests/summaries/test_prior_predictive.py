@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mixdash.api import bounds
+from mixdash import bounds
 from mixdash.data.sample import Sample
 from mixdash.families.hyperparameters import LEVELS
 from mixdash.families.normal import Normal

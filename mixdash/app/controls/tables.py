@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mixdash.api import bounds
+from mixdash.api.bounds import bounds
 from mixdash.app.controls import panel
 from mixdash.app.visitor.memory import PAPER_GROUPS
 from mixdash.app.visitor.state import Visitor

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixdash.api import bounds
+from mixdash.api.bounds import bounds
 from mixdash.app.controls.sliders import POSITIVE
 from mixdash.app.lessons.lesson import Control, Frame, Lesson
 from mixdash.plots.tables import nested_sets, ratios

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from mixdash.api import bounds
+from mixdash.api.bounds import bounds
 from mixdash.data.sample import Sample
 from mixdash.runtime.parallel_compile import compiling_in_parallel
 from mixdash.runtime.work import Work

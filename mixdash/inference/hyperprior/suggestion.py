@@ -1,13 +1,13 @@
 """What the paper's rule suggests, and how that is read from its draws."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from mixdash.data.recording import Rounding
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.words import number, printable
+from mixdash.runtime.words import number
 from mixdash.runtime.work import generator
 
 STEEP = 0.22  # a fall in the log median, from one k to the next, that is not yet level
@@ -16,7 +16,7 @@ KEPT = 64  # quantiles kept of each chain
 RESAMPLES = 64
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Suggestion:
     """Hyperparameters by the paper's rule, in the data's units.
 
@@ -41,11 +41,11 @@ class Suggestion:
     rounding: Rounding = None
     covariance: str | None = None
     warnings: list[str]
-    tau_quantiles: Floats = field(repr=False)
-    delta_quantiles: Floats | None = field(default=None, repr=False)
-    _log_draws: Floats = field(repr=False)  # [tau and each delta, k, chain, quantile]
-    _units: Floats = field(repr=False)  # of each; its three digits are counted in them
-    _data_warnings: tuple[str, ...] = field(default=(), repr=False)
+    tau_quantiles: Floats
+    delta_quantiles: Floats | None = None
+    _log_draws: Floats  # [tau and each delta, k, chain, quantile]
+    _units: Floats  # of each; its three digits are counted in them
+    _data_warnings: tuple[str, ...] = ()
 
     @staticmethod
     def of(log_draws: Floats, units: Floats, **given: Any) -> "Suggestion":
@@ -75,10 +75,13 @@ class Suggestion:
         """With warnings about the data, which hold from whatever k it is read."""
         return replace(self, warnings=warnings + self.warnings, _data_warnings=tuple(warnings))
 
-    def __str__(self) -> str:
-        return printable(repr(self))
+    @property
+    def _first_quantiles(self) -> dict[str, Floats]:
+        """Those of tau and, if there is one, of the first column's delta."""
+        both = {"tau": self.tau_quantiles, "delta": self.delta_quantiles}
+        return {name: np.atleast_3d(each)[..., 0] for name, each in both.items() if each is not None}
 
-    def from_k(self, tau_from: int, delta_from: int | None = None) -> "Suggestion":
+    def from_k(self, tau_from: int, delta_from: int | None = None) -> Self:
         """The same draws, read with level-off points of your own."""
         largest = len(self.tau_quantiles)
         tau_from = number("tau_from", tau_from, 1, largest, whole=True)

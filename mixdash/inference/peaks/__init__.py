@@ -16,7 +16,17 @@ from mixdash.families.family import Form
 from mixdash.inference.model import Model
 from mixdash.inference.peaks.cells import CELLS, cells_of
 from mixdash.inference.peaks.dispersion import bandwidths
-from mixdash.inference.peaks.hills import DENSITY, DIP, FIRST, PLACE, SECOND, Density, Landscape, span_each
+from mixdash.inference.peaks.hills import (
+    DENSITY,
+    DIP,
+    FIRST,
+    PLACE,
+    SECOND,
+    Density,
+    Landscape,
+    draw_each,
+    span_each,
+)
 from mixdash.inference.peaks.line import PARAMETERS, Line, line_of, plain_line
 from mixdash.inference.peaks.space import Space
 from mixdash.runtime.arrays import Floats, Ints, Seeds
@@ -112,6 +122,15 @@ class Peaks(NamedTuple):
         blocks = np.ascontiguousarray(blocks)
         span_each(self.density, self.model, rng, seeds, blocks, sizes, np.array(h), workspace, table)
         return Saddles(table, h)
+
+    def mixtures(self, blocks: Floats, h: Ints, k: Ints, seeds: Seeds) -> tuple[Floats, Floats]:
+        """The log weights, up to a constant, and the parameters of those whose `saddles` the seeds give.
+
+        All are [draw, component], as are the `blocks`. Padding has no weight, and repeats a real component.
+        """
+        log_weight, parameters = np.full(blocks.shape[:2], -np.inf), np.zeros(blocks.shape)
+        draw_each(self.model, np.random.default_rng(0), seeds, blocks, h, k, log_weight, parameters)
+        return log_weight, np.where(np.isinf(log_weight)[..., None], parameters[:, :1], parameters)
 
     def draw(self, blocks: Floats, h: Ints, rng: np.random.Generator) -> Saddles:
         return self.saddles(blocks, h, rng.bit_generator.random_raw(len(h)))

@@ -23,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixdash.data.outliers import STRAYS
+from mixdash.families.blocks import SIZE
 from mixdash.inference.model import Model
 from mixdash.runtime.arrays import Floats, Ints, Seeds
 from mixdash.runtime.jit import dispatch_method, inner, kernel, stack
@@ -242,3 +243,27 @@ def span_each(
             n = _draw_weights(rng, model.alpha, sizes[first:row], mixture)
             density.draw_mixture(model, rng, blocks[first:row], mixture)
             _span(density, model, mixture, workspace.levels, n, saddles[draw])
+
+
+@kernel
+def draw_each(
+    model: Model,
+    rng: np.random.Generator,
+    seeds: Seeds,
+    blocks: Floats,
+    h: Ints,
+    k: Ints,
+    log_weight: Floats,
+    parameters: Floats,
+) -> None:
+    """The mixtures that `span_each` draws from the same seeds, and then their k - h empty components.
+
+    So a `Density` must take its first random numbers as the family's `draw_parameters` does.
+    """
+    for draw in range(len(h)):
+        reseed(rng, seeds[draw])
+        for first, last in ((0, h[draw]), (h[draw], k[draw])):
+            for j in range(first, last):
+                log_weight[draw, j] = log_gamma(rng, model.alpha + blocks[draw, j, SIZE])
+            for j in range(first, last):
+                model.family.draw_parameters(rng, blocks[draw, j], parameters[draw, j])

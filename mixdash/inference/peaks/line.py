@@ -54,7 +54,10 @@ class Line(Density, Recorded):
             _log_densities(self, model, mixture, x, heights)
             for j in range(len(some)):
                 pile = self.floor if some[j, PILE] < 0 else self.ceiling
-                some[j, HEIGHT] = max(heights[j], pile.height) if some[j, PILE] else heights[j]
+                some[j, HEIGHT] = heights[j]
+                if some[j, PILE]:
+                    some[j, HEIGHT] = max(heights[j], pile.height)
+                    some[j, EDGE] = log_gamma(rng, pile.bin_rows + 0.5) - math.log(pile.bin_width)
 
     def saddle_bound(self, model: Model, mixture: Floats, i: int, j: int) -> float:
         """The way between two components leads past the centre of any other that lies between them."""
@@ -130,7 +133,6 @@ def _draw_component(
             if on_spike:
                 _take_out_pile(model, block[SIZE], pile.rows, side * (pile.limit - centre) / sd, component)
             component[PILE], centre = side, pile.limit
-            component[EDGE] = log_gamma(rng, pile.bin_rows + 0.5) - math.log(pile.bin_width)
     model.family.widen(parameters, 1 + half_cell(line.cells, centre) ** 2 / max(sd * sd, 1e-100))
     component[CENTRE], component[SD] = centre, max(model.family.location(parameters, line.size)[1], 1e-150)
 

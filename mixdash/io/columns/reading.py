@@ -21,7 +21,7 @@ from mixdash.io.tables.dropped import Dropped
 from mixdash.io.tables.table import Table
 from mixdash.io.words import quote
 from mixdash.runtime.arrays import Ints
-from mixdash.runtime.words import Found, printable, warned
+from mixdash.runtime.words import Found, warned
 
 LINKS = {"upper": " to ", "errors": " ± ", "exposure": " / ", "trials": " / "}  # of a value to each part
 
@@ -66,7 +66,7 @@ class Origin(NamedTuple):
             raise ValueError(f"The column {name} {error.fault}") from None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reading:
     """A sample, with the account of where it came from.
 
@@ -176,6 +176,3 @@ class Reading:
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.sample.values, dtype=dtype, copy=copy)
-
-    def __repr__(self) -> str:
-        return printable(f"<Reading of {self.sample.n:,} values of {self.label!r}>")

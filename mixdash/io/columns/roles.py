@@ -203,4 +203,6 @@ def _of_choice(table: Table, index: int, parts: Mapping[str, int]) -> list[str]:
         if table.detected.get("header") == "none"
         else ""
     )
-    return [f"Read the column {quote(used[0])}. Set column to choose among {listing(others, 6)}.{as_list}"]
+    every = "" if parts else ', or columns="all" to take them all'
+    choice = f"Set column to choose among {listing(others, 6)}{every}."
+    return [f"Read the column {quote(used[0])}. {choice}{as_list}"]

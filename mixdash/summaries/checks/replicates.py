@@ -161,15 +161,11 @@ def _by_simulation(draws: Draws, mixtures: Components, rng: np.random.Generator)
     half = 0.5 / sizes if family.DISCRETE and not np.ptp(sizes) else 0.0
     edges, observed = _bins_between(rates - half, rates + half, _most_bins(len(rows)))
 
-    def replicate(parameters: Floats, below: Floats) -> Floats:
-        component = np.searchsorted(below, rng.random(len(rows)) * below[-1])
-        bins = np.searchsorted(
-            edges[1:-1], family.simulate(sample, parameters, component, sizes, rng) / sizes
-        )
+    def replicate(draw: int) -> Floats:
+        bins = np.searchsorted(edges[1:-1], mixtures.simulate(sample, draw, sizes, rng) / sizes)
         return np.bincount(bins, minlength=len(observed)).astype(float)
 
-    cumulative = np.cumsum(np.exp(mixtures.log_weight), axis=1)
-    replicated = np.array([*map(replicate, mixtures.coefficients, cumulative)])
+    replicated = np.array([*map(replicate, range(REPLICATES))])
     return _compared(edges, observed, replicated, replicated.mean(axis=0, keepdims=True))
 
 

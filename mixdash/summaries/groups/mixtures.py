@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from mixdash.data.sample import Sample
 from mixdash.families.blocks import SIZE
 from mixdash.families.censored import log_censored
 from mixdash.families.family import Family
@@ -153,6 +154,12 @@ class Components:
         """[draw, component, row]: the probability that it came from each."""
         shares = relative(self.log_terms(rows))
         return shares / shares.sum(axis=1, keepdims=True)
+
+    def simulate(self, sample: Sample, draw: int, sizes: Floats, rng: np.random.Generator) -> Floats:
+        """True values from one of the mixtures, on the model's scale, for rows of those `sizes`."""
+        below = np.cumsum(np.exp(self.log_weight[draw]))
+        component = np.searchsorted(below, rng.random(len(sizes)) * below[-1])
+        return self.family.simulate(sample, self.coefficients[draw], component, sizes, rng)
 
     def batches(self, rows: Floats) -> Iterator[Floats]:
         yield from np.array_split(rows, min(len(rows), 1 + len(rows) * self.log_weight.size // (10 * BATCH)))

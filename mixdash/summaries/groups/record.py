@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,9 @@ from mixdash.data.sample import Sample
 from mixdash.families import Family, family_for
 from mixdash.inference.estimate import Estimate
 from mixdash.io import Reading
-from mixdash.io.new_rows import new_rows_of
+from mixdash.io.new_rows import NewRows, new_rows_of
 from mixdash.runtime.arrays import Floats, Ints
-from mixdash.runtime.words import number, printable
+from mixdash.runtime.words import number
 from mixdash.settings import Settings
 from mixdash.summaries.groups.classifier import Classifier
 from mixdash.summaries.groups.cutoffs import ENDS, Axis, accuracy_at, cutoffs_of
@@ -98,7 +98,7 @@ class Groups:
     _estimate: Estimate | None = None  # of the fit whose draws these are
     _source: Source = field(default_factory=Source)  # never in a shared record
 
-    def of_file(self, data: Reading) -> "Groups":
+    def of_file(self, data: Reading) -> Self:
         """With the names that these data have there."""
         return replace(
             self, _source=Source(data.options, data.table.index[data.rows], data.columns, data.categories)
@@ -194,6 +194,10 @@ class Groups:
             Parts(credible=self.credible).levels,
         )
 
+    def _new_rows(self, new: Any, options: dict[str, Any]) -> NewRows:
+        sample, source = self._classifier.sample, self._source
+        return new_rows_of(new, sample, self._family.faults, source.options or {}, options, source.categories)
+
     def classify(self, new: Any, **options: Any) -> pd.DataFrame:
         """As `observations`, for new values in the units of the file, which change no group.
 
@@ -202,10 +206,7 @@ class Groups:
         in the data. `outside` marks a value beyond all the data, which is placed as one at their nearest edge
         would be. Every row comes back, with its cells as `recorded`, and with a group or else a `reason`.
         """
-        classifier, faults, source = self._classifier, self._family.faults, self._source
-        rows, usable, account, warnings = new_rows_of(
-            new, classifier.sample, faults, source.options or {}, options, source.categories
-        )
+        classifier, (rows, usable, account, warnings) = self._classifier, self._new_rows(new, options)
         if rows is None:
             frame = self.observations(slice(0)).assign(outside=False)
         else:
@@ -219,24 +220,6 @@ class Groups:
         frame = frame.assign(**{name: column.array for name, column in account.items()})
         frame.attrs["warnings"] = warnings
         return frame
-
-    def __repr__(self) -> str:
-        table, formats = self.table, dict[str, Any]()
-        for name in table.filter(regex=r"^centre(_\d+)?$"):
-            # Centres need enough digits to tell an interval's ends apart, however far they are from 0.
-            with np.errstate(divide="ignore", invalid="ignore"):
-                ratios = (table[name].abs() / (table[f"{name}_high"] - table[f"{name}_low"])).to_numpy()
-            digits = 2 + int(
-                np.log10(np.clip(np.max(ratios, initial=0, where=np.isfinite(ratios)), 10, 1e13))
-            )
-            ends = (f"{name}_low", f"{name}_high") if name == "centre" else ()
-            formats |= dict.fromkeys((name, *ends), f"{{:.{digits}g}}".format)
-        shown = table[["size", "share", *formats, *table.filter(items=["spread"]), "distinct"]]
-        notes = ["Centres and spreads are those of the logs."] if self._classifier.sample.log else []
-        notes += [f"Warning: {warning}" for warning in self.warnings]
-        return printable(
-            "\n".join([shown.to_string(formatters=formats, float_format="{:.3g}".format), *notes])
-        )
 
 
 def checked_threshold(sample: Sample, threshold: Any) -> float:

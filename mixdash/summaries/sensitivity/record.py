@@ -9,7 +9,7 @@ import pandas as pd
 from mixdash.io import Reading
 from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numbers import WORTH_SHOWING, plain
-from mixdash.runtime.words import counted, printable, with_error
+from mixdash.runtime.words import counted, with_error
 from mixdash.settings import Settings, written
 
 ENDS = ("value", "lower", "upper")
@@ -94,9 +94,6 @@ class Robustness:
         arrays = {field.name: getattr(self, field.name) for field in fields(self) if field.type is Floats}
         return pd.DataFrame(arrays, index=pd.RangeIndex(1, self.settings.kmax + 1, name="k"))
 
-    def __repr__(self) -> str:
-        return printable("\n\n".join([in_words(self), *(f"Warning: {warning}" for warning in self.warnings)]))
-
 
 def attribute(part: str, groups: bool) -> str:
     """The name under which a Robustness has some part for k, or for the groups."""
@@ -166,10 +163,3 @@ def estimates_table(found: Robustness) -> pd.DataFrame:
         )
         rows.append((title.format(noun=noun), row["group"], *cells))
     return pd.DataFrame(rows, columns=["Quantity", noun.capitalize(), "Your prior", "Lowest", "Highest"])
-
-
-def in_words(found: Robustness) -> str:
-    counts = (True,) if found.settings.known_k else (True, False)
-    tables = [table(found, groups) for groups in counts for table in (range_table, settings_table)]
-    tables.insert(0 if found.settings.known_k else 2, estimates_table(found))
-    return "\n\n".join([found.verdict, *(table.to_string(index=False) for table in tables)])

@@ -1,7 +1,7 @@
-"""Findings as plain text, for a terminal."""
+"""Findings as paragraphs and tables, for a terminal or a notebook."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from mixdash.inference.hyperprior.suggestion import Suggestion
 from mixdash.io import Reading
 from mixdash.io.typed_rows import typed_rows
 from mixdash.io.words import find
+from mixdash.plots.posterior import WithErrors
 from mixdash.reporting import profiles
+from mixdash.reporting.display import Part
 from mixdash.reporting.figures import dropped_table
 from mixdash.reporting.groups import (
     classified_table,
@@ -26,20 +28,11 @@ from mixdash.reporting.groups import (
     units_words,
 )
 from mixdash.reporting.headline import evidence_words, headline
-from mixdash.reporting.levels import Levels, all_warnings, levels_table
-from mixdash.reporting.result import Result, readable_table
-from mixdash.runtime.words import NOISE, rounded, with_error
+from mixdash.reporting.result import readable_table
+from mixdash.runtime.words import NOISE, with_error
 from mixdash.settings import Settings, written
 from mixdash.summaries.groups.record import Groups
-
-Told = tuple[dict[str, Any], str]  # for JSON, and for people
-
-
-def _paragraphs(*parts: str | pd.DataFrame) -> str:
-    return "\n\n".join(
-        part if isinstance(part, str) else part.to_string(index=False, float_format=lambda x: rounded(x, 5))
-        for part in parts
-    )
+from mixdash.summaries.sensitivity.record import Robustness, estimates_table, range_table, settings_table
 
 
 def prior_words(settings: Settings) -> str:
@@ -58,35 +51,31 @@ def prior_words(settings: Settings) -> str:
     return f"{numbers}, {prior}, separation {settings.separation:g}{rounding}"
 
 
-def result_words(result: Result) -> str:
-    prior = result.prior_groups, result.prior_groups_se
-    return _paragraphs(
+def of_result(result: Estimate, prior: WithErrors) -> list[Part]:
+    """`prior` is that on the groups."""
+    return [
         headline(result),
         readable_table(result, prior),
         evidence_words(result, prior),
         NOISE,
         f"{result.n:,} values; {prior_words(result.settings)}.",
-    )
+    ]
 
 
-def of_levels(found: Levels, told: Callable[[Any], Told]) -> tuple[dict[str, Any], str, list[str]]:
-    """The record, the text and the warnings."""
-    each, warnings = {level: told(answer) for level, answer in found.items()}, all_warnings(found)
-    record = {
-        "by": found.by,
-        "levels": {level: of_level for level, (of_level, _) in each.items()},
-        "warnings": warnings,
-    }
-    texts: list[str | pd.DataFrame] = [f"{found.by} = {level}\n{text}" for level, (_, text) in each.items()]
-    if all(isinstance(answer, Estimate) for answer in found.values()):
-        texts.insert(0, levels_table(found, found.by))
-    return record, _paragraphs(*texts), warnings
+def of_groups(data: Reading, found: Groups) -> list[Part]:
+    parts: list[Part] = [headline(found._estimate)] if found._estimate else []
+    parts += [groups_table(found, data.columns), *filter(None, [units_words(found)])]
+    parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
+    if data.sample.width > 1:
+        parts += [profiles.chances_table(found)] * bool(data.sample.levels)
+        parts += [profiles.importance_table(data, found), profiles.classification_table(found)]
+    return [*parts, NOISE]
 
 
-def of_groups(
-    data: Reading, found: Groups, new: str | None, against: str | None, threshold: Any = None
-) -> Told:
-    """`new` is a file's name, or else typed values."""
+def told_groups(
+    data: Reading, found: Groups, new: str | None, against: str | None, threshold: Any
+) -> tuple[dict[str, Any], list[Part]]:
+    """What the command prints, as JSON and for people. `new` is a file's name, or else typed values."""
 
     def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
         return frame.astype(object).where(frame.notna(), None).to_dict("records")
@@ -98,13 +87,9 @@ def of_groups(
         "cutoffs": records(found.cutoffs),
     }
     record |= {"labels": found.labels, "settings": found.settings, "warnings": found.warnings}
-    parts: list[str | pd.DataFrame] = [headline(found._estimate)] if found._estimate else []
-    parts += [groups_table(found, data.columns), *filter(None, [units_words(found)])]
-    parts += [cutoffs_table(found), cutoffs_words(found)] if len(found.cutoffs) else []
+    *parts, last = of_groups(data, found)
     if data.sample.width > 1:
         record |= {"profiles": records(found.profiles), "importance": records(found.importance)}
-        parts += [profiles.chances_table(found)] * bool(data.sample.levels)
-        parts += [profiles.importance_table(data, found), profiles.classification_table(found)]
     if threshold is not None:
         record["threshold"] = records(accuracy := found.at_threshold(threshold))
         none = (
@@ -122,14 +107,21 @@ def of_groups(
         crossed = cross_table(data, found, find(against, data.table.columns, "column"))
         record["against"] = crossed.to_dict("split", index=False)
         parts.append(crossed)
-    flat = (
-        part if isinstance(part, str) else part.map(lambda cell: str(cell).replace("\n", " "))
-        for part in parts
-    )
-    return record, _paragraphs(*flat, NOISE)
+    return record, [*parts, last]
 
 
-def reading_words(data: Reading) -> str:
+def of_robustness(found: Robustness) -> list[Part]:
+    counts = (True,) if found.settings.known_k else (True, False)
+    tables = [table(found, groups) for groups in counts for table in (range_table, settings_table)]
+    tables.insert(0 if found.settings.known_k else 2, estimates_table(found))
+    return [found.verdict, *tables]
+
+
+def _facts(facts: Iterable[tuple[str, str]]) -> Part:
+    return pd.DataFrame(facts, columns=["", ""])
+
+
+def of_reading(data: Reading) -> list[Part]:
     facts = {
         "column": data.label,
         "values": f"{data.sample.n:,}",
@@ -141,17 +133,26 @@ def reading_words(data: Reading) -> str:
     of_categories = [
         (name, ", ".join(words)) for name, words in zip(data.columns, data.categories, strict=True) if words
     ]
-    lines = "\n".join(f"{name:<10} {fact}" for name, fact in [*facts.items(), *of_categories])
-    return _paragraphs(lines, dropped_table(data) if data.dropped else "No row was left out.")
+    left_out = dropped_table(data) if data.dropped else "No row was left out."
+    return [_facts([*facts.items(), *of_categories]), left_out]
 
 
-def suggestion_words(found: Suggestion) -> str:
-    def chosen(name: str) -> str:
+def of_suggestion(found: Suggestion) -> list[Part]:
+    def chosen(name: str) -> tuple[str, str]:
         pairs = zip(*(np.ravel(getattr(found, name + end)) for end in ("", "_se")), strict=True)
         values = ", ".join(with_error(value, error, 20) for value, error in pairs)
-        return f"{name:<6} {values}  (level from k = {getattr(found, f'{name}_from')})"
+        return name, f"{values}  (level from k = {getattr(found, f'{name}_from')})"
 
-    lines = [f"mu     {written(found.mu, 15)}", chosen("tau")]
-    lines += [f"gamma  {found.gamma:g}", chosen("delta")] if found.gamma else []
-    lines += [f"with --covariance {found.covariance}"] if found.covariance else []
-    return "\n".join(lines + ([f"with --rounding {found.rounding}"] if found.rounding else []))
+    facts = [("mu", written(found.mu, 15)), chosen("tau")]
+    facts += [("gamma", f"{found.gamma:g}"), chosen("delta")] if found.gamma else []
+    facts += [(name, str(value)) for name in ("covariance", "rounding") if (value := getattr(found, name))]
+    return [_facts(facts)]
+
+
+def quantiles_frame(found: Suggestion) -> pd.DataFrame:
+    columns = {
+        f"{name}_{share:g}": column
+        for name, quantiles in found._first_quantiles.items()
+        for share, column in zip(found.LEVELS, quantiles.T, strict=True)
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, len(found.tau_quantiles) + 1, name="k"))
