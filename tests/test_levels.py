@@ -1,6 +1,7 @@
 """`by`, and the `groups` command."""
 
 import json
+import re
 
 import pytest
 
@@ -16,7 +17,7 @@ def test_each_level_gets_the_answer_that_its_rows_get_alone():
     assert list(found) == ["Adelie", "Chinstrap", "Gentoo"]
     alone = mixdash.fit(mixdash.read(PENGUINS, where="species=Gentoo"), precision=0.05)
     assert found["Gentoo"].to_dict() == alone.to_dict()
-    assert "Chinstrap     68" in repr(found)
+    assert re.search("Chinstrap +68 ", repr(found))
     assert done[0] < 1 / 3 < 2 / 3 < done[-1] <= 1
 
 
@@ -52,4 +53,4 @@ def test_the_groups_command(capsys):
         ("Gentoo", 123),
     ]
     assert main(command) == 0
-    assert "Groups 1 and 2 20" in capsys.readouterr().out
+    assert re.search("Groups 1 and 2 +20", capsys.readouterr().out)

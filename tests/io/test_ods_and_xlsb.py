@@ -143,7 +143,7 @@ def test_cells_and_sheets_are_those_that_calamine_finds(write):
     many = placed([[at * 1.25] for at in range(20)])
     data = write({"Notes": placed([["depth"], [3], [5]]), "_Old": many, "Data": placed(ROWS, 2)})
     book, table = CalamineWorkbook.from_filelike(io.BytesIO(data)), load(data)
-    assert book.get_sheet_by_name("Data").to_python() == ROWS
+    assert book.get_sheet_by_name("Data", load_merged_cells=False).to_python() == ROWS
     assert (table.sheet, table.sheets, table.lines.tolist()) == ("Data", book.sheet_names, [4, 5, 6, 7])
     assert values(data, where="site=Zürich") == X
     assert values(data, sheet="notes") == values(data, column="depth") == [3, 5]

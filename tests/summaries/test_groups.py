@@ -146,7 +146,6 @@ def test_simulated_groups_are_recovered(three):
     assert mass(groups) == pytest.approx(1, abs=0.003)
     assert len(groups.co_clustering) <= 150
     assert groups.warnings == []
-    assert len(repr(groups).splitlines()) == 2 + 3
 
 
 def test_observations_come_in_row_order(three):

@@ -88,7 +88,7 @@ def read_sheet(book: OfficeBook, wanted: str | int | None) -> Sheet:
         )
         packed = _packed(xml, strings, _with_durations(book.shared("styles")), is_1904)
         del xml, strings
-        sheet = CalamineWorkbook.from_filelike(packed).get_sheet_by_index(0)
+        sheet = CalamineWorkbook.from_filelike(packed).get_sheet_by_index(0, load_merged_cells=True)
         place = {column: at for at, column in enumerate(columns)}
         merged = [
             (top + 1, bottom + 1, place[left + 1])
