@@ -16,7 +16,7 @@ from mixdash.io.columns.categories import offered_categories
 from mixdash.runtime.arrays import Floats, Ints
 from mixdash.runtime.words import number
 from mixdash.runtime.work import generator
-from mixdash.summaries.mixture_draws import Observed, mixture_draws
+from mixdash.summaries.mixture_draws import mixture_draws
 
 try:
     from sklearn.base import BaseEstimator, DensityMixin
@@ -37,6 +37,7 @@ PER_CHAIN = 64  # draws, over which the predictive density is averaged
 SETTINGS = {name: kind for name, kind in kw.AllSettings.__annotations__.items() if name != "protocol"}
 PARAMETERS = SETTINGS | {
     "period": kw.ReaderOptions.__annotations__["period"],
+    "trials": Annotated[int | None, "The number of trials in every row, if X counts successes."],
     "categorical": Annotated[
         ArrayLike | None,
         "The columns that hold categories: their names, their positions from 0, a mask, or all or none. "
@@ -102,6 +103,7 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         max_seconds: float | None = None,
         seed: int | np.random.Generator | None = None,
         period: float | None = None,
+        trials: int | None = None,
         categorical: ArrayLike | None = None,
         merge: bool | None = None,
         random_state: int | np.random.RandomState | None = None,
@@ -110,7 +112,12 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         self.covariance, self.family, self.rounding, self.period = covariance, family, rounding, period
         self.prior, self.kmax, self.fixed_k, self.separation = prior, kmax, fixed_k, separation
         self.method, self.precision, self.max_seconds, self.seed = method, precision, max_seconds, seed
-        self.categorical, self.merge, self.random_state = categorical, merge, random_state
+        self.trials, self.categorical, self.merge, self.random_state = (
+            trials,
+            categorical,
+            merge,
+            random_state,
+        )
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -122,6 +129,8 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         frame, settings = self._frame(X, reset=True), {name: getattr(self, name) for name in SETTINGS}
         if (state := self.random_state) is not None:
             settings["seed"] = state.randint(2**31) if isinstance(state, np.random.RandomState) else state
+        if (constant := frame.nunique() < 2).any():
+            raise ValueError(f"Column {constant.argmax()} of X is constant, and so has no groups. Drop it.")
         data = read_for(settings["family"], frame, self._reading(frame))
         self.result_ = result = fit(data, **settings)
         merge = not result.settings.known_k if self.merge is None else self.merge
@@ -129,12 +138,13 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         with request(result, {}) as asked:
             study, work = asked.study(), asked.work
             draws = study.draws(study.sampled_fit(asked.held(study), work), work)
-            self._mixtures = mixture_draws(draws, work, PER_CHAIN).mixtures
+            self._drawn = mixture_draws(draws, work, PER_CHAIN)
         self._places = [data.table.columns.index(name) for name in data.columns]  # its numbers come first
         self._entries = {
             place: _entries(data, frame, at) for at, place in enumerate(self._places) if data.categories[at]
         }
-        self.n_groups_, self.weights_ = len(groups.table), groups.table["share"].to_numpy(copy=True)
+        self.n_groups_ = len(groups.table)
+        self.weights_: Floats = groups.table["share"].to_numpy(copy=True)
         centres = groups.table.filter(regex=r"^centre(_\d+)?$").to_numpy()
         self.means_ = np.full((self.n_groups_, frame.shape[1]), np.nan)
         self.means_[:, self._places[: data.sample.numbers]] = data.sample.as_recorded(centres)
@@ -160,8 +170,7 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         frame = self._frame(X)
         (rows, usable), scores = self._rows(frame), np.zeros(len(frame))
         if rows is not None:
-            observed = Observed.of(rows, self.groups_._data.sample, self._mixtures.family)
-            scores[usable] = observed.log_predictive(self._mixtures)
+            scores[usable] = self._drawn.log_predictive(rows, self.groups_._data.sample)
         return scores
 
     def score(self, X: ArrayLike, y: None = None) -> float:
@@ -175,14 +184,19 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         """
         check_is_fitted(self)
         n, data = number("n_samples", n_samples, 1, MAX_VALUES, whole=True), self.groups_._data
-        mixtures, sample, rng = self._mixtures, data.sample, generator(self.result_.settings.seed, 18)
+        mixtures, sample, rng = self._drawn.mixtures, data.sample, generator(self.result_.settings.seed, 18)
         sizes = rng.multinomial(n, np.full(len(mixtures.chain), 1 / len(mixtures.chain)))
         values = [
-            mixtures.simulate(sample, draw, np.ones(sizes[draw]), rng)
+            mixtures.simulate(sample, draw, np.full(sizes[draw], self.trials or 1.0), rng)
             for draw in np.flatnonzero(sizes).tolist()
         ]
         recorded = sample.as_recorded(rng.permutation(np.concatenate(values)))
-        rows = Rows(recorded, period=sample.period, levels=sample.levels)
+        rows = Rows(
+            recorded,
+            trials=self.trials and np.full(n, self.trials),
+            period=sample.period,
+            levels=sample.levels,
+        )
         shares = self.groups_._classifier.of_rows(rows, self.groups_._reach)[0].cumsum(axis=1)
         X = np.empty((n, sample.width), object if sample.levels else float)
         for place, own in zip(self._places, recorded.reshape(n, -1).T, strict=True):
@@ -215,11 +229,11 @@ class FiniteMixture(DensityMixin, BaseEstimator):
                 number("A position in categorical", at, 0, len(every) - 1, whole=True) + 1 for at in places
             ]
         options = {"columns": every, "categorical": chosen, "incomplete": "keep"}
-        return options | {"period": self.period}
+        return options | {"period": self.period, "trials": self.trials}
 
     def _rows(self, frame: pd.DataFrame) -> tuple[Rows | None, Ints]:
         """Those that have entries, and their positions. A row that no group could give is refused."""
-        found = self.groups_._new_rows(frame, {})
+        found = self.groups_._new_rows(frame, {"trials": self.trials} if self.trials else {})
         is_empty = frame.isna().all(axis=1).to_numpy()
         for row, reason in enumerate(found.account["reason"]):
             if reason and not is_empty[row]:

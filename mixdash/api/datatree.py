@@ -44,6 +44,16 @@ def _of_components(data: Reading, drawn: MixtureDraws) -> tuple[Variables, dict[
     }, coordinates
 
 
+def _by_column(data: Reading, values: Floats) -> Variables:
+    """One column is x. Several have their names, or their numbers if the tree cannot take those."""
+    if data.sample.width == 1:
+        return {"x": (("row",), values)}
+    names = [*data.columns]
+    if {"chain", "draw", "row"} & {*names} or any("/" in name for name in names):
+        names = [f"x_{column + 1}" for column in range(len(names))]
+    return {name: (("row",), values[..., column]) for column, name in enumerate(names)}
+
+
 def datatree(data: Reading, drawn: MixtureDraws) -> xarray.DataTree:
     sample, chains = data.sample, len(np.unique(drawn.mixtures.chain))
     steps = {"chain": np.arange(chains), "draw": np.arange(len(drawn.k) // chains)}
@@ -57,7 +67,6 @@ def datatree(data: Reading, drawn: MixtureDraws) -> xarray.DataTree:
 
     index = data.table.index[data.rows]
     rows = {"row": index.to_numpy() if index.is_unique and index.nlevels == 1 else np.arange(sample.n)}
-    cells = rows | ({"column": [*data.columns]} if sample.width > 1 else {})
     posterior, coordinates = _of_components(data, drawn)
     posterior = {"k": ((), drawn.k), "nonempty": ((), drawn.h), "groups": ((), drawn.groups)} | posterior
     if drawn.allocations is not None:
@@ -65,12 +74,14 @@ def datatree(data: Reading, drawn: MixtureDraws) -> xarray.DataTree:
     observed: Floats = sample.recorded if sample.upper is None else sample.as_recorded(sample.middles)
     groups = {
         "posterior": by_chain(posterior, coordinates),
-        "observed_data": xarray.Dataset({"x": ((*cells,), observed.copy())}, cells),
+        "observed_data": xarray.Dataset(_by_column(data, observed.copy()), rows),
     }
+    for name, words in zip(groups["observed_data"], data.categories, strict=True):
+        groups["observed_data"][name].attrs = {"categories": [*words]} if words else {}
     if drawn.log_likelihood is not None:
         groups["log_likelihood"] = by_chain({"x": (("row",), drawn.log_likelihood)}, rows)
     if drawn.replicates is not None:
-        groups["posterior_predictive"] = by_chain({"x": ((*cells,), drawn.replicates)}, cells)
+        groups["posterior_predictive"] = by_chain(_by_column(data, drawn.replicates), rows)
     tree = xarray.DataTree.from_dict(groups)
     tree.attrs = {
         "inference_library": "mixdash",

@@ -59,7 +59,7 @@ def save(
     if not result._is_of(data.sample):
         raise ValueError(
             "The result is of other values than these, or of their logs. Give the same data, with the same "
-            "columns, exposure, trials, errors or upper."
+            "log, columns, exposure, trials, errors or upper."
         )
     write_text(writable(file), saved.dumps(data, result))
 

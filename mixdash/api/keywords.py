@@ -70,8 +70,10 @@ class OtherSettings(TypedDict, total=False):
         "The prior on k: poisson:L, uniform, shifted-poisson:L, geometric:P, negative-binomial:R,P, "
         "bnb:R,A,B or weights:W1,W2,... Default: poisson:1.",
     ]
-    kmax: Annotated[int | None, "The largest k. Default: 50."]
-    fixed_k: Annotated[int | None, "Exactly this many components, in place of the prior on k."]
+    kmax: Annotated["int | numpy.integer | None", "The largest k. Default: 50."]
+    fixed_k: Annotated[
+        "int | numpy.integer | None", "Exactly this many components, in place of the prior on k."
+    ]
     separation: Annotated[
         float | None,
         "How far the density must dip, as a share of the lower peak, to part two groups. Default: 0.3, or "
@@ -109,7 +111,7 @@ class ReaderOptions(TypedDict, total=False):
     missing: Annotated[
         str | float | Iterable[str | float] | None, "Codes for a missing value, besides the usual spellings."
     ]
-    log: Annotated[bool, "Analyse the natural logs of the values."]
+    log: Annotated[bool | None, "Analyse the natural logs of the values."]
     where: Annotated[
         str | Iterable[str] | None,
         "COLUMN=VALUE keeps only the rows that match, and so do !=, <, <=, > and >=. Of several, all must "
@@ -208,7 +210,8 @@ Count = Annotated[
 Merge = Annotated[bool, "Describe the distinct groups, and not the components."]
 PerChain = Annotated[
     int | None,
-    "At most this many draws of each of the 16 chains. Default: all that were kept, which is up to 320.",
+    "At most this many draws of each of the 16 chains. Default: all that were kept, which is from 64 to "
+    "320, and more at a finer precision.",
 ]
 Allocations = Annotated[bool, "Add each row's component to the posterior, as `allocation`."]
 LogLikelihood = Annotated[bool, "Add each row's log likelihood, for LOO."]

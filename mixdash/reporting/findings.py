@@ -37,7 +37,9 @@ from mixdash.summaries.sensitivity.record import Robustness, estimates_table, ra
 
 def prior_words(settings: Settings) -> str:
     numbers = ", ".join(
-        f"{name} {written(settings[name], 4 if np.ndim(settings[name]) else 10)}"
+        f"{name} ({written(value, 4)})"
+        if np.ndim(value := settings[name])
+        else f"{name} {written(value, 10)}"
         for name in settings.hyperparameters
     )
     rounding = f", {rounded_words(settings.rounding)}" if settings.rounding else ""
@@ -56,9 +58,10 @@ def of_result(result: Estimate, prior: WithErrors) -> list[Part]:
     return [
         headline(result),
         readable_table(result, prior),
+        "Row k is for k components, for k non-empty ones, and for k distinct groups.",
         evidence_words(result, prior),
         NOISE,
-        f"{result.n:,} values; {prior_words(result.settings)}.",
+        f"{result.n:,} {'rows' if result.settings.is_of_table else 'values'}; {prior_words(result.settings)}.",
     ]
 
 
@@ -112,9 +115,12 @@ def told_groups(
 
 def of_robustness(found: Robustness) -> list[Part]:
     counts = (True,) if found.settings.known_k else (True, False)
-    tables = [table(found, groups) for groups in counts for table in (range_table, settings_table)]
-    tables.insert(0 if found.settings.known_k else 2, estimates_table(found))
-    return [found.verdict, *tables]
+    parts: list[Part] = [found.finding]
+    for groups in counts:
+        noun = "Distinct groups" if groups else "Components"
+        parts += [f"{noun}, over the nearby priors:", range_table(found, groups)]
+        parts += [f"{noun}, along one setting at a time:", settings_table(found, groups)]
+    return [*parts, "The estimates, over the nearby priors:", estimates_table(found), found.verdict]
 
 
 def _facts(facts: Iterable[tuple[str, str]]) -> Part:
@@ -143,7 +149,7 @@ def of_suggestion(found: Suggestion) -> list[Part]:
         values = ", ".join(with_error(value, error, 20) for value, error in pairs)
         return name, f"{values}  (level from k = {getattr(found, f'{name}_from')})"
 
-    facts = [("mu", written(found.mu, 15)), chosen("tau")]
+    facts = [("mu", written(found.mu, 6 if np.ndim(found.mu) else 15)), chosen("tau")]
     facts += [("gamma", f"{found.gamma:g}"), chosen("delta")] if found.gamma else []
     facts += [(name, str(value)) for name in ("covariance", "rounding") if (value := getattr(found, name))]
     return [_facts(facts)]

@@ -13,7 +13,7 @@ from mixdash.data.rows import Rows
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import MEAN, SIZE, add
 from mixdash.families.censored import log_censored
-from mixdash.families.family import Family, Form
+from mixdash.families.family import Family, Form, incomplete
 from mixdash.inference.model import Model, evenly_spaced
 from mixdash.inference.partitions import Partitions
 from mixdash.inference.peaks import Peaks
@@ -27,6 +27,8 @@ from mixdash.settings import Settings
 from mixdash.summaries.draws import Draws
 from mixdash.summaries.groups.mixtures import BATCH, Components, draw_k, relative
 from mixdash.summaries.groups.relabelling import stephens
+from mixdash.summaries.new_rows import ends_of, written_alike
+from mixdash.summaries.predictive import Predictive
 
 MOST_NUMBERS = 50_000_000  # in all the draws together, at eight bytes each
 REPRESENTATIVES = 150  # rows, by which components are recognised from draw to draw
@@ -98,6 +100,32 @@ class MixtureDraws:
     allocations: Ints | None = None  # [draw, row], from 0
     log_likelihood: Floats | None = None  # [draw, row]
     replicates: Floats | None = None  # [draw, row], and in a table by column too
+    partitions: Partitions | None = None  # that they were drawn for
+
+    def log_predictive(self, rows: Rows, sample: Sample) -> Floats:
+        """The log density of new rows, in the file's units. A rounded value has its mean over its interval.
+
+        The parameters are integrated out, unless a row has cells that would have to be imputed.
+        """
+        assert self.partitions
+        settings, model = self.settings, Model.of(sample, self.settings)
+        k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(self.h.max()))[1]
+        predictive = Predictive.of(self.partitions, sample.n, model, k_given_h)
+        observed = Observed.of(rows, sample, model.family)
+        result = predictive.log_mean(np.nan_to_num(observed.ones)) + observed.log_base
+        if len(some := incomplete(observed.ones)):
+            result[some] = observed.take(some).log_predictive(self.mixtures)
+        if settings.rounding:
+            ends, which = np.unique(ends_of(rows, sample, settings.rounding), axis=1, return_inverse=True)
+            scaled = (
+                np.log(np.maximum(ends, 1e-300)) if sample.log else sample.on_scale(ends[0]) + ends - ends[0]
+            )
+            chances = np.array(
+                [predictive.chance_within(*each) for each in (scaled.T - sample.mean) / sample.sd]
+            )
+            chance, width = chances[which.ravel()], np.diff(ends, axis=0)[0, which.ravel()]
+            result[chance > 0] = np.log(chance[chance > 0] / width[chance > 0])
+        return result
 
 
 def _replicate(sample: Sample, mixtures: Components, draw: int, rng: np.random.Generator) -> Floats:
@@ -136,7 +164,7 @@ def _completed(
         log_weight - log_sum(log_weight, keepdims=True), parameters, partitions.chain, peaks.model.family
     )
     groups = peaks.saddles(partitions.blocks, partitions.h, seeds).counts(settings.separation)
-    return MixtureDraws(settings, mixtures, k, partitions.h, groups, blocks[..., SIZE])
+    return MixtureDraws(settings, mixtures, k, partitions.h, groups, blocks[..., SIZE], partitions=partitions)
 
 
 @kernel
@@ -237,7 +265,6 @@ def mixture_draws(
     if log_likelihood:
         drawn = replace(drawn, log_likelihood=np.vstack([*observed.log_likelihoods(drawn.mixtures)]))
     if replicates:
-        drawn = replace(
-            drawn, replicates=np.array([_replicate(sample, drawn.mixtures, d, rng) for d in range(len(k))])
-        )
+        exact = np.array([_replicate(sample, drawn.mixtures, d, rng) for d in range(len(k))])
+        drawn = replace(drawn, replicates=written_alike(exact, sample, settings.rounding))
     return drawn

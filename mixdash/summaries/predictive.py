@@ -1,9 +1,11 @@
 """The posterior predictive density of one more row, given some partitions."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtr
 
 from mixdash.data.sample import Sample
 from mixdash.families import Family
@@ -11,6 +13,7 @@ from mixdash.families.blocks import SIZE
 from mixdash.inference.model import Model
 from mixdash.inference.partitions import Partitions
 from mixdash.runtime.arrays import Bools, Floats, Ints
+from mixdash.runtime.jit import kernel
 
 
 def rows_at(sample: Sample, family: Family, x: Floats) -> tuple[Floats, Floats]:
@@ -18,6 +21,20 @@ def rows_at(sample: Sample, family: Family, x: Floats) -> tuple[Floats, Floats]:
     sizes = np.full(len(x), sample.typical_size)
     values = np.round(x * sizes) if family.DISCRETE else x * sizes
     return family.blocks_of_one(sample, values, sizes), family.log_base_measure(sample, values, sizes)
+
+
+@kernel
+def _add_in_logs(
+    family: Family, blocks: Floats, log_mass: Floats, ones: Floats, predictor: Floats, total: Floats
+) -> None:
+    for b in range(len(blocks)):
+        family.prepare_predictive(blocks[b], predictor)
+        level = (
+            log_mass[b] + family.log_size_term(blocks[b, SIZE] + 1) - family.log_size_term(blocks[b, SIZE])
+        )
+        for i in range(len(ones)):
+            term = level + family.log_predictive(predictor, ones[i])
+            total[i] = max(term, total[i]) + math.log1p(math.exp(-abs(term - total[i])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +63,17 @@ class Predictive:
     def total(self, ones: Floats, log_base: Floats, blocks: Bools | Ints | slice = slice(None)) -> Floats:
         """The sum over the partitions, of all blocks or some, at rows that are given as by `rows_at`."""
         return self.family.predictive(self.blocks[blocks], self.mass[blocks], ones, log_base)
+
+    def log_mean(self, ones: Floats) -> Floats:
+        """Over the partitions, and without the base measure. Unlike `total`, it holds however far a row is."""
+        total, predictor = np.full(len(ones), -1e300), np.zeros(2 * ones.shape[1] + 3)
+        log_mass = np.log(np.maximum(self.mass / len(self.chain), 1e-300))
+        _add_in_logs(self.family, self.blocks, log_mass, np.ascontiguousarray(ones), predictor, total)
+        return total
+
+    def chance_within(self, low: float, high: float) -> float:
+        """That of an interval on the standardised scale, in a family of location and scale."""
+        mu, tau, gamma, delta = self.family.posterior(self.blocks)
+        ends = (np.array([[low], [high]]) - mu) / np.sqrt(delta * (tau + 1) / (gamma * tau))
+        below = stdtr(2 * gamma, np.where(ends[0] > 0, -ends, ends))  # in the tail that does not cancel
+        return float(self.mass @ np.abs(below[1] - below[0]) / len(self.chain))

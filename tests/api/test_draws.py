@@ -159,7 +159,7 @@ def test_a_table_has_correlations_and_chances_which_give_its_likelihood(of_table
 
 
 def test_a_tables_replicates_have_its_means_and_correlations(of_table):
-    rows = flat(of_table.posterior_predictive["x"]).reshape(-1, 3)
+    rows = np.column_stack([each.values.ravel() for each in of_table.posterior_predictive.values()])
     own = np.column_stack([PAIR, 1 + (TABLE["kind"] == "yes")])
     assert np.abs((rows.mean(axis=0) - own.mean(axis=0)) / own.std(axis=0)).max() < 0.1
     assert np.abs(np.corrcoef(rows.T) - np.corrcoef(own.T)).max() < 0.1
@@ -191,3 +191,13 @@ def test_arviz_reads_them(galaxy_result, monkeypatch):
     assert summary.loc["groups", "r_hat"] < 1.05
     assert -225 < arviz_stats.loo(tree).elpd < -200
     assert arviz.plot_trace(arviz.from_datatree(tree) if arviz.__version__ < "1" else tree) is not None
+
+
+def test_replicates_are_rounded_and_censored_as_the_data_were(galaxy):
+    asked = {"posterior_predictive": True, "precision": 0.1, "per_chain": 8}
+    rounded = mixdash.draws(np.round(galaxy / 2) * 2 + 0.5, rounding=2, **asked).posterior_predictive["x"]
+    assert (rounded % 2 == 0.5).all()
+    tree = mixdash.draws("example:antibodies", **asked)
+    replicated, observed = tree.posterior_predictive["x"], tree.observed_data["x"]
+    assert replicated.min() == observed.min() == 1
+    assert float((replicated == 1).mean()) == pytest.approx(float((observed == 1).mean()), abs=0.04)

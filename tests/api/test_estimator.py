@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from oracle import allocations, normal_model
 from scipy.integrate import trapezoid
+from scipy.stats import t as student
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import cross_val_score
@@ -100,3 +101,27 @@ def test_categories_by_position_and_rows_that_cannot_be():
 def test_an_unreliable_fit_warns():
     with pytest.warns(ConvergenceWarning, match="max_seconds"):
         FiniteMixture(precision=1e-4, max_seconds=0.1).fit(X[:, :1])
+
+
+def test_the_score_holds_far_out_in_the_tails():
+    y, n = X[:20, 0], 20
+    mixture = FiniteMixture(fixed_k=1, mu=0, tau=1, gamma=2, delta=3).fit(y[:, None])
+    rate = 3 + (n * y.var() + n / (n + 1) * y.mean() ** 2) / 2
+    exact = student(4 + n, y.sum() / (n + 1), np.sqrt(rate * (n + 2) / ((n + 1) * (2 + n / 2))))
+    new = np.array([0, 30, 1e3, 1e12])
+    np.testing.assert_allclose(mixture.score_samples(new[:, None]), exact.logpdf(new), rtol=1e-6)
+
+
+def test_the_scores_of_rounded_values_add_up_to_one():
+    y = np.round(RNG.normal(5 * (LABELS > 0), 0.35))[:, None]
+    mixture = FiniteMixture(rounding=1, precision=0.1).fit(y)
+    assert np.exp(mixture.score_samples(np.arange(-60.0, 60)[:, None])).sum() == pytest.approx(1, abs=1e-3)
+
+
+def test_successes_in_so_many_trials_and_a_constant_column():
+    y = RNG.binomial(20, 0.1 + 0.7 * (LABELS > 0))[:, None]
+    mixture = FiniteMixture(trials=20, precision=0.1).fit(y)
+    assert np.exp(mixture.score_samples(np.arange(21)[:, None])).sum() == pytest.approx(1)
+    assert mixture.sample(2000)[0].mean() == pytest.approx(y.mean(), abs=1)
+    with pytest.raises(ValueError, match="Column 1 of X is constant"):
+        FiniteMixture().fit(np.column_stack([y, np.ones(100)]))
