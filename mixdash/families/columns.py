@@ -17,7 +17,7 @@ from mixdash.families import categories
 from mixdash.families import diagonal_covariance as diagonal
 from mixdash.families import full_covariance as full
 from mixdash.families.blocks import SIZE, SUMS, assign, remove
-from mixdash.families.family import Prior, incomplete
+from mixdash.families.family import NormalWishart, Prior, incomplete
 from mixdash.families.gaussian import Gaussian, standardised
 from mixdash.families.hyperparameters import BETA, LEVELS, REACH, Hyperparameter, Meaning, Term
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -191,6 +191,20 @@ class Columns(Gaussian, Product):
             self.delta[which - 1] *= factor
         tau = self.tau if which else self.tau * factor
         return Columns(self.mu, tau, self.gamma, self.delta, self.beta, self.levels, self.is_full, self.start)
+
+    def normal_wishart(self) -> NormalWishart | None:
+        is_one = self.is_full and not len(self.levels)
+        return NormalWishart(self.mu, self.tau, self.gamma, self.delta) if is_one else None
+
+    def scores(self, ones: Floats) -> Floats:
+        return ones[:, SUMS : SUMS + len(self.mu)]
+
+    def prior_coefficients(self) -> Floats:
+        """Independent columns have so many parameters that their mixtures serve no other prior."""
+        return full.prior_coefficients(self) if self.normal_wishart() else np.zeros(0)
+
+    def prior_terms(self, parameters: Floats) -> list[Floats]:
+        return full.prior_terms(parameters, len(self.mu))
 
     def moments(self, sample: Sample, parameters: Floats) -> tuple[Floats, Floats]:
         """Of the columns of numbers."""

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from enum import Enum
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from mixdash.data.atoms import X
 from mixdash.data.faults import refuse
 from mixdash.data.sample import Sample
-from mixdash.families.blocks import SIZE, add, assign, remove
+from mixdash.families.blocks import MEAN, SIZE, add, assign, remove
 from mixdash.families.hyperparameters import MU, REACH, TAU, Hyperparameter, Meaning
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Bools, Floats, Ints
@@ -25,6 +25,15 @@ class Form(Enum):
     NATURAL = "as the coefficients c for which log p(block | component) = c · block"
     RATE = "likewise, and they follow from one rate: see `rates.py`"
     LOCATION_SCALE = "as a mean and a variance, under a normal-gamma prior"
+
+
+class NormalWishart(NamedTuple):
+    """On the standardised scale, as in `full_covariance.py`."""
+
+    mu: Floats
+    tau: float
+    gamma: float
+    delta: Floats
 
 
 class Family:
@@ -241,6 +250,25 @@ class Family:
     def distances(self, others: Floats) -> Floats:
         """To each row of hyperparameters, where 1 is as far as reweighting reaches."""
         return np.abs(np.log(others / np.array(self))).max(axis=1) / np.log(REACH)
+
+    def prior_coefficients(self) -> Floats:
+        """A component's log prior density is the first, plus the others times its `prior_terms`.
+
+        That may leave out what no hyperparameter enters. With none, an atlas draws mixtures for each answer.
+        """
+        return np.zeros(0)
+
+    def prior_terms(self, parameters: Floats) -> list[Floats]:
+        """For the components in the rows of `parameters`. No hyperparameter enters them."""
+        return []
+
+    def normal_wishart(self) -> NormalWishart | None:
+        """The same prior, if a component is one normal in all the `scores`. Such chains can run in lanes."""
+        return None
+
+    def scores(self, ones: Floats) -> Floats:
+        """[row, column]: the standardised numbers, from their blocks of one."""
+        return ones[:, [MEAN]]
 
     # The prior in words
 

@@ -35,6 +35,22 @@ def moments(parameters: Floats, d: int) -> tuple[Floats, Floats]:
     return (covariance @ parameters[..., :d, None])[..., 0], covariance
 
 
+def prior_coefficients(prior: Any) -> Floats:
+    """The centre's prior is the component's own density at mu, to the power tau, less a power of |Σ|."""
+    d, mu, tau = len(prior.mu), prior.mu, prior.tau
+    constant = (
+        0.5 * d * (math.log(tau) + tau * LOG_2PI) + (prior.gamma + 0.5 * (d - 1)) * np.log(prior.delta).sum()
+    )
+    constant -= sum(math.lgamma(prior.gamma + 0.5 * c) for c in range(d))
+    squares = (tau * np.outer(mu, mu) + 2 * np.diag(prior.delta))[np.tril_indices(d)]
+    return np.hstack([constant, prior.gamma - 0.5 * tau, tau, tau * mu, squares])
+
+
+def prior_terms(parameters: Floats, d: int) -> list[Floats]:
+    precision = -symmetric(parameters[:, SUMS + d :], d) * (1 + np.eye(d))
+    return [np.linalg.slogdet(precision)[1], parameters[:, SIZE], *parameters[:, SUMS:].T]
+
+
 def symmetric(triangles: Floats, d: int) -> Floats:
     """Whole matrices, from lower triangles along the last axis."""
     r, c = np.indices((d, d))

@@ -16,7 +16,7 @@ from mixdash.data.sample import Sample
 from mixdash.families.alternatives import simpler_than
 from mixdash.families.blocks import MEAN, SIZE, SS
 from mixdash.families.censored import log_marginal_by_quadrature, true_offset
-from mixdash.families.family import Form, Prior
+from mixdash.families.family import Form, NormalWishart, Prior
 from mixdash.families.gaussian import Gaussian, standardised
 from mixdash.families.hyperparameters import REACH
 from mixdash.runtime import simd
@@ -118,6 +118,18 @@ class Normal(Gaussian, NormalGamma):
         ratios = tau / self.tau, delta / gamma * self.gamma / self.delta, (gamma / self.gamma) ** 1.5
         by_factors = np.abs(np.log(ratios)).max(axis=0) / np.log(REACH)
         return np.maximum(by_factors, np.abs(mu - self.mu) * np.sqrt(tau * gamma / delta))
+
+    def prior_coefficients(self) -> Floats:
+        mu, tau, gamma, delta = self
+        constant = 0.5 * math.log(tau) + gamma * math.log(delta) - math.lgamma(gamma)
+        return np.array([constant, gamma, -delta - 0.5 * tau * mu * mu, tau * mu, -0.5 * tau])
+
+    def prior_terms(self, parameters: Floats) -> list[Floats]:
+        mean, precision = parameters[:, 0], 1 / parameters[:, 1]
+        return [np.log(precision), precision, precision * mean, precision * mean * mean]
+
+    def normal_wishart(self) -> NormalWishart:
+        return NormalWishart(np.array([self.mu]), self.tau, self.gamma, np.array([self.delta]))
 
     def posterior(self, blocks: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """`updated` by each block along the last axis."""

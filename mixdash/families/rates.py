@@ -102,6 +102,12 @@ class RateFamily(Family, RatePrior):
         y, z = self.prior_sums()
         return self.log_integral(y + block[Y], z + block[Z])
 
+    def prior_coefficients(self) -> Floats:
+        return np.array([self.log_size_term(0), *self.prior_sums()])
+
+    def prior_terms(self, parameters: Floats) -> list[Floats]:
+        return [parameters[:, Y], parameters[:, Z]]
+
     def widen(self, parameters: Floats, factor: float) -> None:
         parameters[EXCESS] = factor - 1
 

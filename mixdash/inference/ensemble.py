@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any
@@ -51,27 +51,37 @@ class Walk:
     dips: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # in a mixture drawn for each saved one
     seconds: float = 0.0  # of processor time
 
+    @staticmethod
+    def joined(walks: Sequence["Walk"]) -> "Walk":
+        """One after another, as far as a record needs them."""
+        h, saved = np.concatenate([walk.h for walk in walks]), np.concatenate([walk.saved for walk in walks])
+        return replace(walks[-1], h=h, saved=saved, height=max(walk.height for walk in walks))
+
 
 @dataclass(frozen=True)
 class Transition:
     """One sampler's iteration, under given weights on k."""
 
     # (iterations, one in how many of them is saved, the generator, the chain's state)
-    walk: Callable[[int, int, np.random.Generator, Any], Walk]
+    walk: Callable[[int, int, np.random.Generator, Any], Any]
     seconds: Callable[[float], float]  # an iteration's cost with so many components, which sizes the tasks
     warm_length: int  # iterations in each step of a warm-up
+    together: bool = False  # whether `walk` takes all the chains' states, and returns a Walk for each
 
     def longest(self, ensemble: "Ensemble") -> int:
         """The iterations in one task."""
-        return max(1, int(TASK_SECONDS / SLOWDOWN / self.seconds(ensemble.components)))
+        seconds = TASK_SECONDS / 4 if self.together else TASK_SECONDS
+        return max(1, int(seconds / SLOWDOWN / self.seconds(ensemble.components)))
 
 
-Step = Callable[[np.random.Generator, Any], Walk]
+Step = Callable[[np.random.Generator, Any], Any]  # as a Transition's `walk`
 
 
-def advance(task: tuple[Step, Any, tuple[int, ...]]) -> Walk:
+def advance(task: tuple[Step, Any, tuple[int, ...]]) -> list[Walk]:
     (step, state, stream), began = task, time.thread_time()
-    return replace(step(generator(*stream), state), seconds=time.thread_time() - began)
+    made = step(generator(*stream), state)
+    first, *others = made if isinstance(made, list) else [made]
+    return [replace(first, seconds=time.thread_time() - began), *others]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +100,14 @@ class Ensemble:
     def components(self) -> int:
         return max(map(len, self.states))
 
-    def advanced(self, step: Step, work: Work, *, may_give_up: bool = False) -> tuple["Ensemble", list[Walk]]:
-        """One task for each chain. If it is given up for lack of time, no chain has moved."""
-        tasks = [(step, state, (*self.stream, self.stretches, c)) for c, state in enumerate(self.states)]
-        walks = work.map(advance, tasks, all_of_them=not may_give_up)
-        if len(walks) < len(tasks):
+    def advanced(
+        self, step: Step, work: Work, *, together: bool = False, may_give_up: bool = False
+    ) -> tuple["Ensemble", list[Walk]]:
+        """One task for each chain, or for all `together`. If it is given up for lack of time, none has moved."""
+        states = [self.states] if together else self.states
+        tasks = [(step, state, (*self.stream, self.stretches, c)) for c, state in enumerate(states)]
+        walks = [walk for made in work.map(advance, tasks, all_of_them=not may_give_up) for walk in made]
+        if len(walks) < len(self.states):
             return self, []
         return Ensemble(
             self.stream,

@@ -1,5 +1,6 @@
 """A bounded record of the chains' draws, with their dips, so that groups can be counted at any separation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -58,6 +59,21 @@ class Record:
             record = record.without_first(len(record.visits) % 2)._in_pairs()
         return record
 
+    @staticmethod
+    def in_turn(records: Sequence["Record"]) -> "Record":
+        """Of lanes that ran side by side at one prior, as if they had taken turns. It has no dips."""
+        first = records[0]
+        cells, chains, _ = first.visits.shape
+        turn = np.arange(len(records) * cells).reshape(-1, cells).T.ravel()
+        partitions = Partitions.join([record.partitions for record in records])
+        return Record(
+            first.thin,
+            stacked([record.visits for record in records])[turn],
+            partitions.take((turn[:, None] * chains + np.arange(chains)).ravel()),
+            np.concatenate([record.searched for record in records])[turn],
+            np.zeros((len(turn), chains, 1, 0)),
+        )
+
     def _in_pairs(self) -> "Record":
         second = np.arange(len(self.partitions)) // self.visits.shape[1] % 2 == 1
         visits = self.visits[::2] + self.visits[1::2]
@@ -67,12 +83,33 @@ class Record:
 
 def _walk_and_search(
     step: Step, every: int, searches: int, peaks: Peaks, rng: np.random.Generator, state: Any
-) -> Walk:
+) -> list[Walk]:
     """Of the `searches` saved partitions in each cell, only the last is sent back."""
-    walk = step(rng, state)
-    h = walk.h[every - 1 :: every]
-    last = np.repeat(np.arange(len(h)) % searches == searches - 1, h)
-    return replace(walk, saved=walk.saved[last], dips=peaks.draw(walk.saved, h, rng).dips)
+    made, walks = step(rng, state), []
+    for walk in made if isinstance(made, list) else [made]:
+        h = walk.h[every - 1 :: every]
+        last = np.repeat(np.arange(len(h)) % searches == searches - 1, h)
+        walks.append(replace(walk, saved=walk.saved[last], dips=peaks.draw(walk.saved, h, rng).dips))
+    return walks
+
+
+def record_of(walks: list[Walk], thin: int, searches: int = 1) -> Record:
+    """From one for each chain. If they were not searched for peaks, it has no dips."""
+    h, every = np.stack([walk.h for walk in walks]).reshape(len(walks), -1, thin), thin // searches
+    chains, cells, _ = h.shape
+    top, cell = h.max(), np.arange(cells * chains).reshape(cells, chains).T[:, :, None]
+    visits = np.bincount((cell * top + h - 1).ravel(), minlength=cells * chains * top).astype(float)
+    by_chain = Partitions(
+        np.concatenate([walk.saved for walk in walks]),
+        h[:, :, -1].ravel(),
+        np.repeat(np.arange(chains), cells),
+    )
+    dips = stacked([walk.dips for walk in walks])
+    dips = dips.reshape(chains, cells, searches, dips.shape[1])
+    searched = (h[:, :, every - 1 :: every].swapaxes(0, 1).copy(), dips.swapaxes(0, 1))
+    return Record(
+        thin, visits.reshape(cells, chains, top), by_chain.take(np.argsort(cell.ravel())), *searched
+    )
 
 
 def recorded(
@@ -85,20 +122,7 @@ def recorded(
     searches: int = 1,
 ) -> tuple[Ensemble, Record]:
     """Advance by `cells` runs of `thin` iterations, and search `searches` draws of each for peaks."""
-    chains, every = len(ensemble.states), thin // searches
-    step = partial(transition.walk, cells * thin, every)
-    ensemble, walks = ensemble.advanced(partial(_walk_and_search, step, every, searches, peaks), work)
-    h = np.stack([walk.h for walk in walks]).reshape(chains, cells, thin)
-    top, cell = h.max(), np.arange(cells * chains).reshape(cells, chains).T[:, :, None]
-    visits = np.bincount((cell * top + h - 1).ravel(), minlength=cells * chains * top).astype(float)
-    by_chain = Partitions(
-        np.concatenate([walk.saved for walk in walks]),
-        h[:, :, -1].ravel(),
-        np.repeat(np.arange(chains), cells),
-    )
-    dips = stacked([walk.dips for walk in walks])
-    dips = dips.reshape(chains, cells, searches, dips.shape[1])
-    searched = (h[:, :, every - 1 :: every].swapaxes(0, 1).copy(), dips.swapaxes(0, 1))
-    return ensemble, Record(
-        thin, visits.reshape(cells, chains, top), by_chain.take(np.argsort(cell.ravel())), *searched
-    )
+    every = thin // searches
+    step = partial(_walk_and_search, partial(transition.walk, cells * thin, every), every, searches, peaks)
+    ensemble, walks = ensemble.advanced(step, work, together=transition.together)
+    return ensemble, record_of(walks, thin, searches)

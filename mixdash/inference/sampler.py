@@ -14,6 +14,7 @@ from mixdash.families.family import Form
 from mixdash.inference.collapsed.engine import Engine
 from mixdash.inference.driver import to_precision
 from mixdash.inference.ensemble import Acceptance, Ensemble, Transition
+from mixdash.inference.lanes.engine import LanesEngine, suits_lanes
 from mixdash.inference.model import is_latent, log_f1_exact
 from mixdash.inference.peaks import Peaks, count_groups
 from mixdash.inference.record import MOST_CELLS, recorded
@@ -41,6 +42,8 @@ FAST_PATHS: dict[Form, type[Engine]] = {Form.LOCATION_SCALE: JumpEngine, Form.RA
 
 def engine_for(sample: Sample, settings: Settings) -> Engine:
     """At a known k the modes lie far apart, and sequential allocation crosses best, where it can be had."""
+    if suits_lanes(sample, settings):
+        return LanesEngine(sample, settings)
     if (settings.known_k or 0) > 1 and sample.n <= MOST_ALLOCATED and not sample.is_latent(settings.rounding):
         return Engine(sample, settings)
     return _usual_engine(sample, settings)
@@ -111,7 +114,8 @@ class Sampler:
 
     def constant(self, run: Run) -> NormalisingConstant:
         """Whichever engine drew the partitions, only the family's own knows the form of its parameters."""
-        engine = self.engine if not self.settings.known_k else _usual_engine(self.sample, self.settings)
+        usual = _usual_engine(self.sample, self.settings)
+        engine = self.engine if type(self.engine) is type(usual) else usual
         constant = engine.constant(run, self.work) if run.record.iterations >= 16 else NormalisingConstant()
         return (
             constant

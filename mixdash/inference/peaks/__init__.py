@@ -43,9 +43,10 @@ def count_groups(dips: Floats, separation: float) -> Ints:
 def stacked(parts: Sequence[Floats]) -> Floats:
     """Arrays of dips, one after another. Those with fewer are filled up with zeros."""
     most = max(part.shape[-1] for part in parts)
-    return np.concatenate(
-        [np.pad(part, [*[(0, 0)] * (part.ndim - 1), (0, most - part.shape[-1])]) for part in parts]
-    )
+    whole = np.zeros((sum(map(len, parts)), *parts[0].shape[1:-1], most), parts[0].dtype)
+    for part, end in zip(parts, np.cumsum([*map(len, parts)]).tolist(), strict=True):
+        whole[end - len(part) : end, ..., : part.shape[-1]] = part
+    return whole
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,26 +2,34 @@
 
 import itertools
 import math
+import os
 import threading
 import time
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mixdash.data.sample import Sample
+from mixdash.inference.lanes.engine import suits_lanes
+from mixdash.inference.lanes.ladder import temper
 from mixdash.inference.model import Model
+from mixdash.inference.partitions import Partitions
+from mixdash.inference.record import Record
 from mixdash.inference.run import Run
 from mixdash.inference.sampler import Sampler
 from mixdash.partition_prior.jackknife import CHAINS
+from mixdash.runtime.arrays import Floats
 from mixdash.runtime.numerics import log_sum
+from mixdash.runtime.vectors import LANES
 from mixdash.runtime.work import Work, generator
 from mixdash.settings import Settings, range_of
+from mixdash.summaries.atlas.points import Point, points_at
 from mixdash.summaries.atlas.pool import Anchor, Pool
 
+SL = float(os.environ.get("SL", 1.3))
 PRECISION = 0.01  # the default for an atlas's answers
 DRAWS = 224  # from each chain at each anchor, at most
 DENSITY = 2.0  # draws that are kept for each independent one
@@ -71,15 +79,22 @@ class Order(NamedTuple):
     shortest: int = DRAWS
 
 
+def _seed(model: Model, settings: Settings, repeat: int) -> int:
+    return zlib.crc32(f"{model.numbers.round(6) + 0} {settings.prior} {settings.seed} {repeat}".encode())
+
+
+def _anchor(order: Order, repeat: int, run: Run, partitions: Partitions, settled: bool) -> Anchor:
+    seeds = generator(*run.ensemble.stream, 8).bit_generator.random_raw(len(partitions))
+    return Anchor(order.settings, run.model, run.log_v, partitions, seeds, settled, repeat)
+
+
 def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[Run, Anchor]:
     """Each anchor has its own random stream, and a share of the time so that a hard one spares the rest.
 
     The pool takes all draws as equally telling, so an anchor gives it about as many as are independent.
     """
     settings, sampler = order.settings, Sampler(sample, order.settings, work)
-    numbers = sampler.engine.model.numbers.round(6) + 0
-    place = f"{numbers} {settings.prior} {settings.seed} {repeat}"
-    run = sampler.warm_up(settings.log_prior, zlib.crc32(place.encode()))
+    run = sampler.warm_up(settings.log_prior, _seed(sampler.engine.model, settings, repeat))
     budget, eased = settings.max_seconds / 30 * (1 + repeat), scaled(settings, precision=order.slack)
     run = sampler.converge(run, eased, shortest=order.shortest, budget=budget)
     worth = 0.25 / CHAINS / max(run.error(eased.log_prior, eased.separation), 1e-6) ** 2
@@ -88,8 +103,28 @@ def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[R
     kept = np.unique(np.linspace(0, len(run.record.visits) - 1, draws).round().astype(int))
     partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
     settled = run.record.iterations >= 16 and run.settled(eased.log_prior, eased.precision)
-    seeds = generator(*run.ensemble.stream, 8).bit_generator.random_raw(len(partitions))
-    return run, Anchor(settings, run.model, run.log_v, partitions, seeds, settled, repeat)
+    return run, _anchor(order, repeat, run, partitions, settled)
+
+
+def _sample_together(
+    sample: Sample, orders: Sequence[Order], repeats: Sequence[int], work: Work
+) -> tuple[float, list[Anchor]]:
+    """By tempering, and the reckoned seconds of that. An order that has several rungs takes them in turn."""
+    first, rungs = orders[0].settings, [orders[rung % len(orders)] for rung in range(LANES)]
+    worth = max(0.25 / (order.settings.precision * min(order.slack, SL)) ** 2 for order in orders)
+    draws = int(np.clip(worth / CHAINS * len(orders) / LANES, 24, DRAWS))
+    seed, budget = _seed(Model.of(sample, first), first, repeats[0]), first.max_seconds / 8
+    runs, anchors = temper(sample, [order.settings for order in rungs], seed, draws, budget, work), []
+    for at, (order, repeat) in enumerate(zip(orders, repeats, strict=True)):
+        own, eased = runs[at :: len(orders)], scaled(order.settings, precision=order.slack)
+        run = replace(own[0], record=Record.in_turn([run.record for run in own]))
+        settled = len(own[0].record.visits) >= 16 and run.settled(eased.log_prior, eased.precision)
+        anchors.append(_anchor(order, repeat, run, run.record.partitions, settled))
+    return sum(run.seconds for run in runs), anchors
+
+
+def _suit_a_ladder(sample: Sample, orders: Sequence[Order]) -> bool:
+    return all(not order.settings.known_k and suits_lanes(sample, order.settings) for order in orders)
 
 
 class GrowingAtlas:
@@ -112,7 +147,9 @@ class GrowingAtlas:
         places.sort(key=lambda place: place.tau != centre.tau and place.get("delta") != centre.get("delta"))
         other_priors = [centre.replace(prior=prior) for prior in (() if centre.known_k else PRIORS)]
         places[10:10] = other_priors
-        for stage, (start, end) in enumerate([(0, 2), (2, 10), (10, len(places))]):
+        together = _suit_a_ladder(self.pool.sample, [*map(Order, places)])
+        ends = (0, LANES, len(places)) if together else (0, 2, 10, len(places))
+        for stage, (start, end) in enumerate(itertools.pairwise(ends)):
             have = [anchor.settings for anchor in self.pool.anchors]
             orders = [Order(p, SLACK, DRAWS // 2) for p in places[start:end] if p not in have]
             self.add(orders, work.part(stage / 4, (stage + 1) / 4))
@@ -130,9 +167,16 @@ class GrowingAtlas:
             if room and new and time.monotonic() > pooled + LONGEST_WAIT:
                 self._pool_with(new, work)
                 new, pooled = [], time.monotonic()
-            order, share = orders[done], work.part(done / len(orders), (done + 1) / len(orders))
-            run, anchor = _sample_at(sample, order, self._repeats(order.settings), share)
-            new, seconds, done = [*new, anchor], seconds - run.seconds, done + 1
+            some = orders[done : done + LANES]
+            some = some if (together := _suit_a_ladder(sample, some)) else some[:1]
+            repeats = [self._repeats(order.settings) for order in some]
+            share = work.part(done / len(orders), (done + len(some)) / len(orders))
+            if together:
+                spent, anchors = _sample_together(sample, some, repeats, share)
+            else:
+                run, anchor = _sample_at(sample, some[0], repeats[0], share)
+                spent, anchors = run.seconds, [anchor]
+            new, seconds, done = new + anchors, seconds - spent, done + len(some)
         self._pool_with(new, work)
         return done
 
@@ -145,22 +189,33 @@ class GrowingAtlas:
                 kept = [pool.anchors[a] for a in [0, *sorted(nearest[: MOST_ANCHORS - len(new) - 1])]]
                 self.pool = Pool.of(pool.sample, (*kept, *new), pool.constant, work)
 
-    def cover(self, places: Sequence[Settings], work: Work, rounds: int = 4, margin: float = 1.0) -> None:
+    def cover(
+        self, places: Sequence[Settings], work: Work, rounds: int = 4, margin: float = 1.0
+    ) -> tuple[Pool, list[Point]] | None:
         """Sample where the answers at these priors are in doubt, the worst first, for a few rounds.
 
         A `margin` below 1 asks for that much finer a precision, for the sake of the priors in between.
+        Returns the answers too, if it ends with them at hand.
         """
-        places = [scaled(place, precision=margin) for place in places]
+        places = [scaled(place, precision=margin) for place in places] if margin < 1 else list(places)
         most, done, suspects = AT_ONCE * rounds, 0, places
         while done < most and not work.out_of_time():
-            weak = _weak(self.pool, [p for p in suspects if self._repeats(p) < MOST_REPEATS], work)
+            pool = self.pool
+            points = points_at(pool, suspects, work)
+            weak = [
+                order for order in _weak(suspects, points) if self._repeats(order.settings) < MOST_REPEATS
+            ]
             if not weak and suspects is places:
-                return
+                return pool, points
             # New anchors seldom spoil an answer, so all are asked again only at the end.
-            suspects, orders = [order.settings for order in weak] or places, _apart(self.pool.sample, weak)
-            done += self.add(
-                orders[: most - done], work.part(done / most, (done + len(orders)) / most), ROUND
-            )
+            suspects, orders = [order.settings for order in weak] or places, _apart(pool.sample, weak)
+            if _suit_a_ladder(pool.sample, orders):
+                share, done = work.part(done / most, (done + AT_ONCE) / most), done + AT_ONCE * bool(orders)
+                self.add(orders[:LANES], share)
+            else:
+                orders = orders[: min(AT_ONCE, most - done)]
+                done += self.add(orders, work.part(done / most, (done + len(orders)) / most), ROUND)
+        return None
 
     def _repeats(self, settings: Settings) -> int:
         """Anchors at the same prior would share their random stream, whatever else was asked of them."""
@@ -169,19 +224,9 @@ class GrowingAtlas:
         return max((anchor.repeat + 1 for anchor in alike), default=0)
 
 
-def in_batches(places: Sequence[Settings], work: Work) -> list[list[Settings]]:
-    """As many as one short task can answer. On a cluster each task carries the pool, and so takes more."""
-    size = 64 if work.cluster else 4
-    return [list(places[start : start + size]) for start in range(0, len(places), size)]
-
-
-def _doubted(pool: Pool, places: list[Settings]) -> list[tuple[float, Settings]]:
-    return [(a.posterior.largest_error(a.groups), a.settings) for a in map(pool.answer, places) if a.doubts]
-
-
-def _weak(pool: Pool, places: list[Settings], work: Work) -> list[Order]:
+def _weak(places: list[Settings], points: list[Point]) -> list[Order]:
     """For each place in doubt, the worst first, an anchor that would make up what it lacks."""
-    weak = itertools.chain(*work.map(partial(_doubted, pool), in_batches(places, work)))
+    weak = [(point.error, place) for place, point in zip(places, points, strict=True) if not point.reliable]
     return [
         Order(place, max(1.1 - (place.precision / max(error, 1e-9)) ** 2, SLACK**-2) ** -0.5)
         for error, place in sorted(weak, key=lambda pair: -pair[0])
@@ -190,11 +235,10 @@ def _weak(pool: Pool, places: list[Settings], work: Work) -> list[Order]:
 
 def _apart(sample: Sample, orders: list[Order]) -> list[Order]:
     """The first few, no two of which one anchor would serve."""
-    chosen: list[Order] = []
+    chosen, taken = list[Order](), dict[str, list[Floats]]()  # by prior on k
     for order in orders:
-        others = [
-            Model.of(sample, o.settings).numbers for o in chosen if o.settings.prior == order.settings.prior
-        ]
-        if not others or Model.of(sample, order.settings).distances(np.array(others)).min() > 1:
+        model, others = Model.of(sample, order.settings), taken.setdefault(order.settings.prior, [])
+        if len(chosen) < LANES and (not others or model.distances(np.array(others)).min() > 1):
             chosen.append(order)
-    return chosen[:AT_ONCE]
+            others.append(model.numbers)
+    return chosen

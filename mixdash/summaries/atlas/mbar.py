@@ -22,6 +22,7 @@ class Pooled(NamedTuple):
     log_density: Floats  # of each draw, under D = Σ_a N_a q_a / Z_a with Z_0 = 1
     feedback: Floats  # by how much its log weight would rise if the Z_a came from its own part alone
     shared: Floats  # how many draws each two anchors share
+    log_z: Floats
 
 
 def _first_guess(log_density: Floats, source: Ints) -> Floats:
@@ -83,4 +84,4 @@ def solve(draws: AnchorDraws) -> Pooled:
         excess = shares[:, in_part].sum(axis=1) - np.bincount(draws.source[in_part], minlength=len(log_z))
         step = PARTS * _newton_step(shared, excess)
         feedback[in_part] = (step - step[0]) @ shares[:, in_part]
-    return Pooled(log_d + log_z[0], feedback, shared)
+    return Pooled(log_d + log_z[0], feedback, shared, log_z - log_z[0])

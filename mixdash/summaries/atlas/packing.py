@@ -1,12 +1,12 @@
 """Partitions packed so that all their weights under a new prior take a fraction of a millisecond."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import gammaln
 
 from mixdash.families.blocks import MEAN, SIZE, SS, SUMS
-from mixdash.inference.model import Model, log_size_weight
 from mixdash.inference.partitions import Partitions
 from mixdash.partition_prior.jackknife import CHAINS, PARTS
 from mixdash.runtime import simd
@@ -62,27 +62,39 @@ def _spans(starts: Ints) -> list[tuple[int, int]]:
 
 
 @vectorised
-def _weigh_blocks(model: Model, columns: Floats, first: int, result: Floats) -> None:
-    """`log_block_weights` for blocks of one size."""
-    model.family.log_data_terms(columns, first, result)
-    level = log_size_weight(model, columns[SIZE, first])
-    for b in range(len(result)):
-        result[b] += level
-
-
-@vectorised
 def _gather(values: Floats, index: NDArray[np.uint32], total: Floats) -> None:
     for i in range(len(total)):
         total[i] += values[index[i]]
 
 
 @kernel
-def add_log_weights(packed: Packed, model: Model, total: Floats) -> Floats:
-    """Add to `total` each draw's term of S_h: the sum of its blocks' log weights."""
-    by_block = np.empty(packed.columns.shape[1])
+def _log_likelihoods(packed: Packed, family: Any) -> Floats:
+    """log f of each block."""
+    result = np.empty(packed.columns.shape[1])
     for s in range(len(packed.size_starts) - 1):
-        a, b = packed.size_starts[s], packed.size_starts[s + 1]
-        _weigh_blocks(model, packed.columns, a, by_block[a:b])
+        first = packed.size_starts[s]
+        some = result[first : packed.size_starts[s + 1]]
+        family.log_data_terms(packed.columns, first, some)
+        level = family.log_size_term(packed.columns[SIZE, first])
+        for b in range(len(some)):
+            some[b] += level
+    return result
+
+
+def log_likelihoods(packed: Packed, family: Any) -> Floats:
+    """Each draw's term of S_h is the product of this, and of its `log_allocations`."""
+    return _by_draw(packed, _log_likelihoods(packed, family))
+
+
+def log_allocations(packed: Packed, alpha: float) -> Floats:
+    """For each draw, the product of Γ(alpha + m) / Γ(alpha) over its blocks."""
+    by_size = gammaln(alpha + packed.columns[SIZE, packed.size_starts[:-1]]) - gammaln(alpha)
+    return _by_draw(packed, np.repeat(by_size, np.diff(packed.size_starts)))
+
+
+@kernel
+def _by_draw(packed: Packed, by_block: Floats) -> Floats:
+    total = np.zeros(packed.starts[-1])
     at = 0
     for h in range(1, len(packed.starts) // PARTS + 1):
         a, b = packed.starts[(h - 1) * PARTS], packed.starts[h * PARTS]

@@ -1,27 +1,36 @@
 """The pooled draws of several anchors, and what they say at any prior."""
 
 import uuid
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from mixdash.data.sample import Sample
 from mixdash.inference.estimate import Estimate, make_estimate, with_groups
 from mixdash.inference.model import Model, is_latent, log_f1_exact
 from mixdash.inference.partitions import Partitions
-from mixdash.inference.peaks import Peaks
+from mixdash.inference.peaks import Peaks, stacked
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.partition_prior.jackknife import CHAINS, PARTS, Count, leave_parts_out
-from mixdash.partition_prior.posterior import NormalisingConstant, Posterior, Sums, posterior_from
+from mixdash.partition_prior.posterior import (
+    NormalisingConstant,
+    Posterior,
+    Sums,
+    groups_from,
+    posterior_from,
+)
 from mixdash.runtime.arrays import Bools, Floats, Ints, Seeds
 from mixdash.runtime.numerics import log_sum
 from mixdash.runtime.variates import resample
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.summaries.atlas import mbar
-from mixdash.summaries.atlas.packing import Packed, add_log_weights, pack, tally, unpack
+from mixdash.summaries.atlas.mixtures import Drawn, Mixtures, drawn_for
+from mixdash.summaries.atlas.packing import Packed, log_allocations, log_likelihoods, pack, tally, unpack
 from mixdash.summaries.atlas.redrawing import redrawn_groups
 from mixdash.summaries.checks.cautions import with_cautions
 from mixdash.summaries.fitted import Fitted, fitted
@@ -29,6 +38,7 @@ from mixdash.summaries.fitted import Fitted, fitted
 TYPICAL = 256
 FEWEST_DRAWS = 400  # effective ones
 HEAVIEST_DRAW = 0.01  # its share of all the weight
+POORER = 8  # where the mixtures are worth so many times less than their partitions, others are drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +50,9 @@ class Anchor:
     seeds: Seeds  # of each partition's parameters, under any prior
     settled: bool
     repeat: int  # how many anchors were at the same settings before it
+    drawn: Drawn | None = (
+        None  # from the seeds, under its own prior. A pool adds it, if the family can use it.
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +77,19 @@ class Reweighted:
         return log_sum(self.sums.log_s + log_v)
 
 
+class _Weigher:
+    """Gives the draws' log weights under several priors, and works out only once what those share."""
+
+    def __init__(self, packed: Packed) -> None:
+        self.packed, self.of_alpha = packed, cache(partial(log_allocations, packed))
+        self.family, self.of_family = b"", np.zeros(0)
+
+    def __call__(self, model: Model) -> Floats:
+        if (family := model.numbers[1:].tobytes()) != self.family:
+            self.family, self.of_family = family, log_likelihoods(self.packed, model.family)
+        return self.of_family + self.of_alpha(model.alpha)
+
+
 @dataclass(frozen=True, eq=False)
 class Pool:
     """Its errors come from leaving out chains, or quarters of them, as a run's do, and include MBAR's own."""
@@ -73,6 +99,7 @@ class Pool:
     constant: NormalisingConstant  # for sums that make the centre's Σ_h V_h S_h equal 1
     packed: Packed
     seeds: Seeds  # of the packed draws
+    mixtures: Mixtures | None
     log_base: Floats  # minus the log of the density from which the draws came
     feedback: Floats  # see mbar.Pooled
     linked: Bools  # whether a path of overlapping anchors leads from each to the centre
@@ -82,21 +109,31 @@ class Pool:
     def of(
         cls, sample: Sample, anchors: tuple[Anchor, ...], constant: NormalisingConstant, work: Work
     ) -> "Pool":
+        if len(anchors[0].model.family.prior_coefficients()):
+            tasks = [(Peaks.of(sample, a.settings), a.partitions, a.seeds) for a in anchors if not a.drawn]
+            made = iter(work.map(drawn_for, tasks))
+            anchors = tuple(a if a.drawn else replace(a, drawn=next(made)) for a in anchors)
         partitions = Partitions.join([anchor.partitions for anchor in anchors])
         sizes = [len(anchor.partitions) for anchor in anchors]
         quarter = np.concatenate([np.arange(size) // CHAINS * PARTS // size for size in sizes])
         part = quarter * CHAINS + partitions.chain
         [(packed, order)] = work.map(pack, [(partitions, part)])
         h, source = partitions.h[order], np.repeat(np.arange(len(anchors)), sizes)[order]
-        log_density = np.array(
-            [add_log_weights(packed, a.model, _padded(a.log_v, h.max())[h - 1]) for a in anchors]
-        )
-        [(log_d, feedback, shared)] = work.map(
+        weigh, log_v = _Weigher(packed), np.array([_padded(a.log_v, h.max()) for a in anchors])
+        log_density = np.array([weigh(anchor.model) for anchor in anchors]) + log_v[:, h - 1]
+        [(log_d, feedback, shared, log_z)] = work.map(
             mbar.solve, [mbar.AnchorDraws(log_density, source, part[order])]
         )
+        mixtures = None
+        if each := [anchor.drawn for anchor in anchors if anchor.drawn]:
+            terms, dips = np.hstack([one.terms for one in each]), stacked([one.dips for one in each])
+            drawn, models = Drawn(terms[:, order], dips[order]), [anchor.model for anchor in anchors]
+            mixtures = Mixtures.pooled(drawn, sample.n, h, models, log_v, np.log(sizes) - log_z)
         component = connected_components(shared > 2 * CHAINS, directed=False)[1]
         seeds = np.concatenate([anchor.seeds for anchor in anchors])[order]
-        return cls(sample, anchors, constant, packed, seeds, -log_d, feedback, component == component[0])
+        return cls(
+            sample, anchors, constant, packed, seeds, mixtures, -log_d, feedback, component == component[0]
+        )
 
     @property
     def settings(self) -> Settings:
@@ -125,8 +162,37 @@ class Pool:
         return model.distances(self._numbers)
 
     def answer(self, settings: Settings) -> Reweighted:
+        return self._answer(settings, _Weigher(self.packed))
+
+    def answers(self, places: Iterable[Settings]) -> Iterator[Reweighted]:
+        return map(partial(self._answer, weigh=_Weigher(self.packed)), places)
+
+    @cached_property
+    def _groups_at_centre(self) -> NDArray[np.uint16] | None:
+        return self.mixtures.counts(self.settings.separation) if self.mixtures else None
+
+    def _reweighted_groups(
+        self, settings: Settings, model: Model, posterior: Posterior, worth: Floats
+    ) -> Count | None:
+        """Unless the mixtures are worth far less than the partitions, which are `worth` so many by h."""
+        if not self.mixtures or (g := self._groups_at_centre) is None:
+            return None
+        g = (
+            g
+            if settings.separation == self.settings.separation
+            else self.mixtures.counts(settings.separation)
+        )
+        tallies, own = self.mixtures.tallies(model, self.packed.starts, g)
+        squares = posterior.h[: len(worth)] ** 2
+        noise, least = (squares @ (1 / np.maximum(each[: len(squares)], 1)) for each in (own, worth))
+        groups = groups_from(posterior, leave_parts_out(tallies), own)
+        missed = posterior.k_se.max() < settings.precision < groups.se.max()
+        return None if missed and noise > POORER * least else groups
+
+    def _answer(self, settings: Settings, weigh: _Weigher) -> Reweighted:
         model, seen = Model.of(self.sample, settings), self._counts > 0
-        weights = add_log_weights(self.packed, model, self.log_base.copy())
+        weights = weigh(model)
+        weights += self.log_base
         tops = np.full(len(seen), -np.inf)
         tops[seen] = np.maximum.reduceat(weights, self.packed.starts[:-1:PARTS][seen])
         totals, squares = self._totals(weights, tops)
@@ -140,8 +206,10 @@ class Pool:
         by_h = np.zeros(len(seen))
         by_h[: settings.kmax] = posterior.h[: len(seen)]
         by_h *= seen / total
-        chances, peaks = weights * np.repeat(by_h, self._counts), Peaks.of(self.sample, settings)
-        groups = redrawn_groups(self.packed, self.seeds, chances, peaks, posterior, settings)
+        groups = self._reweighted_groups(settings, model, posterior, total**2 / np.maximum(squares, 1e-300))
+        if groups is None:
+            chances, peaks = weights * np.repeat(by_h, self._counts), Peaks.of(self.sample, settings)
+            groups = redrawn_groups(self.packed, self.seeds, chances, peaks, posterior, settings)
         error = posterior.largest_error(groups)
         doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
         log_f1 = np.nan if is_latent(self.sample, settings) else log_f1_exact(self.sample, model)

@@ -3,19 +3,16 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mixdash.families import family_for
-from mixdash.partition_prior.jackknife import Count
-from mixdash.runtime.arrays import Floats
 from mixdash.runtime.words import number
 from mixdash.runtime.work import Work
 from mixdash.settings import HYPERPARAMETERS, Settings, level
-from mixdash.summaries.atlas.growth import GrowingAtlas, in_batches, scaled
+from mixdash.summaries.atlas.growth import GrowingAtlas, scaled
+from mixdash.summaries.atlas.points import Point, points_at
 from mixdash.summaries.atlas.pool import Pool
 
 STEPS = 12  # from the centre to an edge
@@ -24,34 +21,6 @@ PRIORS = ("poisson:1", "poisson:4", "bnb:1,4,3", "geometric:0.1", "uniform")  # 
 AXES = (*HYPERPARAMETERS, "separation")
 Place = tuple[int, ...]  # steps from the centre in each of AXES
 CENTRE: Place = (0,) * len(AXES)
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """What is kept of an answer."""
-
-    k: Count
-    groups: Count
-    log_evidence: Floats  # for each row of the counts, up to a constant
-    linked: bool  # whether the atlas can compare that evidence with its centre's
-    reliable: bool
-
-
-def _points(pool: Pool, places: Sequence[Settings]) -> list[Point]:
-    return [
-        Point(
-            Count(a.posterior.k_rows, a.posterior.k_se),
-            a.groups,
-            a.log_evidence(pool.sample.n),
-            a.linked,
-            not a.doubts,
-        )
-        for a in map(pool.answer, places)
-    ]
-
-
-def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
-    return list(itertools.chain(*work.map(partial(_points, pool), in_batches(places, work))))
 
 
 def places_over(names: Sequence[str], stride: int) -> list[Place]:
@@ -113,7 +82,9 @@ class Box:
             return
         rounds = 3 + math.ceil(2 * math.log(self.factor))
         self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.9)
-        self.atlas.cover([self.settings(place) for place in places], work.part(0.8, 1), rounds=2)
+        places = list(dict.fromkeys(places))
+        if found := self.atlas.cover([*map(self.settings, places)], work.part(0.8, 1), rounds=2):
+            self._pool, self.seen = found[0], dict(zip(places, found[1], strict=True))
 
     def at(self, places: Sequence[Place], work: Work) -> list[Point]:
         """All from the atlas as it stood at the first call, so that its noise is the same throughout."""

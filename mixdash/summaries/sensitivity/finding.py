@@ -8,7 +8,8 @@ import numpy as np
 from mixdash.partition_prior.priors import prior_name
 from mixdash.runtime.words import counted, listed, percent, rounded, to_error
 from mixdash.settings import label_of, symbol_of
-from mixdash.summaries.sensitivity.box import CENTRE, Box, Point
+from mixdash.summaries.atlas.points import Point
+from mixdash.summaries.sensitivity.box import CENTRE, Box
 from mixdash.summaries.sensitivity.covariance import OtherCovariance
 from mixdash.summaries.sensitivity.estimates import Estimates
 from mixdash.summaries.sensitivity.lines import CLEAR, modes, tipping_point

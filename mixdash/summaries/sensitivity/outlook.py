@@ -10,9 +10,10 @@ from mixdash.runtime.arrays import Floats
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.summaries.atlas.growth import GrowingAtlas
+from mixdash.summaries.atlas.points import Point, points_at
 from mixdash.summaries.atlas.pool import Pool
 from mixdash.summaries.draws import briefly
-from mixdash.summaries.sensitivity.box import CENTRE, STEPS, Box, Point, places_over, points_at
+from mixdash.summaries.sensitivity.box import CENTRE, STEPS, Box, places_over
 from mixdash.summaries.sensitivity.covariance import other_covariance
 from mixdash.summaries.sensitivity.estimates import NO_ESTIMATES, estimates_over
 from mixdash.summaries.sensitivity.finding import Tried, finding

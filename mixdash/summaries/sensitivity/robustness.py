@@ -13,6 +13,7 @@ from mixdash.runtime.numerics import normalise
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.summaries.atlas.growth import GrowingAtlas
+from mixdash.summaries.atlas.points import Point, points_at
 from mixdash.summaries.atlas.pool import Pool
 from mixdash.summaries.checks.cautions import cautions
 from mixdash.summaries.sensitivity.box import (
@@ -20,9 +21,7 @@ from mixdash.summaries.sensitivity.box import (
     CENTRE,
     STEPS,
     Box,
-    Point,
     places_over,
-    points_at,
 )
 from mixdash.summaries.sensitivity.covariance import other_covariance
 from mixdash.summaries.sensitivity.estimates import NO_ESTIMATES, estimates_over

@@ -8,7 +8,8 @@ import numpy as np
 from mixdash.data.outliers import FEW_VALUES
 from mixdash.partition_prior.jackknife import Count, credible_range
 from mixdash.runtime.words import counted, listed
-from mixdash.summaries.sensitivity.box import CENTRE, STEPS, Point
+from mixdash.summaries.atlas.points import Point
+from mixdash.summaries.sensitivity.box import CENTRE, STEPS
 from mixdash.summaries.sensitivity.finding import Tried, estimates_finding
 from mixdash.summaries.sensitivity.lines import modes
 

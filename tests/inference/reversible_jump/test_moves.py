@@ -51,9 +51,7 @@ MENUS = {"Gibbs steps": [], "split and merge": [SPLIT, MERGE], "birth and death"
 
 def walk(atoms, plan, menu, moves=12, thin=10):
     """The record of 16 chains after their burn-in, and the share of iterations undone."""
-    plan = plan._replace(
-        menu=np.array(menu or [SPLIT]), moves=moves, is_plain=plan.is_plain and LANGEVIN not in menu
-    )
+    plan = plan._replace(menu=np.array(menu or [SPLIT]), moves=moves)
     transition = transition_of(plan)
     transition = transition if menu else replace(transition, walk=partial(chain.walk, plan._replace(moves=0)))
     ensemble = Ensemble((0,), starts.dispersed(atoms, plan.k_given_h.shape[1], 16))

@@ -52,7 +52,7 @@ def _jump(
     mixture: Mixture,
     k: int,
     fit: float,
-    scratch: Scratch | None,
+    scratch: Scratch,
     counts: Ints,
 ) -> tuple[int, float]:
     """Moves picked independently, so that their sequence is reversible as a whole."""
@@ -62,8 +62,7 @@ def _jump(
         counts[0, move] += 1
         if move == LANGEVIN:
             before = fit
-            if scratch is not None:
-                k, fit = langevin(rng, target, atoms, mixture, k, fit, scratch)
+            k, fit = langevin(rng, target, atoms, mixture, k, fit, scratch)
             counts[1, move] += fit != before
             continue
         needed = fit - rng.standard_exponential()  # the log likelihood that the proposal must beat
@@ -118,18 +117,15 @@ def _allocate(
     k: int,
     r: int,
     blocks: Floats,
-    workspace: OutlierSums | None,
+    workspace: OutlierSums,
 ) -> tuple[int, float]:
     """A partition given the mixture, and the log likelihood. The r farthest outliers are left out."""
     outliers = plan.outliers
     pages, more = (plan.inliers, outliers[r:]) if r else (plan.pages, outliers[:0])
     h, fit = draw_partition(rng, pages, more, mixture, k, plan.exact, blocks)
-    if workspace is not None:
-        for i in range(r):  # for the value before it was rounded
-            fit += draw_partition(rng, outliers[i : i + 1], outliers[:0], mixture, k, False, workspace.spare)[
-                1
-            ]
-            copy_rows(workspace.spare, workspace.blocks, 1, 1 << i)
+    for i in range(r):  # for the value before it was rounded
+        fit += draw_partition(rng, outliers[i : i + 1], outliers[:0], mixture, k, False, workspace.spare)[1]
+        copy_rows(workspace.spare, workspace.blocks, 1, 1 << i)
     return h, fit
 
 
@@ -138,8 +134,8 @@ def _iterate(
     rng: np.random.Generator,
     plan: Plan,
     mixture: Mixture,
-    scratch: Scratch | None,
-    workspace: OutlierSums | None,
+    scratch: Scratch,
+    workspace: OutlierSums,
     before: Floats,
     blocks: Floats,
     h: int,
@@ -151,7 +147,6 @@ def _iterate(
     """Fill `trace` with h, and `saved` with the blocks of every `every`-th iteration.
 
     `counts` takes the moves tried and accepted. Returns the rows saved, and the last mixture's height.
-    Without `scratch` and `workspace`, the Langevin step and the outliers' step are not compiled.
     """
     k = rows = 0
     for iteration in range(len(trace)):
@@ -177,7 +172,7 @@ def _iterate(
                 break
             k = k_before
             copy_rows(before, mixture.parts, k, 0)
-        if workspace is not None and r:
+        if r:
             h = place_outliers(
                 rng, Model(plan.target.alpha, plan.target.family), plan.log_v, blocks, h, r, workspace
             )
@@ -203,11 +198,7 @@ def walk(plan: Plan, iterations: int, every: int, rng: np.random.Generator, stat
     hmax, kmax = plan.k_given_h.shape
     width = max(plan.pages.shape[2], plan.surrogate.shape[1])
     mixture = new_mixture(kmax + SPARE, width)
-    scratch, workspace = (
-        (None, None)
-        if plan.is_plain
-        else (new_scratch(width), new_outlier_sums(len(plan.outliers), hmax, kmax))
-    )
+    scratch, workspace = new_scratch(width), new_outlier_sums(len(plan.outliers), hmax, kmax)
     blocks, before = np.empty((kmax, 3)), np.empty_like(mixture.parts)
     blocks[: len(state)] = state
     saved, h = np.empty((iterations // every * hmax, 3)), np.empty(iterations, np.int64)

@@ -24,7 +24,6 @@ from mixdash.inference.reversible_jump.location_scale.plan import (
     PagedData,
     Plan,
     bins_for,
-    is_plain,
     iteration_seconds,
     lay_out,
     make_plan,
@@ -54,9 +53,9 @@ def _compile_the_rest(model: Model, pages: Floats) -> None:
 
 
 @cache
-def _compile(name: str, is_plain: bool, _: None) -> None:
+def _compile(name: str, _: None) -> None:
     sample, family = Sample(np.arange(2.0)), FAMILIES[name]
-    data = lay_out(atoms_of(sample, None), FIRST_BINS)._replace(is_plain=is_plain)
+    data = lay_out(atoms_of(sample, None), FIRST_BINS)
     model = Model(1.0, family.of(sample, dict.fromkeys(family.HYPERPARAMETERS, 1.0)))
     with compiling_in_parallel(partial(_compile_the_rest, model, data.pages)):
         walk(make_plan(data, model, np.zeros(1)), 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
@@ -66,7 +65,7 @@ class JumpEngine(Engine):
     _paged: tuple[int, PagedData] | None = None  # with a surrogate of so many bins
 
     def prepare(self) -> Callable[[None], None]:
-        return partial(_compile, self.settings.family, is_plain(self.atoms))
+        return partial(_compile, self.settings.family)
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         """On a subsample, where modes are shallow and iterations cheap, which then grows eightfold."""
@@ -77,7 +76,6 @@ class JumpEngine(Engine):
         for level in range(levels, 0, -1):
             if not work.out_of_time():
                 plan = make_plan(lay_out(thin_out(self.atoms, 8**level), FIRST_BINS), self.model, log_weight)
-                plan = plan._replace(is_plain=False)  # as for the whole, so that one kernel serves
                 length = 2 * transition_of(plan).warm_length
                 ensemble, _ = ensemble.advanced(partial(walk, plan, length, length), work)
             ensemble = replace(ensemble, states=[state * [8, 1, 8] for state in ensemble.states])

@@ -43,7 +43,6 @@ class PagedData(NamedTuple):
     exact: bool  # whether those are the data themselves
     outliers: Floats  # a page for each outlier, farthest first
     inliers: Floats  # the pages without them
-    is_plain: bool
 
 
 class Plan(NamedTuple):
@@ -58,7 +57,6 @@ class Plan(NamedTuple):
     inliers: Floats
     outlier_chances: Floats
     log_v: Floats  # [h - 1]: a partition has V_h times the weights of its blocks
-    is_plain: bool
 
 
 def bins_for(n: int, refinements: int) -> int:
@@ -101,7 +99,6 @@ def lay_out(atoms: Floats, bins: int) -> PagedData:
         exact,
         outliers.T[:, :, None].copy(),
         inliers,
-        is_plain(atoms),
     )
 
 
@@ -121,11 +118,6 @@ def iteration_seconds(plan: Plan, k: float) -> float:
 def _menu(n: int, censored: bool) -> Ints:
     """Gibbs steps move a small sample's components well enough; a large one's need the Langevin step."""
     return np.repeat([SPLIT, MERGE, BIRTH, DEATH, LANGEVIN, SHIFT], [12, 12, 4, 4, n > SMALL, 8 * censored])
-
-
-def is_plain(atoms: Floats) -> bool:
-    """Whether a kernel will do that lacks the Langevin and the outliers' steps, and compiles sooner."""
-    return bool(atoms[COUNT].sum() <= SMALL and not outliers_of(atoms).size)
 
 
 def log_factors(model: Model, kmax: int) -> Floats:
@@ -155,5 +147,4 @@ def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
         data.inliers,
         chances_of_redrawing(len(data.outliers), gibbs + moves * move),
         np.array(log_v),
-        data.is_plain,
     )

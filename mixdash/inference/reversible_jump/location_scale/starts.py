@@ -14,15 +14,21 @@ def _blocks(atoms: Floats, labels: Ints) -> Floats:
     return np.column_stack([size, mean, ss])
 
 
-def dispersed(atoms: Floats, kmax: int, chains: int) -> list[Floats]:
-    """From one block to two dozen, cut in turn at quantiles and at the widest gaps."""
-    rank = (np.cumsum(atoms[COUNT]) - atoms[COUNT] / 2) / atoms[COUNT].sum()
-    widest = np.argsort(-np.diff(atoms[X]), kind="stable")
-    starts = []
+def dispersed_labels(x: Floats, count: Floats, kmax: int, chains: int) -> list[Ints]:
+    """Of values in order: from one block to two dozen, cut in turn at quantiles and at the widest gaps."""
+    rank, widest, starts = (
+        (np.cumsum(count) - count / 2) / count.sum(),
+        np.argsort(-np.diff(x), kind="stable"),
+        [],
+    )
     for chain, blocks in enumerate(np.round(np.geomspace(1, min(kmax, 24), chains)).astype(int)):
         by_gaps = np.searchsorted(np.sort(widest[: blocks - 1]), np.arange(len(rank)))
-        starts.append(_blocks(atoms, by_gaps if chain % 2 else (rank * blocks).astype(int)))
+        starts.append(by_gaps if chain % 2 else (rank * blocks).astype(int))
     return starts
+
+
+def dispersed(atoms: Floats, kmax: int, chains: int) -> list[Floats]:
+    return [_blocks(atoms, labels) for labels in dispersed_labels(atoms[X], atoms[COUNT], kmax, chains)]
 
 
 def on_ties(atoms: Floats, kmax: int) -> Floats:
