@@ -193,7 +193,7 @@ class FiniteMixture(DensityMixin, BaseEstimator):
         recorded = sample.as_recorded(rng.permutation(np.concatenate(values)))
         rows = Rows(
             recorded,
-            trials=self.trials and np.full(n, self.trials),
+            trials=np.full(n, self.trials) if self.trials else None,
             period=sample.period,
             levels=sample.levels,
         )

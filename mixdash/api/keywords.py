@@ -111,7 +111,7 @@ class ReaderOptions(TypedDict, total=False):
     missing: Annotated[
         str | float | Iterable[str | float] | None, "Codes for a missing value, besides the usual spellings."
     ]
-    log: Annotated[bool | None, "Analyse the natural logs of the values."]
+    log: Annotated[bool, "Analyse the natural logs of the values."]
     where: Annotated[
         str | Iterable[str] | None,
         "COLUMN=VALUE keeps only the rows that match, and so do !=, <, <=, > and >=. Of several, all must "

@@ -121,6 +121,15 @@ class Columns(Gaussian, Product):
     def log_data_term(self, block: Floats) -> float:
         return _log_data_term(self, block)
 
+    def log_data_terms(self, columns: Floats, first: int, result: Floats) -> None:
+        result[:] = np.nan
+        if self.is_full and len(self.mu) <= full.NARROW and not len(self.levels):
+            for start in range(0, len(result) - full.SIDE_BY_SIDE + 1, full.SIDE_BY_SIDE):
+                full.log_data_terms(self, columns, first + start, result[start:])
+        for b in range(len(result)):
+            if np.isnan(result[b]):
+                result[b] = _log_data_term(self, columns[:, first + b])
+
     def log_scaled_terms(self, which: int, block: Floats) -> float:
         if self.is_full:
             return full.log_size_term(self, block[SIZE]) + full.log_data_term(self, block)

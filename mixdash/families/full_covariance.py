@@ -18,9 +18,12 @@ from mixdash.data.outliers import STRAYS
 from mixdash.families.blocks import SIZE, SUMS, SWAMPING, clear
 from mixdash.runtime import simd
 from mixdash.runtime.arrays import Floats
-from mixdash.runtime.jit import inlined, inner, stack
+from mixdash.runtime.jit import inlined, inner, stack, vectorised
 from mixdash.runtime.linear import ROOM, at, cholesky, dot, entry, invert, solve, times, update
 from mixdash.runtime.numerics import LOG_2PI
+
+SIDE_BY_SIDE, NARROW = 32, 12  # blocks that are factorised together, in up to so many columns
+MATRICES = SIDE_BY_SIDE * NARROW * (NARROW + 1) // 2
 
 
 def statistics(scores: Floats) -> Floats:
@@ -75,6 +78,33 @@ def log_size_term(prior: Any, m: float) -> float:
 @inner
 def log_data_term(prior: Any, block: Floats) -> float:
     return -_half_nu(prior, block) * _updated(prior, block, stack(ROOM))
+
+
+@vectorised
+def log_data_terms(prior: Any, columns: Floats, first: int, result: Floats) -> None:
+    """Of SIDE_BY_SIDE blocks of one size, by Λ = L D L'. NaN for one whose pivots may have cancelled."""
+    d, m, matrix = len(prior.mu), columns[SIZE, first], stack(MATRICES)
+    scale, product, least = 1 / (prior.tau + m), stack(SIDE_BY_SIDE), stack(SIDE_BY_SIDE)
+    product[:], least[:] = 1.0, 1.0
+    for r in range(d):
+        for c in range(r + 1):
+            entries, squares = matrix[SIDE_BY_SIDE * at(r, c) :], columns[SUMS + d + at(r, c), first:]
+            across, down = columns[SUMS + r, first:], columns[SUMS + c, first:]
+            row, column = prior.tau * prior.mu[r], prior.tau * prior.mu[c]
+            level = row * prior.mu[c] + (2 * prior.delta[r] if c == r else 0.0)
+            for b in range(SIDE_BY_SIDE):
+                entries[b] = level + squares[b] - scale * (row + across[b]) * (column + down[b])
+            for i in range(c):  # the diagonal holds 1 / D, and the rest L D
+                left, above = matrix[SIDE_BY_SIDE * at(r, i) :], matrix[SIDE_BY_SIDE * at(c, i) :]
+                inverse = matrix[SIDE_BY_SIDE * at(i, i) :]
+                for b in range(SIDE_BY_SIDE):
+                    entries[b] -= left[b] * above[b] * inverse[b]
+            for b in range(SIDE_BY_SIDE if c == r else 0):
+                least[b] = min(least[b], entries[b] / (level + squares[b]))
+                product[b], entries[b] = product[b] * entries[b], 1 / entries[b]
+    for b in range(SIDE_BY_SIDE):
+        is_sound = (least[b] > 1 / SWAMPING) & (product[b] > 1e-290) & (product[b] < 1e290)
+        result[b] = -(prior.gamma + 0.5 * (d - 1 + m)) * simd.log(product[b]) if is_sound else np.nan
 
 
 @inner

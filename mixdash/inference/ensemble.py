@@ -103,7 +103,7 @@ class Ensemble:
     def advanced(
         self, step: Step, work: Work, *, together: bool = False, may_give_up: bool = False
     ) -> tuple["Ensemble", list[Walk]]:
-        """One task for each chain, or for all `together`. If it is given up for lack of time, none has moved."""
+        """One task for each chain, or for all `together`. If time runs out, it may give up and move none."""
         states = [self.states] if together else self.states
         tasks = [(step, state, (*self.stream, self.stretches, c)) for c, state in enumerate(states)]
         walks = [walk for made in work.map(advance, tasks, all_of_them=not may_give_up) for walk in made]

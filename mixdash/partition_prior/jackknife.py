@@ -1,6 +1,7 @@
 """Monte Carlo errors from independent chains."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -10,19 +11,22 @@ CHAINS = 16  # fixed, so that the answer does not depend on the number of cores
 PARTS = 4 * CHAINS  # the quarters of each
 
 
+@cache
+def _kept(chains: int, parts: int) -> Floats:
+    """[row, part of the run × chain]: 1 for what a row keeps. To subtract from the whole could cancel."""
+    without_chain, without_part = np.tile(1 - np.eye(chains), parts), 1 - np.eye(parts * chains)
+    return np.vstack([np.ones(parts * chains), without_chain, *[without_part] * (parts > 1)])
+
+
 def leave_one_out(totals: Floats) -> Floats:
     """From one row for each chain: the sum over all chains, then the sums without each one in turn."""
-    # Those before plus those after: subtracting from the whole would cancel where one chain dominates.
-    rows, before = np.zeros((len(totals) + 1, *totals.shape[1:])), np.cumsum(totals, axis=0)
-    rows[:-1] = np.cumsum(totals[::-1], axis=0)[::-1]
-    rows[2:] += before[:-1]
-    return rows
+    return leave_parts_out(totals[None])
 
 
 def leave_parts_out(totals: Floats) -> Floats:
     """From [part of the run, chain]: the rows of `leave_one_out`, then the sums without each single part."""
-    parts = leave_one_out(totals.reshape(-1, *totals.shape[2:]))
-    return np.concatenate([leave_one_out(totals.sum(axis=0)), parts[1:]])
+    kept = _kept(totals.shape[1], len(totals))
+    return (kept @ totals.reshape(kept.shape[1], -1)).reshape(len(kept), *totals.shape[2:])
 
 
 def jackknife(estimates: Floats) -> tuple[Floats, Floats]:

@@ -55,13 +55,14 @@ def prior_words(settings: Settings) -> str:
 
 def of_result(result: Estimate, prior: WithErrors) -> list[Part]:
     """`prior` is that on the groups."""
+    noun = "rows" if result.settings.is_of_table else "values"
     return [
         headline(result),
         readable_table(result, prior),
         "Row k is for k components, for k non-empty ones, and for k distinct groups.",
         evidence_words(result, prior),
         NOISE,
-        f"{result.n:,} {'rows' if result.settings.is_of_table else 'values'}; {prior_words(result.settings)}.",
+        f"{result.n:,} {noun}; {prior_words(result.settings)}.",
     ]
 
 

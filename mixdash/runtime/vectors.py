@@ -61,7 +61,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 
 def _define(function: Any, result: Any, write: Callable[..., Any], *signatures: tuple[Any, ...]) -> None:
-    """Kernels that call `function` get the instructions that `write` makes, given every number as a vector."""
+    """Kernels that call `function` get the instructions that `write` makes, from every number as a vector."""
 
     def typed(*given: Any) -> Any:
         return result if any(all(map(isinstance, given, each)) for each in signatures) else None
@@ -111,7 +111,7 @@ def full(value: float) -> Vector:
 
 @_compiled(_VECTOR, lambda builder, *values: builder.select(*values), *((_Type, *pair) for pair in _PAIRS))
 def where(mask: Vector, a: Vector, b: Vector) -> Vector:
-    return np.where(mask, a, b).astype(np.float32)
+    return np.asarray(np.where(mask, a, b), np.float32)
 
 
 @_compiled(_VECTOR, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), *_PAIRS)

@@ -29,11 +29,9 @@ class Classes(NamedTuple):
         (low, high), row = np.unique(ends, axis=1, return_index=True)
         before, after = np.append(-np.inf, np.maximum.accumulate(high)[:-1]), np.append(low[1:], np.inf)
         alone = (low < high) & (before <= low + 1e-9) & (high <= after + 1e-9)
-        limits = (sample.mean + sample.sd * end[alone] for end in (low, high))
-        return Classes(
-            *(np.exp(end) if sample.log else end for end in limits),
-            sample.as_recorded(sample.middles)[row[alone]],
-        )
+        limits = sample.mean + sample.sd * np.array([low, high])[:, alone]
+        low, high = np.exp(limits) if sample.log else limits
+        return Classes(low, high, sample.as_recorded(sample.middles)[row[alone]])
 
     def holding(self, values: Floats) -> Ints:
         """For each value the position of its class, or -1."""

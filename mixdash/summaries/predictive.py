@@ -65,7 +65,7 @@ class Predictive:
         return self.family.predictive(self.blocks[blocks], self.mass[blocks], ones, log_base)
 
     def log_mean(self, ones: Floats) -> Floats:
-        """Over the partitions, and without the base measure. Unlike `total`, it holds however far a row is."""
+        """Over the partitions, and without the base measure. Unlike `total`, it holds for the farthest row."""
         total, predictor = np.full(len(ones), -1e300), np.zeros(2 * ones.shape[1] + 3)
         log_mass = np.log(np.maximum(self.mass / len(self.chain), 1e-300))
         _add_in_logs(self.family, self.blocks, log_mass, np.ascontiguousarray(ones), predictor, total)

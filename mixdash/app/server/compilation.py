@@ -64,12 +64,13 @@ def prepare_for_large_data() -> None:
 def _prepare_other_families() -> None:
     counts = np.arange(5.0)
     _compile(Sample(counts, exposure=np.ones(5)))
-    _compile(Sample(np.column_stack([counts, counts**2])))
+    for covariance in ("full", "diagonal"):
+        _compile(Sample(np.column_stack([counts, counts**2])), covariance=covariance)
 
 
-def _compile(sample: Sample, fixed_k: int | None = None) -> None:
+def _compile(sample: Sample, **given: Any) -> None:
     family = implied_by(sample)
-    settings = Settings(**units_of(sample, family), family=family, fixed_k=fixed_k)
+    settings = Settings(**units_of(sample, family), family=family, **given)
     Study(sample, settings).timed(Work())
 
 

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
 
 from mixdash.data.sample import Sample
-from mixdash.families.blocks import SUMS
 from mixdash.inference.collapsed.allocation_sampler import Allocation
 from mixdash.inference.collapsed.engine import Engine
 from mixdash.inference.ensemble import Ensemble, Transition
 from mixdash.inference.lanes.chain import BY_BLOCKS, GIBBS, SPLIT_OR_MERGE, walks
 from mixdash.inference.lanes.state import GAINS, LOG_2, MOST_COLUMNS, NEVER, Target
 from mixdash.inference.model import Model, is_latent
-from mixdash.inference.peaks import Peaks
+from mixdash.inference.reversible_jump.location_scale.engine import compile_the_rest
 from mixdash.inference.reversible_jump.location_scale.starts import dispersed_labels
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
@@ -92,26 +92,19 @@ def iteration_seconds(shape: tuple[int, ...], h: float) -> float:
     return 1e-6 + 1e-9 * n * (10 + h) * (1.2 if d == 1 else 0.5 + 0.05 * d * d)
 
 
-@cache
-def _compile_for(d: int) -> None:
-    ones, flat = np.ones((2, SUMS)), np.ones((LANES, 8))
-    columns, priors = (0,) if d == 1 else np.arange(d), np.ones((LANES, 3 + 2 * d), np.float32)
-    log_v = np.tile([-np.inf, 0, -np.inf], (LANES, 1))
-    gains = np.array([NEVER] * 8, np.float32)
-    target = Target(
-        np.ones((2, d), np.float32), columns, ones, priors, flat, log_v, gains, np.zeros((1, 1), int)
-    )
-    walks(target, (), 1, 1, generator(0), [Allocation(1, g=np.zeros(2, np.int16))] * LANES)
-
-
-def _compile(d: int, ones: Floats, peaks: Peaks, _: None) -> None:
-    with compiling_in_parallel(partial(peaks.draw, ones, np.full(1, 2), generator(0))):
-        _compile_for(d)
+def _compile(model: Model, ones: Floats, the_rest: Callable[[], Any], _: None) -> None:
+    """By no moves on two rows."""
+    target = target_of(ones, [model], [np.zeros(1)], np.zeros((1, LANES), np.int64))
+    with compiling_in_parallel(the_rest):
+        walks(target, (), 1, 1, generator(0), [Allocation(1, g=np.zeros(2, np.int16))] * LANES)
 
 
 class LanesEngine(Engine):
     def prepare(self) -> Callable[[None], None]:
-        return partial(_compile, self.sample.width, self._two, self.peaks)
+        the_rest: Callable[[], Any] = partial(compile_the_rest, self.settings.family)
+        if self.sample.width > 1:
+            the_rest = partial(self.peaks.draw, self._two, np.full(1, 2), generator(0))
+        return partial(_compile, self.model, self._two, the_rest)
 
     def start(self, log_weight: Floats, seed: int, work: Work) -> Ensemble:
         if self.sample.width == 1:

@@ -31,10 +31,7 @@ from mixdash.settings import Settings
 
 PAIRINGS = 16
 BURN_IN = 8  # independent draws' worth of iterations
-import os
-
-TEMPER = int(os.environ.get("TEMPER", 1))
-DENS = float(os.environ.get("DENS", 1.5))
+DENSITY = 1.5  # draws that are kept for each independent one
 
 
 def pairings(distances: Floats, rng: np.random.Generator) -> Ints:
@@ -51,7 +48,7 @@ def pairings(distances: Floats, rng: np.random.Generator) -> Ints:
 def _advance(
     target: Target, iterations: int, every: int, task: tuple[list[Allocation], tuple[int, ...]]
 ) -> list[Walk]:
-    moves = (*moves_for(target.x.shape[1]), EXCHANGE) if TEMPER else moves_for(target.x.shape[1])
+    moves = (*moves_for(target.x.shape[1]), EXCHANGE)
     return walks(target, moves, iterations, every, generator(*task[1]), task[0])
 
 
@@ -103,6 +100,19 @@ def _distances(places: Sequence[Settings], models: list[Model], n: int) -> Float
     )
 
 
+def _lag(runs: list[Run]) -> float:
+    """The iterations in which a lane makes one independent draw of h.
+
+    A rung alone seems quicker, as the lanes take turns at it. So it is read off the mean of all rungs.
+    """
+    scores = []
+    for run in runs:
+        share, h = run.quarters.sum(axis=0) / run.record.iterations, np.arange(run.quarters.shape[2])
+        offset = h - (share @ h).mean()
+        scores.append(share @ offset / math.sqrt(max(share.mean(axis=0) @ offset**2, 0.1)))
+    return max(1.0, LANES * runs[0].record.iterations * float(np.mean(scores, axis=0).var(ddof=1)))
+
+
 def temper(
     sample: Sample, places: Sequence[Settings], seed: int, draws: int, budget: float, work: Work
 ) -> list[Run]:
@@ -120,7 +130,7 @@ def temper(
     while True:
         runs = ladder.runs([run.ensemble.rescued().states for run in runs], 4, thin, thin, work.part(0, 0))
         longest = budget / (LANES * CHAINS * runs[0].pace)
-        lag = float(np.mean([run.autocorrelation_time for run in runs]))
+        lag = _lag(runs)
         if 8 * thin > min(BURN_IN * lag, longest / 8) or work.out_of_time():
             break
         thin *= 2
@@ -129,10 +139,8 @@ def temper(
         for place, run in dict(zip(places, runs, strict=True)).items()
     }
     raised = [by_place[place] for place in places]
-    ladder, thin = ladder._replace(log_weights=raised), max(1, round(min(lag / DENS, longest / draws)))
+    ladder, thin = ladder._replace(log_weights=raised), max(1, round(min(lag / DENSITY, longest / draws)))
     settling = math.ceil(3 * lag / thin)
     runs = ladder.runs([run.ensemble.states for run in runs], settling + draws, thin, 1, work)
-    if os.environ.get("V"):
-        print("ladder", round(lag, 1), thin, draws)
     cut = min(settling, len(runs[0].record.visits) - 4)
     return [replace(run, record=run.record.without_first(cut), discarded=cut * thin) for run in runs]

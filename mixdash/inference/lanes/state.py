@@ -6,7 +6,7 @@ to base 2. `families/full_covariance.py` has the formulas, which hold for one co
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,8 +36,9 @@ GAINS, TAU, GAMMA, MU = range(4)
 JOINING, STAYING, HALF_NU, WIDENING, NARROWING, ROOT = range(6)
 NEVER = -1e30  # as a log
 LOG_2 = math.log(2)
-# The last three blocks belong to no component: proposals are built there.
-FIRST, SECOND, UNION = (np.int64(place) for place in (-3, -2, -1))
+# The last three blocks belong to no component: proposals are built there. As plain integers, each would
+# have numba compile a step anew.
+FIRST, SECOND, UNION = cast(tuple[int, int, int], tuple(np.arange(-3, 0)))
 
 
 class Target(NamedTuple):

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 import threading
 import time
 import zlib
@@ -29,15 +28,15 @@ from mixdash.settings import Settings, range_of
 from mixdash.summaries.atlas.points import Point, points_at
 from mixdash.summaries.atlas.pool import Anchor, Pool
 
-SL = float(os.environ.get("SL", 1.3))
 PRECISION = 0.01  # the default for an atlas's answers
 DRAWS = 224  # from each chain at each anchor, at most
-DENSITY = 2.0  # draws that are kept for each independent one
+DENSITY = 4.0  # draws that are kept for each independent one
 SLACK = 3.0  # of an anchor on the lattice
 NUMBERS = 30_000  # in those draws, at most: a block of many columns has hundreds
 MOST_ANCHORS = 48
-MOST_REPEATS, AT_ONCE = 3, 6
-ROUND = 1.5  # reckoned seconds of sampling, after which the weak places are asked again
+MOST_REPEATS = 3
+SHARING = 0.6  # anchors that are added together help each other: m of them have a slack of this times √m
+ON_A_LADDER = 1.2  # the most slack there, as a round of pooling and asking costs more than its draws
 LONGEST_WAIT = 6.0  # seconds for which new anchors are kept from readers
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
 ANCHORS = {"alpha": (1 / 2.5, 2.4), "tau": (1, 1 / 5.5, 8), "delta": (1, 1 / 3, 4.4), "beta": (1, 1 / 3, 3)}
@@ -76,7 +75,6 @@ class Order(NamedTuple):
 
     settings: Settings
     slack: float = 1.0
-    shortest: int = DRAWS
 
 
 def _seed(model: Model, settings: Settings, repeat: int) -> int:
@@ -96,7 +94,7 @@ def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[R
     settings, sampler = order.settings, Sampler(sample, order.settings, work)
     run = sampler.warm_up(settings.log_prior, _seed(sampler.engine.model, settings, repeat))
     budget, eased = settings.max_seconds / 30 * (1 + repeat), scaled(settings, precision=order.slack)
-    run = sampler.converge(run, eased, shortest=order.shortest, budget=budget)
+    run = sampler.converge(run, eased, shortest=DRAWS if order.slack == 1 else DRAWS // 2, budget=budget)
     worth = 0.25 / CHAINS / max(run.error(eased.log_prior, eased.separation), 1e-6) ** 2
     room = NUMBERS * len(run.record.partitions) / run.record.partitions.blocks.size
     draws = int(np.clip(min(room, DENSITY * worth), 32, DRAWS))
@@ -108,11 +106,11 @@ def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[R
 
 def _sample_together(
     sample: Sample, orders: Sequence[Order], repeats: Sequence[int], work: Work
-) -> tuple[float, list[Anchor]]:
-    """By tempering, and the reckoned seconds of that. An order that has several rungs takes them in turn."""
+) -> list[Anchor]:
+    """By tempering. An order that has several rungs takes them in turn."""
     first, rungs = orders[0].settings, [orders[rung % len(orders)] for rung in range(LANES)]
-    worth = max(0.25 / (order.settings.precision * min(order.slack, SL)) ** 2 for order in orders)
-    draws = int(np.clip(worth / CHAINS * len(orders) / LANES, 24, DRAWS))
+    worth = max(0.25 / (order.settings.precision * min(order.slack, ON_A_LADDER)) ** 2 for order in orders)
+    draws = int(np.clip(worth / CHAINS * len(orders) / LANES, 32, DRAWS))
     seed, budget = _seed(Model.of(sample, first), first, repeats[0]), first.max_seconds / 8
     runs, anchors = temper(sample, [order.settings for order in rungs], seed, draws, budget, work), []
     for at, (order, repeat) in enumerate(zip(orders, repeats, strict=True)):
@@ -120,7 +118,7 @@ def _sample_together(
         run = replace(own[0], record=Record.in_turn([run.record for run in own]))
         settled = len(own[0].record.visits) >= 16 and run.settled(eased.log_prior, eased.precision)
         anchors.append(_anchor(order, repeat, run, run.record.partitions, settled))
-    return sum(run.seconds for run in runs), anchors
+    return anchors
 
 
 def _suit_a_ladder(sample: Sample, orders: Sequence[Order]) -> bool:
@@ -151,19 +149,16 @@ class GrowingAtlas:
         ends = (0, LANES, len(places)) if together else (0, 2, 10, len(places))
         for stage, (start, end) in enumerate(itertools.pairwise(ends)):
             have = [anchor.settings for anchor in self.pool.anchors]
-            orders = [Order(p, SLACK, DRAWS // 2) for p in places[start:end] if p not in have]
+            orders = [Order(p, SLACK) for p in places[start:end] if p not in have]
             self.add(orders, work.part(stage / 4, (stage + 1) / 4))
         self.cover(lattice(centre, CHECKED) + other_priors, work.part(0.75, 1), margin=0.9)
         self._spread = True
 
-    def add(self, orders: Sequence[Order], work: Work, seconds: float = math.inf) -> int:
-        """Sample these in turn, for about so many `seconds` as reckoned, and return how many were.
-
-        Past MOST_ANCHORS, those farthest from the last of them make way.
-        """
+    def add(self, orders: Sequence[Order], work: Work) -> None:
+        """Sample these. Past MOST_ANCHORS, those farthest from the last of them make way."""
         sample, new, pooled, done = self.pool.sample, list[Anchor](), time.monotonic(), 0
         room = len(self.pool.anchors) + len(orders) < MOST_ANCHORS  # so the clock does not change the end
-        while done < len(orders) and seconds > 0 and not work.out_of_time():
+        while done < len(orders) and not work.out_of_time():
             if room and new and time.monotonic() > pooled + LONGEST_WAIT:
                 self._pool_with(new, work)
                 new, pooled = [], time.monotonic()
@@ -172,13 +167,11 @@ class GrowingAtlas:
             repeats = [self._repeats(order.settings) for order in some]
             share = work.part(done / len(orders), (done + len(some)) / len(orders))
             if together:
-                spent, anchors = _sample_together(sample, some, repeats, share)
+                new += _sample_together(sample, some, repeats, share)
             else:
-                run, anchor = _sample_at(sample, some[0], repeats[0], share)
-                spent, anchors = run.seconds, [anchor]
-            new, seconds, done = new + anchors, seconds - spent, done + len(some)
+                new.append(_sample_at(sample, some[0], repeats[0], share)[1])
+            done += len(some)
         self._pool_with(new, work)
-        return done
 
     def _pool_with(self, new: list[Anchor], work: Work) -> None:
         with self._lock:
@@ -190,7 +183,7 @@ class GrowingAtlas:
                 self.pool = Pool.of(pool.sample, (*kept, *new), pool.constant, work)
 
     def cover(
-        self, places: Sequence[Settings], work: Work, rounds: int = 4, margin: float = 1.0
+        self, places: Sequence[Settings], work: Work, rounds: int = 6, margin: float = 1.0
     ) -> tuple[Pool, list[Point]] | None:
         """Sample where the answers at these priors are in doubt, the worst first, for a few rounds.
 
@@ -198,23 +191,18 @@ class GrowingAtlas:
         Returns the answers too, if it ends with them at hand.
         """
         places = [scaled(place, precision=margin) for place in places] if margin < 1 else list(places)
-        most, done, suspects = AT_ONCE * rounds, 0, places
-        while done < most and not work.out_of_time():
-            pool = self.pool
-            points = points_at(pool, suspects, work)
-            weak = [
-                order for order in _weak(suspects, points) if self._repeats(order.settings) < MOST_REPEATS
-            ]
-            if not weak and suspects is places:
-                return pool, points
-            # New anchors seldom spoil an answer, so all are asked again only at the end.
-            suspects, orders = [order.settings for order in weak] or places, _apart(pool.sample, weak)
-            if _suit_a_ladder(pool.sample, orders):
-                share, done = work.part(done / most, (done + AT_ONCE) / most), done + AT_ONCE * bool(orders)
-                self.add(orders[:LANES], share)
-            else:
-                orders = orders[: min(AT_ONCE, most - done)]
-                done += self.add(orders, work.part(done / most, (done + len(orders)) / most), ROUND)
+        for done in range(rounds):
+            if work.out_of_time():
+                break
+            points = points_at(pool := self.pool, places, work)
+            weak = [order for order in _weak(places, points) if self._repeats(order.settings) < MOST_REPEATS]
+            if not weak:
+                return None if done else (pool, points)
+            # New anchors seldom spoil an answer, so only these are asked again.
+            places, orders = [order.settings for order in weak], _apart(pool.sample, weak)
+            least = min(SLACK, SHARING * math.sqrt(len(orders)))
+            orders = [order._replace(slack=max(order.slack, least)) for order in orders]
+            self.add(orders, work.part(done / rounds, (done + 1) / rounds))
         return None
 
     def _repeats(self, settings: Settings) -> int:

@@ -7,7 +7,7 @@ Given h, the log of a mixture's weight is linear in a few sums over its componen
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ from mixdash.runtime.numerics import log_sum
 
 class Drawn(NamedTuple):
     terms: Floats  # [term, draw]
-    dips: NDArray[np.float32]  # [draw, dip]
+    dips: NDArray[Any]  # [draw, dip], in single precision
 
 
 def drawn_for(task: tuple[Peaks, Partitions, Seeds]) -> Drawn:
@@ -79,7 +79,7 @@ class Mixtures(NamedTuple):
     """In the order of the packed draws."""
 
     terms: Floats  # and lastly minus the log of the density from which they came
-    dips: NDArray[np.float32]
+    dips: NDArray[Any]
 
     @staticmethod
     def pooled(

@@ -32,15 +32,16 @@ def pack(task: tuple[Partitions, Ints]) -> tuple[Packed, Ints]:
 
     # Equal blocks differ in their last digits, as each was summed about another component's mean.
     size, mean, ss = partitions.blocks[:, SIZE], partitions.blocks[:, MEAN], partitions.blocks[:, SS]
-    key = np.array([*partitions.blocks.T[SUMS:], np.round(np.log(ss + 1e-300), 9), np.round(mean, 12), size])
-    ranked = np.lexsort(key)
+    key = np.array([size, np.round(mean, 12), np.round(np.log(ss + 1e-300), 9), *partitions.blocks.T[SUMS:]])
+    # One number sorts them by size, and brings equal ones together.
+    ranked = np.argsort(size + 0.5 + np.arctan(np.sin(np.arange(1, len(key))) @ key[1:] / size) / 4)
     new = np.append(True, (np.diff(key[:, ranked]) != 0).any(axis=0))
     distinct, index = ranked[new], np.empty(len(size), np.uint32)
     index[ranked] = np.cumsum(new) - 1
 
     first = partitions.first[order]
     rows = [(first[a:b] + np.arange(h + 1)[:, None]).ravel() for h, (a, b) in enumerate(_spans(starts))]
-    size_starts = np.append(np.unique(size[distinct], return_index=True)[1], len(distinct))
+    size_starts = np.flatnonzero(np.diff(size[distinct], prepend=0, append=np.inf))
     return Packed(
         size_starts, partitions.blocks[distinct].T.copy(), index[np.concatenate(rows)], starts
     ), order

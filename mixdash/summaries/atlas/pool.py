@@ -38,7 +38,7 @@ from mixdash.summaries.fitted import Fitted, fitted
 TYPICAL = 256
 FEWEST_DRAWS = 400  # effective ones
 HEAVIEST_DRAW = 0.01  # its share of all the weight
-POORER = 8  # where the mixtures are worth so many times less than their partitions, others are drawn
+POORER = 25  # where the mixtures are worth so many times less than their partitions, others are drawn
 
 
 @dataclass(frozen=True, eq=False)

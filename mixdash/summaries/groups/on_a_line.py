@@ -110,7 +110,9 @@ def on_a_line(given: Conditioned, work: Work) -> Summary:
         parts = parting(sample, settings.rounding, atoms, cuts[counts == shown, : shown - 1])
         draws = parts.draws(drawn, filled, cuts[chosen], sample.n, rng)
         together, together_se = co_clustering(filled, few, parts.allocation)
-        shares, landmarks = partial(parts.membership, filled), np.append(few[X], parts.spike_atoms)
+        jumps = np.append(parts.cuts, parts.spike_atoms)  # which halving would take long to close in on
+        beside = np.nextafter(jumps, [[-np.inf], [np.inf]])
+        shares, landmarks = partial(parts.membership, filled), np.concatenate([few[X], jumps, *beside])
         kept = parts.without_spikes(drawn, filled)[0] / np.maximum(np.exp(filled.log_weight), 1e-300)
         classifier = partial(OnALine, sample, settings.rounding, shares, filled, kept, parts)
     elif given.exactly:

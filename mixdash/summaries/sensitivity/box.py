@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,8 @@ class Box:
     def inside(self) -> dict[Place, Point]:
         """What was seen of the priors that differ only in the settings that move together."""
         fixed = [axis for axis, name in enumerate(AXES) if name not in self.moved]
-        return {at: point for at, point in self.seen.items() if not any(at[axis] for axis in fixed)}
+        pick = itemgetter(*fixed)
+        return {at: point for at, point in self.seen.items() if pick(at) == pick(CENTRE)}
 
     def settings(self, place: Place) -> Settings:
         steps = zip(AXES, place, strict=True)
@@ -83,8 +85,12 @@ class Box:
         rounds = 3 + math.ceil(2 * math.log(self.factor))
         self.atlas.cover(probes, work.part(0, 0.8), rounds, margin=0.9)
         places = list(dict.fromkeys(places))
-        if found := self.atlas.cover([*map(self.settings, places)], work.part(0.8, 1), rounds=2):
-            self._pool, self.seen = found[0], dict(zip(places, found[1], strict=True))
+        for start in (0.8, 0.9):
+            if found := self.atlas.cover(
+                [*map(self.settings, places)], work.part(start, start + 0.1), rounds=2
+            ):
+                self._pool, self.seen = found[0], dict(zip(places, found[1], strict=True))
+                return
 
     def at(self, places: Sequence[Place], work: Work) -> list[Point]:
         """All from the atlas as it stood at the first call, so that its noise is the same throughout."""

@@ -12,7 +12,8 @@ from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.summaries.draws import briefly
 
-PRECISION, SECONDS = 0.05, 5.0  # the latter as reckoned
+PRECISION = 0.05
+SECONDS, RIVAL_SECONDS = 1.0, 5.0  # as reckoned: if the evidence rules the other covariance out, and if not
 
 
 class OtherCovariance(NamedTuple):
@@ -51,10 +52,9 @@ class OtherCovariance(NamedTuple):
 def other_covariance(sample: Sample, settings: Settings, work: Work) -> OtherCovariance | None:
     if settings.known_k or not (other := with_other_covariance(sample, settings, work)):
         return None
+    lag = lead_of(sample, settings, other)
     rough = other.replace(precision=max(other.precision, PRECISION))
-    draws = remembered(
-        ("other covariance", sample.digest, rough), lambda: briefly(sample, rough, SECONDS, work), work.clock
-    )
-    return OtherCovariance(
-        str(other.covariance), draws.groups, not draws.doubts, lead_of(sample, settings, other)
-    )
+    seconds = RIVAL_SECONDS if lag.value < DECISIVE else SECONDS
+    key = "other covariance", sample.digest, rough, seconds
+    draws = remembered(key, lambda: briefly(sample, rough, seconds, work), work.clock)
+    return OtherCovariance(str(other.covariance), draws.groups, not draws.doubts, lag)

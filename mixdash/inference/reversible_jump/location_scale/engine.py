@@ -44,21 +44,25 @@ def transition_of(plan: Plan) -> Transition:
     return Transition(partial(walk, plan), partial(iteration_seconds, plan), warm_length(plan.moves))
 
 
-def _compile_the_rest(model: Model, pages: Floats) -> None:
-    blocks = np.array([[2.0, 0.0, 1.0]])
+def _two_values(name: str) -> tuple[PagedData, Model]:
+    sample, family = Sample(np.arange(2.0)), FAMILIES[name]
+    model = Model(1.0, family.of(sample, dict.fromkeys(family.HYPERPARAMETERS, 1.0)))
+    return lay_out(atoms_of(sample, None), FIRST_BINS), model
+
+
+def compile_the_rest(name: str) -> None:
+    """The kernels that turn any chains' draws in one column into an answer."""
+    (data, model), blocks = _two_values(name), np.array([[2.0, 0.0, 1.0]])
     Peaks(model, line_of(Sample(np.arange(2.0)), None)).draw(blocks, np.ones(1, np.int64), generator(0))
-    log_likelihoods(pages, new_mixture(1, pages.shape[2]), np.ones((1, 1, 3)))
+    log_likelihoods(data.pages, new_mixture(1, data.pages.shape[2]), np.ones((1, 1, 3)))
     log_block_weights(blocks, model)
     model.family.draw(blocks, generator(0))
 
 
 @cache
 def _compile(name: str, _: None) -> None:
-    sample, family = Sample(np.arange(2.0)), FAMILIES[name]
-    data = lay_out(atoms_of(sample, None), FIRST_BINS)
-    model = Model(1.0, family.of(sample, dict.fromkeys(family.HYPERPARAMETERS, 1.0)))
-    with compiling_in_parallel(partial(_compile_the_rest, model, data.pages)):
-        walk(make_plan(data, model, np.zeros(1)), 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
+    with compiling_in_parallel(partial(compile_the_rest, name)):
+        walk(make_plan(*_two_values(name), np.zeros(1)), 1, 1, generator(0), np.array([[2.0, 0.0, 1.0]]))
 
 
 class JumpEngine(Engine):

@@ -117,7 +117,10 @@ def iteration_seconds(plan: Plan, k: float) -> float:
 
 def _menu(n: int, censored: bool) -> Ints:
     """Gibbs steps move a small sample's components well enough; a large one's need the Langevin step."""
-    return np.repeat([SPLIT, MERGE, BIRTH, DEATH, LANGEVIN, SHIFT], [12, 12, 4, 4, n > SMALL, 8 * censored])
+    pairs = 24 if n > SMALL else 12
+    return np.repeat(
+        [SPLIT, MERGE, BIRTH, DEATH, LANGEVIN, SHIFT], [pairs, pairs, 4, 4, n > SMALL, 8 * censored]
+    )
 
 
 def log_factors(model: Model, kmax: int) -> Floats:
@@ -132,7 +135,7 @@ def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
     kmax = len(log_weight)
     log_v, k_given_h = mix_over_k(log_weight, data.n, model.alpha, min(data.n, kmax))
     gibbs, move = _microseconds(data, data.n, 4)
-    moves = int(np.clip(0.55 * gibbs / move, 10 if data.exact else 32, 2000))
+    moves = int(np.clip((0.55 if data.exact else 1.5) * gibbs / move, 10 if data.exact else 64, 2000))
     return Plan(
         MixtureTarget(
             *model, float(data.n), np.pad(log_weight + log_factors(model, kmax), 1, constant_values=-np.inf)
