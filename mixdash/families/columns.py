@@ -195,6 +195,20 @@ class Columns(Gaussian, Product):
     def complete(self, rng: np.random.Generator, parameters: Floats, one: Floats, whole: Floats) -> None:
         full.complete(len(self.mu), rng, parameters, one[SUMS:], whole[SUMS:])
 
+    def margins(self, ones: Floats) -> Iterator[tuple[Ints, "Columns", Ints]]:
+        """Any of the columns have the same prior as all do."""
+        d, every = len(self.mu), np.arange(ones.shape[1])
+        if not self.is_full:
+            yield np.arange(len(ones)), self, every
+            return
+        patterns, which = np.unique(~np.isnan(ones[:, SUMS : SUMS + d]), axis=0, return_inverse=True)
+        for at, known in enumerate(patterns):
+            kept = np.ones(len(every), bool)
+            kept[SUMS : self.start] = np.append(known, np.outer(known, known)[np.tril_indices(d)])
+            start = _start(int(known.sum()), True)
+            margin = self._replace(mu=self.mu[known], delta=self.delta[known], start=start)
+            yield np.flatnonzero(which.ravel() == at), margin, every[kept]
+
     def rescaled(self, which: int, factor: float) -> "Columns":
         if which:
             self.delta[which - 1] *= factor

@@ -207,6 +207,10 @@ class Family:
         _complete_each(self, rng, parameters, component, rows, ones, whole)
         return whole
 
+    def margins(self, ones: Floats) -> Iterator[tuple[Ints, "Family", Ints]]:
+        """For the rows that lack the same cells: those, the family of their other cells, and its columns."""
+        yield np.arange(len(ones)), self, np.arange(ones.shape[1])
+
     def simulate(
         self, sample: Sample, parameters: Floats, component: Ints, sizes: Floats, rng: np.random.Generator
     ) -> Floats:

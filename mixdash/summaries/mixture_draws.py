@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from mixdash.data.rows import Rows
 from mixdash.data.sample import Sample
 from mixdash.families.blocks import MEAN, SIZE, add
 from mixdash.families.censored import log_censored
-from mixdash.families.family import Family, Form, incomplete
+from mixdash.families.family import Family, Form
 from mixdash.inference.model import Model, evenly_spaced
 from mixdash.inference.partitions import Partitions
 from mixdash.inference.peaks import Peaks
@@ -81,11 +80,6 @@ class Observed(NamedTuple):
         """[draw, row], for a few draws at a time."""
         return (log_sum(terms.swapaxes(1, 2)) + self.log_base for terms in self.in_batches(mixtures))
 
-    def log_predictive(self, mixtures: Components) -> Floats:
-        """[row]: the log of its likelihood's mean over the draws."""
-        totals = (log_sum(each, axis=0) for each in self.log_likelihoods(mixtures))
-        return reduce(np.logaddexp, totals) - np.log(len(mixtures.chain))
-
 
 @dataclass(frozen=True, eq=False)
 class MixtureDraws:
@@ -103,18 +97,13 @@ class MixtureDraws:
     partitions: Partitions | None = None  # that they were drawn for
 
     def log_predictive(self, rows: Rows, sample: Sample) -> Floats:
-        """The log density of new rows, in the file's units. A rounded value has its mean over its interval.
-
-        The parameters are integrated out, unless a row has cells that would have to be imputed.
-        """
+        """The log density of new rows, in the file's units. That of a rounded one is its interval's mean."""
         assert self.partitions
         settings, model = self.settings, Model.of(sample, self.settings)
         k_given_h = mix_over_k(settings.log_prior, sample.n, model.alpha, int(self.h.max()))[1]
         predictive = Predictive.of(self.partitions, sample.n, model, k_given_h)
         observed = Observed.of(rows, sample, model.family)
-        result = predictive.log_mean(np.nan_to_num(observed.ones)) + observed.log_base
-        if len(some := incomplete(observed.ones)):
-            result[some] = observed.take(some).log_predictive(self.mixtures)
+        result = predictive.log_mean(observed.ones) + observed.log_base
         if settings.rounding:
             ends, which = np.unique(ends_of(rows, sample, settings.rounding), axis=1, return_inverse=True)
             scaled = (

@@ -65,10 +65,13 @@ class Predictive:
         return self.family.predictive(self.blocks[blocks], self.mass[blocks], ones, log_base)
 
     def log_mean(self, ones: Floats) -> Floats:
-        """Over the partitions, and without the base measure. Unlike `total`, it holds for the farthest row."""
-        total, predictor = np.full(len(ones), -1e300), np.zeros(2 * ones.shape[1] + 3)
-        log_mass = np.log(np.maximum(self.mass / len(self.chain), 1e-300))
-        _add_in_logs(self.family, self.blocks, log_mass, np.ascontiguousarray(ones), predictor, total)
+        """Over the partitions, and without the base measure. Unlike `total`, it holds for far rows too."""
+        total, log_mass = np.empty(len(ones)), np.log(np.maximum(self.mass / len(self.chain), 1e-300))
+        for rows, family, columns in self.family.margins(ones):
+            blocks, some = (np.ascontiguousarray(each[:, columns]) for each in (self.blocks, ones[rows]))
+            own = np.full(len(rows), -1e300)
+            _add_in_logs(family, blocks, log_mass, some, np.zeros(2 * len(columns) + 3), own)
+            total[rows] = own
         return total
 
     def chance_within(self, low: float, high: float) -> float:

@@ -10,6 +10,7 @@ from exponential import Exponential
 
 import mixdash
 from mixdash.families import FAMILIES, family_for
+from mixdash.inference.model import Model, log_block_weights, singletons
 from mixdash.paths import ROOT
 from mixdash.runtime.work import Work
 from mixdash.study import Study
@@ -165,6 +166,21 @@ def test_the_draws(case):
     tree = result.draws(per_chain=10, allocations=True, log_likelihood=True, posterior_predictive=True)
     allocation = tree.posterior["allocation"]
     assert ((allocation == allocation[..., 1]) == UPPER).mean() > 0.85
-    assert tree.posterior_predictive["x"].shape[2:] == data.sample.recorded.shape
+    assert [each.shape[2] for each in tree.posterior_predictive.values()] == [60] * data.sample.width
     log_f = result.log_marginal_likelihood[1]
     assert log_f - 1 < tree.log_likelihood["x"].sum("row").mean() < log_f + 25
+
+
+def test_the_prior_of_drawn_components_gives_the_ratio_of_marginal_likelihoods(case):
+    """Given a block, the mean of one prior's density over another's is that of their f(block)."""
+    data, result, _ = case
+    moved = {name: np.multiply(result.settings[name], 1.15) for name in result.settings.hyperparameters[1:]}
+    own, other = (Model.of(data.sample, each) for each in (result.settings, result.settings.replace(**moved)))
+    if not len(own.family.prior_coefficients()):
+        pytest.skip("This family's mixtures are drawn anew for each prior.")
+    block = singletons(data.sample, own.family, data.sample.standardised)[7]
+    terms = own.family.prior_terms(own.family.draw(np.tile(block, (40_000, 1)), np.random.default_rng(0)))
+    constant, *others = other.family.prior_coefficients() - own.family.prior_coefficients()
+    ratios = np.exp(constant + np.dot(others, terms))
+    exact = np.exp(log_block_weights(block[None], other) - log_block_weights(block[None], own))[0]
+    assert abs(ratios.mean() - exact) < 4 * ratios.std() / 200 < 0.05 * exact

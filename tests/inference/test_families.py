@@ -13,6 +13,7 @@ from mixdash.data.sample import Sample
 from mixdash.families import Poisson
 from mixdash.inference.collapsed import allocation_sampler, collapsed_gibbs
 from mixdash.inference.collapsed.allocation_sampler import Allocation
+from mixdash.inference.collapsed.engine import Engine
 from mixdash.inference.hyperprior import collapsed
 from mixdash.inference.model import Model, exact_sums, log_block_weights, singletons
 from mixdash.inference.record import recorded
@@ -104,7 +105,8 @@ def test_binomial_draws_deal_out_many_equal_counts():
     ],
 )
 def test_moves_on_partitions_of_several_columns(moves):
-    transition = (engine := engine_of("columns")).transition(LOG_WEIGHT, 0)
+    study = tiny_study("columns", alpha=0.7)
+    transition = (engine := Engine(study.sample, study.settings)).transition(LOG_WEIGHT, 0)
     walk = partial(collapsed_gibbs.walk, transition.walk.args[0], moves)
     assert_keeps_the_posterior(engine, replace(transition, walk=walk), 100)
 

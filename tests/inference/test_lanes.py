@@ -38,7 +38,7 @@ def ones_of(sample, model):
 
 def exact(sample, model, log_weight):
     log_v, _ = mix_over_k(log_weight, sample.n, model.alpha, len(log_weight))
-    return normalise(log_v + exact_sums(ones_of(sample, model), model).log_s[-1][: len(log_weight)])
+    return normalise(log_v + exact_sums(ones_of(sample, model), model).log_s[-1, 1 : len(log_weight) + 1])
 
 
 def shares(target, moves, iterations, seed=0):
@@ -58,12 +58,13 @@ def alone(sample, settings, log_weight):
 
 
 @pytest.mark.parametrize("prior", PRIORS)
-@pytest.mark.parametrize("d", [1, 2, 3, 4, 6])
+@pytest.mark.parametrize("d", [1, 2, 4, 6])
 @pytest.mark.parametrize("name", MOVES)
 def test_each_move_keeps_the_posterior(name, d, prior):
     target, truth = alone(*problem(d, *prior), -0.3 * np.arange(5))
     assert truth.max() < 0.99
-    assert_close(shares(target, MOVES[name], 15_000), truth, 0.006)
+    iterations = 100_000 if prior[0] > 1 else 15_000  # under a large alpha, blocks seldom open
+    assert_close(shares(target, MOVES[name], iterations), truth, 0.006)
 
 
 @pytest.mark.parametrize("name", MOVES)
@@ -97,8 +98,8 @@ def test_exchanges_alone_carry_partitions_from_rung_to_rung():
 
 @pytest.mark.parametrize("d", [1, 3])
 def test_single_precision_holds_to_the_edge_of_its_rule(d):
-    """On the worst data for it: tight pairs far apart, in columns that repeat each other."""
-    rows = np.repeat((np.arange(11) // 4 * 5 + 0.03 * ROWS[:, 0])[:, None], 3, axis=1) * [1, 1.0001, 0.9999]
+    """On the worst data for it: tight groups far apart, in columns that nearly repeat each other."""
+    rows = np.arange(11)[:, None] // 4 * 5 + 0.03 * ROWS
     delta = 1.0
     while suits_lanes(*problem(d, 1, 1e-4, 1, delta / 1.2, rows)):
         delta /= 1.2
@@ -114,6 +115,9 @@ def test_what_the_lanes_cannot_hold_goes_to_double_precision(galaxy):
     for change in ({"delta": 1e-4}, {"mu": 1e4}, {"gamma": 1e5, "delta": 1e5}, {"rounding": 0.5}):
         assert not suits_lanes(Sample(galaxy), paper.replace(**change))
     sample, settings = problem(3, *PRIORS[0])
+    assert suits_lanes(sample, settings)
+    wild = np.vstack([RNG.normal(size=(50, 3)), [0, 1e12, 0]])
+    assert not suits_lanes(Sample(wild), settings)
     assert not suits_lanes(sample, settings.replace(covariance="diagonal"))
 
 

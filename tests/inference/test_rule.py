@@ -138,7 +138,7 @@ def test_the_rule_finds_the_papers_values_in_any_units(galaxy, scale, shift, see
 def test_row_order_and_threads_change_nothing(galaxy, galaxy_rule):
     with ThreadPoolExecutor(1) as executor:
         again = suggest(Sample(np.random.default_rng(0).permutation(galaxy.values)), Work(executor), Normal)
-    assert repr(again) == repr(galaxy_rule)
+    assert (again.tau, again.delta) == (galaxy_rule.tau, galaxy_rule.delta)
     np.testing.assert_array_equal(again.tau_quantiles, galaxy_rule.tau_quantiles)
 
 

@@ -88,7 +88,7 @@ def test_a_cancelled_task_is_done_here_instead(client, galaxy):
         def submit(self, *call):
             self.tasks += 1
             future = self.cluster.submit(*call)
-            if self.tasks == 40:
+            if self.tasks == 18:
                 client.cancel(list(self.cluster._futures))
                 future.cancel()
             return future

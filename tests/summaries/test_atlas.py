@@ -3,18 +3,18 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from oracle import assert_near, exact_parts, normal_model
+from oracle import TINY, assert_near, exact_parts, normal_model
 
 import mixdash
 from mixdash.data.sample import Sample
 from mixdash.families.normal import Normal
-from mixdash.inference.model import log_block_weights
+from mixdash.inference.model import Model, log_block_weights, singletons
 from mixdash.inference.partitions import Partitions
 from mixdash.partition_prior.jackknife import PARTS
 from mixdash.runtime.work import Work
 from mixdash.settings import Settings
 from mixdash.summaries.atlas import growth, mbar
-from mixdash.summaries.atlas.packing import add_log_weights, pack, unpack
+from mixdash.summaries.atlas.packing import log_allocations, log_likelihoods, pack, unpack
 from mixdash.summaries.draws import sampled
 from mixdash.summaries.fitted import grid_of
 
@@ -41,8 +41,39 @@ def test_packed_weights_are_the_plain_ones():
     packed, order = pack((partitions, rng.integers(4, size=300) * 16 + partitions.chain))
     plain = np.add.reduceat(log_block_weights(blocks, model), partitions.first)[order]
     assert packed.columns.shape[1] <= 60
-    assert add_log_weights(packed, model, np.zeros(300)) == pytest.approx(plain, abs=1e-7)
+    assert log_likelihoods(packed, model.family) + log_allocations(packed, model.alpha) == pytest.approx(
+        plain, abs=1e-7
+    )
     assert unpack(packed, np.arange(300)).blocks == pytest.approx(partitions.take(order).blocks)
+
+
+@pytest.mark.parametrize(("d", "wild"), [(2, 0), (5, 0), (3, 1e9)])
+def test_a_tables_blocks_side_by_side_have_their_own_weights(d, wild):
+    rng = np.random.default_rng(d)
+    sample = Sample(rng.normal(size=(40, d)) + wild * (np.arange(40) == 0)[:, None] * (np.arange(d) == 0))
+    model = Model.of(sample, Settings(mu=(0.5,) * d, tau=0.3, delta=(0.7,) * d))
+    ones = singletons(sample, model.family, sample.standardised)
+    blocks = np.array([ones[rng.permutation(40)[:size]].sum(axis=0) for size in [1, 3, 9] * 70])
+    packed, order = pack((Partitions(blocks, np.ones(210, int), np.zeros(210, int)), np.zeros(210, int)))
+    weights = log_likelihoods(packed, model.family) + log_allocations(packed, model.alpha)
+    assert weights == pytest.approx(log_block_weights(blocks, model)[order], abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["one column", "columns", "poisson", "binomial", "a common spread"])
+def test_the_groups_at_another_prior_are_those_of_the_exact_method(tiny, kind):
+    """Under a common spread the drawn variances serve no other delta, and mixtures are drawn anew."""
+    options, prior = TINY.get(kind, ({"source": tiny}, PAPER))
+    prior = prior | {"gamma": 200, "delta": 400} if kind == "a common spread" else prior
+    data = mixdash.read(**options)
+    centre = mixdash.fit(data, **prior).settings.replace(precision=0.015)
+    grown = growth.GrowingAtlas(data.sample, centre, Work())
+    places = [growth.scaled(centre, **dict.fromkeys(centre.moved, by)) for by in (0.5, 2.3)]
+    grown.add([growth.Order(growth.scaled(place, alpha=1.3)) for place in places], Work())
+    for place in (*places, growth.scaled(centre, **{centre.moved[-1]: 1.5})):
+        answer, exact = grown.pool.answer(place), mixdash.fit(data, **place.replace(precision=0.004))
+        allowed = 4 * np.hypot(answer.groups.se, exact.posterior_groups_se) + 1e-4
+        assert answer.groups.se.max() < 0.025
+        assert (np.abs(answer.groups.p - exact.posterior_groups) < allowed).all()
 
 
 def test_mbar_finds_the_normalising_constants_of_normals():

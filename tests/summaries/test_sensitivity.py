@@ -140,6 +140,8 @@ def test_checks_trust_a_good_run_and_not_a_cut_one(galaxy):
     for change, agreed in (({"seed": 1}, True), ({"delta": 4}, False)):
         other = Trial("star", mixdash.fit(galaxy, **settings.replace(**change)), 1.0, good.moves)
         assert Comparison(own, [other]).agreement()[0] == agreed
+    assert set(good.moves.tried) == {"Split or merge", "Split or merge, by block"}
+    good = diagnose(sampled(Sample(galaxy), settings.replace(rounding=0.001), Work()))
     assert set(good.moves.tried) == {"Split", "Merge", "Birth", "Death"}
     accepted = good.moves.accepted
     assert 0.01 < accepted["Split"] / good.moves.tried["Split"] < 0.5

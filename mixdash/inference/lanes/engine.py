@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
+from mixdash.data.atoms import atoms_of
 from mixdash.data.sample import Sample
+from mixdash.families.family import Family
 from mixdash.inference.collapsed.allocation_sampler import Allocation
 from mixdash.inference.collapsed.engine import Engine
 from mixdash.inference.ensemble import Ensemble, Transition
@@ -16,6 +18,7 @@ from mixdash.inference.lanes.chain import BY_BLOCKS, GIBBS, SPLIT_OR_MERGE, walk
 from mixdash.inference.lanes.state import GAINS, LOG_2, MOST_COLUMNS, NEVER, Target
 from mixdash.inference.model import Model, is_latent
 from mixdash.inference.reversible_jump.location_scale.engine import compile_the_rest
+from mixdash.inference.reversible_jump.location_scale.outlier_gibbs import outliers_of
 from mixdash.inference.reversible_jump.location_scale.starts import dispersed_labels
 from mixdash.partition_prior.identities import mix_over_k
 from mixdash.runtime.arrays import Floats, Ints
@@ -25,6 +28,7 @@ from mixdash.runtime.work import Work, generator
 from mixdash.settings import Settings
 
 MOST_VALUES = 160  # in one column. With more, the jumps mix faster, as they sum the allocations out.
+MOST_ROWS = 1600  # no more can meet the rule for single precision
 WARM_SWEEPS = 30
 ON_A_LINE = (GIBBS, SPLIT_OR_MERGE, SPLIT_OR_MERGE, BY_BLOCKS, SPLIT_OR_MERGE, SPLIT_OR_MERGE)
 IN_SPACE = (GIBBS, BY_BLOCKS, SPLIT_OR_MERGE, BY_BLOCKS)
@@ -37,16 +41,19 @@ def suits_lanes(sample: Sample, settings: Settings) -> bool:
     block's sum of squares over delta, at the worst. So the rule is a bound on that product.
     """
     family, n = Model.of(sample, settings).family, sample.n
-    if (
-        (prior := family.normal_wishart()) is None
-        or sample.width > MOST_COLUMNS
-        or is_latent(sample, settings)
-    ):
+    prior = family.normal_wishart()
+    if prior is None or n > MOST_ROWS or sample.width > MOST_COLUMNS or is_latent(sample, settings):
         return False
-    if sample.width == 1 and (n > MOST_VALUES or settings.known_k or family.ties_matter(sample)):
+    if sample.width == 1 and (n > MOST_VALUES or settings.known_k or _needs_jumps(sample, family)):
         return False
-    condition = float((n * (1 + prior.mu**2) / prior.delta).max())
+    with np.errstate(over="ignore"):
+        condition = float((((sample.scores(sample.order) - prior.mu) ** 2).sum(axis=0) / prior.delta).max())
     return EPSILON * (n + prior.gamma + 100) * (condition + 10_000) <= 1
+
+
+def _needs_jumps(sample: Sample, family: Family) -> bool:
+    """Ties and far values make modes that only that sampler's own starts and steps reach."""
+    return family.ties_matter(sample) or bool(outliers_of(atoms_of(sample, None)).size)
 
 
 def _log_sizes(model: Model, n: int) -> Floats:

@@ -183,7 +183,7 @@ def _settle(rng: np.random.Generator, target: Target, lanes: Lanes, lane: int, b
 
 @inner
 def split_or_merge(rng: np.random.Generator, target: Target, lanes: Lanes, by_block: bool) -> int:
-    """The anchors are two rows at random or, `by_block`, in blocks at random. Returns the lanes that moved."""
+    """The anchors are two rows at random or, `by_block`, in blocks at random. Returns how many moved."""
     order, spare, moved = lanes.order, vectors(lanes.spare), 0
     for i in range(1, len(order)):
         other = index_below(rng, i + 1)
