@@ -2,6 +2,7 @@
 
 The release is taken from git. The two take turns, each run in a new process and on one thread, so that a
 change in the machine's speed falls on both. The first answer has all cores, and is timed by the clock.
+Set NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx2,+fma to see what AVX2 alone gives.
 """
 
 import argparse
@@ -19,19 +20,22 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.cases import PAPER, STAMPS, example, three_normals
-from benchmarks.cases import THREE_NORMALS as THREE
+import mixdash
+from benchmarks.cases import PAPER, STAMPS, example
 from mixdash.runtime.arrays import Floats
 
 RELEASE, ROOT = "7dbfc4b", Path(__file__).parents[1]
 BURSTS = {"mu": 1.2, "tau": 0.3, "delta": 0.3}
+PENGUINS = {"mu": [44, 17, 200, 4200], "tau": 0.2, "delta": [8, 1, 40, 120_000], "columns": [1, 2, 3, 4]}
+SKEWED = {"mu": 8, "tau": 0.05, "delta": 1, "precision": 0.03, "max_seconds": 20}
 # Both releases must understand this. A small call first loads the kernels.
 PROGRAM = """
 import json, sys, time
 from concurrent.futures import ThreadPoolExecutor
 import numpy as np, mixdash
 name, x, prior, seeds = json.load(sys.stdin)
-function, given = getattr(mixdash, name), prior | {"executor": ThreadPoolExecutor(1), "max_seconds": 240}
+x = np.array(x)
+function, given = getattr(mixdash, name), {"executor": ThreadPoolExecutor(1), "max_seconds": 240} | prior
 function(x, **given | {"precision": 0.5, "max_seconds": 0.01, "seed": 999})
 for seed in seeds:
     began = time.process_time()
@@ -40,7 +44,7 @@ for seed in seeds:
     if name == "explore":
         factors = [3, 8, 4] ** np.random.default_rng(0).uniform(-1, 1, (100, 3))
         answers = [found.at(alpha=a, tau=b * prior["tau"], delta=c * prior["delta"]) for a, b, c in factors]
-    p = found.posterior_k.tolist() if name == "fit" else []
+    p = found.posterior_k.tolist() if name == "fit" and "precision" not in prior else []
     print(json.dumps([seconds, np.mean([answer.reliable for answer in answers]), p]))
 """
 
@@ -50,6 +54,11 @@ def simulated_bursts() -> Floats:
     rng = np.random.default_rng(0)
     group = rng.choice(3, 2037, p=[0.27, 0.2, 0.53])
     return rng.normal(np.array([-0.2, 1.2, 1.6])[group], np.array([0.55, 0.45, 0.4])[group])
+
+
+def two_skewed_groups() -> Floats:
+    rng = np.random.default_rng(0)
+    return np.append(rng.gamma(3, 1, 60_000), 14 + rng.gamma(3, 1, 40_000))
 
 
 def run(tree: Path, *arguments: str, message: Any = None, **more: str) -> str:
@@ -69,7 +78,7 @@ def show(row: str, old: float, new: float, target: int, remark: str = "") -> Non
 
 
 def sampling(trees: list[Path], row: str, x: Floats, prior: dict[str, Any], seeds: int, target: int) -> None:
-    """A fit's time is scaled to a standard deviation of 0.005 across the seeds."""
+    """Unless it is given a precision, a fit's time is scaled to a standard deviation of 0.005 across the seeds."""
     name, runs = row.partition("-")[0], {tree: list[Any]() for tree in trees}
     for turn in np.array_split(np.arange(seeds), min(seeds, 2)):
         for tree in trees:
@@ -103,13 +112,16 @@ def main() -> None:
     parser.add_argument("--bursts", help="a file of the bursts' real log10 durations")
     options = parser.parse_args()
     bursts = np.loadtxt(options.bursts, skiprows=1) if options.bursts else simulated_bursts()
-    effort = options.effort
+    measurements = "bill_length_mm,bill_depth_mm,flipper_length_mm,body_mass_g"
+    effort, penguins = options.effort, np.asarray(mixdash.read("example:penguins", columns=measurements))
     samples = {
-        "robustness-bursts": (bursts, BURSTS, effort, 5),
-        "explore-bursts": (bursts, BURSTS, effort, 5),
-        "explore-stamps": (example("stamps"), STAMPS, effort, 5),
-        "fit-galaxy": (example("galaxy"), PAPER, 30 * effort, 3),
-        "fit-10k": (three_normals(10_000), THREE, 12 * effort, 3),
+        "explore-galaxy": (example("galaxy"), PAPER, effort, 4),
+        "robustness-galaxy": (example("galaxy"), PAPER, effort, 4),
+        "explore-stamps": (example("stamps"), STAMPS, effort, 4),
+        "robustness-penguins": (penguins, PENGUINS | {"precision": 0.02}, effort, 3),
+        "robustness-bursts": (bursts, BURSTS, effort, 2),
+        "fit-galaxy": (example("galaxy"), PAPER, 100 * effort, 3),
+        "fit-skewed": (two_skewed_groups(), SKEWED, effort, 1),
     }
     starts = {"first-answer": (first_answer, effort), "bounds": (bounds, 5 * effort)}
     with tempfile.TemporaryDirectory() as folder:
@@ -127,7 +139,7 @@ def main() -> None:
             else:
                 measure, turns = starts[row]
                 old, new = np.median([[measure(tree) for tree in trees] for _ in range(turns)], axis=0)
-                show(row, old, new, 3)
+                show(row, old, new, 1)
 
 
 if __name__ == "__main__":

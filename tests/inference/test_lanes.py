@@ -104,7 +104,9 @@ def test_single_precision_holds_to_the_edge_of_its_rule(d):
     while suits_lanes(*problem(d, 1, 1e-4, 1, delta / 1.2, rows)):
         delta /= 1.2
     assert delta < 0.01
-    target, truth = alone(*problem(d, 1, 1e-4, 1, delta, rows), 5.0 * d * np.arange(6))
+    case = problem(d, 1, 1e-4, 1, delta, rows)
+    three, four = alone(*case, np.zeros(6))[1][2:4]
+    target, truth = alone(*case, np.log(three / four) * np.arange(6))  # which puts the count in doubt
     assert truth.max() < 0.99
     assert_close(shares(target, [GIBBS, SPLIT_OR_MERGE, BY_BLOCKS], 20_000), truth, 0.006)
 

@@ -225,8 +225,9 @@ def test_an_atlas_passes_on_the_warnings_of_the_rule():
 
 
 @pytest.mark.parametrize("prior", ["weights:1", "weights:1,2"])
-def test_a_prior_that_allows_none_of_the_draws_gives_a_whole_posterior_in_doubt(galaxy, prior):
-    pool = growth.GrowingAtlas(Sample(galaxy), Settings(**PAPER, precision=0.05), Work()).pool
+def test_a_prior_that_allows_none_of_the_draws_gives_a_whole_posterior_in_doubt(prior):
+    three = Sample(np.random.default_rng(0).normal(np.repeat([5, 20, 35], 30)))
+    pool = growth.GrowingAtlas(three, Settings(**PAPER, precision=0.05), Work()).pool
     assert not pool.packed.starts[2 * PARTS]  # no draw has one block or two
     result = pool.result(pool.answer(pool.settings.replace(prior=prior)))
     assert (result.posterior_k[:2].sum(), result.posterior_groups[:2].sum()) == pytest.approx((1, 1))
