@@ -78,7 +78,7 @@ def show(row: str, old: float, new: float, target: int, remark: str = "") -> Non
 
 
 def sampling(trees: list[Path], row: str, x: Floats, prior: dict[str, Any], seeds: int, target: int) -> None:
-    """Unless it is given a precision, a fit's time is scaled to a standard deviation of 0.005 across the seeds."""
+    """Without a precision, a fit's time is scaled to a standard deviation of 0.005 across the seeds."""
     name, runs = row.partition("-")[0], {tree: list[Any]() for tree in trees}
     for turn in np.array_split(np.arange(seeds), min(seeds, 2)):
         for tree in trees:

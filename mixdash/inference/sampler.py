@@ -33,6 +33,7 @@ SHORTEST_RECORD = 64
 BURN_IN = 10  # independent draws' worth of iterations is discarded, or a fifth of the run if that is less
 # Of the time, at most, that goes to the search for peaks in a long run: if the groups are plain, and if not.
 SEARCH_SHARES = 0.06, 0.25
+IN_LANES = 2.5  # times those, as the chains are then so quick that the search limits the groups' error
 
 
 DETOUR, MOST_DETOUR, DETOUR_STAGES = 0.3, 0.5, 40  # at a known k: the share of the run spent above it
@@ -229,6 +230,7 @@ def _searches(transition: Transition, peaks: Peaks, run: Run, precision: float, 
     h = float(run.record.partitions.h.mean())
     groups = count_groups(run.record.dips, separation)
     share = SEARCH_SHARES[bool(np.bincount(groups.ravel()).max() < 0.97 * groups.size)]
+    share *= IN_LANES if transition.together else 1
     cheap = run.record.thin * min(1, share * transition.seconds(h) / peaks.seconds(h))
     useful = 16 / precision**2 / (MOST_CELLS * CHAINS)
     return 1 << int(math.log2(max(1, min(cheap, useful))))

@@ -99,15 +99,14 @@ def test_exchanges_alone_carry_partitions_from_rung_to_rung():
 @pytest.mark.parametrize("d", [1, 3])
 def test_single_precision_holds_to_the_edge_of_its_rule(d):
     """On the worst data for it: tight groups far apart, in columns that nearly repeat each other."""
-    rows = np.arange(11)[:, None] // 4 * 5 + 0.03 * ROWS
-    delta = 1.0
-    while suits_lanes(*problem(d, 1, 1e-4, 1, delta / 1.2, rows)):
-        delta /= 1.2
-    assert delta < 0.01
-    case = problem(d, 1, 1e-4, 1, delta, rows)
-    three, four = alone(*case, np.zeros(6))[1][2:4]
-    target, truth = alone(*case, np.log(three / four) * np.arange(6))  # which puts the count in doubt
-    assert truth.max() < 0.99
+    for spread in np.geomspace(0.03, 1, 30):  # until the count is in doubt
+        rows, delta = np.arange(11)[:, None] // 4 * 5 + spread * ROWS, 0.01
+        while suits_lanes(*problem(d, 1, 1e-4, 1, delta / 1.2, rows)):
+            delta /= 1.2
+        target, truth = alone(*problem(d, 1, 1e-4, 1, delta, rows), np.zeros(6))
+        if truth.max() < 0.9:
+            break
+    assert delta < 0.01 and spread < 0.5
     assert_close(shares(target, [GIBBS, SPLIT_OR_MERGE, BY_BLOCKS], 20_000), truth, 0.006)
 
 
