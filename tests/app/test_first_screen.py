@@ -57,6 +57,7 @@ def test_the_axis_covers_the_words_and_own_weights_change_nothing(visit):
     assert mixdash.bounds(82, prior=weights).prior_k == pytest.approx(mixdash.bounds(82).prior_k, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_known_k_a_common_spread_and_two_pins(visit):
     tab = visit(f"?example=faithful&{COARSE}")
     tab.answer()

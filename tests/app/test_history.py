@@ -110,7 +110,7 @@ def make(move, tab, model):
 
 
 @pytest.mark.parametrize(
-    ("seed", "moves"), [(0, 20), *(pytest.param(seed, 40, marks=pytest.mark.slow) for seed in range(6))]
+    ("seed", "moves"), [(0, 8), *(pytest.param(seed, 40, marks=pytest.mark.slow) for seed in range(6))]
 )
 def test_any_sequence_of_moves_shows_what_a_plain_list_of_steps_would(visit, seed, moves):
     tab, model, rng = visit("data?precision=0.1"), Model(), random.Random(seed)

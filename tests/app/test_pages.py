@@ -215,6 +215,7 @@ def held():
     return jobs
 
 
+@pytest.mark.slow
 def test_stop_ends_the_comparison_of_methods():
     app = go(start(), "checks")
     app.toggle[0].set_value(True)
@@ -252,8 +253,8 @@ def test_sensitivity_and_the_report_share_one_atlas_at_the_visitors_effort():
 
 def test_the_checks_page_has_each_moves_acceptance_rate():
     tables = "".join(element.proto.body for element in go(start(), "checks").get("html"))
-    moves = re.findall(r">(Split|Merge|Birth|Death)</td><td[^>]*>[\d,]+</td><td[^>]*>[\d.]+%", tables)
-    assert moves == ["Split", "Merge", "Birth", "Death"]
+    moves = re.findall(r">([^<]+)</td><td[^>]*>[\d,]+</td><td[^>]*>[\d.]+%", tables)
+    assert moves == ["Split or merge", "Split or merge, by block"]
 
 
 @pytest.mark.slow

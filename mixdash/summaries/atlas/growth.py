@@ -35,7 +35,7 @@ SLACK = 3.0  # of an anchor on the lattice
 NUMBERS = 30_000  # in those draws, at most: a block of many columns has hundreds
 MOST_ANCHORS = 48
 MOST_REPEATS = 3
-SHARING = 0.8  # anchors that are added together help each other: m of them have a slack of this times √m
+SHARING = 0.6  # anchors that are added together help each other: m of them have a slack of this times √m
 ON_A_LADDER = 1.2  # the most slack there, as a round of pooling and asking costs more than its draws
 LONGEST_WAIT = 6.0  # seconds for which new anchors are kept from readers
 # Factors from the centre. Small tau and delta allow more partitions, so the steps down are shorter.
