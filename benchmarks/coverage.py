@@ -21,7 +21,9 @@ PRIORS = ("poisson:1", "uniform", "geometric:0.3", "poisson:3")
 
 def nearby(centre: dict[str, Any], rng: np.random.Generator) -> dict[str, Any]:
     """alpha, tau and delta each moved by up to a factor of 3."""
-    return centre | {name: centre[name] * 3 ** rng.uniform(-1, 1) for name in ("alpha", "tau", "delta")}
+    return centre | {
+        name: np.multiply(centre[name], 3 ** rng.uniform(-1, 1)) for name in ("alpha", "tau", "delta")
+    }
 
 
 def covered(result: mixdash.Result, truth: mixdash.Result, count: str) -> list[bool]:
@@ -31,8 +33,9 @@ def covered(result: mixdash.Result, truth: mixdash.Result, count: str) -> list[b
     return list((np.abs(p - true) < 2 * np.hypot(se, true_se))[(np.abs(true - 0.5) < 0.49) & result.reliable])
 
 
-def measure(x: Floats, seeds: int, rng: np.random.Generator) -> dict[str, list[bool]]:
-    rule = mixdash.suggest(x, rounding=None)
+def measure(values: Floats, seeds: int, rng: np.random.Generator) -> dict[str, list[bool]]:
+    x = mixdash.read(values, columns=[1, 2] if values.ndim > 1 else None)
+    rule = mixdash.suggest(x, rounding=None, covariance="full" if values.ndim > 1 else None)
     centre: dict[str, Any] = {"alpha": 1.0, "mu": rule.mu, "tau": rule.tau, "delta": rule.delta}
     priors: list[dict[str, Any]] = [
         nearby(centre, rng) | {"prior": prior} for prior in PRIORS[: 4 if len(x) < 1000 else 1]
@@ -73,6 +76,7 @@ def main() -> None:
     cases |= {key: example(key) for key in ("galaxy", "acidity", "newcomb")} | {
         "three normals, 2,000": three_normals(2000)
     }
+    cases["60 of two columns"] = np.asarray(mixdash.read("example:faithful", columns="all"))[:60]
     everything: dict[str, list[bool]] = defaultdict(list)
     for name, x in cases.items():
         show(name, found := measure(x, seeds, rng))

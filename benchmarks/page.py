@@ -66,6 +66,13 @@ OTHER_PAGES = ("Sensitivity", "Choose a prior", "Groups", "By a factor", "Checks
 LEAST_RATE, LONGEST_WAIT = 50, 1.0
 
 
+STAGES = {
+    "a first answer": "document.querySelector('[data-chart=posterior] .barlayer .point')",
+    "a provisional verdict": "!/^(Checking|$)/.test(document.querySelector('.mixdash-verdict').textContent)",
+    "the final verdict": "document.querySelector('.mixdash-verdict:not(.mixdash-provisional)')",
+}
+
+
 def opened(browser: Browser, url: str) -> Page:
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.set_default_timeout(180_000)
@@ -116,13 +123,15 @@ def upload(page: Page, n: int, seed: int) -> float:
     return started
 
 
-def first_answer(browser: Browser, url: str, seed: int) -> float:
-    """Seconds from choosing a file to bars on the home page, the click that leads there included."""
+def first_answer(browser: Browser, url: str, seed: int) -> list[float]:
+    """Seconds from choosing a file, with the click that leads home, to each of the STAGES there."""
     page = opened(browser, url)
     started = upload(page, UPLOAD_SIZE, seed)
     page.get_by_role("link", name="Explore").dispatch_event("click")
-    page.wait_for_function("document.querySelector('[data-chart=posterior] .barlayer .point')")
-    seconds = time.perf_counter() - started
+    seconds = []
+    for condition in STAGES.values():
+        page.wait_for_function(condition, timeout=120_000)
+        seconds.append(time.perf_counter() - started)
     page.context.close()
     time.sleep(2)  # for the server to drop this visitor's work
     return seconds
@@ -215,10 +224,10 @@ def main() -> int:
             f"{name:<38} {first:5.2f} s to the sentence (at most {LONGEST_WAIT:g}), {whole:.1f} s to the rest"
         )
     print(f"Sensitivity on 11,000 values           {outline:5.1f} s to a first chart")
-    print(
-        f"Upload of {UPLOAD_SIZE} values to a first answer {np.median(waits):5.1f} s, at most "
-        f"{max(waits):.1f}"
-    )
+    for stage, seconds in zip(STAGES, np.transpose(waits), strict=True):
+        print(
+            f"Upload of {UPLOAD_SIZE} values to {stage} {np.median(seconds):.1f} s, at most {max(seconds):.1f}"
+        )
     slow = min(rates.values()) < LEAST_RATE or max(first for first, _ in pages.values()) > LONGEST_WAIT
     return int(slow or max(slid, typed) > TARGET * yardstick)
 

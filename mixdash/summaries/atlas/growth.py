@@ -86,6 +86,11 @@ def _anchor(order: Order, repeat: int, run: Run, partitions: Partitions, settled
     return Anchor(order.settings, run.model, run.log_v, partitions, seeds, settled, repeat)
 
 
+def _room(partitions: Partitions) -> float:
+    """For how many such draws of each chain."""
+    return min(DRAWS, NUMBERS * len(partitions) / partitions.blocks.size)
+
+
 def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[Run, Anchor]:
     """Each anchor has its own random stream, and a share of the time so that a hard one spares the rest.
 
@@ -96,21 +101,19 @@ def _sample_at(sample: Sample, order: Order, repeat: int, work: Work) -> tuple[R
     budget, eased = settings.max_seconds / 30 * (1 + repeat), scaled(settings, precision=order.slack)
     run = sampler.converge(run, eased, shortest=DRAWS if order.slack == 1 else DRAWS // 2, budget=budget)
     worth = 0.25 / CHAINS / max(run.error(eased.log_prior, eased.separation), 1e-6) ** 2
-    room = NUMBERS * len(run.record.partitions) / run.record.partitions.blocks.size
-    draws = int(np.clip(min(room, DENSITY * worth), 32, DRAWS))
+    draws = max(32, int(min(_room(run.record.partitions), DENSITY * worth)))
     kept = np.unique(np.linspace(0, len(run.record.visits) - 1, draws).round().astype(int))
     partitions = run.record.partitions.take((kept[:, None] * CHAINS + np.arange(CHAINS)).ravel())
     settled = run.record.iterations >= 16 and run.settled(eased.log_prior, eased.precision)
     return run, _anchor(order, repeat, run, partitions, settled)
 
 
-def _sample_together(
-    sample: Sample, orders: Sequence[Order], repeats: Sequence[int], work: Work
-) -> list[Anchor]:
+def _sample_together(pool: Pool, orders: Sequence[Order], repeats: Sequence[int], work: Work) -> list[Anchor]:
     """By tempering. An order that has several rungs takes them in turn."""
     first, rungs = orders[0].settings, [orders[rung % len(orders)] for rung in range(LANES)]
     worth = max(0.25 / (order.settings.precision * min(order.slack, ON_A_LADDER)) ** 2 for order in orders)
-    draws = int(np.clip(worth / CHAINS * len(orders) / LANES, 32, DRAWS))
+    sample, room = pool.sample, _room(pool.anchors[0].partitions)
+    draws = max(32, int(min(room, worth / CHAINS * len(orders) / LANES)))
     seed, budget = _seed(Model.of(sample, first), first, repeats[0]), first.max_seconds / 8
     runs, anchors = temper(sample, [order.settings for order in rungs], seed, draws, budget, work), []
     for at, (order, repeat) in enumerate(zip(orders, repeats, strict=True)):
@@ -167,7 +170,7 @@ class GrowingAtlas:
             repeats = [self._repeats(order.settings) for order in some]
             share = work.part(done / len(orders), (done + len(some)) / len(orders))
             if together:
-                new += _sample_together(sample, some, repeats, share)
+                new += _sample_together(self.pool, some, repeats, share)
             else:
                 new.append(_sample_at(sample, some[0], repeats[0], share)[1])
             done += len(some)
