@@ -225,9 +225,7 @@ def main() -> int:
         )
     print(f"Sensitivity on 11,000 values           {outline:5.1f} s to a first chart")
     for stage, seconds in zip(STAGES, np.transpose(waits), strict=True):
-        print(
-            f"Upload of {UPLOAD_SIZE} values to {stage} {np.median(seconds):.1f} s, at most {max(seconds):.1f}"
-        )
+        print(f"Upload of {UPLOAD_SIZE} to {stage} {np.median(seconds):.1f} s, at most {max(seconds):.1f}")
     slow = min(rates.values()) < LEAST_RATE or max(first for first, _ in pages.values()) > LONGEST_WAIT
     return int(slow or max(slid, typed) > TARGET * yardstick)
 
