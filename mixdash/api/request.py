@@ -160,6 +160,7 @@ def _opened(x: Any, keywords: Mapping[str, Any]) -> Iterator[Request]:
             limit = checked("max_seconds", asked.settings.get("max_seconds", DEFAULTS["max_seconds"]))
             asked.work = replace(asked.work, executor=None, cluster=Cluster(executor, limit))
         yield asked
+        asked.work.report(1.0)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import itertools
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -232,3 +233,19 @@ def test_a_prior_that_allows_none_of_the_draws_gives_a_whole_posterior_in_doubt(
     result = pool.result(pool.answer(pool.settings.replace(prior=prior)))
     assert (result.posterior_k[:2].sum(), result.posterior_groups[:2].sum()) == pytest.approx((1, 1))
     assert not result.reliable
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_ladder_of_priors_that_allow_different_k(tiny):
+    result = mixdash.explore(tiny, **PAPER, prior="weights:0,1,0,1", precision=0.02).at(delta=3)
+    assert result.reliable
+    assert_near(result, exact_parts(Sample(tiny), result.settings))
+
+
+def test_chains_that_disagree_under_another_prior_on_k_cast_no_doubt_on_this_one(tiny_atlas):
+    pool = tiny_atlas._pool
+    doubted = replace(
+        pool, anchors=tuple(replace(a, settled=a.settings.prior != "uniform") for a in pool.anchors)
+    )
+    assert not doubted.answer(pool.settings).doubts
+    assert "did not come to agree" in doubted.answer(pool.settings.replace(prior="uniform")).doubts[0]

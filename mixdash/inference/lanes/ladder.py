@@ -30,6 +30,7 @@ from mixdash.runtime.work import Work, generator
 from mixdash.settings import Settings
 
 PAIRINGS = 16
+SHARE = 1 / 8  # of max_seconds, in processor seconds as reckoned
 BURN_IN = 8  # independent draws' worth of iterations
 DENSITY = 1.5  # draws that are kept for each independent one
 
@@ -90,14 +91,10 @@ class _Ladder(NamedTuple):
 
 def _distances(places: Sequence[Settings], models: list[Model], n: int) -> Floats:
     """Priors on k differ by the odds that they give to one block more."""
-    numbers, most = np.array([model.numbers for model in models]), min(n, places[0].kmax, 6)
-    odds = np.array(
-        [np.diff(mix_over_k(first_weights(p.log_prior), n, 1.0, most)[0][-2:]).sum() for p in places]
-    )
-    return (
-        np.array([model.distances(numbers) for model in models])
-        + np.nan_to_num(np.abs(odds[:, None] - odds)) / 2
-    )
+    weights = [first_weights(place.log_prior) for place in places]
+    numbers, most = np.array([model.numbers for model in models]), min(n, 6, *map(len, weights))
+    odds = np.array([np.diff(mix_over_k(weight, n, 1.0, most)[0][-2:]).sum() for weight in weights])
+    return np.array([model.distances(numbers) for model in models]) + np.abs(odds[:, None] - odds) / 2
 
 
 def _lag(runs: list[Run]) -> float:
@@ -114,12 +111,12 @@ def _lag(runs: list[Run]) -> float:
 
 
 def temper(
-    sample: Sample, places: Sequence[Settings], seed: int, draws: int, budget: float, work: Work
+    sample: Sample, places: Sequence[Settings], seed: int, draws: int, effort: int, work: Work
 ) -> list[Run]:
     """A run at each of LANES places, with so many `draws` of each chain that are about independent.
 
     A pilot doubles until it is a burn-in. It finds the weights on k, and how far apart to take the draws.
-    `budget` limits the whole, in processor seconds as reckoned. The records have no dips.
+    `effort` multiplies that, and the share of max_seconds that the whole may take. The records have no dips.
     """
     engine, models = LanesEngine(sample, places[0]), [Model.of(sample, place) for place in places]
     log_weights, rng = [first_weights(place.log_prior) for place in places], generator(seed, 20)
@@ -129,8 +126,8 @@ def temper(
     runs, thin = ladder.runs([starts] * LANES, 4, WARM_SWEEPS // 4, 0, work.part(0, 0)), WARM_SWEEPS // 4
     while True:
         runs = ladder.runs([run.ensemble.rescued().states for run in runs], 4, thin, thin, work.part(0, 0))
-        longest = budget / (LANES * CHAINS * runs[0].pace)
-        lag = _lag(runs)
+        longest = effort * SHARE * places[0].max_seconds / (LANES * CHAINS * runs[0].pace)
+        lag = effort * _lag(runs)
         if 8 * thin > min(BURN_IN * lag, longest / 8) or work.out_of_time():
             break
         thin *= 2

@@ -114,8 +114,8 @@ def _sample_together(pool: Pool, orders: Sequence[Order], repeats: Sequence[int]
     worth = max(0.25 / (order.settings.precision * min(order.slack, ON_A_LADDER)) ** 2 for order in orders)
     sample, room = pool.sample, _room(pool.anchors[0].partitions)
     draws = max(32, int(min(room, worth / CHAINS * len(orders) / LANES)))
-    seed, budget = _seed(Model.of(sample, first), first, repeats[0]), first.max_seconds / 8
-    runs, anchors = temper(sample, [order.settings for order in rungs], seed, draws, budget, work), []
+    seed, effort = _seed(Model.of(sample, first), first, repeats[0]), 1 + sum(repeats) // len(repeats)
+    runs, anchors = temper(sample, [order.settings for order in rungs], seed, draws, effort, work), []
     for at, (order, repeat) in enumerate(zip(orders, repeats, strict=True)):
         own, eased = runs[at :: len(orders)], scaled(order.settings, precision=order.slack)
         run = replace(own[0], record=Record.in_turn([run.record for run in own]))

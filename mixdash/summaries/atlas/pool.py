@@ -198,7 +198,8 @@ class Pool:
         totals, squares = self._totals(weights, tops)
         total = np.maximum(totals[0], 1e-300)
         distances = self.distances(model)
-        nearest = _nearest(distances)
+        # Of anchors at one place, that with the same prior on k shows whether the chains agree there.
+        nearest = _nearest(distances + [1e-9 * (a.settings.prior != settings.prior) for a in self.anchors])
         with np.errstate(divide="ignore"):
             sums = self._with_unseen(np.log(totals) + tops, np.log(squares / total) + tops)
         posterior = posterior_from(sums, self.sample.n, model.alpha, settings.log_prior)
@@ -211,7 +212,9 @@ class Pool:
             chances, peaks = weights * np.repeat(by_h, self._counts), Peaks.of(self.sample, settings)
             groups = redrawn_groups(self.packed, self.seeds, chances, peaks, posterior, settings)
         error = posterior.largest_error(groups)
-        doubts = self._doubts(distances, float(squares @ by_h**2), by_h.max(), error, settings.precision)
+        doubts = self._doubts(
+            distances[nearest], nearest, float(squares @ by_h**2), by_h.max(), error, settings.precision
+        )
         log_f1 = np.nan if is_latent(self.sample, settings) else log_f1_exact(self.sample, model)
         constant = replace(self.constant if self.linked[nearest] else NormalisingConstant(), log_f1=log_f1)
         return Reweighted(
@@ -260,15 +263,15 @@ class Pool:
         return Sums(log_s, log_one_visit)
 
     def _doubts(
-        self, distances: Floats, squares: float, heaviest: float, error: float, precision: float
+        self, distance: float, nearest: int, squares: float, heaviest: float, error: float, precision: float
     ) -> list[str]:
         cure = "Sample at this prior, with fit or with an atlas around it."
-        if distances.min() > 1:
+        if distance > 1:
             return [f"The atlas sampled nowhere near this prior, which may favour unseen partitions. {cure}"]
         if not 0 < squares < 1 / FEWEST_DRAWS or heaviest > HEAVIEST_DRAW:
             effective = 1 / squares if squares else 0
             return [f"This answer rests on about {effective:,.0f} draws, or on a few heavy ones. {cure}"]
-        if not self.anchors[_nearest(distances)].settled:
+        if not self.anchors[nearest].settled:
             return [f"The atlas's chains did not come to agree near this prior. {cure}"]
         if not error <= precision:
             return [
