@@ -77,7 +77,7 @@ class Visitor:
             offered = self.panel["live"]["sweep"] or {}
             has_sweep = offered.get("slider") == slider and offered["basis"] == self._sweep.get("basis")
             if not has_sweep and (asking is None or asking.done()):
-                asking = asyncio.create_task(self._tell({slider: value}))
+                asking = asyncio.create_task(self._tell({slider: value}, held=True))
             await asyncio.sleep(TICK_SECONDS)
         if asking:
             await asking
@@ -89,12 +89,13 @@ class Visitor:
         async with asyncio.timeout(PATIENCE), self._heard:
             await self._heard.wait_for(condition)
 
-    async def _tell(self, changes: dict[str, float]) -> None:
+    async def _tell(self, changes: dict[str, float], held: bool = False) -> None:
         message = {
             "id": uuid.uuid4().hex,
             "digest": self.panel["digest"],
             "changes": changes,
             "slider": self._slider,
+            "held": held,
         }
         self._states = [WidgetState(id=self._ids["panel"], json_value=json.dumps({"message": message}))]
         started = time.perf_counter()

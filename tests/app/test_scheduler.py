@@ -96,5 +96,33 @@ def test_a_first_answer_waits_for_no_page(bench, monkeypatch):
 
 def test_a_large_upload_loses_its_head_start_and_holds_up_no_small_one(bench):
     large, crowd = pressing(bench), JobExecutor(bench.scheduler, 100)
-    assert bench.run(("c", crowd, 0.5, 3), ("L", large, 0.5, 4)) == "LLLcccL"
-    assert bench.run(("L", large, 0.5, 2), ("s", pressing(bench), 0.1, 5)) == "sssssLL"
+    long, short = 0.35 * scheduling.HEAD_START, 0.1 * scheduling.HEAD_START
+    assert bench.run(("c", crowd, long, 3), ("L", large, long, 4)) == "LLLcccL"
+    assert bench.run(("L", large, long, 2), ("s", pressing(bench), short, 5)) == "sssssLL"
+
+
+def test_beside_a_page_a_large_upload_goes_on_with_one_thread(monkeypatch):
+    monkeypatch.setattr(scheduling, "LONGEST_PAUSE", PATIENCE)
+    scheduler, gate, held = Scheduler(2), threading.Event(), threading.Event()
+    large = JobExecutor(scheduler, 1)
+    large.is_pressing, large.spent = True, scheduling.HEAD_START
+    with scheduler.counting_pages(+1):
+        large.submit(lambda: (held.set(), gate.wait()))
+        assert held.wait(PATIENCE / 2)
+        second = large.submit(int, "3")
+        with pytest.raises(TimeoutError):
+            second.result(0.1)
+        gate.set()
+        assert second.result(PATIENCE / 2) == 3
+
+
+def test_a_thread_awaits_a_jobs_next_round_before_it_serves_a_lesser_job(bench, monkeypatch):
+    first, lesser = pressing(bench), JobExecutor(bench.scheduler, 1)
+    monkeypatch.setattr(scheduling, "LINGERING", PATIENCE)
+    first.submit(int, "1").result(PATIENCE)
+    waiting = lesser.submit(int, "2")
+    with pytest.raises(TimeoutError):
+        waiting.result(0.1)
+    monkeypatch.setattr(scheduling, "LINGERING", 0)
+    assert first.submit(int, "3").result(PATIENCE / 2) == 3
+    assert waiting.result(PATIENCE / 2) == 2

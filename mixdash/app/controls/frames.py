@@ -50,7 +50,7 @@ def from_atlas(pool: Pool, settings: Settings, charts: bool) -> Shown:
 
 
 def _short(heights: Floats) -> list[float]:
-    return [float(f"{height:.3g}") for height in heights]
+    return [float(f"{height:.3g}") for height in heights.tolist()]
 
 
 def along_the_data(x: Floats, fitted: Densities) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What nearby priors would say: the home page's second sentence, its ranges, and the sliders' colours."""
 
 import itertools
+from functools import cache
 from typing import Any, NamedTuple
 
 from mixdash.app.controls import panel, sliders
@@ -23,13 +24,13 @@ class Nearby(NamedTuple):
 
 def _found(study: Study, atlas: GrowingAtlas, ticks: Ticks, work: Work) -> Nearby:
     """First from the atlas as it stands. Sampling then sharpens the verdict, and fills the tracks' gaps."""
-    places = {name: [sliders.moved(study, name, tick) for tick in each] for name, each in ticks}
-    found = Nearby(study.outlook(atlas.pool, work.part(0, 0)), {})
+    found, values = Nearby(study.outlook(atlas.pool, work.part(0, 0)), {}), dict(ticks)
+    places = cache(lambda name: [sliders.moved(study, name, tick) for tick in values[name]])
 
     def draw_tracks(rough: bool) -> None:
         nonlocal found
-        for name in reversed(places):  # alpha matters least
-            track = leaders_along(atlas.pool, places[name], work, rough=rough)
+        for name in reversed(values):  # alpha matters least
+            track = leaders_along(atlas.pool, places(name), work, rough=rough)
             work.report(0.5, found := found._replace(tracks=found.tracks | {name: track}))
 
     work.report(0.1, found)
@@ -60,9 +61,13 @@ def look(current: Visitor, here: Study, atlas: GrowingAtlas | None) -> tuple[Nea
     if not before and panel.is_held():
         return None, []
     ticks = tuple((name, sliders.ticks(current, name)) for name in sliders.all_sliders(here.settings))
-    call = Call(_look, study, atlas, ticks) if atlas else Call(_glance, study)
-    urgency = FIRST_ANSWER if not so_far else ORDINARY if so_far.outlook.reliable else URGENT
-    status = background.want(call, urgency, REST if memory.nearby and not before else 0)
+    urgency = ORDINARY if so_far and so_far.outlook.reliable else URGENT
+    if not atlas:
+        status = background.want(Call(_glance, study), urgency, REST)
+    elif so_far or current.chosen:
+        status = background.want(Call(_look, study, atlas, ticks), urgency, 0 if before else REST)
+    else:  # the other half of the first answer
+        status = background.want(Call(_look, study, atlas, ticks), FIRST_ANSWER)
     memory.nearby = study, status.value or status.partial or so_far
     return memory.nearby[1], [status]
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import lru_cache
 
 from mixdash.app.jobs import background
-from mixdash.app.jobs.queue import ORDINARY, URGENT, Call, JobStatus
+from mixdash.app.jobs.queue import FIRST_ANSWER, ORDINARY, Call, JobStatus
 from mixdash.app.visitor.state import Visitor
 from mixdash.runtime import cache
 from mixdash.runtime.work import Work
@@ -44,7 +44,7 @@ def atlas_of(current: Visitor, asked: Study) -> tuple[GrowingAtlas | None, JobSt
     centre = asked.but(
         **{name: value for name, value in current.usual.items() if name not in (*EFFORT, "method")}
     )
-    status = background.want(Call(_spread, centre), ORDINARY if cache.recall(_key(centre)) else URGENT)
+    status = background.want(Call(_spread, centre), ORDINARY if cache.recall(_key(centre)) else FIRST_ANSWER)
     # An upload's atlas lives as long as a visitor holds it. An example's stays for the next visitor.
     if atlas := cache.recall(_key(centre)):
         current.memory.atlases = [atlas, *(other for other in current.memory.atlases if other is not atlas)][

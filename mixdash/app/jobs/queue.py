@@ -58,8 +58,8 @@ class Job:
     def run(self, delay: float) -> None:
         (function, *arguments), outcome = self.call, {}
         try:
-            self.stop.wait(delay)
-            outcome["value"] = function(*arguments, Work(self.executor, self._hear, self.stop))
+            if not self.stop.wait(delay):
+                outcome["value"] = function(*arguments, Work(self.executor, self._hear, self.stop))
         except Stopped:
             pass
         except ValueError as error:

@@ -16,7 +16,8 @@ from typing import Any
 from mixdash.runtime.work import Stopped
 
 LONGEST_PAUSE = 0.1  # seconds for which a task gives way to pages, so that even a rush of them starves no job
-HEAD_START = 1.5  # processor seconds for which a first answer goes before all else: enough for a small upload
+LINGERING = 0.015  # seconds for which a thread awaits a job's next round, before it serves a lesser job
+HEAD_START = 0.5  # processor seconds for which a job for a first answer leads: enough for a small upload
 
 
 class JobExecutor(Executor):
@@ -30,9 +31,13 @@ class JobExecutor(Executor):
         self.is_dropped = False
 
     @property
+    def has_head_start(self) -> bool:
+        return self.is_pressing and self.spent < HEAD_START
+
+    @property
     def rank(self) -> tuple[bool, float]:
         """Among those with a head start the furthest along goes on, or all would finish last."""
-        return (False, -self.spent) if self.is_pressing and self.spent < HEAD_START else (True, self.used)
+        return (False, -self.spent) if self.has_head_start else (True, self.used)
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._scheduler.enqueue(self, partial(function, *args, **kwargs))
@@ -44,7 +49,7 @@ class Scheduler:
     def __init__(self, threads: int, clock: Callable[[], float] = time.thread_time) -> None:
         self._waiting: dict[JobExecutor, deque[tuple[Future[Any], Callable[[], Any]]]] = {}
         self._level = 0.0  # of the job last served; idling earns no credit below it
-        self._pages = 0
+        self._pages = self._running = 0
         lock = threading.Lock()
         self._has_tasks, self._has_no_pages = threading.Condition(lock), threading.Condition(lock)
         self._unstarted, self._clock = threads, clock
@@ -87,8 +92,13 @@ class Scheduler:
             if self._pages <= 0:
                 self._has_no_pages.notify_all()
 
-    def _may_start(self) -> bool:
-        return self._pages <= 0 or any(executor.is_pressing for executor in self._waiting)
+    def _may_start(self) -> list[JobExecutor]:
+        """Beside pages, only first answers. Past its head start, one takes a single thread."""
+        return [
+            executor
+            for executor in self._waiting
+            if self._pages <= 0 or executor.has_head_start or (executor.is_pressing and not self._running)
+        ]
 
     def _serve(self) -> None:
         while True:
@@ -97,24 +107,30 @@ class Scheduler:
     def _serve_one(self) -> None:
         with self._has_tasks:
             self._has_tasks.wait_for(lambda: self._waiting)
-            self._has_no_pages.wait_for(self._may_start, LONGEST_PAUSE)
+            self._has_no_pages.wait_for(lambda: self._may_start() or not self._waiting, LONGEST_PAUSE)
             if not self._waiting:
                 return
-            executor = min(self._waiting, key=lambda executor: executor.rank)
+            executor = min(self._may_start() or self._waiting, key=lambda executor: executor.rank)
             future, task = self._waiting[executor].popleft()
             if not self._waiting[executor]:
                 del self._waiting[executor]
             self._level = max(self._level, min(other.used for other in (executor, *self._waiting)))
-        if not future.set_running_or_notify_cancel():
-            return
+            if not future.set_running_or_notify_cancel():
+                return
+            self._running += 1
         started = self._clock()
         try:
             future.set_result(task())
         except Exception as error:
             future.set_exception(error)
         with self._has_tasks:
-            seconds = self._clock() - started
+            seconds, self._running = self._clock() - started, self._running - 1
             executor.spent, executor.used = (
                 executor.spent + seconds,
                 executor.used + seconds / executor.weight,
             )
+            self._has_tasks.wait_for(partial(self._has_as_good_as, executor), LINGERING)
+
+    def _has_as_good_as(self, executor: JobExecutor) -> bool:
+        """A job has no tasks between its rounds. Were the threads taken then, every round would queue."""
+        return executor.is_dropped or any(other.rank <= executor.rank for other in self._waiting)

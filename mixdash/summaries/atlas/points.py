@@ -39,9 +39,13 @@ def _points(pool: Pool, places: Sequence[Settings]) -> list[Point]:
 
 
 def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
-    """Those that differ only in alpha go together, as they share most of the work."""
+    """Those that differ only in alpha go together, as they share most of the work.
+
+    A few places are what a page asks in passing. Their tasks are shorter, so that other pages wait less.
+    """
     order = sorted(range(len(places)), key=lambda at: [places[at][n] for n in places[at].hyperparameters[1:]])
-    size = REMOTE_BATCH if work.cluster else BATCH if pool.mixtures else BATCH // 4
+    size = BATCH // 7 if len(places) <= 4 * BATCH else BATCH if pool.mixtures else BATCH // 4
+    size = REMOTE_BATCH if work.cluster else size
     batches = [[places[at] for at in order[start : start + size]] for start in range(0, len(order), size)]
     found = dict(zip(order, itertools.chain(*work.map(partial(_points, pool), batches)), strict=True))
     return [found[at] for at in range(len(places))]
