@@ -128,7 +128,7 @@ class Sampler:
         self, ensemble: Ensemble, log_weight: Floats, refinements: int, discarded: int, length: int
     ) -> Run:
         """A new record under new weights."""
-        transition = self.engine.transition(log_weight, refinements)
+        transition = self.engine.transition(log_weight, refinements, np.median([*map(len, ensemble.states)]))
         length = (
             4
             if self.work.out_of_time()
@@ -192,7 +192,7 @@ class Sampler:
 
     def _extend(self, run: Run, iterations: float, precision: float) -> Run:
         refinements, thin = _refinements(run), run.record.thin
-        transition = self.engine.transition(run.log_weight, refinements)
+        transition = self.engine.transition(run.log_weight, refinements, run.record.partitions.h.mean())
         cells = math.ceil(min(iterations, transition.longest(run.ensemble)) / thin)
         ensemble, more = recorded(
             run.ensemble,

@@ -139,8 +139,11 @@ class Engine:
             states.append(Allocation(len(mixture), g=g.astype(np.int16)))
         return Ensemble((seed,), states)
 
-    def transition(self, log_weight: Floats, refinements: int) -> Transition:
-        """If the moves see a surrogate for the data, each refinement makes it twice as fine."""
+    def transition(self, log_weight: Floats, refinements: int, h: float = 1) -> Transition:
+        """If the moves see a surrogate for the data, each refinement makes it twice as fine.
+
+        `h` is about how many blocks the chains have had, by which an engine may apportion its moves.
+        """
         if not self._transition or self._transition[0] != log_weight.tobytes():
             step = partial(
                 collapsed_gibbs.walk,

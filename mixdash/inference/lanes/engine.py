@@ -128,7 +128,7 @@ class LanesEngine(Engine):
         numbered = (np.unique(g, return_inverse=True)[1].astype(np.int16) for g in labels)
         return Ensemble((seed,), [Allocation(int(g.max()) + 1, g=g) for g in numbered])
 
-    def transition(self, log_weight: Floats, refinements: int) -> Transition:
+    def transition(self, log_weight: Floats, refinements: int, h: float = 1) -> Transition:
         if not self._transition or self._transition[0] != log_weight.tobytes():
             target = target_of(self.ones, [self.model], [log_weight], np.zeros((1, LANES), np.int64))
             step = partial(walks, target, moves_for(self.sample.width))

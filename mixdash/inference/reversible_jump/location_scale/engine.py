@@ -89,11 +89,11 @@ class JumpEngine(Engine):
             ensemble, states=[starts.on_ties(self.atoms, len(log_weight))] * 2 + ensemble.states[2:]
         )
 
-    def transition(self, log_weight: Floats, refinements: int) -> Transition:
+    def transition(self, log_weight: Floats, refinements: int, h: float = 1) -> Transition:
         bins = bins_for(self.sample.n, refinements)
         if not self._paged or self._paged[0] != bins:
             self._paged = bins, lay_out(self.atoms, bins)
-        return transition_of(make_plan(self._paged[1], self.model, log_weight))
+        return transition_of(make_plan(self._paged[1], self.model, log_weight, h))
 
     def constant(self, run: Run, work: Work) -> NormalisingConstant:
         constant = find_normalising_constant(run, pages_of(self.atoms, PAGE), work)

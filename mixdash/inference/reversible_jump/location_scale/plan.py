@@ -130,12 +130,14 @@ def log_factors(model: Model, kmax: int) -> Floats:
     return log_order(alpha, kmax) + np.arange(1, kmax + 1) * (each - math.lgamma(hyper.gamma))
 
 
-def make_plan(data: PagedData, model: Model, log_weight: Floats) -> Plan:
+def make_plan(data: PagedData, model: Model, log_weight: Floats, h: float = 1) -> Plan:
+    """A jump takes one or two components. So with more blocks, `h`, those on a surrogate get more time."""
     """A plan for the posterior under prior weights exp(`log_weight`) on k, which must all be positive."""
     kmax = len(log_weight)
     log_v, k_given_h = mix_over_k(log_weight, data.n, model.alpha, min(data.n, kmax))
     gibbs, move = _microseconds(data, data.n, 4)
-    moves = int(np.clip((0.55 if data.exact else 1.5) * gibbs / move, 10 if data.exact else 64, 2000))
+    share = 0.55 if data.exact else np.clip(h / 6, 0.55, 1.5)
+    moves = int(np.clip(share * gibbs / move, 10 if data.exact else 64, 2000))
     return Plan(
         MixtureTarget(
             *model, float(data.n), np.pad(log_weight + log_factors(model, kmax), 1, constant_values=-np.inf)

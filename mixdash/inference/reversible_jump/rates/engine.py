@@ -105,7 +105,7 @@ class RateEngine(Engine):
             states[-1][:, [MEAN, SS]] = 0
         return Ensemble((seed,), states)
 
-    def transition(self, log_weight: Floats, refinements: int) -> Transition:
+    def transition(self, log_weight: Floats, refinements: int, h: float = 1) -> Transition:
         bins, atoms = min(FIRST_BINS << refinements, MOST_BINS), self.atoms
         if not self._surrogate or self._surrogate[0] != bins:
             self._surrogate = (
