@@ -19,7 +19,7 @@ def main() -> None:
     x, rng = example("galaxy"), np.random.default_rng(0)
     mixdash.explore(x, **PAPER, max_seconds=0.1)  # compiles
     seconds, atlas = timed(lambda: mixdash.explore(x, **PAPER), time.perf_counter)
-    print(f"{atlas} in {seconds:.1f} s")
+    print(f"{str(atlas).partition(', ')[0]} in {seconds:.1f} s")
 
     corners = list(itertools.product(*BOX.values()))
     low, high = np.log(list(BOX.values())).T

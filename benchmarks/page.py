@@ -16,8 +16,10 @@ from mixdash.app.lessons import LESSONS
 
 MOVES, UPLOADS, UPLOAD_SIZE = 15, 5, 300
 TARGET = 1.5
+VERDICT_TARGETS = (1, 1.5, 4)  # for the STAGES, as multiples of the first
+# The last bars are the answer. Those before them are its ranges, which are hidden at any move.
 BARS = """() => [...(document.querySelector("[data-chart=posterior]") ?? document)
-  .querySelector(".barlayer")?.querySelectorAll(".point path") ?? []]
+  .querySelector(".barlayer .trace:last-child")?.querySelectorAll(".point path") ?? []]
   .map((bar) => bar.getAttribute("d")).join()"""
 TIME_REPAINT = f"""(event) => {{
   const bars = {BARS}, before = bars();
@@ -224,9 +226,12 @@ def main() -> int:
             f"{name:<38} {first:5.2f} s to the sentence (at most {LONGEST_WAIT:g}), {whole:.1f} s to the rest"
         )
     print(f"Sensitivity on 11,000 values           {outline:5.1f} s to a first chart")
-    for stage, seconds in zip(STAGES, np.transpose(waits), strict=True):
-        print(f"Upload of {UPLOAD_SIZE} to {stage} {np.median(seconds):.1f} s, at most {max(seconds):.1f}")
+    typical = np.median(waits, axis=0)
+    for stage, seconds, most in zip(STAGES, typical, VERDICT_TARGETS, strict=True):
+        times = f"{seconds / typical[0]:.2f} times the first (at most {most:g})"
+        print(f"Upload of {UPLOAD_SIZE} to {stage:<21} {seconds:5.2f} s, {times}")
     slow = min(rates.values()) < LEAST_RATE or max(first for first, _ in pages.values()) > LONGEST_WAIT
+    slow |= bool((typical > typical[0] * np.array(VERDICT_TARGETS)).any())
     return int(slow or max(slid, typed) > TARGET * yardstick)
 
 

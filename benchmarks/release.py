@@ -70,8 +70,8 @@ def run(tree: Path, *arguments: str, message: Any = None, **more: str) -> str:
     ).stdout
 
 
-def show(row: str, old: float, new: float, target: int, remark: str = "") -> None:
-    met = "met" if old / new >= target else "MISSED"
+def show(row: str, old: float, new: float, target: int, remark: str = "", *, sound: bool = True) -> None:
+    met = "met" if sound and old / new >= target else "MISSED"
     print(
         f"{met:<7}{row:<20}{old:8.3g} s{new:8.3g} s{old / new:6.1f} times, of {target}  {remark}", flush=True
     )
@@ -89,7 +89,7 @@ def sampling(trees: list[Path], row: str, x: Floats, prior: dict[str, Any], seed
         seconds, reliable, p = map(np.array, zip(*outcomes, strict=True))
         costs.append(seconds.mean() * ((p.std(axis=0, ddof=1).max() / 0.005) ** 2 if p.size else 1))
         remarks.append(f"{reliable.mean():.0%} reliable" + (f" in {seconds.mean():.2f} s" if p.size else ""))
-    show(row, costs[0], costs[1], target, " and ".join(remarks))
+    show(row, costs[0], costs[1], target, " and ".join(remarks), sound=reliable.mean() >= 0.95)
 
 
 def first_answer(tree: Path) -> float:

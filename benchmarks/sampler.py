@@ -20,7 +20,7 @@ import mixdash
 from benchmarks import plain
 from benchmarks.cases import PAPER, STAMPS, THREE_NORMALS, example, r_output, three_normals, timed
 from mixdash.runtime.arrays import Floats
-from mixdash.settings import HYPERPARAMETERS, Settings, written
+from mixdash.settings import Settings, written
 
 TARGET = 0.005
 Runs = list[tuple[float, Floats]]  # CPU seconds and π(k | x), for each seed
@@ -43,8 +43,8 @@ def antman(x: Floats, prior: dict[str, Any], seeds: range, iterations: int, thin
     """Nothing, where R or AntMAN is not installed."""
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(values := Path(folder) / "values.txt", x)
-        settings = Settings(**prior)
-        numbers = [written(settings[name], 15).replace(" ", "") for name in HYPERPARAMETERS]
+        settings, names = Settings(**prior), ("alpha", "mu", "tau", "gamma", "delta")
+        numbers = [written(getattr(settings, name), 15).replace(" ", "") for name in names]
         lines = r_output("AntMAN", values, settings.family, *numbers, iterations, thin, seeds[0], seeds[-1])
     rows = [np.array(line.split()[1:], float) for line in lines if line.startswith("result")]
     return [(row[0], row[1:]) for row in rows]
