@@ -109,7 +109,7 @@ def test_every_page_has_the_controls_in_one_place_and_follows_a_drag(visit):
         tab.page.mouse.up()
         expect(tab.page).to_have_url(re.compile(f"delta={tab.field('delta').input_value()}(&|$)"))
     tab.type("delta", "900")
-    expect(tab.page.locator(".mixdash-warning")).to_contain_text("far from the scale of the data")
+    expect(tab.page.locator(".mixdash-warning", has_text="far from the scale of the data")).to_be_visible()
 
 
 def test_back_and_forward_step_through_pages_settings_and_data(visit):
