@@ -111,7 +111,14 @@ def test_noise_is_not_reported_as_sensitivity(galaxy):
     found = mixdash.robustness(galaxy, mu=20, tau=0.04, delta=2, factor=1.01)
     assert [found.tipping[name] for name in ("alpha", "tau", "delta")] == [None] * 3
     assert found.modes[0] == found.modes[1]
-    assert "no setting moves the components much" in found.verdict
+    assert max(found.influence[name]["moved"] for name in ("alpha", "tau", "gamma", "delta")) < 0.02
+    # Whatever the factor, mu moves by a standard deviation, and that does matter.
+    low, here, high = (
+        mixdash.fit(galaxy, mu=20 + step * galaxy.std(), tau=0.04, delta=2).posterior_k for step in (-1, 0, 1)
+    )
+    moved = max(np.abs(end - here).sum() / 2 for end in (low, high))
+    assert found.influence["mu"]["moved"] == pytest.approx(moved, abs=0.03)
+    assert "mu moves the components most" in found.verdict
 
 
 def test_a_weak_atlas_is_marked(galaxy):
