@@ -38,14 +38,18 @@ def _points(pool: Pool, places: Sequence[Settings]) -> list[Point]:
     ]
 
 
-def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
-    """Those that differ only in alpha go together, as they share most of the work.
+def _batch_size(pool: Pool, places: int, work: Work) -> int:
+    if work.cluster:
+        return REMOTE_BATCH
+    if places <= 4 * BATCH:  # as a page asks in passing: shorter tasks keep other pages waiting less
+        return BATCH // 7
+    return BATCH if pool.mixtures else BATCH // 4
 
-    A few places are what a page asks in passing. Their tasks are shorter, so that other pages wait less.
-    """
+
+def points_at(pool: Pool, places: Sequence[Settings], work: Work) -> list[Point]:
+    """Those that differ only in alpha go together, as they share most of the work."""
     order = sorted(range(len(places)), key=lambda at: [places[at][n] for n in places[at].hyperparameters[1:]])
-    size = BATCH // 7 if len(places) <= 4 * BATCH else BATCH if pool.mixtures else BATCH // 4
-    size = REMOTE_BATCH if work.cluster else size
+    size = _batch_size(pool, len(places), work)
     batches = [[places[at] for at in order[start : start + size]] for start in range(0, len(order), size)]
     found = dict(zip(order, itertools.chain(*work.map(partial(_points, pool), batches)), strict=True))
     return [found[at] for at in range(len(places))]

@@ -131,8 +131,10 @@ def log_factors(model: Model, kmax: int) -> Floats:
 
 
 def make_plan(data: PagedData, model: Model, log_weight: Floats, h: float = 1) -> Plan:
-    """A jump takes one or two components. So with more blocks, `h`, those on a surrogate get more time."""
-    """A plan for the posterior under prior weights exp(`log_weight`) on k, which must all be positive."""
+    """A plan for the posterior under prior weights exp(`log_weight`) on k, which must all be positive.
+
+    A jump takes one or two components. So with more blocks, `h`, those on a surrogate get more time.
+    """
     kmax = len(log_weight)
     log_v, k_given_h = mix_over_k(log_weight, data.n, model.alpha, min(data.n, kmax))
     gibbs, move = _microseconds(data, data.n, 4)
